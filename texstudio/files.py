@@ -1,0 +1,68 @@
+"""Reading and writing whole files, with errors in words."""
+
+import os
+import re
+import secrets
+import shutil
+from pathlib import Path
+
+from texstudio.errors import InputError
+
+StrPath = str | os.PathLike[str]
+
+_WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
+
+
+def read_file(path: StrPath, limit_bytes: int) -> bytes:
+    try:
+        with Path(path).open("rb") as file:
+            data = file.read(limit_bytes + 1)
+    except OSError as error:
+        raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    if len(data) > limit_bytes:
+        raise InputError(f"{path} is too large: the limit is {limit_bytes:,} bytes.")
+    return data
+
+
+def check_destination(path: StrPath) -> None:
+    """Refuse, before any work is done, a path that `write_file` is sure to fail on."""
+    path = Path(path)
+    if path.is_dir():
+        raise InputError(f"Cannot write {path}: it is a folder. Give a file name.")
+    if not path.parent.is_dir():
+        raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+
+
+def write_file(path: StrPath, data: bytes, *, make_folders: bool = False) -> None:
+    """The app's one saver: the file gets all of `data` or stays as it was."""
+    path = Path(path)
+    try:
+        if make_folders:
+            path.parent.mkdir(parents=True, exist_ok=True)
+        check_destination(path)
+        if path.exists() and not path.is_file():
+            path.write_bytes(data)  # a pipe or a device must be written to, never replaced
+        else:
+            _replace(path.resolve(), data)
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+
+
+def _replace(target: Path, data: bytes) -> None:
+    draft = target.with_name(f".{secrets.token_hex(6)}.part")
+    try:
+        with draft.open("xb") as file:
+            if target.exists():
+                shutil.copymode(target, draft)
+            file.write(data)
+            file.flush()
+            os.fsync(file.fileno())
+        draft.replace(target)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def safe_stem(name: str) -> str:
+    """A user's name for something, as a file stem that is valid everywhere and has no folders."""
+    stem = re.sub(r"[^\w\- ]", "_", name)[:48].strip() or "_"
+    return f"{stem}_" if _WINDOWS_DEVICE.fullmatch(stem) else stem

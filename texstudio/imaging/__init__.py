@@ -1,0 +1,1 @@
+"""Pixels: loading, saving, framing and deliberate damage."""

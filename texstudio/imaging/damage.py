@@ -1,0 +1,31 @@
+"""Ways to hurt an image on purpose, for the demo, the tests and the benchmarks."""
+
+import io
+
+import numpy as np
+from PIL import Image
+
+from texstudio.imaging.load import load_image
+from texstudio.imaging.pixels import Pixels, on_white, size_of
+
+
+def scramble(image: Pixels, share: float, seed: int) -> Pixels:
+    """Replace this share of the pixels by random colours."""
+    rng = np.random.default_rng(seed)
+    damaged = on_white(image).copy()
+    pixels = damaged.reshape(-1, 3)
+    hit = rng.choice(len(pixels), round(share * len(pixels)), replace=False)
+    pixels[hit] = rng.integers(0, 256, (len(hit), 3), np.uint8)
+    return damaged
+
+
+def recompress(image: Pixels, quality: int) -> Pixels:
+    """Pass through JPEG with 4:2:0 chroma, as chat apps and cameras do."""
+    file = io.BytesIO()
+    Image.fromarray(on_white(image)).save(file, "JPEG", quality=quality, subsampling=2)
+    return load_image(file.getvalue())
+
+
+def rescale(image: Pixels, factor: float) -> Pixels:
+    width, height = (max(1, round(side * factor)) for side in size_of(image))
+    return np.asarray(Image.fromarray(image).resize((width, height), Image.Resampling.BICUBIC))

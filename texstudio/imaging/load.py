@@ -1,0 +1,123 @@
+"""The app's one image loader: any photo format in, upright 8-bit sRGB out."""
+
+import io
+import struct
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import numpy as np
+import pillow_heif
+from PIL import Image, ImageCms, ImageOps, UnidentifiedImageError
+
+from texstudio.errors import InputError
+from texstudio.files import StrPath
+from texstudio.imaging.pixels import MAX_PIXELS, Pixels, on_white
+
+ImageSource = StrPath | bytes | Pixels | Image.Image
+
+IMAGE_SUFFIXES = (
+    ".png", ".jpg", ".jpeg", ".heic", ".heif", ".avif", ".webp", ".tif", ".tiff", ".bmp", ".gif",
+    ".pbm", ".pgm", ".ppm",
+)  # fmt: skip
+# Pillow knows more, but some of those (EPS) hand the file to other programs.
+_FORMATS = ("PNG", "JPEG", "HEIF", "AVIF", "WEBP", "TIFF", "BMP", "GIF", "PPM")
+_DECODER_ERRORS = (OSError, ValueError, SyntaxError, EOFError, RuntimeError, struct.error)
+
+pillow_heif.register_heif_opener()
+# Pillow's own limit is below a phone's 108 megapixels; ours is checked before any decoding.
+Image.MAX_IMAGE_PIXELS = MAX_PIXELS
+warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)
+
+
+def load_image(source: ImageSource, *, keep_alpha: bool = False, name: str = "") -> Pixels:
+    """RGB with transparency shown on white, or RGBA if `keep_alpha`. `name` is for errors."""
+    if isinstance(source, np.ndarray):
+        source = _from_array(source)
+    if isinstance(source, Image.Image):
+        return _to_pixels(source.copy(), keep_alpha)
+    with _opened(source, name) as image:
+        return _to_pixels(image, keep_alpha)
+
+
+def load_text(path: StrPath, key: str) -> str | None:
+    """The text that `encode_image` stored under this key, if the file has it."""
+    with _opened(path, "") as image:
+        text = image.info.get(key)
+    return str(text) if isinstance(text, str) else None
+
+
+@contextmanager
+def _opened(source: StrPath | bytes, name: str) -> Iterator[Image.Image]:
+    name = name or ("The image" if isinstance(source, bytes) else str(source))
+    file = io.BytesIO(source) if isinstance(source, bytes) else Path(source)
+    try:
+        with Image.open(file, formats=_FORMATS) as image:
+            if image.width * image.height > MAX_PIXELS:
+                raise Image.DecompressionBombError
+            yield image
+    except Image.DecompressionBombError as error:
+        raise InputError(f"{name} has over {MAX_PIXELS // 10**6} megapixels. Shrink it.") from error
+    except UnidentifiedImageError as error:
+        raise InputError(
+            f"{name} is not an image that can be opened. Use PNG, JPEG, HEIC, AVIF, WebP or TIFF."
+        ) from error
+    except _DECODER_ERRORS as error:
+        if isinstance(error, OSError) and error.strerror:
+            raise InputError(f"Cannot read {name}: {error.strerror}.") from error
+        raise InputError(f"{name} is damaged or cut short ({error}).") from error
+
+
+def _from_array(array: Pixels) -> Image.Image:
+    shaped = array.ndim == 2 or (array.ndim == 3 and array.shape[2] in (3, 4))
+    if array.dtype != np.uint8 or not shaped or not array.size:
+        raise InputError(
+            "An image array must be uint8: rows, columns and 3 or 4 channels, or grey."
+        )
+    return Image.fromarray(array)
+
+
+def _to_pixels(image: Image.Image, keep_alpha: bool) -> Pixels:
+    ImageOps.exif_transpose(image, in_place=True)
+    profile = image.info.get("icc_profile")
+    image = _to_8_bits(image)
+    alpha = None
+    if image.has_transparency_data:
+        grey = image.mode in ("1", "L", "LA")
+        image = image.convert("RGBA")
+        alpha = np.asarray(image.getchannel("A"))
+        image = image.convert("L" if grey else "RGB")
+    colour = np.asarray(_to_srgb(image, profile))
+    if alpha is None and not keep_alpha:
+        return colour
+    rgba = np.dstack([colour, np.full(colour.shape[:2], 255, np.uint8) if alpha is None else alpha])
+    return rgba if keep_alpha else on_white(rgba)
+
+
+def _to_8_bits(image: Image.Image) -> Image.Image:
+    """Scale deep grey images, which Pillow's `convert` would clip to white."""
+    if not image.mode.startswith(("I", "F")):
+        return image
+    deep = np.asarray(image)
+    white = 1.0 if image.mode == "F" else 65535.0
+    scaled = np.nan_to_num(deep.astype(np.float32)) * (255 / white)
+    grey = Image.fromarray(scaled.round().clip(0, 255).astype(np.uint8))
+    if "transparency" in image.info:
+        grey.putalpha(Image.fromarray(deep != image.info["transparency"]))
+    return grey
+
+
+def _to_srgb(image: Image.Image, profile: bytes | None) -> Image.Image:
+    if image.mode not in ("RGB", "L", "CMYK"):
+        image = image.convert("RGB")
+    if profile:
+        try:
+            source = ImageCms.ImageCmsProfile(io.BytesIO(profile))
+            # Converting sRGB to itself moves some values by one, and tiles must stay exact.
+            if not ImageCms.getProfileDescription(source).startswith("sRGB"):
+                target = ImageCms.createProfile("sRGB")
+                image = ImageCms.profileToProfile(image, source, target, outputMode="RGB") or image
+        except (ImageCms.PyCMSError, OSError):
+            pass  # viewers show such a file as if it had no profile, and so do we
+    return image if image.mode == "RGB" else image.convert("RGB")

@@ -1,0 +1,42 @@
+"""Images as arrays: rows, columns, then 8-bit sRGB channels, with or without straight alpha."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Pixels = NDArray[np.uint8]
+Array = NDArray[Any]
+Size = tuple[int, int]
+"""Width, then height."""
+
+MAX_PIXELS = 16384 * 16384
+ORIENTATIONS = range(8)
+
+
+def size_of(image: Array) -> Size:
+    return image.shape[1], image.shape[0]
+
+
+def on_white(image: Pixels) -> Pixels:
+    """What the image, or stack of images, looks like on paper."""
+    if image.shape[-1] == 3:
+        return image
+    alpha = image[..., 3:].astype(np.uint16)
+    return (255 - ((255 - image[..., :3]) * alpha + 127) // 255).astype(np.uint8)
+
+
+def orient(image: Array, orientation: int) -> Array:
+    """Turn anticlockwise `orientation % 4` times; from 4 on, then mirror left to right."""
+    turned = np.rot90(image, orientation % 4)
+    return turned[:, ::-1] if orientation >= 4 else turned
+
+
+def mosaic(tiles: Array, grid: Array) -> Array:
+    """Lay out a stack of equal images by a grid of indices into it."""
+    rows, columns = grid.shape
+    _, height, width, channels = tiles.shape
+    image = np.empty((rows, height, columns, width, channels), tiles.dtype)
+    for y in range(rows):
+        image[y] = tiles[grid[y]].swapaxes(0, 1)
+    return image.reshape(rows * height, columns * width, channels)

@@ -1,0 +1,54 @@
+"""Images to files, through the atomic saver."""
+
+import io
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+from PIL import Image, PngImagePlugin
+
+from texstudio.errors import InputError
+from texstudio.files import StrPath, check_destination, write_file
+from texstudio.imaging.pixels import Pixels, on_white
+
+_JPEG = {"format": "JPEG", "quality": 95, "subsampling": 0}
+_TIFF = {"format": "TIFF", "compression": "tiff_adobe_deflate"}
+_ENCODERS: dict[str, dict[str, Any]] = {
+    ".png": {"format": "PNG"},
+    ".jpg": _JPEG,
+    ".jpeg": _JPEG,
+    ".webp": {"format": "WEBP", "lossless": True},
+    ".tif": _TIFF,
+    ".tiff": _TIFF,
+    ".bmp": {"format": "BMP"},
+}
+_OPAQUE = (".jpg", ".jpeg", ".bmp")
+LOSSY = (".jpg", ".jpeg")
+
+
+def check_image_path(path: StrPath) -> str:
+    """The lower-case suffix of a path that an image can be saved to."""
+    check_destination(path)
+    suffix = Path(path).suffix.lower()
+    if suffix not in _ENCODERS:
+        raise InputError(f"Cannot write {path}: end the name in one of {', '.join(_ENCODERS)}.")
+    return suffix
+
+
+def encode_image(image: Pixels, suffix: str = ".png", text: Mapping[str, str] = {}) -> bytes:
+    """The file's bytes. Only PNG keeps `text`."""
+    options = dict(_ENCODERS[suffix])
+    if suffix == ".png":
+        options["pnginfo"] = info = PngImagePlugin.PngInfo()
+        for key, value in text.items():
+            info.add_itxt(key, value)
+    file = io.BytesIO()
+    try:
+        Image.fromarray(on_white(image) if suffix in _OPAQUE else image).save(file, **options)
+    except (OSError, ValueError) as error:
+        raise InputError(f"This image cannot be saved as {suffix} ({error}). Use .png.") from error
+    return file.getvalue()
+
+
+def save_image(path: StrPath, image: Pixels, text: Mapping[str, str] = {}) -> None:
+    write_file(path, encode_image(image, check_image_path(path), text))
