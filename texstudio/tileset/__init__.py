@@ -1,0 +1,1 @@
+"""Tilesets: the model, its symmetries, the file formats and the library."""

@@ -1,0 +1,1 @@
+"""Tileset files: one module for each format."""

@@ -1,0 +1,169 @@
+"""A tileset as the artist describes it: tiles, rules and subsets. Immutable and always valid."""
+
+import hashlib
+import json
+import math
+from collections import Counter
+from collections.abc import Container, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from texstudio.errors import InputError
+from texstudio.imaging.pixels import ORIENTATIONS, Pixels, Size, orient, size_of
+from texstudio.tileset.symmetry import Symmetry
+
+MAX_VARIANTS = 4096
+MAX_TILESET_PIXELS = 64 * 2**20
+"""Over all variants."""
+
+
+class Placed(NamedTuple):
+    """A tile in one orientation, written `name 3`."""
+
+    tile: str
+    orientation: int = 0
+
+    def __str__(self) -> str:
+        return f"{self.tile} {self.orientation}"
+
+    @classmethod
+    def parse(cls, text: str, names: Container[str]) -> "Placed":
+        name, _, digit = text.strip().rpartition(" ")
+        if name.strip() in names and len(digit) == 1 and digit in "01234567":
+            return cls(name.strip(), int(digit))
+        if text.strip() in names:
+            return cls(text.strip())
+        raise InputError(
+            f"'{text}' is not a tile of this set. Write a tile's name, "
+            "and after it an orientation from 0 to 7 if it is turned."
+        )
+
+
+class Rule(NamedTuple):
+    """`second` may stand right of `first`, or below it if `vertical`."""
+
+    first: Placed
+    second: Placed
+    vertical: bool = False
+
+
+@dataclass(frozen=True, eq=False)
+class Tile:
+    """`images` is one RGBA picture that is turned as needed, or one for each variant."""
+
+    name: str
+    images: tuple[Pixels, ...] = field(repr=False)
+    symmetry: Symmetry = Symmetry.X
+    weight: float = 1.0
+
+    def __post_init__(self) -> None:
+        if not self.name or self.name != self.name.strip():
+            raise InputError(f"A tile needs a name with no space at either end, not '{self.name}'.")
+        if not (math.isfinite(self.weight) and self.weight >= 0):
+            raise InputError(f"Tile '{self.name}' has weight {self.weight}; it must be 0 or more.")
+        if len(self.images) not in (1, self.symmetry.variants):
+            raise InputError(
+                f"Tile '{self.name}' has {len(self.images)} images. With symmetry "
+                f"{self.symmetry.value}, give one, or one for each of its "
+                f"{self.symmetry.variants} variants."
+            )
+        for image in self.images:
+            if image.dtype != np.uint8 or image.ndim != 3 or image.shape[2] != 4 or not image.size:
+                raise InputError(f"Tile '{self.name}' needs 8-bit RGBA images.")
+        width, height = size_of(self.images[0])
+        if width != height and len(self.images) < self.symmetry.variants:
+            raise InputError(
+                f"Tile '{self.name}' is {width}x{height} pixels, and only a square can be turned. "
+                "Make it square, or set its symmetry to upright."
+            )
+
+    def image(self, variant: int) -> Pixels:
+        return self.images[variant] if len(self.images) > 1 else orient(self.images[0], variant)
+
+
+@dataclass(frozen=True, eq=False)
+class Tileset:
+    name: str
+    tiles: tuple[Tile, ...] = field(repr=False)
+    rules: tuple[Rule, ...] = field(repr=False)
+    subsets: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+
+    def __post_init__(self) -> None:
+        self._check_tiles()
+        for placed in sorted({placed for rule in self.rules for placed in rule[:2]}):
+            self.variant_of(placed)
+        for subset, members in self.subsets.items():
+            if not members:
+                raise InputError(f"Subset '{subset}' has no tiles.")
+            if unknown := sorted(set(members) - self.by_name.keys()):
+                raise InputError(f"Subset '{subset}' names '{unknown[0]}', which is not a tile.")
+
+    def _check_tiles(self) -> None:
+        if not self.tiles:
+            raise InputError("The tileset has no tiles.")
+        name, uses = Counter(tile.name for tile in self.tiles).most_common(1)[0]
+        if uses > 1:
+            raise InputError(f"{uses} tiles are named '{name}'. Give each its own name.")
+        width, height = self.tile_size
+        for tile in self.tiles:
+            for other in {size_of(image) for image in tile.images} - {self.tile_size}:
+                raise InputError(
+                    f"Tile '{tile.name}' is {other[0]}x{other[1]} pixels, but "
+                    f"'{self.tiles[0].name}' is {width}x{height}. All must be one size."
+                )
+        check_extent(sum(tile.symmetry.variants for tile in self.tiles), self.tile_size)
+
+    @property
+    def tile_size(self) -> Size:
+        return size_of(self.tiles[0].images[0])
+
+    @cached_property
+    def by_name(self) -> Mapping[str, Tile]:
+        return {tile.name: tile for tile in self.tiles}
+
+    def variant_of(self, placed: Placed) -> int:
+        """Which of the tile's variants this orientation shows."""
+        if placed.tile not in self.by_name or placed.orientation not in ORIENTATIONS:
+            raise InputError(f"'{placed}' is not a tile of this set.")
+        variant = self.by_name[placed.tile].symmetry.oriented(0, placed.orientation)
+        if variant is None:
+            raise InputError(f"Tile '{placed.tile}' is upright, so '{placed}' does not exist.")
+        return variant
+
+    def subset_name(self, text: str) -> str:
+        """The subset that the user means, whatever the letter case."""
+        if text in self.subsets:
+            return text
+        for name in self.subsets:
+            if name.casefold() == text.strip().casefold():
+                return name
+        known = f"Choose from: {', '.join(self.subsets)}." if self.subsets else "It has none."
+        raise InputError(f"{self.name} has no subset '{text}'. {known}")
+
+    @cached_property
+    def fingerprint(self) -> str:
+        """A hash of everything but the set's own name."""
+        tiles = [
+            (tile.name, tile.symmetry.value, float(tile.weight), len(tile.images))
+            for tile in self.tiles
+        ]
+        outline = [self.tile_size, tiles, self.rules, list(self.subsets.items())]
+        digest = hashlib.sha256(json.dumps(outline).encode())
+        for tile in self.tiles:
+            for image in tile.images:
+                digest.update(image.tobytes())
+        return digest.hexdigest()[:32]
+
+
+def check_extent(variants: int, tile_size: Size) -> None:
+    """Refuse a set that is too large; readers call this before they load all its images."""
+    if variants > MAX_VARIANTS:
+        raise InputError(f"The tileset has {variants:,} variants; the limit is {MAX_VARIANTS:,}.")
+    if variants * tile_size[0] * tile_size[1] > MAX_TILESET_PIXELS:
+        raise InputError(
+            f"The tileset's variants have over {MAX_TILESET_PIXELS:,} pixels in all. "
+            "Use smaller tiles."
+        )
