@@ -1,0 +1,1 @@
+"""Messages: the envelope, passwords and the range coder."""
