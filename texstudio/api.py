@@ -1,0 +1,77 @@
+"""The functions behind `import texstudio`. docs/api.md is their manual."""
+
+from collections.abc import Callable
+from typing import Any
+
+from texstudio.engines.contract import Engine, Frame, Result, finish
+from texstudio.engines.parameters import Parameters, controls_of, source_field
+from texstudio.engines.recipe import read_recipe
+from texstudio.engines.registry import ENGINES
+from texstudio.errors import InputError
+from texstudio.files import StrPath
+from texstudio.imaging.load import ImageSource, load_image
+from texstudio.message.envelope import Message
+from texstudio.reading.decode import Decoder, Reading
+from texstudio.tileset.library import load_tileset
+from texstudio.tileset.model import Placed, Rule, Tile, Tileset
+from texstudio.tileset.storage import save_tileset
+from texstudio.tileset.symmetry import Symmetry
+
+__all__ = [
+    "Placed",
+    "Reading",
+    "Result",
+    "Rule",
+    "Symmetry",
+    "Tile",
+    "Tileset",
+    "decode",
+    "inspect",
+    "load_image",
+    "load_tileset",
+    "read_recipe",
+    "save_tileset",
+    "tiles",
+]
+
+
+def tiles(
+    tileset: Tileset | StrPath,
+    *,
+    message: str | bytes | None = None,
+    password: str | None = None,
+    watch: Callable[[Frame], None] | None = None,
+    **settings: Any,
+) -> Result:
+    """Synthesize a tile texture. `settings` are those of the `tiles` command, by the same names."""
+    engine = ENGINES["tiles"]
+    if password and message is None:
+        raise InputError("A password needs a message to protect.")
+    hidden = None if message is None else Message.of(message, password)
+    return finish(engine.run(parameters_for(engine, tileset, settings), hidden), watch)
+
+
+def decode(
+    image: ImageSource,
+    *,
+    tileset: Tileset | StrPath | None = None,
+    subset: str | None = None,
+    password: str | None = None,
+) -> Reading:
+    """Read the message in a file, its bytes, an array or a Pillow image."""
+    return finish(Decoder(tileset, subset).read(image, password))
+
+
+def inspect(tileset: Tileset | StrPath, *, subset: str | None = None) -> dict[str, Any]:
+    """The figures and problems of a tileset, as the `inspect` command's JSON has them."""
+    from texstudio.engines.tiles.inspection import inspect_tileset
+
+    return finish(inspect_tileset(load_tileset(tileset), subset))
+
+
+def parameters_for(engine: Engine[Any], source: Any, settings: dict[str, Any]) -> Parameters:
+    field = source_field(engine.parameters)
+    known = [name for name in controls_of(engine.parameters) if name != field]
+    if unknown := [name for name in settings if name not in known]:
+        raise InputError(f"'{unknown[0]}' is not a setting. Choose from: {', '.join(known)}.")
+    return engine.parameters(**{field: engine.sources.load(source)}, **settings)

@@ -1,0 +1,1 @@
+"""The engine contract, the registry, and one folder for each engine."""

@@ -1,0 +1,198 @@
+"""What every engine provides. The window, the command line and the API know engines only by this.
+
+Long work is a generator, a `Task`: it yields a `Frame` every few milliseconds and returns its
+result. Whoever drives it can pause by not resuming it, and stop by closing it.
+"""
+
+import dataclasses
+import secrets
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, Generic, Protocol, TypeVar
+
+from texstudio.engines.parameters import Parameters, controls_of, source_field
+from texstudio.engines.recipe import PNG_KEY, Recipe
+from texstudio.errors import InputError
+from texstudio.files import StrPath, write_file
+from texstudio.imaging.load import load_image
+from texstudio.imaging.pixels import Array, Pixels
+from texstudio.imaging.save import LOSSY, check_image_path, encode_image
+from texstudio.message.envelope import Envelope, Message
+
+T = TypeVar("T")
+P = TypeVar("P", bound=Parameters)
+
+FULL_SPEED = 2**40
+
+
+@dataclass
+class Pace:
+    """How many steps a task may take before its next frame. The driver may change it at any time,
+    and the result never depends on it."""
+
+    steps: int = FULL_SPEED
+
+
+@dataclass(frozen=True)
+class Frame:
+    stage: str
+    progress: float = 0.0
+    """From 0 to 1."""
+    step: int = 0
+    """Steps taken so far; 0 in stages that cannot be stepped through."""
+    preview: Callable[[], Pixels] | None = None
+    """Draws the present state. It may be called only until the task is resumed."""
+    values: Callable[[], Mapping[str, float]] = dict
+    """Points for the plot by their curve's name, on the same terms."""
+
+
+Task = Generator[Frame, None, T]
+
+
+def finish(task: Task[T], watch: Callable[[Frame], None] | None = None) -> T:
+    """Drive a task to its end on this thread."""
+    try:
+        while True:
+            frame = next(task)
+            if watch:
+                watch(frame)
+    except StopIteration as end:
+        return end.value
+    finally:
+        task.close()
+
+
+@dataclass(frozen=True)
+class Result:
+    image: Pixels = field(repr=False)
+    figures: Mapping[str, Any]
+    """The keys of the command's JSON: `seed`, `size`, `seconds` and the engine's own."""
+    recipe: Recipe
+    notes: tuple[str, ...] = ()
+    """Warnings, in words."""
+    reads_back: Callable[[Pixels], bool] | None = field(default=None, repr=False)
+    """With a message: whether this copy of the image still holds it."""
+
+    def save(self, path: StrPath) -> None:
+        """Write the image, with its recipe if it is a PNG."""
+        suffix = check_image_path(path)
+        data = encode_image(self.image, suffix, {PNG_KEY: self.recipe.to_json()})
+        if suffix in LOSSY and self.reads_back and not self.reads_back(load_image(data)):
+            raise InputError(
+                f"The message would not survive {suffix}. Save as .png, or raise the scale."
+            )
+        write_file(path, data)
+
+
+@dataclass(frozen=True)
+class Region:
+    """A part of an image that may be a texture; `right` and `bottom` are one past its pixels."""
+
+    image: Pixels
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+    @property
+    def pixels(self) -> Pixels:
+        return self.image[self.top : self.bottom, self.left : self.right]
+
+    @property
+    def corners(self) -> list[tuple[float, float]]:
+        """Clockwise from the top left."""
+        left, top, right, bottom = self.left, self.top, self.right, self.bottom
+        return [(left, top), (right, top), (right, bottom), (left, bottom)]
+
+
+@dataclass(frozen=True)
+class Sighting:
+    """A texture that a reader recognised, with or without a message in it."""
+
+    engine: str
+    description: str
+    corners: Sequence[tuple[float, float]]
+    """In the image, from the texture's own top left, then along its top edge."""
+    picture: Pixels = field(repr=False)
+    """The texture, straightened."""
+    confidence: Array = field(repr=False)
+    """A grid over `picture`, from 0 to 1."""
+    envelope: Envelope | None = None
+
+
+class Reader(Protocol):
+    def read(self, regions: Sequence[Region]) -> Iterator[Sighting | Frame]:
+        """Try the likeliest first, and yield frames often enough to be stopped."""
+
+
+class Sources(ABC):
+    """How an engine's source, a tileset or an exemplar, is found, shown and named in a recipe."""
+
+    noun: str
+    suffixes: tuple[str, ...]
+
+    @abstractmethod
+    def names(self) -> list[str]:
+        """What the library holds."""
+
+    @abstractmethod
+    def accepts(self, path: Path) -> bool: ...
+
+    @abstractmethod
+    def load(self, name_or_path: StrPath) -> Any: ...
+
+    @abstractmethod
+    def add(self, source: Any) -> str:
+        """Copy it into the library, and return its name there."""
+
+    @abstractmethod
+    def parts(self, source: Any) -> list[str]: ...
+
+    @abstractmethod
+    def thumbnail(self, source: Any) -> Task[Pixels]: ...
+
+    @abstractmethod
+    def reference(self, source: Any) -> dict[str, str]:
+        """What a recipe stores: equal for equal sources, with a `name`, and with no path."""
+
+    @abstractmethod
+    def resolve(self, reference: Any) -> Any: ...
+
+
+class Engine(ABC, Generic[P]):
+    name: str
+    """The command, and the key in recipes."""
+    title: str
+    summary: str
+    size_unit: str
+    parameters: type[P]
+    sources: Sources
+
+    def run(
+        self, parameters: P, message: Message | None = None, pace: Pace | None = None
+    ) -> Task[Result]:
+        if parameters.seed is None:
+            parameters = dataclasses.replace(parameters, seed=secrets.randbelow(2**31))
+        return self.synthesize(parameters, message, pace or Pace())
+
+    @abstractmethod
+    def synthesize(self, parameters: P, message: Message | None, pace: Pace) -> Task[Result]:
+        """`run`, once the seed is drawn."""
+
+    @abstractmethod
+    def reader(self, source: Any | None, part: str | None, notes: list[str]) -> Reader:
+        """A reader for this source, or for the whole library; it adds its warnings to `notes`."""
+
+    def recipe(self, parameters: P) -> Recipe:
+        settings = {name: getattr(parameters, name) for name in controls_of(parameters)}
+        source = source_field(parameters)
+        return Recipe(self.name, settings | {source: self.sources.reference(settings[source])})
+
+    def restore(self, recipe: Recipe) -> P:
+        if unknown := sorted(recipe.settings.keys() - controls_of(self.parameters).keys()):
+            raise InputError(f"The recipe sets '{unknown[0]}', which needs a newer Texture Studio.")
+        source = source_field(self.parameters)
+        resolved = self.sources.resolve(recipe.settings.get(source))
+        return self.parameters(**{**recipe.settings, source: resolved})

@@ -1,0 +1,123 @@
+"""Engine parameters: frozen dataclasses whose fields say how to check, show and store them.
+
+The window builds its controls from the fields, the command line its flags, and a recipe its keys.
+"""
+
+import dataclasses
+import numbers
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass
+from enum import Enum, auto
+from typing import Any
+
+from texstudio.errors import InputError
+
+MAX_SEED = 2**64 - 1
+
+
+class Kind(Enum):
+    SOURCE = auto()
+    """What the engine works from; its `Sources` loads, shows and stores it."""
+    PART = auto()
+    """The name of a part of the source, or None for all of it."""
+    SIZE = auto()
+    """(width, height), or None for automatic."""
+    SEED = auto()
+    """None draws one."""
+    FLAG = auto()
+    CHOICE = auto()
+    INTEGER = auto()
+    PLACES = auto()
+    """A tuple of (x, y, text)."""
+
+
+@dataclass(frozen=True)
+class Control:
+    kind: Kind
+    label: str
+    help: str
+    choices: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    """From each value to its name in the window."""
+    limits: tuple[int, int] = (0, 0)
+    advanced: bool = False
+
+
+def parameter(default: Any, kind: Kind, label: str, help: str, **details: Any) -> Any:
+    control = Control(kind, label, help, **details)
+    return dataclasses.field(default=default, metadata={"control": control})
+
+
+def controls_of(parameters: "Parameters | type[Parameters]") -> dict[str, Control]:
+    return {field.name: field.metadata["control"] for field in dataclasses.fields(parameters)}
+
+
+@dataclass(frozen=True, kw_only=True)
+class Parameters:
+    """Checks every field against its control, so that no engine starts on bad input."""
+
+    seed: int | None = parameter(
+        None,
+        Kind.SEED,
+        "Seed",
+        "The same seed gives the same texture. Without one, a new one is drawn.",
+        limits=(0, MAX_SEED),
+    )
+
+    def __post_init__(self) -> None:
+        for name, control in controls_of(self).items():
+            object.__setattr__(self, name, _checked(name, getattr(self, name), control))
+
+
+def source_field(parameters: Parameters | type[Parameters]) -> str:
+    return next(name for name, c in controls_of(parameters).items() if c.kind is Kind.SOURCE)
+
+
+def parse_place(text: str) -> tuple[int, int, str]:
+    if not (found := re.fullmatch(r"\s*(\d{1,9})\s*,\s*(\d{1,9})\s*,(.+)", text)):
+        raise InputError(f"'{text}' is not a column, a row and a name. Write it like 3,0,sky.")
+    return int(found[1]), int(found[2]), found[3].strip()
+
+
+def _checked(name: str, value: Any, control: Control) -> Any:
+    """The value in its one normal form: JSON's lists become tuples, numpy's integers plain."""
+    low, high = control.limits
+
+    def whole(number: Any) -> bool:
+        integral = isinstance(number, numbers.Integral) and not isinstance(number, bool)
+        return integral and low <= number <= high
+
+    def row(entry: Any, length: int) -> bool:
+        return isinstance(entry, tuple | list) and len(entry) == length
+
+    optional = control.kind in (Kind.PART, Kind.SIZE, Kind.SEED)
+    if control.kind is Kind.SOURCE or (optional and value is None):
+        return value
+    match control.kind:
+        case Kind.PART:
+            if isinstance(value, str):
+                return value
+            wanted = "a name"
+        case Kind.FLAG:
+            if isinstance(value, bool):
+                return value
+            wanted = "true or false"
+        case Kind.CHOICE:
+            if isinstance(value, str) and value in control.choices:
+                return value
+            wanted = f"one of {', '.join(control.choices)}"
+        case Kind.INTEGER | Kind.SEED:
+            if whole(value):
+                return int(value)
+            wanted = f"a whole number from {low} to {high}"
+        case Kind.SIZE:
+            if row(value, 2) and all(map(whole, value)):
+                return int(value[0]), int(value[1])
+            wanted = f"a width and a height from {low} to {high}"
+        case Kind.PLACES:
+            if isinstance(value, tuple | list) and all(
+                row(e, 3) and whole(e[0]) and whole(e[1]) and isinstance(e[2], str) for e in value
+            ):
+                return tuple((int(x), int(y), text) for x, y, text in value)
+            wanted = f"a list of (x, y, name), with x and y from {low} to {high}"
+    raise InputError(f"{name} is {value!r}; it must be {wanted}.")

@@ -1,0 +1,15 @@
+"""Every engine, by name. Importing one loads no kernels; running it does."""
+
+from typing import Any
+
+from texstudio.engines.contract import Engine
+from texstudio.engines.tiles.engine import TileEngine
+from texstudio.errors import InputError
+
+ENGINES: dict[str, Engine[Any]] = {engine.name: engine for engine in (TileEngine(),)}
+
+
+def engine_named(name: str) -> Engine[Any]:
+    if name not in ENGINES:
+        raise InputError(f"There is no engine '{name}'. This version has: {', '.join(ENGINES)}.")
+    return ENGINES[name]

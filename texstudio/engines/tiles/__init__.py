@@ -1,0 +1,1 @@
+"""Tile synthesis, after Lefebvre, Wei and Barnes, Informational Texture Synthesis (2021)."""

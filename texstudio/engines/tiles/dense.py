@@ -1,0 +1,161 @@
+"""Dense mode: the message makes the choices (section 4), and replay reads it (section 5)."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from texstudio.engines.tiles.choices import find_option, list_options, take_option
+from texstudio.engines.tiles.dense_stream import BLOCK_BYTES, Stream, open_stream
+from texstudio.engines.tiles.order import next_in_scanline
+from texstudio.engines.tiles.problem import Problem
+from texstudio.engines.tiles.solver import UNLIMITED, Solver
+from texstudio.engines.tiles.wave import (
+    CHOICES,
+    CONTRADICTION,
+    DONE,
+    EXHAUSTED,
+    LOCKED,
+    RUNNING,
+    WORK,
+    Rules,
+    Wave,
+    Wide,
+    propagate,
+    rewind,
+    settle,
+    wide_of,
+    work_slice,
+)
+from texstudio.imaging.pixels import Array
+from texstudio.jit import inline, kernel
+from texstudio.message.envelope import Envelope
+from texstudio.message.randomness import mix, random_state
+from texstudio.message.range_coder import (
+    LOOKAHEAD,
+    POSITION,
+    SPAN,
+    choose,
+    new_coder,
+    recover,
+    settled,
+)
+
+_MOST_BYTES_A_CHOICE = 5
+
+
+class Coding(NamedTuple):
+    coder: Array
+    stream: Array
+    needed: int
+    last_cell: int
+    """No choice from this cell on is the message's."""
+    marks: Array
+    """For each block, the cell and the coder's state just before the block's first byte is read."""
+
+
+@kernel
+def encode(
+    wave: Wave, rules: Rules, wide: Wide, coding: Coding, choice_limit: int, work_limit: int
+) -> int:
+    """Let the stream choose in scanline order until it is settled or the cells run out (DONE)."""
+    coder = coding.coder
+    while True:
+        status = propagate(wave, rules, wide, work_limit)
+        if status != DONE:
+            return status
+        cell = next_in_scanline(wave, wide)
+        if cell < 0 or cell >= coding.last_cell or settled(coder) >= coding.needed:
+            return DONE
+        if wave.state[CHOICES] >= choice_limit:
+            return RUNNING
+        unread = (coder[POSITION] + BLOCK_BYTES - 1) // BLOCK_BYTES
+        coding.marks[unread, 0] = cell
+        for k in range(len(coder)):
+            coding.marks[unread, 1 + k] = coder[k]
+        count, total = list_options(wave, rules, wide, cell)
+        option = choose(coder, coding.stream, wave.option_weights, count, total)
+        take_option(wave, rules, wide, cell, option, total, _twin_ticket(coder, cell))
+        wave.state[LOCKED] = cell + 1
+
+
+@kernel
+def replay(wave: Wave, rules: Rules, wide: Wide, labels: Array, coder: Array, low: Array) -> None:
+    """Synthesize again, taking each choice from `labels`, until they leave the possible."""
+    while settle(wave, rules, wide, UNLIMITED) == DONE:
+        cell = next_in_scanline(wave, wide)
+        if cell < 0 or labels[cell] < 0:
+            return
+        count, total = list_options(wave, rules, wide, cell)
+        option = find_option(wave, rules, count, rules.looks[labels[cell]])
+        if option == count:
+            return
+        recover(coder, low, wave.option_weights, count, total, option)
+        take_option(wave, rules, wide, cell, option, total, _twin_ticket(coder, cell))
+
+
+@inline
+def _twin_ticket(coder: Array, cell: int) -> int:
+    """Random enough to honour the weights of look-alikes, yet known to the reader."""
+    return mix(coder[SPAN] + cell)
+
+
+class Attempt:
+    """One try at a texture: the stream's choices, then free ones that leave those in place.
+
+    It fails if the grid ends before the stream does, unless it is a `trial` of how far it gets.
+    """
+
+    def __init__(
+        self, problem: Problem, stream: Stream, free_rows: int, *, trial: bool = False
+    ) -> None:
+        self.wave, self._rules = problem.wave(), problem.rules
+        self._stream, self._trial = stream, trial
+        marks = np.zeros((stream.blocks + 1, 4), np.int64)
+        last_cell = problem.cells - free_rows * problem.size[0]
+        self._coding = Coding(new_coder(), stream.data, stream.needed, last_cell, marks)
+        self._budget = 150 * problem.cells + 20_000
+        self._failures = 0
+        self._solver: Solver | None = None
+
+    @property
+    def settled_bytes(self) -> int:
+        return settled(self._coding.coder)
+
+    @property
+    def coded(self) -> bool:
+        """Whether the stream has made all the choices that it will."""
+        return self._solver is not None
+
+    def advance(self, choices: int = UNLIMITED) -> int:
+        """Like `Solver.advance`."""
+        if self._solver:
+            return self._solver.advance(choices)
+        wave, rules = self.wave, self._rules
+        work_limit = min(int(wave.state[WORK]) + work_slice(rules), self._budget)
+        choice_limit = int(wave.state[CHOICES]) + choices
+        status = encode(wave, rules, wide_of(rules), self._coding, choice_limit, work_limit)
+        if status == DONE:
+            if self.settled_bytes < self._stream.needed and not self._trial:
+                return EXHAUSTED
+            self._solver = Solver(wave, rules, random_state(self._stream.key), 4 * self._budget)
+        elif status == CONTRADICTION:
+            self._retry_block()
+        return EXHAUSTED if status != DONE and wave.state[WORK] >= self._budget else RUNNING
+
+    def _retry_block(self) -> None:
+        """Mostly the block at hand; ever more rarely, one ever further back."""
+        self._failures += 1
+        block = max(0, self.settled_bytes // BLOCK_BYTES - (self._failures & -self._failures) // 4)
+        self._stream.retry(block)
+        cell, *self._coding.coder[:] = self._coding.marks[block]
+        self.wave.state[LOCKED] = cell
+        rewind(self.wave, self._rules, wide_of(self._rules), cell)
+
+
+def read_dense(problem: Problem, labels: Array) -> Envelope | None:
+    """The envelope in a grid of variants, if it was written with just these settings."""
+    coder = new_coder()
+    low = np.zeros(_MOST_BYTES_A_CHOICE * problem.cells + LOOKAHEAD, np.uint8)
+    flat = np.ascontiguousarray(labels, np.int32).ravel()
+    replay(problem.wave(), problem.rules, wide_of(problem.rules), flat, coder, low)
+    return open_stream(low[: coder[POSITION]].tobytes())

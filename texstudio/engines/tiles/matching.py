@@ -1,0 +1,144 @@
+"""How well each cell of an image matches each tile."""
+
+from functools import lru_cache
+
+import cv2
+import numpy as np
+
+from texstudio.engines.contract import Frame, Task
+from texstudio.imaging.pixels import Array, Pixels, Size, orient
+from texstudio.jit import vectorized
+from texstudio.tileset.variants import Variants
+
+SAME_COLOUR = 12.0
+"""A tolerance under which the cost all but counts the pixels that differ."""
+SIMILAR_COLOUR = 160.0
+"""One under which it is close to the squared error, which suits blur and JPEG."""
+SQUARED_ERROR = 1e4
+"""One so wide that nothing is an outlier: the paper's measure."""
+
+_CHROMA_WEIGHT = 0.5
+"""JPEG and cameras keep less of the chroma than of the luma."""
+_OPPONENT = np.array(
+    [[0.299, 0.587, 0.114], [-0.169, -0.331, 0.5], [0.5, -0.419, -0.081]], np.float32
+) * np.array([[1], [_CHROMA_WEIGHT], [_CHROMA_WEIGHT]], np.float32)
+_SLICE_PIXELS = 3 * 10**7
+
+
+def opponent(pixels: Array) -> Array:
+    """Luma and two weighted chroma channels, last axis, as floats."""
+    return pixels.astype(np.float32) @ _OPPONENT.T
+
+
+def resized(image: Array, size: Size) -> Array:
+    shrinking = size[0] <= image.shape[1] and size[1] <= image.shape[0]
+    return cv2.resize(image, size, interpolation=cv2.INTER_AREA if shrinking else cv2.INTER_CUBIC)
+
+
+@lru_cache(maxsize=256)
+def templates(variants: Variants, detail: Size) -> Array:
+    """`[variant, channel, pixel]` in opponent colours, at this many pixels a tile."""
+    small = np.stack([resized(image, detail) for image in variants.on_paper])
+    return np.ascontiguousarray(opponent(small).reshape(len(small), -1, 3).swapaxes(1, 2))
+
+
+def cut_cells(image: Pixels, grid: Size, detail: Size) -> Array:
+    """`[row, column, channel, pixel]`, like `templates`."""
+    (columns, rows), (width, height) = grid, detail
+    small = opponent(resized(image, (columns * width, rows * height)))
+    cells = small.reshape(rows, height, columns, width, 3).transpose(0, 2, 4, 1, 3)
+    return np.ascontiguousarray(cells).reshape(rows, columns, 3, -1)
+
+
+def match_costs(cells: Array, tiles: Array, tolerance: float) -> Task[Array]:
+    """`[row, column, variant]`: the mean over pixels of d² / (d² + tolerance²).
+
+    No pixel costs more than 1, however wrong it is, so outliers cannot outvote the rest.
+    """
+    costs = np.empty((*cells.shape[:2], len(tiles)), np.float32)
+    flat_cells, flat_costs = cells.reshape(-1, *cells.shape[2:]), costs.reshape(-1, len(tiles))
+    batch = max(1, _SLICE_PIXELS // tiles[:, 0].size)
+    for start in range(0, len(flat_cells), batch):
+        part = slice(start, start + batch)
+        _bounded_costs(flat_cells[part], tiles, np.float32(tolerance**2), flat_costs[part])
+        yield Frame("Matching tiles")
+    return costs
+
+
+@vectorized
+def _bounded_costs(cells: Array, tiles: Array, spread: np.float32, costs: Array) -> None:
+    pixels = cells.shape[2]
+    for cell in range(len(cells)):
+        for tile in range(len(tiles)):
+            total = np.float32(0)
+            for p in range(pixels):
+                a = cells[cell, 0, p] - tiles[tile, 0, p]
+                b = cells[cell, 1, p] - tiles[tile, 1, p]
+                c = cells[cell, 2, p] - tiles[tile, 2, p]
+                squared = a * a + b * b + c * c
+                total += squared / (squared + spread)
+            costs[cell, tile] = total / pixels
+
+
+def fit_colours(tiles: Array, cells: Array, labels: Array) -> Array:
+    """The templates under the gain and offset, for each channel, that best explain the cells."""
+    seen, expected = cells.reshape(-1, *tiles.shape[1:]), tiles[labels.ravel()]
+    seen_mean, expected_mean = (a.mean(axis=(0, 2), keepdims=True) for a in (seen, expected))
+    expected = expected - expected_mean
+    # The added 1 keeps a channel that the tiles do not use, such as chroma in a grey set, as it is.
+    covariance = ((seen - seen_mean) * expected).mean(axis=(0, 2), keepdims=True) + 1
+    gain = covariance / (np.square(expected).mean(axis=(0, 2), keepdims=True) + 1)
+    return (tiles - expected_mean) * gain + seen_mean
+
+
+def exact_labels(image: Pixels, variants: Variants) -> Array | None:
+    """The labels of an image that is made of the tiles exactly, at any whole scale."""
+    (width, height), rows, columns = variants.tile_size, *image.shape[:2]
+    known = _by_pixels(variants)
+    common = (
+        np.gcd(columns // width, rows // height) if not (columns % width or rows % height) else 0
+    )
+    # The largest first: a flat corner matches at every scale, but only the true one matches all.
+    for scale in (n for n in range(common, 0, -1) if common % n == 0):
+        small = image[::scale, ::scale]
+        if small[:height, :width].tobytes() not in known:
+            continue
+        labels = np.empty((len(small) // height, small.shape[1] // width), np.int32)
+        for y in range(len(labels)):
+            band = small[y * height : (y + 1) * height]
+            cells = band.reshape(height, -1, width, 3).swapaxes(0, 1)
+            labels[y] = [known.get(cell.tobytes(), -1) for cell in np.ascontiguousarray(cells)]
+            original = image[y * height * scale : (y + 1) * height * scale]
+            enlarged = band.repeat(scale, axis=0).repeat(scale, axis=1)
+            if labels[y].min() < 0 or (scale > 1 and not np.array_equal(original, enlarged)):
+                break
+        else:
+            return labels
+    return None
+
+
+@lru_cache(maxsize=64)
+def _by_pixels(variants: Variants) -> dict[bytes, int]:
+    return {variants.on_paper[look].tobytes(): int(look) for look in variants.looks}
+
+
+@lru_cache(maxsize=64)
+def turns_into_itself(variants: Variants) -> bool:
+    """Whether every tile, in every orientation, looks like the variant that its symmetry names.
+
+    Then a turned texture is another legal texture, and one reading serves all eight orientations.
+    """
+    width, height = variants.tile_size
+    if width != height or (variants.moves < 0).any():
+        return False
+    looks = np.unique(variants.looks)
+    side = min(width, 16)
+    tiles = templates(variants, (side, side)).reshape(-1, 3, side, side)
+    flat = tiles.reshape(len(tiles), -1).astype(np.float64)
+    known = flat[looks]
+    for orientation in (1, 4):
+        turned = orient(tiles.transpose(2, 3, 0, 1), orientation).transpose(2, 3, 0, 1)
+        nearness = 2 * turned.reshape(flat.shape) @ known.T - np.square(known).sum(axis=1)
+        if (looks[nearness.argmax(axis=1)] != variants.looks[variants.moves[:, orientation]]).any():
+            return False
+    return True

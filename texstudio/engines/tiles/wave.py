@@ -1,0 +1,319 @@
+"""The grid of possibilities and the propagation of constraints through it (section 4, steps 1, 4).
+
+A cell's domain is a bit set of the variants that it may still hold. Kernels take `wide`: None for
+sets of up to 64 variants, which makes Numba compile a one-word version of the same source, and the
+number of words otherwise.
+"""
+
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
+
+from texstudio.imaging.pixels import Array, Size
+from texstudio.jit import inline, kernel, signed
+from texstudio.tileset.variants import Variants
+
+Wide = int | None
+
+HEAD, WAITING, CURSOR, REACH, WORK, CHOICES, CONFLICT, REPAIRS, LOCKED = range(9)
+"""Places in `Wave.state`: the queue's head and length; the first cell that may be undecided; one
+past the last cell that was ever narrowed; counts of cells propagated and of choices made; the cell
+of the last contradiction; the count of repairs; and the count of leading cells that must stay."""
+
+RUNNING, DONE, CONTRADICTION, EXHAUSTED = range(4)
+NO_PIN = -1
+SLICE_WORK = 400_000
+"""Cells propagated in one call for a one-word set: some 10 ms, so that Stop is answered."""
+
+_ONE = np.uint64(1)
+
+
+class Rules(NamedTuple):
+    support: Array
+    """`support[group, bits, side * words + word]`: what may touch that side of any of the variants
+    that `bits` selects in a group of 8 variants, or of 4 in a wide set to keep the table small."""
+    everything: Array
+    weights: Array
+    looks: Array
+    has_twin: Array
+    complete: bool
+    """Every variant has a neighbour on every side, so a fresh grid needs no propagation."""
+
+
+class Wave(NamedTuple):
+    width: int
+    height: int
+    periodic: bool
+    domains: Array
+    pins: Array
+    queue: Array
+    queued: Array
+    state: Array
+    odds: Array
+    """For each cell, one over the probability of the choice made there; 1 if there was none."""
+    allowed: Array
+    """Scratch: what one cell allows on each side."""
+    options: Array
+    option_weights: Array
+    """Scratch: the looks that one cell can choose from, and their weights."""
+
+
+def wide_of(rules: Rules) -> Wide:
+    return len(rules.everything) if len(rules.everything) > 1 else None
+
+
+def work_slice(rules: Rules) -> int:
+    words = len(rules.everything)
+    return SLICE_WORK if words == 1 else SLICE_WORK // (4 * words * words)
+
+
+@lru_cache(maxsize=32)
+def compile_rules(variants: Variants, uniform: bool) -> Rules:
+    count = len(variants)
+    words = -(-count // 64)
+    group = 8 if words == 1 else 4
+    rows = np.zeros((-(-count // group) * group, 4 * words), np.uint64)
+    rows[:count] = _bit_sets(variants.allowed.transpose(1, 0, 2), words).reshape(count, -1)
+    support = np.zeros((len(rows) // group, 1 << group, 4 * words), np.uint64)
+    for bit in range(group):
+        support[:, 1 << bit : 2 << bit] = support[:, : 1 << bit] | rows[bit::group, None]
+    return Rules(
+        support,
+        everything=_bit_sets(np.ones(count, bool), words),
+        weights=np.ones(count, np.int64) if uniform else variants.weights,
+        looks=variants.looks,
+        has_twin=np.bincount(variants.looks)[variants.looks] > 1,
+        complete=bool(variants.allowed.any(axis=2).all()),
+    )
+
+
+def _bit_sets(flags: Array, words: int) -> Array:
+    packed = np.zeros((*flags.shape[:-1], words * 8), np.uint8)
+    packed[..., : -(-flags.shape[-1] // 8)] = np.packbits(flags, axis=-1, bitorder="little")
+    return packed.view("<u8").astype(np.uint64)
+
+
+def new_wave(rules: Rules, size: Size, periodic: bool, pins: dict[int, int] | None = None) -> Wave:
+    """Everything possible everywhere, but at `pins` (variants by cell); not yet propagated."""
+    cells, words, count = size[0] * size[1], len(rules.everything), len(rules.weights)
+    wave = Wave(
+        *size,
+        periodic,
+        domains=np.empty(cells * words, np.uint64),
+        pins=np.full(cells, NO_PIN, np.int16),
+        queue=np.empty(cells, np.int32),
+        queued=np.zeros(cells, np.bool_),
+        state=np.zeros(LOCKED + 1, np.int64),
+        odds=np.empty(cells, np.float32),
+        allowed=np.empty(4 * words, np.uint64),
+        options=np.empty(count, np.int32),
+        option_weights=np.empty(count, np.int64),
+    )
+    for cell, variant in (pins or {}).items():
+        wave.pins[cell] = variant
+    wave.state[REACH] = cells
+    rewind(wave, rules, wide_of(rules), 0)
+    return wave
+
+
+@inline
+def word_count(wide: Wide) -> int:
+    if wide is None:
+        return 1
+    return wide
+
+
+@inline
+def neighbour(wave: Wave, x: int, y: int, side: int) -> int:
+    """The cell on that side of (x, y), or -1 beyond an edge that does not wrap."""
+    x += (side == 0) - (side == 2)
+    y += (side == 1) - (side == 3)
+    if not (0 <= x < wave.width and 0 <= y < wave.height):
+        if not wave.periodic:
+            return -1
+        x, y = x % wave.width, y % wave.height
+    return y * wave.width + x
+
+
+@inline
+def enqueue(wave: Wave, cell: int) -> None:
+    if not wave.queued[cell]:
+        wave.queued[cell] = True
+        tail = wave.state[HEAD] + wave.state[WAITING]
+        wave.queue[tail if tail < len(wave.queue) else tail - len(wave.queue)] = cell
+        wave.state[WAITING] += 1
+
+
+@inline
+def sole_variant(wave: Wave, wide: Wide, cell: int) -> int:
+    """The one variant that the cell can hold, or -1 while it has a choice."""
+    words, found = word_count(wide), -1
+    for word in range(words):
+        bits = wave.domains[cell * words + word]
+        if bits:
+            if found >= 0 or bits & (bits - _ONE):
+                return -1
+            found = word * 64 + signed(trailing_zeros(bits))
+    return found
+
+
+@inline
+def can_hold(wave: Wave, wide: Wide, cell: int, variant: int) -> bool:
+    bits = wave.domains[cell * word_count(wide) + (variant >> 6)]
+    return bool((bits >> np.uint64(variant & 63)) & _ONE)
+
+
+@inline
+def place(wave: Wave, wide: Wide, cell: int, variant: int) -> None:
+    words = word_count(wide)
+    for word in range(words):
+        wave.domains[cell * words + word] = 0
+    wave.domains[cell * words + (variant >> 6)] = _ONE << np.uint64(variant & 63)
+    wave.state[REACH] = max(wave.state[REACH], cell + 1)
+    enqueue(wave, cell)
+
+
+@inline
+def release(wave: Wave, rules: Rules, wide: Wide, cell: int) -> None:
+    """Make everything possible again at a cell, or just its pin."""
+    words = word_count(wide)
+    wave.odds[cell] = 1
+    if wave.pins[cell] != NO_PIN:
+        place(wave, wide, cell, wave.pins[cell])
+        return
+    for word in range(words):
+        wave.domains[cell * words + word] = rules.everything[word]
+    if not rules.complete:
+        enqueue(wave, cell)
+
+
+@kernel
+def rewind(wave: Wave, rules: Rules, wide: Wide, cell: int) -> None:
+    """Take back every scanline choice from `cell` on.
+
+    Propagation has one fixed point, so afterwards it arrives at the very domains that those
+    choices started from, and no log of changes is needed.
+    """
+    state = wave.state
+    clear_queue(wave)
+    reach, state[REACH], state[CURSOR] = state[REACH], cell, cell
+    for later in range(cell, reach):
+        release(wave, rules, wide, later)
+    for earlier in range(max(0, cell - wave.width), cell):
+        enqueue(wave, earlier)
+    if wave.periodic:
+        for earlier in range(min(cell, wave.width)):
+            enqueue(wave, earlier)
+    if not rules.complete:
+        for untouched in range(reach, min(reach + wave.width, len(wave.queue))):
+            enqueue(wave, untouched)
+
+
+@inline
+def propagate(wave: Wave, rules: Rules, wide: Wide, work_limit: int) -> int:
+    """Remove what no neighbour allows, until DONE, the work limit (RUNNING) or a CONTRADICTION.
+
+    Invariant: a cell that is not queued allows every variant left in its neighbours. No domain is
+    ever emptied: at a contradiction, both cells keep theirs and the work can be resumed.
+    """
+    state, words = wave.state, word_count(wide)
+    while state[WAITING]:
+        if state[WORK] >= work_limit:
+            return RUNNING
+        state[WORK] += 1
+        cell = _dequeue(wave)
+        _look_up_support(wave, rules, wide, cell)
+        y = signed(np.uint32(cell) // np.uint32(wave.width))
+        x = cell - y * wave.width
+        for side in range(4):
+            other = neighbour(wave, x, y, side)
+            if other < 0:
+                continue
+            kept = lost = np.uint64(0)
+            for word in range(words):
+                kept |= wave.domains[other * words + word] & wave.allowed[side * words + word]
+                lost |= wave.domains[other * words + word] & ~wave.allowed[side * words + word]
+            if not lost:
+                continue
+            if not kept:
+                state[CONFLICT] = other
+                enqueue(wave, cell)
+                return CONTRADICTION
+            for word in range(words):
+                wave.domains[other * words + word] &= wave.allowed[side * words + word]
+            state[REACH] = max(state[REACH], other + 1)
+            enqueue(wave, other)
+    return DONE
+
+
+@kernel
+def settle(wave: Wave, rules: Rules, wide: Wide, work_limit: int) -> int:
+    """`propagate`, for callers outside the hot loops."""
+    return propagate(wave, rules, wide, work_limit)
+
+
+@kernel
+def clear_queue(wave: Wave) -> None:
+    while wave.state[WAITING]:
+        _dequeue(wave)
+
+
+@inline
+def _dequeue(wave: Wave) -> int:
+    state = wave.state
+    cell = wave.queue[state[HEAD]]
+    state[HEAD] = state[HEAD] + 1 if state[HEAD] + 1 < len(wave.queue) else 0
+    state[WAITING] -= 1
+    wave.queued[cell] = False
+    return signed(cell)
+
+
+@inline
+def _look_up_support(wave: Wave, rules: Rules, wide: Wide, cell: int) -> None:
+    words = word_count(wide)
+    group_bits = 8 if wide is None else 4
+    for k in range(4 * words):
+        wave.allowed[k] = 0
+    for word in range(words):
+        bits, group = wave.domains[cell * words + word], word * (64 // group_bits)
+        while bits:
+            selected = bits & np.uint64((1 << group_bits) - 1)
+            if wide is None or selected:
+                for k in range(4 * words):
+                    wave.allowed[k] |= rules.support[group, selected, k]
+            bits >>= np.uint64(group_bits)
+            group += 1
+
+
+@kernel
+def read_labels(wave: Wave, wide: Wide, labels: Array) -> None:
+    for cell in range(len(labels)):
+        labels[cell] = sole_variant(wave, wide, cell)
+
+
+def labels_of(wave: Wave, rules: Rules) -> Array:
+    """The variant in each cell by row and column, or -1 where it is undecided."""
+    labels = np.empty(len(wave.queue), np.int32)
+    read_labels(wave, wide_of(rules), labels)
+    return labels.reshape(wave.height, wave.width)
+
+
+@kernel
+def _count_decided(wave: Wave, wide: Wide, stride: int) -> int:
+    decided = 0
+    for cell in range(0, len(wave.queue), stride):
+        decided += sole_variant(wave, wide, cell) >= 0
+    return decided
+
+
+def share_decided(wave: Wave, rules: Rules) -> float:
+    """From a sample of the cells, in a large grid."""
+    sample = range(0, len(wave.queue), len(wave.queue) // 4096 | 1)
+    return _count_decided(wave, wide_of(rules), sample.step) / len(sample)
+
+
+def entropy_bits(wave: Wave) -> float:
+    """The sum of -log2 p over the choices that stand."""
+    return float(np.log2(wave.odds).sum(dtype=np.float64))

@@ -1,0 +1,1 @@
+"""From an image to a message: what all carriers share."""
