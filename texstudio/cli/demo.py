@@ -1,0 +1,44 @@
+"""`demo`: the whole round trip, with no display and no files."""
+
+import argparse
+from pathlib import Path
+
+from texstudio.api import decode, load_tileset, tiles
+from texstudio.cli.output import DONE, NO_RESULT, say, say_json
+from texstudio.files import write_file
+from texstudio.imaging.damage import recompress, rescale, scramble
+from texstudio.imaging.save import encode_image
+
+TILESET = "Ribbons"
+MESSAGE = "Every ribbon here was chosen by this sentence."
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("-o", "--output", metavar="FOLDER", help="Keep the images in this folder.")
+    parser.set_defaults(run=_run)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    tell = (lambda line: None) if arguments.json else say
+    tell(f'Hiding "{MESSAGE}" in {TILESET}.')
+    tell("(The first run compiles the engine, which takes a little while.)")
+    tileset = load_tileset(TILESET)
+    made = tiles(tileset, message=MESSAGE, seed=1)
+    tell("It took {}x{} tiles.".format(*made.figures["size"]))
+    copies = {
+        "texture": ("as it is", made.image),
+        "noise": ("with half its pixels destroyed", scramble(made.image, 0.5, seed=1)),
+        "jpeg": ("shrunk to 40%, as a poor JPEG", recompress(rescale(made.image, 0.4), 30)),
+    }
+    intact = True
+    for name, (damage, image) in copies.items():
+        if arguments.output:
+            write_file(
+                Path(arguments.output, f"{name}.png"), encode_image(image), make_folders=True
+            )
+        reading = decode(image, tileset=tileset)
+        intact &= reading.text == MESSAGE
+        tell(f"Read {damage}: {reading.text or reading.reason}")
+        if arguments.json:
+            say_json({"damage": damage, "status": reading.status, "text": reading.text})
+    return DONE if intact else NO_RESULT

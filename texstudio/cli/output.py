@@ -1,0 +1,46 @@
+"""Results go to standard output; progress and errors go to standard error."""
+
+import json
+import sys
+from collections.abc import Mapping
+from typing import Any, TextIO, TypeVar
+
+from texstudio.engines.contract import Frame, Task, finish
+from texstudio.message.display import printable
+
+T = TypeVar("T")
+
+DONE, NO_RESULT, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
+_QUIET_SECONDS = 0.5
+
+
+def say(line: str, stream: TextIO | None = None) -> None:
+    """One line, in which no file name, tile name or message can act on the terminal."""
+    stream = stream or sys.stdout
+    encoding = stream.encoding or "utf-8"
+    text = printable(line).encode(encoding, "backslashreplace").decode(encoding)
+    print(text, file=stream, flush=True)
+
+
+def warn(line: str) -> None:
+    say(f"texture-studio: {line}", sys.stderr)
+
+
+def say_json(record: Mapping[str, Any]) -> None:
+    print(json.dumps(record), flush=True)
+
+
+def with_progress(task: Task[T]) -> T:
+    """Finish the task, with a bar if standard error is a terminal and it takes a while."""
+    if not sys.stderr.isatty():
+        return finish(task)
+    from tqdm import tqdm
+
+    layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
+    with tqdm(total=1.0, leave=False, delay=_QUIET_SECONDS, bar_format=layout, miniters=0) as bar:
+
+        def show(frame: Frame) -> None:
+            bar.set_description_str(frame.stage, refresh=False)
+            bar.update(frame.progress - bar.n)
+
+        return finish(task, show)

@@ -1,0 +1,269 @@
+"""The Create tab: it joins the settings and the message to a run, and the run to the stage.
+
+Any change makes the texture again at once, so what is exported always holds what was typed. Run
+makes the same texture slowly, to watch.
+"""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
+
+from texstudio.engines.contract import Engine, Pace, Task
+from texstudio.engines.parameters import Parameters, source_field
+from texstudio.engines.recipe import Recipe
+from texstudio.engines.registry import ENGINES, engine_named
+from texstudio.errors import InputError, MessageTooLong, NoTiling
+from texstudio.files import safe_stem
+from texstudio.gui import dialogs
+from texstudio.gui.actions import Actions
+from texstudio.gui.creation import Creation, create
+from texstudio.gui.engine_panel import EnginePanel
+from texstudio.gui.message_panel import MessagePanel
+from texstudio.gui.recent_results import RecentResults
+from texstudio.gui.runner import Job, Runner, Snapshot, as_task, describe
+from texstudio.gui.source_list import SourceEntry, entry_for
+from texstudio.gui.stage import Stage
+from texstudio.gui.widgets import action_button, column, label, panel, scrolling
+
+_TYPING_PAUSE_MS = 300
+_SIDE_WIDTH = 272
+_EXPORT_FILTER = "PNG, which keeps the settings (*.png);;Other images (*.webp *.tif *.jpg *.bmp)"
+
+
+class CreateTab(QSplitter):
+    exported = Signal(Path)
+
+    def __init__(self, runner: Runner, actions: Actions) -> None:
+        super().__init__(Qt.Orientation.Horizontal, childrenCollapsible=False)
+        self._runner, self._actions = runner, actions
+        self.creation: Creation | None = None
+        """The result of the present settings, once there is one."""
+        self.job: Job | None = None
+        self._watched = False
+        self._refresh = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._refresh.timeout.connect(self._start)
+        self.stage, self.message, self.recent = (
+            Stage(actions),
+            MessagePanel(runner),
+            RecentResults(),
+        )
+        self._engines, self._panels = QTabBar(autoHide=True), QStackedWidget()
+        for engine in ENGINES.values():
+            self._add_engine(engine)
+        self._lay_out()
+
+        self._engines.currentChanged.connect(self._panels.setCurrentIndex)
+        self._engines.currentChanged.connect(self._settings_changed)
+        self.message.changed.connect(self._settings_changed)
+        self.message.failed.connect(self.complain)
+        self.recent.chosen.connect(self._return_to)
+        self.stage.speed_changed.connect(self._apply_speed)
+        for name in ("run", "pause", "step", "stop", "shuffle", "export", "add_source"):
+            actions[name].triggered.connect(getattr(self, f"_on_{name}"))
+        self.stage.canvas.set_placeholder("Getting ready…\nThe first launch takes a little longer.")
+        self._enable()
+
+    @property
+    def panel(self) -> EnginePanel:
+        current = self._panels.currentWidget()
+        assert isinstance(current, EnginePanel)
+        return current
+
+    def add_source(self, engine: Engine[Any], path: Path) -> None:
+        self._switch_to(engine)
+        self.panel.sources.add(path)
+
+    def open_recipe(self, recipe: Recipe, name: str) -> None:
+        def load() -> Task[tuple[Engine[Any], Parameters, SourceEntry]]:
+            engine = engine_named(recipe.engine)
+            parameters = yield from as_task(lambda: engine.restore(recipe))
+            source = getattr(parameters, source_field(parameters))
+            return engine, parameters, (yield from entry_for(engine.sources, source))
+
+        def loaded(found: tuple[Engine[Any], Parameters, SourceEntry]) -> None:
+            self._switch_to(found[0])
+            self.panel.restore(*found[1:])
+            self._settings_changed()
+            self.stage.notice.tell(
+                f"These are the settings of {name}. They never include a message: "
+                "to see if it holds one, drop it on the window."
+            )
+
+        self._runner.start(load(), loaded, self.complain)
+
+    def complain(self, error: BaseException) -> None:
+        self.stage.notice.tell(describe(error), error=True)
+
+    def _add_engine(self, engine: Engine[Any]) -> None:
+        added = EnginePanel(engine, self._runner, self._actions)
+        added.changed.connect(self._settings_changed)
+        added.sources.failed.connect(self.complain)
+        added.sources.load_library()
+        self._panels.addWidget(added)
+        self._engines.addTab(engine.title)
+
+    def _lay_out(self) -> None:
+        export = action_button(self._actions["export"], role="primary")
+        export.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        left = scrolling(column(self._engines, self._panels, margin=12))
+        results = label("Recent results", "heading"), self.recent
+        right = panel(column(self.message, export, *results, margin=12, spacing=12))
+        self.message.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        for index, part in enumerate((left, self.stage, right)):
+            self.addWidget(part)
+            self.setStretchFactor(index, int(part is self.stage))
+        for side in (left, right):
+            side.setMinimumWidth(_SIDE_WIDTH)
+        self.setSizes([_SIDE_WIDTH, 2 * _SIDE_WIDTH, _SIDE_WIDTH])
+
+    def _switch_to(self, engine: Engine[Any]) -> None:
+        self._engines.setCurrentIndex(list(ENGINES).index(engine.name))
+
+    def _settings_changed(self) -> None:
+        self._abandon()
+        self.stage.notice.hide()
+        self._refresh.start()
+        self._enable()
+
+    def _abandon(self) -> None:
+        if self.job:
+            self.job.stop()
+        self.job = self.creation = None
+        self._refresh.stop()
+        self.recent.select(-1)
+
+    def _start(self, *, watched: bool = False, stepping: bool = False) -> None:
+        self._abandon()
+        self._watched = watched
+        self.stage.begin()
+        try:
+            parameters, message = self.panel.parameters(), self.message.message()
+        except InputError as error:
+            self._failed(error)
+            return
+        if parameters is not None:
+            pace = Pace()
+            self.job = self._runner.job(create(self.panel.engine, parameters, message, pace), pace)
+            self.job.advanced.connect(self._advanced)
+            self.job.finished.connect(self._finished)
+            self.job.failed.connect(self._failed)
+            self._apply_speed()
+            (self.job.step if stepping else self.job.resume)()
+        self._enable()
+
+    def _apply_speed(self) -> None:
+        if self.job:
+            self.job.seconds = self.stage.seconds if self._watched else None
+
+    def _advanced(self, snapshot: Snapshot) -> None:
+        self.stage.add(snapshot, paused=bool(self.job and self.job.paused))
+
+    def _finished(self, creation: Creation) -> None:
+        self.job = None
+        self._show(creation)
+        if entry := self.panel.sources.current:
+            self.recent.add(creation, entry, draft=not self._watched and self.recent.count() > 0)
+        if creation.result.notes:
+            self.stage.notice.tell("\n".join(creation.result.notes))
+
+    def _show(self, creation: Creation) -> None:
+        self.creation = creation
+        self.stage.finish(creation)
+        self.panel.show_size(creation.size)
+        self.message.show_usage(
+            creation.packed_bytes, creation.result.figures.get("capacity_bytes")
+        )
+        self._enable()
+
+    def _failed(self, error: BaseException) -> None:
+        self.job, remedy = None, None
+        self.stage.canvas.dim()
+        self.stage.canvas.set_placeholder("")
+        self.stage.status.setText("No texture")
+        if isinstance(error, MessageTooLong):
+            self.message.show_usage(error.message_bytes, error.capacity_bytes)
+            if size := error.size:
+                resize = partial(self.panel.fields["size"].set_value, size)
+                remedy = f"Use {size[0]}×{size[1]}", resize
+        elif isinstance(error, NoTiling) and error.cells:
+            self.stage.canvas.show_marks(error.size, error.cells)
+        self.stage.notice.tell(describe(error), error=True, remedy=remedy)
+        self._enable()
+
+    def _return_to(self, creation: Creation, entry: SourceEntry) -> None:
+        row = self.recent.currentRow()
+        self._switch_to(creation.engine)
+        self.panel.restore(creation.parameters, entry)
+        self.message.restore(creation.message)
+        self._abandon()
+        self.recent.select(row)
+        self.stage.notice.hide()
+        self.stage.begin()
+        self._show(creation)
+
+    def _enable(self) -> None:
+        running = self.job is not None and not self.job.paused
+        ready = self.panel.sources.current is not None
+        states = {
+            "run": ready and not (running and self._watched),
+            "pause": running,
+            "step": ready,
+            "stop": self.job is not None,
+            "shuffle": ready,
+            "export": self.creation is not None,
+        }
+        for name, enabled in states.items():
+            self._actions[name].setEnabled(enabled)
+
+    def _on_run(self) -> None:
+        if self.job and self.job.paused:
+            self.job.resume()
+            self._enable()
+        else:
+            self.stage.notice.hide()
+            self._start(watched=True)
+
+    def _on_pause(self) -> None:
+        if self.job:
+            self.job.pause()
+            self.stage.status.setText("Paused")
+            self._enable()
+
+    def _on_step(self) -> None:
+        if self.job:
+            self.job.step()
+            self._enable()
+        else:
+            self._start(watched=True, stepping=True)
+
+    def _on_stop(self) -> None:
+        self._abandon()
+        self.stage.status.setText("Stopped. Run starts again.")
+        self._enable()
+
+    def _on_shuffle(self) -> None:
+        self.recent.keep_newest()
+        self.panel.shuffle()
+        self.stage.notice.hide()
+        self._start(watched=True)
+
+    def _on_add_source(self) -> None:
+        sources = self.panel.engine.sources
+        kinds = dialogs.file_filter(f"{sources.noun.capitalize()}s", sources.suffixes)
+        for path in dialogs.ask_open(self, f"Add a {sources.noun}", kinds, several=True):
+            self.panel.sources.add(path)
+
+    def _on_export(self) -> None:
+        creation, entry = self.creation, self.panel.sources.current
+        if creation is None or entry is None:
+            return
+        name = f"{safe_stem(entry.name)} {creation.result.figures['seed']}.png"
+        if path := dialogs.ask_save(self, "Export the texture", name, _EXPORT_FILTER):
+            self.recent.keep_newest()
+            task = as_task(partial(creation.result.save, path))
+            self._runner.start(
+                task, lambda _: self.exported.emit(path), self.complain, must_finish=True
+            )

@@ -1,0 +1,61 @@
+"""A finished run with all that the window shows of it, prepared off the interface thread."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from PySide6.QtGui import QImage
+
+from texstudio.engines.contract import Engine, Pace, Result, Task
+from texstudio.engines.parameters import Parameters
+from texstudio.gui.pictures import fitted, to_qimage
+from texstudio.imaging.frame import margins_within
+from texstudio.imaging.pixels import Size, size_of
+from texstudio.message.envelope import Message
+
+DISPLAY_SIDE = 4096
+THUMBNAIL_SIDE = 192
+
+
+@dataclass(frozen=True)
+class Creation:
+    engine: Engine[Any]
+    parameters: Parameters
+    message: Message | None
+    packed_bytes: int
+    result: Result
+    display: QImage
+    thumbnail: QImage
+
+    @property
+    def size(self) -> Size:
+        return self.result.figures["size"]
+
+    @property
+    def inset(self) -> tuple[float, float]:
+        width, height = size_of(self.result.image)
+        framed = self.result.recipe.settings.get("frame")
+        margin = max(margins_within((width, height)), default=0) if framed else 0
+        return margin / width, margin / height
+
+    @property
+    def summary(self) -> str:
+        width, height = size_of(self.result.image)
+        holds = "with your message" if self.message else "no message"
+        size = f"{self.size[0]}×{self.size[1]} {self.engine.size_unit}"
+        return f"{size}  ·  {width}×{height} pixels  ·  {holds}"
+
+
+def create(
+    engine: Engine[Any], parameters: Parameters, message: Message | None, pace: Pace
+) -> Task[Creation]:
+    result = yield from engine.run(parameters, message, pace)
+    display = fitted(result.image, DISPLAY_SIDE, enlarge=False)
+    return Creation(
+        engine,
+        parameters,
+        message,
+        message.packed_bytes if message else 0,
+        result,
+        to_qimage(display),
+        to_qimage(fitted(display, THUMBNAIL_SIDE)),
+    )

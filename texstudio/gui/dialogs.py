@@ -1,0 +1,35 @@
+"""File dialogs that start where the last one ended."""
+
+from collections.abc import Iterable
+from pathlib import Path
+
+from PySide6.QtWidgets import QFileDialog, QWidget
+
+from texstudio.gui.settings import Settings
+
+
+def file_filter(name: str, suffixes: Iterable[str]) -> str:
+    return f"{name} ({' '.join(f'*{suffix}' for suffix in suffixes)})"
+
+
+def ask_open(parent: QWidget, title: str, filters: str, *, several: bool = False) -> list[Path]:
+    dialog = QFileDialog(parent, title, Settings().text("folder"), filters)
+    modes = QFileDialog.FileMode
+    dialog.setFileMode(modes.ExistingFiles if several else modes.ExistingFile)
+    return _chosen(dialog)
+
+
+def ask_save(parent: QWidget, title: str, name: str, filters: str) -> Path | None:
+    dialog = QFileDialog(parent, title, Settings().text("folder"), filters)
+    dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
+    dialog.setDefaultSuffix(Path(name).suffix)
+    dialog.selectFile(name)
+    return next(iter(_chosen(dialog)), None)
+
+
+def _chosen(dialog: QFileDialog) -> list[Path]:
+    paths = [Path(name) for name in dialog.selectedFiles()] if dialog.exec() else []
+    dialog.deleteLater()
+    if paths:
+        Settings().setValue("folder", str(paths[0].parent))
+    return paths

@@ -1,0 +1,58 @@
+"""Sorting what was dropped, pasted or named on the command line."""
+
+import os
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QMimeData
+
+from texstudio.engines.contract import Engine, Frame, Task
+from texstudio.engines.registry import ENGINES
+from texstudio.imaging.load import IMAGE_SUFFIXES
+
+MOST_IMAGES = 200
+
+
+@dataclass
+class Dropped:
+    sources: list[tuple[Engine[Any], Path]] = field(default_factory=list)
+    images: list[Path] = field(default_factory=list)
+    problems: list[str] = field(default_factory=list)
+
+
+def local_paths(mime: QMimeData) -> list[Path]:
+    return [Path(url.toLocalFile()) for url in mime.urls() if url.isLocalFile()]
+
+
+def sort_paths(paths: Iterable[Path]) -> Task[Dropped]:
+    """Any file that is no source counts as an image, so that its card can say what is wrong."""
+    dropped = Dropped()
+    for path in paths:
+        if engine := next((each for each in ENGINES.values() if each.sources.accepts(path)), None):
+            dropped.sources.append((engine, path))
+        elif not path.is_dir():
+            dropped.images.append(path)
+        else:
+            before = len(dropped.images)
+            for images in _images_under(path):
+                dropped.images += images
+                if len(dropped.images) > MOST_IMAGES:
+                    break
+                yield Frame("Looking for images")
+            if len(dropped.images) == before:
+                dropped.problems.append(f"There are no images in {path}.")
+    if len(dropped.images) > MOST_IMAGES:
+        del dropped.images[MOST_IMAGES:]
+        dropped.problems.append(
+            f"Only the first {MOST_IMAGES} images are read. For more, use 'texture-studio decode'."
+        )
+    return dropped
+
+
+def _images_under(top: Path) -> Iterator[list[Path]]:
+    for folder, folders, names in os.walk(top):
+        folders[:] = sorted(name for name in folders if not name.startswith("."))
+        files = (Path(folder, name) for name in sorted(names) if not name.startswith("."))
+        yield [file for file in files if file.suffix.lower() in IMAGE_SUFFIXES]

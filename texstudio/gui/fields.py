@@ -1,0 +1,166 @@
+"""One editor for each kind of parameter."""
+
+from typing import Any
+
+from PySide6.QtCore import QRegularExpression, Signal
+from PySide6.QtGui import QRegularExpressionValidator
+from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, QSpinBox, QWidget
+
+from texstudio.engines.parameters import Control, Kind, parse_place
+from texstudio.gui.widgets import column, label, row
+from texstudio.imaging.pixels import Size
+from texstudio.message.display import printable
+
+
+class Field(QWidget):
+    changed = Signal()
+
+    def value(self) -> Any:
+        raise NotImplementedError
+
+    def set_value(self, value: Any) -> None:
+        raise NotImplementedError
+
+    def _hold(self, editor: QWidget, control: Control) -> None:
+        editor.setAccessibleName(control.label)
+        self.setFocusProxy(editor)
+        self.setLayout(row(editor))
+
+
+def _spin_box(control: Control) -> QSpinBox:
+    box = QSpinBox()
+    box.setKeyboardTracking(False)
+    box.setRange(*control.limits)
+    return box
+
+
+class FlagField(Field):
+    def __init__(self, control: Control) -> None:
+        super().__init__()
+        self.box = QCheckBox(control.label)
+        self.box.toggled.connect(self.changed)
+        self._hold(self.box, control)
+
+    def value(self) -> bool:
+        return self.box.isChecked()
+
+    def set_value(self, value: bool) -> None:
+        self.box.setChecked(value)
+
+
+class ChoiceField(Field):
+    def __init__(self, control: Control) -> None:
+        super().__init__()
+        self.box = QComboBox(minimumContentsLength=8)
+        self.box.setSizeAdjustPolicy(
+            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
+        )
+        for value, name in control.choices.items():
+            self.box.addItem(name, value)
+        self.box.currentIndexChanged.connect(self.changed)
+        self._hold(self.box, control)
+
+    def value(self) -> str | None:
+        return self.box.currentData()
+
+    def set_value(self, value: str | None) -> None:
+        self.box.setCurrentIndex(max(0, self.box.findData(value)))
+
+
+class PartField(ChoiceField):
+    def set_parts(self, parts: list[str]) -> None:
+        self.box.clear()
+        self.box.addItem("All", None)
+        for part in parts:
+            self.box.addItem(printable(part), part)
+        self.setEnabled(bool(parts))
+
+
+class IntegerField(Field):
+    def __init__(self, control: Control) -> None:
+        super().__init__()
+        self.box = _spin_box(control)
+        self.box.valueChanged.connect(self.changed)
+        self._hold(self.box, control)
+
+    def value(self) -> int:
+        return self.box.value()
+
+    def set_value(self, value: int) -> None:
+        self.box.setValue(value)
+
+
+class SeedField(Field):
+    """A line of digits, since a spin box stops at 31 bits."""
+
+    def __init__(self, control: Control) -> None:
+        super().__init__()
+        self.line = QLineEdit(placeholderText="Random")
+        self.line.setValidator(QRegularExpressionValidator(QRegularExpression("[0-9]{0,20}"), self))
+        self.line.textChanged.connect(self.changed)
+        self._hold(self.line, control)
+
+    def value(self) -> int | None:
+        return int(self.line.text()) if self.line.text() else None
+
+    def set_value(self, value: int | None) -> None:
+        self.line.setText("" if value is None else str(value))
+
+
+class SizeField(Field):
+    def __init__(self, control: Control) -> None:
+        super().__init__()
+        self.automatic = QCheckBox("Automatic")
+        self.sides = _spin_box(control), _spin_box(control)
+        for box, name in zip(self.sides, ("Width", "Height"), strict=True):
+            box.setAccessibleName(name)
+            box.valueChanged.connect(self.changed)
+            self.automatic.toggled.connect(box.setDisabled)
+        self.automatic.toggled.connect(self.changed)
+        self.setFocusProxy(self.automatic)
+        self.setLayout(
+            column(self.automatic, row(self.sides[0], label("×"), self.sides[1]), spacing=4)
+        )
+
+    def value(self) -> Size | None:
+        return (
+            None if self.automatic.isChecked() else (self.sides[0].value(), self.sides[1].value())
+        )
+
+    def set_value(self, value: Size | None) -> None:
+        self.automatic.setChecked(value is None)
+        if value:
+            self.show_size(value)
+
+    def show_size(self, size: Size) -> None:
+        for box, side in zip(self.sides, size, strict=True):
+            box.setValue(side)
+
+
+class PlacesField(Field):
+    def __init__(self, control: Control) -> None:
+        super().__init__()
+        self.lines = QPlainTextEdit(placeholderText="column, row, name", tabChangesFocus=True)
+        self.lines.setFixedHeight(56)
+        self.lines.setAcceptDrops(False)
+        self.lines.textChanged.connect(self.changed)
+        self._hold(self.lines, control)
+
+    def value(self) -> tuple[tuple[int, int, str], ...]:
+        lines = self.lines.toPlainText().splitlines()
+        return tuple(parse_place(line) for line in lines if line.strip())
+
+    def set_value(self, value: tuple[tuple[int, int, str], ...]) -> None:
+        self.lines.setPlainText("\n".join(f"{x}, {y}, {name}" for x, y, name in value))
+
+
+def field_for(control: Control) -> Field:
+    return {
+        Kind.FLAG: FlagField,
+        Kind.CHOICE: ChoiceField,
+        Kind.PART: PartField,
+        Kind.INTEGER: IntegerField,
+        Kind.SEED: SeedField,
+        Kind.SIZE: SizeField,
+        Kind.PLACES: PlacesField,
+    }[control.kind](control)

@@ -1,0 +1,59 @@
+"""The last few results, to go back to. They live in memory only, since they may hold messages."""
+
+from PySide6.QtCore import QSignalBlocker, Signal
+
+from texstudio.gui.creation import Creation
+from texstudio.gui.gallery import Gallery
+from texstudio.gui.source_list import SourceEntry
+
+_MOST_RESULTS = 12
+_MOST_BYTES = 400 * 2**20
+
+
+class RecentResults(Gallery):
+    chosen = Signal(Creation, SourceEntry)
+
+    def __init__(self) -> None:
+        super().__init__("Recent results", 64, captions=False)
+        self._kept: list[tuple[Creation, SourceEntry]] = []
+        self._newest_is_draft = False
+        self.currentRowChanged.connect(self._choose)
+
+    def add(self, creation: Creation, entry: SourceEntry, *, draft: bool) -> None:
+        """A draft, made while settings are being changed, gives way to the next result."""
+        with QSignalBlocker(self):
+            if self._kept and (self._newest_is_draft or _same(self._kept[0][0], creation)):
+                self._drop(0)
+            self._kept.insert(0, (creation, entry))
+            self.insert(0, creation.thumbnail, f"{entry.name}: {creation.summary}")
+            while len(self._kept) > _MOST_RESULTS or (
+                len(self._kept) > 1 and self._bytes > _MOST_BYTES
+            ):
+                self._drop(len(self._kept) - 1)
+            self.setCurrentRow(0)
+        self._newest_is_draft = draft
+
+    def keep_newest(self) -> None:
+        self._newest_is_draft = False
+
+    def select(self, row: int) -> None:
+        """Mark a result, or none for -1, without choosing it."""
+        with QSignalBlocker(self):
+            self.setCurrentRow(row)
+
+    @property
+    def _bytes(self) -> int:
+        return sum(each.result.image.nbytes + each.display.sizeInBytes() for each, _ in self._kept)
+
+    def _drop(self, row: int) -> None:
+        del self._kept[row]
+        self.takeItem(row)
+
+    def _choose(self, row: int) -> None:
+        if row >= 0:
+            self.keep_newest()
+            self.chosen.emit(*self._kept[row])
+
+
+def _same(first: Creation, second: Creation) -> bool:
+    return (first.result.recipe, first.message) == (second.result.recipe, second.message)

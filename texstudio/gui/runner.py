@@ -1,0 +1,242 @@
+"""Tasks on a QThreadPool: run, pause, step and stop, with nothing done on the interface thread."""
+
+import logging
+import threading
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from PySide6.QtCore import QObject, QRunnable, Qt, QThread, QThreadPool, Signal
+
+from texstudio.engines.contract import FULL_SPEED, Frame, Pace, Task
+from texstudio.errors import StudioError
+from texstudio.imaging.pixels import Pixels
+
+T = TypeVar("T")
+
+FRAME_SECONDS = 1 / 30
+STACK_BYTES = 8 * 2**20
+"""macOS gives threads 512 KB, which BLAS overflows."""
+_WORK_TO_DRAWING = 8
+"""At full speed, the task gets this many times the time that its previews take."""
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A frame with its preview drawn, which stays valid when the task moves on."""
+
+    stage: str
+    progress: float
+    step: int
+    picture: Pixels | None
+    values: Mapping[str, float]
+
+
+def as_task(function: Callable[[], T]) -> Task[T]:
+    yield Frame("Working")
+    return function()
+
+
+def describe(error: BaseException) -> str:
+    if isinstance(error, StudioError):
+        return str(error)
+    if isinstance(error, MemoryError):
+        return "There is not enough memory for that. Choose a smaller size or image."
+    return f"Something went wrong inside Texture Studio: {type(error).__name__}: {error}"
+
+
+class Job(QObject):
+    """One task. Its public signals arrive on the interface thread, and never after `stop`."""
+
+    advanced = Signal(Snapshot)
+    finished = Signal(object)
+    failed = Signal(object)
+    released = Signal()
+    """The job holds no thread, and never will again."""
+
+    _fresh = Signal()
+    _ended = Signal()
+
+    def __init__(self, pool: QThreadPool, task: Task[Any], pace: Pace) -> None:
+        super().__init__()
+        self.seconds: float | None = None
+        """How long the whole run should take to watch; None is full speed."""
+        self._pool, self._task, self._pace = pool, task, pace
+        self._lock = threading.Lock()
+        self._interrupt = threading.Event()
+        self._paused = self._stopped = self._on_thread = self._over = False
+        self._steps_owed = 0
+        self._frame: Frame | None = None
+        self._newest: Snapshot | None = None
+        self._outcome: tuple[Any, BaseException | None] = (None, None)
+        self._fresh.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._ended.connect(self._conclude, Qt.ConnectionType.QueuedConnection)
+
+    @property
+    def paused(self) -> bool:
+        return self._paused
+
+    def resume(self) -> None:
+        self._command(paused=False)
+
+    def pause(self) -> None:
+        self._command(paused=True)
+
+    def step(self) -> None:
+        self._command(paused=True, steps=1)
+
+    def stop(self) -> None:
+        self._stopped = True
+        self._command(paused=False)
+
+    def _command(self, paused: bool, steps: int = 0) -> None:
+        with self._lock:
+            self._paused = paused
+            self._steps_owed = self._steps_owed + steps if steps else 0
+            self._interrupt.set()
+            if not (self._on_thread or self._over):
+                self._on_thread = True
+                self._pool.start(_Runnable(self._work))
+
+    def _deliver(self) -> None:
+        with self._lock:
+            snapshot, self._newest = self._newest, None
+        if snapshot and not self._stopped:
+            self.advanced.emit(snapshot)
+
+    def _conclude(self) -> None:
+        (result, error), self._outcome = self._outcome, (None, None)
+        if not self._stopped:
+            (self.failed if error else self.finished).emit(error or result)
+        self.released.emit()
+
+    # The rest runs on the pool.
+
+    def _work(self) -> None:
+        try:
+            if self._advance():
+                return
+            self._task.close()
+        except StopIteration as end:
+            self._outcome = end.value, None
+        except Exception as error:
+            if not isinstance(error, StudioError):
+                logging.getLogger(__name__).exception("A task failed")
+            self._outcome = None, error
+        with self._lock:
+            self._over, self._on_thread, self._frame = True, False, None
+        self._ended.emit()
+
+    def _advance(self) -> bool:
+        """Until paused (True), which gives the thread back, or stopped (False)."""
+        shown, next_show = True, 0.0
+        while not self._stopped:
+            with self._lock:
+                self._interrupt.clear()
+                stepping = self._steps_owed > 0
+                resting = self._paused and not stepping
+                if resting and shown and not self._stopped:
+                    self._on_thread = False
+                    return True
+            if resting:
+                shown = self._show()
+                continue
+            began, before = time.monotonic(), self._frame.step if self._frame else 0
+            self._pace.steps, delay = (1, 0.0) if stepping else self._budget()
+            self._frame = frame = next(self._task)
+            stepped = frame.preview is not None and frame.step != before
+            if stepping and stepped:
+                with self._lock:
+                    self._steps_owed = max(0, self._steps_owed - 1)
+            shown = False
+            if (now := time.monotonic()) >= next_show or (delay and stepped):
+                shown = self._show()
+                next_show = now + max(FRAME_SECONDS, _WORK_TO_DRAWING * (time.monotonic() - now))
+            if stepped:
+                self._interrupt.wait(began + delay - time.monotonic())
+        return False
+
+    def _budget(self) -> tuple[int, float]:
+        """The steps for the next frame and the seconds that they should last."""
+        seconds, frame = self.seconds, self._frame
+        if seconds is None:
+            return FULL_SPEED, 0.0
+        if frame is None or not frame.step or not frame.progress:
+            return 1, FRAME_SECONDS
+        steps_a_second = frame.step / frame.progress / seconds
+        steps = max(1, round(steps_a_second * FRAME_SECONDS))
+        return steps, min(1.0, steps / steps_a_second)
+
+    def _show(self) -> bool:
+        if frame := self._frame:
+            picture = frame.preview() if frame.preview else None
+            snapshot = Snapshot(frame.stage, frame.progress, frame.step, picture, frame.values())
+            with self._lock:
+                waiting, self._newest = self._newest is not None, snapshot
+            if not waiting:
+                self._fresh.emit()
+        return True
+
+
+class _Runnable(QRunnable):
+    def __init__(self, work: Callable[[], None]) -> None:
+        super().__init__()
+        self._work = work
+
+    def run(self) -> None:
+        self._work()
+
+
+class Runner(QObject):
+    """Owns the pool, and every job until it has let go of its thread."""
+
+    def __init__(self, parent: QObject | None = None) -> None:
+        super().__init__(parent)
+        self.pool = QThreadPool(self)
+        self.pool.setStackSize(STACK_BYTES)
+        # A slowed run mostly sleeps, and must not keep a reading or an export waiting.
+        self.pool.setMaxThreadCount(max(4, QThread.idealThreadCount()))
+        self._jobs: dict[Job, bool] = {}
+        self._closed = False
+
+    @property
+    def idle(self) -> bool:
+        return not self._jobs
+
+    def job(self, task: Task[Any], pace: Pace | None = None, *, must_finish: bool = False) -> Job:
+        """A job that has not started yet: connect to it, then `resume` or `step`."""
+        job = Job(self.pool, task, pace or Pace())
+        self._jobs[job] = must_finish
+        job.released.connect(self._forget, Qt.ConnectionType.QueuedConnection)
+        if self._closed:
+            job.stop()
+        return job
+
+    def start(
+        self,
+        task: Task[T],
+        finished: Callable[[T], None],
+        failed: Callable[[BaseException], None],
+        *,
+        must_finish: bool = False,
+    ) -> Job:
+        job = self.job(task, must_finish=must_finish)
+        job.finished.connect(finished)
+        job.failed.connect(failed)
+        job.resume()
+        return job
+
+    def shut_down(self) -> None:
+        """Cancel everything but what is being saved, and wait."""
+        self._closed = True
+        for job, must_finish in self._jobs.items():
+            if not must_finish:
+                job.stop()
+        self.pool.waitForDone()
+
+    def _forget(self) -> None:
+        job = self.sender()
+        if isinstance(job, Job):
+            del self._jobs[job]
+            job.deleteLater()

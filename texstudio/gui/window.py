@@ -1,0 +1,187 @@
+"""The main window: its tabs, its File menu, and drops anywhere on it."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QMimeData, QUrl
+from PySide6.QtGui import (
+    QCloseEvent,
+    QDesktopServices,
+    QDragEnterEvent,
+    QDropEvent,
+    QGuiApplication,
+    QImage,
+)
+from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QTabWidget
+
+from texstudio import __version__
+from texstudio.engines.recipe import Recipe, read_recipe
+from texstudio.folders import library_folder
+from texstudio.gui import dialogs, theme
+from texstudio.gui.actions import build_menus
+from texstudio.gui.create_tab import CreateTab
+from texstudio.gui.drops import Dropped, local_paths, sort_paths
+from texstudio.gui.pictures import from_qimage
+from texstudio.gui.read_tab import ReadTab
+from texstudio.gui.runner import Runner, as_task, describe
+from texstudio.gui.settings import Settings
+from texstudio.imaging.load import IMAGE_SUFFIXES
+from texstudio.message.display import printable
+
+_IMAGES = dialogs.file_filter("Images", IMAGE_SUFFIXES) + ";;All files (*)"
+_ABOUT = (
+    f"<h3>Texture Studio {__version__}</h3><p>Textures that carry a message.</p>"
+    "<p>Tile synthesis follows <i>Informational Texture Synthesis</i> by Sylvain Lefebvre, Li-Yi "
+    "Wei and Connelly Barnes, which builds on Paul Merrell’s model synthesis and Maxim Gumin’s "
+    "WaveFunctionCollapse.</p>"
+)
+
+
+class Window(QMainWindow):
+    def __init__(self) -> None:
+        super().__init__()
+        self.setWindowTitle("Texture Studio")
+        self.setWindowIcon(theme.app_icon())
+        self.setAcceptDrops(True)
+        self.runner, self._settings = Runner(self), Settings()
+        self.commands, menus = build_menus(self)
+        dark = self._settings.text("theme") or ("dark" if theme.system_is_dark() else "light")
+        self.commands["dark"].setChecked(dark == "dark")
+        theme.apply_theme(dark == "dark", self.commands.values())
+        self.create_tab = CreateTab(self.runner, self.commands)
+        self.read_tab = ReadTab(self.runner, self.commands)
+        self.tabs = QTabWidget(documentMode=True)
+        self.tabs.addTab(self.create_tab, "Create")
+        self.tabs.addTab(self.read_tab, "Read")
+        self.setCentralWidget(self.tabs)
+        self.recent_menu = QMenu("Open re&cent", self)
+        menus["&File"].insertMenu(self.commands["read"], self.recent_menu)
+        self._connect()
+        self._list_recent_files()
+        self.resize(1240, 700)
+        self.restoreGeometry(self._settings.layout("geometry"))
+        self.create_tab.restoreState(self._settings.layout("columns"))
+        self.create_tab.stage.speed.setCurrentText(self._settings.text("speed"))
+        self.create_tab.message.text.setFocus()
+
+    def take(self, paths: Sequence[Path]) -> None:
+        """Read the images among these, and add the tilesets."""
+        self.runner.start(sort_paths(paths), self._sorted, self._complain)
+
+    def open(self, path: Path) -> None:
+        """Restore an exported texture's settings; anything else is taken as if dropped."""
+        if path.suffix.lower() == ".png":
+            task = as_task(partial(read_recipe, path))
+            self.runner.start(task, partial(self._opened, path), self._complain)
+        else:
+            self.take([path])
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if event.mimeData().hasUrls() or event.mimeData().hasImage():
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self._receive(event.mimeData())
+        event.acceptProposedAction()
+
+    def closeEvent(self, event: QCloseEvent) -> None:
+        self._settings.setValue("geometry", self.saveGeometry())
+        self._settings.setValue("columns", self.create_tab.saveState())
+        self._settings.setValue("speed", self.create_tab.stage.speed.currentText())
+        self._settings.sync()
+        self.hide()
+        self.runner.shut_down()
+        super().closeEvent(event)
+
+    def _connect(self) -> None:
+        slots = {
+            "open": self._ask_open,
+            "read": self._ask_read,
+            "paste": lambda: self._receive(QGuiApplication.clipboard().mimeData()),
+            "library": self._show_library,
+            "quit": self.close,
+            "create_tab": lambda: self.tabs.setCurrentWidget(self.create_tab),
+            "read_tab": lambda: self.tabs.setCurrentWidget(self.read_tab),
+            "dark": self._switch_theme,
+            "about": lambda: QMessageBox.about(self, "About Texture Studio", _ABOUT),
+        }
+        for name, slot in slots.items():
+            self.commands[name].triggered.connect(slot)
+        for name in ("run", "step", "shuffle", "export", "add_source"):
+            self.commands[name].triggered.connect(slots["create_tab"])
+        self.create_tab.exported.connect(self._exported)
+
+    def _receive(self, mime: QMimeData | None) -> None:
+        if mime and (paths := local_paths(mime)):
+            self.take(paths)
+        elif mime and mime.hasImage() and not (image := QImage(mime.imageData())).isNull():
+            self.tabs.setCurrentWidget(self.read_tab)
+            self.read_tab.read([("Pasted image", from_qimage(image))])
+        else:
+            self._tell("That is not a file or an image. Save it first, then drop the file.")
+
+    def _sorted(self, dropped: Dropped) -> None:
+        for engine, path in dropped.sources:
+            self.tabs.setCurrentWidget(self.create_tab)
+            self.create_tab.add_source(engine, path)
+        if dropped.images:
+            self.tabs.setCurrentWidget(self.read_tab)
+            self.read_tab.notice.hide()
+            self.read_tab.read([(path.name, path) for path in dropped.images])
+        if dropped.problems:
+            self._tell("\n".join(dropped.problems))
+
+    def _opened(self, path: Path, recipe: Recipe | None) -> None:
+        self._remember(path)
+        if recipe is None:
+            self.take([path])
+        else:
+            self.tabs.setCurrentWidget(self.create_tab)
+            self.create_tab.open_recipe(recipe, path.name)
+
+    def _exported(self, path: Path) -> None:
+        self._remember(path)
+        remedy = "Read it back", partial(self.take, [path])
+        self.create_tab.stage.notice.tell(f"Exported {path.name} to {path.parent}.", remedy=remedy)
+
+    def _remember(self, path: Path) -> None:
+        self._settings.remember_file(path)
+        self._list_recent_files()
+
+    def _list_recent_files(self) -> None:
+        self.recent_menu.clear()
+        for path in self._settings.recent_files():
+            action = self.recent_menu.addAction(printable(path.name).replace("&", "&&"))
+            action.triggered.connect(lambda _=False, path=path: self.open(path))
+        self.recent_menu.setEnabled(not self.recent_menu.isEmpty())
+
+    def _ask_open(self) -> None:
+        for path in dialogs.ask_open(
+            self, "Open a texture’s settings", "PNG (*.png);;All files (*)"
+        ):
+            self.open(path)
+
+    def _ask_read(self) -> None:
+        if paths := dialogs.ask_open(self, "Read images", _IMAGES, several=True):
+            self.take(paths)
+
+    def _show_library(self) -> None:
+        folder = library_folder() / "tilesets"
+        with suppress(OSError):
+            folder.mkdir(parents=True, exist_ok=True)
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(folder)):
+            self._tell(f"No file manager could be opened. The folder is {folder}.")
+
+    def _switch_theme(self) -> None:
+        dark = self.commands["dark"].isChecked()
+        self._settings.setValue("theme", "dark" if dark else "light")
+        theme.apply_theme(dark, self.commands.values())
+
+    def _complain(self, error: BaseException) -> None:
+        self._tell(describe(error))
+
+    def _tell(self, problem: str) -> None:
+        reading = self.tabs.currentWidget() is self.read_tab
+        (self.read_tab if reading else self.create_tab.stage).notice.tell(problem, error=True)
