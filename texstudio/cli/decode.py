@@ -16,7 +16,9 @@ _EXIT_CODES = {"ok": DONE, "none": NO_RESULT, "password": NO_RESULT, "error": BA
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("images", metavar="IMAGE", nargs="+", help="The images to read.")
-    parser.add_argument("--tileset", help="Try only this tileset, not the whole library.")
+    parser.add_argument(
+        "--tileset", help="Try only this tileset and its earlier versions, not the whole library."
+    )
     parser.add_argument("--subset", metavar="NAME", help="Try only this subset of it.")
     add_password_flag(parser)
     parser.add_argument("-o", "--output", metavar="FILE", help="Write the message to this file.")

@@ -82,7 +82,7 @@ class EnginePanel(QWidget):
     def show_size(self, size: Size) -> None:
         with QSignalBlocker(self):
             for field in self.fields.values():
-                if isinstance(field, SizeField):
+                if isinstance(field, SizeField) and field.value() is None:
                     field.show_size(size)
 
     def _source_chosen(self, entry: SourceEntry) -> None:

@@ -27,7 +27,13 @@ class Gallery(QListWidget):
         self._captions = captions
 
     def insert(self, index: int, picture: QImage, name: str) -> None:
-        pixmap = QPixmap.fromImage(picture)
+        size = self.iconSize() * self.devicePixelRatioF()
+        keep, smooth = (
+            Qt.AspectRatioMode.KeepAspectRatio,
+            Qt.TransformationMode.SmoothTransformation,
+        )
+        pixmap = QPixmap.fromImage(picture.scaled(size, keep, smooth))
+        pixmap.setDevicePixelRatio(self.devicePixelRatioF())
         icon = QIcon(pixmap)
         icon.addPixmap(pixmap, QIcon.Mode.Selected)  # else Qt tints the artwork
         item = QListWidgetItem(icon, printable(name) if self._captions else "")

@@ -56,7 +56,7 @@ def set_role(widget: QWidget, role: str) -> None:
 def action_button(action: QAction, *, text: bool = True, role: str = "") -> QToolButton:
     button = QToolButton()
     button.setDefaultAction(action)
-    button.setAccessibleName(action.iconText())
+    button.setAccessibleName(action.iconText().strip())
     button.setProperty("role", role)
     if text:
         button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextBesideIcon)

@@ -1,8 +1,8 @@
 """The tilesets that the app knows by name, and snapshots of every set that made a texture."""
 
 import os
-import re
-from collections.abc import Callable, Iterator
+import zipfile
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from itertools import count
 from pathlib import Path
@@ -59,25 +59,34 @@ def add_to_library(tileset: Tileset) -> str:
 
 def keep_snapshot(tileset: Tileset) -> None:
     """Store the set as it is now, so that editing it never orphans what was made from it."""
-    path = _snapshot_path(tileset.fingerprint)
-    if not path.is_file():
+    path = _snapshot_path(tileset)
+    if not zipfile.is_zipfile(path):
         _store(tileset, path)
     with suppress(OSError):
         os.utime(path)  # reading tries the most recently used first
 
 
 def find_tileset(fingerprint: str) -> Tileset | None:
-    if re.fullmatch(r"[0-9a-f]{32}", fingerprint) and _snapshot_path(fingerprint).is_file():
-        return read_tileset(_snapshot_path(fingerprint))
-    matches = (each for each in every_tileset(lambda _: None) if each.fingerprint == fingerprint)
-    return next(matches, None)
+    snapshots = [path for path in _snapshots() if _name_and_fingerprint(path)[1] == fingerprint]
+    sets = _opened([*snapshots, *named_tilesets().values()], lambda _: None)
+    return next((each for each in sets if each.fingerprint == fingerprint), None)
 
 
 def every_tileset(skipped: Callable[[InputError], None]) -> Iterator[Tileset]:
     """Each different set once, the likeliest first. One that cannot be opened is only reported."""
-    snapshots = (library_folder() / "snapshots").glob(f"*{ARCHIVE_SUFFIX}")
+    return _opened([*_snapshots(), *named_tilesets().values()], skipped)
+
+
+def earlier_versions(tileset: Tileset, skipped: Callable[[InputError], None]) -> Iterator[Tileset]:
+    """The other snapshots of this name: what the set was before it was edited."""
+    stem = safe_stem(tileset.name)
+    paths = (p for p in _snapshots() if _name_and_fingerprint(p)[0] == stem)
+    return _opened((p for p in paths if p != _snapshot_path(tileset)), skipped)
+
+
+def _opened(paths: Iterable[Path], skipped: Callable[[InputError], None]) -> Iterator[Tileset]:
     seen = set()
-    for path in [*sorted(snapshots, key=_last_used, reverse=True), *named_tilesets().values()]:
+    for path in paths:
         try:
             tileset = read_tileset(path)
         except InputError as error:
@@ -88,12 +97,18 @@ def every_tileset(skipped: Callable[[InputError], None]) -> Iterator[Tileset]:
             yield tileset
 
 
-def _last_used(path: Path) -> float:
-    return path.lstat().st_mtime
+def _snapshots() -> list[Path]:
+    paths = (library_folder() / "snapshots").glob(f"*{ARCHIVE_SUFFIX}")
+    return sorted(paths, key=lambda path: path.lstat().st_mtime, reverse=True)
 
 
-def _snapshot_path(fingerprint: str) -> Path:
-    return library_folder() / "snapshots" / f"{fingerprint}{ARCHIVE_SUFFIX}"
+def _snapshot_path(tileset: Tileset) -> Path:
+    name = f"{safe_stem(tileset.name)}.{tileset.fingerprint}{ARCHIVE_SUFFIX}"
+    return library_folder() / "snapshots" / name
+
+
+def _name_and_fingerprint(snapshot: Path) -> list[str]:
+    return [*snapshot.stem.rsplit(".", 1), ""][:2]
 
 
 def _store(tileset: Tileset, path: Path) -> None:

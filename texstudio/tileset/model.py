@@ -6,7 +6,9 @@ import math
 from collections import Counter
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cache, cached_property
+from itertools import groupby
+from operator import itemgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -124,6 +126,13 @@ class Tileset:
     def by_name(self) -> Mapping[str, Tile]:
         return {tile.name: tile for tile in self.tiles}
 
+    @cached_property
+    def rules_by_first(self) -> list[tuple[str, bool, list[str]]]:
+        """Runs of rules as (first, vertical, seconds): a large set has a million rules."""
+        text = cache(str)
+        runs = groupby(self.rules, key=itemgetter(0, 2))
+        return [(str(a), bool(vertical), [text(r[1]) for r in run]) for (a, vertical), run in runs]
+
     def variant_of(self, placed: Placed) -> int:
         """Which of the tile's variants this orientation shows."""
         if placed.tile not in self.by_name or placed.orientation not in ORIENTATIONS:
@@ -150,7 +159,7 @@ class Tileset:
             (tile.name, tile.symmetry.value, float(tile.weight), len(tile.images))
             for tile in self.tiles
         ]
-        outline = [self.tile_size, tiles, self.rules, list(self.subsets.items())]
+        outline = [self.tile_size, tiles, self.rules_by_first, list(self.subsets.items())]
         digest = hashlib.sha256(json.dumps(outline).encode())
         for tile in self.tiles:
             for image in tile.images:

@@ -30,8 +30,8 @@ _UNSEEN_PERCENTILE = 5
 """Dropping only this share of runs leaves the distribution of tiles as it was."""
 _SAFE_PERCENTILE = 60
 _WANTED_SHARE = 0.88
-"""Where runs vary widely, the unseen level wastes much. Then the promise rises to this share of
-their mean for the message itself, but never past the safe level."""
+"""Where runs vary widely, the unseen level wastes much. Equal weights are asked for to get room,
+so there the promise rises to this share of the mean for the message alone, up to the safe level."""
 _FEW_TRIALS_MARGIN = 0.97
 
 _measured: dict[Problem, "Room"] = {}
@@ -59,7 +59,7 @@ def _measure(problem: Problem) -> Task[Room]:
     free_rows = 0
     while free_rows < problem.size[1]:
         if reached := (yield from _trials(problem, free_rows)):
-            return Room(content_size(_promise(reached)), free_rows)
+            return Room(content_size(_promise(reached, problem.uniform)), free_rows)
         if not problem.periodic:
             break
         free_rows = max(1, 2 * free_rows)
@@ -93,9 +93,9 @@ def _more_than_fits(problem: Problem) -> int:
     return math.ceil(problem.cells * len(problem.variants).bit_length() / 8)
 
 
-def _promise(reached: list[int]) -> int:
+def _promise(reached: list[int], uniform: bool) -> int:
     unseen, safe = np.percentile(reached, [_UNSEEN_PERCENTILE, _SAFE_PERCENTILE], method="lower")
     if len(reached) < 100 // _UNSEEN_PERCENTILE:
         unseen = safe = unseen * _FEW_TRIALS_MARGIN
     wanted = _WANTED_SHARE * np.mean(reached) + stream_size(sealed_size(0, locked=False))
-    return int(max(unseen, min(safe, wanted)))
+    return int(max(unseen, min(safe, wanted)) if uniform else unseen)

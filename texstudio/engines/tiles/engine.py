@@ -71,7 +71,11 @@ class TileEngine(Engine[TileParameters]):
     def reader(self, source: Tileset | None, part: str | None, notes: list[str]) -> Reader:
         from texstudio.engines.tiles.reader import TileReader
 
-        if source is not None:
-            return TileReader([source], None if part is None else source.subset_name(part))
-        tilesets = list(library.every_tileset(lambda error: notes.append(f"Skipped {error}")))
-        return TileReader(tilesets, None)
+        def skipped(error: InputError) -> None:
+            notes.append(f"Skipped {error}")
+
+        if source is None:
+            return TileReader(list(library.every_tileset(skipped)), None)
+        subset = None if part is None else source.subset_name(part)
+        versions = [source, *library.earlier_versions(source, skipped)]
+        return TileReader([v for v in versions if not subset or subset in v.subsets], subset)

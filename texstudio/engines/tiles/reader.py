@@ -36,6 +36,10 @@ _NEARLY_BEST = 0.5
 """Grids that score this share below the best one are not tried."""
 _RECOGNISED = 0.8
 """An image is said to show a tileset when this share of its best matches obey the rules."""
+_DISTINCT = 0.4
+"""And when a typical best match costs under this share of an average one."""
+_LEAST_VISIBLE_PIXELS = 6
+_FEWEST_PAIRS = 12
 _MOST_SAMPLES = 2**24
 """Cells times their pixels, and cells times variants: this bounds a reading's memory."""
 
@@ -81,7 +85,7 @@ class TileReader:
             view = View(region, orientation)
             if (labels := exact_labels(view.pixels, variants)) is not None:
                 legal = legal_share(labels, variants) == 1
-                cells = Cells(labels, np.ones(labels.shape), legal and labels.std() > 0)
+                cells = Cells(labels, np.ones(labels.shape), legal)
                 undamaged |= cells.recognised
                 yield from self._sightings(view, variants, cells)
             yield Frame("Looking for tiles")
@@ -151,13 +155,15 @@ def read_cells(image: Pixels, grid: Size, variants: Variants, tolerance: float) 
     penalty = float(np.median(costs.max(axis=2) - costs.min(axis=2))) + 1e-6
     beliefs = yield from by_belief(costs, variants, penalty)
     nearest = by_nearest(costs)
-    recognised = nearest.std() > 0 and legal_share(nearest, variants) >= _RECOGNISED
+    distinct = np.median(costs.min(axis=2) / (costs.mean(axis=2) + 1e-9)) < _DISTINCT
+    visible = image.shape[1] / grid[0] >= min(variants.tile_size[0], _LEAST_VISIBLE_PIXELS)
+    recognised = visible and bool(distinct) and legal_share(nearest, variants) >= _RECOGNISED
     confidence = np.minimum(1, 4 * lead(beliefs, variants) / penalty)
-    return Cells(by_nearest(beliefs), confidence, bool(recognised))
+    return Cells(by_nearest(beliefs), confidence, recognised)
 
 
 def legal_share(labels: Array, variants: Variants) -> float:
-    """The share of neighbouring pairs that some variants with those looks are allowed to form."""
+    """The share of unlike neighbours that may touch. Blank paper has only like ones."""
     looks, legal = variants.looks[labels], []
     for side, first, second in (
         (RIGHT, looks[:, :-1], looks[:, 1:]),
@@ -165,8 +171,9 @@ def legal_share(labels: Array, variants: Variants) -> float:
     ):
         allowed = np.zeros_like(variants.allowed[side])
         allowed[tuple(variants.looks[v] for v in np.nonzero(variants.allowed[side]))] = True
-        legal.append(allowed[first, second].ravel())
-    return float(np.concatenate(legal).mean()) if labels.size > 1 else 1.0
+        legal.append(allowed[first, second][first != second])
+    pairs = np.concatenate(legal)
+    return float(pairs.mean()) if len(pairs) >= _FEWEST_PAIRS else 0.0
 
 
 def find_envelope(labels: Array, variants: Variants, subset: str | None) -> Task[Envelope | None]:

@@ -106,7 +106,11 @@ def lay_out_dense(
                 break
         else:
             return attempt.wave, seconds
-    raise problem.gave_up(attempt.wave)
+    raise NoTiling(
+        f"None of {MAX_ATTEMPTS:,} attempts fitted the message into {problem.label} tiles. "
+        "Choose a larger size.",
+        problem.size,
+    )
 
 
 def swatch(tileset: Tileset) -> Task[Pixels]:

@@ -13,7 +13,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from texstudio.imaging.pixels import Array, Size
 from texstudio.jit import inline, kernel, signed
-from texstudio.tileset.variants import Variants
+from texstudio.tileset.variants import WEIGHT_SCALE, Variants
 
 Wide = int | None
 
@@ -82,7 +82,7 @@ def compile_rules(variants: Variants, uniform: bool) -> Rules:
     return Rules(
         support,
         everything=_bit_sets(np.ones(count, bool), words),
-        weights=np.ones(count, np.int64) if uniform else variants.weights,
+        weights=np.full(count, WEIGHT_SCALE) if uniform else variants.weights,
         looks=variants.looks,
         has_twin=np.bincount(variants.looks)[variants.looks] > 1,
         complete=bool(variants.allowed.any(axis=2).all()),

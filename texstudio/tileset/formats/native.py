@@ -4,8 +4,9 @@ import hashlib
 import io
 import json
 import zipfile
-from collections.abc import Container
+from collections.abc import Callable
 from contextlib import suppress
+from functools import cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -98,8 +99,8 @@ def _files(tileset: Tileset, taken: dict[str, bytes]) -> dict[str, bytes]:
         about = {"name": tile.name, "symmetry": tile.symmetry.value, "weight": tile.weight}
         tiles.append(about | {"images": names})
     rules = [
-        dict(zip(_RULE_KEYS[rule.vertical], map(str, rule[:2]), strict=True))
-        for rule in tileset.rules
+        dict(zip(_RULE_KEYS[vertical], (first, seconds), strict=True))
+        for first, vertical, seconds in tileset.rules_by_first
     ]
     subsets = [{"name": name, "tiles": members} for name, members in tileset.subsets.items()]
     head = {"format": FORMAT, "version": VERSION, "name": tileset.name}
@@ -144,8 +145,8 @@ def _read(fetch: Fetch, name: str) -> Tileset:
         symmetry = Symmetry.parse(_get(entry, "symmetry", str, "X"))
         weight = parse_number(str(entry.get("weight", 1)), f"The weight of '{tile}'")
         tiles.append(Tile(tile, pictures, symmetry, weight))
-    names = {tile.name for tile in tiles}
-    rules = tuple(_rule(entry, names) for entry in _get(manifest, "rules", list))
+    parse = cache(partial(Placed.parse, names={tile.name for tile in tiles}))
+    rules = tuple(rule for entry in _get(manifest, "rules", list) for rule in _rules(entry, parse))
     subsets = {
         _get(entry, "name", str): tuple(str(tile).strip() for tile in _get(entry, "tiles", list))
         for entry in _get(manifest, "subsets", list, [])
@@ -157,11 +158,13 @@ def _images(entry: Any) -> list[str]:
     return [str(name) for name in _get(entry, "images", list)]
 
 
-def _rule(entry: Any, names: Container[str]) -> Rule:
+def _rules(entry: Any, parse: Callable[[str], Placed]) -> list[Rule]:
     vertical = isinstance(entry, dict) and "above" in entry
-    first, second = (Placed.parse(_get(entry, key, str), names) for key in _RULE_KEYS[vertical])
-    _check_keys(entry, _RULE_KEYS[vertical])
-    return Rule(first, second, vertical)
+    near, far = _RULE_KEYS[vertical]
+    first = parse(_get(entry, near, str))
+    _check_keys(entry, (near, far))
+    seconds = [entry[far]] if isinstance(entry.get(far), str) else _get(entry, far, list)
+    return [Rule(first, parse(str(second)), vertical) for second in seconds]
 
 
 def _get(entry: Any, key: str, kind: type, default: Any = None) -> Any:

@@ -1,0 +1,36 @@
+"""What the benchmarks share: the tilesets, a throw-away library, and Markdown tables."""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+import texstudio
+
+GUMIN_SETS = ("Circles", "Circuit", "Knots", "Castle", "Rooms", "Summer")
+
+_home = tempfile.TemporaryDirectory()
+os.environ["TEXTURE_STUDIO_HOME"] = _home.name
+
+
+def corpus():
+    if not (folder := os.environ.get("TEXTURE_STUDIO_CORPUS")):
+        sys.exit("Set TEXTURE_STUDIO_CORPUS to the folder that holds gumin/.")
+    return Path(folder)
+
+
+def gumin_sets():
+    return [texstudio.load_tileset(corpus() / "gumin" / f"{name}.xml") for name in GUMIN_SETS]
+
+
+def capacity(tileset, **settings):
+    return texstudio.tiles(tileset, message=b"", **settings).figures["capacity_bytes"]
+
+
+def header(*names):
+    row(*names)
+    row(*["---"] * len(names))
+
+
+def row(*cells):
+    print("| " + " | ".join(map(str, cells)) + " |", flush=True)

@@ -1,0 +1,74 @@
+"""The paper's figures 1 and 2: messages read against JPEG and noise, by each label reader."""
+
+import argparse
+
+import matplotlib.pyplot as plt
+import numpy as np
+
+import texstudio
+from benchmarks.common import capacity, gumin_sets, header, row
+from texstudio.engines.contract import finish
+from texstudio.engines.tiles.dense import read_dense
+from texstudio.engines.tiles.labels import by_confidence, by_nearest
+from texstudio.engines.tiles.matching import SQUARED_ERROR
+from texstudio.engines.tiles.problem import Problem
+from texstudio.engines.tiles.reader import TOLERANCES, cell_costs, read_cells
+from texstudio.imaging.damage import recompress, scramble
+from texstudio.tileset.variants import expand
+
+SIZE = (24, 24)
+READERS = ("Nearest tile", "By confidence", "Belief propagation")
+DAMAGE = {
+    "JPEG quality": ((100, 80, 60, 40, 30, 20, 15, 10, 5, 1), lambda i, q, _: recompress(i, q)),
+    "Pixels replaced, %": (range(0, 90, 10), lambda i, share, seed: scramble(i, share / 100, seed)),
+}
+
+
+def reads(image, problem, message):
+    """For each reader, given the grid: whether the message comes out."""
+
+    def holds(labels):
+        envelope = read_dense(problem, labels)
+        return envelope is not None and envelope.open() == message
+
+    variants = problem.variants
+    costs = finish(cell_costs(image, SIZE, variants, SQUARED_ERROR))
+    beliefs = (finish(read_cells(image, SIZE, variants, each)).labels for each in TOLERANCES)
+    return holds(by_nearest(costs)), holds(by_confidence(costs, variants)), any(map(holds, beliefs))
+
+
+def success_rates(tileset, levels, damage, runs):
+    problem, room = Problem(expand(tileset), SIZE), capacity(tileset, size=SIZE, mode="dense")
+    results = []
+    for seed in range(runs):
+        message = np.random.default_rng(seed).bytes(room)
+        image = texstudio.tiles(tileset, message=message, size=SIZE, mode="dense", seed=seed).image
+        results.append([reads(damage(image, level, seed), problem, message) for level in levels])
+    return np.mean(results, axis=0).T
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("figure", help="the image to write")
+    parser.add_argument("--runs", type=int, default=20)
+    arguments = parser.parse_args()
+    figure, axes = plt.subplots(
+        3, 2, figsize=(9, 7), sharex="col", sharey=True, layout="constrained"
+    )
+    header(f"Read of {arguments.runs}, half the pixels replaced", *READERS)
+    for tileset in gumin_sets():
+        for column, (title, (levels, damage)) in zip(axes.T, DAMAGE.items(), strict=True):
+            rates = success_rates(tileset, levels, damage, arguments.runs)
+            for plot, reader, rate in zip(column, READERS, rates, strict=True):
+                plot.plot(levels, 100 * rate, marker=".", label=tileset.name)
+                plot.set_title(reader, loc="left", fontsize=10)
+            column[-1].set_xlabel(title)
+        row(tileset.name, *(round(rate[list(levels).index(50)] * arguments.runs) for rate in rates))
+    axes[0, 0].invert_xaxis()
+    axes[0, 1].legend(fontsize=8)
+    figure.supylabel("Messages read, %", fontsize=10)
+    figure.savefig(arguments.figure, dpi=100)
+
+
+if __name__ == "__main__":
+    main()

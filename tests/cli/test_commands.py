@@ -1,0 +1,140 @@
+import json
+import os
+import subprocess
+import sys
+
+import pytest
+
+import texstudio
+from tests.support import checkerboard, random_bytes
+from texstudio.__main__ import main
+from texstudio.engines.tiles import synthesis
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsysbinary):
+    monkeypatch.chdir(tmp_path)
+
+    def run(*arguments, code=0):
+        assert main(arguments) == code
+        out, err = capsysbinary.readouterr()
+        run.errors = err.decode()
+        return [json.loads(line) for line in out.splitlines()] if "--json" in arguments else out
+
+    return run
+
+
+def test_a_message_goes_in_and_comes_out(run):
+    (made,) = run("tiles", "ribbons", "-o", "t.png", "--message", "héllo 🙂", "--json")
+    assert {"output", "seed", "size", "seconds", "capacity_bytes", "entropy_bits"} <= made.keys()
+    side = 48 * made["size"][0]
+    assert texstudio.load_image("t.png").shape == (side, side, 3)
+    assert run("decode", "t.png") == "héllo 🙂".encode()
+    (read,) = run("decode", "t.png", "--tileset", "Ribbons", "--json")
+    assert read.pop("seconds") > 0
+    expected = {"file": "t.png", "status": "ok", "text": "héllo 🙂", "engine": "tiles"}
+    assert read.items() >= (expected | {"hex": "héllo 🙂".encode().hex()}).items()
+    assert read["corners"] == [[0, 0], [side, 0], [side, side], [0, side]]
+
+
+@pytest.mark.parametrize("data", [b"", b"\xff\x00\r\n" + random_bytes(20)])
+def test_files_go_in_and_come_out_byte_for_byte(run, tmp_path, data):
+    (tmp_path / "in.bin").write_bytes(data)
+    run("tiles", "Lagoon", "-o", "t.png", "--message-file", "in.bin")
+    (read,) = run("decode", "t.png", "-o", "out.bin", "--json")
+    assert (tmp_path / "out.bin").read_bytes() == data
+    assert read["text"] == (None if data else "")
+
+
+def test_every_flag_reaches_the_recipe(run):
+    flags = (
+        "--subset loops --size 5x4 --periodic --order entropy --uniform --scale 2 --frame --seed 9"
+    )
+    run("tiles", "Ribbons", "-o", "t.png", *flags.split(), "--pin", "1,2,bend 3")
+    expected = {"subset": "Loops", "size": [5, 4], "periodic": True, "order": "entropy"}
+    expected |= {"uniform": True, "scale": 2, "frame": True, "seed": 9, "pins": [[1, 2, "bend 3"]]}
+    assert texstudio.read_recipe("t.png").settings.items() >= expected.items()
+
+
+def test_several_images_are_reported_in_order_with_the_worst_code(run, monkeypatch):
+    run("tiles", "Ribbons", "-o", "plain.png")
+    run("tiles", "Ribbons", "-o", "locked.png", "--message", "a\nb", "--password", "p")
+    statuses = [r["status"] for r in run("decode", "locked.png", "plain.png", "--json", code=1)]
+    assert statuses == ["password", "none"]
+    monkeypatch.setenv("TEXTURE_STUDIO_PASSWORD", "p")
+    statuses = [r["status"] for r in run("decode", "absent.png", "locked.png", "--json", code=2)]
+    assert statuses == ["error", "ok"]
+    assert run("decode", "locked.png", "locked.png") == b"locked.png: a\\nb\n" * 2
+
+
+def test_a_message_cannot_act_on_a_terminal(run, monkeypatch):
+    run("tiles", "Ribbons", "-o", "t.png", "--message", "one\n\x1b[2Jtwo")
+    monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
+    assert run("decode", "t.png") == b"one\n\\x1b[2Jtwo\n"
+
+
+@pytest.mark.parametrize(
+    ("command", "words"),
+    [
+        ("tiles Ribbons", "-o"),
+        ("tiles Nothing -o t.png", "library"),
+        ("tiles Ribbons -o t.xyz", ".png"),
+        ("tiles Ribbons -o absent/t.png", "does not exist"),
+        ("tiles Ribbons -o t.png --size big", "32x24"),
+        ("tiles Ribbons -o t.png --size 0x3", "from 1"),
+        ("tiles Ribbons -o t.png --pin 3", "3,0,sky"),
+        ("tiles Ribbons -o t.png --password p", "needs a message"),
+        ("tiles Ribbons -o t.png --message-file absent", "Cannot read"),
+        ("tiles Ribbons -o t.png --size 4x4 --message too-long-for-this", "It fits in"),
+        ("decode a.png b.png -o out", "one image"),
+        ("decode a.png --subset Loops", "needs its tileset"),
+        ("inspect \x1b[2J", "\\x1b"),
+        ("tils", "Did you mean 'tiles'"),
+    ],
+)
+def test_bad_input_gives_the_cause_and_code_2(run, tmp_path, command, words):
+    assert run(*command.split(), code=2) == b""
+    assert words in run.errors
+    assert not list(tmp_path.iterdir())
+
+
+def test_no_tiling_is_code_1(run):
+    texstudio.save_tileset(checkerboard(), "checks")
+    run("tiles", "checks", "-o", "t.png", "--size", "5x5", "--periodic", code=1)
+    assert "No tiling exists" in run.errors
+
+
+def test_ctrl_c_leaves_no_file(run, tmp_path, monkeypatch):
+    def interrupt(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(synthesis, "render", interrupt)
+    run("tiles", "Ribbons", "-o", "t.png", code=130)
+    assert not list(tmp_path.iterdir())
+
+
+def test_convert_and_inspect(run):
+    assert run("convert", "Ribbons", "-o", "sent.tileset", "--json") == [{"output": "sent.tileset"}]
+    (report,) = run("inspect", "sent.tileset", "--subset", "Weave", "--json")
+    assert (report["variants"], report["tile_size"], report["pairs"]) == (4, [48, 48], [16, 16])
+    assert report["bits_per_tile_uniform"] == pytest.approx(2)
+    assert b"Loops, Weave" in run("inspect", "sent.tileset")
+
+
+def test_the_demo_reads_every_copy(run):
+    assert {record["status"] for record in run("demo", "--json")} == {"ok"}
+
+
+def test_help_loads_neither_numba_nor_qt():
+    command = [sys.executable, "-X", "importtime", "-m", "texstudio", "tiles", "--help"]
+    done = subprocess.run(command, capture_output=True, text=True, check=True)
+    assert "--periodic" in done.stdout
+    assert not any(name in done.stderr for name in ("numba", "PySide6"))
+
+
+@pytest.mark.skipif(sys.platform != "linux", reason="elsewhere there is always a display")
+def test_without_a_display_the_window_is_refused_in_words(run, monkeypatch):
+    for name in {"DISPLAY", "WAYLAND_DISPLAY", "QT_QPA_PLATFORM"} & os.environ.keys():
+        monkeypatch.delenv(name)
+    run(code=2)
+    assert "no display" in run.errors

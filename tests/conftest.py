@@ -1,0 +1,39 @@
+import os
+from pathlib import Path
+
+import pytest
+from hypothesis import settings
+
+from tests.support import GUMIN_SETS, OWN_SETS, gumin, own
+
+os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
+settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
+settings.load_profile("seeded")
+
+
+@pytest.fixture(autouse=True)
+def home(tmp_path_factory, monkeypatch):
+    """No test sees the user's library, settings or password."""
+    folder = tmp_path_factory.mktemp("home")
+    monkeypatch.setenv("TEXTURE_STUDIO_HOME", str(folder))
+    monkeypatch.delenv("TEXTURE_STUDIO_PASSWORD", raising=False)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def corpus():
+    if not (folder := os.environ.get("TEXTURE_STUDIO_CORPUS")):
+        pytest.skip("TEXTURE_STUDIO_CORPUS does not name the third-party data")
+    return Path(folder)
+
+
+@pytest.fixture(params=GUMIN_SETS)
+def gumin_set(request, corpus):
+    return gumin(corpus, request.param)
+
+
+@pytest.fixture(params=OWN_SETS + GUMIN_SETS)
+def any_set(request):
+    if request.param in OWN_SETS:
+        return own(request.param)
+    return gumin(request.getfixturevalue("corpus"), request.param)

@@ -1,0 +1,102 @@
+import gc
+
+import pytest
+from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
+from PySide6.QtWidgets import QApplication, QToolButton
+
+from texstudio.gui import dialogs
+from texstudio.gui.window import Window
+
+PATIENCE_MS = 120_000
+"""Long enough for the kernels to be compiled."""
+
+
+class User:
+    """Works the real window with clicks, keys and drops."""
+
+    def __init__(self, qtbot, monkeypatch):
+        self.bot, self._monkeypatch = qtbot, monkeypatch
+        self.window = None
+
+    def launch(self):
+        self.close()
+        self.window = Window()
+        self.bot.addWidget(self.window)
+        self.window.resize(1280, 690)
+        self.window.show()
+        self.create, self.read = self.window.create_tab, self.window.read_tab
+        self.stage = self.create.stage
+        self.finished()
+        self.settle()
+
+    def close(self):
+        if self.window:
+            self.window.close()
+            assert self.window.runner.pool.activeThreadCount() == 0
+
+    def wait(self, condition):
+        self.bot.waitUntil(lambda: bool(condition()), timeout=PATIENCE_MS)
+
+    def settle(self):
+        self.wait(lambda: self.window.runner.idle)
+
+    def finished(self):
+        self.wait(lambda: self.create.creation)
+        return self.create.creation
+
+    def click(self, widget):
+        assert widget.isVisible() and widget.isEnabled()
+        self.bot.mouseClick(widget, Qt.MouseButton.LeftButton)
+
+    def press(self, name):
+        action = self.window.commands[name]
+        buttons = self.window.findChildren(QToolButton)
+        self.click(next(b for b in buttons if b.defaultAction() is action and b.isVisible()))
+
+    def pick(self, gallery, row):
+        centre = gallery.visualItemRect(gallery.item(row)).center()
+        self.bot.mouseClick(gallery.viewport(), Qt.MouseButton.LeftButton, pos=centre)
+
+    def answer_dialogs(self, path):
+        self._monkeypatch.setattr(dialogs, "ask_save", lambda *_, **__: path)
+        self._monkeypatch.setattr(dialogs, "ask_open", lambda *_, **__: [path])
+
+    def export(self, path):
+        self.answer_dialogs(path)
+        self.finished()
+        self.press("export")
+        self.settle()
+
+    def drop(self, *paths, on=None):
+        mime = QMimeData()
+        mime.setUrls([QUrl.fromLocalFile(path) for path in paths])
+        target = on or self.window
+        spot = target.mapTo(self.window, QPoint(5, 5))
+        how = (
+            Qt.DropAction.CopyAction,
+            mime,
+            Qt.MouseButton.LeftButton,
+            Qt.KeyboardModifier.NoModifier,
+        )
+        # Through the native window, so that Qt itself finds the widget that takes the drop.
+        QApplication.sendEvent(self.window.windowHandle(), QDragEnterEvent(QPointF(spot), *how))
+        QApplication.sendEvent(self.window.windowHandle(), QDropEvent(QPointF(spot), *how))
+        self.settle()
+
+
+@pytest.fixture(autouse=True)
+def collect_on_this_thread():
+    """As the app does: Qt's objects must not be collected by a worker."""
+    gc.disable()
+    yield
+    gc.collect()
+    gc.enable()
+
+
+@pytest.fixture
+def user(qtbot, monkeypatch):
+    user = User(qtbot, monkeypatch)
+    user.launch()
+    yield user
+    user.close()

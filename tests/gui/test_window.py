@@ -1,0 +1,216 @@
+import numpy as np
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QDesktopServices, QGuiApplication
+from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLabel, QLineEdit
+
+import texstudio
+from tests.support import free_set, own, random_bytes, tile
+from texstudio.gui.illustrated import first_link
+from texstudio.gui.pictures import to_qimage
+
+
+def last_step(user):
+    frames = user.stage.history.frames
+    return frames[-1].step if frames else 0
+
+
+def test_it_opens_on_a_finished_example(user):
+    assert not user.stage.canvas.image.isNull()
+    assert {"Lagoon", "Ribbons"} <= {entry.name for entry in user.create.panel.sources.entries}
+    assert user.window.commands["export"].isEnabled()
+
+
+def test_from_a_message_to_a_file_and_back(user, tmp_path, home):
+    names = [entry.name for entry in user.create.panel.sources.entries]
+    user.pick(user.create.panel.sources, names.index("Ribbons"))
+    user.bot.keyClicks(user.create.message.text, "<b>WHISPER</b>")
+    assert not user.window.commands["export"].isEnabled()
+    user.stage.speed.setCurrentText("Fast")
+    user.press("run")
+    user.export(tmp_path / "out.png")
+    assert len(user.stage.history.frames) > 3
+    assert user.create.message.usage.text().startswith("14 of ")
+
+    user.drop(tmp_path / "out.png", on=user.create.message.text)
+    (card,) = user.read.cards
+    assert card.isVisible()
+    assert card.message.toPlainText() == "<b>WHISPER</b>"
+    assert "Ribbons" in card.verdict.text()
+    user.click(card.buttons["Copy"])
+    assert QGuiApplication.clipboard().text() == "<b>WHISPER</b>"
+    user.answer_dialogs(tmp_path / "message.txt")
+    user.click(card.buttons["Save…"])
+    user.close()
+    assert (tmp_path / "message.txt").read_text() == "<b>WHISPER</b>"
+    assert not any(b"WHISPER" in path.read_bytes() for path in home.rglob("*.*"))
+
+
+def test_run_pause_step_scrub_and_resume(user):
+    at_once = user.finished().result.image
+    user.stage.speed.setCurrentText("Very slow")
+    user.press("run")
+    user.wait(lambda: last_step(user) >= 3)
+    user.press("pause")
+    user.wait(lambda: user.window.runner.pool.activeThreadCount() == 0)
+    user.bot.wait(50)
+    paused_at = last_step(user)
+    for count in (1, 2):
+        user.press("step")
+        user.wait(lambda count=count: last_step(user) >= paused_at + count)
+        user.wait(lambda: user.window.runner.pool.activeThreadCount() == 0)
+        assert last_step(user) == paused_at + count
+    user.stage.timeline.setValue(0)
+    assert user.stage.canvas.image == to_qimage(user.stage.history.frames[0].picture)
+    assert user.stage.plot.curves["Bits"].xData[-1] == paused_at + 2
+    user.stage.speed.setCurrentText("Instant")
+    user.press("run")
+    assert np.array_equal(user.finished().result.image, at_once)
+
+
+def test_stop_abandons_the_run(user):
+    user.stage.speed.setCurrentText("Very slow")
+    user.press("run")
+    user.wait(lambda: last_step(user))
+    user.press("stop")
+    user.settle()
+    assert user.create.creation is None
+    assert user.stage.status.text().startswith("Stopped")
+    enabled = [
+        name
+        for name in ("run", "pause", "stop", "export")
+        if user.window.commands[name].isEnabled()
+    ]
+    assert enabled == ["run"]
+
+
+def test_closing_in_mid_run_and_mid_read_leaves_no_thread(user, tmp_path):
+    texstudio.tiles(own()).save(tmp_path / "plain.jpg")
+    user.stage.speed.setCurrentText("Very slow")
+    user.press("run")
+    user.wait(lambda: last_step(user))
+    user.read.read([("plain", tmp_path / "plain.jpg")] * 20)
+    user.close()
+    user.settle()
+    assert user.create.creation is None
+    assert user.read.cards[-1].reading is None
+
+
+def test_a_message_that_does_not_fit_offers_a_size(user):
+    user.create.panel.fields["size"].set_value((5, 5))
+    user.create.message.text.setPlainText("rather more than twenty-five tiles can hold")
+    user.wait(lambda: "It fits in" in user.stage.notice.text)
+    assert not user.window.commands["export"].isEnabled()
+    user.click(user.stage.notice.button)
+    assert user.finished().size[0] > 5
+    assert user.stage.notice.text == ""
+
+
+def test_conflicting_pins_are_marked_on_the_canvas(user):
+    user.create.panel.fields["pins"].lines.setPlainText("1, 1, sea\n2, 1, grove")
+    user.wait(lambda: "Pins conflict" in user.stage.notice.text)
+    assert set(user.stage.canvas.marks) == {(1, 1), (2, 1)}
+    user.stage.canvas.grab()
+
+
+def test_open_restores_the_settings_even_of_an_unlisted_tileset(user, tmp_path):
+    tileset = free_set(tile("a", 1), tile("b", 2))
+    made = texstudio.tiles(
+        tileset, size=(9, 7), seed=2**63, periodic=True, scale=3, order="entropy"
+    )
+    made.save(tmp_path / "a&b.png")
+    user.answer_dialogs(tmp_path / "a&b.png")
+    user.window.commands["open"].trigger()
+    user.settle()
+    assert np.array_equal(user.finished().result.image, made.image)
+    assert user.create.panel.fields["size"].value() == (9, 7)
+    user.launch()
+    assert [action.text() for action in user.window.recent_menu.actions()] == ["a&&b.png"]
+
+
+def test_a_recent_result_comes_back_with_its_message(user):
+    user.create.message.text.setPlainText("first")
+    first = user.finished()
+    user.stage.speed.setCurrentText("Instant")
+    user.press("shuffle")
+    user.finished()
+    user.create.message.text.setPlainText("second")
+    user.finished()
+    user.pick(user.create.recent, 2)
+    assert user.create.creation is first
+    assert user.create.message.text.toPlainText() == "first"
+
+
+def test_a_dropped_tileset_joins_the_library(user, tmp_path):
+    texstudio.save_tileset(free_set(tile("a", 1), tile("b", 2)), tmp_path / "set.tileset")
+    user.drop(tmp_path / "set.tileset", on=user.create.panel.sources)
+    assert user.finished().parameters.tileset.name == "Free"
+    (tmp_path / "bad.xml").write_text("<set>")
+    user.drop(tmp_path / "bad.xml")
+    assert "bad.xml" in user.stage.notice.text
+    user.launch()
+    assert user.create.panel.sources.entries[-1].name == "Free"
+
+
+def test_a_file_and_a_password(user, tmp_path):
+    (tmp_path / "key.bin").write_bytes(b"\xff" + random_bytes(9))
+    user.answer_dialogs(tmp_path / "key.bin")
+    user.click(user.create.message.file_button)
+    user.settle()
+    user.bot.keyClicks(user.create.message.password, "open")
+    user.export(tmp_path / "out.png")
+    user.drop(tmp_path / "out.png")
+    (card,) = user.read.cards
+    for guess, words in (("shut", "does not open"), ("open", "not text")):
+        card.password.setText(guess)
+        user.bot.keyClick(card.password, Qt.Key.Key_Return)
+        user.settle()
+        assert words in card.verdict.text()
+    assert card.reading.data == (tmp_path / "key.bin").read_bytes()
+
+
+def test_a_folder_gets_a_card_for_each_image(user, tmp_path):
+    texstudio.tiles(own(), message="one").save(tmp_path / "a.png")
+    texstudio.tiles(own()).save(tmp_path / "b.png")
+    (tmp_path / "<i>c.JPG").write_text("no image")
+    (tmp_path / "notes.txt").touch()
+    user.drop(tmp_path)
+    assert [card.reading.status for card in user.read.cards] == ["error", "ok", "none"]
+    labels = user.read.findChildren(QLabel)
+    assert all(each.textFormat() == Qt.TextFormat.PlainText for each in labels if each.text())
+    user.click(user.read.clear_button)
+    assert user.read.cards == []
+
+
+def test_a_pasted_link_opens_only_on_a_click(user, monkeypatch):
+    opened = []
+    monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toString()))
+    image = texstudio.tiles(own(), message="See https://example.org/a.").image
+    QGuiApplication.clipboard().setImage(to_qimage(image))
+    user.window.commands["paste"].trigger()
+    user.settle()
+    (card,) = user.read.cards
+    assert "https://example.org/a" in card.address.text()
+    assert opened == []
+    user.click(card.buttons["Open link"])
+    assert opened == ["https://example.org/a"]
+    assert not any(
+        map(first_link, ("file:///x", "javascript:http://x", "https://ex\u0430mple.org"))
+    )
+
+
+def test_it_fits_1280_by_720_and_every_control_has_a_name(user):
+    user.click(user.create.panel.advanced)
+    least = user.window.minimumSizeHint()
+    assert least.width() <= 1280 and least.height() <= 690
+    for kind in (QAbstractButton, QComboBox, QAbstractSpinBox, QLineEdit):
+        for widget in user.create.findChildren(kind):
+            inner = isinstance(widget.parent(), QAbstractSpinBox)
+            assert inner or not widget.isVisible() or widget.accessibleName() or widget.text()
+
+
+def test_the_theme_and_the_speed_are_remembered(user):
+    user.window.commands["dark"].trigger()
+    user.stage.speed.setCurrentText("Slow")
+    user.launch()
+    assert QGuiApplication.palette().window().color().lightness() < 80
+    assert user.stage.speed.currentText() == "Slow"

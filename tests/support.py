@@ -1,0 +1,80 @@
+"""Tilesets and shortcuts that many tests share."""
+
+from functools import cache
+from itertools import product
+
+import numpy as np
+
+from texstudio import Placed, Rule, Symmetry, Tile, Tileset, load_tileset
+from texstudio.engines.contract import Pace, finish
+from texstudio.engines.tiles.problem import Problem
+from texstudio.engines.tiles.synthesis import lay_out, lay_out_dense
+from texstudio.engines.tiles.wave import labels_of
+from texstudio.folders import bundled
+from texstudio.tileset.variants import expand
+
+GUMIN_SETS = ["Circles", "Circuit", "Knots", "Castle", "Rooms", "Summer"]
+OWN_SETS = sorted(path.name for path in bundled("tilesets").iterdir())
+
+
+@cache
+def gumin(corpus, name):
+    return load_tileset(corpus / "gumin" / f"{name}.xml")
+
+
+@cache
+def own(name="Ribbons"):
+    return load_tileset(bundled("tilesets") / name)
+
+
+def random_bytes(count, seed=0):
+    return np.random.default_rng(seed).bytes(count)
+
+
+def picture(seed, size=(6, 6)):
+    image = np.random.default_rng(seed).integers(0, 256, (size[1], size[0], 4), np.uint8)
+    image[..., 3] = 255
+    return image
+
+
+def tile(name, seed, symmetry="X", weight=1.0, size=(6, 6)):
+    return Tile(name, (picture(seed, size),), Symmetry.parse(symmetry), weight)
+
+
+def rule(first, second, vertical=False):
+    return Rule(Placed(first), Placed(second), vertical)
+
+
+def free_set(*tiles):
+    """Any tile may touch any other."""
+    names = [each.name for each in tiles]
+    return Tileset("Free", tiles, tuple(rule(*r) for r in product(names, names, (False, True))))
+
+
+def checkerboard():
+    return Tileset("Checks", (tile("a", 1), tile("b", 2)), (rule("a", "b"),))
+
+
+@cache
+def wang_set(colours, count, seed=0, size=(6, 6)):
+    """`count` upright tiles, drawn from all the combinations of this many edge colours."""
+    every = np.array(list(product(range(colours), repeat=4)))
+    edges = every[np.random.default_rng(seed).permutation(len(every))[:count]]
+    tiles = tuple(tile(f"t{k}", k, "upright", size=size) for k in range(count))
+    placed = [Placed(each.name) for each in tiles]
+    rules = tuple(
+        Rule(placed[a], placed[b], bool(side))
+        for side in (0, 1)
+        for a, b in np.argwhere(edges[:, None, side] == edges[None, :, side + 2])
+    )
+    return Tileset("Wang", tiles, rules)
+
+
+def solve(tileset, size, seed=0, *, envelope=None, by_entropy=False, subset=None, **settings):
+    """The grid of variant numbers, without drawing it."""
+    problem = Problem(expand(tileset, subset), size, **settings)
+    if envelope is None:
+        wave, _ = finish(lay_out(problem, seed, Pace(), by_entropy))
+    else:
+        wave, _ = finish(lay_out_dense(problem, envelope, seed, Pace()))
+    return labels_of(wave, problem.rules)
