@@ -8,11 +8,11 @@ import numpy as np
 import texstudio
 from benchmarks.common import capacity, gumin_sets, header, row
 from texstudio.engines.contract import finish
+from texstudio.engines.tiles.cells import TOLERANCES, cell_costs, read_cells
 from texstudio.engines.tiles.dense import read_dense
 from texstudio.engines.tiles.labels import by_confidence, by_nearest
 from texstudio.engines.tiles.matching import SQUARED_ERROR
 from texstudio.engines.tiles.problem import Problem
-from texstudio.engines.tiles.reader import TOLERANCES, cell_costs, read_cells
 from texstudio.imaging.damage import recompress, scramble
 from texstudio.tileset.variants import expand
 
@@ -33,7 +33,11 @@ def reads(image, problem, message):
 
     variants = problem.variants
     costs = finish(cell_costs(image, SIZE, variants, SQUARED_ERROR))
-    beliefs = (finish(read_cells(image, SIZE, variants, each)).labels for each in TOLERANCES)
+    beliefs = (
+        labels
+        for each in TOLERANCES
+        for labels in finish(read_cells(image, SIZE, variants, each)).readings()
+    )
     return holds(by_nearest(costs)), holds(by_confidence(costs, variants)), any(map(holds, beliefs))
 
 

@@ -18,8 +18,7 @@ from texstudio.engines.tiles.wave import (
     Wide,
     can_hold,
     clear_queue,
-    labels_of,
-    place,
+    forbid,
     settle,
     wide_of,
 )
@@ -43,21 +42,24 @@ def by_confidence(costs: Array, variants: Variants) -> Array:
     """The paper's robust reader: synthesis again, the surest cells first, best match each."""
     problem = Problem(variants, (costs.shape[1], costs.shape[0]))
     flat = costs.reshape(problem.cells, -1)
-    order = np.argsort(-lead(flat, variants), kind="stable")
-    wave = problem.wave()
-    _collapse_in_order(wave, problem.rules, wide_of(problem.rules), flat, order)
-    return labels_of(wave, problem.rules)
+    order = np.argsort(-runner_up(flat, variants)[1], kind="stable")
+    labels = np.empty(problem.cells, np.int32)
+    _collapse_in_order(problem.wave(), problem.rules, wide_of(problem.rules), flat, order, labels)
+    return labels.reshape(costs.shape[:2])
 
 
-def lead(costs: Array, variants: Variants) -> Array:
-    """How far the second best look is behind the best: the paper's confidence."""
+def runner_up(costs: Array, variants: Variants) -> tuple[Array, Array]:
+    """The best variant with another look, and how far it is behind: the paper's confidence."""
     best = costs.argmin(axis=-1)[..., None]
     others = np.where(variants.looks == variants.looks[best], np.inf, costs)
-    return others.min(axis=-1) - costs.min(axis=-1)
+    return others.argmin(axis=-1), others.min(axis=-1) - costs.min(axis=-1)
 
 
 @kernel
-def _collapse_in_order(wave: Wave, rules: Rules, wide: Wide, costs: Array, order: Array) -> None:
+def _collapse_in_order(
+    wave: Wave, rules: Rules, wide: Wide, costs: Array, order: Array, labels: Array
+) -> None:
+    """Look-alikes stay possible together: the image cannot say which of them it shows."""
     for cell in order:
         best = -1
         for variant in range(costs.shape[1]):
@@ -65,7 +67,10 @@ def _collapse_in_order(wave: Wave, rules: Rules, wide: Wide, costs: Array, order
                 best < 0 or costs[cell, variant] < costs[cell, best]
             ):
                 best = variant
-        place(wave, wide, cell, best)
+        labels[cell] = best
+        for variant in range(costs.shape[1]):
+            if rules.looks[variant] != rules.looks[best]:
+                forbid(wave, wide, cell, variant)
         settle(wave, rules, wide, UNLIMITED)
         clear_queue(wave)
 

@@ -176,6 +176,13 @@ def place(wave: Wave, wide: Wide, cell: int, variant: int) -> None:
 
 
 @inline
+def forbid(wave: Wave, wide: Wide, cell: int, variant: int) -> None:
+    wave.domains[cell * word_count(wide) + (variant >> 6)] &= ~(_ONE << np.uint64(variant & 63))
+    wave.state[REACH] = max(wave.state[REACH], cell + 1)
+    enqueue(wave, cell)
+
+
+@inline
 def release(wave: Wave, rules: Rules, wide: Wide, cell: int) -> None:
     """Make everything possible again at a cell, or just its pin."""
     words = word_count(wide)

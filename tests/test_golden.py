@@ -1,0 +1,36 @@
+"""Files as users have stored them. Add to tests/golden/, but never change what is there."""
+
+import json
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+import texstudio
+from tests import oracles
+from texstudio.engines.registry import ENGINES
+from texstudio.tileset.library import add_to_library
+
+GOLDEN = Path(__file__).parent / "golden"
+MESSAGES = json.loads((GOLDEN / "messages.json").read_text())
+TILESET = texstudio.load_tileset(GOLDEN / "Golden.tileset")
+
+
+@pytest.mark.parametrize("name", MESSAGES)
+def test_both_readers_get_the_message(name):
+    text, password = MESSAGES[name]["text"], MESSAGES[name]["password"]
+    image = texstudio.load_image(GOLDEN / name)
+    assert texstudio.decode(image, tileset=TILESET, password=password).text == text
+    settings = texstudio.read_recipe(GOLDEN / name).settings
+    told = {key: settings[key] for key in ("periodic", "uniform", "subset")}
+    assert oracles.read_dense(image, TILESET, password=password, **told) == text.encode()
+
+
+@pytest.mark.parametrize("name", MESSAGES)
+def test_the_recipe_finds_its_tileset_and_makes_the_same_pixels(name):
+    add_to_library(TILESET)
+    settings = vars(ENGINES["tiles"].restore(texstudio.read_recipe(GOLDEN / name)))
+    made = texstudio.tiles(
+        message=MESSAGES[name]["text"], password=MESSAGES[name]["password"], **settings
+    )
+    assert np.array_equal(texstudio.load_image(made.image), texstudio.load_image(GOLDEN / name))
