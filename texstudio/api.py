@@ -12,6 +12,7 @@ from texstudio.files import StrPath
 from texstudio.imaging.load import ImageSource, load_image
 from texstudio.message.envelope import Message
 from texstudio.reading.decode import Decoder, Reading
+from texstudio.reading.scene import Corners
 from texstudio.tileset.library import load_tileset
 from texstudio.tileset.model import Placed, Rule, Tile, Tileset
 from texstudio.tileset.storage import save_tileset
@@ -57,9 +58,10 @@ def decode(
     tileset: Tileset | StrPath | None = None,
     subset: str | None = None,
     password: str | None = None,
+    corners: Corners | None = None,
 ) -> Reading:
     """Read the message in a file, its bytes, an array or a Pillow image."""
-    return finish(Decoder(tileset, subset).read(image, password))
+    return finish(Decoder(tileset, subset).read(image, password, corners))
 
 
 def inspect(tileset: Tileset | StrPath, *, subset: str | None = None) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from texstudio.engines.parameters import Parameters, controls_of, source_field
 from texstudio.engines.recipe import PNG_KEY, Recipe
@@ -20,6 +20,9 @@ from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.imaging.save import LOSSY, check_image_path, encode_image
 from texstudio.message.envelope import Envelope, Message
+
+if TYPE_CHECKING:
+    from texstudio.imaging.pyramid import Pyramid
 
 T = TypeVar("T")
 P = TypeVar("P", bound=Parameters)
@@ -72,14 +75,14 @@ class Result:
     recipe: Recipe
     notes: tuple[str, ...] = ()
     """Warnings, in words."""
-    reads_back: Callable[[Pixels], bool] | None = field(default=None, repr=False)
+    reads_back: Callable[[Pixels], Task[bool]] | None = field(default=None, repr=False)
     """With a message: whether this copy of the image still holds it."""
 
     def save(self, path: StrPath) -> None:
         """Write the image, with its recipe if it is a PNG."""
         suffix = check_image_path(path)
         data = encode_image(self.image, suffix, {PNG_KEY: self.recipe.to_json()})
-        if suffix in LOSSY and self.reads_back and not self.reads_back(load_image(data)):
+        if suffix in LOSSY and self.reads_back and not finish(self.reads_back(load_image(data))):
             raise InputError(
                 f"The message would not survive {suffix}. Save as .png, or raise the scale."
             )
@@ -108,6 +111,19 @@ class Region:
 
 
 @dataclass(frozen=True)
+class Scene:
+    """An image to be read, with the places in it that any carrier should look at first."""
+
+    pyramid: "Pyramid"
+    regions: Sequence[Region]
+    """Where the texture may be if this is an upright file."""
+    outlines: Callable[[], Sequence[Array]]
+    """Where it may be in a photo: four corners each, clockwise, the likeliest first."""
+    by_hand: bool = False
+    """The one outline is the user's, so nothing outside it is wanted."""
+
+
+@dataclass(frozen=True)
 class Sighting:
     """A texture that a reader recognised, with or without a message in it."""
 
@@ -120,11 +136,15 @@ class Sighting:
     confidence: Array = field(repr=False)
     """A grid over `picture`, from 0 to 1."""
     envelope: Envelope | None = None
+    correction_used: float | None = None
+    """The share of the error correction that was needed; None if the carrier has none."""
+    source: Any = field(default=None, repr=False)
+    """The tileset, for a carrier whose reader needs one."""
 
 
 class Reader(Protocol):
-    def read(self, regions: Sequence[Region]) -> Iterator[Sighting | Frame]:
-        """Try the likeliest first, and yield frames often enough to be stopped."""
+    def read(self, scene: Scene) -> Iterator[Sighting | Frame]:
+        """Every texture that is found, and frames often enough to be stopped."""
 
 
 class Sources(ABC):

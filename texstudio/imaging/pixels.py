@@ -12,6 +12,7 @@ Size = tuple[int, int]
 
 MAX_PIXELS = 16384 * 16384
 ORIENTATIONS = range(8)
+_BAND_BYTES = 2**22
 
 
 def size_of(image: Array) -> Size:
@@ -37,6 +38,7 @@ def mosaic(tiles: Array, grid: Array) -> Array:
     rows, columns = grid.shape
     _, height, width, channels = tiles.shape
     image = np.empty((rows, height, columns, width, channels), tiles.dtype)
-    for y in range(rows):
-        image[y] = tiles[grid[y]].swapaxes(0, 1)
+    band = max(1, _BAND_BYTES // image[0].nbytes)
+    for y in range(0, rows, band):
+        image[y : y + band] = tiles.take(grid[y : y + band], axis=0).swapaxes(1, 2)
     return image.reshape(rows * height, columns * width, channels)

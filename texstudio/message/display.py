@@ -12,3 +12,7 @@ def printable(text: str, keep: str = "") -> str:
         lambda found: found[0] if found[0] in keep else found[0].encode("unicode_escape").decode(),
         text,
     )
+
+
+def byte_count(count: int) -> str:
+    return "1 byte" if count == 1 else f"{count:,} bytes"

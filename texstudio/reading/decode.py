@@ -5,15 +5,17 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
-from texstudio.engines.contract import Frame, Reader, Sighting, Task
+from texstudio.engines.contract import Frame, Reader, Scene, Sighting, Task
 from texstudio.engines.registry import ENGINES
 from texstudio.errors import InputError, WrongPassword
 from texstudio.files import StrPath
 from texstudio.imaging.load import ImageSource, load_image
 from texstudio.imaging.pixels import Pixels
-from texstudio.reading.margins import upright_regions
+from texstudio.reading.scene import Corners, scene_of
 
 Status = Literal["ok", "none", "password", "error"]
+_CLEAR_VIEW = 0.05
+"""With under this share of doubtful cells, a better photo would not help."""
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class Reading:
     """Unless the status is ok: what was found, and what to try."""
     sighting: Sighting | None = field(default=None, repr=False)
     image: Pixels | None = field(default=None, repr=False)
+    others: tuple["Reading", ...] = ()
+    """Further textures with a message, in the same image."""
 
     @property
     def text(self) -> str | None:
@@ -41,6 +45,10 @@ class Reading:
     @property
     def corners(self) -> Sequence[tuple[float, float]] | None:
         return self.sighting.corners if self.sighting else None
+
+    @property
+    def correction_used(self) -> float | None:
+        return self.sighting.correction_used if self.sighting else None
 
     def unlocked(self, password: str | None) -> "Reading":
         """The same reading with its envelope opened by this password, without searching again."""
@@ -70,33 +78,47 @@ class Decoder:
             self._readers = [each.reader(None, None, self.notes) for each in ENGINES.values()]
             self._advice = "If someone else made it, you need their tileset in your library."
 
-    def read(self, source: ImageSource, password: str | None = None) -> Task[Reading]:
+    def read(
+        self, source: ImageSource, password: str | None = None, corners: Corners | None = None
+    ) -> Task[Reading]:
         """Never raises for a bad image: that is a reading with the status `error`."""
         began = time.perf_counter()
         try:
             image = load_image(source)
+            scene = scene_of(image, corners)
         except InputError as error:
             return Reading("error", time.perf_counter() - began, reason=str(error))
-        sighting = yield from self._search(image)
-        reading = Reading("none", reason=self._why_none(sighting), sighting=sighting, image=image)
-        return replace(reading.unlocked(password), seconds=time.perf_counter() - began)
+        sightings = yield from self._search(scene)
+        readings = [
+            Reading("none", reason=self._why_none(sighting), sighting=sighting).unlocked(password)
+            for sighting in sightings or [None]
+        ]
+        first, *others = sorted(readings, key=lambda reading: reading.status != "ok")
+        return replace(
+            first, seconds=time.perf_counter() - began, image=image, others=tuple(others)
+        )
 
-    def _search(self, image: Pixels) -> Task[Sighting | None]:
-        regions, first = upright_regions(image), None
+    def _search(self, scene: Scene) -> Task[Sequence[Sighting | None]]:
+        """Every texture with a message; or, if there is none, the surest one without."""
+        sightings = []
         for reader in self._readers:
-            for event in reader.read(regions):
+            for event in reader.read(scene):
                 if isinstance(event, Frame):
                     yield event
-                elif event.envelope:
-                    return event
                 else:
-                    first = first or event
-        return first
+                    sightings.append(event)
+        surest = sorted(sightings, key=lambda sighting: -sighting.confidence.sum())
+        return [sighting for sighting in sightings if sighting.envelope] or surest[:1]
 
     def _why_none(self, sighting: Sighting | None) -> str:
         if sighting is None:
             return f"No message: no known texture was found. {self._advice}"
+        if (sighting.confidence < 0.5).mean() < _CLEAR_VIEW:
+            return (
+                f"No message in the {sighting.description} that were found, though they are clear. "
+                "Either none was hidden, or too little of the texture is in view."
+            )
         return (
-            f"No message in the {sighting.description} that were found. Either none was hidden, "
-            "or the texture is cropped or too damaged: try the original file."
+            f"No message in the {sighting.description} that were found, and many are unclear. "
+            "Try a closer, sharper photo of the whole texture, without glare."
         )

@@ -55,6 +55,13 @@ class Variants:
             np.int32,
         )
 
+    @cached_property
+    def in_whole_set(self) -> tuple["Variants", Array]:
+        """The tileset's variants without a subset, and the number of each of these among them."""
+        whole = expand(self.tileset)
+        number = {placed: v for v, placed in enumerate(whole.placed)}
+        return whole, np.array([number[placed] for placed in self.placed])
+
     def index(self, text: str) -> int:
         """The number of the variant written as `name` or `name 2`."""
         placed = Placed.parse(text, {each.tile for each in self.placed})

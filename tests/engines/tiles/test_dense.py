@@ -8,8 +8,8 @@ from tests import oracles
 from tests.support import checkerboard, free_set, own, random_bytes, solve, tile, wang_set
 from texstudio import InputError, MessageTooLong, NoTiling
 from texstudio.engines.contract import finish
-from texstudio.engines.tiles import dense_stream
-from texstudio.engines.tiles.capacity import measure_room
+from texstudio.engines.tiles.dense import stream as dense_stream
+from texstudio.engines.tiles.dense.capacity import measure_room
 from texstudio.engines.tiles.problem import Problem
 from texstudio.tileset.variants import expand
 

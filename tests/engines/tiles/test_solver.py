@@ -21,7 +21,7 @@ from tests.support import (
 from texstudio import InputError, NoTiling, Tileset
 from texstudio.engines.contract import Pace, finish
 from texstudio.engines.registry import ENGINES
-from texstudio.engines.tiles.capacity import measure_room
+from texstudio.engines.tiles.dense.capacity import measure_room
 from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.engines.tiles.problem import Problem
 from texstudio.engines.tiles.render import Previewer

@@ -93,7 +93,7 @@ def read_cells(image: Pixels, grid: Size, variants: Variants, tolerance: float) 
     distinct = np.median(costs.min(axis=2) / (costs.mean(axis=2) + 1e-9)) < _DISTINCT
     visible = image.shape[1] / grid[0] >= min(variants.tile_size[0], _LEAST_VISIBLE_PIXELS)
     recognised = visible and bool(distinct) and legal_share(nearest, variants) >= _RECOGNISED
-    seconds, lead = runner_up(beliefs, variants)
+    seconds, lead = runner_up(beliefs, variants.looks)
     return Cells(by_nearest(beliefs), seconds, np.minimum(1, 4 * lead / penalty), recognised)
 
 

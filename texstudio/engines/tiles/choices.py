@@ -9,7 +9,9 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from texstudio.engines.tiles.wave import CHOICES, Rules, Wave, Wide, can_hold, place, word_count
+from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, kernel, signed
+from texstudio.message.randomness import draw
 
 _ONE = np.uint64(1)
 
@@ -67,6 +69,16 @@ def take_option(
     wave.odds[cell] = np.float32(total) / np.float32(weight)
     wave.state[CHOICES] += 1
     place(wave, wide, cell, variant)
+
+
+@inline
+def choose_freely(wave: Wave, rules: Rules, wide: Wide, cell: int, random: Array) -> None:
+    _, total = list_options(wave, rules, wide, cell)
+    ticket, option = draw(random, total), 0
+    while ticket >= wave.option_weights[option]:
+        ticket -= wave.option_weights[option]
+        option += 1
+    take_option(wave, rules, wide, cell, option, total, ticket)
 
 
 @kernel

@@ -5,7 +5,8 @@ import math
 import cv2
 import numpy as np
 
-from texstudio.engines.tiles.matching import opponent, resized, templates
+from texstudio.engines.tiles.matching import resized, templates
+from texstudio.imaging.colour import opponent
 from texstudio.imaging.pixels import Array, Pixels, Size, orient, size_of
 from texstudio.jit import vectorized
 from texstudio.message.randomness import mix

@@ -5,9 +5,9 @@ from typing import Any
 import numpy as np
 
 from texstudio.engines.contract import Pace, Task
-from texstudio.engines.tiles.capacity import measure_room
+from texstudio.engines.tiles.dense.capacity import measure_room
+from texstudio.engines.tiles.layout import lay_out
 from texstudio.engines.tiles.problem import Problem
-from texstudio.engines.tiles.synthesis import lay_out
 from texstudio.engines.tiles.wave import WORK, entropy_bits
 from texstudio.errors import NoTiling
 from texstudio.message.envelope import longest_message

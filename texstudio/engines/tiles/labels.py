@@ -24,7 +24,8 @@ from texstudio.engines.tiles.wave import (
 )
 from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel, vectorized
-from texstudio.tileset.variants import Variants
+from texstudio.tileset.confusion import camera_looks
+from texstudio.tileset.variants import DOWN, RIGHT, Variants
 
 ROUNDS = 4
 """Of one sweep down the grid and one back up."""
@@ -42,16 +43,16 @@ def by_confidence(costs: Array, variants: Variants) -> Array:
     """The paper's robust reader: synthesis again, the surest cells first, best match each."""
     problem = Problem(variants, (costs.shape[1], costs.shape[0]))
     flat = costs.reshape(problem.cells, -1)
-    order = np.argsort(-runner_up(flat, variants)[1], kind="stable")
+    order = np.argsort(-runner_up(flat, variants.looks)[1], kind="stable")
     labels = np.empty(problem.cells, np.int32)
     _collapse_in_order(problem.wave(), problem.rules, wide_of(problem.rules), flat, order, labels)
     return labels.reshape(costs.shape[:2])
 
 
-def runner_up(costs: Array, variants: Variants) -> tuple[Array, Array]:
+def runner_up(costs: Array, looks: Array) -> tuple[Array, Array]:
     """The best variant with another look, and how far it is behind: the paper's confidence."""
     best = costs.argmin(axis=-1)[..., None]
-    others = np.where(variants.looks == variants.looks[best], np.inf, costs)
+    others = np.where(looks == looks[best], np.inf, costs)
     return others.argmin(axis=-1), others.min(axis=-1) - costs.min(axis=-1)
 
 
@@ -105,7 +106,9 @@ def edges_of(variants: Variants) -> Edges:
     )
 
 
-def by_belief(costs: Array, variants: Variants, penalty: float) -> Task[Array]:
+def by_belief(
+    costs: Array, variants: Variants, penalty: float, rounds: int = ROUNDS
+) -> Task[Array]:
     """Min-sum belief propagation over the rules. Returns costs that take neighbours into account.
 
     Breaking a rule costs `penalty` rather than infinity, so that damage stays where it is.
@@ -116,7 +119,7 @@ def by_belief(costs: Array, variants: Variants, penalty: float) -> Task[Array]:
     beliefs = np.empty_like(costs)
     scratch = np.empty(messages.shape[3], np.float32)
     band = max(1, 2**21 // (columns * (4 * count + len(edges.partners))))
-    for backward in (False, True) * ROUNDS:
+    for backward in (False, True) * rounds:
         for start in range(0, rows, band):
             stop = min(rows, start + band)
             _sweep(costs, edges, messages, beliefs, scratch, penalty, backward, start, stop)
@@ -178,3 +181,21 @@ def _send(
         for k in range(edges.first[facing, edge], edges.first[facing, edge + 1]):
             charge = min(charge, best[edges.partners[k]])
         to[facing, edge] = charge - least
+
+
+@lru_cache(maxsize=64)
+def may_touch(variants: Variants) -> Array:
+    """`Variants.allowed`, where variants that a camera confuses may stand in for each other."""
+    looks = camera_looks(variants)
+    allowed = np.zeros_like(variants.allowed)
+    side, first, second = np.nonzero(variants.allowed)
+    allowed[side, looks[first], looks[second]] = True
+    return allowed[:, looks][:, :, looks]
+
+
+def agreement(best: Array, variants: Variants) -> Array:
+    """For each cell, the share of its sides on which its best match may touch its neighbour's."""
+    allowed = may_touch(variants)
+    across, down = allowed[RIGHT, best[:, :-1], best[:, 1:]], allowed[DOWN, best[:-1], best[1:]]
+    across, down = np.pad(across, ((0, 0), (1, 1)), "edge"), np.pad(down, ((1, 1), (0, 0)), "edge")
+    return np.mean([across[:, :-1], across[:, 1:], down[:-1], down[1:]], axis=0)

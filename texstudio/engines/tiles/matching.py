@@ -1,12 +1,15 @@
 """How well each cell of an image matches each tile."""
 
+from collections.abc import Sequence
 from functools import lru_cache
+from itertools import product
 
 import cv2
 import numpy as np
 
-from texstudio.engines.contract import Frame, Task
-from texstudio.imaging.pixels import Array, Pixels, Size, orient
+from texstudio.engines.contract import Frame, Region, Task
+from texstudio.imaging.colour import opponent
+from texstudio.imaging.pixels import ORIENTATIONS, Array, Pixels, Size, orient
 from texstudio.jit import vectorized
 from texstudio.tileset.variants import Variants
 
@@ -17,17 +20,7 @@ SIMILAR_COLOUR = 160.0
 SQUARED_ERROR = 1e4
 """One so wide that nothing is an outlier: the paper's measure."""
 
-_CHROMA_WEIGHT = 0.5
-"""JPEG and cameras keep less of the chroma than of the luma."""
-_OPPONENT = np.array(
-    [[0.299, 0.587, 0.114], [-0.169, -0.331, 0.5], [0.5, -0.419, -0.081]], np.float32
-) * np.array([[1], [_CHROMA_WEIGHT], [_CHROMA_WEIGHT]], np.float32)
 _SLICE_PIXELS = 3 * 10**7
-
-
-def opponent(pixels: Array) -> Array:
-    """Luma and two weighted chroma channels, last axis, as floats."""
-    return pixels.astype(np.float32) @ _OPPONENT.T
 
 
 def resized(image: Array, size: Size) -> Array:
@@ -91,15 +84,15 @@ def fit_colours(tiles: Array, cells: Array, labels: Array) -> Array:
     return (tiles - expected_mean) * gain + seen_mean
 
 
-def exact_labels(image: Pixels, variants: Variants) -> Array | None:
-    """The labels of an image that is made of the tiles exactly, at any whole scale."""
+def exact_labels(image: Pixels, variants: Variants, scales: Sequence[int] = ()) -> Array | None:
+    """The labels of an image that is made of the tiles exactly, at these or any whole scales."""
     (width, height), rows, columns = variants.tile_size, *image.shape[:2]
     known = _by_pixels(variants)
     common = (
         np.gcd(columns // width, rows // height) if not (columns % width or rows % height) else 0
     )
     # The largest first: a flat corner matches at every scale, but only the true one matches all.
-    for scale in (n for n in range(common, 0, -1) if common % n == 0):
+    for scale in scales or [n for n in range(common, 0, -1) if common % n == 0]:
         small = image[::scale, ::scale]
         if small[:height, :width].tobytes() not in known:
             continue
@@ -114,6 +107,30 @@ def exact_labels(image: Pixels, variants: Variants) -> Array | None:
                 break
         else:
             return labels
+    return None
+
+
+def exact_window(region: Region, variants: Variants, orientation: int) -> Region | None:
+    """A region that was trimmed into its tiles' own plain edges, grown back to whole tiles."""
+    width, height = variants.tile_size[:: -1 if orientation % 2 else 1]
+    image, known = region.image, _by_pixels(variants)
+    if (region.right - region.left, region.bottom - region.top) == (image.shape[1], len(image)):
+        return None
+    rows = (len(image), image.shape[1])
+    for top, left in product(
+        range(region.top, region.top - height, -1), range(region.left, region.left - width, -1)
+    ):
+        bottom, right = (
+            top - (top - region.bottom) // height * height,
+            left - (left - region.right) // width * width,
+        )
+        if min(top, left) >= 0 and bottom <= rows[0] and right <= rows[1]:
+            corners = zip(range(top, bottom, height), range(left, right, width), strict=False)
+            if all(
+                orient(image[y : y + height, x : x + width], orientation).tobytes() in known
+                for y, x in corners
+            ):
+                return Region(image, left, top, right, bottom)
     return None
 
 
@@ -142,3 +159,8 @@ def turns_into_itself(variants: Variants) -> bool:
         if (looks[nearness.argmax(axis=1)] != variants.looks[variants.moves[:, orientation]]).any():
             return False
     return True
+
+
+def orientations_of(variants: Variants) -> range:
+    """The turns of an image that must each be read."""
+    return ORIENTATIONS[:1] if turns_into_itself(variants) else ORIENTATIONS

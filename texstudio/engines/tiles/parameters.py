@@ -5,6 +5,7 @@ from dataclasses import MISSING, dataclass
 from texstudio.engines.parameters import Kind, Parameters, parameter
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Size
+from texstudio.message.protection import PROTECTIONS
 from texstudio.tileset.model import Tileset
 
 DEFAULT_SIZE = (24, 24)
@@ -46,12 +47,20 @@ class TileParameters(Parameters):
         advanced=True,
     )
     mode: str = parameter(
-        "dense",
+        "robust",
         Kind.CHOICE,
-        "Message mode",
-        "Dense mode puts the message in every choice. It is for files: one wrong tile loses it.",
-        choices={"dense": "Dense"},
+        "Mode",
+        "Robust survives printing, cameras and damage. Dense holds about four times as much, "
+        "but one wrong tile loses it.",
+        choices={"robust": "Robust: for print", "dense": "Dense: for files"},
         advanced=True,
+    )
+    protection: str = parameter(
+        "medium",
+        Kind.CHOICE,
+        "Protection",
+        "How much of a robust texture is error correction, at the least. Spare room adds more.",
+        choices={name: level.title for name, level in PROTECTIONS.items()},
     )
     uniform: bool = parameter(
         False,

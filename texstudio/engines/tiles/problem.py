@@ -133,8 +133,8 @@ class Problem:
         for side, line, length in ((RIGHT, "row", self.size[0]), (DOWN, "column", self.size[1])):
             closes = line_closes(self.variants, side)
             if not closes(length):
-                near = [n for n in range(max(1, length - 3), length + 4) if closes(n)]
-                remedy = f"One of {' or '.join(map(str, near))} can. Use that, or" if near else "So"
+                near = [n for n in range(max(1, length - 2), length + 3) if closes(n)]
+                remedy = f"Use {' or '.join(map(str, near))} tiles, or" if near else "So"
                 raise NoTiling(
                     f"No tiling exists that wraps at {self.label}: under these rules, no {line} "
                     f"of {length} tiles can join its own start. {remedy} do not wrap.",

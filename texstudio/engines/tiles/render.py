@@ -39,7 +39,12 @@ class Previewer:
         self._variants, self._rules, self._size = variants, rules, size
         self._tiles: Pixels | None = None
 
-    def draw(self, wave: Wave) -> Pixels:
+    def draw(self, wave: Wave, shown: Array | None = None) -> Pixels:
+        """Cells that are not `shown` are drawn as if anything were still possible there."""
+        if shown is not None:
+            domains = wave.domains.reshape(shown.size, -1)
+            opened = np.where(shown.reshape(-1, 1), domains, self._rules.everything)
+            wave = wave._replace(domains=opened.ravel())
         if self._tiles is None:
             self._tiles = self._shrunk_tiles()
         labels = labels_of(wave, self._rules)

@@ -3,19 +3,45 @@
 import bisect
 import dataclasses
 import math
+from typing import Protocol
 
-from texstudio.engines.contract import Frame, Task
-from texstudio.engines.tiles.capacity import measure_room
+from texstudio.engines.contract import Pace, Task
+from texstudio.engines.tiles.dense.carrier import DenseCarrier
+from texstudio.engines.tiles.layout import lay_out
 from texstudio.engines.tiles.parameters import DEFAULT_SIZE, MAX_CELLS, TileParameters
 from texstudio.engines.tiles.problem import MAX_WORDS, Problem, line_closes
-from texstudio.engines.tiles.wave import EXHAUSTED, RUNNING
+from texstudio.engines.tiles.robust.carrier import RobustCarrier
+from texstudio.engines.tiles.wave import Wave
 from texstudio.errors import InputError, MessageTooLong
 from texstudio.imaging.pixels import MAX_PIXELS, Size
+from texstudio.message.display import byte_count
 from texstudio.message.envelope import Message, longest_message, sealed_size
 from texstudio.tileset.variants import DOWN, RIGHT, expand
 
 _HOPELESS_SIDE = 96
 """A set with no room at this size has none at any."""
+
+
+class Carrier(Protocol):
+    """A way of putting an envelope into a grid."""
+
+    @property
+    def most_bytes(self) -> int | None:
+        """The largest envelope at any size, if there is one."""
+
+    def room(self, problem: Problem) -> Task[int]:
+        """The largest envelope that `write` is sure to fit, whatever it and the seed are."""
+
+    def write(
+        self, problem: Problem, envelope: bytes, seed: int, pace: Pace
+    ) -> Task[tuple[Wave, float]]:
+        """The finished wave, and the seconds that it took."""
+
+    def notes(self, problem: Problem) -> Task[list[str]]: ...
+
+
+def carrier_of(parameters: TileParameters) -> Carrier:
+    return DenseCarrier(parameters) if parameters.mode == "dense" else RobustCarrier(parameters)
 
 
 def problem_of(parameters: TileParameters, size: Size) -> Problem:
@@ -25,51 +51,36 @@ def problem_of(parameters: TileParameters, size: Size) -> Problem:
 
 def fit_message(parameters: TileParameters, message: Message) -> Task[tuple[Problem, int]]:
     """The grid to fill, and the longest incompressible message that it takes."""
-    _check_replayable(parameters)
-    packed = message.packed_bytes
+    carrier, packed = carrier_of(parameters), message.packed_bytes
     needed = sealed_size(packed, message.locked)
+    length = byte_count(packed) + " when compressed" * (packed < len(message.data))
+    if carrier.most_bytes and needed > carrier.most_bytes:
+        most = longest_message(carrier.most_bytes, message.locked)
+        raise MessageTooLong(
+            f"The message is {length}, and at this protection robust mode holds {most:,} at any "
+            "size. Use dense mode.",
+            packed,
+            most,
+        )
     problem = problem_of(parameters, parameters.size or DEFAULT_SIZE)
     if parameters.size is None:
-        problem = _resized(problem, (yield from _smallest_side(problem, message)))
+        problem = _resized(problem, (yield from _smallest_side(problem, carrier, message)))
     yield from problem.start()
-    room = (yield from measure_room(problem)).envelope_bytes
+    room = yield from carrier.room(problem)
     capacity = longest_message(room, message.locked)
     if needed <= room:
         return problem, capacity
     if not room:
-        yield from _check_tileable(problem)
-    side = yield from _smallest_side(problem, message)
-    length = f"{packed:,} bytes" + (" when compressed" if packed < len(message.data) else "")
+        yield from lay_out(problem, 0, None)  # which says so if it cannot be filled at all
+    side = yield from _smallest_side(problem, carrier, message)
+    held = f"hold {capacity:,}" if capacity else "are too few for any"
     raise MessageTooLong(
-        f"The message is {length}, and {problem.label} tiles hold {capacity:,}"
+        f"The message is {length}, and {problem.label} tiles {held}"
         f"{' with a password' * message.locked}. It fits in {side}x{side}.",
         packed,
         capacity,
         (side, side),
     )
-
-
-def _check_replayable(parameters: TileParameters) -> None:
-    if parameters.pins:
-        raise InputError(
-            "Dense mode cannot be used with pins, because a reader could not replay them. "
-            "Remove the pins or the message."
-        )
-    if parameters.order != "scanline":
-        raise InputError(
-            "Dense mode needs scanline order, because a reader must replay it. "
-            "Change the order or remove the message."
-        )
-
-
-def _check_tileable(problem: Problem) -> Task[None]:
-    """Tell a grid that cannot be filled from one that offers no choices."""
-    wave = yield from problem.start()
-    solver = problem.solver(wave, seed=0)
-    while (status := solver.advance()) == RUNNING:
-        yield Frame("Measuring the room")
-    if status == EXHAUSTED:
-        raise problem.gave_up(wave)
 
 
 def _resized(problem: Problem, side: int) -> Problem:
@@ -79,31 +90,33 @@ def _resized(problem: Problem, side: int) -> Problem:
 def _possible_sides(problem: Problem) -> list[int]:
     tile_pixels = math.prod(problem.variants.tile_size)
     cells = min(MAX_CELLS, MAX_WORDS // len(problem.rules.everything), MAX_PIXELS // tile_pixels)
-    sides = range(1, math.isqrt(cells) + 1)
+    least = 1 + max((max(x, y) for x, y, _ in problem.pins), default=0)
+    sides = range(least, max(least, math.isqrt(cells)) + 1)
     if not problem.periodic:
         return list(sides)
     across, down = (line_closes(problem.variants, side) for side in (RIGHT, DOWN))
-    return [side for side in sides if across(side) and down(side)]
+    return [side for side in sides if across(side) and down(side)] or [least]
 
 
-def _smallest_side(problem: Problem, message: Message) -> Task[int]:
+def _smallest_side(problem: Problem, carrier: Carrier, message: Message) -> Task[int]:
     """Close in from both ends, each time guessing that room grows with the area."""
     sides = _possible_sides(problem)
+    usual = _resized(problem, min(sides, key=lambda side: abs(side - DEFAULT_SIZE[0])))
+    yield from usual.start()
     needed = sealed_size(message.packed_bytes, message.locked)
-    too_small, fits = -1, len(sides)
-    guess = float(DEFAULT_SIZE[0])
+    too_small, fits, guess = -1, len(sides), float(usual.size[0])
     while fits - too_small > 1:
         index = min(max(bisect.bisect_left(sides, guess), too_small + 1), fits - 1)
-        room = (yield from measure_room(_resized(problem, sides[index]))).envelope_bytes
+        room = yield from carrier.room(_resized(problem, sides[index]))
         if problem.periodic and room < needed and index - 1 > too_small:
             # Some rules close only on even sides, so one failure says nothing of the next below.
-            below = (yield from measure_room(_resized(problem, sides[index - 1]))).envelope_bytes
+            below = yield from carrier.room(_resized(problem, sides[index - 1]))
             if below >= needed:
                 index -= 1
             room = max(room, below)
         if room >= needed:
             fits = index
-        elif room or sides[index] < _HOPELESS_SIDE:
+        elif room or sides[index] < _HOPELESS_SIDE or fits < len(sides):
             too_small = index
         else:
             break
@@ -111,7 +124,7 @@ def _smallest_side(problem: Problem, message: Message) -> Task[int]:
     if fits < len(sides):
         return sides[fits]
     name = problem.variants.tileset.name
-    if sides and room:
+    if room:
         capacity = longest_message(room, message.locked)
         raise MessageTooLong(
             f"The message is too long for {name}: even {sides[-1]}x{sides[-1]} tiles, the most "
@@ -119,9 +132,11 @@ def _smallest_side(problem: Problem, message: Message) -> Task[int]:
             message.packed_bytes,
             capacity,
         )
-    usual = min(sides, key=lambda side: abs(side - DEFAULT_SIZE[0]), default=DEFAULT_SIZE[0])
-    yield from _check_tileable(_resized(problem, usual))
+    yield from lay_out(usual, 0, None)
+    remedies = ["equal weights (--uniform)"] * (len(set(problem.rules.weights)) > 1)
+    remedies += ["dense mode"] * isinstance(carrier, RobustCarrier) + ["more tiles or rules"]
     raise InputError(
-        f"{name} cannot carry a message{' when wrapping' * problem.periodic}: its rules leave too "
-        "few free choices between tiles that look different. Add tiles or rules."
+        f"{name} cannot carry a message{' when wrapping' * problem.periodic}: its rules and "
+        "weights leave too few choices between tiles that look different. "
+        f"Try {', or '.join(remedies)}."
     )

@@ -1,6 +1,6 @@
 """Synthesis with free choices: choose, propagate, and repair where that fails (section 4)."""
 
-from texstudio.engines.tiles.choices import list_options, take_option
+from texstudio.engines.tiles.choices import choose_freely
 from texstudio.engines.tiles.order import (
     SCANLINE,
     Ranking,
@@ -25,7 +25,7 @@ from texstudio.engines.tiles.wave import (
     work_slice,
 )
 from texstudio.imaging.pixels import Array
-from texstudio.jit import inline, kernel
+from texstudio.jit import kernel
 from texstudio.message.randomness import draw
 
 UNLIMITED = 2**62
@@ -58,17 +58,7 @@ def synthesize(
             return DONE
         if wave.state[CHOICES] >= choice_limit:
             return RUNNING
-        _choose_freely(wave, rules, wide, cell, random)
-
-
-@inline
-def _choose_freely(wave: Wave, rules: Rules, wide: Wide, cell: int, random: Array) -> None:
-    _, total = list_options(wave, rules, wide, cell)
-    ticket, option = draw(random, total), 0
-    while ticket >= wave.option_weights[option]:
-        ticket -= wave.option_weights[option]
-        option += 1
-    take_option(wave, rules, wide, cell, option, total, ticket)
+        choose_freely(wave, rules, wide, cell, random)
 
 
 def work_budget(rules: Rules, cells: int) -> int:

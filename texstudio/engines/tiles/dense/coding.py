@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from texstudio.engines.tiles.choices import find_option, list_options, take_option
-from texstudio.engines.tiles.dense_stream import BLOCK_BYTES, Stream, open_stream
+from texstudio.engines.tiles.dense.stream import BLOCK_BYTES, Stream, open_stream
 from texstudio.engines.tiles.order import next_in_scanline
 from texstudio.engines.tiles.problem import Problem
 from texstudio.engines.tiles.solver import UNLIMITED, Solver

@@ -11,8 +11,9 @@ from itertools import count
 import numpy as np
 
 from texstudio.engines.contract import Frame, Task
-from texstudio.engines.tiles.dense import Attempt
-from texstudio.engines.tiles.dense_stream import Stream, content_size, stream_size
+from texstudio.engines.tiles.dense.coding import Attempt
+from texstudio.engines.tiles.dense.stream import Stream, content_size, stream_size
+from texstudio.engines.tiles.memory import remembered
 from texstudio.engines.tiles.problem import Problem
 from texstudio.engines.tiles.wave import DONE, RUNNING, WORK
 from texstudio.message.envelope import sealed_size
@@ -34,9 +35,6 @@ _WANTED_SHARE = 0.88
 so there the promise rises to this share of the mean for the message alone, up to the safe level."""
 _FEW_TRIALS_MARGIN = 0.97
 
-_measured: dict[Problem, "Room"] = {}
-_MOST_REMEMBERED = 512
-
 
 @dataclass(frozen=True)
 class Room:
@@ -45,17 +43,9 @@ class Room:
     """Rows at the bottom that the message leaves alone, so that a wrapping grid can be closed."""
 
 
+@remembered
 def measure_room(problem: Problem) -> Task[Room]:
     """The same for the same problem, on any machine and whatever the message and the seed."""
-    if (room := _measured.get(problem)) is None:
-        room = yield from _measure(problem)
-        if len(_measured) >= _MOST_REMEMBERED:
-            _measured.clear()
-        _measured[problem] = room
-    return room
-
-
-def _measure(problem: Problem) -> Task[Room]:
     free_rows = 0
     while free_rows < problem.size[1]:
         if reached := (yield from _trials(problem, free_rows)):
@@ -94,6 +84,8 @@ def _more_than_fits(problem: Problem) -> int:
 
 
 def _promise(reached: list[int], uniform: bool) -> int:
+    # A run that the rules trap at once, such as ground with no sky above it, is simply repeated.
+    reached = [count for count in reached if 4 * count >= np.percentile(reached, _SAFE_PERCENTILE)]
     unseen, safe = np.percentile(reached, [_UNSEEN_PERCENTILE, _SAFE_PERCENTILE], method="lower")
     if len(reached) < 100 // _UNSEEN_PERCENTILE:
         unseen = safe = unseen * _FEW_TRIALS_MARGIN

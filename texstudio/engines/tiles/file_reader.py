@@ -1,0 +1,102 @@
+"""Reading an upright file that is all texture, but for plain margins.
+
+This reaches what the photo reader cannot: tiles of a few pixels, textures of a few tiles, and noise
+that leaves no edges.
+"""
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import product
+
+import numpy as np
+
+from texstudio.engines.contract import Frame, Region, Sighting, Task
+from texstudio.engines.tiles.carried import Carried, Family, Opener
+from texstudio.engines.tiles.cells import MOST_SAMPLES, TOLERANCES, Cells, read_cells
+from texstudio.engines.tiles.grid import GridFinder
+from texstudio.engines.tiles.matching import exact_labels, exact_window, orientations_of
+from texstudio.engines.tiles.sighting import sighting_of
+from texstudio.imaging.pixels import ORIENTATIONS, Size, orient
+
+_GRIDS_A_VIEW = 3
+_MOST_GUESSES = 8
+"""For each tileset."""
+_LEAST_SCORE = 0.15
+_NEARLY_BEST = 0.5
+"""Grids that score under this share of the best one are not tried."""
+_MOST_CELLS = 60_000
+"""Once this many cells have been read in vain, the rest of the guesses are dropped."""
+
+
+def read_exact(
+    regions: Sequence[Region], families: Sequence[Family], opener: Opener
+) -> Iterator[Sighting | Frame]:
+    """A file that is made of tiles exactly. Stops at the first message."""
+    for region, family in product(regions, families):
+        variants = family.variants
+        for orientation in ORIENTATIONS:
+            window = exact_window(region, variants, orientation) if region is regions[-1] else None
+            for part in filter(None, (region, window)):
+                if (labels := exact_labels(orient(part.pixels, orientation), variants)) is not None:
+                    cells = Cells.certain(labels, variants)
+                    # Turned tiles may match other variants exactly, so each turn is looked up.
+                    carried = yield from opener.open(cells, family, thorough=True, turned=False)
+                    if carried or (cells.recognised and part is region):
+                        yield _sighting(part, orientation, family, cells, carried)
+                    if carried:
+                        return
+                    break
+            yield Frame("Looking for tiles")
+
+
+def read_altered(
+    regions: Sequence[Region], families: Sequence[Family], opener: Opener
+) -> Iterator[Sighting | Frame]:
+    """One that was rescaled, recompressed or spattered with noise. Stops at the first message."""
+    spent = 0
+    for grid, region, orientation, family in (yield from _guess_grids(regions, families)):
+        for tolerance in TOLERANCES:
+            pixels = orient(region.pixels, orientation)
+            cells = yield from read_cells(pixels, grid, family.variants, tolerance)
+            carried = yield from opener.open(cells, family, thorough=cells.recognised or not spent)
+            if carried or cells.recognised:
+                yield _sighting(region, orientation, family, cells, carried)
+            if carried:
+                return
+        if (spent := spent + math.prod(grid) + 4000) > _MOST_CELLS:
+            return
+
+
+def _guess_grids(
+    regions: Sequence[Region], families: Sequence[Family]
+) -> Task[list[tuple[Size, Region, int, Family]]]:
+    found: list[list[tuple[float, Size, Region, int, Family]]] = [[] for _ in families]
+    for region in regions:
+        finder = GridFinder(region.pixels)
+        for guesses, family in zip(found, families, strict=True):
+            for orientation in orientations_of(family.variants):
+                guesses += [
+                    (score, grid, region, orientation, family)
+                    for score, grid in finder.best(family.variants, orientation, _GRIDS_A_VIEW)
+                    if math.prod(grid) * len(family.variants) <= MOST_SAMPLES
+                ]
+                yield Frame("Finding the grid")
+    best_of_each = (
+        sorted(guesses, key=lambda guess: -guess[0])[:_MOST_GUESSES] for guesses in found
+    )
+    ranked = sorted(
+        (guess for guesses in best_of_each for guess in guesses), key=lambda guess: -guess[0]
+    )
+    return [
+        guess[1:] for guess in ranked if guess[0] >= max(_LEAST_SCORE, _NEARLY_BEST * ranked[0][0])
+    ]
+
+
+def _sighting(
+    region: Region, orientation: int, family: Family, cells: Cells, carried: Carried | None
+) -> Sighting:
+    corners = np.array(
+        [[(x, y) for x in (region.left, region.right)] for y in (region.top, region.bottom)]
+    )
+    picture = orient(region.pixels, orientation)
+    return sighting_of(family, orient(corners, orientation), picture, cells.confidence, carried)

@@ -1,0 +1,169 @@
+"""Searching a photo for textures: which grids to try, in what order, and when to give up."""
+
+from collections import Counter
+from collections.abc import Generator, Iterator, Sequence
+from itertools import islice
+
+import cv2
+import numpy as np
+
+from texstudio.engines.contract import Frame, Scene, Sighting, Task
+from texstudio.engines.tiles.carried import Carried, Family, Opener
+from texstudio.engines.tiles.photo.appearance import Appearance
+from texstudio.engines.tiles.photo.growth import follow, settle
+from texstudio.engines.tiles.photo.seeds import Seed, seeds_on
+from texstudio.engines.tiles.sighting import sighting_of
+from texstudio.imaging.lattice import lattices_in_outline, periodic_patches
+from texstudio.imaging.mesh import SUPPLE, Mesh
+from texstudio.imaging.pixels import Array
+from texstudio.tileset.variants import Variants
+
+Events = Generator[Sighting | Frame, None, bool]
+"""Returns whether a message was read."""
+
+_GRIDS_AN_OUTLINE = 8
+_LEAST_GRID_SCORE = 2.0
+_CLEAR_SEED, _FAINT_SEED = 0.45, 0.13
+_SEEDS_A_SET, _FAINT_SEEDS_A_SET = 3, 12
+"""From one batch of lattices, and from all the faint ones."""
+_MOST_OUTLINES, _SECOND_LOOKS = 6, 2
+_MOST_PATCHES, _FEW_PATCHES = 10, 2
+_MOST_DEAD_ENDS = 24
+"""Seeds that led nowhere, plus `_DEAD_ENDS_A_SET` for each tileset."""
+_DEAD_ENDS_A_SET = 4
+_SIGHTINGS_A_PLACE = 2
+"""How often a texture is read with one tileset before it is held to have no message."""
+_PICTURE_SIDE = 640
+
+
+class PhotoSearch:
+    def __init__(self, scene: Scene, families: Sequence[Family], opener: Opener) -> None:
+        self._scene, self._opener = scene, opener
+        self._families = {family.variants: family for family in families}
+        self._read: list[Array] = []
+        self._faint: list[Seed] = []
+        self._blank: list[tuple[Family, Array]] = []
+        self._patience = _MOST_DEAD_ENDS + _DEAD_ENDS_A_SET * len(families)
+
+    def run(self) -> Iterator[Sighting | Frame]:
+        """Clear evidence first, wherever it is; faint evidence only if nothing has been read."""
+        yield Frame("Looking for a print")
+        second_looks: list[tuple[float, list[Mesh]]] = []
+        for quad in self._scene.outlines():
+            if len(second_looks) < _MOST_OUTLINES and not self._is_covered(quad):
+                grids = lattices_in_outline(self._scene.pyramid, quad, _GRIDS_AN_OUTLINE)
+                spots = [meshes for score, meshes in grids if score >= _LEAST_GRID_SCORE]
+                if spots and not (
+                    yield from self._try([m for meshes in spots[:3] for m in meshes[:2]])
+                ):
+                    rest = [
+                        m
+                        for k, meshes in enumerate(spots)
+                        for m in (meshes[2:] if k < 3 else meshes[:3])
+                    ]
+                    second_looks.append((grids[0][0], rest))
+        for _, lattices in sorted(second_looks, key=lambda look: -look[0])[:_SECOND_LOOKS]:
+            yield from self._try([] if self._read else lattices)
+        if not (self._scene.by_hand and self._read):
+            yield from self._try_patches()
+        if not self._read:
+            yield from self._follow_best(self._faint, _FAINT_SEEDS_A_SET, _FAINT_SEED)
+
+    def _try_patches(self) -> Iterator[Sighting | Frame]:
+        """Once something has been read, only a quick look is spent on finding more."""
+        patches = []
+        for found in periodic_patches(
+            self._scene.pyramid, self._is_unwanted, quick=bool(self._read)
+        ):
+            patches += found
+            yield Frame("Looking for a grid")
+        patches.sort(key=lambda patch: -patch.strength)
+        fresh = (patch for patch in patches if not self._is_unwanted(patch.centre, patch.reach))
+        misses = 0
+        while misses < (_FEW_PATCHES if self._read else _MOST_PATCHES) and (
+            pair := list(islice(fresh, 2))
+        ):
+            if not (yield from self._try([mesh for patch in pair for mesh in patch.lattices()])):
+                misses += len(pair)
+
+    def _try(self, lattices: Sequence[Mesh]) -> Events:
+        seeds: list[Seed] = []
+        for lattice in lattices:
+            if self._patience > 0 and not _within(lattice.origin, self._read):
+                seeds += seeds_on(self._scene.pyramid, lattice, list(self._families))
+                yield Frame("Looking for tiles")
+        self._faint += [seed for seed in seeds if seed.score < _CLEAR_SEED]
+        return (yield from self._follow_best(seeds, _SEEDS_A_SET, _CLEAR_SEED))
+
+    def _follow_best(self, seeds: Sequence[Seed], most: int, least_score: float) -> Events:
+        """Scores do not compare between tilesets, so each tries one seed before any tries two."""
+        tried: Counter[Variants] = Counter()
+        queue = []
+        for seed in sorted(seeds, key=lambda seed: -seed.score):
+            tried[seed.variants] += 1
+            if seed.score >= least_score and tried[seed.variants] <= most:
+                queue.append((tried[seed.variants], seed))
+        for _, seed in sorted(queue, key=lambda entry: entry[0]):
+            places = [quad for own, quad in self._blank if own.variants is seed.variants]
+            before = sum(_within(seed.mesh.origin, [quad]) for quad in places)
+            if (
+                self._patience > 0
+                and before < _SIGHTINGS_A_PLACE
+                and (yield from self._follow(seed))
+            ):
+                return True
+        return False
+
+    def _follow(self, seed: Seed) -> Events:
+        if (look := (yield from follow(self._scene.pyramid, seed))) is None:
+            self._patience -= 1
+            return False
+        family = self._families[seed.variants]
+        look, carried = yield from self._open(look, family)
+        samples = int(np.clip(look.mesh.pitch, 4, max(4, _PICTURE_SIDE / max(look.labels.shape))))
+        picture = look.mesh.straighten(self._scene.pyramid, look.box, samples)
+        sighting = sighting_of(
+            family, look.mesh.corners(look.box), picture, look.cells().confidence, carried
+        )
+        outline = np.array(sighting.corners, np.float32)
+        if carried:
+            self._read.append(outline)
+        else:
+            self._blank.append((family, outline))
+            self._patience -= _DEAD_ENDS_A_SET
+        yield sighting
+        return carried is not None
+
+    def _open(self, look: Appearance, family: Family) -> Task[tuple[Appearance, Carried | None]]:
+        if carried := (yield from self._opener.open(look.cells(), family, thorough=False)):
+            return look, carried
+        look = yield from settle(look)
+        if carried := (yield from self._opener.open(look.cells(), family, thorough=True)):
+            return look, carried
+        for orientation in filter(None, look.likely_orientations()):
+            turned = look.turned(orientation)
+            yield from turned.refine(2, SUPPLE)
+            yield from turned.read(2)
+            if carried := (yield from self._opener.open(turned.cells(), family, thorough=False)):
+                return turned, carried
+        return look, None
+
+    def _is_covered(self, quad: Array) -> bool:
+        """Whether an outline is only another view of a texture that has been read."""
+        outline = quad.astype(np.float32)
+        return any(
+            cv2.intersectConvexConvex(outline, each)[0]
+            > 0.3 * min(map(cv2.contourArea, (outline, each)))
+            for each in self._read
+        )
+
+    def _is_unwanted(self, point: Array, reach: float) -> bool:
+        outside = self._scene.by_hand and not _within(point, self._scene.outlines())
+        return outside or _within(point, self._read, reach)
+
+
+def _within(point: Array, quads: Sequence[Array], reach: float = 0) -> bool:
+    spot = float(point[0]), float(point[1])
+    return any(
+        cv2.pointPolygonTest(quad.astype(np.float32), spot, True) >= -reach for quad in quads
+    )

@@ -1,0 +1,27 @@
+"""The writer's check of its own output."""
+
+from texstudio.engines.contract import Task
+from texstudio.engines.tiles.carried import Opener, families_of
+from texstudio.engines.tiles.cells import TOLERANCES, Cells, read_cells
+from texstudio.engines.tiles.matching import exact_labels
+from texstudio.engines.tiles.problem import Problem
+from texstudio.imaging.pixels import Pixels, on_white
+from texstudio.message.envelope import parse
+
+
+def holds_envelope(problem: Problem, scale: int, envelope: bytes, image: Pixels) -> Task[bool]:
+    """Whether a copy of the texture, framed or not, gives this envelope to a reader who is told
+    only the tileset and the grid."""
+    (family,) = families_of([problem.variants.tileset])
+    margin = (image.shape[1] - problem.size[0] * problem.variants.tile_size[0] * scale) // 2
+    texture = on_white(image[margin : image.shape[0] - margin, margin : image.shape[1] - margin])
+    labels = exact_labels(texture[::scale, ::scale], family.variants, scales=[1])
+    for tolerance in TOLERANCES if labels is None else TOLERANCES[:1]:
+        if labels is None:
+            cells = yield from read_cells(texture, problem.size, family.variants, tolerance)
+        else:
+            cells = Cells.certain(labels, family.variants)
+        carried = yield from Opener().open(cells, family, thorough=True, turned=False)
+        if carried and carried.envelope == parse(envelope):
+            return True
+    return False

@@ -1,0 +1,27 @@
+"""What the tile reader reports of a texture."""
+
+import numpy as np
+
+from texstudio.engines.contract import Sighting
+from texstudio.engines.tiles.carried import Carried, Family
+from texstudio.imaging.pixels import Array, Pixels, orient
+
+
+def sighting_of(
+    family: Family, corners: Array, picture: Pixels, confidence: Array, carried: Carried | None
+) -> Sighting:
+    """`corners[row, column]`, the picture and the confidence are as the cells were read."""
+    orientation = carried.orientation if carried else 0
+    tileset = carried.tileset if carried else family.members[0]
+    confidence = orient(confidence, orientation)
+    (first, second), (fourth, third) = np.round(orient(corners, orientation), 1).tolist()
+    return Sighting(
+        "tiles",
+        f"{confidence.shape[1]}x{confidence.shape[0]} tiles of {tileset.name}",
+        [(x, y) for x, y in (first, second, third, fourth)],
+        orient(picture, orientation),
+        confidence,
+        carried.envelope if carried else None,
+        carried.correction_used if carried else None,
+        tileset,
+    )

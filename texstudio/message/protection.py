@@ -1,0 +1,41 @@
+"""The levels of error correction, and how an envelope is spread over Reed-Solomon codewords."""
+
+from dataclasses import dataclass
+
+CODE_LENGTH = 255
+MOST_CODEWORDS = 64
+
+
+@dataclass(frozen=True)
+class Protection:
+    title: str
+    eighths: int
+    """Of the symbols that are written, at least this many eighths are spare."""
+    least_spare: int
+    """And at least this many in each codeword, however short the message."""
+
+    def spread(self, envelope_bytes: int) -> tuple[int, int]:
+        """The number of codewords, and the envelope's bytes in each."""
+        codewords = -(-envelope_bytes // self.data_within(CODE_LENGTH))
+        return codewords, -(-envelope_bytes // codewords)
+
+    def data_within(self, symbols: int) -> int:
+        """The bytes that this many symbols of one codeword may carry."""
+        symbols = min(symbols, CODE_LENGTH)
+        return max(0, min(symbols * (8 - self.eighths) // 8, symbols - self.least_spare))
+
+    def room(self, symbols: int) -> int:
+        """The largest envelope that fits this many symbols, with every shorter one fitting too."""
+        full, room = self.data_within(CODE_LENGTH), 0
+        for codewords in range(1, MOST_CODEWORDS + 1):
+            room = max(room, codewords * self.data_within(symbols // codewords))
+            if room < codewords * full:
+                break
+        return room
+
+
+PROTECTIONS = {
+    "low": Protection("Low", 2, 8),
+    "medium": Protection("Medium", 3, 14),
+    "high": Protection("High", 5, 24),
+}
