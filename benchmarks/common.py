@@ -1,13 +1,16 @@
 """What the benchmarks share: the tilesets, a throw-away library, and Markdown tables."""
 
+import multiprocessing
 import os
 import sys
 import tempfile
+from functools import cache
 from pathlib import Path
 
 import texstudio
 
 GUMIN_SETS = ("Circles", "Circuit", "Knots", "Castle", "Rooms", "Summer")
+OWN_SETS = ("Lagoon", "Ribbons")
 
 _home = tempfile.TemporaryDirectory()
 os.environ["TEXTURE_STUDIO_HOME"] = _home.name
@@ -34,3 +37,15 @@ def header(*names):
 
 def row(*cells):
     print("| " + " | ".join(map(str, cells)) + " |", flush=True)
+
+
+@cache
+def all_sets():
+    return [*gumin_sets(), *map(texstudio.load_tileset, OWN_SETS)]
+
+
+def in_parallel(function, jobs):
+    """In order, on every core, each worker with one thread."""
+    os.environ["OPENBLAS_NUM_THREADS"] = os.environ["OPENCV_FOR_THREADS_NUM"] = "1"
+    with multiprocessing.get_context("spawn").Pool() as pool:
+        yield from pool.imap(function, jobs)

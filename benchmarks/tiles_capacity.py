@@ -1,7 +1,7 @@
 """The entropy of the choices at 32x32, and how much of it a message gets in dense mode."""
 
 import texstudio
-from benchmarks.common import capacity, gumin_sets, header, row
+from benchmarks.common import all_sets, capacity, header, row
 
 SIZE = (32, 32)
 
@@ -15,7 +15,7 @@ def main():
         "Bytes",
         "Share of that entropy",
     )
-    for tileset in [*gumin_sets(), *map(texstudio.load_tileset, ("Lagoon", "Ribbons"))]:
+    for tileset in all_sets():
         report = texstudio.inspect(tileset)
         weighted, uniform = (
             capacity(tileset, size=SIZE, mode="dense", uniform=u) for u in (False, True)

@@ -5,6 +5,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+from threadpoolctl import threadpool_limits
+
 from texstudio.engines.contract import Frame, Reader, Scene, Sighting, Task
 from texstudio.engines.registry import ENGINES
 from texstudio.errors import InputError, WrongPassword
@@ -88,7 +90,9 @@ class Decoder:
             scene = scene_of(image, corners)
         except InputError as error:
             return Reading("error", time.perf_counter() - began, reason=str(error))
-        sightings = yield from self._search(scene)
+        # The products are small: BLAS's threads gain nothing, and on a busy machine they stall.
+        with threadpool_limits(1, "blas"):
+            sightings = yield from self._search(scene)
         readings = [
             Reading("none", reason=self._why_none(sighting), sighting=sighting).unlocked(password)
             for sighting in sightings or [None]

@@ -103,7 +103,7 @@ def test_contradictions_are_repaired():
 
 def test_2048_variants_carry_a_message():
     tileset = wang_set(7, 2048, size=(4, 4))
-    made = texstudio.tiles(tileset, message=random_bytes(60), size=(12, 12), seed=1)
+    made = texstudio.tiles(tileset, mode="dense", message=random_bytes(60), size=(12, 12), seed=1)
     labels, _ = oracles.looks_in(made.image, [each.images[0][..., :3] for each in tileset.tiles])
     allowed = {(int(a.tile[1:]), int(b.tile[1:]), v) for a, b, v in tileset.rules}
     assert all((a, b, False) in allowed for row in labels for a, b in pairwise(row))

@@ -28,6 +28,8 @@ _RECOGNISED = 0.8
 """An image is said to show a tileset when this share of its best matches obey the rules."""
 _DISTINCT = 0.4
 """And when a typical best match costs under this share of an average one."""
+_UNMOVED, _MONOTONY = 0.6, 0.9
+"""Labels are plausible if the rules left this share as they were, and no look has this share."""
 _LEAST_VISIBLE_PIXELS = 6
 _FEWEST_PAIRS = 12
 _TOSS_UP = 0.15
@@ -43,6 +45,9 @@ class Cells:
     confidence: Array
     """From 0, for a tie between the two, to 1."""
     recognised: bool
+    """The image can be said to show this tileset."""
+    plausible: bool = True
+    """It may, and so a message is worth looking for."""
 
     @classmethod
     def certain(cls, labels: Array, variants: Variants) -> "Cells":
@@ -93,8 +98,15 @@ def read_cells(image: Pixels, grid: Size, variants: Variants, tolerance: float) 
     distinct = np.median(costs.min(axis=2) / (costs.mean(axis=2) + 1e-9)) < _DISTINCT
     visible = image.shape[1] / grid[0] >= min(variants.tile_size[0], _LEAST_VISIBLE_PIXELS)
     recognised = visible and bool(distinct) and legal_share(nearest, variants) >= _RECOGNISED
+    looks = variants.looks[by_nearest(beliefs)]
+    unmoved = (looks == variants.looks[nearest]).mean()
+    plausible = bool(
+        unmoved >= _UNMOVED and np.bincount(looks.ravel()).max() <= _MONOTONY * looks.size
+    )
     seconds, lead = runner_up(beliefs, variants.looks)
-    return Cells(by_nearest(beliefs), seconds, np.minimum(1, 4 * lead / penalty), recognised)
+    return Cells(
+        by_nearest(beliefs), seconds, np.minimum(1, 4 * lead / penalty), recognised, plausible
+    )
 
 
 def legal_share(labels: Array, variants: Variants) -> float:

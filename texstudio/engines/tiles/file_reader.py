@@ -19,13 +19,14 @@ from texstudio.engines.tiles.sighting import sighting_of
 from texstudio.imaging.pixels import ORIENTATIONS, Size, orient
 
 _GRIDS_A_VIEW = 3
-_MOST_GUESSES = 8
-"""For each tileset."""
-_LEAST_SCORE = 0.15
+_MOST_GUESSES = 4
+_LEAST_SCORE, _GOOD_SCORE = 0.25, 1.0
+_TIE, _MOST_TIES = 0.9, 16
 _NEARLY_BEST = 0.5
 """Grids that score under this share of the best one are not tried."""
-_MOST_CELLS = 60_000
-"""Once this many cells have been read in vain, the rest of the guesses are dropped."""
+_CELLS_A_POINT = 40_000
+"""Very fine grids score a little on anything, so a grid may have this many cells times the cube of
+its score, beyond 64x64."""
 
 
 def read_exact(
@@ -53,43 +54,40 @@ def read_altered(
     regions: Sequence[Region], families: Sequence[Family], opener: Opener
 ) -> Iterator[Sighting | Frame]:
     """One that was rescaled, recompressed or spattered with noise. Stops at the first message."""
-    spent = 0
     for grid, region, orientation, family in (yield from _guess_grids(regions, families)):
         for tolerance in TOLERANCES:
             pixels = orient(region.pixels, orientation)
             cells = yield from read_cells(pixels, grid, family.variants, tolerance)
-            carried = yield from opener.open(cells, family, thorough=cells.recognised or not spent)
+            if not cells.plausible:
+                continue
+            carried = yield from opener.open(cells, family, thorough=cells.recognised)
             if carried or cells.recognised:
                 yield _sighting(region, orientation, family, cells, carried)
             if carried:
                 return
-        if (spent := spent + math.prod(grid) + 4000) > _MOST_CELLS:
-            return
 
 
 def _guess_grids(
     regions: Sequence[Region], families: Sequence[Family]
 ) -> Task[list[tuple[Size, Region, int, Family]]]:
-    found: list[list[tuple[float, Size, Region, int, Family]]] = [[] for _ in families]
+    found = []
     for region in regions:
         finder = GridFinder(region.pixels)
-        for guesses, family in zip(found, families, strict=True):
+        for family in families:
+            most_cells = MOST_SAMPLES / len(family.variants)
             for orientation in orientations_of(family.variants):
-                guesses += [
+                found += [
                     (score, grid, region, orientation, family)
                     for score, grid in finder.best(family.variants, orientation, _GRIDS_A_VIEW)
-                    if math.prod(grid) * len(family.variants) <= MOST_SAMPLES
+                    if math.prod(grid) <= min(most_cells, _CELLS_A_POINT * score**3 + 4096)
                 ]
                 yield Frame("Finding the grid")
-    best_of_each = (
-        sorted(guesses, key=lambda guess: -guess[0])[:_MOST_GUESSES] for guesses in found
-    )
-    ranked = sorted(
-        (guess for guesses in best_of_each for guess in guesses), key=lambda guess: -guess[0]
-    )
-    return [
-        guess[1:] for guess in ranked if guess[0] >= max(_LEAST_SCORE, _NEARLY_BEST * ranked[0][0])
-    ]
+    found.sort(key=lambda guess: -guess[0])
+    best = found[0][0] if found else 0
+    # A good grid may tie with itself in other orientations, or with versions of its tileset.
+    ties = sum(guess[0] >= max(_GOOD_SCORE, _TIE * best) for guess in found)
+    worthy = [guess[1:] for guess in found if guess[0] >= max(_LEAST_SCORE, _NEARLY_BEST * best)]
+    return worthy[: _MOST_GUESSES + min(ties, _MOST_TIES)]
 
 
 def _sighting(

@@ -17,9 +17,11 @@ class TileReader:
         opener, families = Opener(self._subset), self._families
         if (yield from _noting(read_exact(scene.regions, families, opener))):
             return
-        sightings = yield from _noting(PhotoSearch(scene, families, opener).run())
+        search = PhotoSearch(scene, families, opener)
+        sightings = yield from _noting(search.run())
         if not any(sighting.envelope for sighting in sightings):
-            yield from read_altered(scene.regions, families, opener)
+            regions = list(filter(search.may_be_texture, scene.regions))
+            yield from read_altered(regions, search.plain_to_see or families, opener)
 
 
 def _noting(

@@ -230,7 +230,8 @@ class Appearance:
         spread = np.square(self._cells[known] - self._cells[known].mean(axis=0)).sum(axis=1).mean()
         limit = _OUTLIER * typical + _SLACK * spread
         self._fits = np.pad(1 / (1 + (best / limit) ** 4), 1).astype(np.float32) * self._in_box()
-        self.explained = float(1 - np.median(best[known]) / (spread + 1e-3))
+        shared = np.square(self._cells[known].mean(axis=0)).sum()
+        self.explained = float(1 - np.median(best[known]) / (spread + shared / 2 + 1e-3))
         return (_FREEDOM / 2 * np.log(errors + self._floor)).astype(np.float32)
 
     def _weighed(self, cells: Array) -> Array:

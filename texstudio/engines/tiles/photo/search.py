@@ -3,11 +3,12 @@
 from collections import Counter
 from collections.abc import Generator, Iterator, Sequence
 from itertools import islice
+from typing import NamedTuple
 
 import cv2
 import numpy as np
 
-from texstudio.engines.contract import Frame, Scene, Sighting, Task
+from texstudio.engines.contract import Frame, Region, Scene, Sighting, Task
 from texstudio.engines.tiles.carried import Carried, Family, Opener
 from texstudio.engines.tiles.photo.appearance import Appearance
 from texstudio.engines.tiles.photo.growth import follow, settle
@@ -22,18 +23,37 @@ Events = Generator[Sighting | Frame, None, bool]
 """Returns whether a message was read."""
 
 _GRIDS_AN_OUTLINE = 8
-_LEAST_GRID_SCORE = 2.0
+_LEAST_GRID_SCORE, _WORTH_A_SECOND_LOOK = 4.0, 8.0
 _CLEAR_SEED, _FAINT_SEED = 0.45, 0.13
 _SEEDS_A_SET, _FAINT_SEEDS_A_SET = 3, 12
 """From one batch of lattices, and from all the faint ones."""
 _MOST_OUTLINES, _SECOND_LOOKS = 6, 2
-_MOST_PATCHES, _FEW_PATCHES = 10, 2
-_MOST_DEAD_ENDS = 24
+_MOST_PATCHES, _FEW_PATCHES = 8, 2
+_MOST_DEAD_ENDS = 30
 """Seeds that led nowhere, plus `_DEAD_ENDS_A_SET` for each tileset."""
-_DEAD_ENDS_A_SET = 4
-_SIGHTINGS_A_PLACE = 2
+_DEAD_ENDS_A_SET = 2
+_SIGHTINGS_A_PLACE = 3
 """How often a texture is read with one tileset before it is held to have no message."""
 _PICTURE_SIDE = 640
+_CLEAR_CELLS, _CLEAR_AGREEMENT = 200, 0.9
+_SURE_DOUBT = 0.04
+_NAMEABLE_SEED = 0.8
+"""Brickwork can pass for a few tiles. A texture is named only if it is clear or began well."""
+_REGION_TO_TEXTURE = 2
+_SAME_PITCH = 0.3
+_CELLS_A_DEAD_END = 150
+_OWN_RIVAL, _OTHER_RIVAL = 0.5, 0.8
+
+
+class Blank(NamedTuple):
+    """A texture that was found and gave no message."""
+
+    seed: Seed
+    outline: Array
+    clear: bool
+    """It is surely of this tileset."""
+    sure: bool
+    """And so few cells are in doubt that a second reading would be the same."""
 
 
 class PhotoSearch:
@@ -42,7 +62,7 @@ class PhotoSearch:
         self._families = {family.variants: family for family in families}
         self._read: list[Array] = []
         self._faint: list[Seed] = []
-        self._blank: list[tuple[Family, Array]] = []
+        self._blank: list[Blank] = []
         self._patience = _MOST_DEAD_ENDS + _DEAD_ENDS_A_SET * len(families)
 
     def run(self) -> Iterator[Sighting | Frame]:
@@ -62,8 +82,9 @@ class PhotoSearch:
                         for m in (meshes[2:] if k < 3 else meshes[:3])
                     ]
                     second_looks.append((grids[0][0], rest))
-        for _, lattices in sorted(second_looks, key=lambda look: -look[0])[:_SECOND_LOOKS]:
-            yield from self._try([] if self._read else lattices)
+        for score, lattices in sorted(second_looks, key=lambda look: -look[0])[:_SECOND_LOOKS]:
+            if not self._read and (score >= _WORTH_A_SECOND_LOOK or self._scene.by_hand):
+                yield from self._try(lattices)
         if not (self._scene.by_hand and self._read):
             yield from self._try_patches()
         if not self._read:
@@ -73,14 +94,14 @@ class PhotoSearch:
         """Once something has been read, only a quick look is spent on finding more."""
         patches = []
         for found in periodic_patches(
-            self._scene.pyramid, self._is_unwanted, quick=bool(self._read)
+            self._scene.pyramid, self._is_unwanted, quick=bool(self._read or self.plain_to_see)
         ):
             patches += found
             yield Frame("Looking for a grid")
         patches.sort(key=lambda patch: -patch.strength)
         fresh = (patch for patch in patches if not self._is_unwanted(patch.centre, patch.reach))
-        misses = 0
-        while misses < (_FEW_PATCHES if self._read else _MOST_PATCHES) and (
+        misses, brief = 0, bool(self._read or self.plain_to_see)
+        while misses < (_FEW_PATCHES if brief else _MOST_PATCHES) and (
             pair := list(islice(fresh, 2))
         ):
             if not (yield from self._try([mesh for patch in pair for mesh in patch.lattices()])):
@@ -104,15 +125,34 @@ class PhotoSearch:
             if seed.score >= least_score and tried[seed.variants] <= most:
                 queue.append((tried[seed.variants], seed))
         for _, seed in sorted(queue, key=lambda entry: entry[0]):
-            places = [quad for own, quad in self._blank if own.variants is seed.variants]
-            before = sum(_within(seed.mesh.origin, [quad]) for quad in places)
-            if (
-                self._patience > 0
-                and before < _SIGHTINGS_A_PLACE
-                and (yield from self._follow(seed))
-            ):
+            if self._is_worth_following(seed) and (yield from self._follow(seed)):
                 return True
         return False
+
+    def _is_worth_following(self, seed: Seed) -> bool:
+        """Where one tileset is plain to see, another must match about as well to be tried."""
+        here = [blank for blank in self._blank if _within(seed.mesh.origin, [blank.outline])]
+        own = [blank for blank in here if blank.seed.variants is seed.variants]
+        if any(
+            b.sure and abs(np.log(b.seed.mesh.pitch / seed.mesh.pitch)) < _SAME_PITCH for b in own
+        ):
+            return False
+        rival = max((blank.seed.score for blank in here if blank.clear), default=0)
+        least = (_OWN_RIVAL if own else _OTHER_RIVAL) * rival
+        return self._patience > 0 and len(own) < _SIGHTINGS_A_PLACE and seed.score >= least
+
+    @property
+    def plain_to_see(self) -> list[Family]:
+        """The tilesets that were clearly seen, but without a message."""
+        return [
+            self._families[v]
+            for v in dict.fromkeys(b.seed.variants for b in self._blank if b.clear)
+        ]
+
+    def may_be_texture(self, region: Region) -> bool:
+        """False if a texture was clearly seen, and is much smaller than this part of the image."""
+        areas = [cv2.contourArea(blank.outline) for blank in self._blank if blank.clear]
+        return not areas or region.pixels[..., 0].size < _REGION_TO_TEXTURE * max(areas)
 
     def _follow(self, seed: Seed) -> Events:
         if (look := (yield from follow(self._scene.pyramid, seed))) is None:
@@ -129,9 +169,12 @@ class PhotoSearch:
         if carried:
             self._read.append(outline)
         else:
-            self._blank.append((family, outline))
-            self._patience -= _DEAD_ENDS_A_SET
-        yield sighting
+            clear = look.labels.size >= _CLEAR_CELLS and look.agreement.mean() >= _CLEAR_AGREEMENT
+            sure = clear and (sighting.confidence < 0.3).mean() < _SURE_DOUBT
+            self._blank.append(Blank(seed, outline, bool(clear), bool(sure)))
+            self._patience -= _DEAD_ENDS_A_SET + look.labels.size // _CELLS_A_DEAD_END
+        if carried or self._blank[-1].clear or seed.score >= _NAMEABLE_SEED:
+            yield sighting
         return carried is not None
 
     def _open(self, look: Appearance, family: Family) -> Task[tuple[Appearance, Carried | None]]:

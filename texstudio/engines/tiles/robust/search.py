@@ -23,8 +23,10 @@ from texstudio.tileset.confusion import camera_looks
 from texstudio.tileset.variants import DOWN, RIGHT, Variants
 
 _FEWEST_BLOCKS = 9
-_USUAL_BITS = 14
-_LIKELY_SHAPES = 4
+_EFFORT, _EFFORT_A_CELL, _EFFORT_A_GUESS = 5_000_000, 1000, 2000
+"""A guess costs the square of its symbols. This much is about a second."""
+_USUAL_BITS = 15
+_LIKELY_SHAPES = 5
 _LEAST_IN_A_CODEWORD = 100
 """A message is split only when one codeword is full, so each of several has at least this many."""
 
@@ -53,7 +55,12 @@ def find_ring(
     trust = [np.ascontiguousarray(cells.confidence, np.float64) + 1e-6 for cells in turns]
     shapes = _shapes_by_likelihood(turns[0].labels, variants)
     sizes = [size_of(cells.labels) for cells in turns]
+    undamaged = all(cells.confidence.min() == 1 for cells in turns)
+    effort = math.inf if undamaged else _EFFORT + _EFFORT_A_CELL * turns[0].labels.size
     for guess in _guesses(sizes, shapes, not np.array_equal(*groupings), thorough):
+        blocks = Blocks.within(sizes[guess.turn], guess.shape).count // guess.codewords
+        if (effort := effort - min(blocks, CODE_LENGTH) ** 2 - _EFFORT_A_GUESS) < 0:
+            break
         corrected = _try(guess, looks[guess.turn][guess.fragile], trust[guess.turn])
         if corrected:
             return guess.turn, corrected
@@ -94,24 +101,29 @@ def _guesses(
             for codewords in range(2, min(most, MOST_CODEWORDS) + 1):
                 yield Guess(turn, shape, codewords=codewords, follows_on=True, fragile=fragile)
 
+    def cropped(shapes: list[Size]) -> Iterator[Guess]:
+        for shape in shapes:
+            for left, top, turn in product(range(shape[0]), range(shape[1]), turns):
+                if left or top:
+                    yield Guess(turn, shape, (left, top))
+
     yield from whole(likely, [(0, 0)])
     if not thorough:
         return
-    yield from long(likely)
+    yield from long(likely[:3])
+    yield from cropped(likely[:2])
     yield from whole(likely, [(1, 0), (0, 1), (1, 1)])
     yield from whole(shapes[_LIKELY_SHAPES:], [(0, 0)])
     if may_be_fragile:
         yield from whole(shapes, [(0, 0)], fragile=True)
-        yield from long(likely, fragile=True)
-    for shape in likely:
-        for start, turn in product(product(range(shape[0]), range(shape[1])), turns):
-            if max(start) > 1:
-                yield Guess(turn, shape, (start[0], start[1]))
-    yield from long(shapes[_LIKELY_SHAPES:])
+    yield from cropped(likely[2:])
+    yield from long(shapes[3:])
+    if may_be_fragile:
+        yield from long(shapes, fragile=True)
 
 
 def _shapes_by_likelihood(labels: Array, variants: Variants) -> list[Size]:
-    """A writer's blocks hold some 14 bits. Those are estimated from how many of the variants in
+    """A writer's blocks hold some 15 bits. Those are estimated from how many of the variants in
     use could follow each cell's neighbours to the left and above, and how common each one is."""
     sample = labels[:48, :48]
     shares = np.bincount(sample.ravel(), minlength=len(variants)) + 1e-9
