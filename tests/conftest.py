@@ -1,3 +1,4 @@
+import dataclasses
 import os
 from pathlib import Path
 
@@ -18,6 +19,17 @@ def home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("TEXTURE_STUDIO_HOME", str(folder))
     monkeypatch.delenv("TEXTURE_STUDIO_PASSWORD", raising=False)
     return folder
+
+
+@pytest.fixture
+def brief_ordeals(monkeypatch):
+    """The stress test with only the mildest level of each ordeal."""
+    from texstudio.reading import stress
+
+    brief = {each: dataclasses.replace(each, levels=each.levels[:1]) for each in stress.ORDEALS}
+    for name in ("PHOTOS", "SMALL"):
+        monkeypatch.setattr(stress, name, brief[getattr(stress, name)])
+    monkeypatch.setattr(stress, "ORDEALS", tuple(brief.values()))
 
 
 @pytest.fixture(scope="session")

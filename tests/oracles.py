@@ -4,9 +4,11 @@ import hashlib
 import zlib
 from fractions import Fraction
 from functools import cache
+from itertools import product
 
 import numpy as np
 from cryptography.hazmat.primitives.ciphers.aead import AESSIV
+from reedsolo import ReedSolomonError, RSCodec
 
 GLYPHS = {
     "X": "... .#. ...",
@@ -17,6 +19,7 @@ GLYPHS = {
     "F": "##. .#. ...",
     "upright": "##. .#. ...",
 }
+SHAPES = "2x1 2x2 3x2 3x3 4x3 4x4 5x4 5x5 6x5 6x6 7x7 8x8 10x10 12x12 16x16"
 STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
 
 
@@ -169,3 +172,55 @@ def open_envelope(data, password):
         key = hashlib.scrypt(password.encode(), salt=salt, n=2**15, r=8, p=1, maxmem=2**26)
         body = AESSIV(key).decrypt(body[4:], [data[:1]])
     return zlib.decompress(body, -15) if data[0] & 1 else body
+
+
+def camera_groups(pictures):
+    def sketch(picture):
+        height, width = picture.shape[:2]
+        fine = picture.astype(int).repeat(4, axis=0).repeat(4, axis=1)
+        r, g, b = (fine.reshape(4, height, 4, width, 3).sum(axis=(1, 3)) // (height * width)).T
+        return np.array([r + 2 * g + b, r - g, b - g])
+
+    sketches, leaders, groups = list(map(sketch, pictures)), [], []
+    for v, own in enumerate(sketches):
+        near = [k for k in leaders if np.square(own - sketches[k]).sum() < 73_984]
+        leaders += [v] * (not near)
+        groups.append(near[0] if near else v)
+    return groups
+
+
+def read_robust(image, tileset, password=None):
+    """A second reader, written from docs/format.md, for an undamaged image with no missed block."""
+    pictures = variant_pictures(legal_pairs(tileset)[0])
+    seen, _ = looks_in(image, pictures)
+    grids = (np.array(camera_groups(pictures))[seen], seen)
+    for grid, shape in product(grids, SHAPES.split()):
+        width, height = map(int, shape.split("x"))
+        rows, columns = len(grid) // height, grid.shape[1] // width
+        symbols = {}
+        for row, column in np.ndindex(rows, columns):
+            state = 0
+            for look in grid[row * height :, column * width :][:height, :width].flat:
+                state = splitmix(state ^ int(look))
+            symbols[row, column] = state % 256
+        for stride, codewords in [(16, 1), *((columns, n) for n in range(1, 4))]:
+            ring = {(stride * r + c) % (255 * codewords): s for (r, c), s in symbols.items()}
+            if (message := open_ring(ring, codewords, password)) is not None:
+                return message
+    return None
+
+
+def open_ring(ring, codewords, password):
+    """Fill in the unwritten places, supposing that all but four of the written ones are needed."""
+    whole = bytearray(255 * codewords)
+    for first in range(codewords):
+        places = range(first, len(whole), codewords)
+        erased = [k for k, place in enumerate(places) if place not in ring]
+        if len(erased) > 245:
+            return None
+        word = bytes(ring.get(place, 0) for place in places)
+        try:
+            whole[first::codewords] = RSCodec(fcr=1).decode(word, len(erased) + 4, erased, True)[1]
+        except ReedSolomonError:
+            return None
+    return open_envelope(bytes(whole), password)

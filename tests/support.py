@@ -1,5 +1,8 @@
 """Tilesets and shortcuts that many tests share."""
 
+import base64
+import re
+import zlib
 from functools import cache
 from itertools import product
 
@@ -69,6 +72,18 @@ def wang_set(colours, count, seed=0, size=(6, 6)):
         for a, b in np.argwhere(edges[:, None, side] == edges[None, :, side + 2])
     )
     return Tileset("Wang", tiles, rules)
+
+
+def pdf_streams(pdf):
+    streams = [
+        each.strip(b"\r\n") for each in re.findall(rb"\nstream\r?\n(.*?)endstream", pdf, re.DOTALL)
+    ]
+    packed = (base64.a85decode(each[:-2]) if each.endswith(b"~>") else each for each in streams)
+    return [zlib.decompressobj().decompress(each) for each in packed if each[:1] == b"x"]
+
+
+def page_content(pdf):
+    return next(stream for stream in pdf_streams(pdf) if b" Do" in stream[:2000])
 
 
 def solve(tileset, size, seed=0, *, envelope=None, by_entropy=False, subset=None, **settings):

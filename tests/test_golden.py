@@ -22,6 +22,9 @@ def test_both_readers_get_the_message(name):
     image = texstudio.load_image(GOLDEN / name)
     assert texstudio.decode(image, tileset=TILESET, password=password).text == text
     settings = texstudio.read_recipe(GOLDEN / name).settings
+    if settings["mode"] == "robust":
+        assert oracles.read_robust(image, TILESET, password) == text.encode()
+        return
     told = {key: settings[key] for key in ("periodic", "uniform", "subset")}
     assert oracles.read_dense(image, TILESET, password=password, **told) == text.encode()
 

@@ -38,6 +38,7 @@ __all__ = [
     "load_tileset",
     "read_recipe",
     "save_tileset",
+    "stress",
     "tiles",
 ]
 

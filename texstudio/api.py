@@ -1,7 +1,7 @@
 """The functions behind `import texstudio`. docs/api.md is their manual."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from texstudio.engines.contract import Engine, Frame, Result, finish
 from texstudio.engines.parameters import Parameters, controls_of, source_field
@@ -18,6 +18,9 @@ from texstudio.tileset.model import Placed, Rule, Tile, Tileset
 from texstudio.tileset.storage import save_tileset
 from texstudio.tileset.symmetry import Symmetry
 
+if TYPE_CHECKING:
+    from texstudio.reading.stress import StressReport
+
 __all__ = [
     "Placed",
     "Reading",
@@ -32,6 +35,7 @@ __all__ = [
     "load_tileset",
     "read_recipe",
     "save_tileset",
+    "stress",
     "tiles",
 ]
 
@@ -62,6 +66,15 @@ def decode(
 ) -> Reading:
     """Read the message in a file, its bytes, an array or a Pillow image."""
     return finish(Decoder(tileset, subset).read(image, password, corners))
+
+
+def stress(
+    image: ImageSource, *, tileset: Tileset | StrPath | None = None, trials: int = 3
+) -> "StressReport":
+    """Damage and photograph a texture in simulation, and report what its message survives."""
+    from texstudio.reading.stress import stress
+
+    return finish(stress(image, Decoder(tileset), trials))
 
 
 def inspect(tileset: Tileset | StrPath, *, subset: str | None = None) -> dict[str, Any]:

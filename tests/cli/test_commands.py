@@ -4,6 +4,7 @@ import subprocess
 import sys
 
 import pytest
+from PIL import Image
 
 import texstudio
 from tests.support import checkerboard, random_bytes
@@ -87,6 +88,13 @@ def test_a_message_cannot_act_on_a_terminal(run, monkeypatch):
         ("tiles Ribbons -o t.png --message-file absent", "Cannot read"),
         ("tiles Ribbons -o t.png --size 4x4 --message too-long-for-this", "It fits in"),
         ("decode a.png b.png -o out", "one image"),
+        ("decode a.png -o a.png", "would be lost"),
+        ("decode a.png --corners 1 2 3 4", "not a position"),
+        ("tiles Ribbons -o t.png --message hi --password=", "is empty"),
+        ("tiles Ribbons -o t.pdf --print-width 60", "its unit"),
+        ("tiles Ribbons -o t.pdf --print-width 30cm --paper a4", "do not fit A4"),
+        ("tiles Ribbons -o t.png --paper a4", "for a PDF"),
+        ("stress absent.png", "Cannot read"),
         ("decode a.png --subset Loops", "needs its tileset"),
         ("inspect \x1b[2J", "\\x1b"),
         ("tils", "Did you mean 'tiles'"),
@@ -111,6 +119,25 @@ def test_ctrl_c_leaves_no_file(run, tmp_path, monkeypatch):
     monkeypatch.setattr(synthesis, "render", interrupt)
     run("tiles", "Ribbons", "-o", "t.png", code=130)
     assert not list(tmp_path.iterdir())
+
+
+def test_printing_from_a_file_or_at_once(run, tmp_path):
+    run("tiles", "Ribbons", "-o", "t.png", "--size", "4x2", "--seed", "1", "--print-width", "2in")
+    assert Image.open("t.png").info["dpi"] == pytest.approx((96, 96), abs=0.1)
+    (printed,) = run("print", "t.png", "-o", "a.pdf", "--print-width", "6 cm", "--json")
+    assert printed["size_mm"] == [60, 30]
+    run("tiles", "Ribbons", "-o", "b.pdf", "--size", "4x2", "--seed", "1", "--print-width", "60mm")
+    assert (tmp_path / "a.pdf").read_bytes() == (tmp_path / "b.pdf").read_bytes()
+
+
+def test_stress_reports_rates_and_a_verdict(run, brief_ordeals):
+    run("tiles", "Ribbons", "-o", "plain.png")
+    run("stress", "plain.png", code=1)
+    assert "nothing to test" in run.errors
+    run("tiles", "Ribbons", "-o", "t.png", "--message", "hi", "--password", "p")
+    (report,) = run("stress", "t.png", "--trials", "1", "--json")
+    assert report["tests"]["JPEG"] == {"levels": [80], "rates": [1]}
+    assert f"at least {report['smallest_print_mm']} mm" in report["verdict"]
 
 
 def test_convert_and_inspect(run):

@@ -1,12 +1,25 @@
+import dataclasses
+import re
+from unittest import mock
+
 import numpy as np
-from PySide6.QtCore import Qt
+import pytest
+from PIL import Image
+from PySide6.QtCore import QPointF, Qt
 from PySide6.QtGui import QDesktopServices, QGuiApplication
+from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLabel, QLineEdit
 
 import texstudio
-from tests.support import free_set, own, random_bytes, tile
+from tests.support import free_set, own, page_content, random_bytes, tile
+from texstudio.engines.tiles.photo.search import PhotoSearch
+from texstudio.gui.corners_dialog import CornersDialog
 from texstudio.gui.illustrated import first_link
 from texstudio.gui.pictures import to_qimage
+from texstudio.gui.print_dialog import PrintDialog, print_image
+from texstudio.gui.stress_dialog import StressDialog
+from texstudio.imaging import camera
+from texstudio.imaging.printing import Page
 
 
 def last_step(user):
@@ -67,20 +80,22 @@ def test_run_pause_step_scrub_and_resume(user):
     assert np.array_equal(user.finished().result.image, at_once)
 
 
-def test_stop_abandons_the_run(user):
+def test_stop_goes_back_to_the_finished_texture(user):
+    before = user.finished()
     user.stage.speed.setCurrentText("Very slow")
     user.press("run")
     user.wait(lambda: last_step(user))
     user.press("stop")
     user.settle()
-    assert user.create.creation is None
+    assert user.create.creation is before
+    assert user.stage.canvas.image == before.display
     assert user.stage.status.text().startswith("Stopped")
     enabled = [
         name
         for name in ("run", "pause", "stop", "export")
         if user.window.commands[name].isEnabled()
     ]
-    assert enabled == ["run"]
+    assert enabled == ["run", "export"]
 
 
 def test_closing_in_mid_run_and_mid_read_leaves_no_thread(user, tmp_path):
@@ -196,6 +211,106 @@ def test_a_pasted_link_opens_only_on_a_click(user, monkeypatch):
     assert not any(
         map(first_link, ("file:///x", "javascript:http://x", "https://ex\u0430mple.org"))
     )
+
+
+def test_a_typed_size_counts_before_it_is_confirmed(user):
+    size = user.create.panel.fields["size"]
+    size.set_value((12, 12))
+    user.finished()
+    size.sides[0].selectAll()
+    user.bot.keyClicks(size.sides[0], "40")
+    assert not user.window.commands["export"].isEnabled()
+    assert user.finished().size == (40, 12)
+
+
+def test_an_image_pasted_in_the_message_box_is_read(user):
+    QGuiApplication.clipboard().setImage(to_qimage(texstudio.tiles(own(), message="hi").image))
+    user.window.activateWindow()
+    user.wait(user.window.isActiveWindow)
+    user.bot.keyClick(user.create.message.text, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
+    user.settle()
+    assert [card.reading.text for card in user.read.cards] == ["hi"]
+
+
+def test_a_photo_of_two_textures_gets_two_cards(user, tmp_path):
+    images = [texstudio.tiles(own(), message=text, size=(18, 18), seed=1).image for text in "ab"]
+    sheet = Image.fromarray(
+        np.hstack([images[0], np.full((864, 150, 3), 255, np.uint8), images[1]])
+    )
+    (tmp_path / "two.jpg").write_bytes(camera.photograph(sheet, camera.LEVELS["scan"], 1)[0])
+    user.drop(tmp_path / "two.jpg")
+    assert sorted(card.message.toPlainText() for card in user.read.cards) == ["a", "b"]
+    assert "of the error correction" in user.read.cards[1].verdict.text()
+
+
+def test_corners_can_be_dragged_when_nothing_was_found(user, tmp_path):
+    tileset = dataclasses.replace(
+        own(),
+        tiles=tuple(
+            dataclasses.replace(t, images=(t.images[0][..., [2, 1, 0, 3]],)) for t in own().tiles
+        ),
+    )
+    image = Image.fromarray(texstudio.tiles(tileset, message="found", seed=1).image)
+    data, corners = camera.photograph(image, camera.LEVELS["phone"], 2)
+    (tmp_path / "p.jpg").write_bytes(data)
+    with mock.patch.object(PhotoSearch, "run", lambda _: iter(())):
+        user.drop(tmp_path / "p.jpg")
+    (card,) = user.read.cards
+    user.click(card.buttons["Mark the corners…"])
+    user.settle()
+    dialog = card.findChild(CornersDialog)
+    for old, new in zip(dialog.editor.corners, corners, strict=True):
+        start, end = (dialog.editor.on_screen(QPointF(*point)).toPoint() for point in (old, new))
+        user.bot.mousePress(dialog.editor, Qt.MouseButton.LeftButton, pos=start)
+        user.bot.mouseMove(dialog.editor, end)
+        user.bot.mouseRelease(dialog.editor, Qt.MouseButton.LeftButton, pos=end)
+    user.click(dialog.read_button)
+    user.settle()
+    assert np.abs(np.subtract(card.corners, corners)).max() < 5
+    assert card.message.toPlainText() == "found"
+
+
+def test_testing_an_embed_advises_the_print_dialog(user, tmp_path, brief_ordeals):
+    assert not user.window.commands["test"].isEnabled()
+    user.create.message.text.setPlainText("hi")
+    user.finished()
+    user.press("test")
+    user.settle()
+    test = user.window.findChild(StressDialog)
+    assert "Print it at least 145 mm" in test.verdict.text()
+    assert list(test.bars["JPEG"].opts["height"]) == [100]
+    user.click(test.button)
+    user.press("print")
+    dialog = user.window.findChild(PrintDialog)
+    dialog.unit.setCurrentText("inches")
+    dialog.width_box.setValue(20)
+    assert not dialog.save_button.isEnabled()
+    dialog.width_box.setValue(2)
+    assert "under the 145 mm" in dialog.advice.text()
+    user.answer_dialogs(tmp_path / "t.pdf")
+    user.click(dialog.save_button)
+    user.settle()
+    assert b"\n144 0 0 144 " in page_content((tmp_path / "t.pdf").read_bytes())
+
+
+def test_closing_the_test_stops_it(user):
+    user.create.message.text.setPlainText("hi")
+    user.finished()
+    user.press("test")
+    user.click(user.window.findChild(StressDialog).button)
+    user.settle()
+    assert user.window.runner.idle
+
+
+def test_a_printer_gets_the_true_size(qtbot, tmp_path):
+    printer = QPrinter(QPrinter.PrinterMode.HighResolution)
+    printer.setOutputFileName(str(tmp_path / "p.pdf"))
+    print_image(printer, np.zeros((10, 20, 3), np.uint8), Page(50.8))
+    content = page_content((tmp_path / "p.pdf").read_bytes()).decode("latin1")
+    across = np.prod([float(m) for m in re.findall(r"([\d.]+) 0 0 -?[\d.]+ \S+ \S+ cm", content)])
+    assert across == pytest.approx(144, rel=0.002)
+    with pytest.raises(texstudio.InputError, match="larger than"):
+        print_image(printer, np.zeros((10, 20, 3), np.uint8), Page(900))
 
 
 def test_it_fits_1280_by_720_and_every_control_has_a_name(user):

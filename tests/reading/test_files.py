@@ -79,6 +79,17 @@ def test_the_reader_is_told_no_settings(settings):
     assert texstudio.decode(hide(own(), **settings)).data == MESSAGE
 
 
+@pytest.mark.parametrize("mode", ["dense", "robust"])
+def test_margins_of_the_tiles_own_colour_do_not_hide_the_grid(mode):
+    images = np.full((3, 8, 8, 4), 255, np.uint8)
+    images[1, 2:4, 2:5, 1:3] = images[2, 4:7, 3:6, :2] = 0
+    tileset = free_set(
+        *(Tile(f"t{k}", (image,), texstudio.Symmetry.UPRIGHT) for k, image in enumerate(images))
+    )
+    padded = np.pad(hide(tileset, mode=mode), ((21, 9), (13, 30), (0, 0)), constant_values=255)
+    assert texstudio.decode(padded, tileset=tileset).data == MESSAGE
+
+
 def test_transparent_tiles_are_read_as_on_white():
     images = [picture(seed) for seed in range(4)]
     for image in images:

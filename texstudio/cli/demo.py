@@ -3,10 +3,12 @@
 import argparse
 from pathlib import Path
 
-from texstudio.api import decode, load_tileset, tiles
+from PIL import Image
+
+from texstudio.api import decode, load_image, load_tileset, tiles
 from texstudio.cli.output import DONE, NO_RESULT, say, say_json
 from texstudio.files import write_file
-from texstudio.imaging.damage import recompress, rescale, scramble
+from texstudio.imaging.damage import recompress, rescale
 from texstudio.imaging.save import encode_image
 
 TILESET = "Ribbons"
@@ -19,16 +21,19 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> int:
+    from texstudio.imaging.camera import LEVELS, photograph  # OpenCV is slow to import
+
     tell = (lambda line: None) if arguments.json else say
     tell(f'Hiding "{MESSAGE}" in {TILESET}.')
     tell("(The first run compiles the engine, which takes a little while.)")
     tileset = load_tileset(TILESET)
     made = tiles(tileset, message=MESSAGE, seed=1)
     tell("It took {}x{} tiles.".format(*made.figures["size"]))
+    photo, _ = photograph(Image.fromarray(made.image), LEVELS["phone"], seed=1, covered=0.08)
     copies = {
         "texture": ("as it is", made.image),
-        "noise": ("with half its pixels destroyed", scramble(made.image, 0.5, seed=1)),
         "jpeg": ("shrunk to 40%, as a poor JPEG", recompress(rescale(made.image, 0.4), 30)),
+        "photo": ("from a simulated photo, with a sticker on it", load_image(photo)),
     }
     intact = True
     for name, (damage, image) in copies.items():

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from texstudio import __version__
-from texstudio.cli import decode, demo, synthesize, tilesets
+from texstudio.cli import decode, demo, printing, stress, synthesize, tilesets
 from texstudio.cli.output import BAD_INPUT, INTERRUPTED, NO_RESULT, warn
 from texstudio.engines.registry import ENGINES
 from texstudio.errors import InputError, NoResult, StudioError
@@ -41,6 +41,8 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     for engine in ENGINES.values():
         synthesize.configure(command(engine.name, engine.summary), engine)
     decode.configure(command("decode", "Read the message in each image."))
+    stress.configure(command("stress", "Test how much damage a texture's message survives."))
+    printing.configure(command("print", "Put an image on a PDF page at a physical size."))
     tilesets.configure_inspect(command("inspect", "Show a tileset's figures and problems."))
     tilesets.configure_convert(command("convert", "Save a tileset in Texture Studio's format."))
     demo.configure(command("demo", "Hide a message, damage the image, and read it back."))

@@ -1,6 +1,7 @@
 """One command for each engine, with a flag for each of its parameters."""
 
 import argparse
+import dataclasses
 import re
 import sys
 from functools import partial
@@ -9,6 +10,7 @@ from typing import Any
 from texstudio.api import parameters_for
 from texstudio.cli.output import DONE, say, say_json, warn, with_progress
 from texstudio.cli.passwords import add_password_flag, password_from
+from texstudio.cli.printing import add_page_flags, page_from
 from texstudio.engines.contract import Engine
 from texstudio.engines.parameters import Control, Kind, controls_of, parse_place, source_field
 from texstudio.errors import InputError
@@ -32,6 +34,7 @@ def configure(parser: argparse.ArgumentParser, engine: Engine[Any]) -> None:
         "--message-file", metavar="FILE", help="Hide this file; - is standard input."
     )
     add_password_flag(parser)
+    add_page_flags(parser)
     parser.set_defaults(run=partial(_run, engine))
 
 
@@ -71,16 +74,19 @@ def _message(arguments: argparse.Namespace) -> Message | None:
         if arguments.password:
             raise InputError("--password needs a message: add --message or --message-file.")
         return None
+    if arguments.password == "":
+        raise InputError("--password is empty. Give one, or leave the flag out for no encryption.")
     return Message.of(content, password_from(arguments))
 
 
 def _run(engine: Engine[Any], arguments: argparse.Namespace) -> int:
     check_image_path(arguments.output)
+    page = page_from(arguments)
     names = controls_of(engine.parameters)
     settings = {name: value for name, value in vars(arguments).items() if name in names}
     parameters = parameters_for(engine, settings.pop(source_field(engine.parameters)), settings)
     result = with_progress(engine.run(parameters, _message(arguments)))
-    result.save(arguments.output)
+    result.save(arguments.output, **(dataclasses.asdict(page) if page else {}))
     for note in result.notes:
         warn(note)
     figures = result.figures

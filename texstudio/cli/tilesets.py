@@ -32,7 +32,7 @@ def _inspect(arguments: argparse.Namespace) -> int:
         "Variants": "{variants:,}, of {tile_size[0]}x{tile_size[1]} pixels",
         "Pairs": "{pairs[0]:,} side by side, {pairs[1]:,} one above the other",
         "Bits a tile": "{bits_per_tile:.2f}, or {bits_per_tile_uniform:.2f} with --uniform",
-        "Room": "{capacity_bytes:,} bytes in 32x32 tiles, in dense mode",
+        "Room": "{capacity_bytes[robust]:,} bytes at 32x32, or {capacity_bytes[dense]:,} dense",
     }
     for label, template in rows.items():
         say(f"  {label:<12} {template.format_map(report)}")

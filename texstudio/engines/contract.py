@@ -18,6 +18,7 @@ from texstudio.errors import InputError
 from texstudio.files import StrPath, write_file
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Array, Pixels
+from texstudio.imaging.printing import DEFAULT_WIDTH_MM, Page
 from texstudio.imaging.save import LOSSY, check_image_path, encode_image
 from texstudio.message.envelope import Envelope, Message
 
@@ -78,10 +79,12 @@ class Result:
     reads_back: Callable[[Pixels], Task[bool]] | None = field(default=None, repr=False)
     """With a message: whether this copy of the image still holds it."""
 
-    def save(self, path: StrPath) -> None:
-        """Write the image, with its recipe if it is a PNG."""
+    def save(self, path: StrPath, *, width_mm: float | None = None, paper: str = "fit") -> None:
+        """Write the image, with its recipe if it is a PNG. A PDF is `width_mm` wide on paper."""
+        sized = width_mm is not None or paper != "fit"
+        page = Page(DEFAULT_WIDTH_MM if width_mm is None else width_mm, paper) if sized else None
         suffix = check_image_path(path)
-        data = encode_image(self.image, suffix, {PNG_KEY: self.recipe.to_json()})
+        data = encode_image(self.image, suffix, {PNG_KEY: self.recipe.to_json()}, page)
         if suffix in LOSSY and self.reads_back and not finish(self.reads_back(load_image(data))):
             raise InputError(
                 f"The message would not survive {suffix}. Save as .png, or raise the scale."

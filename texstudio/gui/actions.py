@@ -38,6 +38,9 @@ TABLE: dict[str, tuple[Row, ...]] = {
             "save",
             starts_group=True,
         ),
+        Row(
+            "print", "Prin&t…", "Print the texture, or save a PDF, at a set size", "Ctrl+P", "print"
+        ),
         Row("quit", "&Quit", "Close Texture Studio", "Ctrl+Q", starts_group=True),
     ),
     "&Run": (
@@ -53,6 +56,7 @@ TABLE: dict[str, tuple[Row, ...]] = {
             "dice",
             starts_group=True,
         ),
+        Row("test", "Test this &embed", "See what damage the message survives", "F8", "shield"),
     ),
     "&View": (
         Row("create_tab", "&Create", "Make a texture", "Ctrl+1"),

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
 
 from texstudio.engines.contract import Engine, Pace, Task
@@ -16,26 +16,23 @@ from texstudio.engines.parameters import Parameters, source_field
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.registry import ENGINES, engine_named
 from texstudio.errors import InputError, MessageTooLong, NoTiling
-from texstudio.files import safe_stem
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
 from texstudio.gui.creation import Creation, create
 from texstudio.gui.engine_panel import EnginePanel
 from texstudio.gui.message_panel import MessagePanel
+from texstudio.gui.output_panel import OutputPanel
 from texstudio.gui.recent_results import RecentResults
 from texstudio.gui.runner import Job, Runner, Snapshot, as_task, describe
 from texstudio.gui.source_list import SourceEntry, entry_for
 from texstudio.gui.stage import Stage
-from texstudio.gui.widgets import action_button, column, label, panel, scrolling
+from texstudio.gui.widgets import column, label, panel, scrolling
 
 _TYPING_PAUSE_MS = 300
-_SIDE_WIDTH = 272
-_EXPORT_FILTER = "PNG, which keeps the settings (*.png);;Other images (*.webp *.tif *.jpg *.bmp)"
+_SIDE_WIDTH = 284
 
 
 class CreateTab(QSplitter):
-    exported = Signal(Path)
-
     def __init__(self, runner: Runner, actions: Actions) -> None:
         super().__init__(Qt.Orientation.Horizontal, childrenCollapsible=False)
         self._runner, self._actions = runner, actions
@@ -43,6 +40,7 @@ class CreateTab(QSplitter):
         """The result of the present settings, once there is one."""
         self.job: Job | None = None
         self._watched = False
+        self._finished_before: Creation | None = None
         self._refresh = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._refresh.timeout.connect(self._start)
         self.stage, self.message, self.recent = (
@@ -50,6 +48,7 @@ class CreateTab(QSplitter):
             MessagePanel(runner),
             RecentResults(),
         )
+        self.output = OutputPanel(runner, actions)
         self._engines, self._panels = QTabBar(autoHide=True), QStackedWidget()
         for engine in ENGINES.values():
             self._add_engine(engine)
@@ -59,9 +58,12 @@ class CreateTab(QSplitter):
         self._engines.currentChanged.connect(self._settings_changed)
         self.message.changed.connect(self._settings_changed)
         self.message.failed.connect(self.complain)
+        self.output.failed.connect(self.complain)
+        self.output.told.connect(self.stage.notice.tell)
+        self.output.used.connect(self.recent.keep_newest)
         self.recent.chosen.connect(self._return_to)
         self.stage.speed_changed.connect(self._apply_speed)
-        for name in ("run", "pause", "step", "stop", "shuffle", "export", "add_source"):
+        for name in ("run", "pause", "step", "stop", "shuffle", "add_source"):
             actions[name].triggered.connect(getattr(self, f"_on_{name}"))
         self.stage.canvas.set_placeholder("Getting ready…\nThe first launch takes a little longer.")
         self._enable()
@@ -106,11 +108,9 @@ class CreateTab(QSplitter):
         self._engines.addTab(engine.title)
 
     def _lay_out(self) -> None:
-        export = action_button(self._actions["export"], role="primary")
-        export.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         left = scrolling(column(self._engines, self._panels, margin=12))
         results = label("Recent results", "heading"), self.recent
-        right = panel(column(self.message, export, *results, margin=12, spacing=12))
+        right = panel(column(self.message, self.output, *results, margin=12, spacing=12))
         self.message.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
         for index, part in enumerate((left, self.stage, right)):
             self.addWidget(part)
@@ -125,6 +125,7 @@ class CreateTab(QSplitter):
     def _settings_changed(self) -> None:
         self._abandon()
         self.stage.notice.hide()
+        self.message.show_usage(0, None)
         self._refresh.start()
         self._enable()
 
@@ -136,6 +137,9 @@ class CreateTab(QSplitter):
         self.recent.select(-1)
 
     def _start(self, *, watched: bool = False, stepping: bool = False) -> None:
+        self._finished_before = (
+            self.creation if self.panel.fields["seed"].value() is not None else None
+        )
         self._abandon()
         self._watched = watched
         self.stage.begin()
@@ -213,10 +217,11 @@ class CreateTab(QSplitter):
             "step": ready,
             "stop": self.job is not None,
             "shuffle": ready,
-            "export": self.creation is not None,
         }
         for name, enabled in states.items():
             self._actions[name].setEnabled(enabled)
+        entry = self.panel.sources.current
+        self.output.offer(self.creation, entry.name if entry else "")
 
     def _on_run(self) -> None:
         if self.job and self.job.paused:
@@ -241,12 +246,16 @@ class CreateTab(QSplitter):
 
     def _on_stop(self) -> None:
         self._abandon()
+        if self._finished_before:
+            self.stage.begin()
+            self._show(self._finished_before)
         self.stage.status.setText("Stopped. Run starts again.")
         self._enable()
 
     def _on_shuffle(self) -> None:
         self.recent.keep_newest()
         self.panel.shuffle()
+        self.creation = None
         self.stage.notice.hide()
         self._start(watched=True)
 
@@ -255,15 +264,3 @@ class CreateTab(QSplitter):
         kinds = dialogs.file_filter(f"{sources.noun.capitalize()}s", sources.suffixes)
         for path in dialogs.ask_open(self, f"Add a {sources.noun}", kinds, several=True):
             self.panel.sources.add(path)
-
-    def _on_export(self) -> None:
-        creation, entry = self.creation, self.panel.sources.current
-        if creation is None or entry is None:
-            return
-        name = f"{safe_stem(entry.name)} {creation.result.figures['seed']}.png"
-        if path := dialogs.ask_save(self, "Export the texture", name, _EXPORT_FILTER):
-            self.recent.keep_newest()
-            task = as_task(partial(creation.result.save, path))
-            self._runner.start(
-                task, lambda _: self.exported.emit(path), self.complain, must_finish=True
-            )

@@ -29,8 +29,8 @@ class Field(QWidget):
 
 def _spin_box(control: Control) -> QSpinBox:
     box = QSpinBox()
-    box.setKeyboardTracking(False)
     box.setRange(*control.limits)
+    box.setMinimumWidth(64)
     return box
 
 

@@ -3,7 +3,7 @@
 import html
 
 from PySide6.QtCore import QSize, Qt
-from PySide6.QtGui import QIcon, QImage, QPixmap
+from PySide6.QtGui import QIcon, QImage, QPainter, QPixmap
 from PySide6.QtWidgets import QListView, QListWidget, QListWidgetItem
 
 from texstudio.message.display import printable
@@ -32,7 +32,10 @@ class Gallery(QListWidget):
             Qt.AspectRatioMode.KeepAspectRatio,
             Qt.TransformationMode.SmoothTransformation,
         )
-        pixmap = QPixmap.fromImage(picture.scaled(size, keep, smooth))
+        scaled, pixmap = picture.scaled(size, keep, smooth), QPixmap(size)
+        pixmap.fill(Qt.GlobalColor.transparent)
+        with QPainter(pixmap) as painter:
+            painter.drawImage(pixmap.rect().center() - scaled.rect().center(), scaled)
         pixmap.setDevicePixelRatio(self.devicePixelRatioF())
         icon = QIcon(pixmap)
         icon.addPixmap(pixmap, QIcon.Mode.Selected)  # else Qt tints the artwork

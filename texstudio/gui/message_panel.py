@@ -31,7 +31,7 @@ class MessagePanel(QWidget):
         self.text = named(QPlainTextEdit(), "Message", tabChangesFocus=True)
         self.text.setPlaceholderText("Type something to hide in the texture")
         self.text.setAcceptDrops(False)
-        self.text.setFixedHeight(112)
+        self.text.setFixedHeight(96)
         self.text.textChanged.connect(self.changed)
         self._file_label = label(role="well", wrap=True)
         self._file_label.hide()
@@ -74,9 +74,8 @@ class MessagePanel(QWidget):
         self.meter.setRange(0, capacity or 1)
         self.meter.setValue(self.meter.maximum() if over else used)
         set_role(self.meter, "error" if over else "")
-        self.usage.setText(
-            "No message yet" if capacity is None else f"{used:,} of {capacity:,} bytes"
-        )
+        waiting = "No message yet" if self.text.document().isEmpty() and self._file is None else ""
+        self.usage.setText(waiting if capacity is None else f"{used:,} of {capacity:,} bytes")
 
     def use_file(self, path: Path) -> None:
         task = as_task(lambda: read_file(path, MAX_MESSAGE_BYTES))

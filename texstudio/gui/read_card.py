@@ -8,12 +8,15 @@ from PySide6.QtWidgets import QFrame, QLabel, QLineEdit, QPlainTextEdit, QPushBu
 
 from texstudio.files import write_file
 from texstudio.gui import dialogs
-from texstudio.gui.illustrated import PICTURE_SIDE, Illustrated, first_link
+from texstudio.gui.corners_dialog import CornersDialog
+from texstudio.gui.illustrated import PICTURE_SIDE, Illustrated, first_link, load_for_marking
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.widgets import STRETCH, column, label, named, panel, row, set_role
 from texstudio.imaging.load import ImageSource
-from texstudio.message.display import printable
+from texstudio.imaging.pixels import Size
+from texstudio.message.display import byte_count, printable
 from texstudio.reading.decode import Reading
+from texstudio.reading.scene import Corners
 
 _MOST_SHOWN = 20_000
 """Characters. Copy and Save give the whole of a longer message."""
@@ -26,6 +29,9 @@ class ReadCard(QFrame):
     def __init__(self, name: str, source: ImageSource, runner: Runner) -> None:
         super().__init__()
         self.source, self._runner = source, runner
+        self.name = name
+        self.corners: Corners | None = None
+        """Marked by hand."""
         self.reading: Reading | None = None
         self._link = ""
         self.setProperty("role", "card")
@@ -39,9 +45,9 @@ class ReadCard(QFrame):
         self.password.returnPressed.connect(self._unlock)
         self.buttons = {
             text: QPushButton(text)
-            for text in ("Unlock", "Copy", "Save…", "Open link", "Try again")
+            for text in ("Unlock", "Copy", "Save…", "Open link", "Mark the corners…", "Try again")
         }
-        slots = (self._unlock, self._copy, self._save, self._open_link, self.retry)
+        slots = (self._unlock, self._copy, self._save, self._open_link, self._mark, self.retry)
         for button, slot in zip(self.buttons.values(), slots, strict=True):
             button.clicked.connect(slot)
         self.address = label(role="muted", wrap=True)
@@ -74,11 +80,18 @@ class ReadCard(QFrame):
         if reading.data is None:
             locked = reading.status == "password"
             self._say(reading.reason, "" if locked else "bad")
-            self._offer(*((self.password, "Unlock") if locked else ("Try again",)))
+            again = (
+                ("Mark the corners…", "Try again")
+                if reading.status == "none" or self.corners
+                else ("Try again",)
+            )
+            self._offer(*((self.password, "Unlock") if locked else again))
             return
         where = reading.sighting.description if reading.sighting else "the image"
         kind = "" if reading.text is not None else ", not text,"
-        self._say(f"Found {len(reading.data):,} bytes{kind} in {where}.", "good")
+        used = reading.correction_used
+        effort = "" if used is None else f" It took {used:.0%} of the error correction."
+        self._say(f"Found {byte_count(len(reading.data))}{kind} in {where}.{effort}", "good")
         text = reading.data.hex(" ") if reading.text is None else reading.text.replace("\r\n", "\n")
         shown = printable(text[:_MOST_SHOWN], keep="\n\t") + "…" * (len(text) > _MOST_SHOWN)
         self.message.setPlainText(shown)
@@ -96,6 +109,22 @@ class ReadCard(QFrame):
             widget.setVisible(widget in shown)
         for text, button in self.buttons.items():
             button.setVisible(text in shown)
+
+    def _mark(self) -> None:
+        self._runner.start(
+            as_task(partial(load_for_marking, self.source)), self._ask_corners, self.show_error
+        )
+
+    def _ask_corners(self, loaded: tuple[QImage, Size]) -> None:
+        found = self.reading.corners if self.reading else None
+        dialog = CornersDialog(*loaded, self.corners or found, self)
+
+        def marked() -> None:
+            self.corners = dialog.editor.corners
+            self.retry.emit()
+
+        dialog.accepted.connect(marked)
+        dialog.open()
 
     def _unlock(self) -> None:
         if self.reading:

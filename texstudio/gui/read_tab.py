@@ -23,6 +23,7 @@ from texstudio.gui.widgets import (
 )
 from texstudio.imaging.load import ImageSource
 from texstudio.reading.decode import Decoder
+from texstudio.reading.scene import Corners
 
 MOST_CARDS = 200
 
@@ -50,11 +51,7 @@ class ReadTab(QWidget):
 
     def read(self, images: Sequence[tuple[str, ImageSource]]) -> None:
         """Put a card for each named image on top, in order."""
-        added = [ReadCard(name, source, self._runner) for name, source in images]
-        for index, card in enumerate(added):
-            card.retry.connect(self._retry)
-            self._list.insertWidget(index, card)
-        self.cards[:0] = added
+        added = [self._add_card(index, *image) for index, image in enumerate(images)]
         while len(self.cards) > MOST_CARDS and self.cards[-1] not in self._waiting:
             self.cards.pop().deleteLater()
         self._pages.setCurrentIndex(1)
@@ -71,6 +68,13 @@ class ReadTab(QWidget):
         self.notice.hide()
         self._pages.setCurrentIndex(0)
 
+    def _add_card(self, index: int, name: str, source: ImageSource) -> ReadCard:
+        card = ReadCard(name, source, self._runner)
+        card.retry.connect(self._retry)
+        self._list.insertWidget(index, card)
+        self.cards.insert(index, card)
+        return card
+
     def _retry(self) -> None:
         if isinstance(card := self.sender(), ReadCard):
             card.show_progress("Waiting")
@@ -85,16 +89,20 @@ class ReadTab(QWidget):
     def _read_next(self) -> None:
         self._job = None
         if self._waiting:
-            task = _read(self._decoder, self._waiting[0].source)
+            task = _read(self._decoder, self._waiting[0].source, self._waiting[0].corners)
             self._job = self._runner.start(task, self._finished, self._failed)
             self._job.advanced.connect(self._advanced)
 
     def _advanced(self, snapshot: Snapshot) -> None:
         self._waiting[0].show_progress(snapshot.stage)
 
-    def _finished(self, outcome: tuple[Decoder, Illustrated]) -> None:
-        self._decoder, result = outcome
-        self._waiting.popleft().show_result(result)
+    def _finished(self, outcome: tuple[Decoder, list[Illustrated]]) -> None:
+        self._decoder, (first, *others) = outcome
+        card = self._waiting.popleft()
+        card.show_result(first)
+        for number, result in enumerate(others, 1):
+            name = f"{card.name}, texture {number + 1}"
+            self._add_card(self.cards.index(card) + number, name, card.source).show_result(result)
         if self._decoder.notes:
             self.notice.tell("\n".join(self._decoder.notes))
         self._read_next()
@@ -104,13 +112,15 @@ class ReadTab(QWidget):
         self._read_next()
 
 
-def _read(decoder: Decoder | None, source: ImageSource) -> Task[tuple[Decoder, Illustrated]]:
+def _read(
+    decoder: Decoder | None, source: ImageSource, corners: Corners | None
+) -> Task[tuple[Decoder, list[Illustrated]]]:
     decoder = decoder or (yield from as_task(Decoder))
-    return decoder, (yield from read_and_illustrate(decoder, source))
+    return decoder, (yield from read_and_illustrate(decoder, source, corners))
 
 
 def _invitation(actions: Actions) -> QWidget:
-    title = label("Drop a texture here to read its message", "title")
+    title = label("Drop a photo of a texture here to read its message", "title")
     hint = label("Files, folders and pasted images all work, anywhere in the window.", "muted")
     for text in (title, hint):
         text.setAlignment(Qt.AlignmentFlag.AlignCenter)

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QMimeData, QUrl
+from PySide6.QtCore import QEvent, QMimeData, QObject, QUrl
 from PySide6.QtGui import (
     QCloseEvent,
     QDesktopServices,
@@ -13,6 +13,8 @@ from PySide6.QtGui import (
     QDropEvent,
     QGuiApplication,
     QImage,
+    QKeyEvent,
+    QKeySequence,
 )
 from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QTabWidget
 
@@ -86,6 +88,13 @@ class Window(QMainWindow):
         self._receive(event.mimeData())
         event.acceptProposedAction()
 
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """A text box would swallow a pasted image; leave that key to the window's own action."""
+        if isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Paste):
+            mime = QGuiApplication.clipboard().mimeData()
+            return bool(mime and (mime.hasImage() or local_paths(mime)))
+        return False
+
     def closeEvent(self, event: QCloseEvent) -> None:
         self._settings.setValue("geometry", self.saveGeometry())
         self._settings.setValue("columns", self.create_tab.saveState())
@@ -109,9 +118,10 @@ class Window(QMainWindow):
         }
         for name, slot in slots.items():
             self.commands[name].triggered.connect(slot)
-        for name in ("run", "step", "shuffle", "export", "add_source"):
+        for name in ("run", "step", "shuffle", "add_source"):
             self.commands[name].triggered.connect(slots["create_tab"])
-        self.create_tab.exported.connect(self._exported)
+        self.create_tab.output.exported.connect(self._exported)
+        self.create_tab.message.text.installEventFilter(self)
 
     def _receive(self, mime: QMimeData | None) -> None:
         if mime and (paths := local_paths(mime)):

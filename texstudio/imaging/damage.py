@@ -29,3 +29,13 @@ def recompress(image: Pixels, quality: int) -> Pixels:
 def rescale(image: Pixels, factor: float) -> Pixels:
     width, height = (max(1, round(side * factor)) for side in size_of(image))
     return np.asarray(Image.fromarray(image).resize((width, height), Image.Resampling.BICUBIC))
+
+
+def cover(image: Pixels, share: float, seed: int) -> Pixels:
+    """Put a plain patch, of the image's own shape, over this share of it."""
+    rng = np.random.default_rng(seed)
+    covered = on_white(image).copy()
+    height, width = (round(side * share**0.5) for side in covered.shape[:2])
+    top, left = rng.integers(len(covered) - height + 1), rng.integers(covered.shape[1] - width + 1)
+    covered[top : top + height, left : left + width] = rng.integers(0, 256, 3)
+    return covered

@@ -10,6 +10,7 @@ from PIL import Image, PngImagePlugin
 from texstudio.errors import InputError
 from texstudio.files import StrPath, check_destination, write_file
 from texstudio.imaging.pixels import Pixels, on_white
+from texstudio.imaging.printing import MM_AN_INCH, Page, encode_pdf
 
 _JPEG = {"format": "JPEG", "quality": 95, "subsampling": 0}
 _TIFF = {"format": "TIFF", "compression": "tiff_adobe_deflate"}
@@ -21,6 +22,7 @@ _ENCODERS: dict[str, dict[str, Any]] = {
     ".tif": _TIFF,
     ".tiff": _TIFF,
     ".bmp": {"format": "BMP"},
+    ".pdf": {},
 }
 _OPAQUE = (".jpg", ".jpeg", ".bmp")
 LOSSY = (".jpg", ".jpeg")
@@ -35,9 +37,15 @@ def check_image_path(path: StrPath) -> str:
     return suffix
 
 
-def encode_image(image: Pixels, suffix: str = ".png", text: Mapping[str, str] = {}) -> bytes:
-    """The file's bytes. Only PNG keeps `text`."""
+def encode_image(
+    image: Pixels, suffix: str = ".png", text: Mapping[str, str] = {}, page: Page | None = None
+) -> bytes:
+    """The file's bytes. Only PNG keeps `text`. A page sets its physical size."""
+    if suffix == ".pdf":
+        return encode_pdf(image, page or Page())
     options = dict(_ENCODERS[suffix])
+    if page:
+        options["dpi"] = (image.shape[1] / page.width_mm * MM_AN_INCH,) * 2
     if suffix == ".png":
         options["pnginfo"] = info = PngImagePlugin.PngInfo()
         for key, value in text.items():
@@ -50,5 +58,5 @@ def encode_image(image: Pixels, suffix: str = ".png", text: Mapping[str, str] = 
     return file.getvalue()
 
 
-def save_image(path: StrPath, image: Pixels, text: Mapping[str, str] = {}) -> None:
-    write_file(path, encode_image(image, check_image_path(path), text))
+def save_image(path: StrPath, image: Pixels, page: Page | None = None) -> None:
+    write_file(path, encode_image(image, check_image_path(path), page=page))

@@ -5,7 +5,7 @@ import pytest
 
 import texstudio
 from tests import oracles
-from tests.support import checkerboard, free_set, own, random_bytes, solve, tile, wang_set
+from tests.support import checkerboard, free_set, own, random_bytes, rule, solve, tile, wang_set
 from texstudio import InputError, MessageTooLong, NoTiling
 from texstudio.engines.contract import finish
 from texstudio.engines.tiles.dense import stream as dense_stream
@@ -99,6 +99,13 @@ def test_a_set_without_choices_is_refused(tileset, size):
         hide(tileset, "hi", size=size)
 
 
+def test_a_set_that_is_often_trapped_at_once_still_carries():
+    tiles = tuple(tile(name, k, "upright") for k, name in enumerate(("sky", "cloud", "ground")))
+    air = [(a, b) for a in ("sky", "cloud") for b in ("sky", "cloud")]
+    rules = tuple(rule(*pair, v) for pair in [*air, ("ground", "ground")] for v in (False, True))
+    assert capacity(texstudio.Tileset("Sky", tiles, rules), size=(24, 24)) > 50
+
+
 def test_a_grid_that_cannot_be_filled_is_not_called_too_small():
     with pytest.raises(NoTiling):
         hide(checkerboard(), "hi", size=(5, 5), periodic=True)
@@ -106,7 +113,7 @@ def test_a_grid_that_cannot_be_filled_is_not_called_too_small():
 
 @pytest.mark.parametrize("settings", [{"order": "entropy"}, {"pins": [(0, 0, "bend")]}])
 def test_what_cannot_be_replayed_is_refused(settings):
-    with pytest.raises(InputError, match="replay"):
+    with pytest.raises(InputError, match=r"replay\. Use robust"):
         hide(own(), "hi", **settings)
 
 

@@ -121,11 +121,15 @@ def test_entropy_order_decides_the_most_certain_cell_first():
 
 @pytest.mark.parametrize(
     ("settings", "message"),
-    [({}, None), ({"order": "entropy"}, None), ({"mode": "dense"}, Message(b"steady"))],
+    [
+        ({}, None),
+        ({"order": "entropy"}, None),
+        *(({"mode": m}, Message(b"hi")) for m in ("dense", "robust")),
+    ],
 )
 def test_the_pace_does_not_change_the_result(settings, message):
     parameters = TileParameters(
-        tileset=wang_set(3, 40), size=(14, 14), periodic=True, seed=5, **settings
+        tileset=wang_set(3, 40), size=(26, 26), periodic=True, seed=5, **settings
     )
     images = [
         finish(ENGINES["tiles"].run(parameters, message, pace)).image.tobytes()
@@ -235,6 +239,8 @@ def test_a_dead_end_is_named_as_the_cause():
     stuck = Tileset("Stuck", (tile("post", 1, "upright"),), (rule("post", "post"),))
     with pytest.raises(NoTiling, match="'post 0' has no legal neighbour on its bottom or top"):
         texstudio.tiles(stuck)
+    with pytest.raises(NoTiling, match="no legal neighbour"):
+        texstudio.tiles(stuck, message="hi")
 
 
 def test_an_undecided_cell_shows_the_blend_of_its_candidates():

@@ -7,7 +7,9 @@ import numpy as np
 from texstudio.engines.contract import Pace, Task
 from texstudio.engines.tiles.dense.capacity import measure_room
 from texstudio.engines.tiles.layout import lay_out
+from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.engines.tiles.problem import Problem
+from texstudio.engines.tiles.robust.carrier import RobustCarrier
 from texstudio.engines.tiles.wave import WORK, entropy_bits
 from texstudio.errors import NoTiling
 from texstudio.message.envelope import longest_message
@@ -25,11 +27,14 @@ def inspect_tileset(tileset: Tileset, subset: str | None) -> Task[dict[str, Any]
     problems = [finding.text for finding in all_findings(variants)]
     weighted, uniform = (Problem(variants, TRIAL_SIZE, uniform=flag) for flag in (False, True))
     bits = bits_uniform = 0.0
-    capacity = 0
+    capacity = robust = 0
     try:
         bits = yield from bits_per_tile(weighted)
         bits_uniform = yield from bits_per_tile(uniform)
         capacity = longest_message((yield from measure_room(weighted)).envelope_bytes, False)
+        carrier = RobustCarrier(TileParameters(tileset=tileset))
+        robust = longest_message((yield from carrier.room(weighted)), False)
+        problems += yield from carrier.notes(weighted)
         if not capacity:
             problems.append(
                 f"It offers too few choices to carry a message in {weighted.label} tiles."
@@ -44,7 +49,7 @@ def inspect_tileset(tileset: Tileset, subset: str | None) -> Task[dict[str, Any]
         "pairs": list(variants.pair_counts),
         "bits_per_tile": bits,
         "bits_per_tile_uniform": bits_uniform,
-        "capacity_bytes": capacity,
+        "capacity_bytes": {"robust": robust, "dense": capacity},
         "problems": problems,
     }
 

@@ -53,15 +53,6 @@ def fit_message(parameters: TileParameters, message: Message) -> Task[tuple[Prob
     """The grid to fill, and the longest incompressible message that it takes."""
     carrier, packed = carrier_of(parameters), message.packed_bytes
     needed = sealed_size(packed, message.locked)
-    length = byte_count(packed) + " when compressed" * (packed < len(message.data))
-    if carrier.most_bytes and needed > carrier.most_bytes:
-        most = longest_message(carrier.most_bytes, message.locked)
-        raise MessageTooLong(
-            f"The message is {length}, and at this protection robust mode holds {most:,} at any "
-            "size. Use dense mode.",
-            packed,
-            most,
-        )
     problem = problem_of(parameters, parameters.size or DEFAULT_SIZE)
     if parameters.size is None:
         problem = _resized(problem, (yield from _smallest_side(problem, carrier, message)))
@@ -72,14 +63,20 @@ def fit_message(parameters: TileParameters, message: Message) -> Task[tuple[Prob
         return problem, capacity
     if not room:
         yield from lay_out(problem, 0, None)  # which says so if it cannot be filled at all
-    side = yield from _smallest_side(problem, carrier, message)
+    size = None
+    try:
+        side = yield from _smallest_side(problem, carrier, message)
+        remedy, size = f"It fits in {side}x{side}.", (side, side)
+    except MessageTooLong as error:
+        remedy = str(error)
+    length = byte_count(packed) + " when compressed" * (packed < len(message.data))
     held = f"hold {capacity:,}" if capacity else "are too few for any"
     raise MessageTooLong(
         f"The message is {length}, and {problem.label} tiles {held}"
-        f"{' with a password' * message.locked}. It fits in {side}x{side}.",
+        f"{' with a password' * message.locked}. {remedy}",
         packed,
         capacity,
-        (side, side),
+        size,
     )
 
 
@@ -100,10 +97,17 @@ def _possible_sides(problem: Problem) -> list[int]:
 
 def _smallest_side(problem: Problem, carrier: Carrier, message: Message) -> Task[int]:
     """Close in from both ends, each time guessing that room grows with the area."""
+    needed = sealed_size(message.packed_bytes, message.locked)
+    if carrier.most_bytes and needed > carrier.most_bytes:
+        most = longest_message(carrier.most_bytes, message.locked)
+        raise MessageTooLong(
+            f"At this protection, robust mode holds {most:,} bytes at the most. Use dense mode.",
+            message.packed_bytes,
+            most,
+        )
     sides = _possible_sides(problem)
     usual = _resized(problem, min(sides, key=lambda side: abs(side - DEFAULT_SIZE[0])))
     yield from usual.start()
-    needed = sealed_size(message.packed_bytes, message.locked)
     too_small, fits, guess = -1, len(sides), float(usual.size[0])
     while fits - too_small > 1:
         index = min(max(bisect.bisect_left(sides, guess), too_small + 1), fits - 1)

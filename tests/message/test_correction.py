@@ -1,0 +1,64 @@
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from tests.support import random_bytes
+from texstudio.message.correction import decode_ring, encode_ring
+from texstudio.message.envelope import Message, seal
+from texstudio.message.protection import PROTECTIONS
+
+
+@settings(max_examples=25)
+@given(
+    length=st.integers(0, 60),
+    spare=st.integers(8, 60),
+    start=st.integers(0, 254),
+    seed=st.integers(0, 99),
+)
+def test_errors_are_corrected_wherever_the_ring_is_entered(length, spare, start, seed):
+    rng, data = np.random.default_rng(seed), random_bytes(length, seed)
+    envelope = seal(Message(data), 0)
+    places = rng.permutation(255)[: len(envelope) + spare]
+    symbols = encode_ring(envelope, PROTECTIONS["medium"])[places].astype(np.int32)
+    errors = (spare - 3) // 2
+    symbols[:errors] ^= rng.integers(1, 256, errors, np.int32)
+    corrected = decode_ring(places + start, symbols, rng.random(len(places)), 1)
+    assert corrected.envelope.open() == data
+    assert corrected.used == pytest.approx(errors / spare)
+
+
+def test_doubtful_symbols_cost_half_as_much_as_trusted_ones():
+    envelope = seal(Message(random_bytes(32)), 0)
+    places = np.arange(64)
+    symbols = encode_ring(envelope, PROTECTIONS["medium"])[places].astype(np.int32)
+    symbols[:19] ^= 5
+    assert decode_ring(places, symbols, np.where(places < 19, 0.1, 1.0), 1) is not None
+    assert decode_ring(places, symbols, np.where(places < 19, 1.0, 0.1), 1) is None
+
+
+def test_repeats_outvote_errors_across_codewords():
+    data = random_bytes(400)
+    ring = encode_ring(seal(Message(data), 0), PROTECTIONS["medium"])
+    symbols = np.tile(ring, 3).astype(np.int32)
+    symbols[: len(ring)] = list(random_bytes(len(ring), 1))
+    places = np.arange(len(symbols)) + 100
+    assert (
+        decode_ring(places, symbols, np.ones(len(symbols)), len(ring) // 255).envelope.open()
+        == data
+    )
+
+
+def test_noise_and_blank_paper_give_nothing():
+    rng = np.random.default_rng(0)
+    noise = [rng.integers(0, 256, 64, np.int32) for _ in range(2000)]
+    assert not any(
+        decode_ring(np.arange(64), s, rng.random(64), 1) for s in [*noise, noise[0] * 0 + 7]
+    )
+
+
+@given(st.sampled_from(list(PROTECTIONS.values())), st.integers(0, 3000))
+def test_every_envelope_up_to_the_room_gets_its_protection(protection, symbols):
+    for size in range(1, protection.room(symbols) + 1):
+        codewords, length = protection.spread(size)
+        assert protection.data_within(symbols // codewords) >= length

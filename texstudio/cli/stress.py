@@ -1,0 +1,42 @@
+"""`stress`: how much damage a texture's message survives."""
+
+import argparse
+
+from texstudio.cli.output import DONE, say, say_json, warn, with_progress
+from texstudio.reading.decode import Decoder
+
+_BAR = 10
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("image", metavar="IMAGE", help="A texture with a message, as exported.")
+    parser.add_argument("--tileset", help="Its tileset, if that is not in the library.")
+    parser.add_argument(
+        "--trials", type=int, metavar="N", default=3, help="For each level. Default: 3."
+    )
+    parser.set_defaults(run=_run)
+
+
+def _run(arguments: argparse.Namespace) -> int:
+    from texstudio.reading.stress import stress  # OpenCV is slow to import
+
+    decoder = Decoder(arguments.tileset)
+    for note in decoder.notes:
+        warn(note)
+    report = with_progress(stress(arguments.image, decoder, arguments.trials))
+    tests = {
+        name: {"levels": report.levels[name], "rates": rates}
+        for name, rates in report.rates.items()
+    }
+    if arguments.json:
+        summary = {"verdict": report.verdict, "smallest_print_mm": report.smallest_print_mm}
+        say_json({"file": arguments.image, **summary, "tests": tests})
+        return DONE
+    for ordeal in report.ordeals:
+        say(ordeal.name)
+        for level, rate in zip(ordeal.levels, report.rates[ordeal.name], strict=False):
+            bar = "#" * round(rate * _BAR)
+            say(f"  {bar:.<{_BAR}} {rate:4.0%}  {ordeal.wording.format(level)}")
+    say("")
+    say(report.verdict)
+    return DONE

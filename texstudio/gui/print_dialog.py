@@ -1,0 +1,165 @@
+"""Printing at a physical size, to a printer or a PDF."""
+
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QRectF, QSignalBlocker, QSizeF, Signal
+from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPainter
+from PySide6.QtPrintSupport import QPrintDialog, QPrinter
+from PySide6.QtWidgets import QComboBox, QDialog, QDoubleSpinBox, QFormLayout, QPushButton, QWidget
+
+from texstudio.errors import InputError
+from texstudio.gui import dialogs
+from texstudio.gui.creation import Creation
+from texstudio.gui.pictures import to_qimage
+from texstudio.gui.runner import Runner, as_task, describe
+from texstudio.gui.settings import Settings
+from texstudio.gui.widgets import STRETCH, column, label, named, row, set_role
+from texstudio.imaging.pixels import Pixels, size_of
+from texstudio.imaging.printing import (
+    DEFAULT_WIDTH_MM,
+    MM_AN_INCH,
+    PAPERS,
+    WIDTH_LIMITS_MM,
+    Page,
+    sharpened,
+)
+
+_UNITS_MM = {"mm": 1.0, "inches": MM_AN_INCH}
+
+
+class PrintDialog(QDialog):
+    done_with = Signal(str)
+    """What happened, in words."""
+
+    def __init__(
+        self, creation: Creation, smallest_mm: int | None, runner: Runner, parent: QWidget
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Print")
+        self._creation, self._smallest_mm, self._runner = creation, smallest_mm, runner
+        self._width_mm = max(DEFAULT_WIDTH_MM, smallest_mm or 0)
+        self.width_box = named(QDoubleSpinBox(), "Width")
+        self.unit, self.paper = named(QComboBox(), "Unit"), named(QComboBox(), "Paper")
+        self.unit.addItems(list(_UNITS_MM))
+        for name in PAPERS:
+            self.paper.addItem("Fit the texture" if name == "fit" else name.title(), name)
+        self.unit.setCurrentText(Settings().text("print/unit"))
+        self.paper.setCurrentText(Settings().text("print/paper") or "A4")
+        self.advice = label(wrap=True)
+        self.advice.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        self.save_button, self.print_button = QPushButton("Save PDF…"), QPushButton("Print…")
+        cancel = QPushButton("Cancel")
+        form = QFormLayout()
+        form.addRow("Width", row(self.width_box, self.unit))
+        form.addRow("Paper", self.paper)
+        buttons = row(STRETCH, cancel, self.save_button, self.print_button)
+        self.setLayout(column(form, self.advice, buttons, margin=16, spacing=12))
+        self.setMinimumWidth(420)
+        self.print_button.setDefault(True)
+
+        self.width_box.valueChanged.connect(self._width_changed)
+        self.unit.currentIndexChanged.connect(self._show_width)
+        self.paper.currentIndexChanged.connect(self._advise)
+        self.save_button.clicked.connect(self._save)
+        self.print_button.clicked.connect(self._print)
+        cancel.clicked.connect(self.reject)
+        self.finished.connect(self._closed)
+        self._show_width()
+
+    @property
+    def page(self) -> Page:
+        return Page(self._width_mm, self.paper.currentData())
+
+    def _show_width(self) -> None:
+        unit = _UNITS_MM[self.unit.currentText()]
+        with QSignalBlocker(self.width_box):
+            self.width_box.setDecimals(1 if unit == 1 else 2)
+            self.width_box.setSingleStep(5 if unit == 1 else 0.25)
+            self.width_box.setRange(*(limit / unit for limit in WIDTH_LIMITS_MM))
+            self.width_box.setValue(self._width_mm / unit)
+        self._advise()
+
+    def _width_changed(self, value: float) -> None:
+        self._width_mm = value * _UNITS_MM[self.unit.currentText()]
+        self._advise()
+
+    def _advise(self) -> None:
+        size, unit = size_of(self._creation.result.image), self.unit.currentText()
+        try:
+            self.page.paper_mm(size)
+        except InputError as error:
+            self._say(str(error), "bad", possible=False)
+            return
+        width, height = (side / _UNITS_MM[unit] for side in self.page.image_mm(size))
+        text, role = f"It will be {width:.4g} × {height:.4g} {unit}. ", "muted"
+        if self._smallest_mm and self._width_mm < self._smallest_mm:
+            text, role = (
+                f"{text}That is under the {self._smallest_mm} mm that the test advised.",
+                "bad",
+            )
+        elif self._creation.message and not self._smallest_mm:
+            text += "“Test this embed” finds the smallest size that should read."
+        self._say(text, role, possible=True)
+
+    def _say(self, text: str, role: str, possible: bool) -> None:
+        self.advice.setText(text)
+        set_role(self.advice, role)
+        for button in (self.save_button, self.print_button):
+            button.setEnabled(possible)
+
+    def _save(self) -> None:
+        if path := dialogs.ask_save(self, "Save as PDF", "texture.pdf", "PDF (*.pdf)"):
+            save = partial(
+                self._creation.result.save, path, width_mm=self._width_mm, paper=self.page.paper
+            )
+            self._work(
+                save, f"Saved {Path(path).name}. Print it at actual size, not fitted to the page."
+            )
+
+    def _print(self) -> None:
+        printer, image = QPrinter(QPrinter.PrinterMode.HighResolution), self._creation.result.image
+        across, down = self.page.paper_mm(size_of(image))
+        if self.page.paper != "fit":
+            printer.setPageSize(
+                QPageSize(QSizeF(*sorted((across, down))), QPageSize.Unit.Millimeter)
+            )
+        if across > down:
+            printer.setPageOrientation(QPageLayout.Orientation.Landscape)
+        if QPrintDialog(printer, self).exec():
+            self._work(partial(print_image, printer, image, self.page), "Sent to the printer.")
+
+    def _work(self, work: "partial[None]", success: str) -> None:
+        def finished(_: None) -> None:
+            self.done_with.emit(success)
+            self.accept()
+
+        def failed(error: BaseException) -> None:
+            self._say(describe(error), "bad", possible=True)
+
+        self._say("Working…", "muted", possible=False)
+        self._runner.start(as_task(work), finished, failed, must_finish=True)
+
+    def _closed(self) -> None:
+        Settings().setValue("print/unit", self.unit.currentText())
+        Settings().setValue("print/paper", self.paper.currentText())
+
+
+def print_image(printer: QPrinter, image: Pixels, page: Page) -> None:
+    """In the middle of whatever paper the printer has, at exactly the page's width."""
+    printer.setFullPage(True)
+    sheet, dots_a_mm = (
+        printer.paperRect(QPrinter.Unit.DevicePixel),
+        printer.resolution() / MM_AN_INCH,
+    )
+    target = QRectF(0, 0, *(side * dots_a_mm for side in page.image_mm(size_of(image))))
+    if target.width() > sheet.width() or target.height() > sheet.height():
+        raise InputError("The texture is larger than the printer's paper. Choose a smaller width.")
+    target.moveCenter(sheet.center())
+    picture: QImage = to_qimage(sharpened(image, page.width_mm))
+    painter = QPainter()
+    if not painter.begin(printer):
+        raise InputError("The printer did not accept the page. Save a PDF, and print that.")
+    painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
+    painter.drawImage(target, picture)
+    painter.end()

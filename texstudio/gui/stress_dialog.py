@@ -1,0 +1,123 @@
+"""Test this embed: success against severity, drawn as the test runs, and the verdict."""
+
+from typing import TYPE_CHECKING
+
+import pyqtgraph as pg
+from PySide6.QtCore import Signal
+from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QWidget
+
+from texstudio.engines.contract import Task
+from texstudio.engines.parameters import source_field
+from texstudio.gui.creation import Creation
+from texstudio.gui.runner import Runner, Snapshot, as_task, describe
+from texstudio.gui.widgets import STRETCH, column, label, named, row, set_role
+from texstudio.reading.decode import Decoder
+
+if TYPE_CHECKING:
+    from texstudio.reading.stress import StressReport
+
+_COLUMNS = 3
+
+
+class StressDialog(QDialog):
+    tested = Signal(Creation, object)
+    """With the smallest print's width in mm, or None."""
+
+    def __init__(self, creation: Creation, runner: Runner, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Test this embed")
+        self._creation = creation
+        self._latest: list[StressReport] = []
+        self.bars: dict[str, pg.BarGraphItem] = {}
+        self.verdict = label(
+            "Damaging the texture in simulation, and reading it back. This takes a minute or two.",
+            "muted",
+            wrap=True,
+        )
+        self._plots = named(pg.GraphicsLayoutWidget(), "Messages read at each severity")
+        self._plots.setBackground(self.palette().window().color())
+        self._stage = label(role="muted")
+        self._progress = named(QProgressBar(), "Progress", textVisible=False, maximum=1000)
+        self.button = QPushButton("Stop")
+        self.button.clicked.connect(self.reject)
+        bottom = row(self._stage, STRETCH, self.button)
+        self.setLayout(
+            column(self.verdict, self._plots, self._progress, bottom, margin=16, spacing=12)
+        )
+        self.resize(860, 540)
+        self._job = runner.start(_test(creation, self._latest), self._finished, self._failed)
+        self._job.advanced.connect(self._advanced)
+        self._running = True
+        self.finished.connect(self._closed)
+
+    def _advanced(self, snapshot: Snapshot) -> None:
+        self._stage.setText(f"{snapshot.stage}…")
+        self._progress.setValue(round(1000 * snapshot.progress))
+        if self._latest:
+            self._draw(self._latest.pop())
+
+    def _draw(self, report: "StressReport") -> None:
+        for number, ordeal in enumerate(report.ordeals):
+            if ordeal.name not in self.bars:
+                self._add_plot(number, ordeal.name, ordeal.unit, ordeal.levels)
+            rates = report.rates.get(ordeal.name, ())
+            colours = [
+                self.palette().highlight().color() if rate == 1 else "#d9663c" for rate in rates
+            ]
+            if rates:
+                heights = [max(2, 100 * rate) for rate in rates]
+                self.bars[ordeal.name].setOpts(
+                    x=list(range(len(rates))), height=heights, brushes=colours
+                )
+
+    def _add_plot(self, number: int, name: str, unit: str, levels: tuple[object, ...]) -> None:
+        muted = self.palette().placeholderText().color()
+        plot = self._plots.addPlot(*divmod(number, _COLUMNS), enableMenu=False)
+        plot.setTitle(name, color=self.palette().text().color())
+        plot.setMouseEnabled(False, False)
+        plot.hideButtons()
+        plot.setRange(xRange=(-0.6, len(levels) - 0.4), yRange=(0, 108), padding=0)
+        ticks = {
+            "bottom": list(enumerate(map(str, levels))),
+            "left": [(0, "0"), (50, "50%"), (100, "100%")],
+        }
+        for side, marks in ticks.items():
+            plot.getAxis(side).setTicks([marks])
+            plot.getAxis(side).setPen(self.palette().mid().color())
+            plot.getAxis(side).setTextPen(muted)
+        plot.setLabel("bottom", unit)
+        self.bars[name] = pg.BarGraphItem(x=[0], height=[0], width=0.7, pen=pg.mkPen(None))
+        plot.addItem(self.bars[name])
+
+    def _finished(self, report: "StressReport") -> None:
+        self._draw(report)
+        self._end(report.verdict, "well")
+        self.tested.emit(self._creation, report.smallest_print_mm)
+
+    def _failed(self, error: BaseException) -> None:
+        self._end(describe(error), "bad")
+
+    def _end(self, text: str, role: str) -> None:
+        self._running = False
+        self.verdict.setText(text)
+        set_role(self.verdict, role)
+        self._stage.setText("Bars show the share of trials in which the message was read.")
+        self._progress.hide()
+        self.button.setText("Close")
+
+    def _closed(self) -> None:
+        if self._running:
+            self._job.stop()
+        self.deleteLater()
+
+
+def _test(creation: Creation, latest: "list[StressReport]") -> "Task[StressReport]":
+    """Leaves each report in `latest`, for the dialog to draw with its next frame."""
+    from texstudio.reading.stress import stress
+
+    def keep(report: "StressReport") -> None:
+        latest[:] = [report]
+
+    source = getattr(creation.parameters, source_field(creation.parameters))
+    decoder = yield from as_task(lambda: Decoder(source))
+    return (yield from stress(creation.result.image, decoder, watch=keep))
