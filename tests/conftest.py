@@ -4,12 +4,14 @@ from pathlib import Path
 
 import pytest
 from hypothesis import settings
+from threadpoolctl import threadpool_limits
 
 from tests.support import GUMIN_SETS, OWN_SETS, gumin, own
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
 settings.load_profile("seeded")
+threadpool_limits(1, "blas")  # the tests already run on every core
 
 
 @pytest.fixture(autouse=True)

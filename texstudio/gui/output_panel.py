@@ -74,5 +74,5 @@ class OutputPanel(QWidget):
                 self,
             )
             dialog.done_with.connect(self.told)
-            dialog.accepted.connect(dialog.deleteLater)
+            dialog.finished.connect(dialog.deleteLater)
             dialog.open()

@@ -39,6 +39,7 @@ class PrintDialog(QDialog):
         self.setWindowTitle("Print")
         self._creation, self._smallest_mm, self._runner = creation, smallest_mm, runner
         self._width_mm = max(DEFAULT_WIDTH_MM, smallest_mm or 0)
+        self._working = False
         self.width_box = named(QDoubleSpinBox(), "Width")
         self.unit, self.paper = named(QComboBox(), "Unit"), named(QComboBox(), "Paper")
         self.unit.addItems(list(_UNITS_MM))
@@ -135,10 +136,17 @@ class PrintDialog(QDialog):
             self.accept()
 
         def failed(error: BaseException) -> None:
+            self._working = False
             self._say(describe(error), "bad", possible=True)
 
+        self._working = True
         self._say("Working…", "muted", possible=False)
         self._runner.start(as_task(work), finished, failed, must_finish=True)
+
+    def reject(self) -> None:
+        """Not while a page is on its way: it would be lost without a word."""
+        if not self._working:
+            super().reject()
 
     def _closed(self) -> None:
         Settings().setValue("print/unit", self.unit.currentText())

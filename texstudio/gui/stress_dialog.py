@@ -34,6 +34,7 @@ class StressDialog(QDialog):
             "muted",
             wrap=True,
         )
+        self.verdict.setMargin(10)
         self._plots = named(pg.GraphicsLayoutWidget(), "Messages read at each severity")
         self._plots.setBackground(self.palette().window().color())
         self._stage = label(role="muted")

@@ -35,6 +35,7 @@ class DenseCarrier:
         return lay_out_dense(problem, envelope, seed, pace)
 
     def notes(self, problem: Problem) -> Task[list[str]]:
+        """Dense mode makes no claim about cameras, so it has nothing to warn of."""
         yield from ()
         return []
 
