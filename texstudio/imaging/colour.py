@@ -28,3 +28,11 @@ def gradients(image: Array) -> tuple[Array, Array, Array]:
 def dot(first: Array, second: Array) -> Array:
     """Over the three channels of two float images."""
     return cv2.transform(first * second, np.ones((1, 3), np.float32))
+
+
+def hue_share(colours: Array) -> float:
+    """The chroma's variance that the luma does not account for, over the luma's: 0 for two inks."""
+    flat = colours.reshape(-1, 3)
+    spread = np.cov(flat[:: len(flat) // 20_000 + 1].T) + 1e-6 * np.eye(3)
+    own = np.trace(spread[1:, 1:]) - np.square(spread[0, 1:]).sum() / spread[0, 0]
+    return float(own / spread[0, 0])

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
+import numpy as np
 from threadpoolctl import threadpool_limits
 
 from texstudio.engines.contract import Frame, Reader, Scene, Sighting, Task
@@ -64,6 +65,11 @@ class Reading:
             return replace(self, status="error", data=None, reason=str(error))
 
 
+def _weight_of_evidence(sighting: Sighting) -> float:
+    """By area rather than by cells, which would favour a grid of half the true size."""
+    return float(sighting.confidence.mean() ** 2 * np.ptp(sighting.corners, axis=0).prod())
+
+
 class Decoder:
     """Reads any number of images with one tileset, or with every carrier and the whole library."""
 
@@ -111,7 +117,7 @@ class Decoder:
                     yield event
                 else:
                     sightings.append(event)
-        surest = sorted(sightings, key=lambda sighting: -sighting.confidence.sum())
+        surest = sorted(sightings, key=_weight_of_evidence, reverse=True)
         return [sighting for sighting in sightings if sighting.envelope] or surest[:1]
 
     def _why_none(self, sighting: Sighting | None) -> str:

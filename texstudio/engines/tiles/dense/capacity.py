@@ -72,8 +72,10 @@ def _trials(problem: Problem, free_rows: int) -> Task[list[int]]:
             yield Frame("Measuring the room")
         work += int(attempt.wave.state[WORK]) * len(problem.rules.everything)
         if status == DONE:
-            reached.append(attempt.settled_bytes)
-            length = min(length, 2 * max(reached) + 32)
+            # A shorter stream is quicker to make, but a trial that uses it all up measures nothing.
+            if attempt.settled_bytes < stream.needed:
+                reached.append(attempt.settled_bytes)
+            length = min(2 * max([attempt.settled_bytes, *reached]) + 32, _more_than_fits(problem))
         else:
             failures += 1 if attempt.coded else _STUCK
     return reached

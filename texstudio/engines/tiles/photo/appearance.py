@@ -14,7 +14,7 @@ from texstudio.engines.tiles.labels import agreement, by_belief, by_nearest, run
 from texstudio.engines.tiles.matching import orientations_of, templates
 from texstudio.engines.tiles.photo.shapes import DETAIL, as_cells, best_shapes, centred, shifts
 from texstudio.imaging.blur import Blur, surroundings
-from texstudio.imaging.colour import dot, opponent
+from texstudio.imaging.colour import dot, hue_share, opponent
 from texstudio.imaging.mesh import Box, Mesh
 from texstudio.imaging.pixels import Array, mosaic, orient
 from texstudio.imaging.pyramid import Pyramid
@@ -26,6 +26,7 @@ BROKEN_RULE = 9.0
 _FREEDOM = 24.0
 """How many independent measurements a cell is worth."""
 _DOUBT_OF_MEANS = np.array([[0.75], [0.55], [0.55]], np.float32)
+_HUELESS, _FADED = 0.003, 0.12
 _AS_LIKELY = 0.03
 _SURE_LEAD = 15.0
 _FAINT = 0.3
@@ -82,6 +83,14 @@ class Appearance:
         """From 0 to 1: how much a cell's tile shows of where the grid is."""
         contrast = self._contrast[self.labels]
         return np.minimum(1, contrast / (_FAINT * np.percentile(self._contrast, 75) + 1e-3))
+
+    @property
+    def in_colour(self) -> bool:
+        """Whether the photo has the hues that the tiles were painted in, if those have any."""
+        painted, inked = (
+            hue_share(tiles[self.labels]) for tiles in (self._features[..., :3], self._inked)
+        )
+        return painted < _HUELESS or inked > _FADED * painted
 
     def cells(self) -> Cells:
         """What the last `read` found."""

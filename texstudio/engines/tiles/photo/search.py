@@ -38,8 +38,9 @@ _PICTURE_SIDE = 640
 _CLEAR_CELLS, _CLEAR_AGREEMENT = 200, 0.9
 _SURE_DOUBT = 0.04
 _NAMEABLE_SEED = 0.8
-"""Brickwork can pass for a few tiles. A texture is named only if it is clear or began well."""
-_REGION_TO_TEXTURE = 2
+"""Brickwork can pass for a few tiles, and a QR code for colourless terrain. A texture without a
+message is named only if it has its colours, and is clear or began this well."""
+_NEAR_CORNER = 0.1
 _SAME_PITCH = 0.3
 _CELLS_A_DEAD_END = 150
 _OWN_RIVAL, _OTHER_RIVAL = 0.5, 0.8
@@ -150,9 +151,10 @@ class PhotoSearch:
         ]
 
     def may_be_texture(self, region: Region) -> bool:
-        """False if a texture was clearly seen, and is much smaller than this part of the image."""
-        areas = [cv2.contourArea(blank.outline) for blank in self._blank if blank.clear]
-        return not areas or region.pixels[..., 0].size < _REGION_TO_TEXTURE * max(areas)
+        """False if tiles were clearly seen, and nowhere reach a corner of this part of the image."""
+        seen = [corner for blank in self._blank if blank.clear for corner in blank.outline]
+        apart = np.abs(np.reshape(seen, (-1, 1, 2)) - region.corners).max(axis=2)
+        return not seen or bool(apart.min() < _NEAR_CORNER * max(region.pixels.shape))
 
     def _follow(self, seed: Seed) -> Events:
         if (look := (yield from follow(self._scene.pyramid, seed))) is None:
@@ -173,7 +175,7 @@ class PhotoSearch:
             sure = clear and (sighting.confidence < 0.3).mean() < _SURE_DOUBT
             self._blank.append(Blank(seed, outline, bool(clear), bool(sure)))
             self._patience -= _DEAD_ENDS_A_SET + look.labels.size // _CELLS_A_DEAD_END
-        if carried or self._blank[-1].clear or seed.score >= _NAMEABLE_SEED:
+        if carried or (look.in_colour and (self._blank[-1].clear or seed.score >= _NAMEABLE_SEED)):
             yield sighting
         return carried is not None
 
