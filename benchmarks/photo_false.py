@@ -4,6 +4,7 @@ import argparse
 from collections import Counter
 
 import numpy as np
+from tqdm import tqdm
 
 import texstudio
 from benchmarks import cameras
@@ -31,10 +32,12 @@ def trial(seed):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--images", type=int, default=1000)
-    for (kind, status), count in Counter(
-        in_parallel(trial, range(parser.parse_args().images))
-    ).items():
-        print(f"{count} {kind} images: {status}")
+    images, counts = parser.parse_args().images, Counter()
+    with tqdm(in_parallel(trial, range(images)), total=images, mininterval=5) as progress:
+        for kind, status in progress:
+            counts[f"{kind} {status}"] += 1
+            progress.set_postfix(counts, refresh=False)
+    print(dict(counts))
 
 
 if __name__ == "__main__":

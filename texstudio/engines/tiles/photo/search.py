@@ -151,7 +151,7 @@ class PhotoSearch:
         ]
 
     def may_be_texture(self, region: Region) -> bool:
-        """False if tiles were clearly seen, and nowhere reach a corner of this part of the image."""
+        """False if tiles were clearly seen, and reach no corner of this part of the image."""
         seen = [corner for blank in self._blank if blank.clear for corner in blank.outline]
         apart = np.abs(np.reshape(seen, (-1, 1, 2)) - region.corners).max(axis=2)
         return not seen or bool(apart.min() < _NEAR_CORNER * max(region.pixels.shape))
