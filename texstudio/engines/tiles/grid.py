@@ -8,7 +8,7 @@ import numpy as np
 from texstudio.engines.tiles.matching import resized, templates
 from texstudio.imaging.colour import opponent
 from texstudio.imaging.pixels import Array, Pixels, Size, orient, size_of
-from texstudio.jit import vectorized
+from texstudio.jit import inline, vectorized
 from texstudio.message.randomness import mix
 from texstudio.tileset.variants import Variants
 
@@ -18,6 +18,7 @@ _LEAST_CELL_PIXELS = 2
 _DETAIL = 4
 """Cells are compared as this many samples a side."""
 _FEW_CELLS, _MANY_CELLS, _FINALISTS = 24, 256, 24
+_WORTH_A_CLOSER_LOOK = 0.2
 _SPECTRAL_PEAKS = 4
 _UNSCALED_PRIOR, _STRETCHED_PRIOR = 2.0, 0.5
 """Scores are weighed by how likely a file is to have kept its size, or to have lost its shape."""
@@ -59,6 +60,9 @@ class GridFinder:
         tiles /= np.linalg.norm(tiles, axis=1, keepdims=True) + 1e-3
         rough = prior * self._scores(grids, tiles, _FEW_CELLS)
         finalists = np.argsort(np.where(prior > 1, -np.inf, -rough))[:_FINALISTS]
+        finalists = finalists[(prior[finalists] > 1) | (rough[finalists] >= _WORTH_A_CLOSER_LOOK)]
+        if not len(finalists):
+            return []
         grids = grids[finalists]
         scores = prior[finalists] * self._scores(grids, tiles, _MANY_CELLS)
         return [
@@ -94,8 +98,9 @@ class GridFinder:
         if key in self._sampled:
             return self._sampled[key]
         cells = np.empty((2, len(grids), samples, 3, _DETAIL**2), np.float32)
-        _sample_cells(self._sums, grids, 0.0, cells[0])
-        _sample_cells(self._sums, grids, _SHIFT, cells[1])
+        corners = np.empty((_DETAIL + 1, _DETAIL + 1, 3))
+        for shift, part in zip((0.0, _SHIFT), cells, strict=True):
+            _sample_cells(self._sums, grids, shift, part, corners)
         flat = (cells - cells.mean(axis=4, keepdims=True)).reshape(-1, 3 * _DETAIL**2)
         sampled = flat, np.einsum("ij,ij->i", flat, flat)
         if samples == _FEW_CELLS:
@@ -114,8 +119,8 @@ def _edge_counts(luma: Array) -> list[int]:
 
 
 @vectorized
-def _sample_cells(sums: Array, grids: Array, shift: float, cells: Array) -> None:
-    """For each grid, some of its cells as box means, taken from the integral image."""
+def _sample_cells(sums: Array, grids: Array, shift: float, cells: Array, to: Array) -> None:
+    """For each grid, some of its cells as box means, from the integral image. `to` is scratch."""
     for g in range(len(grids)):
         step_x = (sums.shape[1] - 1) / (grids[g, 0] * _DETAIL)
         step_y = (sums.shape[0] - 1) / (grids[g, 1] * _DETAIL)
@@ -123,16 +128,19 @@ def _sample_cells(sums: Array, grids: Array, shift: float, cells: Array) -> None
             row, column = divmod(mix(sample) % (grids[g, 0] * grids[g, 1]), grids[g, 0])
             left = column + (shift if column + 1 < grids[g, 0] else -shift * (column > 0))
             top = row + (shift if row + 1 < grids[g, 1] else -shift * (row > 0))
+            for i in range(_DETAIL + 1):
+                for j in range(_DETAIL + 1):
+                    x, y = (left * _DETAIL + j) * step_x, (top * _DETAIL + i) * step_y
+                    for c in range(3):
+                        to[i, j, c] = _sum_to(sums, x, y, c)
             for p in range(_DETAIL**2):
-                x = (left * _DETAIL + p % _DETAIL) * step_x
-                y = (top * _DETAIL + p // _DETAIL) * step_y
+                i, j = divmod(p, _DETAIL)
                 for c in range(3):
-                    box = _sum_to(sums, x + step_x, y + step_y, c) + _sum_to(sums, x, y, c)
-                    box -= _sum_to(sums, x + step_x, y, c) + _sum_to(sums, x, y + step_y, c)
+                    box = to[i + 1, j + 1, c] + to[i, j, c] - to[i + 1, j, c] - to[i, j + 1, c]
                     cells[g, sample, c, p] = box / (step_x * step_y)
 
 
-@vectorized
+@inline
 def _sum_to(sums: Array, x: float, y: float, channel: int) -> float:
     """Between pixel corners, the integral of an image of square pixels is exactly bilinear."""
     i, j = min(int(y), sums.shape[0] - 2), min(int(x), sums.shape[1] - 2)
