@@ -20,6 +20,7 @@ __version__ = "0.1.0"
 
 # ruff: noqa: F405
 __all__ = [
+    "Exemplar",
     "InputError",
     "MessageTooLong",
     "NoResult",
@@ -32,8 +33,10 @@ __all__ = [
     "Symmetry",
     "Tile",
     "Tileset",
+    "coat",
     "decode",
     "inspect",
+    "load_exemplar",
     "load_image",
     "load_tileset",
     "read_recipe",

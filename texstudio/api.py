@@ -8,10 +8,12 @@ from texstudio.engines.parameters import Parameters, controls_of, source_field
 from texstudio.engines.recipe import read_recipe
 from texstudio.engines.registry import ENGINES
 from texstudio.errors import InputError
+from texstudio.exemplar.library import load_exemplar
+from texstudio.exemplar.model import Exemplar
 from texstudio.files import StrPath
 from texstudio.imaging.load import ImageSource, load_image
 from texstudio.message.envelope import Message
-from texstudio.reading.decode import Decoder, Reading
+from texstudio.reading.decode import DEFAULT_TRIALS, Decoder, Reading
 from texstudio.reading.scene import Corners
 from texstudio.tileset.library import load_tileset
 from texstudio.tileset.model import Placed, Rule, Tile, Tileset
@@ -22,6 +24,7 @@ if TYPE_CHECKING:
     from texstudio.reading.stress import StressReport
 
 __all__ = [
+    "Exemplar",
     "Placed",
     "Reading",
     "Result",
@@ -29,8 +32,10 @@ __all__ = [
     "Symmetry",
     "Tile",
     "Tileset",
+    "coat",
     "decode",
     "inspect",
+    "load_exemplar",
     "load_image",
     "load_tileset",
     "read_recipe",
@@ -49,11 +54,19 @@ def tiles(
     **settings: Any,
 ) -> Result:
     """Synthesize a tile texture. `settings` are those of the `tiles` command, by the same names."""
-    engine = ENGINES["tiles"]
-    if password and message is None:
-        raise InputError("A password needs a message to protect.")
-    hidden = None if message is None else Message.of(message, password)
-    return finish(engine.run(parameters_for(engine, tileset, settings), hidden), watch)
+    return _run(ENGINES["tiles"], tileset, message, password, watch, settings)
+
+
+def coat(
+    exemplar: Exemplar | ImageSource,
+    *,
+    message: str | bytes | None = None,
+    password: str | None = None,
+    watch: Callable[[Frame], None] | None = None,
+    **settings: Any,
+) -> Result:
+    """Grow a texture from an exemplar. `settings` are those of the `coat` command."""
+    return _run(ENGINES["coat"], exemplar, message, password, watch, settings)
 
 
 def decode(
@@ -69,7 +82,7 @@ def decode(
 
 
 def stress(
-    image: ImageSource, *, tileset: Tileset | StrPath | None = None, trials: int = 3
+    image: ImageSource, *, tileset: Tileset | StrPath | None = None, trials: int = DEFAULT_TRIALS
 ) -> "StressReport":
     """Damage and photograph a texture in simulation, and report what its message survives."""
     from texstudio.reading.stress import stress
@@ -90,3 +103,17 @@ def parameters_for(engine: Engine[Any], source: Any, settings: dict[str, Any]) -
     if unknown := [name for name in settings if name not in known]:
         raise InputError(f"'{unknown[0]}' is not a setting. Choose from: {', '.join(known)}.")
     return engine.parameters(**{field: engine.sources.load(source)}, **settings)
+
+
+def _run(
+    engine: Engine[Any],
+    source: Any,
+    message: str | bytes | None,
+    password: str | None,
+    watch: Callable[[Frame], None] | None,
+    settings: dict[str, Any],
+) -> Result:
+    if password and message is None:
+        raise InputError("A password needs a message to protect.")
+    hidden = None if message is None else Message.of(message, password)
+    return finish(engine.run(parameters_for(engine, source, settings), hidden), watch)

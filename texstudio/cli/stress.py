@@ -3,7 +3,7 @@
 import argparse
 
 from texstudio.cli.output import DONE, say, say_json, warn, with_progress
-from texstudio.reading.decode import Decoder
+from texstudio.reading.decode import DEFAULT_TRIALS, Decoder
 
 _BAR = 10
 
@@ -12,7 +12,11 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("image", metavar="IMAGE", help="A texture with a message, as exported.")
     parser.add_argument("--tileset", help="Its tileset, if that is not in the library.")
     parser.add_argument(
-        "--trials", type=int, metavar="N", default=3, help="For each level. Default: 3."
+        "--trials",
+        type=int,
+        metavar="N",
+        default=DEFAULT_TRIALS,
+        help="For each level. Default: %(default)s.",
     )
     parser.set_defaults(run=_run)
 

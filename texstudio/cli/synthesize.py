@@ -41,6 +41,7 @@ def configure(parser: argparse.ArgumentParser, engine: Engine[Any]) -> None:
 def _add_flag(parser: argparse.ArgumentParser, name: str, control: Control, default: Any) -> None:
     options: dict[Kind, dict[str, Any]] = {
         Kind.PART: {"metavar": "NAME"},
+        Kind.BOX: {"metavar": "X,Y,W,H", "type": _box},
         Kind.SIZE: {"metavar": "WxH", "type": _size},
         Kind.SEED: {"metavar": "N", "type": int},
         Kind.INTEGER: {"metavar": "N", "type": int},
@@ -63,6 +64,14 @@ def _size(text: str) -> tuple[int, int]:
     if not (found := re.fullmatch(r"\s*(\d{1,9})\s*(?:[xX×]\s*(\d{1,9})\s*)?", text)):
         raise argparse.ArgumentTypeError(f"'{text}' is not a size; write it like 32x24")
     return int(found[1]), int(found[2] or found[1])
+
+
+def _box(text: str) -> tuple[int, ...]:
+    if not re.fullmatch(r"\s*\d{1,9}\s*(,\s*\d{1,9}\s*){3}", text):
+        raise argparse.ArgumentTypeError(
+            f"'{text}' is not a left, top, width and height; write it like 40,10,256,256"
+        )
+    return tuple(map(int, text.split(",")))
 
 
 def _message(arguments: argparse.Namespace) -> Message | None:

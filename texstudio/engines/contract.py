@@ -6,8 +6,10 @@ result. Whoever drives it can pause by not resuming it, and stop by closing it.
 
 import dataclasses
 import secrets
+import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
@@ -40,6 +42,18 @@ class Pace:
 
 
 @dataclass(frozen=True)
+class Dots:
+    """Where a code lies in a texture, for an overlay."""
+
+    places: Array
+    """Each (x, y), in shares of the texture's width and height."""
+    signs: Array
+    """1 or -1 for a dot above or below its surroundings, and 0 for the centre of a block."""
+    radius: float
+    """As a share of the width."""
+
+
+@dataclass(frozen=True)
 class Frame:
     stage: str
     progress: float = 0.0
@@ -50,6 +64,7 @@ class Frame:
     """Draws the present state. It may be called only until the task is resumed."""
     values: Callable[[], Mapping[str, float]] = dict
     """Points for the plot by their curve's name, on the same terms."""
+    dots: Dots | None = None
 
 
 Task = Generator[Frame, None, T]
@@ -68,6 +83,23 @@ def finish(task: Task[T], watch: Callable[[Frame], None] | None = None) -> T:
         task.close()
 
 
+def timed(task: Task[T], dots: Dots | None = None) -> Task[tuple[T, float]]:
+    """The result, and the seconds that the task ran for: not those for which it was paused.
+
+    Its frames are given `dots`.
+    """
+    seconds = 0.0
+    with closing(task):
+        while True:
+            began = time.perf_counter()
+            try:
+                frame = next(task)
+            except StopIteration as end:
+                return end.value, seconds + time.perf_counter() - began
+            seconds += time.perf_counter() - began
+            yield dataclasses.replace(frame, dots=dots)
+
+
 @dataclass(frozen=True)
 class Result:
     image: Pixels = field(repr=False)
@@ -78,6 +110,7 @@ class Result:
     """Warnings, in words."""
     reads_back: Callable[[Pixels], Task[bool]] | None = field(default=None, repr=False)
     """With a message: whether this copy of the image still holds it."""
+    dots: Dots | None = field(default=None, repr=False)
 
     def save(self, path: StrPath, *, width_mm: float | None = None, paper: str = "fit") -> None:
         """Write the image, with its recipe if it is a PNG. A PDF is `width_mm` wide on paper."""
@@ -124,6 +157,8 @@ class Scene:
     """Where it may be in a photo: four corners each, clockwise, the likeliest first."""
     by_hand: bool = False
     """The one outline is the user's, so nothing outside it is wanted."""
+    quiet_outlines: Callable[[], Sequence[Array]] = list
+    """More places, with too few edges in them for any but a faint texture."""
 
 
 @dataclass(frozen=True)
@@ -161,7 +196,8 @@ class Sources(ABC):
         """What the library holds."""
 
     @abstractmethod
-    def accepts(self, path: Path) -> bool: ...
+    def accepts(self, path: Path) -> bool:
+        """Whether a file that is dropped anywhere on the window is one of these."""
 
     @abstractmethod
     def load(self, name_or_path: StrPath) -> Any: ...
@@ -172,6 +208,10 @@ class Sources(ABC):
 
     @abstractmethod
     def parts(self, source: Any) -> list[str]: ...
+
+    def picture(self, source: Any) -> Pixels | None:
+        """What a crop is chosen in, for a source that can be cropped."""
+        return None
 
     @abstractmethod
     def thumbnail(self, source: Any) -> Task[Pixels]: ...
@@ -190,6 +230,8 @@ class Engine(ABC, Generic[P]):
     title: str
     summary: str
     size_unit: str
+    advice: str = ""
+    """What would make its messages survive more."""
     parameters: type[P]
     sources: Sources
 

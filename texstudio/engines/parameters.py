@@ -21,6 +21,8 @@ class Kind(Enum):
     """What the engine works from; its `Sources` loads, shows and stores it."""
     PART = auto()
     """The name of a part of the source, or None for all of it."""
+    BOX = auto()
+    """(left, top, width, height) in the source's picture, or None for all of it."""
     SIZE = auto()
     """(width, height), or None for automatic."""
     SEED = auto()
@@ -38,7 +40,7 @@ class Control:
     label: str
     help: str
     choices: Mapping[str, str] = dataclasses.field(default_factory=dict)
-    """From each value to its name in the window."""
+    """From each value to its name in the window. An integer may name its lowest."""
     limits: tuple[int, int] = (0, 0)
     advanced: bool = False
 
@@ -90,7 +92,7 @@ def _checked(name: str, value: Any, control: Control) -> Any:
     def row(entry: Any, length: int) -> bool:
         return isinstance(entry, tuple | list) and len(entry) == length
 
-    optional = control.kind in (Kind.PART, Kind.SIZE, Kind.SEED)
+    optional = control.kind in (Kind.PART, Kind.BOX, Kind.SIZE, Kind.SEED)
     if control.kind is Kind.SOURCE or (optional and value is None):
         return value
     match control.kind:
@@ -114,6 +116,10 @@ def _checked(name: str, value: Any, control: Control) -> Any:
             if row(value, 2) and all(map(whole, value)):
                 return int(value[0]), int(value[1])
             wanted = f"a width and a height from {low} to {high}"
+        case Kind.BOX:
+            if row(value, 4) and all(map(whole, value)):
+                return tuple(map(int, value))
+            wanted = f"a left, top, width and height from {low} to {high}"
         case Kind.PLACES:
             if isinstance(value, tuple | list) and all(
                 row(e, 3) and whole(e[0]) and whole(e[1]) and isinstance(e[2], str) for e in value

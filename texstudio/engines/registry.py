@@ -2,11 +2,12 @@
 
 from typing import Any
 
+from texstudio.engines.coating.engine import CoatEngine
 from texstudio.engines.contract import Engine
 from texstudio.engines.tiles.engine import TileEngine
 from texstudio.errors import InputError
 
-ENGINES: dict[str, Engine[Any]] = {engine.name: engine for engine in (TileEngine(),)}
+ENGINES: dict[str, Engine[Any]] = {engine.name: engine for engine in (TileEngine(), CoatEngine())}
 
 
 def engine_named(name: str) -> Engine[Any]:

@@ -120,5 +120,5 @@ def _test(creation: Creation, latest: "list[StressReport]") -> "Task[StressRepor
         latest[:] = [report]
 
     source = getattr(creation.parameters, source_field(creation.parameters))
-    decoder = yield from as_task(lambda: Decoder(source))
+    decoder = yield from as_task(lambda: Decoder.of(creation.engine.name, source))
     return (yield from stress(creation.result.image, decoder, watch=keep))

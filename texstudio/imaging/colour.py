@@ -7,9 +7,8 @@ from texstudio.imaging.pixels import Array
 
 _CHROMA_WEIGHT = 0.5
 """JPEG and cameras keep less of the chroma than of the luma."""
-_OPPONENT = np.array(
-    [[0.299, 0.587, 0.114], [-0.169, -0.331, 0.5], [0.5, -0.419, -0.081]], np.float32
-) * np.array([[1], [_CHROMA_WEIGHT], [_CHROMA_WEIGHT]], np.float32)
+YCBCR = np.array([[0.299, 0.587, 0.114], [-0.169, -0.331, 0.5], [0.5, -0.419, -0.081]], np.float32)
+_OPPONENT = YCBCR * np.array([[1], [_CHROMA_WEIGHT], [_CHROMA_WEIGHT]], np.float32)
 
 
 def opponent(pixels: Array) -> Array:

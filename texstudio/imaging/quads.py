@@ -1,4 +1,6 @@
-"""Outlines of the busy four-sided regions in a photo: where a printed texture may be."""
+"""Outlines of the four-sided regions in a photo: where a printed texture may be."""
+
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -18,8 +20,15 @@ _LEAST_FILL = 0.85
 _MOST_QUADS = 12
 
 
-def find_quads(pyramid: Pyramid) -> list[Array]:
+class Outlines(NamedTuple):
     """Each as four (x, y), clockwise; the likeliest first."""
+
+    busy: list[Array]
+    quiet: list[Array]
+    """With few edges inside: never tiles, but dark wood looks so in a poor photo."""
+
+
+def find_quads(pyramid: Pyramid) -> Outlines:
     level = max(0, int(np.ceil(np.log2(max(pyramid.size) / _WORKING_SIDE))))
     xx, yy, _ = gradients(cv2.GaussianBlur(pyramid.level(level), (3, 3), 0))
     size = np.sqrt(xx + yy)
@@ -32,14 +41,15 @@ def find_quads(pyramid: Pyramid) -> list[Array]:
             for k, outline in enumerate(outlines):
                 if nesting[0, k, 3] < 0 and min(cv2.boundingRect(outline)[2:]) >= _LEAST_SIDE:
                     scored += _scored_quad(outline, edges)
-    quads: list[Array] = []
-    for _, quad in sorted(scored, key=lambda entry: -entry[0]):
-        if not any(_alike(quad, other) for other in quads):
-            quads.append(quad)
-    return [(quad + 0.5) * 2**level for quad in quads[:_MOST_QUADS]]
+    found = Outlines([], [])
+    for busy, _, quad in sorted(scored, key=lambda entry: entry[:2], reverse=True):
+        quad, group = (quad + 0.5) * 2**level, found.busy if busy else found.quiet
+        if len(group) < _MOST_QUADS and not any(_alike(quad, q) for q in found.busy + found.quiet):
+            group.append(quad)
+    return found
 
 
-def _scored_quad(outline: Array, edges: Array) -> list[tuple[float, Array]]:
+def _scored_quad(outline: Array, edges: Array) -> list[tuple[bool, float, Array]]:
     hull = cv2.convexHull(outline)
     if len(hull) < 4:
         return []
@@ -51,7 +61,7 @@ def _scored_quad(outline: Array, edges: Array) -> list[tuple[float, Array]]:
     quad = np.roll(quad, -int(quad.sum(axis=1).argmin()), axis=0)
     inside = cv2.warpPerspective(edges, np.linalg.inv(homography(quad, (48, 48))), (48, 48))
     busy = float(inside[2:-2, 2:-2].mean())
-    return [(busy * fill**12 * abs(area) ** 0.25, quad)] if busy >= _LEAST_BUSY else []
+    return [(busy >= _LEAST_BUSY, max(busy, _LEAST_BUSY) * fill**12 * abs(area) ** 0.25, quad)]
 
 
 def _alike(quad: Array, other: Array) -> bool:

@@ -45,8 +45,6 @@ class Corrected:
     envelope: Envelope
     used: float
     """The share of the error correction that the worst codeword needed, from 0 to 1."""
-    ring: Array
-    """The right symbols, in the places that the reader gave them."""
 
 
 def encode_ring(envelope: bytes, protection: Protection) -> Array:
@@ -78,7 +76,7 @@ def decode_ring(places: Array, symbols: Array, trust: Array, codewords: int) -> 
             seen = (weight >= 0).reshape(-1, codewords)
             wrong = (seen & (received != ring).reshape(seen.shape)).sum(axis=0)
             spare = seen.sum(axis=0) - -(-length // codewords)
-            return Corrected(envelope, min(1.0, float((wrong / np.maximum(spare, 1)).max())), ring)
+            return Corrected(envelope, min(1.0, float((wrong / np.maximum(spare, 1)).max())))
     return None
 
 

@@ -33,3 +33,17 @@ def random_state(*key: object) -> Array:
     """A state for `draw`, from a seed and whatever tells this stream from its siblings."""
     text = " ".join(map(str, key)).encode()
     return np.frombuffer(hashlib.shake_128(text).digest(8), "<u8").astype(np.uint64)
+
+
+def keyed_bytes(key: bytes, count: int) -> Array:
+    return np.frombuffer(hashlib.shake_128(key).digest(count), np.uint8)
+
+
+def keyed_order(key: bytes, count: int) -> Array:
+    """The numbers below `count`, sorted by four keyed bytes each."""
+    return np.argsort(keyed_bytes(key, 4 * count).view(">u4").astype(np.uint32), kind="stable")
+
+
+def keyed_noise(count: int, *key: object) -> Array:
+    """Even from 0 up to 1."""
+    return keyed_bytes(" ".join(map(str, key)).encode(), 2 * count).view(">u2") / 2**16

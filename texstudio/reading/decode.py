@@ -1,7 +1,7 @@
 """From an image to its message: try every carrier, and report what was found."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -17,6 +17,8 @@ from texstudio.imaging.pixels import Pixels
 from texstudio.reading.scene import Corners, scene_of
 
 Status = Literal["ok", "none", "password", "error"]
+DEFAULT_TRIALS = 3
+"""Of each level of the stress test, which is too slow to import for the sake of a default."""
 _CLEAR_VIEW = 0.05
 """With under this share of doubtful cells, a better photo would not help."""
 
@@ -84,7 +86,18 @@ class Decoder:
             raise InputError("A subset needs its tileset. Give both, or neither.")
         else:
             self._readers = [each.reader(None, None, self.notes) for each in ENGINES.values()]
-            self._advice = "If someone else made it, you need their tileset in your library."
+            self._advice = (
+                "A coating must be wholly in view, and tiles that someone else made need their "
+                "tileset in your library."
+            )
+
+    @classmethod
+    def of(cls, engine: str, source: Any | None) -> "Decoder":
+        """For the textures that one engine makes from one source."""
+        decoder = cls.__new__(cls)
+        decoder.notes, decoder._advice = [], ""
+        decoder._readers = [ENGINES[engine].reader(source, None, decoder.notes)]
+        return decoder
 
     def read(
         self, source: ImageSource, password: str | None = None, corners: Corners | None = None
@@ -109,14 +122,28 @@ class Decoder:
         )
 
     def _search(self, scene: Scene) -> Task[Sequence[Sighting | None]]:
-        """Every texture with a message; or, if there is none, the surest one without."""
-        sightings = []
-        for reader in self._readers:
-            for event in reader.read(scene):
-                if isinstance(event, Frame):
-                    yield event
-                else:
-                    sightings.append(event)
+        """Every texture with a message; or, if there is none, the surest one without.
+
+        Giving up takes a reader far longer than reading, so they take turns until one finds a
+        message. That one alone then looks for more.
+        """
+        spent = {reader.read(scene): 0.0 for reader in self._readers}
+        sightings: list[Sighting] = []
+        winner: Iterator[Sighting | Frame] | None = None
+        while spent:
+            events = winner or min(spent, key=spent.__getitem__)
+            began = time.perf_counter()
+            event = next(events, None)
+            spent[events] += time.perf_counter() - began
+            if isinstance(event, Frame):
+                yield event
+            elif event:
+                sightings.append(event)
+                winner = events if event.envelope else winner
+            elif winner:
+                break
+            else:
+                del spent[events]
         surest = sorted(sightings, key=_weight_of_evidence, reverse=True)
         return [sighting for sighting in sightings if sighting.envelope] or surest[:1]
 

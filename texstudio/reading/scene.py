@@ -23,7 +23,9 @@ def scene_of(image: Pixels, corners: Corners | None = None) -> Scene:
 
     pyramid = Pyramid(image)
     if corners is None:
-        return Scene(pyramid, upright_regions(image), cache(partial(find_quads, pyramid)))
+        found = cache(partial(find_quads, pyramid))
+        regions = upright_regions(image)
+        return Scene(pyramid, regions, lambda: found().busy, quiet_outlines=lambda: found().quiet)
     quad = _clockwise(corners, pyramid.size)
     return Scene(pyramid, [], lambda: [quad], by_hand=True)
 

@@ -9,13 +9,14 @@ from typing import Any, ClassVar
 from PIL import Image
 
 from texstudio.engines.contract import Frame, Sighting, Task
+from texstudio.engines.registry import ENGINES
 from texstudio.errors import InputError, NoResult
 from texstudio.imaging import camera, damage
 from texstudio.imaging.load import ImageSource
 from texstudio.imaging.pixels import Pixels, on_white, size_of
-from texstudio.reading.decode import Decoder
+from texstudio.imaging.printing import MM_AN_INCH
+from texstudio.reading.decode import DEFAULT_TRIALS, Decoder
 
-DEFAULT_TRIALS = 3
 MOST_TRIALS = 100
 PIXELS_A_MM = 7.0
 """What a phone resolves from about 20 cm, as the simulated photo's 2,000 pixels over 29 cm."""
@@ -105,6 +106,7 @@ class StressReport:
     """For each ordeal, the share read at each level, up to the first at which none was."""
     width_share: float = 1.0
     """The image's width over its longer side."""
+    advice: str = ENGINES["tiles"].advice
     ordeals: ClassVar = ORDEALS
 
     @property
@@ -140,7 +142,7 @@ class StressReport:
         parts = [headline]
         if width := self.smallest_print_mm:
             parts.append(
-                f"Print it at least {width} mm ({width / 25.4:.1f} in) wide, "
+                f"Print it at least {width} mm ({width / MM_AN_INCH:.1f} in) wide, "
                 "for a phone held about 20 cm away."
             )
         harms = [each for each in ORDEALS if each not in (PHOTOS, SMALL)]
@@ -153,9 +155,7 @@ class StressReport:
                 f"It did not survive the mildest {' or '.join(failed).replace('jpeg', 'JPEG')}."
             )
         if self.survived(PHOTOS) != "harsh" or failed:
-            parts.append(
-                "Robust mode, more protection, a shorter message or bolder tiles would help."
-            )
+            parts.append(self.advice)
         return " ".join([*parts, "All of this is simulated."])
 
 
@@ -175,8 +175,9 @@ def stress(
         raise NoResult(f"There is nothing to test. {reading.reason}")
     image = on_white(reading.image)
     image = damage.rescale(image, min(1, _LONGEST_SIDE / max(size_of(image))))
-    decoder = Decoder(reading.sighting.source) if reading.sighting.source else decoder
-    report = StressReport({}, image.shape[1] / max(size_of(image)))
+    decoder = Decoder.of(reading.sighting.engine, reading.sighting.source)
+    advice = ENGINES[reading.sighting.engine].advice
+    report = StressReport({}, image.shape[1] / max(size_of(image)), advice)
     for number, ordeal in enumerate(ORDEALS):
         for index, level in enumerate(ordeal.levels):
             frame = Frame(

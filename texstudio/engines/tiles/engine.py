@@ -58,6 +58,7 @@ class TileEngine(Engine[TileParameters]):
     title = "Tiles"
     summary = "Lay out a tileset by its neighbour rules."
     size_unit = "tiles"
+    advice = "Robust mode, more protection, a shorter message or bolder tiles would help."
     parameters = TileParameters
     sources = TilesetSources()
 

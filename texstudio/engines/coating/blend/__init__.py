@@ -1,0 +1,1 @@
+"""Coarse-to-fine patch synthesis, in which the material itself forms the code."""

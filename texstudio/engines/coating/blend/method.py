@@ -1,0 +1,121 @@
+"""A blend, pass by pass: quilt, then match and average at each level, then finish."""
+
+import cv2
+import numpy as np
+
+from texstudio.engines.coating.blend.constraints import Constraints
+from texstudio.engines.coating.blend.levels import levels_of, size_at, to_bytes
+from texstudio.engines.coating.blend.patches import PATCH
+from texstudio.engines.coating.blend.patchwork import Patchwork
+from texstudio.engines.coating.blend.quilting import Quilt
+from texstudio.engines.coating.blend.tone import FINEST, enlarged, match_contrast, softened, vary
+from texstudio.engines.coating.job import Job
+from texstudio.engines.contract import Frame, Pace, Task
+from texstudio.imaging.pixels import Array, Pixels
+from texstudio.message.randomness import random_state
+
+_PASSES = ((2, 2), (4, 30), (6, 200))
+"""From the finest level up: the sweeps, and the random places that a patch tries in each. Coarser
+levels are left to the quilt, since their patches would put straight lines out of true."""
+_QUILT_STEPS = 12
+_CODED_UNITS = (0.4, 1.4)
+"""A level serves the code if a pixel of the code plane spans this many of its own. A coarser one
+cannot see the dots, and a finer one would meet them by breaking the material into crumbs."""
+_ANCHOR_BLUR = 3.0
+"""What is broader than this many pixels is the level above's to decide, which hides seams."""
+_CODE_BAND = 8.0
+"""Up to this blur, in pixels of the code plane, the code takes the place of the variation."""
+
+
+class _Progress:
+    def __init__(self, total: int) -> None:
+        self.step, self._total = 0, total
+
+    def frame(self, stage: str, image: Array, **values: float) -> Frame:
+        def preview() -> Pixels:
+            return np.ascontiguousarray(to_bytes(image)[..., :3])
+
+        return Frame(stage, self.step / self._total, self.step, preview, lambda: values)
+
+
+def blend(job: Job, pace: Pace) -> Task[Pixels]:
+    """A step is a whole pass, so every step is shown whatever the pace."""
+    levels = levels_of(job.sample, job.size)
+    passes = _PASSES[: len(levels)]
+    quilt = Quilt(levels, job.size, job.parameters.periodic, job.seed)
+    laying = min(quilt.pieces, _QUILT_STEPS)
+    progress = _Progress(laying + sum(sweeps for sweeps, _ in passes) + 1)
+    for laid, _ in enumerate(quilt.lay(), 1):
+        progress.step = -(-laid * laying // quilt.pieces)
+        yield progress.frame("Laying pieces", quilt.image(0))
+
+    constraints = (
+        Constraints(job.sample, job.size, job.payload, job.effort) if job.payload else None
+    )
+    image, patchwork = quilt.image(len(passes) - 1).astype(np.float32), None
+    for level in reversed(range(len(passes))):
+        coarser = patchwork
+        patchwork = Patchwork(levels[level], job.size, level, job.parameters.periodic)
+        patchwork.start(quilt, coarser)
+        image = yield from _refine(job, patchwork, quilt, image, constraints, progress)
+    assert patchwork is not None
+    return (yield from _finish(job, patchwork, image, constraints, progress))
+
+
+def _refine(
+    job: Job,
+    patchwork: Patchwork,
+    quilt: Quilt,
+    above: Array,
+    constraints: Constraints | None,
+    progress: _Progress,
+) -> Task[Array]:
+    """One level: match the patches to the image, and average them into the next image."""
+    level, periodic = patchwork.level, job.parameters.periodic
+    anchor = enlarged(above, size_at(job.size, level), periodic)
+    laid, landmarks = quilt.image(level).astype(np.float32), quilt.landmarks(level)
+
+    def averaged() -> Array:
+        image = patchwork.average()
+        return image + softened(anchor - image, _ANCHOR_BLUR * (1 if level else 2), periodic)
+
+    image = above if above.shape == anchor.shape else averaged()
+    if constraints and _CODED_UNITS[0] <= constraints.unit / 2**level <= _CODED_UNITS[1]:
+        patchwork.constrain(constraints)
+    else:
+        constraints = None
+    stage, (sweeps, leaps) = f"Matching patches of {PATCH << level} pixels", _PASSES[level]
+    for sweep in range(sweeps):
+        if constraints:
+            constraints.impose(image, rounds=2)
+        image = cv2.blendLinear(laid, image, landmarks, 1 - landmarks)
+        key = int(random_state(job.seed, "sweep", level, sweep)[0]) >> 3 << 1 | sweep % 2
+        for _ in patchwork.match(image, key, leaps):
+            yield progress.frame(stage, image)
+        image = averaged()
+        progress.step += 1
+        yield progress.frame(stage, image, Mismatch=patchwork.mismatch)
+    return image
+
+
+def _finish(
+    job: Job,
+    patchwork: Patchwork,
+    image: Array,
+    constraints: Constraints | None,
+    progress: _Progress,
+) -> Task[Pixels]:
+    """Each pixel takes its detail from the nearest patch alone, which averaging would blur."""
+    periodic, sharp = job.parameters.periodic, patchwork.average(sharpness=8)
+    image = np.ascontiguousarray((sharp + softened(image - sharp, 1.5, periodic))[..., :3])
+    yield progress.frame("Finishing", image)
+    finest = _CODE_BAND * constraints.unit if constraints else FINEST
+    vary(image, job.sample, job.parameters.variation / 100, finest, periodic, job.seed)
+    yield progress.frame("Finishing", image)
+    match_contrast(image, job.sample, periodic)
+    if constraints:
+        yield progress.frame("Finishing", image)
+        constraints.impose(image, rounds=6)
+    progress.step += 1
+    yield progress.frame("Finishing", image)
+    return to_bytes(image)

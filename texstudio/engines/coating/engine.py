@@ -1,0 +1,30 @@
+"""The coating engine as the registry sees it. Kernels are imported only when there is work."""
+
+from typing import Any
+
+from texstudio.engines.coating.parameters import CoatParameters
+from texstudio.engines.contract import Engine, Pace, Reader, Result, Task
+from texstudio.engines.exemplars import ExemplarSources
+from texstudio.message.envelope import Message
+
+
+class CoatEngine(Engine[CoatParameters]):
+    name = "coat"
+    title = "Coating"
+    summary = "Grow wood, stone or cloth from a picture of it."
+    size_unit = "pixels"
+    advice = "More strength, more protection, a shorter message or a bolder exemplar would help."
+    parameters = CoatParameters
+    sources = ExemplarSources()
+
+    def synthesize(
+        self, parameters: CoatParameters, message: Message | None, pace: Pace
+    ) -> Task[Result]:
+        from texstudio.engines.coating.synthesis import synthesize
+
+        return (yield from synthesize(parameters, message, pace, self.recipe))
+
+    def reader(self, source: Any | None, part: str | None, notes: list[str]) -> Reader:
+        from texstudio.engines.coating.reading.reader import CoatingReader
+
+        return CoatingReader()

@@ -1,0 +1,170 @@
+"""The coating engine's settings."""
+
+from dataclasses import MISSING, dataclass
+
+from texstudio.engines.parameters import Kind, Parameters, parameter
+from texstudio.errors import InputError
+from texstudio.exemplar.model import Crop, Exemplar
+from texstudio.imaging.pixels import Size
+from texstudio.message.protection import PROTECTIONS
+
+DEFAULT_SIZE = (512, 512)
+LEAST_SIDE, MAX_SIDE = 32, 4096
+LEAST_BLOCK = 12
+
+
+@dataclass(frozen=True, kw_only=True)
+class CoatParameters(Parameters):
+    exemplar: Exemplar = parameter(
+        MISSING, Kind.SOURCE, "Exemplar", "A picture of the material, or a name in the library."
+    )
+    crop: Crop | None = parameter(
+        None,
+        Kind.BOX,
+        "Crop",
+        "Use only this part of the exemplar: its left, top, width and height in pixels.",
+        limits=(0, 2**20),
+    )
+    size: Size | None = parameter(
+        None,
+        Kind.SIZE,
+        "Size",
+        "In pixels. Automatic is the smallest square that holds the message, or 512x512 without.",
+        limits=(LEAST_SIDE, MAX_SIDE),
+    )
+    periodic: bool = parameter(
+        False, Kind.FLAG, "Repeat seamlessly", "Make opposite edges match, so that copies join."
+    )
+    frame: bool = parameter(False, Kind.FLAG, "Thin frame", "Draw a line around the texture.")
+    protection: str = parameter(
+        "medium",
+        Kind.CHOICE,
+        "Protection",
+        "How much of the code is error correction, at the least. Spare room adds more.",
+        choices={name: level.title for name, level in PROTECTIONS.items()},
+    )
+    method: str = parameter(
+        "blend",
+        Kind.CHOICE,
+        "Method",
+        "Blend lets the material itself form the code. Dots is the papers' method: it paints flat "
+        "dots and coats the space between them.",
+        choices={"blend": "Blend: no dots to see", "dots": "Dots: as in the papers"},
+        advanced=True,
+    )
+    component: str = parameter(
+        "auto",
+        Kind.CHOICE,
+        "Component",
+        "What carries the code. Automatic measures which a camera will see best.",
+        choices={"auto": "Automatic", "y": "Y: light", "cb": "Cb: blue", "cr": "Cr: red"},
+        advanced=True,
+    )
+    shrink: int = parameter(
+        0,
+        Kind.INTEGER,
+        "Shrink",
+        "Reduce the exemplar this many times. Automatic, 0, brings a photo down to a megapixel.",
+        limits=(0, 64),
+        choices={"0": "Automatic"},
+        advanced=True,
+    )
+    block: int = parameter(
+        0,
+        Kind.INTEGER,
+        "Block",
+        f"The pixels across a block of eight dots, from {LEAST_BLOCK}. Smaller blocks hold more, "
+        "but need a closer photo. Automatic, 0, measures the exemplar.",
+        limits=(0, 256),
+        choices={"0": "Automatic"},
+        advanced=True,
+    )
+    strength: int = parameter(
+        100,
+        Kind.INTEGER,
+        "Strength",
+        "Blend: how far the dots stand out, in percent of what was measured to be enough.",
+        limits=(50, 400),
+        advanced=True,
+    )
+    variation: int = parameter(
+        100,
+        Kind.INTEGER,
+        "Variation",
+        "Blend: how much the tone is drawn afresh, in percent, so that two uses of one piece of "
+        "the exemplar differ. With 0 the pieces keep their own.",
+        limits=(0, 150),
+        advanced=True,
+    )
+    order: str = parameter(
+        "hilbert",
+        Kind.CHOICE,
+        "Order",
+        "Dots: the order in which pixels are coated.",
+        choices={"hilbert": "Hilbert curve", "random": "Random", "scanline": "Row by row"},
+        advanced=True,
+    )
+    search: str = parameter(
+        "similarity",
+        Kind.CHOICE,
+        "Search",
+        "Dots: where a pixel's match is sought. Exhaustive takes hours on all but tiny images.",
+        choices={
+            "similarity": "Similarity map",
+            "coherence": "Coherence map",
+            "exhaustive": "Exhaustive",
+        },
+        advanced=True,
+    )
+    window: int = parameter(
+        7,
+        Kind.INTEGER,
+        "Window",
+        "Dots: how far around a pixel its match must agree, w in the papers.",
+        limits=(1, 15),
+        advanced=True,
+    )
+    region: int = parameter(
+        15,
+        Kind.INTEGER,
+        "Region",
+        "Dots: the odd side of the squares that the similarity map compares, N in the papers.",
+        limits=(5, 21),
+        advanced=True,
+    )
+    threshold: int = parameter(
+        0,
+        Kind.INTEGER,
+        "Threshold",
+        "Dots: how far a dot's colour is from the median, T in the papers. Automatic, 0, takes "
+        "their 30 or as much as the exemplar has.",
+        limits=(0, 127),
+        choices={"0": "Automatic"},
+        advanced=True,
+    )
+    screening: int = parameter(
+        40,
+        Kind.INTEGER,
+        "Screening",
+        "Dots: the percentage of each class of colours, from the sharpest edges, that is not used.",
+        limits=(0, 90),
+        advanced=True,
+    )
+    recoats: int = parameter(
+        1,
+        Kind.INTEGER,
+        "Re-coats",
+        "Dots: how often every pixel is matched again.",
+        limits=(0, 4),
+        advanced=True,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if not isinstance(self.exemplar, Exemplar):
+            raise InputError(f"exemplar is {self.exemplar!r}; open it with load_exemplar first.")
+        self.exemplar.check(self.crop, self.shrink)
+        if 0 < self.block < LEAST_BLOCK:
+            raise InputError(f"block is {self.block}; it must be 0, or {LEAST_BLOCK} or more.")
+        if self.region % 2 == 0:
+            raise InputError(f"region is {self.region}; it must be odd.")

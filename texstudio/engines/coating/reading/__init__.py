@@ -1,0 +1,1 @@
+"""The one reader of both methods. It needs no exemplar."""

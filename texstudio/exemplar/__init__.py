@@ -1,0 +1,1 @@
+"""Exemplars: the pictures of materials that engines imitate."""

@@ -1,0 +1,91 @@
+"""The exemplars that the app knows by name, and snapshots of those that made a texture."""
+
+import os
+import re
+from itertools import count
+from pathlib import Path
+
+from texstudio.errors import InputError
+from texstudio.exemplar.model import Exemplar, fingerprint_of
+from texstudio.files import read_file, safe_stem, write_file
+from texstudio.folders import bundled, library_folder
+from texstudio.imaging.load import IMAGE_SUFFIXES, ImageSource, load_image
+from texstudio.imaging.save import encode_image
+
+_MOST_BYTES = 2**30
+
+
+def named_exemplars() -> dict[str, Path]:
+    """The shipped ones, then the user's, which win where a name is in both."""
+    return {
+        path.stem: path
+        for folder in (bundled("resources") / "exemplars", library_folder() / "exemplars")
+        for path in sorted(folder.glob("*"))
+        if path.suffix.lower() in IMAGE_SUFFIXES and not path.name.startswith(".")
+    }
+
+
+def load_exemplar(source: Exemplar | ImageSource) -> Exemplar:
+    """From a path, a name in the library, a file's bytes, an array or a Pillow image."""
+    if isinstance(source, Exemplar):
+        return source
+    if not isinstance(source, str | os.PathLike):
+        pixels = load_image(source)
+        return Exemplar("Exemplar", pixels, encode_image(pixels, ".png"), ".png")
+    text = os.fspath(source)
+    if not os.path.isfile(text):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
+        named = named_exemplars()
+        for name, path in named.items():
+            if name.casefold() == text.casefold():
+                return _read(path, name)
+        if not os.path.lexists(text):
+            raise InputError(
+                f"There is no image at {text}, and no exemplar of that name in the library, "
+                f"which has: {', '.join(named)}."
+            )
+    return _read(Path(text), Path(text).stem)
+
+
+def add_to_library(exemplar: Exemplar) -> str:
+    """Copy it in under its own name, or a numbered one if another has that; return the name."""
+    named = {name.casefold(): path for name, path in named_exemplars().items()}
+    stem = safe_stem(exemplar.name)
+    for name in (stem if number == 1 else f"{stem} {number}" for number in count(1)):
+        if name.casefold() not in named:
+            _store(exemplar, library_folder() / "exemplars" / f"{name}{exemplar.suffix}")
+            break
+        if read_file(named[name.casefold()], _MOST_BYTES) == exemplar.file:
+            break
+    return name
+
+
+def keep_snapshot(exemplar: Exemplar) -> None:
+    """So that a recipe still opens when the file has moved. Reading a message never needs it."""
+    if _snapshot(exemplar.fingerprint) is None:
+        _store(exemplar, _snapshots() / f"{exemplar.fingerprint}{exemplar.suffix}")
+
+
+def find_exemplar(name: str, fingerprint: str) -> Exemplar | None:
+    for path in filter(None, (_snapshot(fingerprint), *named_exemplars().values())):
+        if fingerprint_of(read_file(path, _MOST_BYTES)) == fingerprint:
+            return _read(path, name)
+    return None
+
+
+def _read(path: Path, name: str) -> Exemplar:
+    file, suffix = read_file(path, _MOST_BYTES), path.suffix.lower()
+    pixels = load_image(file, name=str(path))
+    return Exemplar(name, pixels, file, suffix if suffix in IMAGE_SUFFIXES else ".png")
+
+
+def _snapshots() -> Path:
+    return library_folder() / "exemplar snapshots"
+
+
+def _snapshot(fingerprint: str) -> Path | None:
+    plain = re.fullmatch("[0-9a-f]{16}", fingerprint)
+    return next(_snapshots().glob(f"{fingerprint}.*"), None) if plain else None
+
+
+def _store(exemplar: Exemplar, path: Path) -> None:
+    write_file(path, exemplar.file, make_folders=True)

@@ -1,0 +1,60 @@
+"""An exemplar, and the part of it that an engine works from."""
+
+import hashlib
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+from PIL import Image
+
+from texstudio.errors import InputError
+from texstudio.imaging.pixels import Pixels, size_of
+
+Crop = tuple[int, int, int, int]
+"""Left, top, width and height."""
+
+LEAST_SIDE = 32
+WORKING_AREA = 1024 * 1024
+"""A larger exemplar is reduced, or else a texture would show only a blurred corner of it."""
+
+
+def fingerprint_of(file: bytes) -> str:
+    return hashlib.sha256(file).hexdigest()[:16]
+
+
+@dataclass(frozen=True, eq=False)
+class Exemplar:
+    name: str
+    pixels: Pixels = field(repr=False)
+    file: bytes = field(repr=False)
+    """As it was stored, which for a photo is far smaller than its pixels."""
+    suffix: str
+
+    @cached_property
+    def fingerprint(self) -> str:
+        return fingerprint_of(self.file)
+
+    def check(self, crop: Crop | None, shrink: int = 0) -> tuple[Crop, int]:
+        """The crop and the reduction, with None and 0 worked out."""
+        whole = size_of(self.pixels)
+        left, top, width, height = crop or (0, 0, *whole)
+        if left + width > whole[0] or top + height > whole[1]:
+            raise InputError(
+                f"The crop {left},{top},{width},{height} (left, top, width, height) reaches "
+                f"outside {self.name}, which is {whole[0]}x{whole[1]} pixels."
+            )
+        needed = int(np.ceil(np.sqrt(width * height / WORKING_AREA)))
+        shrink = shrink or max(1, min(needed, min(width, height) // LEAST_SIDE))
+        if min(width, height) // shrink < LEAST_SIDE:
+            what = f"The crop of {self.name}" if crop else self.name
+            raise InputError(
+                f"{what} is {width // shrink}x{height // shrink} pixels"
+                f"{' once it is shrunk' * (shrink > 1)}; an exemplar needs at least "
+                f"{LEAST_SIDE}x{LEAST_SIDE}."
+            )
+        return (left, top, width, height), shrink
+
+    def sample(self, crop: Crop | None, shrink: int = 0) -> Pixels:
+        (left, top, width, height), shrink = self.check(crop, shrink)
+        part = self.pixels[top:, left:][: height // shrink * shrink, : width // shrink * shrink]
+        return np.array(Image.fromarray(part).reduce(shrink) if shrink > 1 else part)
