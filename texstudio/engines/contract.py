@@ -200,7 +200,7 @@ class Sources(ABC):
         """Whether a file that is dropped anywhere on the window is one of these."""
 
     @abstractmethod
-    def load(self, name_or_path: StrPath) -> Any: ...
+    def load(self, name_or_path: Any) -> Any: ...
 
     @abstractmethod
     def add(self, source: Any) -> str:

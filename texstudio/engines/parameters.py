@@ -43,6 +43,8 @@ class Control:
     """From each value to its name in the window. An integer may name its lowest."""
     limits: tuple[int, int] = (0, 0)
     advanced: bool = False
+    only: tuple[str, str] | None = None
+    """Another parameter and a value of it, without which this one does nothing."""
 
 
 def parameter(default: Any, kind: Kind, label: str, help: str, **details: Any) -> Any:

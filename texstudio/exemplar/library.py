@@ -30,8 +30,8 @@ def load_exemplar(source: Exemplar | ImageSource) -> Exemplar:
     if isinstance(source, Exemplar):
         return source
     if not isinstance(source, str | os.PathLike):
-        pixels = load_image(source)
-        return Exemplar("Exemplar", pixels, encode_image(pixels, ".png"), ".png")
+        file = source if isinstance(source, bytes) else encode_image(load_image(source), ".png")
+        return Exemplar("Picture", file, ".png", "The image")
     text = os.fspath(source)
     if not os.path.isfile(text):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
         named = named_exemplars()
@@ -74,8 +74,7 @@ def find_exemplar(name: str, fingerprint: str) -> Exemplar | None:
 
 def _read(path: Path, name: str) -> Exemplar:
     file, suffix = read_file(path, _MOST_BYTES), path.suffix.lower()
-    pixels = load_image(file, name=str(path))
-    return Exemplar(name, pixels, file, suffix if suffix in IMAGE_SUFFIXES else ".png")
+    return Exemplar(name, file, suffix if suffix in IMAGE_SUFFIXES else ".png", str(path))
 
 
 def _snapshots() -> Path:

@@ -2,13 +2,14 @@
 
 import hashlib
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from PIL import Image
 
 from texstudio.errors import InputError
-from texstudio.imaging.pixels import Pixels, size_of
+from texstudio.imaging.load import load_image
+from texstudio.imaging.pixels import Pixels, Size, size_of
 
 Crop = tuple[int, int, int, int]
 """Left, top, width and height."""
@@ -18,6 +19,12 @@ WORKING_AREA = 1024 * 1024
 """A larger exemplar is reduced, or else a texture would show only a blurred corner of it."""
 
 
+@lru_cache(maxsize=2)
+def _decoded(file: bytes, origin: str) -> Pixels:
+    """Only the last ones are kept, so that a library of photos does not fill the memory."""
+    return load_image(file, name=origin)
+
+
 def fingerprint_of(file: bytes) -> str:
     return hashlib.sha256(file).hexdigest()[:16]
 
@@ -25,10 +32,19 @@ def fingerprint_of(file: bytes) -> str:
 @dataclass(frozen=True, eq=False)
 class Exemplar:
     name: str
-    pixels: Pixels = field(repr=False)
     file: bytes = field(repr=False)
-    """As it was stored, which for a photo is far smaller than its pixels."""
+    """The image as it was stored."""
     suffix: str
+    origin: str
+    """What to call it if it cannot be opened."""
+    size: Size = field(init=False)
+
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "size", size_of(self.pixels))
+
+    @property
+    def pixels(self) -> Pixels:
+        return _decoded(self.file, self.origin)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -36,7 +52,7 @@ class Exemplar:
 
     def check(self, crop: Crop | None, shrink: int = 0) -> tuple[Crop, int]:
         """The crop and the reduction, with None and 0 worked out."""
-        whole = size_of(self.pixels)
+        whole = self.size
         left, top, width, height = crop or (0, 0, *whole)
         if left + width > whole[0] or top + height > whole[1]:
             raise InputError(

@@ -24,12 +24,16 @@ TABLE: dict[str, tuple[Row, ...]] = {
         Row("paste", "&Paste image", "Read the image or files on the clipboard", "Ctrl+V"),
         Row(
             "add_source",
-            "&Add tileset…",
-            "Copy a tileset into the library",
+            "&Add to library…",
+            "Copy a tileset or an exemplar into the library",
             icon="plus",
             starts_group=True,
         ),
-        Row("library", "Show &library folder", "Open the folder that holds your tilesets"),
+        Row(
+            "library",
+            "Show &library folder",
+            "Open the folder that holds your tilesets and exemplars",
+        ),
         Row(
             "export",
             "&Export…",
@@ -46,7 +50,7 @@ TABLE: dict[str, tuple[Row, ...]] = {
     "&Run": (
         Row("run", "&Run", "Watch the texture grow, or carry on", "Ctrl+Return", "play"),
         Row("pause", "&Pause", "Hold the run where it is", "F6", "pause"),
-        Row("step", "S&tep", "Make one choice", "F7", "step"),
+        Row("step", "S&tep", "Take one step", "F7", "step"),
         Row("stop", "&Stop", "Abandon the run", "Esc", "stop"),
         Row(
             "shuffle",
@@ -73,6 +77,15 @@ TABLE: dict[str, tuple[Row, ...]] = {
             checkable=True,
         ),
         Row("grid", "&Grid", "Outline the tiles", "Ctrl+G", "grid", checkable=True),
+        Row("dots", "D&ots", "Show where the code lies", "Ctrl+D", "dots", checkable=True),
+        Row(
+            "compare",
+            "Co&mpare",
+            "Show the texture with and without the message",
+            "Ctrl+B",
+            "compare",
+            checkable=True,
+        ),
         Row(
             "dark",
             "&Dark theme",

@@ -3,19 +3,19 @@
 import math
 from collections.abc import Sequence
 
-from PySide6.QtCore import QLineF, QPointF, QRectF, QSize, QSizeF, Qt
+from PySide6.QtCore import QPointF, QRectF, QSize, QSizeF, Qt, Signal
 from PySide6.QtGui import (
-    QColor,
     QImage,
     QKeyEvent,
     QMouseEvent,
     QPainter,
     QPaintEvent,
-    QPen,
     QWheelEvent,
 )
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from texstudio.engines.contract import Dots
+from texstudio.gui.overlays import draw_dots, draw_grid
 from texstudio.imaging.pixels import Size
 
 ZOOM_STEP = 1.25
@@ -27,22 +27,25 @@ _PAN_KEYS = {
     Qt.Key.Key_Up: QPointF(0, 40),
     Qt.Key.Key_Down: QPointF(0, -40),
 }
-_LEAST_GRID_PIXELS = 5
 
 
 class Canvas(QWidget):
     """Zoom counts from the size that fits, so a preview and its result appear at the same size."""
 
+    viewed = Signal(float, QPointF)
+    """The user changed the zoom or the pan."""
+
     def __init__(self) -> None:
         super().__init__()
         self.image = QImage()
         self.marks: Sequence[tuple[int, int]] = ()
+        self.dots: Dots | None = None
         self._shrunk = QImage()
         self._grid: Size | None = None
         self._inset = (0.0, 0.0)
         self._placeholder = ""
         self._zoom, self._pan, self._grip = 1.0, QPointF(), QPointF()
-        self._repeat = self._show_grid = self._dimmed = False
+        self._repeat = self._show_grid = self._show_dots = self._dimmed = False
         self.setAccessibleName("Texture")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.OpenHandCursor)
@@ -50,11 +53,15 @@ class Canvas(QWidget):
         self.setMinimumSize(240, 160)
 
     def show_image(
-        self, image: QImage, grid: Size | None = None, inset: tuple[float, float] = (0, 0)
+        self,
+        image: QImage,
+        grid: Size | None = None,
+        inset: tuple[float, float] = (0, 0),
+        dots: Dots | None = None,
     ) -> None:
         """`inset` is the share of the width and of the height that a frame takes on each side."""
         self.image, self._shrunk, self._dimmed = image, QImage(), False
-        self._grid, self._inset, self.marks = grid, inset, ()
+        self._grid, self._inset, self.marks, self.dots = grid, inset, (), dots
         self.update()
 
     def show_marks(self, grid: Size, cells: Sequence[tuple[int, int]]) -> None:
@@ -81,16 +88,25 @@ class Canvas(QWidget):
         self._show_grid = on
         self.update()
 
-    def fit(self) -> None:
-        self._zoom, self._pan = 1.0, QPointF()
+    def set_dots(self, on: bool) -> None:
+        self._show_dots = on
         self.update()
+
+    def take_view(self, zoom: float, pan: QPointF) -> None:
+        self._zoom, self._pan = zoom, pan
+        self.update()
+
+    def fit(self) -> None:
+        self._move_view(1.0, QPointF())
 
     def zoom(self, factor: float, about: QPointF | None = None) -> None:
         factor = min(max(self._zoom * factor, _ZOOM_LIMITS[0]), _ZOOM_LIMITS[1]) / self._zoom
         anchor = QPointF() if about is None else about - QRectF(self.rect()).center()
-        self._zoom *= factor
-        self._pan = anchor + (self._pan - anchor) * factor
-        self.update()
+        self._move_view(self._zoom * factor, anchor + (self._pan - anchor) * factor)
+
+    def _move_view(self, zoom: float, pan: QPointF) -> None:
+        self.take_view(zoom, pan)
+        self.viewed.emit(zoom, pan)
 
     def image_rect(self) -> QRectF:
         """Where the middle copy is, on whole pixels so that copies meet without a seam."""
@@ -105,7 +121,11 @@ class Canvas(QWidget):
             painter.fillRect(self.rect(), self.palette().alternateBase())
             if self.image.isNull():
                 painter.setPen(self.palette().placeholderText().color())
-                painter.drawText(self.rect(), Qt.AlignmentFlag.AlignCenter, self._placeholder)
+                painter.drawText(
+                    self.rect(),
+                    Qt.AlignmentFlag.AlignCenter | Qt.TextFlag.TextWordWrap,
+                    self._placeholder,
+                )
                 return
             rect = self.image_rect()
             image, copies = self._image_for(rect), (-1, 0, 1) if self._repeat else (0,)
@@ -114,9 +134,12 @@ class Canvas(QWidget):
                 for across in copies:
                     shift = QPointF(across * rect.width(), down * rect.height())
                     painter.drawImage(rect.translated(shift), image)
+            x, y = self._inset[0] * rect.width(), self._inset[1] * rect.height()
+            texture = rect.adjusted(x, y, -x, -y)
             if self._grid and (self._show_grid or self.marks):
-                x, y = self._inset[0] * rect.width(), self._inset[1] * rect.height()
-                self._draw_overlays(painter, rect.adjusted(x, y, -x, -y), self._grid)
+                draw_grid(painter, texture, self._grid, self.marks)
+            if self.dots and self._show_dots:
+                draw_dots(painter, texture, self.dots)
 
     def _image_for(self, rect: QRectF) -> QImage:
         """Enlarged pixels are drawn as squares; a reduced image is filtered once and kept."""
@@ -131,22 +154,6 @@ class Canvas(QWidget):
             )
         return self._shrunk
 
-    def _draw_overlays(self, painter: QPainter, rect: QRectF, grid: Size) -> None:
-        width, height = rect.width() / grid[0], rect.height() / grid[1]
-        if min(width, height) >= _LEAST_GRID_PIXELS:
-            xs = (rect.left() + k * width for k in range(grid[0] + 1))
-            ys = (rect.top() + k * height for k in range(grid[1] + 1))
-            lines = [QLineF(x, rect.top(), x, rect.bottom()) for x in xs]
-            lines += [QLineF(rect.left(), y, rect.right(), y) for y in ys]
-            painter.setPen(QPen(QColor(128, 128, 128, 200), 0))
-            painter.drawLines(lines)
-        painter.setPen(QPen(QColor("#d92d20"), 3))
-        painter.setBrush(QColor(217, 45, 32, 110))
-        for x, y in self.marks:
-            painter.drawRect(
-                QRectF(rect.left() + x * width, rect.top() + y * height, width, height)
-            )
-
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom(math.pow(ZOOM_STEP, event.angleDelta().y() / 120), event.position())
 
@@ -154,8 +161,7 @@ class Canvas(QWidget):
         self._grip = event.position() - self._pan
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._pan = event.position() - self._grip
-        self.update()
+        self._move_view(self._zoom, event.position() - self._grip)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.fit()
@@ -164,7 +170,6 @@ class Canvas(QWidget):
     def keyPressEvent(self, event: QKeyEvent) -> None:
         for key, shift in _PAN_KEYS.items():
             if event.key() == key:
-                self._pan += shift
-                self.update()
+                self._move_view(self._zoom, self._pan + shift)
                 return
         super().keyPressEvent(event)

@@ -44,7 +44,7 @@ class CreateTab(QSplitter):
         self._refresh = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
         self._refresh.timeout.connect(self._start)
         self.stage, self.message, self.recent = (
-            Stage(actions),
+            Stage(runner, actions),
             MessagePanel(runner),
             RecentResults(),
         )
@@ -53,8 +53,9 @@ class CreateTab(QSplitter):
         for engine in ENGINES.values():
             self._add_engine(engine)
         self._lay_out()
+        self._show_panel(0)
 
-        self._engines.currentChanged.connect(self._panels.setCurrentIndex)
+        self._engines.currentChanged.connect(self._show_panel)
         self._engines.currentChanged.connect(self._settings_changed)
         self.message.changed.connect(self._settings_changed)
         self.message.failed.connect(self.complain)
@@ -101,7 +102,7 @@ class CreateTab(QSplitter):
 
     def _add_engine(self, engine: Engine[Any]) -> None:
         added = EnginePanel(engine, self._runner, self._actions)
-        added.changed.connect(self._settings_changed)
+        added.changed.connect(partial(self._panel_changed, added))
         added.sources.failed.connect(self.complain)
         added.sources.load_library()
         self._panels.addWidget(added)
@@ -119,8 +120,21 @@ class CreateTab(QSplitter):
             side.setMinimumWidth(_SIDE_WIDTH)
         self.setSizes([_SIDE_WIDTH, 2 * _SIDE_WIDTH, _SIDE_WIDTH])
 
+    def _show_panel(self, index: int) -> None:
+        """A stack is as tall as its tallest page, unless the others are ignored."""
+        self._panels.setCurrentIndex(index)
+        for page in self._panels.findChildren(EnginePanel):
+            policy = (
+                QSizePolicy.Policy.Preferred if page is self.panel else QSizePolicy.Policy.Ignored
+            )
+            page.setSizePolicy(policy, policy)
+
     def _switch_to(self, engine: Engine[Any]) -> None:
         self._engines.setCurrentIndex(list(ENGINES).index(engine.name))
+
+    def _panel_changed(self, changed: EnginePanel) -> None:
+        if changed is self.panel:
+            self._settings_changed()
 
     def _settings_changed(self) -> None:
         self._abandon()
@@ -262,5 +276,5 @@ class CreateTab(QSplitter):
     def _on_add_source(self) -> None:
         sources = self.panel.engine.sources
         kinds = dialogs.file_filter(f"{sources.noun.capitalize()}s", sources.suffixes)
-        for path in dialogs.ask_open(self, f"Add a {sources.noun}", kinds, several=True):
+        for path in dialogs.ask_open(self, f"Add {sources.noun}s", kinds, several=True):
             self.panel.sources.add(path)

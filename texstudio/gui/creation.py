@@ -31,6 +31,10 @@ class Creation:
         return self.result.figures["size"]
 
     @property
+    def grid(self) -> Size | None:
+        return None if self.engine.size_unit == "pixels" else self.size
+
+    @property
     def inset(self) -> tuple[float, float]:
         width, height = size_of(self.result.image)
         framed = self.result.recipe.settings.get("frame")
@@ -41,8 +45,8 @@ class Creation:
     def summary(self) -> str:
         width, height = size_of(self.result.image)
         holds = "with your message" if self.message else "no message"
-        size = f"{self.size[0]}×{self.size[1]} {self.engine.size_unit}"
-        return f"{size}  ·  {width}×{height} pixels  ·  {holds}"
+        cells = f"{self.grid[0]}×{self.grid[1]} {self.engine.size_unit}  ·  " if self.grid else ""
+        return f"{cells}{width}×{height} pixels  ·  {holds}"
 
 
 def create(

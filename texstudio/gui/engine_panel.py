@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QFormLayout, QToolButton, QWidget
 from texstudio.engines.contract import Engine
 from texstudio.engines.parameters import Kind, Parameters, controls_of, source_field
 from texstudio.gui.actions import Actions
-from texstudio.gui.fields import Field, PartField, SizeField, field_for
+from texstudio.gui.fields import BoxField, Field, PartField, SizeField, field_for
 from texstudio.gui.runner import Runner
 from texstudio.gui.source_list import SourceEntry, SourceList
 from texstudio.gui.widgets import STRETCH, action_button, column, label, named, panel, row
@@ -46,6 +46,9 @@ class EnginePanel(QWidget):
             else:
                 form.addRow(control.label, field)
         self.fields["seed"].set_value(EXAMPLE_SEED)
+        for name, control in controls.items():
+            if control.only:
+                self._show_only(advanced if control.advanced else basic, name, *control.only)
 
         self._folded = panel(advanced)
         self._folded.hide()
@@ -54,11 +57,19 @@ class EnginePanel(QWidget):
         self.advanced.toggled.connect(self._unfold)
         title = label(controls[source_field(engine.parameters)].label, "heading")
         add = action_button(actions["add_source"], text=False, role="flat")
+        hint = label("Drop a picture on the list to add it.", "muted")
         self.setLayout(
             column(
-                row(title, STRETCH, add), self.sources, basic, self.advanced, self._folded, STRETCH
+                row(title, STRETCH, add),
+                self.sources,
+                hint,
+                basic,
+                self.advanced,
+                self._folded,
+                STRETCH,
             )
         )
+        hint.setVisible(self.sources.acceptDrops())
 
     def parameters(self) -> Parameters | None:
         """None until a source is loaded. Raises `InputError` for a setting that is not valid."""
@@ -90,7 +101,17 @@ class EnginePanel(QWidget):
             for field in self.fields.values():
                 if isinstance(field, PartField):
                     field.set_parts(self.engine.sources.parts(entry.source))
+                elif isinstance(field, BoxField):
+                    field.picture = entry.picture
+                    field.set_value(None)
         self.changed.emit()
+
+    def _show_only(self, form: QFormLayout, name: str, other: str, value: str) -> None:
+        def follow() -> None:
+            form.setRowVisible(self.fields[name], self.fields[other].value() == value)
+
+        self.fields[other].changed.connect(follow)
+        follow()
 
     def _unfold(self, shown: bool) -> None:
         self._folded.setVisible(shown)

@@ -4,11 +4,21 @@ from typing import Any
 
 from PySide6.QtCore import QRegularExpression, Signal
 from PySide6.QtGui import QRegularExpressionValidator
-from PySide6.QtWidgets import QCheckBox, QComboBox, QLineEdit, QPlainTextEdit, QSpinBox, QWidget
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QLineEdit,
+    QPlainTextEdit,
+    QPushButton,
+    QSpinBox,
+    QWidget,
+)
 
 from texstudio.engines.parameters import Control, Kind, parse_place
+from texstudio.exemplar.model import Crop
+from texstudio.gui.crop_dialog import CropDialog
 from texstudio.gui.widgets import column, label, row
-from texstudio.imaging.pixels import Size
+from texstudio.imaging.pixels import Pixels, Size
 from texstudio.message.display import printable
 
 
@@ -76,10 +86,35 @@ class PartField(ChoiceField):
         self.setEnabled(bool(parts))
 
 
+class BoxField(Field):
+    def __init__(self, control: Control) -> None:
+        super().__init__()
+        self._crop: Crop | None = None
+        self.picture: tuple[Pixels, Size] | None = None
+        self.button = QPushButton()
+        self.button.clicked.connect(self._ask)
+        self._hold(self.button, control)
+
+    def value(self) -> Crop | None:
+        return self._crop
+
+    def set_value(self, value: Crop | None) -> None:
+        self._crop = value
+        self.button.setText(f"{value[2]}×{value[3]} of it…" if value else "All of it…")
+        self.changed.emit()
+
+    def _ask(self) -> None:
+        if self.picture:
+            dialog = CropDialog(*self.picture, self._crop, self.window())
+            dialog.accepted.connect(lambda: self.set_value(dialog.crop))
+            dialog.open()
+
+
 class IntegerField(Field):
     def __init__(self, control: Control) -> None:
         super().__init__()
         self.box = _spin_box(control)
+        self.box.setSpecialValueText(control.choices.get(str(control.limits[0]), ""))
         self.box.valueChanged.connect(self.changed)
         self._hold(self.box, control)
 
@@ -159,6 +194,7 @@ def field_for(control: Control) -> Field:
         Kind.FLAG: FlagField,
         Kind.CHOICE: ChoiceField,
         Kind.PART: PartField,
+        Kind.BOX: BoxField,
         Kind.INTEGER: IntegerField,
         Kind.SEED: SeedField,
         Kind.SIZE: SizeField,

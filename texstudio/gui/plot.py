@@ -25,7 +25,7 @@ class Plot(QWidget):
         self._view.getPlotItem().setContentsMargins(0, 8, 12, 0)
         self._cursor = pg.InfiniteLine()
         self._view.addItem(self._cursor, ignoreBounds=True)
-        hint = label("Press Run to watch the texture grow, choice by choice.", "muted")
+        hint = label("Press Run to watch the texture grow, step by step.", "muted")
         hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._pages = QStackedLayout(self)
         self._pages.addWidget(hint)

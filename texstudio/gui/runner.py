@@ -9,7 +9,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QRunnable, Qt, QThread, QThreadPool, Signal
 
-from texstudio.engines.contract import FULL_SPEED, Frame, Pace, Task
+from texstudio.engines.contract import FULL_SPEED, Dots, Frame, Pace, Task
 from texstudio.errors import StudioError
 from texstudio.imaging.pixels import Pixels
 
@@ -31,6 +31,7 @@ class Snapshot:
     step: int
     picture: Pixels | None
     values: Mapping[str, float]
+    dots: Dots | None = None
 
 
 def as_task(function: Callable[[], T]) -> Task[T]:
@@ -171,7 +172,9 @@ class Job(QObject):
     def _show(self) -> bool:
         if frame := self._frame:
             picture = frame.preview() if frame.preview else None
-            snapshot = Snapshot(frame.stage, frame.progress, frame.step, picture, frame.values())
+            snapshot = Snapshot(
+                frame.stage, frame.progress, frame.step, picture, frame.values(), frame.dots
+            )
             with self._lock:
                 waiting, self._newest = self._newest is not None, snapshot
             if not waiting:

@@ -5,16 +5,19 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Signal
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QImage
 
 from texstudio.engines.contract import Sources, Task
 from texstudio.gui.creation import THUMBNAIL_SIDE
+from texstudio.gui.drops import local_paths
 from texstudio.gui.gallery import Gallery
-from texstudio.gui.pictures import fitted, to_qimage
+from texstudio.gui.pictures import fitted, from_qimage, to_qimage
 from texstudio.gui.runner import Runner, as_task
+from texstudio.imaging.load import IMAGE_SUFFIXES
+from texstudio.imaging.pixels import Pixels, Size, size_of
 
-_ICON_SIDE = 100
-_COLUMNS, _MOST_ROWS = 2, 2.4
+_ICON_SIDE, _CROP_SIDE = 66, 800
+_COLUMNS, _MOST_ROWS = 3, 2.4
 
 
 @dataclass(frozen=True)
@@ -23,12 +26,16 @@ class SourceEntry:
     source: Any
     reference: dict[str, str]
     thumbnail: QImage
+    picture: tuple[Pixels, Size] | None = None
+    """For a source that can be cropped: a reduced copy, and the full size."""
 
 
 def entry_for(sources: Sources, source: Any, name: str = "") -> Task[SourceEntry]:
     reference = sources.reference(source)
-    picture = fitted((yield from sources.thumbnail(source)), THUMBNAIL_SIDE)
-    return SourceEntry(name or reference["name"], source, reference, to_qimage(picture))
+    thumbnail = to_qimage(fitted((yield from sources.thumbnail(source)), THUMBNAIL_SIDE))
+    whole = sources.picture(source)
+    picture = None if whole is None else (fitted(whole, _CROP_SIDE, enlarge=False), size_of(whole))
+    return SourceEntry(name or reference["name"], source, reference, thumbnail, picture)
 
 
 class SourceList(Gallery):
@@ -42,6 +49,28 @@ class SourceList(Gallery):
         self._waiting: list[str] = []
         self.currentRowChanged.connect(lambda row: self.chosen.emit(self.entries[row]))
         self._resize()
+        # Files that name their engine can be dropped anywhere. An image is a source only here.
+        if set(IMAGE_SUFFIXES) <= set(sources.suffixes):
+            self.setAcceptDrops(True)
+            self.viewport().setAcceptDrops(True)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        self.dragMoveEvent(event)
+
+    def dragMoveEvent(self, event: QDragMoveEvent) -> None:
+        mime = event.mimeData()
+        if local_paths(mime) or mime.hasImage():
+            event.acceptProposedAction()
+        else:
+            event.ignore()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        mime = event.mimeData()
+        for path in (paths := local_paths(mime)):
+            self.add(path)
+        if not paths and not (image := QImage(mime.imageData())).isNull():
+            self.add(from_qimage(image))
+        event.acceptProposedAction()
 
     @property
     def current(self) -> SourceEntry | None:
@@ -50,8 +79,8 @@ class SourceList(Gallery):
     def load_library(self) -> None:
         self._runner.start(as_task(self._sources.names), self._queue, self.failed.emit)
 
-    def add(self, path: Path) -> None:
-        """Copy a file or folder into the library, and choose it."""
+    def add(self, path: Path | Pixels) -> None:
+        """Copy a file, a folder or an image into the library, and choose it."""
 
         def task() -> Task[SourceEntry]:
             source = yield from as_task(lambda: self._sources.load(path))

@@ -5,11 +5,12 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QSlider, QWidget
 
 from texstudio.gui.actions import Actions
 from texstudio.gui.canvas import ZOOM_STEP, Canvas
+from texstudio.gui.comparison import Comparison
 from texstudio.gui.creation import Creation
 from texstudio.gui.history import History
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.plot import Plot
-from texstudio.gui.runner import Snapshot
+from texstudio.gui.runner import Runner, Snapshot
 from texstudio.gui.widgets import Notice, action_button, column, label, named, row
 
 SPEEDS = {"Very slow": 60.0, "Slow": 15.0, "Normal": 4.0, "Fast": 1.0, "Instant": None}
@@ -19,10 +20,14 @@ SPEEDS = {"Very slow": 60.0, "Slow": 15.0, "Normal": 4.0, "Fast": 1.0, "Instant"
 class Stage(QWidget):
     speed_changed = Signal()
 
-    def __init__(self, actions: Actions) -> None:
+    def __init__(self, runner: Runner, actions: Actions) -> None:
         super().__init__()
         self.canvas, self.plot, self.notice = Canvas(), Plot(), Notice()
-        self.history = History()
+        self.comparison, self.history, self._actions = (
+            Comparison(self.canvas, runner),
+            History(),
+            actions,
+        )
         self._final: Creation | None = None
         self.status = label(role="muted")
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -37,14 +42,17 @@ class Stage(QWidget):
         actions["zoom_in"].triggered.connect(lambda: self.canvas.zoom(ZOOM_STEP))
         actions["zoom_out"].triggered.connect(lambda: self.canvas.zoom(1 / ZOOM_STEP))
         actions["fit"].triggered.connect(self.canvas.fit)
-        actions["repeat"].toggled.connect(self.canvas.set_repeat)
-        actions["grid"].toggled.connect(self.canvas.set_grid)
-        views = ("zoom_out", "zoom_in", "fit", "repeat", "grid")
+        for canvas in (self.canvas, self.comparison.canvas):
+            actions["repeat"].toggled.connect(canvas.set_repeat)
+            actions["grid"].toggled.connect(canvas.set_grid)
+        actions["dots"].toggled.connect(self.canvas.set_dots)
+        actions["compare"].toggled.connect(self._compare)
+        views = ("zoom_out", "zoom_in", "fit", "repeat", "grid", "dots", "compare")
         top = row(self.status, *(action_button(actions[n], text=False, role="flat") for n in views))
         top.setStretch(0, 1)
         buttons = (action_button(actions[name]) for name in ("run", "pause", "step", "stop"))
         transport = row(*buttons, self.speed, self.timeline)
-        self.setLayout(column(top, self.notice, self.canvas, transport, self.plot, margin=8))
+        self.setLayout(column(top, self.notice, self.comparison, transport, self.plot, margin=8))
         self.begin()
 
     @property
@@ -53,6 +61,7 @@ class Stage(QWidget):
 
     def begin(self) -> None:
         self.history, self._final = History(), None
+        self._compare()
         self._extend_timeline()
 
     def add(self, snapshot: Snapshot, paused: bool) -> None:
@@ -66,8 +75,16 @@ class Stage(QWidget):
 
     def finish(self, creation: Creation) -> None:
         self._final = creation
+        self._actions["grid"].setEnabled(creation.grid is not None)
+        self._actions["dots"].setEnabled(creation.result.dots is not None)
+        self._actions["compare"].setEnabled(creation.message is not None)
+        self._compare()
         self._extend_timeline()
         self.status.setText(creation.summary)
+
+    def _compare(self) -> None:
+        action = self._actions["compare"]
+        self.comparison.compare(self._final, shown=action.isChecked() and action.isEnabled())
 
     def _extend_timeline(self) -> None:
         """Follow the newest moment, unless the user is holding the slider."""
@@ -85,7 +102,7 @@ class Stage(QWidget):
         frames = self.history.frames
         if frames:
             self.plot.point_at(frames[index].step)
-        if self._final and index >= len(frames) - 1:
-            self.canvas.show_image(self._final.display, self._final.size, self._final.inset)
+        if (final := self._final) and index >= len(frames) - 1:
+            self.canvas.show_image(final.display, final.grid, final.inset, final.result.dots)
         elif frames and (picture := frames[index].picture) is not None:
-            self.canvas.show_image(to_qimage(picture))
+            self.canvas.show_image(to_qimage(picture), dots=frames[index].dots)

@@ -38,6 +38,8 @@ _ABOUT = (
     "<p>Tile synthesis follows <i>Informational Texture Synthesis</i> by Sylvain Lefebvre, Li-Yi "
     "Wei and Connelly Barnes, which builds on Paul Merrell’s model synthesis and Maxim Gumin’s "
     "WaveFunctionCollapse.</p>"
+    "<p>Coating follows <i>Data-Embeddable Texture Synthesis</i> and <i>Texture Synthesis for "
+    "Mobile Data Communications</i> by Hirofumi Otori and Shigeru Kuriyama.</p>"
 )
 
 
@@ -178,9 +180,10 @@ class Window(QMainWindow):
             self.take(paths)
 
     def _show_library(self) -> None:
-        folder = library_folder() / "tilesets"
+        folder = library_folder()
         with suppress(OSError):
-            folder.mkdir(parents=True, exist_ok=True)
+            for kind in ("tilesets", "exemplars"):
+                (folder / kind).mkdir(parents=True, exist_ok=True)
         if not QDesktopServices.openUrl(QUrl.fromLocalFile(folder)):
             self._tell(f"No file manager could be opened. The folder is {folder}.")
 

@@ -86,6 +86,7 @@ class CoatParameters(Parameters):
         "Blend: how far the dots stand out, in percent of what was measured to be enough.",
         limits=(50, 400),
         advanced=True,
+        only=("method", "blend"),
     )
     variation: int = parameter(
         100,
@@ -95,6 +96,7 @@ class CoatParameters(Parameters):
         "the exemplar differ. With 0 the pieces keep their own.",
         limits=(0, 150),
         advanced=True,
+        only=("method", "blend"),
     )
     order: str = parameter(
         "hilbert",
@@ -103,6 +105,7 @@ class CoatParameters(Parameters):
         "Dots: the order in which pixels are coated.",
         choices={"hilbert": "Hilbert curve", "random": "Random", "scanline": "Row by row"},
         advanced=True,
+        only=("method", "dots"),
     )
     search: str = parameter(
         "similarity",
@@ -115,6 +118,7 @@ class CoatParameters(Parameters):
             "exhaustive": "Exhaustive",
         },
         advanced=True,
+        only=("method", "dots"),
     )
     window: int = parameter(
         7,
@@ -123,6 +127,7 @@ class CoatParameters(Parameters):
         "Dots: how far around a pixel its match must agree, w in the papers.",
         limits=(1, 15),
         advanced=True,
+        only=("method", "dots"),
     )
     region: int = parameter(
         15,
@@ -131,6 +136,7 @@ class CoatParameters(Parameters):
         "Dots: the odd side of the squares that the similarity map compares, N in the papers.",
         limits=(5, 21),
         advanced=True,
+        only=("method", "dots"),
     )
     threshold: int = parameter(
         0,
@@ -141,6 +147,7 @@ class CoatParameters(Parameters):
         limits=(0, 127),
         choices={"0": "Automatic"},
         advanced=True,
+        only=("method", "dots"),
     )
     screening: int = parameter(
         40,
@@ -149,6 +156,7 @@ class CoatParameters(Parameters):
         "Dots: the percentage of each class of colours, from the sharpest edges, that is not used.",
         limits=(0, 90),
         advanced=True,
+        only=("method", "dots"),
     )
     recoats: int = parameter(
         1,
@@ -157,6 +165,7 @@ class CoatParameters(Parameters):
         "Dots: how often every pixel is matched again.",
         limits=(0, 4),
         advanced=True,
+        only=("method", "dots"),
     )
 
     def __post_init__(self) -> None:

@@ -30,12 +30,13 @@ _CODE_BAND = 8.0
 class _Progress:
     def __init__(self, total: int) -> None:
         self.step, self._total = 0, total
+        self.values: dict[str, float] = {}
 
-    def frame(self, stage: str, image: Array, **values: float) -> Frame:
+    def frame(self, stage: str, image: Array) -> Frame:
         def preview() -> Pixels:
             return np.ascontiguousarray(to_bytes(image)[..., :3])
 
-        return Frame(stage, self.step / self._total, self.step, preview, lambda: values)
+        return Frame(stage, self.step / self._total, self.step, preview, self.values.copy)
 
 
 def blend(job: Job, pace: Pace) -> Task[Pixels]:
@@ -94,7 +95,8 @@ def _refine(
             yield progress.frame(stage, image)
         image = averaged()
         progress.step += 1
-        yield progress.frame(stage, image, Mismatch=patchwork.mismatch)
+        progress.values["Mismatch"] = patchwork.mismatch
+        yield progress.frame(stage, image)
     return image
 
 

@@ -9,7 +9,7 @@ from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array
 
 PAPERS_THRESHOLD = 30
-_LEAST_SHARE = 0.04
+_LEAST_SHARE = 0.18
 """An automatic threshold leaves this share of the pixels in the smaller class."""
 _FEWEST_COLOURS = 8
 
@@ -28,8 +28,10 @@ def classify(component: Array, threshold: int, screening: float) -> Classes:
     """A threshold of 0 is derived: the papers' 30 is out of reach for most wood and stone."""
     values = np.rint(component).ravel()
     low, middle, high = np.quantile(values, [_LEAST_SHARE, 0.5, 1 - _LEAST_SHARE], method="nearest")
-    if min(middle - low, high - middle) < (high - low) / 8:
-        middle = (low + high) // 2  # two inks: the median is one of them, with nothing beyond it
+    if min(middle - low, high - middle) <= (high - low) / 8:
+        # Two inks: the median is one of them, with nothing beyond it.
+        low, high = np.quantile(values, [0.01, 0.99], method="nearest")
+        middle = (low + high) // 2
     reach = int(min(middle - low, high - middle, PAPERS_THRESHOLD))
     chosen, apart = threshold or max(reach, 1), np.abs(values - middle)
     members = values <= middle - chosen, apart == apart.min(), values >= middle + chosen

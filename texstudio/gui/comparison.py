@@ -1,0 +1,65 @@
+"""The texture beside its twin: the same settings and seed, without the message."""
+
+import dataclasses
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QWidget
+
+from texstudio.engines.contract import Pace
+from texstudio.gui.canvas import Canvas
+from texstudio.gui.creation import Creation, create
+from texstudio.gui.runner import Job, Runner, describe
+from texstudio.gui.widgets import column, label, panel, row
+
+
+class Comparison(QWidget):
+    """Holds the main canvas, alone until a comparison is wanted."""
+
+    def __init__(self, canvas: Canvas, runner: Runner) -> None:
+        super().__init__()
+        self.canvas = Canvas()
+        self.twin: Creation | None = None
+        self._runner = runner
+        self._job: Job | None = None
+        self._of: Creation | None = None
+        self.canvas.setAccessibleName("The texture without the message")
+        self.canvas.viewed.connect(canvas.take_view)
+        canvas.viewed.connect(self.canvas.take_view)
+        without, self._with = (
+            label(text, "muted") for text in ("Without the message", "With the message")
+        )
+        for caption in (without, self._with):
+            caption.setAlignment(Qt.AlignmentFlag.AlignCenter)
+        self._half = panel(column(self.canvas, without, spacing=4))
+        halves = row(self._half, panel(column(canvas, self._with, spacing=4)))
+        halves.setStretch(0, 1)
+        halves.setStretch(1, 1)
+        self.setLayout(halves)
+        self.compare(None, shown=False)
+
+    def compare(self, creation: Creation | None, *, shown: bool) -> None:
+        self._half.setVisible(shown)
+        self._with.setVisible(shown)
+        wanted = creation if shown and creation and creation.message else None
+        if wanted is self._of:
+            return
+        if self._job:
+            self._job.stop()
+        self._of, self._job, self.twin = wanted, None, None
+        self.canvas.dim()
+        if wanted:
+            self.canvas.set_placeholder("Working…")
+            settled = {name: wanted.result.figures[name] for name in ("size", "seed")}
+            same = dataclasses.replace(wanted.parameters, **settled)
+            task = create(wanted.engine, same, None, Pace())
+            self._job = self._runner.start(task, self._made, self._failed)
+
+    def _made(self, twin: Creation) -> None:
+        self._job, self.twin = None, twin
+        self.canvas.show_image(twin.display, twin.grid, twin.inset)
+
+    def _failed(self, error: BaseException) -> None:
+        self._job = None
+        self.canvas.show_image(QImage())
+        self.canvas.set_placeholder(describe(error))

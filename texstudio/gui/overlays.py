@@ -1,0 +1,41 @@
+"""What the canvas draws over a texture that fills `rect`."""
+
+from collections.abc import Sequence
+
+from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtGui import QColor, QPainter, QPen
+
+from texstudio.engines.contract import Dots
+from texstudio.imaging.pixels import Size
+
+_LEAST_GRID_PIXELS = 5
+_DOT_COLOURS = {1: "#ffffff", -1: "#101418", 0: "#2ee6c8"}
+
+
+def draw_grid(
+    painter: QPainter, rect: QRectF, grid: Size, marks: Sequence[tuple[int, int]]
+) -> None:
+    width, height = rect.width() / grid[0], rect.height() / grid[1]
+    if min(width, height) >= _LEAST_GRID_PIXELS:
+        xs = (rect.left() + k * width for k in range(grid[0] + 1))
+        ys = (rect.top() + k * height for k in range(grid[1] + 1))
+        lines = [QLineF(x, rect.top(), x, rect.bottom()) for x in xs]
+        lines += [QLineF(rect.left(), y, rect.right(), y) for y in ys]
+        painter.setPen(QPen(QColor(128, 128, 128, 200), 0))
+        painter.drawLines(lines)
+    painter.setPen(QPen(QColor("#d92d20"), 3))
+    painter.setBrush(QColor(217, 45, 32, 110))
+    for x, y in marks:
+        painter.drawRect(QRectF(rect.left() + x * width, rect.top() + y * height, width, height))
+
+
+def draw_dots(painter: QPainter, rect: QRectF, dots: Dots) -> None:
+    """White above their surroundings, black below, and the centres of blocks in colour."""
+    places = dots.places * (rect.width(), rect.height()) + (rect.left(), rect.top())
+    width = 2 * dots.radius * rect.width()
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    for sign, colour in _DOT_COLOURS.items():
+        size = width if sign else 0.6 * width
+        painter.setPen(QPen(QColor(colour), size, c=Qt.PenCapStyle.RoundCap))
+        x, y = places[dots.signs == sign].T.copy()
+        painter.drawPointsNp(x, y)
