@@ -86,3 +86,13 @@ def real_backdrop(image, seed):
         camera, "desk", lambda size, _: np.float32(cv2.resize(backdrop, size) / 255)
     ):
         return photo(image, seed)
+
+
+OTHERS = {
+    "Grey print": grey_print,
+    "Hard shadow": hard_shadow,
+    "Bottle": bottle,
+    "Screen": screen,
+    "No margin": no_margin,
+    "Real backdrop": real_backdrop,
+}

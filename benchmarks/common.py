@@ -1,4 +1,4 @@
-"""What the benchmarks share: the tilesets, a throw-away library, and Markdown tables."""
+"""What the benchmarks share: their sources, a throw-away library, and Markdown tables."""
 
 import multiprocessing
 import os
@@ -18,12 +18,17 @@ os.environ["TEXTURE_STUDIO_HOME"] = _home.name
 
 def corpus():
     if not (folder := os.environ.get("TEXTURE_STUDIO_CORPUS")):
-        sys.exit("Set TEXTURE_STUDIO_CORPUS to the folder that holds gumin/.")
+        sys.exit("Set TEXTURE_STUDIO_CORPUS to the folder that holds gumin/ and textures/.")
     return Path(folder)
 
 
 def gumin_sets():
     return [texstudio.load_tileset(corpus() / "gumin" / f"{name}.xml") for name in GUMIN_SETS]
+
+
+@cache
+def materials():
+    return [texstudio.load_exemplar(path) for path in sorted((corpus() / "textures").iterdir())]
 
 
 def capacity(tileset, **settings):

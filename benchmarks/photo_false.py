@@ -8,12 +8,15 @@ from tqdm import tqdm
 
 import texstudio
 from benchmarks import cameras
-from benchmarks.common import all_sets, corpus, in_parallel
+from benchmarks.common import all_sets, corpus, in_parallel, materials
+from texstudio.engines.contract import finish
 from texstudio.imaging.pixels import orient
+from texstudio.reading.decode import Decoder
 
 
-def trial(seed):
+def trial(job):
     """Two in three are real photos or textures, cropped and turned; one is a plain synthesis."""
+    seed, coating = job
     rng, tileset = np.random.default_rng(seed), all_sets()[seed // 3 % len(all_sets())]
     if seed % 3:
         files = sorted([*(corpus() / "no_message").iterdir(), *(corpus() / "textures").iterdir()])
@@ -21,19 +24,24 @@ def trial(seed):
         top, left = (rng.integers(side // 3) for side in image.shape[:2])
         kind, image = "data", image[top:, left:]
     else:
-        made = texstudio.tiles(tileset, size=(int(rng.integers(16, 33)),) * 2, seed=seed)
+        size = (int(rng.integers(16, 33)) * (16 if coating else 1),) * 2
+        source = materials()[seed % len(materials())] if coating else tileset
+        made = (texstudio.coat if coating else texstudio.tiles)(source, size=size, seed=seed)
         kind, image = (
             "plain",
             cameras.photo(made.image, seed, "harsh" if seed % 5 else "phone"),
         )
-    return kind, texstudio.decode(image, tileset=tileset).status
+    decoder = Decoder.of("coat", None) if coating else Decoder(tileset)
+    return kind, finish(decoder.read(image)).status
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--images", type=int, default=1000)
-    images, counts = parser.parse_args().images, Counter()
-    with tqdm(in_parallel(trial, range(images)), total=images, mininterval=5) as progress:
+    parser.add_argument("--coating", action="store_true", help="that reader, not the tiles'")
+    arguments, counts = parser.parse_args(), Counter()
+    jobs = [(seed, arguments.coating) for seed in range(arguments.images)]
+    with tqdm(in_parallel(trial, jobs), total=len(jobs), mininterval=5) as progress:
         for kind, status in progress:
             counts[f"{kind} {status}"] += 1
             progress.set_postfix(counts, refresh=False)

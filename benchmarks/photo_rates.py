@@ -7,6 +7,7 @@ import numpy as np
 
 import texstudio
 from benchmarks import cameras
+from benchmarks.cameras import OTHERS
 from benchmarks.common import all_sets, header, in_parallel, row
 from texstudio.imaging.frame import add_frame
 
@@ -15,14 +16,6 @@ LEVELS = {
     "phone": cameras.photo,
     "harsh": partial(cameras.photo, level="harsh"),
     "phone, a tenth covered": partial(cameras.photo, cover=0.1),
-}
-OTHERS = {
-    "Grey print": cameras.grey_print,
-    "Hard shadow": cameras.hard_shadow,
-    "Bottle": cameras.bottle,
-    "Screen": cameras.screen,
-    "No margin": cameras.no_margin,
-    "Real backdrop": cameras.real_backdrop,
 }
 
 

@@ -157,8 +157,8 @@ class Scene:
     """Where it may be in a photo: four corners each, clockwise, the likeliest first."""
     by_hand: bool = False
     """The one outline is the user's, so nothing outside it is wanted."""
-    quiet_outlines: Callable[[], Sequence[Array]] = list
-    """More places, with too few edges in them for any but a faint texture."""
+    further_outlines: Callable[[], Sequence[Array]] = list
+    """Less likely places, for a reader that cannot find its texture without an outline."""
 
 
 @dataclass(frozen=True)

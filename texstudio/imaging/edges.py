@@ -15,7 +15,7 @@ SPAN = 16
 CELLS = Box(0, 0, SPAN + 1, SPAN + 1)
 """A texture's mesh runs from 0.5 to `SPAN` + 0.5 each way, so its edges halve the outer cells."""
 _WORKING_SIDE = 480
-_REACH = 34
+_REACH = 40
 """How far from the outline an edge is looked for, in pixels at the working size."""
 _SEGMENTS = 20
 _LINE = _WORKING_SIDE / LINES_A_SIDE
@@ -97,11 +97,12 @@ def _ridges(profile: Array) -> Array:
 def _follow(response: Array) -> tuple[Polynomial, float]:
     """The strongest gentle curve, as its depth from -1 to 1 along the side, and its strength."""
     along, segments = (2 * np.arange(_SEGMENTS) + 1) / _SEGMENTS - 1, np.arange(_SEGMENTS)
-    slopes, bows = np.meshgrid(np.arange(-21, 22, 1.5), np.arange(-7.5, 8, 2.5))
+    slopes, bows = np.meshgrid(np.arange(-21, 22, 1.5), np.arange(-27, 28, 3))
     shapes = np.rint(slopes.reshape(-1, 1) * along + bows.reshape(-1, 1) * along**2).astype(int)
     padded = np.pad(np.sqrt(response), ((_REACH, _REACH), (0, 0)))
     windows = np.lib.stride_tricks.sliding_window_view(padded.T, 2 * _REACH, axis=1)
-    totals = windows[segments, shapes + _REACH].sum(axis=1)
+    totals = windows[segments, np.clip(shapes + _REACH, 0, 2 * _REACH)].sum(axis=1)
+    totals *= 1 - np.abs(bows.reshape(-1, 1)) / 300
     shape, offset = np.unravel_index(totals.argmax(), totals.shape)
     depth = shapes[shape] + offset
     for _ in range(2):

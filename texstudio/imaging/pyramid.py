@@ -1,6 +1,7 @@
 """An image at every power-of-two reduction, to be sampled along any curved grid."""
 
 import math
+import threading
 
 import cv2
 import numpy as np
@@ -17,13 +18,15 @@ class Pyramid:
     def __init__(self, image: Pixels) -> None:
         self.size = size_of(image)
         self._levels: list[Array] = [np.ascontiguousarray(image)]
+        self._growing = threading.Lock()
 
     def level(self, number: int) -> Pixels:
-        while len(self._levels) <= number:
-            last = self._levels[-1]
-            height, width = max(1, len(last) // 2), max(1, last.shape[1] // 2)
-            even = last[: 2 * height, : 2 * width]
-            self._levels.append(cv2.resize(even, (width, height), interpolation=cv2.INTER_AREA))
+        with self._growing:
+            while len(self._levels) <= number:
+                last = self._levels[-1]
+                height, width = max(1, len(last) // 2), max(1, last.shape[1] // 2)
+                even = last[: 2 * height, : 2 * width]
+                self._levels.append(cv2.resize(even, (width, height), interpolation=cv2.INTER_AREA))
         return self._levels[number]
 
     def sample(self, positions: Array, spacing: float) -> Array:

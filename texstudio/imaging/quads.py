@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from texstudio.imaging.colour import gradients
+from texstudio.imaging.lines import line_quads
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.imaging.pyramid import Pyramid
 
@@ -17,7 +18,7 @@ _GAPS = (5, 13, 25)
 _LEAST_SIDE = 40
 _LEAST_BUSY = 0.12
 _LEAST_FILL = 0.85
-_MOST_QUADS = 12
+_MOST_QUADS, _MOST_BY_LINES = 12, 6
 
 
 class Outlines(NamedTuple):
@@ -47,6 +48,16 @@ def find_quads(pyramid: Pyramid) -> Outlines:
         if len(group) < _MOST_QUADS and not any(_alike(quad, q) for q in found.busy + found.quiet):
             group.append(quad)
     return found
+
+
+def further_quads(pyramid: Pyramid, found: Outlines) -> list[Array]:
+    """The quiet outlines, then some that only their straight sides give away."""
+    known = [*found.busy, *found.quiet]
+    most = len(known) + _MOST_BY_LINES
+    for quad in line_quads(pyramid):
+        if len(known) < most and not any(_alike(quad, other) for other in known):
+            known.append(quad)
+    return known[len(found.busy) :]
 
 
 def _scored_quad(outline: Array, edges: Array) -> list[tuple[bool, float, Array]]:

@@ -1,7 +1,7 @@
 """From an image to its message: try every carrier, and report what was found."""
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -14,6 +14,7 @@ from texstudio.errors import InputError, WrongPassword
 from texstudio.files import StrPath
 from texstudio.imaging.load import ImageSource, load_image
 from texstudio.imaging.pixels import Pixels
+from texstudio.reading.race import race
 from texstudio.reading.scene import Corners, scene_of
 
 Status = Literal["ok", "none", "password", "error"]
@@ -122,28 +123,13 @@ class Decoder:
         )
 
     def _search(self, scene: Scene) -> Task[Sequence[Sighting | None]]:
-        """Every texture with a message; or, if there is none, the surest one without.
-
-        Giving up takes a reader far longer than reading, so they take turns until one finds a
-        message. That one alone then looks for more.
-        """
-        spent = {reader.read(scene): 0.0 for reader in self._readers}
-        sightings: list[Sighting] = []
-        winner: Iterator[Sighting | Frame] | None = None
-        while spent:
-            events = winner or min(spent, key=spent.__getitem__)
-            began = time.perf_counter()
-            event = next(events, None)
-            spent[events] += time.perf_counter() - began
+        """Every texture with a message; or, if there is none, the surest one without."""
+        sightings = []
+        for event in race(self._readers, scene):
             if isinstance(event, Frame):
                 yield event
-            elif event:
-                sightings.append(event)
-                winner = events if event.envelope else winner
-            elif winner:
-                break
             else:
-                del spent[events]
+                sightings.append(event)
         surest = sorted(sightings, key=_weight_of_evidence, reverse=True)
         return [sighting for sighting in sightings if sighting.envelope] or surest[:1]
 

@@ -19,13 +19,18 @@ _LEAST_AREA = 100
 def scene_of(image: Pixels, corners: Corners | None = None) -> Scene:
     """`corners` are the user's outline of the texture, in any order."""
     from texstudio.imaging.pyramid import Pyramid  # OpenCV is slow to import
-    from texstudio.imaging.quads import find_quads
+    from texstudio.imaging.quads import find_quads, further_quads
 
     pyramid = Pyramid(image)
     if corners is None:
         found = cache(partial(find_quads, pyramid))
         regions = upright_regions(image)
-        return Scene(pyramid, regions, lambda: found().busy, quiet_outlines=lambda: found().quiet)
+        return Scene(
+            pyramid,
+            regions,
+            lambda: found().busy,
+            further_outlines=lambda: further_quads(pyramid, found()),
+        )
     quad = _clockwise(corners, pyramid.size)
     return Scene(pyramid, [], lambda: [quad], by_hand=True)
 

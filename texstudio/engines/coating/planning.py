@@ -25,15 +25,18 @@ from texstudio.message.envelope import Message, longest_message, sealed_size
 _USUAL_BLOCK = {"blend": 27, "dots": 20}
 """In pixels. Blend's is the largest that fits 100 bytes in 512x512; the papers' have 20."""
 _LARGER = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0)
-_FAINTEST = 0.7
-"""In 8-bit steps. An exemplar that offers less is refused."""
+_FAINT, _FAINTEST = 0.7, 0.25
+"""In 8-bit steps. Larger blocks are tried for an exemplar that offers less than the first, and one
+that offers less than the second is refused."""
 _MASKING = 0.16
 """Fine grain hides a swell of this share of its own deviation, though it has none of that size."""
 _CAMERA_MARGIN, _CAMERA_BLOCKS, _CAMERA_DOTS = 1.9, 18, 21
 """The margin, in steps of luma, that reads from poor photos of a code this many blocks across with
 this many dots to a byte. Measured with the simulated camera."""
-_CAMERA_BLUR = 42.0
-"""With this many blocks across, a poor photo's blur leaves 1/e of the dots."""
+_CAMERA_BLUR = 28.0
+"""With this many blocks across, blur and curl leave a poor photo 1/e of the dots."""
+_BOLDEST = 2 * _CAMERA_MARGIN
+"""A code that would need more has blocks too small for a poor photo at any margin."""
 _CHROMA_COST = 2.5
 """Printers and JPEG keep this many times less of it."""
 _LEAST_SHARE, _MOST_SHARE = 0.4, 1.2
@@ -68,7 +71,9 @@ def plan_for(parameters: CoatParameters, sample: Pixels, message: Message) -> Pl
     usual = parameters.block or _USUAL_BLOCK[parameters.method]
     blocks = [usual * times for times in _LARGER[: 1 if parameters.block else None]]
     blocks = blocks[:1] + [block for block in blocks[1:] if 2 * block <= min(sample.shape[:2])]
-    blocks = [b for b in blocks if max(offer(name, b) for name in names) >= _FAINTEST]
+    best = {block: max(offer(name, block) for name in names) for block in blocks}
+    enough = _FAINT if max(best.values()) >= _FAINT else _FAINTEST
+    blocks = [block for block in blocks if best[block] >= enough]
     if not blocks:
         raise InputError(_too_flat(parameters))
     size, capacity = _fit(parameters, math.ceil(blocks[0]), message)
@@ -78,12 +83,13 @@ def plan_for(parameters: CoatParameters, sample: Pixels, message: Message) -> Pl
         for block in blocks
         if code.room(grid := _grid_in(size, math.ceil(block)), parameters.protection) >= needed
         for name in names
-        if grid.valid and offer(name, block) >= _FAINTEST
+        if grid.valid and offer(name, block) >= enough
     ]
     # The smallest blocks that leave a camera enough, in the component that leaves it the most.
     ease, grid, name, offered = max(options, key=lambda o: (min(o[0], 1), o[1].blocks, o[0]))
-    margin = min(max(offered / ease, _LEAST_SHARE * offered, masked(name)), _MOST_SHARE * offered)
-    margin *= parameters.strength / 100
+    wanted = min(offered / ease, _BOLDEST * (1 if name == "y" else _CHROMA_COST))
+    margin = min(max(wanted, _LEAST_SHARE * offered, masked(name)), _MOST_SHARE * offered)
+    margin = max(margin, _FAINT) * parameters.strength / 100
     notes = _warnings(planes[name], margin * ease / offered)
     return Plan(size, grid, name, margin, capacity, notes)
 
@@ -163,7 +169,7 @@ def regularity(plane: Array) -> float:
     """How well the detail of one part of a picture is found again elsewhere in it, up to 1."""
     detail = plane[:512, :512] - cv2.blur(plane[:512, :512], (17, 17))
     high, wide = (side // 2 for side in detail.shape)
-    if detail[:high, :wide].std() < _FAINTEST / 4:
+    if detail[:high, :wide].std() < _FAINTEST:
         return 0.0
     likeness = cv2.matchTemplate(detail, detail[:high, :wide], cv2.TM_CCOEFF_NORMED)
     likeness[: high // 4, : wide // 4] = 0

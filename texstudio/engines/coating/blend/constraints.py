@@ -15,6 +15,7 @@ from texstudio.engines.coating.components import (
     without_rim,
 )
 from texstudio.engines.coating.job import Payload
+from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
 
 _MOST_LIFT = 1.6
@@ -30,11 +31,8 @@ class Constraints:
         self.unit = self.grid.unit(size)
         self.margin, self._component = payload.margin * effort, payload.component
         colours = relief_at_scale(sample.astype(np.float32), self.unit)
-        offers, weights = component_of(colours, self._component), COMPONENTS[self._component]
-        grain = offers / (1 + (offers / (2 * typical(offers) + 0.1)) ** 4)
-        tint = (colours * grain[..., None]).mean(axis=(0, 1)) + 0.05 * _plain_tint(weights)
-        self._tint = tint / (tint @ weights)
-        """How the exemplar's red, green and blue change as the component rises by one."""
+        offers = component_of(colours, self._component)
+        self._tint = _tint(colours, self._component)
         shares = [line.var() / (offers.var() + 1e-6) for line in along_lines(offers)]
         self._lines = [float(1 - _LINE_SHARE / max(share, _LINE_SHARE)) for share in shares]
         """How much of each kind of line the reader will discount, so that it can be left alone."""
@@ -78,7 +76,16 @@ class Constraints:
         return shown - self._lines[0] * across - self._lines[1] * down
 
 
-def _plain_tint(weights: Array) -> Array:
-    """The change that moves one component and neither of the others."""
-    matrix = np.array(list(COMPONENTS.values()))
-    return np.linalg.inv(matrix) @ (matrix == weights).all(axis=1).astype(np.float32)
+def _tint(colours: Array, component: str) -> Array:
+    """How red, green and blue change as the component rises by one.
+
+    Light changes as it does in the material's grain. Cb and Cr are chosen for being hard to see,
+    so they change alone.
+    """
+    alone = np.linalg.inv(YCBCR)[:, list(COMPONENTS).index(component)]
+    if component != "y":
+        return alone
+    luma = component_of(colours, "y")
+    grain = luma / (1 + (luma / (2 * typical(luma) + 0.1)) ** 4)
+    tint = (colours * grain[..., None]).mean(axis=(0, 1)) + 0.05 * alone
+    return tint / (tint @ COMPONENTS["y"])

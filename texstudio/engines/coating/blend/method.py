@@ -9,9 +9,10 @@ from texstudio.engines.coating.blend.patches import PATCH
 from texstudio.engines.coating.blend.patchwork import Patchwork
 from texstudio.engines.coating.blend.quilting import Quilt
 from texstudio.engines.coating.blend.tone import FINEST, enlarged, match_contrast, softened, vary
+from texstudio.engines.coating.components import resized
 from texstudio.engines.coating.job import Job
 from texstudio.engines.contract import Frame, Pace, Task
-from texstudio.imaging.pixels import Array, Pixels
+from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.message.randomness import random_state
 
 _PASSES = ((2, 2), (4, 30), (6, 200))
@@ -58,6 +59,7 @@ def blend(job: Job, pace: Pace) -> Task[Pixels]:
         coarser = patchwork
         patchwork = Patchwork(levels[level], job.size, level, job.parameters.periodic)
         patchwork.start(quilt, coarser)
+        yield progress.frame("Enlarging", image)
         image = yield from _refine(job, patchwork, quilt, image, constraints, progress)
     assert patchwork is not None
     return (yield from _finish(job, patchwork, image, constraints, progress))
@@ -73,27 +75,32 @@ def _refine(
 ) -> Task[Array]:
     """One level: match the patches to the image, and average them into the next image."""
     level, periodic = patchwork.level, job.parameters.periodic
-    anchor = enlarged(above, size_at(job.size, level), periodic)
+    size, stage = size_at(job.size, level), f"Matching patches of {PATCH << level} pixels"
     laid, landmarks = quilt.image(level).astype(np.float32), quilt.landmarks(level)
+    blur = _ANCHOR_BLUR * (1 if level else 2) * len(above) / size[1]
 
-    def averaged() -> Array:
+    def averaged(shown: Array) -> Task[Array]:
+        yield progress.frame(stage, shown)
         image = patchwork.average()
-        return image + softened(anchor - image, _ANCHOR_BLUR * (1 if level else 2), periodic)
+        yield progress.frame(stage, shown)
+        drift = softened(above - resized(image, size_of(above)), blur, periodic)
+        return image + enlarged(drift, size, periodic)
 
-    image = above if above.shape == anchor.shape else averaged()
+    image = above.copy() if size_of(above) == size else (yield from averaged(above))
     if constraints and _CODED_UNITS[0] <= constraints.unit / 2**level <= _CODED_UNITS[1]:
         patchwork.constrain(constraints)
     else:
         constraints = None
-    stage, (sweeps, leaps) = f"Matching patches of {PATCH << level} pixels", _PASSES[level]
+    sweeps, leaps = _PASSES[level]
     for sweep in range(sweeps):
         if constraints:
             constraints.impose(image, rounds=2)
         image = cv2.blendLinear(laid, image, landmarks, 1 - landmarks)
         key = int(random_state(job.seed, "sweep", level, sweep)[0]) >> 3 << 1 | sweep % 2
+        yield progress.frame(stage, image)
         for _ in patchwork.match(image, key, leaps):
             yield progress.frame(stage, image)
-        image = averaged()
+        image = yield from averaged(image)
         progress.step += 1
         progress.values["Mismatch"] = patchwork.mismatch
         yield progress.frame(stage, image)

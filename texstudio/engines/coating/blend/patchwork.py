@@ -15,7 +15,7 @@ from texstudio.threads import side_by_side
 
 _STRIDE = PATCH // 2
 _BAND_ROWS = 16
-_PATCHES_A_FRAME = 40_000
+_TRIALS_A_FRAME = 10**6
 _FREE_USES, _TOLL = 1.5, 0.1
 """A place may be used this many times its share. Each further use costs this much of a mismatch."""
 _HINGE_WEIGHT, _HINGE_MARGINS = 60, 1.2
@@ -91,7 +91,7 @@ class Patchwork:
             improve(*given, self._hinge, first, min(first + _BAND_ROWS, rows), key, leaps)
 
         bands = range(0, rows, _BAND_ROWS)
-        at_once = 2 * max(1, _PATCHES_A_FRAME // (2 * _BAND_ROWS * len(field.xs)))
+        at_once = 2 * max(1, _TRIALS_A_FRAME // (2 * _BAND_ROWS * len(field.xs) * (leaps + 9)))
         for start in range(0, len(bands), at_once):
             side_by_side(sweep, bands[start : start + at_once])
             yield

@@ -1,5 +1,7 @@
 """Moving a mesh onto the dots: paper curls by more than the distance between two of them."""
 
+from collections.abc import Iterator
+
 import cv2
 import numpy as np
 
@@ -11,6 +13,8 @@ from texstudio.imaging.pixels import Array
 
 _PRIOR = (4.0, 0.8)
 """As in `imaging.mesh`, and suppler still: the dots hold every part of the mesh."""
+_HALF_WRAPS = (43, 30)
+"""In degrees."""
 _ENOUGH = 0.6
 """Of the median dot."""
 _WIDE_REACH, _NARROW_REACH = 4, 2
@@ -22,8 +26,16 @@ _PILOTS_A_LOOK = 60
 def bulged(mesh: Mesh, bulge: tuple[float, float]) -> Mesh:
     along = np.linspace(0, 1, SPAN + 1)
     give = 4 * along * (1 - along) * SPAN
-    shifts = np.stack(np.meshgrid(give * bulge[0], give * bulge[1]), axis=2)
-    return _moved(mesh, shifts, np.full(shifts.shape[:2], 1e4))
+    return _shifted(mesh, give * bulge[0], give * bulge[1])
+
+
+def wrapped(mesh: Mesh) -> Iterator[Mesh]:
+    """As if the texture were on a cylinder, either way round, which crowds it towards two edges."""
+    along = np.linspace(-1, 1, SPAN + 1)
+    for angle in np.radians(_HALF_WRAPS):
+        shift = (np.sin(along * angle) / np.sin(angle) - along) * SPAN / 2
+        for pair in ((shift, 0 * shift), (0 * shift, shift)):
+            yield _shifted(mesh, *pair)
 
 
 def aligned(mesh: Mesh, grid: Grid, evidence: Evidence, first: bool) -> Mesh:
@@ -63,6 +75,11 @@ def _agreement(shown: Array, grid: Grid, signs: Array, reach: int) -> Array:
     agreement = np.zeros((SPAN + 1, SPAN + 1, votes.shape[1]))
     np.add.at(agreement, (row, column), votes)
     return agreement
+
+
+def _shifted(mesh: Mesh, across: Array, down: Array) -> Mesh:
+    shifts = np.stack(np.meshgrid(across, down), axis=2)
+    return _moved(mesh, shifts, np.full(shifts.shape[:2], 1e4))
 
 
 def _moved(mesh: Mesh, shifts: Array, weights: Array) -> Mesh:

@@ -3,16 +3,16 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 
-import cv2
 import numpy as np
 
 from texstudio.engines.coating import code
-from texstudio.engines.coating.layout import MOST_SIDE, RING, Grid
+from texstudio.engines.coating.layout import RING, Grid
 from texstudio.engines.coating.reading.alignment import aligned, bulged
 from texstudio.engines.coating.reading.evidence import Evidence, weigh
 from texstudio.engines.coating.reading.pilots import LEAST_BLOCK_PIXELS, Guess, guesses
+from texstudio.engines.coating.reading.places import searches
 from texstudio.engines.contract import Frame, Scene, Sighting, Task
-from texstudio.imaging.edges import CELLS, flat_mesh, quad_of, straightened, traced
+from texstudio.imaging.edges import CELLS, quad_of, straightened
 from texstudio.imaging.mesh import Mesh
 from texstudio.imaging.pixels import Array
 from texstudio.imaging.pyramid import Pyramid
@@ -22,9 +22,6 @@ _WORTH_A_TRY, _UNMISTAKABLE = 5.1, 7.0
 """Pilots' scores."""
 _MOST_TRIES, _ALIGNMENTS = 16, 6
 """These bound the candidates for one image, and so the odds of a false message."""
-_SHORT, _LONG = range(1, 37), range(37, MOST_SIDE + 1)
-"""Blocks along the longer side."""
-_MOST_LONG_SEARCHES = 3
 _OVERHEAD = 1.2
 """The code needs this many bits of information for each bit of data."""
 _UNREAD = 0.45
@@ -45,8 +42,8 @@ class Look:
 class CoatingReader:
     def read(self, scene: Scene) -> Iterator[Sighting | Frame]:
         tries = 0
-        taken: list[Array] = []
-        for mesh, flat, longest in _searches(scene, taken):
+        taken: list[Mesh] = []
+        for mesh, flat, longest in searches(scene, taken):
             yield _SEARCHING
             for guess in guesses(_picture(scene.pyramid, mesh, longest[-1]), flat, longest):
                 yield _SEARCHING
@@ -58,7 +55,7 @@ class CoatingReader:
                 if look.decoded or guess.score >= _UNMISTAKABLE:
                     yield _sighting(scene.pyramid, look)
                 if look.decoded:
-                    taken.append(quad_of(mesh).astype(np.float32))
+                    taken.append(mesh)
                     break
 
 
@@ -73,44 +70,6 @@ def examine(pyramid: Pyramid, mesh: Mesh, guess: Guess) -> Task[Look]:
             break
         mesh = aligned(mesh, grid, evidence, first=attempt % 3 == 0)
     return look
-
-
-def _searches(scene: Scene, taken: list[Array]) -> Iterator[tuple[Mesh, bool, range]]:
-    """Every place for a short code; then, unless one was found, the likeliest for a long one."""
-    large = []
-    for mesh, flat in _meshes(scene, taken):
-        yield mesh, flat, _SHORT
-        if side_lengths(quad_of(mesh)).max() > _LONG[0] * LEAST_BLOCK_PIXELS:
-            large.append((mesh, flat))
-    for kind in () if taken else (True, False):
-        meshes = [mesh for mesh, flat in large if flat == kind]
-        yield from ((mesh, kind, _LONG) for mesh in meshes[: None if kind else _MOST_LONG_SEARCHES])
-
-
-def _meshes(scene: Scene, taken: list[Array]) -> Iterator[tuple[Mesh, bool]]:
-    """Where a texture may be, and whether it is flat there. Nothing is offered twice,
-    nor where a message has been read."""
-    offered: list[Array] = []
-
-    def is_free(quad: Array) -> bool:
-        middle = quad.mean(axis=0).tolist()
-        return all(cv2.pointPolygonTest(other, middle, False) < 0 for other in taken)
-
-    def candidates() -> Iterator[tuple[Mesh, bool]]:
-        for region in scene.regions:
-            yield flat_mesh(np.array(region.corners)), True
-        if taken:
-            return
-        for quad in filter(is_free, [*scene.outlines(), *scene.quiet_outlines()]):
-            meshes = traced(scene.pyramid, quad) + [flat_mesh(quad)] * scene.by_hand
-            yield from ((mesh, False) for mesh in meshes)
-
-    for mesh, flat in candidates():
-        quad = quad_of(mesh)
-        alike = 0.002 * side_lengths(quad).min()
-        if is_free(quad) and all(np.abs(quad - other).max() > alike for other in offered):
-            offered.append(quad)
-            yield mesh, flat
 
 
 def _picture(pyramid: Pyramid, mesh: Mesh, blocks: int) -> Array:

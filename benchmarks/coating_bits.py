@@ -1,0 +1,84 @@
+"""Raw bit errors, before any correction, in simulated photos of framed coatings."""
+
+import argparse
+from unittest import mock
+
+import numpy as np
+
+import texstudio
+from benchmarks import cameras
+from benchmarks.common import header, in_parallel, materials, row
+from texstudio.engines.coating import code
+from texstudio.engines.coating.components import DOT_BLUR, blurred, component_of
+from texstudio.engines.coating.layout import RING, Grid
+from texstudio.engines.coating.reading import reader
+from texstudio.engines.contract import finish
+from texstudio.message.envelope import Message, seal
+from texstudio.reading.decode import Decoder
+
+LEVELS = ("file", "scan", "phone", "harsh")
+
+
+def wrong_shares(image, made, signs):
+    """By our reader once it has aligned its mesh, and by equation 1 on the very same pixels.
+
+    The code is kept from decoding, which would end the alignment early.
+    """
+    grid, looks, weigh = Grid(*made.figures["blocks"]), [], reader.weigh
+
+    def noted(plane, tried):
+        evidence = weigh(plane, tried)
+        if tried == grid:
+            looks.append((plane, evidence.values))
+        return evidence
+
+    def first_outline(scene, taken):
+        for search in searches(scene, taken):
+            if looks:
+                return
+            yield search
+
+    searches = reader.searches
+    with (
+        mock.patch.multiple(reader, weigh=noted, searches=first_outline),
+        mock.patch.object(code, "decode", return_value=None),
+    ):
+        finish(Decoder.of("coat", None).read(image))
+    if not looks:
+        return np.nan, np.nan
+    plane, values = looks[-1]
+    plane = component_of(plane, made.figures["component"])
+    if made.recipe.settings["method"] == "blend":
+        plane = blurred(plane, DOT_BLUR)
+    centres = plane[*grid.centres.T[::-1]].repeat(len(RING))
+    literal = np.where(plane[*grid.dots.T[::-1]] >= centres, 1, -1)
+    data = grid.pilots == 0
+    return (values * signs <= 0)[data].mean(), (literal != signs)[data].mean()
+
+
+def trial(job):
+    method, length, number, seed = job
+    message = np.random.default_rng(seed).bytes(length)
+    made = texstudio.coat(
+        materials()[number], message=message, seed=seed, method=method, frame=True
+    )
+    signs = code.signs_for(seal(Message(message), seed), Grid(*made.figures["blocks"]))
+    images = [made.image] + [cameras.photo(made.image, 97 * number + seed, k) for k in LEVELS[1:]]
+    return [wrong_shares(image, made, signs) for image in images]
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--seeds", type=int, default=2, help="for each material")
+    each = [(n, seed) for n in range(len(materials())) for seed in range(parser.parse_args().seeds)]
+    rows = [(method, length) for method in ("dots", "blend") for length in (25, 100)]
+    results = in_parallel(trial, [(*setting, *one) for setting in rows for one in each])
+    header("Method", "Bytes", *LEVELS, "Not located")
+    for setting in rows:
+        shares = np.array([next(results) for _ in each])
+        cells = (f"{ours:.1%} / {literal:.1%}" for ours, literal in np.nanmean(shares, axis=0))
+        row(*setting, *cells, np.isnan(shares[..., 0]).sum())
+
+
+if __name__ == "__main__":
+    main()
