@@ -2,20 +2,22 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, islice
 
 import numpy as np
 
 from texstudio.engines.coating.layout import Grid
 from texstudio.imaging.pixels import Array
 from texstudio.message import turbo
-from texstudio.message.envelope import Envelope, parse, sealed_size
+from texstudio.message.envelope import Envelope, parse, sealed_size, stated_size
 from texstudio.message.randomness import keyed_bytes, keyed_order
 
 DOTS_A_BYTE = {"low": 16, "medium": 21, "high": 32}
 """At the least, for each level of protection."""
 _RUNGS = (16, 18, 21, 24, 28)
 """The dots a byte that a texture may use: these, and their doubles without end."""
+_MOST_GUESSES = 200
+"""This bounds the odds of a false message. A wrong length is mostly given up after two."""
 
 
 @dataclass(frozen=True)
@@ -42,12 +44,11 @@ def decode(values: Array, grid: Grid) -> Decoded | None:
     """`values` are the dots' evidence: above 0 for a likely 1, and 0 where nothing was seen."""
     places, whitening = _scatter(grid)
     received = values[places] * whitening
-    for size in _sizes(grid):
-        for data in turbo.decode(received, size):
-            if envelope := parse(data):
-                sealed = data[: sealed_size(len(envelope.body), locked=False)]
-                signs = _signs(sealed.ljust(size, b"\0"), grid)
-                return Decoded(envelope, signs, 8 * size / grid.data_dots)
+    guesses = (data for size in _sizes(grid) for data in turbo.decode(received, size))
+    for data in islice(guesses, _MOST_GUESSES):
+        if envelope := parse(data):
+            sealed = data[: stated_size(data)].ljust(len(data), b"\0")
+            return Decoded(envelope, _signs(sealed, grid), 8 * len(data) / grid.data_dots)
     return None
 
 

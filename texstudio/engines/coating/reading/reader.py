@@ -20,7 +20,7 @@ from texstudio.imaging.quads import side_lengths
 
 _WORTH_A_TRY, _UNMISTAKABLE = 5.1, 7.0
 """Pilots' scores."""
-_MOST_TRIES, _ALIGNMENTS = 16, 6
+_MOST_TRIES, _ALIGNMENTS = 12, 6
 """These bound the candidates for one image, and so the odds of a false message."""
 _OVERHEAD = 1.2
 """The code needs this many bits of information for each bit of data."""
