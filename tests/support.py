@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from texstudio import Placed, Rule, Symmetry, Tile, Tileset, load_tileset
+from texstudio import Placed, Rule, Symmetry, Tile, Tileset, load_exemplar, load_tileset
 from texstudio.engines.contract import Pace, finish
 from texstudio.engines.tiles.dense.carrier import lay_out_dense
 from texstudio.engines.tiles.layout import lay_out
@@ -94,3 +94,7 @@ def solve(tileset, size, seed=0, *, envelope=None, by_entropy=False, subset=None
     else:
         wave, _ = finish(lay_out_dense(problem, envelope, seed, Pace()))
     return labels_of(wave, problem.rules)
+
+
+def material(name):
+    return load_exemplar(name).pixels

@@ -8,11 +8,13 @@ import pytest
 
 import texstudio
 from tests import oracles
+from tests.engines.coating.oracles import read_painted
 from texstudio.engines.registry import ENGINES
 from texstudio.tileset.library import add_to_library
 
 GOLDEN = Path(__file__).parent / "golden"
 MESSAGES = json.loads((GOLDEN / "messages.json").read_text())
+COATINGS = json.loads((GOLDEN / "coatings.json").read_text())
 TILESET = texstudio.load_tileset(GOLDEN / "Golden.tileset")
 
 
@@ -37,3 +39,15 @@ def test_the_recipe_finds_its_tileset_and_makes_the_same_pixels(name):
         message=MESSAGES[name]["text"], password=MESSAGES[name]["password"], **settings
     )
     assert np.array_equal(texstudio.load_image(made.image), texstudio.load_image(GOLDEN / name))
+
+
+@pytest.mark.parametrize("name", COATINGS)
+def test_coatings_read_and_their_recipes_open(name):
+    text, password = COATINGS[name]["text"], COATINGS[name]["password"]
+    assert texstudio.decode(GOLDEN / name, password=password).text == text
+    settings = vars(ENGINES["coat"].restore(texstudio.read_recipe(GOLDEN / name)))
+    made = texstudio.coat(message=text, password=password, **settings)
+    image = texstudio.load_image(GOLDEN / name)
+    assert made.image.shape == image.shape
+    if settings["method"] == "dots":
+        assert read_painted(image, *made.figures["blocks"], password) == text.encode()

@@ -165,3 +165,15 @@ def test_without_a_display_the_window_is_refused_in_words(run, monkeypatch):
         monkeypatch.delenv(name)
     run(code=2)
     assert "no display" in run.errors
+
+
+def test_coat_takes_its_flags_and_needs_no_exemplar_to_be_read(run):
+    flags = "--crop 0,0,128,128 --size 300x240 --method dots --order random --component y --frame"
+    (made,) = run("coat", "cork", "-o", "c.png", "--message", "hé", *flags.split(), "--json")
+    assert {"output", "seed", "seconds", "capacity_bytes"} <= made.keys()
+    assert (made["size"], texstudio.load_image("c.png").shape) == ([300, 240], (252, 312, 3))
+    (read,) = run("decode", "c.png", "--json")
+    assert (read["text"], read["engine"]) == ("hé", "coat")
+    assert read["corners"] == [[6, 6], [306, 6], [306, 246], [6, 246]]
+    run("coat", "cork", "-o", "c.png", "--crop", "1,2,3", code=2)
+    assert "40,10,256,256" in run.errors

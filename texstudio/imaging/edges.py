@@ -19,7 +19,7 @@ _REACH = 40
 """How far from the outline an edge is looked for, in pixels at the working size."""
 _SEGMENTS = 20
 _LINE = _WORKING_SIDE / LINES_A_SIDE
-_LEAST_RIDGE = 0.12
+_LEAST_RIDGE = 0.3
 """A frame's line is at least this deep, for an edge of depth 1."""
 _FIRM = 50.0**2
 """A traced edge is good to a fiftieth of a cell."""
@@ -68,7 +68,12 @@ def traced(pyramid: Pyramid, quad: Array) -> list[Mesh]:
     if np.median(np.divide(lines, np.add(depths, 1))) > _LEAST_RIDGE:
         found.insert(0, tuple(ridge + 1.5 * _LINE for ridge in ridges))
     outlines = (_outline(curves, size, to_photo) for curves in found)
-    return [_mesh_along(points) for points in outlines if _is_convex(points[:, 0])]
+    strays = 2 * _REACH * sides.max() / _WORKING_SIDE
+    return [
+        _mesh_along(points)
+        for points in outlines
+        if _is_convex(points[:, 0]) and np.linalg.norm(points[:, 0] - quad, axis=1).max() < strays
+    ]
 
 
 def _profile(picture: Array) -> Array:

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count, islice
+from itertools import count
 
 import numpy as np
 
@@ -16,8 +16,6 @@ DOTS_A_BYTE = {"low": 16, "medium": 21, "high": 32}
 """At the least, for each level of protection."""
 _RUNGS = (16, 18, 21, 24, 28)
 """The dots a byte that a texture may use: these, and their doubles without end."""
-_MOST_GUESSES = 200
-"""This bounds the odds of a false message. A wrong length is mostly given up after two."""
 
 
 @dataclass(frozen=True)
@@ -36,19 +34,23 @@ def room(grid: Grid, protection: str) -> int:
 
 def signs_for(envelope: bytes, grid: Grid) -> Array:
     """1 for each dot that must be above its surroundings, -1 for each that must be below."""
-    size = min(size for size in _sizes(grid) if size >= len(envelope))
-    return _signs(envelope.ljust(size, b"\0"), grid)
+    places, whitening = _scatter(grid)
+    bits = turbo.encode(envelope.ljust(_padded(len(envelope), grid), b"\0"), len(places))
+    signs = grid.pilots.copy()
+    signs[places] = (2 * bits.astype(np.int8) - 1) * whitening
+    return signs
 
 
 def decode(values: Array, grid: Grid) -> Decoded | None:
     """`values` are the dots' evidence: above 0 for a likely 1, and 0 where nothing was seen."""
     places, whitening = _scatter(grid)
     received = values[places] * whitening
-    guesses = (data for size in _sizes(grid) for data in turbo.decode(received, size))
-    for data in islice(guesses, _MOST_GUESSES):
-        if envelope := parse(data):
-            sealed = data[: stated_size(data)].ljust(len(data), b"\0")
-            return Decoded(envelope, _signs(sealed, grid), 8 * len(data) / grid.data_dots)
+    for size in _sizes(grid):
+        for data in turbo.decode(received, size):
+            length = stated_size(data) or 0
+            # Each length has one padding, so trying them all adds no odds of a false message.
+            if 0 < length <= size and _padded(length, grid) == size and (envelope := parse(data)):
+                return Decoded(envelope, signs_for(data[:length], grid), 8 * size / grid.data_dots)
     return None
 
 
@@ -64,11 +66,8 @@ def _sizes(grid: Grid) -> Iterator[int]:
                 yield (last := size)
 
 
-def _signs(data: bytes, grid: Grid) -> Array:
-    places, whitening = _scatter(grid)
-    signs = grid.pilots.copy()
-    signs[places] = (2 * turbo.encode(data, len(places)).astype(np.int8) - 1) * whitening
-    return signs
+def _padded(length: int, grid: Grid) -> int:
+    return min(size for size in _sizes(grid) if size >= length)
 
 
 def _scatter(grid: Grid) -> tuple[Array, Array]:

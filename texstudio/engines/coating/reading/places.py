@@ -36,7 +36,7 @@ def searches(scene: Scene, taken: list[Mesh]) -> Iterator[tuple[Mesh, bool, rang
         large = scene.by_hand or _side(mesh) > _LEAST_SHARE * min(scene.pyramid.size)
         if flat:
             regions.append(mesh)
-        elif large and not any(_holds(mesh, quad_of(other)) for other in outlines):
+        elif large and not any(_is_sheet_of(mesh, other) for other in outlines):
             outlines.append(mesh)
     del outlines[_MOST_CLOSE_LOOKS:]
     further = chain(
@@ -70,6 +70,11 @@ def _places(scene: Scene, taken: list[Mesh]) -> Iterator[tuple[Mesh, bool]]:
         if is_free(quad) and (flat or all(np.abs(quad - other).max() > alike for other in offered)):
             offered += [] if flat else [quad]
             yield mesh, flat
+
+
+def _is_sheet_of(mesh: Mesh, other: Mesh) -> bool:
+    """Around it by more than a frame would be."""
+    return _side(mesh) > 1.1 * _side(other) and _holds(mesh, quad_of(other))
 
 
 def _holds(mesh: Mesh, points: Array) -> bool:

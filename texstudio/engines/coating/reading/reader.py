@@ -1,7 +1,7 @@
 """From a scene to its coated textures: outline, block count, alignment, evidence, code."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -52,6 +52,8 @@ class CoatingReader:
                 if (tries := tries + 1) > _MOST_TRIES:
                     return
                 look = yield from examine(scene.pyramid, mesh, guess)
+                if look.decoded and not flat:
+                    look = _settled(scene.pyramid, look, look.decoded)
                 if look.decoded or guess.score >= _UNMISTAKABLE:
                     yield _sighting(scene.pyramid, look)
                 if look.decoded:
@@ -70,6 +72,14 @@ def examine(pyramid: Pyramid, mesh: Mesh, guess: Guess) -> Task[Look]:
             break
         mesh = aligned(mesh, grid, evidence, first=attempt % 3 == 0)
     return look
+
+
+def _settled(pyramid: Pyramid, look: Look, decoded: code.Decoded) -> Look:
+    """Aligned once more, with every dot known, so that what is reported is the photo's doing."""
+    known = replace(look.evidence, expected=decoded.signs)
+    mesh = aligned(look.mesh, look.grid, known, first=False)
+    evidence = weigh(straightened(pyramid, mesh, look.grid.plane), look.grid)
+    return Look(mesh, look.grid, evidence, decoded)
 
 
 def _picture(pyramid: Pyramid, mesh: Mesh, blocks: int) -> Array:

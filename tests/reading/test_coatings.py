@@ -1,0 +1,135 @@
+"""Coatings in files and in simulated photos, read with nothing given."""
+
+import io
+from functools import cache
+from unittest import mock
+
+import numpy as np
+import pytest
+from PIL import Image
+
+import texstudio
+from tests.support import material, random_bytes
+from texstudio.engines.contract import finish
+from texstudio.imaging import camera, damage
+from texstudio.imaging.frame import add_frame
+from texstudio.imaging.pixels import orient
+from texstudio.reading.decode import Decoder
+
+MESSAGE = random_bytes(25)
+
+
+@cache
+def coated(name="Oak", method="blend", size=None):
+    return texstudio.coat(name, message=MESSAGE, method=method, size=size, seed=1).image
+
+
+def photo(image, level="phone", seed=1, covered=0):
+    return camera.photograph(Image.fromarray(image), camera.LEVELS[level], seed, covered)
+
+
+def read(image, corners=None):
+    return finish(Decoder.of("coat", None).read(image, corners=corners))
+
+
+@pytest.mark.parametrize("orientation", range(8))
+def test_any_orientation_reads_and_the_corners_start_at_the_textures_own(orientation):
+    image = coated(size=(400, 300))
+    reading = read(orient(image, orientation))
+    assert reading.data == MESSAGE
+    marks = np.zeros((300, 400))
+    marks[0, 0] = 1
+    y, x = np.argwhere(orient(marks, orientation))[0]
+    assert reading.corners[0] == pytest.approx((x, y), abs=1.5)
+
+
+@pytest.mark.parametrize(
+    "harm",
+    [
+        lambda image: damage.recompress(image, 30),
+        lambda image: damage.rescale(image, 0.5),
+        lambda image: damage.cover(image, 0.15, 1),
+        lambda image: np.pad(
+            damage.rescale(image, 0.83), ((40, 9), (70, 200), (0, 0)), constant_values=240
+        ),
+        lambda image: add_frame(image).repeat(3, 0).repeat(3, 1),
+        lambda image: image[..., 1],
+    ],
+    ids=["JPEG", "halved", "covered", "screenshot", "framed and enlarged", "grey"],
+)
+def test_altered_files_read(harm):
+    assert read(harm(coated())).data == MESSAGE
+
+
+@pytest.mark.parametrize("method", ["blend", "dots"])
+@pytest.mark.parametrize(("level", "framed"), [("phone", False), ("harsh", True)])
+def test_photos_read_through_the_whole_decoder(level, framed, method):
+    image = coated("Cork", method)
+    data, corners = photo(add_frame(image) if framed else image, level)
+    reading = texstudio.decode(data)
+    assert (reading.data, reading.engine) == (MESSAGE, "coat")
+    assert np.abs(np.subtract(reading.corners, corners)).max() < 25
+    assert 0 <= reading.correction_used < 1
+
+
+@pytest.mark.parametrize("number", range(7))
+def test_real_materials_hold_100_bytes_within_512_pixels(number, corpus):
+    path = sorted((corpus / "textures").iterdir())[number]
+    made = texstudio.coat(path, message=random_bytes(100), seed=number)
+    assert max(made.image.shape) <= 512 and not made.notes
+    assert read(photo(made.image, seed=number)[0]).data == random_bytes(100)
+
+
+def test_a_long_message_and_a_banner_read_from_photos():
+    long = texstudio.coat("Granite", message=random_bytes(650), block=16, seed=1).image
+    assert read(photo(long, "scan")[0]).data == random_bytes(650)
+    assert read(photo(coated("Granite", size=(600, 200)))[0]).data == MESSAGE
+
+
+def test_a_hard_shadow_and_a_print_cut_to_its_edge_read():
+    data, corners = photo(coated())
+    pixels = texstudio.load_image(data).copy()
+    pixels[:, int(np.mean(corners, axis=0)[0]) :] //= 2
+    assert read(pixels).data == MESSAGE
+    with mock.patch.object(camera, "MARGIN", 0):
+        assert read(photo(coated())[0]).data == MESSAGE
+
+
+def test_two_in_one_photo_both_read():
+    other = texstudio.coat("Granite", message="second", size=(311, 311), seed=1).image
+    sheet = np.hstack([coated(), np.full((311, 70, 3), 255, np.uint8), other])
+    reading = read(photo(sheet, "scan")[0])
+    assert {each.data for each in (reading, *reading.others)} == {MESSAGE, b"second"}
+
+
+def test_marked_corners_find_a_label_on_the_material_itself():
+    board = texstudio.coat("Oak", size=(700, 600), seed=2).image.copy()
+    board[100:411, 200:511] = coated()
+    assert read(board, [(203, 98), (509, 103), (513, 413), (198, 409)]).data == MESSAGE
+
+
+def test_a_mostly_hidden_code_is_seen_but_gives_no_message():
+    image = texstudio.coat("Granite", message=random_bytes(100), seed=1).image.copy()
+    image[:, 220:] = np.tile(material("Granite"), (2, 1, 1))[:500, :280]
+    reading = read(image)
+    assert reading.status == "none" and "18x18 blocks" in reading.reason
+
+
+@pytest.mark.parametrize("shape", [(1, 1), (5, 900), (40, 40), (700, 500)])
+def test_blank_and_noisy_images_are_no_message(shape):
+    noise = np.random.default_rng(0).integers(0, 256, (*shape, 3), np.uint8)
+    assert [read(image).status for image in (noise, noise * 0)] == ["none", "none"]
+
+
+def test_a_plain_texture_is_no_message():
+    plain = texstudio.coat("Tweed", size=(311, 311), seed=1).image
+    for image in (plain, photo(plain, "harsh")[0]):
+        assert (read(image).status, read(image).sighting) == ("none", None)
+
+
+def test_the_stress_test_takes_a_coating(brief_ordeals):
+    file = io.BytesIO()
+    Image.fromarray(coated("Granite")).save(file, "PNG")
+    report = texstudio.stress(file.getvalue(), trials=1)
+    assert set(report.rates.values()) == {(1.0,)}
+    assert "exemplar" in report.verdict and "tiles" not in report.verdict
