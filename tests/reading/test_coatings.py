@@ -102,6 +102,15 @@ def test_two_in_one_photo_both_read():
     assert {each.data for each in (reading, *reading.others)} == {MESSAGE, b"second"}
 
 
+def test_tiles_and_a_coating_in_one_photo_both_read():
+    tiles = texstudio.tiles("Ribbons", message="tiles", seed=1).image
+    tiles = np.asarray(Image.fromarray(tiles).resize((622, 622), Image.Resampling.LANCZOS))
+    gap = np.full((622, 140, 3), 255, np.uint8)
+    sheet = np.hstack([coated("Granite").repeat(2, 0).repeat(2, 1), gap, tiles])
+    reading = texstudio.decode(photo(sheet, "scan")[0])
+    assert [each.data for each in (reading, *reading.others)] == [b"tiles", MESSAGE]
+
+
 def test_marked_corners_find_a_label_on_the_material_itself():
     board = texstudio.coat("Oak", size=(700, 600), seed=2).image.copy()
     board[100:411, 200:511] = coated()

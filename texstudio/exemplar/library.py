@@ -2,6 +2,7 @@
 
 import os
 import re
+from contextlib import suppress
 from itertools import count
 from pathlib import Path
 
@@ -21,7 +22,9 @@ def named_exemplars() -> dict[str, Path]:
         path.stem: path
         for folder in (bundled("resources") / "exemplars", library_folder() / "exemplars")
         for path in sorted(folder.glob("*"))
-        if path.suffix.lower() in IMAGE_SUFFIXES and not path.name.startswith(".")
+        if path.suffix.lower() in IMAGE_SUFFIXES
+        and not path.name.startswith(".")
+        and path.is_file()
     }
 
 
@@ -67,8 +70,9 @@ def keep_snapshot(exemplar: Exemplar) -> None:
 
 def find_exemplar(name: str, fingerprint: str) -> Exemplar | None:
     for path in filter(None, (_snapshot(fingerprint), *named_exemplars().values())):
-        if fingerprint_of(read_file(path, _MOST_BYTES)) == fingerprint:
-            return _read(path, name)
+        with suppress(InputError):
+            if fingerprint_of(read_file(path, _MOST_BYTES)) == fingerprint:
+                return _read(path, name)
     return None
 
 

@@ -2,25 +2,54 @@
 
 from collections.abc import Iterator, Sequence
 from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from itertools import chain
+
+import numpy as np
 
 from texstudio.engines.contract import Frame, Reader, Scene, Sighting
 
+_COMPARABLE = 0.4
+"""An outline with this share of a found texture's area may be another texture."""
+
 
 def race(readers: Sequence[Reader], scene: Scene) -> Iterator[Sighting | Frame]:
-    """Their events until one finds a message. That one alone then looks for more."""
-    if len(readers) == 1:
-        yield from readers[0].read(scene)
+    """Frames as they come, then the sightings in the readers' order.
+
+    Once a reader has finished with a message, the others go on only if the image seems to hold
+    another texture.
+    """
+    searches = [reader.read(scene) for reader in readers]
+    if len(searches) == 1:
+        yield from searches[0]
         return
-    with ThreadPoolExecutor(len(readers), "reader") as pool:
-        searches = [reader.read(scene) for reader in readers]
-        running = {pool.submit(next, search, None): search for search in searches}
+    seen: list[list[Sighting]] = [[] for _ in searches]
+    with ThreadPoolExecutor(len(searches), "reader") as pool:
+        running = {pool.submit(next, search, None): k for k, search in enumerate(searches)}
         while running:
-            for step in wait(running, return_when=FIRST_COMPLETED).done:
-                search = running.pop(step)
-                if (event := step.result()) is None:
-                    continue
+            step = wait(running, return_when=FIRST_COMPLETED).done.pop()
+            number, event = running.pop(step), step.result()
+            if event is None:
+                read = [sighting for sighting in seen[number] if sighting.envelope]
+                if read and not _holds_more(scene, read):
+                    break
+                continue
+            if isinstance(event, Sighting):
+                seen[number].append(event)
+            else:
                 yield event
-                if isinstance(event, Sighting) and event.envelope:
-                    yield from search
-                    return
-                running[pool.submit(next, search, None)] = search
+            running[pool.submit(next, searches[number], None)] = number
+    yield from chain.from_iterable(seen)
+
+
+def _holds_more(scene: Scene, sightings: Sequence[Sighting]) -> bool:
+    import cv2  # slow to import
+
+    found = [np.array(sighting.corners, np.float32) for sighting in sightings]
+    least = _COMPARABLE * min(map(cv2.contourArea, found))
+    if sum(map(cv2.contourArea, found)) + least > np.prod(scene.pyramid.size):
+        return False
+    return any(
+        cv2.contourArea(quad) >= least
+        and all(cv2.intersectConvexConvex(quad, other)[0] < least / 4 for other in found)
+        for quad in scene.outlines()
+    )

@@ -44,6 +44,11 @@ def test_the_capacity_fits_exactly_and_the_size_offered_is_the_smallest(protecti
         coat(capacity + 1, (side - 1, side - 1))
 
 
+@pytest.mark.parametrize("size", [(1000, 148), (175, 700), (512, 512)])
+def test_a_short_message_reads_from_any_shape_with_room_to_spare(size):
+    assert texstudio.decode(texstudio.coat(PIECE, message="hi", size=size).image).text == "hi"
+
+
 def test_a_message_that_no_size_holds_is_told_the_most():
     with pytest.raises(MessageTooLong, match=r"4096x4096 pixels hold 5,.*Shorten") as error:
         texstudio.coat(PIECE, message=random_bytes(6000))
@@ -110,6 +115,7 @@ def test_a_texture_that_does_not_read_back_is_tried_harder_and_never_given_out(m
         ({"crop": (0, 0, 50)}, "left, top, width and height"),
         ({"shrink": 4}, "once it is shrunk"),
         ({"block": 5}, "12 or more"),
+        ({"method": "dots", "window": 15, "shrink": 2}, "Use 12 or less"),
         ({"region": 6}, "odd"),
         ({"method": "quilt"}, "one of blend, dots"),
     ],
@@ -126,7 +132,7 @@ def test_bad_settings_are_named(settings, words):
 )
 def test_any_shapes_give_exactly_the_size(exemplar, size, periodic, method):
     piece = material("Cork")[: exemplar[0], : exemplar[1]]
-    image = texstudio.coat(piece, size=size, periodic=periodic, method=method, window=15).image
+    image = texstudio.coat(piece, size=size, periodic=periodic, method=method, window=8).image
     assert image.shape == (size[1], size[0], 3)
     assert np.abs(image.mean(axis=(0, 1)) - piece.mean(axis=(0, 1))).max() < 25
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import count
+from itertools import count, zip_longest
 
 import numpy as np
 
@@ -45,9 +45,10 @@ def decode(values: Array, grid: Grid) -> Decoded | None:
     """`values` are the dots' evidence: above 0 for a likely 1, and 0 where nothing was seen."""
     places, whitening = _scatter(grid)
     received = values[places] * whitening
-    for size in _sizes(grid):
-        for data in turbo.decode(received, size):
-            length = stated_size(data) or 0
+    # Round by round, since the right length mostly needs one and a wrong one may take them all.
+    for guesses in zip_longest(*(turbo.decode(received, size) for size in _sizes(grid))):
+        for data in filter(None, guesses):
+            length, size = stated_size(data) or 0, len(data)
             # Each length has one padding, so trying them all adds no odds of a false message.
             if 0 < length <= size and _padded(length, grid) == size and (envelope := parse(data)):
                 return Decoded(envelope, signs_for(data[:length], grid), 8 * size / grid.data_dots)

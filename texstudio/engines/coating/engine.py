@@ -13,7 +13,7 @@ class CoatEngine(Engine[CoatParameters]):
     title = "Coating"
     summary = "Grow wood, stone or cloth from a picture of it."
     size_unit = "pixels"
-    advice = "More strength, more protection, a shorter message or a bolder exemplar would help."
+    advice = "More protection, a shorter message, a bolder exemplar or a stronger blend would help."
     parameters = CoatParameters
     sources = ExemplarSources()
 

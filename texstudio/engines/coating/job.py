@@ -24,7 +24,7 @@ class Job:
     size: Size
     payload: Payload | None
     effort: float = 1.0
-    """Above 1, the dots are made that much bolder."""
+    """Above 1, a blend's dots are made that much bolder."""
 
     @property
     def seed(self) -> int:

@@ -172,7 +172,12 @@ class CoatParameters(Parameters):
         super().__post_init__()
         if not isinstance(self.exemplar, Exemplar):
             raise InputError(f"exemplar is {self.exemplar!r}; open it with load_exemplar first.")
-        self.exemplar.check(self.crop, self.shrink)
+        (_, _, *sides), shrink = self.exemplar.check(self.crop, self.shrink)
+        if self.method == "dots" and self.window > (most := min(sides) // shrink // 4):
+            raise InputError(
+                f"window is {self.window}, which leaves too few places to copy from in so small "
+                f"an exemplar. Use {most} or less."
+            )
         if 0 < self.block < LEAST_BLOCK:
             raise InputError(f"block is {self.block}; it must be 0, or {LEAST_BLOCK} or more.")
         if self.region % 2 == 0:

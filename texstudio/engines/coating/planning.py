@@ -90,7 +90,8 @@ def plan_for(parameters: CoatParameters, sample: Pixels, message: Message) -> Pl
     wanted = min(offered / ease, _BOLDEST * (1 if name == "y" else _CHROMA_COST))
     margin = min(max(wanted, _LEAST_SHARE * offered, masked(name)), _MOST_SHARE * offered)
     margin = max(margin, _FAINT) * parameters.strength / 100
-    notes = _warnings(planes[name], margin * ease / offered)
+    boldness = margin / offered if parameters.method == "blend" else _MOST_SHARE
+    notes = _warnings(planes[name], boldness * ease)
     return Plan(size, grid, name, margin, capacity, notes)
 
 
@@ -126,7 +127,7 @@ def _fit(parameters: CoatParameters, block: int, message: Message) -> tuple[Size
     length = byte_count(packed) + " when compressed" * (packed < len(message.data))
     held = f"hold {capacity:,}" if capacity else "are too few for any"
     remedy = f"It fits in {smallest[0]}x{smallest[1]}" if smallest else "Shorten it"
-    if smallest and block > LEAST_BLOCK:
+    if block > LEAST_BLOCK:
         remedy += f", or try blocks smaller than {block} pixels"
     raise MessageTooLong(
         f"The message is {length}, and {size[0]}x{size[1]} pixels {held}. {remedy}.",
@@ -160,7 +161,7 @@ def _warnings(plane: Array, strength: float) -> tuple[str, ...]:
     if strength < 0.6:
         notes.append(
             "The code is faint for its length, so it will need a sharp, close photo. "
-            "A shorter message, more strength or an exemplar with more contrast would help."
+            "A shorter message or an exemplar with more contrast would help."
         )
     return tuple(notes)
 

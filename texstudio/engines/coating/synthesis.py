@@ -34,7 +34,7 @@ from texstudio.imaging.pyramid import Pyramid
 from texstudio.message.envelope import Message, parse, seal
 
 METHODS = {"blend": blend, "dots": coat_dots}
-_EFFORTS = {"blend": (1.0, 1.6, 2.5), "dots": (1.0, 1.6)}
+_EFFORTS = {"blend": (1.0, 1.6, 2.5), "dots": (1.0,)}
 """A texture that does not give its message back is made again, this many times as boldly."""
 _MOST_CORRECTION = 0.7
 """The most of the error correction that the texture itself may use: the rest is the camera's."""
@@ -83,13 +83,14 @@ def synthesize(
 def _embed(
     job: Job, plan: Plan, envelope: bytes, pace: Pace
 ) -> Task[tuple[Pixels, tuple[str, ...]]]:
-    method = job.parameters.method
+    method, readable = job.parameters.method, []
     for effort in _EFFORTS[method]:
         image = yield from METHODS[method](dataclasses.replace(job, effort=effort), pace)
-        used = yield from _correction_used(job.size, envelope, image)
-        if used is not None and used <= _MOST_CORRECTION:
-            return image, plan.notes
-    if used is None:
+        if (used := (yield from _correction_used(job.size, envelope, image))) is not None:
+            if used <= _MOST_CORRECTION:
+                return image, plan.notes
+            readable.append((used, image))
+    if not readable:
         other = "the blend method" if method == "dots" else "a shorter message"
         raise InputError(
             f"{job.parameters.exemplar.name} cannot carry this message: its own pattern drowns the "
@@ -98,7 +99,7 @@ def _embed(
     weak = (
         "The exemplar's own pattern uses up most of the error correction. Test it before printing."
     )
-    return image, (*plan.notes, weak)
+    return min(readable, key=lambda attempt: attempt[0])[1], (*plan.notes, weak)
 
 
 def holds_envelope(size: Size, envelope: bytes, image: Pixels) -> Task[bool]:

@@ -15,9 +15,12 @@ from texstudio.engines.contract import Frame, Pace, Task
 from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.message.randomness import random_state
 
-_PASSES = ((2, 2), (4, 30), (6, 200))
+_PASSES = ((4, 6), (5, 30), (6, 200))
 """From the finest level up: the sweeps, and the random places that a patch tries in each. Coarser
 levels are left to the quilt, since their patches would put straight lines out of true."""
+_FADE, _SHARPNESS = 4, 3
+"""At the two finest levels, the first sweeps match patches that fade out over this many more
+pixels. A hard seam would stay, since the patch on each side already matches its own half."""
 _QUILT_STEPS = 12
 _CODED_UNITS = (0.4, 1.4)
 """A level serves the code if a pixel of the code plane spans this many of its own. A coarser one
@@ -60,9 +63,16 @@ def blend(job: Job, pace: Pace) -> Task[Pixels]:
         patchwork = Patchwork(levels[level], job.size, level, job.parameters.periodic)
         patchwork.start(quilt, coarser)
         yield progress.frame("Enlarging", image)
-        image = yield from _refine(job, patchwork, quilt, image, constraints, progress)
+        coded = constraints if constraints and _serves(level, len(passes), constraints) else None
+        image = yield from _refine(job, patchwork, quilt, image, coded, progress)
     assert patchwork is not None
     return (yield from _finish(job, patchwork, image, constraints, progress))
+
+
+def _serves(level: int, levels: int, constraints: Constraints) -> bool:
+    """Where every level is too fine, the coarsest does its best."""
+    unit = constraints.unit / 2**level
+    return unit >= _CODED_UNITS[0] and (unit <= _CODED_UNITS[1] or level == levels - 1)
 
 
 def _refine(
@@ -79,18 +89,16 @@ def _refine(
     laid, landmarks = quilt.image(level).astype(np.float32), quilt.landmarks(level)
     blur = _ANCHOR_BLUR * (1 if level else 2) * len(above) / size[1]
 
-    def averaged(shown: Array) -> Task[Array]:
+    def averaged(shown: Array, rim: int) -> Task[Array]:
         yield progress.frame(stage, shown)
-        image = patchwork.average()
+        image = patchwork.average(rim=rim)
         yield progress.frame(stage, shown)
         drift = softened(above - resized(image, size_of(above)), blur, periodic)
         return image + enlarged(drift, size, periodic)
 
-    image = above.copy() if size_of(above) == size else (yield from averaged(above))
-    if constraints and _CODED_UNITS[0] <= constraints.unit / 2**level <= _CODED_UNITS[1]:
+    image = above.copy() if size_of(above) == size else (yield from averaged(above, _FADE))
+    if constraints:
         patchwork.constrain(constraints)
-    else:
-        constraints = None
     sweeps, leaps = _PASSES[level]
     for sweep in range(sweeps):
         if constraints:
@@ -100,7 +108,7 @@ def _refine(
         yield progress.frame(stage, image)
         for _ in patchwork.match(image, key, leaps):
             yield progress.frame(stage, image)
-        image = yield from averaged(image)
+        image = yield from averaged(image, _FADE * (sweep == 0 and level < 2))
         progress.step += 1
         progress.values["Mismatch"] = patchwork.mismatch
         yield progress.frame(stage, image)
@@ -114,8 +122,8 @@ def _finish(
     constraints: Constraints | None,
     progress: _Progress,
 ) -> Task[Pixels]:
-    """Each pixel takes its detail from the nearest patch alone, which averaging would blur."""
-    periodic, sharp = job.parameters.periodic, patchwork.average(sharpness=8)
+    """Each pixel takes its detail mostly from the nearest patch, since averaging blurs."""
+    periodic, sharp = job.parameters.periodic, patchwork.average(sharpness=_SHARPNESS)
     image = np.ascontiguousarray((sharp + softened(image - sharp, 1.5, periodic))[..., :3])
     yield progress.frame("Finishing", image)
     finest = _CODE_BAND * constraints.unit if constraints else FINEST

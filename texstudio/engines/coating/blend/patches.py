@@ -131,12 +131,12 @@ def vote(
     """Add every patch, by its weights across and down, to the lines from `first` up to `last`."""
     for row in range(len(field.ys)):
         y = field.ys[row]
-        for line in range(max(0, first - y), min(PATCH, last - y)):
+        for line in range(max(0, first - y), min(down.shape[1], last - y)):
             total, weight = sums[y + line], down[row, line]
             for column in range(len(field.xs)):
                 pixels, weights = source[field.origins[row, column, 1] + line], across[column]
                 there = np.uint64(CHANNELS * field.origins[row, column, 0])
                 here = np.uint64(CHANNELS * field.xs[column])
-                for k in range(_ROW):
+                for k in range(len(weights)):
                     share = weight * weights[k]
                     total[here + np.uint64(k)] += share * np.float32(pixels[there + np.uint64(k)])

@@ -96,21 +96,25 @@ class Patchwork:
             side_by_side(sweep, bands[start : start + at_once])
             yield
 
-    def average(self, sharpness: int = 2) -> Array:
-        """Each pixel from the patches over it; with more `sharpness`, more from the nearest."""
-        (width, height), field = self._size, self._field
-        taper = np.sin((np.arange(PATCH, dtype=np.float32) + 0.5) * np.pi / PATCH) ** sharpness
+    def average(self, sharpness: int = 1, rim: int = 0) -> Array:
+        """Each pixel from the patches over it; with more `sharpness`, more from the nearest.
+
+        With a `rim`, patches reach that much further on each side, and fade into one another.
+        """
+        (width, height), field, side = self._size, self._field, PATCH + 2 * rim
+        taper = np.sin((np.arange(side, dtype=np.float32) + 0.5) * np.pi / side) ** sharpness
         across, down = (
-            _shares(edges, taper, length)
+            _shares(edges, taper, length if self._periodic else length + side)
             for edges, length in zip(field[:2], self._size, strict=True)
         )
-        sums = np.zeros((height + PATCH, width + PATCH, CHANNELS), np.float32)
-        given = lines_of(self._source), field, across.repeat(CHANNELS, axis=1), down, lines_of(sums)
+        source = cv2.copyMakeBorder(self._source, rim, rim, rim, rim, cv2.BORDER_REFLECT)
+        sums = np.zeros((height + side, width + side, CHANNELS), np.float32)
+        given = lines_of(source), field, across.repeat(CHANNELS, axis=1), down, lines_of(sums)
         band = _STRIDE * _BAND_ROWS * 2
         side_by_side(lambda y: vote(*given, y, y + band), range(0, len(sums), band))
-        sums[:PATCH] += sums[height:]
-        sums[:, :PATCH] += sums[:, width:]
-        return sums[:height, :width]
+        if self._periodic:
+            sums = _wrapped(_wrapped(sums, height, rim).swapaxes(0, 1), width, rim).swapaxes(0, 1)
+        return sums[rim : rim + height, rim : rim + width]
 
     def _tolls(self) -> Array:
         (wide, high), origins = self._places, self._field.origins
@@ -133,6 +137,13 @@ def _edges(length: int, periodic: bool) -> Array:
 
 def _shares(edges: Array, taper: Array, length: int) -> Array:
     """`[patch, pixel]`: weights along one side, which come to 1 at every pixel."""
-    covered = (edges[:, None] + np.arange(PATCH)) % length
+    covered = (edges[:, None] + np.arange(len(taper))) % length
     totals = np.bincount(covered.ravel(), np.tile(taper, len(edges)))
     return (taper / totals[covered]).astype(np.float32)
+
+
+def _wrapped(sums: Array, length: int, start: int) -> Array:
+    """With every line outside `length` lines from `start` added to the one that it repeats."""
+    for line in (*range(start), *range(start + length, len(sums))):
+        sums[start + (line - start) % length] += sums[line]
+    return sums

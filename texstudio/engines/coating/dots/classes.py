@@ -42,9 +42,8 @@ def classify(component: Array, threshold: int, screening: float) -> Classes:
             f"with that threshold. {remedy}"
         )
     edges = np.hypot(*(cv2.Sobel(component, cv2.CV_32F, *order) for order in ((1, 0), (0, 1))))
-    lower, median, upper = (
-        screen(np.flatnonzero(each), edges.ravel(), screening) for each in members
-    )
+    lower, median, upper = map(np.flatnonzero, members)
+    lower, upper = (screen(each, edges.ravel(), screening) for each in (lower, upper))
     return Classes(lower, median, upper, chosen)
 
 

@@ -64,7 +64,7 @@ def paint_code(
     for sign, members in ((-1, classes.lower), (0, classes.median), (1, classes.upper)):
         picks[signs == sign] = members[(chance[signs == sign] * len(members)).astype(int)]
     origins = np.stack(np.divmod(picks, component.shape[1])[::-1], axis=1)
-    side = max(3, 2 * int(_DOT_SIDE * job.effort * grid.unit(job.size) / 2) + 1)
+    side = max(3, 2 * int(_DOT_SIDE * grid.unit(job.size) / 2) + 1)
     dots = grid.in_pixels(np.r_[grid.dots, grid.centres], job.size)
     coating.paint_dots(canvas, source, dots, origins, side)
 

@@ -11,7 +11,7 @@ from texstudio.threads import side_by_side
 SIMILAR = 3
 """The papers' k, to which they give no value."""
 _MOST_PAIRS, _PAIRS_A_FRAME = 6 * 10**8, 3 * 10**7
-"""Every pair is compared in an exemplar of up to about 110x110; in a larger, a random share."""
+"""Every pair is compared in an exemplar of up to about 160x160; in a larger, a random share."""
 _BAND_ROWS = 96
 
 

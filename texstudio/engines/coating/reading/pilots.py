@@ -72,7 +72,7 @@ def guesses(picture: Array, flat: bool, longest: range) -> Iterator[Guess]:
     wide, high = width / (across + 0.5), height / (down + 0.5)
     pitch = np.sqrt(wide * high)
     possible = (across * down >= LEAST_BLOCKS) & (pitch >= LEAST_BLOCK_PIXELS)
-    possible &= np.abs(np.log(wide / high)) <= math.log(stretch) + 0.5 / np.minimum(across, down)
+    possible &= np.abs(np.log(wide / high)) <= math.log(stretch) + 1 / np.minimum(across, down)
     possible &= np.isin(np.maximum(across, down), longest)
     scales = np.rint(_SCALES_AN_OCTAVE * np.log2(pitch))
     colours = cv2.transform(picture, YCBCR)

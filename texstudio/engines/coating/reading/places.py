@@ -9,10 +9,11 @@ import numpy as np
 from texstudio.engines.coating.layout import MOST_SIDE
 from texstudio.engines.coating.reading.alignment import wrapped
 from texstudio.engines.coating.reading.pilots import LEAST_BLOCK_PIXELS
-from texstudio.engines.contract import Scene
+from texstudio.engines.contract import Region, Scene
 from texstudio.imaging.edges import flat_mesh, quad_of, traced
+from texstudio.imaging.frame import frame_margin
 from texstudio.imaging.mesh import Mesh
-from texstudio.imaging.pixels import Array
+from texstudio.imaging.pixels import Array, size_of
 from texstudio.imaging.quads import side_lengths
 
 _SHORT, _LONG = range(1, 41), range(41, MOST_SIDE + 1)
@@ -57,7 +58,7 @@ def _places(scene: Scene, taken: list[Mesh]) -> Iterator[tuple[Mesh, bool]]:
         return not any(_holds(mesh, quad.mean(axis=0, keepdims=True)) for mesh in taken)
 
     def candidates() -> Iterator[tuple[Mesh, bool]]:
-        for region in scene.regions:
+        for region in sorted(scene.regions, key=lambda each: not _is_framed(each, scene)):
             yield flat_mesh(np.array(region.corners)), True
         for outlines in () if taken else (scene.outlines, scene.further_outlines):
             for quad in filter(is_free, outlines()):
@@ -70,6 +71,13 @@ def _places(scene: Scene, taken: list[Mesh]) -> Iterator[tuple[Mesh, bool]]:
         if is_free(quad) and (flat or all(np.abs(quad - other).max() > alike for other in offered)):
             offered += [] if flat else [quad]
             yield mesh, flat
+
+
+def _is_framed(region: Region, scene: Scene) -> bool:
+    """Such a region goes first: with its frame it might read too, but with the wrong corners."""
+    by = frame_margin(size_of(region.pixels))
+    outer = region.left - by, region.top - by, region.right + by, region.bottom + by
+    return any((r.left, r.top, r.right, r.bottom) == outer for r in scene.regions)
 
 
 def _is_sheet_of(mesh: Mesh, other: Mesh) -> bool:
