@@ -8,7 +8,7 @@ from itertools import combinations
 import numpy as np
 
 from texstudio.engines.contract import Task
-from texstudio.engines.tiles.labels import by_belief, by_nearest, runner_up
+from texstudio.engines.tiles.labels import by_belief, by_nearest, may_touch, runner_up
 from texstudio.engines.tiles.matching import (
     SAME_COLOUR,
     SIMILAR_COLOUR,
@@ -111,13 +111,11 @@ def read_cells(image: Pixels, grid: Size, variants: Variants, tolerance: float) 
 
 def legal_share(labels: Array, variants: Variants) -> float:
     """The share of unlike neighbours that may touch. Blank paper has only like ones."""
-    looks, legal = variants.looks[labels], []
+    allowed, looks, legal = may_touch(variants, to_a_camera=False), variants.looks, []
     for side, first, second in (
-        (RIGHT, looks[:, :-1], looks[:, 1:]),
-        (DOWN, looks[:-1], looks[1:]),
+        (RIGHT, labels[:, :-1], labels[:, 1:]),
+        (DOWN, labels[:-1], labels[1:]),
     ):
-        allowed = np.zeros_like(variants.allowed[side])
-        allowed[tuple(variants.looks[v] for v in np.nonzero(variants.allowed[side]))] = True
-        legal.append(allowed[first, second][first != second])
+        legal.append(allowed[side, first, second][looks[first] != looks[second]])
     pairs = np.concatenate(legal)
     return float(pairs.mean()) if len(pairs) >= _FEWEST_PAIRS else 0.0

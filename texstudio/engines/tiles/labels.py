@@ -184,9 +184,9 @@ def _send(
 
 
 @lru_cache(maxsize=64)
-def may_touch(variants: Variants) -> Array:
-    """`Variants.allowed`, where variants that a camera confuses may stand in for each other."""
-    looks = camera_looks(variants)
+def may_touch(variants: Variants, *, to_a_camera: bool = True) -> Array:
+    """`Variants.allowed`, where variants that look alike may stand in for each other."""
+    looks = camera_looks(variants) if to_a_camera else variants.looks
     allowed = np.zeros_like(variants.allowed)
     side, first, second = np.nonzero(variants.allowed)
     allowed[side, looks[first], looks[second]] = True

@@ -37,10 +37,16 @@ def templates(variants: Variants, detail: Size) -> Array:
 
 def cut_cells(image: Pixels, grid: Size, detail: Size) -> Array:
     """`[row, column, channel, pixel]`, like `templates`."""
-    (columns, rows), (width, height) = grid, detail
-    small = opponent(resized(image, (columns * width, rows * height)))
-    cells = small.reshape(rows, height, columns, width, 3).transpose(0, 2, 4, 1, 3)
-    return np.ascontiguousarray(cells).reshape(rows, columns, 3, -1)
+    small = opponent(resized(image, (grid[0] * detail[0], grid[1] * detail[1])))
+    return np.ascontiguousarray(as_cells(small, *detail))
+
+
+def as_cells(image: Array, width: int, height: int | None = None) -> Array:
+    """An image that is a whole number of cells, in the same form. They are square by default."""
+    height = height or width
+    rows, columns = len(image) // height, image.shape[1] // width
+    cells = image.reshape(rows, height, columns, width, -1).transpose(0, 2, 4, 1, 3)
+    return cells.reshape(rows, columns, -1, height * width)
 
 
 def match_costs(cells: Array, tiles: Array, tolerance: float) -> Task[Array]:

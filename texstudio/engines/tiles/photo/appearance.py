@@ -11,8 +11,8 @@ import numpy as np
 from texstudio.engines.contract import Task
 from texstudio.engines.tiles.cells import Cells
 from texstudio.engines.tiles.labels import agreement, by_belief, by_nearest, runner_up
-from texstudio.engines.tiles.matching import orientations_of, templates
-from texstudio.engines.tiles.photo.shapes import DETAIL, as_cells, best_shapes, centred, shifts
+from texstudio.engines.tiles.matching import as_cells, orientations_of, templates
+from texstudio.engines.tiles.photo.shapes import DETAIL, best_shapes, centred, shifts
 from texstudio.imaging.blur import Blur, surroundings
 from texstudio.imaging.colour import dot, hue_share, opponent
 from texstudio.imaging.mesh import Box, Mesh

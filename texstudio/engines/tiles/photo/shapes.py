@@ -5,7 +5,7 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
-from texstudio.engines.tiles.matching import orientations_of, templates
+from texstudio.engines.tiles.matching import as_cells, orientations_of, templates
 from texstudio.imaging.pixels import Array, orient
 from texstudio.tileset.variants import Variants
 
@@ -17,13 +17,6 @@ _FLAT_STEPS = 2.5
 """A tile that varies by less than this has no shape."""
 _BEST_PRECISION = 0.04
 """Of a cell: no single one is trusted to place the grid better than this."""
-
-
-def as_cells(image: Array, samples: int) -> Array:
-    """`[row, column, channel, sample]`, as `templates` has its tiles."""
-    rows, columns = len(image) // samples, image.shape[1] // samples
-    cells = image.reshape(rows, samples, columns, samples, -1).transpose(0, 2, 4, 1, 3)
-    return cells.reshape(rows, columns, -1, samples**2)
 
 
 def centred(cells: Array) -> Array:
