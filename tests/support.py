@@ -98,3 +98,7 @@ def solve(tileset, size, seed=0, *, envelope=None, by_entropy=False, subset=None
 
 def material(name):
     return load_exemplar(name).pixels
+
+
+def sample(name):
+    return load_exemplar(name, "sample").pixels

@@ -33,6 +33,7 @@ __all__ = [
     "Symmetry",
     "Tile",
     "Tileset",
+    "anneal",
     "coat",
     "decode",
     "inspect",

@@ -1,10 +1,10 @@
 """The functions behind `import texstudio`. docs/api.md is their manual."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
 from texstudio.engines.contract import Engine, Frame, Result, finish
-from texstudio.engines.parameters import Parameters, controls_of, source_field
+from texstudio.engines.parameters import Parameters, controls_of, source_field, with_sources
 from texstudio.engines.recipe import read_recipe
 from texstudio.engines.registry import ENGINES
 from texstudio.errors import InputError
@@ -32,6 +32,7 @@ __all__ = [
     "Symmetry",
     "Tile",
     "Tileset",
+    "anneal",
     "coat",
     "decode",
     "inspect",
@@ -69,6 +70,16 @@ def coat(
     return _run(ENGINES["coat"], exemplar, message, password, watch, settings)
 
 
+def anneal(
+    samples: Exemplar | ImageSource | Sequence[Exemplar | ImageSource],
+    *,
+    watch: Callable[[Frame], None] | None = None,
+    **settings: Any,
+) -> Result:
+    """Anneal a pattern from one sample or a list. `settings` are those of the `anneal` command."""
+    return _run(ENGINES["anneal"], samples, None, None, watch, settings)
+
+
 def decode(
     image: ImageSource,
     *,
@@ -102,7 +113,8 @@ def parameters_for(engine: Engine[Any], source: Any, settings: dict[str, Any]) -
     known = [name for name in controls_of(engine.parameters) if name != field]
     if unknown := [name for name in settings if name not in known]:
         raise InputError(f"'{unknown[0]}' is not a setting. Choose from: {', '.join(known)}.")
-    return engine.parameters(**{field: engine.sources.load(source)}, **settings)
+    given = {field: source, **settings}
+    return engine.parameters(**with_sources(engine.parameters, given, engine.sources.load))
 
 
 def _run(

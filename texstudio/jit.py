@@ -16,6 +16,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.extending import intrinsic
 
 from texstudio.folders import PACKAGE, cache_folder
 
@@ -25,6 +26,14 @@ signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """For kernels, where `int` keeps a number unsigned and mixing the two kinds gives a float."""
 
 _OWN_IMPORT = re.compile(rb"^from texstudio([\w.]*) import ([\w, ]*)", re.MULTILINE)
+
+
+def _count_ones(context: Any, value: Any) -> Any:
+    return numba.int64(numba.int64), lambda _, builder, __, values: builder.ctpop(values[0])
+
+
+ones_in: Callable[[int], int] = intrinsic(_count_ones)
+"""For kernels: the number of set bits, by one instruction."""
 
 
 def kernel(function: F) -> F:

@@ -1,4 +1,3 @@
-import json
 import os
 import subprocess
 import sys
@@ -8,21 +7,7 @@ from PIL import Image
 
 import texstudio
 from tests.support import checkerboard, random_bytes
-from texstudio.__main__ import main
 from texstudio.engines.tiles import synthesis
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsysbinary):
-    monkeypatch.chdir(tmp_path)
-
-    def run(*arguments, code=0):
-        assert main(arguments) == code
-        out, err = capsysbinary.readouterr()
-        run.errors = err.decode()
-        return [json.loads(line) for line in out.splitlines()] if "--json" in arguments else out
-
-    return run
 
 
 def test_a_message_goes_in_and_comes_out(run):
@@ -177,3 +162,11 @@ def test_coat_takes_its_flags_and_needs_no_exemplar_to_be_read(run):
     assert read["corners"] == [[6, 6], [306, 6], [306, 246], [6, 246]]
     run("coat", "cork", "-o", "c.png", "--crop", "1,2,3", code=2)
     assert "40,10,256,256" in run.errors
+
+
+def test_an_input_is_never_written_over_and_idle_flags_are_named(run, tmp_path):
+    run("coat", "cork", "-o", "c.png", "--size", "64", "--order", "random")
+    assert "--order has no effect without --method dots" in run.errors
+    before = (tmp_path / "c.png").read_bytes()
+    run("coat", "c.png", "-o", "./c.png", code=2)
+    assert "would be lost" in run.errors and (tmp_path / "c.png").read_bytes() == before

@@ -3,7 +3,7 @@ import gc
 import pytest
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QToolButton
+from PySide6.QtWidgets import QApplication, QTabBar, QToolButton
 
 from texstudio.gui import dialogs
 from texstudio.gui.window import Window
@@ -54,9 +54,14 @@ class User:
         buttons = self.window.findChildren(QToolButton)
         self.click(next(b for b in buttons if b.defaultAction() is action and b.isVisible()))
 
-    def pick(self, gallery, row):
+    def pick(self, gallery, row, keys=Qt.KeyboardModifier.NoModifier):
         centre = gallery.visualItemRect(gallery.item(row)).center()
-        self.bot.mouseClick(gallery.viewport(), Qt.MouseButton.LeftButton, pos=centre)
+        self.bot.mouseClick(gallery.viewport(), Qt.MouseButton.LeftButton, keys, centre)
+
+    def switch_to(self, title):
+        tabs = self.create.findChild(QTabBar)
+        index = next(k for k in range(tabs.count()) if tabs.tabText(k) == title)
+        self.bot.mouseClick(tabs, Qt.MouseButton.LeftButton, pos=tabs.tabRect(index).center())
 
     def answer_dialogs(self, path):
         self._monkeypatch.setattr(dialogs, "ask_save", lambda *_, **__: path)

@@ -1,8 +1,7 @@
 import numpy as np
 import pytest
 from PIL import Image
-from PySide6.QtCore import QPointF, Qt
-from PySide6.QtWidgets import QTabBar
+from PySide6.QtCore import QPointF
 
 import texstudio
 from tests.support import material
@@ -14,8 +13,7 @@ from texstudio.imaging.save import save_image
 
 @pytest.fixture
 def coater(user):
-    tabs = user.create.findChild(QTabBar)
-    user.bot.mouseClick(tabs, Qt.MouseButton.LeftButton, pos=tabs.tabRect(1).center())
+    user.switch_to("Coating")
     assert user.finished().engine.name == "coat"
     return user
 
@@ -46,6 +44,9 @@ def test_from_a_dropped_picture_to_a_photo_and_back(coater, tmp_path):
 
     coater.pick(coater.create.panel.sources, 0)
     assert coater.finished().parameters.crop is None
+    coater.pick(coater.create.panel.sources, 5)
+    assert coater.finished().parameters.crop == (8, 68, 376, 288)
+    coater.pick(coater.create.panel.sources, 0)
     coater.window.open(tmp_path / "label.png")
     coater.settle()
     again = coater.finished().result.image

@@ -4,8 +4,8 @@ import numpy as np
 import pytest
 
 from texstudio.engines.contract import Frame
-from texstudio.gui.history import History
-from texstudio.gui.runner import STACK_BYTES, Runner, Snapshot, as_task, describe
+from texstudio.engines.history import History, Snapshot
+from texstudio.gui.runner import STACK_BYTES, Runner, as_task, describe
 
 
 @pytest.fixture

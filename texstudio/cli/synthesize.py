@@ -2,49 +2,80 @@
 
 import argparse
 import dataclasses
+import os
 import re
 import sys
+from collections.abc import Iterable
 from functools import partial
+from pathlib import Path
 from typing import Any
 
 from texstudio.api import parameters_for
 from texstudio.cli.output import DONE, say, say_json, warn, with_progress
 from texstudio.cli.passwords import add_password_flag, password_from
 from texstudio.cli.printing import add_page_flags, page_from
-from texstudio.engines.contract import Engine
-from texstudio.engines.parameters import Control, Kind, controls_of, parse_place, source_field
+from texstudio.engines.contract import Engine, Pace
+from texstudio.engines.history import History, recorded, save_curves
+from texstudio.engines.parameters import (
+    SOURCE_KINDS,
+    Control,
+    Kind,
+    Parameters,
+    controls_of,
+    parse_place,
+    source_field,
+    with_sources,
+)
 from texstudio.errors import InputError
-from texstudio.files import read_file
+from texstudio.files import check_destination, read_file
+from texstudio.imaging.animation import check_animation_path, save_animation
 from texstudio.imaging.save import check_image_path
 from texstudio.message.envelope import MAX_MESSAGE_BYTES, Message
 
 
 def configure(parser: argparse.ArgumentParser, engine: Engine[Any]) -> None:
     parser.add_argument(
-        "-o", "--output", metavar="OUT", required=True, help="The image to write, such as out.png."
+        "-o",
+        "--output",
+        metavar="OUT",
+        required=not engine.preset_help,
+        help="The image to write, such as out.png.",
     )
     for name, control in controls_of(engine.parameters).items():
-        if control.kind is Kind.SOURCE:
-            parser.add_argument(name, metavar=name.upper(), help=control.help)
+        if control.kind in SOURCE_KINDS:
+            count = None if control.kind is Kind.SOURCE else "*" if engine.preset_help else "+"
+            metavar = engine.sources.noun.upper()
+            parser.add_argument(name, metavar=metavar, nargs=count, help=control.help)
         else:
             _add_flag(parser, name, control, getattr(engine.parameters, name))
-    source = parser.add_mutually_exclusive_group()
-    source.add_argument("--message", metavar="TEXT", help="Hide this text.")
-    source.add_argument(
-        "--message-file", metavar="FILE", help="Hide this file; - is standard input."
+    if engine.preset_help:
+        parser.add_argument("--config", metavar="FILE", type=Path, help=engine.preset_help)
+    if engine.carries_messages:
+        source = parser.add_mutually_exclusive_group()
+        source.add_argument("--message", metavar="TEXT", help="Hide this text.")
+        source.add_argument(
+            "--message-file", metavar="FILE", help="Hide this file; - is standard input."
+        )
+        add_password_flag(parser)
+    parser.add_argument(
+        "--animation", metavar="FILE", help="Also save the run, as .gif, .webp or .png."
     )
-    add_password_flag(parser)
+    parser.add_argument("--curves", metavar="FILE", help="Also save the run's plot as CSV.")
     add_page_flags(parser)
-    parser.set_defaults(run=partial(_run, engine))
+    parser.set_defaults(run=partial(_run, engine), config=None)
 
 
 def _add_flag(parser: argparse.ArgumentParser, name: str, control: Control, default: Any) -> None:
     options: dict[Kind, dict[str, Any]] = {
+        Kind.SHARES: {"metavar": "A,B", "type": _shares},
+        Kind.MASK: {"metavar": "FILE"},
+        Kind.IMAGE: {"metavar": "FILE"},
+        Kind.NUMBER: {"metavar": "X", "type": float},
         Kind.PART: {"metavar": "NAME"},
         Kind.BOX: {"metavar": "X,Y,W,H", "type": _box},
         Kind.SIZE: {"metavar": "WxH", "type": _size},
-        Kind.SEED: {"metavar": "N", "type": int},
-        Kind.INTEGER: {"metavar": "N", "type": int},
+        Kind.SEED: {"metavar": "N", "type": _whole},
+        Kind.INTEGER: {"metavar": "N", "type": _whole},
         Kind.FLAG: {"action": "store_true"},
         Kind.CHOICE: {"choices": list(control.choices)},
         Kind.PLACES: {"metavar": "X,Y,NAME", "type": parse_place, "action": "append"},
@@ -64,6 +95,22 @@ def _size(text: str) -> tuple[int, int]:
     if not (found := re.fullmatch(r"\s*(\d{1,9})\s*(?:[xX×]\s*(\d{1,9})\s*)?", text)):
         raise argparse.ArgumentTypeError(f"'{text}' is not a size; write it like 32x24")
     return int(found[1]), int(found[2] or found[1])
+
+
+def _whole(text: str) -> int:
+    try:
+        return int(text)
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number") from error
+
+
+def _shares(text: str) -> tuple[float, ...]:
+    try:
+        return tuple(float(part.strip().removesuffix("%")) for part in re.split("[,:/]", text))
+    except ValueError as error:
+        raise argparse.ArgumentTypeError(
+            f"'{text}' is not a list of numbers, such as 30,70"
+        ) from error
 
 
 def _box(text: str) -> tuple[int, ...]:
@@ -88,14 +135,62 @@ def _message(arguments: argparse.Namespace) -> Message | None:
     return Message.of(content, password_from(arguments))
 
 
-def _run(engine: Engine[Any], arguments: argparse.Namespace) -> int:
-    check_image_path(arguments.output)
-    page = page_from(arguments)
-    names = controls_of(engine.parameters)
+def _settings(engine: Engine[Any], arguments: argparse.Namespace) -> dict[str, Any]:
+    """The flags that were given, over any settings file. Sets the output from that too."""
+    names, source = controls_of(engine.parameters), source_field(engine.parameters)
     settings = {name: value for name, value in vars(arguments).items() if name in names}
+    if arguments.config:
+        preset = engine.preset(arguments.config)
+        for note in preset.notes:
+            warn(note)
+        arguments.output = arguments.output or str(preset.output)
+        given = {name: value for name, value in settings.items() if value != []}
+        settings = {**preset.settings, **({"iterations": 0} if "ipp" in given else {}), **given}
+    if not (arguments.output and settings[source]):
+        other = ", or --config FILE" * bool(engine.preset_help)
+        raise InputError(f"Give a {engine.sources.noun} and -o OUT{other}.")
+    return settings
+
+
+def _check_outputs(arguments: argparse.Namespace, inputs: list[Any]) -> None:
+    check_image_path(arguments.output)
+    if arguments.animation:
+        check_animation_path(arguments.animation)
+    if arguments.curves:
+        check_destination(arguments.curves)
+    paths = [
+        Path(p).resolve() for p in (arguments.output, arguments.animation, arguments.curves) if p
+    ]
+    if len(set(paths)) < len(paths):
+        raise InputError("-o, --animation and --curves must name different files.")
+    for name in filter(None, inputs):
+        if Path(os.path.realpath(name)) in paths:
+            raise InputError(f"{name} is an input, and would be lost. Write to another file.")
+
+
+def _warn_of_idle_flags(parameters: Parameters, given: Iterable[str]) -> None:
+    for name in given:
+        only = controls_of(parameters)[name].only
+        if only and getattr(parameters, only[0]) != only[1]:
+            warn(f"--{name.replace('_', '-')} has no effect without --{only[0]} {only[1]}.")
+
+
+def _run(engine: Engine[Any], arguments: argparse.Namespace) -> int:
+    settings = _settings(engine, arguments)
+    inputs = [vars(arguments).get("message_file"), arguments.config]
+    with_sources(engine.parameters, settings, inputs.append)
+    _check_outputs(arguments, inputs)
+    page, pace, history = page_from(arguments), Pace(), History()
     parameters = parameters_for(engine, settings.pop(source_field(engine.parameters)), settings)
-    result = with_progress(engine.run(parameters, _message(arguments)))
+    _warn_of_idle_flags(parameters, settings.keys() & vars(arguments).keys())
+    run = engine.run(parameters, _message(arguments) if engine.carries_messages else None, pace)
+    watched = arguments.animation or arguments.curves
+    result = with_progress(recorded(run, pace, history) if watched else run)
     result.save(arguments.output, **(dataclasses.asdict(page) if page else {}))
+    if arguments.animation:
+        save_animation(arguments.animation, [*history.pictures(), result.image])
+    if arguments.curves:
+        save_curves(arguments.curves, history.curves())
     for note in result.notes:
         warn(note)
     figures = result.figures
@@ -104,8 +199,11 @@ def _run(engine: Engine[Any], arguments: argparse.Namespace) -> int:
     else:
         width, height = figures["size"]
         room = (
-            f", room for {figures['capacity_bytes']:,} bytes" if "capacity_bytes" in figures else ""
+            f", which hold up to {figures['capacity_bytes']:,} bytes"
+            if "capacity_bytes" in figures
+            else ""
         )
+        room += f", energy {figures['energy']:.4g}" if "energy" in figures else ""
         say(
             f"{arguments.output}: {width}x{height} {engine.size_unit}, seed {figures['seed']}{room}"
         )

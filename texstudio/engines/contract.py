@@ -8,13 +8,14 @@ import dataclasses
 import secrets
 import time
 from abc import ABC, abstractmethod
+from collections import deque
 from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
-from texstudio.engines.parameters import Parameters, controls_of, source_field
+from texstudio.engines.parameters import Parameters, controls_of, source_field, with_sources
 from texstudio.engines.recipe import PNG_KEY, Recipe
 from texstudio.errors import InputError
 from texstudio.files import StrPath, write_file
@@ -32,13 +33,18 @@ P = TypeVar("P", bound=Parameters)
 
 FULL_SPEED = 2**40
 
+Curves = Mapping[str, tuple[Array, Array]]
+"""Steps and values by name. One named `Energy: 2x2` is drawn with the one named `Energy`."""
+
 
 @dataclass
 class Pace:
     """How many steps a task may take before its next frame. The driver may change it at any time,
-    and the result never depends on it."""
+    and the result never depends on that."""
 
     steps: int = FULL_SPEED
+    nudges: deque[str] = field(default_factory=deque)
+    """What the user asks of a running task, from `Engine.nudges`. These do change its result."""
 
 
 @dataclass(frozen=True)
@@ -65,6 +71,10 @@ class Frame:
     values: Callable[[], Mapping[str, float]] = dict
     """Points for the plot by their curve's name, on the same terms."""
     dots: Dots | None = None
+    smoothed: Callable[[], Pixels] | None = None
+    """A second preview: the mean of the recent states."""
+    curves: Callable[[], Curves] | None = None
+    """The whole plot so far, from an engine that notes more points than it yields frames."""
 
 
 Task = Generator[Frame, None, T]
@@ -111,6 +121,9 @@ class Result:
     reads_back: Callable[[Pixels], Task[bool]] | None = field(default=None, repr=False)
     """With a message: whether this copy of the image still holds it."""
     dots: Dots | None = field(default=None, repr=False)
+    curves: Curves = field(default_factory=dict, repr=False)
+    repeatable: bool = True
+    """False if the run was nudged, so that its recipe makes another texture."""
 
     def save(self, path: StrPath, *, width_mm: float | None = None, paper: str = "fit") -> None:
         """Write the image, with its recipe if it is a PNG. A PDF is `width_mm` wide on paper."""
@@ -119,9 +132,7 @@ class Result:
         suffix = check_image_path(path)
         data = encode_image(self.image, suffix, {PNG_KEY: self.recipe.to_json()}, page)
         if suffix in LOSSY and self.reads_back and not finish(self.reads_back(load_image(data))):
-            raise InputError(
-                f"The message would not survive {suffix}. Save as .png, or raise the scale."
-            )
+            raise InputError(f"The message would not survive {suffix}. Save it as .png.")
         write_file(path, data)
 
 
@@ -224,6 +235,16 @@ class Sources(ABC):
     def resolve(self, reference: Any) -> Any: ...
 
 
+@dataclass(frozen=True)
+class Preset:
+    """What another program's settings file asks for."""
+
+    settings: Mapping[str, Any]
+    """By parameter name, with sources as paths."""
+    output: Path
+    notes: tuple[str, ...]
+
+
 class Engine(ABC, Generic[P]):
     name: str
     """The command, and the key in recipes."""
@@ -234,10 +255,16 @@ class Engine(ABC, Generic[P]):
     """What would make its messages survive more."""
     parameters: type[P]
     sources: Sources
+    carries_messages = True
+    nudges: tuple[str, ...] = ()
+    preset_help = ""
+    """Of the flag `--config`, for an engine that has a `preset`."""
 
     def run(
         self, parameters: P, message: Message | None = None, pace: Pace | None = None
     ) -> Task[Result]:
+        if message and not self.carries_messages:
+            raise InputError(f"{self.title} cannot carry a message.")
         if parameters.seed is None:
             parameters = dataclasses.replace(parameters, seed=secrets.randbelow(2**31))
         return self.synthesize(parameters, message, pace or Pace())
@@ -246,18 +273,23 @@ class Engine(ABC, Generic[P]):
     def synthesize(self, parameters: P, message: Message | None, pace: Pace) -> Task[Result]:
         """`run`, once the seed is drawn."""
 
-    @abstractmethod
     def reader(self, source: Any | None, part: str | None, notes: list[str]) -> Reader:
         """A reader for this source, or for the whole library; it adds its warnings to `notes`."""
+        raise InputError(f"{self.title} carries no messages to read.")
+
+    def preset(self, path: Path) -> Preset:
+        raise InputError(f"{self.title} has no settings file.")
+
+    def prepared(self, parameters: P) -> list[Pixels]:
+        """The sources as the engine will see them, if the settings change that."""
+        return []
 
     def recipe(self, parameters: P) -> Recipe:
         settings = {name: getattr(parameters, name) for name in controls_of(parameters)}
-        source = source_field(parameters)
-        return Recipe(self.name, settings | {source: self.sources.reference(settings[source])})
+        return Recipe(self.name, with_sources(self.parameters, settings, self.sources.reference))
 
     def restore(self, recipe: Recipe) -> P:
         if unknown := sorted(recipe.settings.keys() - controls_of(self.parameters).keys()):
             raise InputError(f"The recipe sets '{unknown[0]}', which needs a newer Texture Studio.")
-        source = source_field(self.parameters)
-        resolved = self.sources.resolve(recipe.settings.get(source))
-        return self.parameters(**{**recipe.settings, source: resolved})
+        settings = {source_field(self.parameters): None, **recipe.settings}
+        return self.parameters(**with_sources(self.parameters, settings, self.sources.resolve))

@@ -6,28 +6,31 @@ from typing import Any
 from texstudio.engines.contract import Frame, Sources, Task
 from texstudio.errors import InputError
 from texstudio.exemplar import library
-from texstudio.exemplar.model import Exemplar
+from texstudio.exemplar.model import LEAST_SIDE, Exemplar
 from texstudio.imaging.load import IMAGE_SUFFIXES, ImageSource
 from texstudio.imaging.pixels import Pixels
 
 
 class ExemplarSources(Sources):
-    noun = "exemplar"
     suffixes = IMAGE_SUFFIXES
 
+    def __init__(self, noun: str = "exemplar", least_side: int = LEAST_SIDE) -> None:
+        """Each noun has its own shelf in the library."""
+        self.noun, self._least_side = noun, least_side
+
     def names(self) -> list[str]:
-        return list(library.named_exemplars())
+        return list(library.named_exemplars(self.noun))
 
     def accepts(self, path: Path) -> bool:
         """Never by its name alone: an image that is dropped elsewhere is there to be read."""
         return False
 
     def load(self, name_or_path: Exemplar | ImageSource) -> Exemplar:
-        return library.load_exemplar(name_or_path)
+        return library.load_exemplar(name_or_path, self.noun)
 
     def add(self, source: Exemplar) -> str:
-        source.check(None)
-        return library.add_to_library(source)
+        source.check(None, 0, self._least_side)
+        return library.add_to_library(source, self.noun)
 
     def parts(self, source: Exemplar) -> list[str]:
         return []
@@ -46,13 +49,13 @@ class ExemplarSources(Sources):
     def resolve(self, reference: Any) -> Exemplar:
         match reference:
             case {"name": str(name), "fingerprint": str(fingerprint)}:
-                if found := library.find_exemplar(name, fingerprint):
+                if found := library.find_exemplar(name, fingerprint, self.noun):
                     return found
                 raise InputError(
-                    f"This texture was made from the exemplar '{name}', which your library does "
-                    "not have. Add that image as an exemplar, then open the texture again."
+                    f"This texture was made from the {self.noun} '{name}', which your library does "
+                    "not have. Add that image to it, then open the texture again."
                 )
-        raise InputError("The recipe does not say which exemplar was used.")
+        raise InputError(f"The recipe does not say which {self.noun} was used.")
 
 
 def keep_snapshot(exemplar: Exemplar) -> tuple[str, ...]:

@@ -6,7 +6,7 @@ The window builds its controls from the fields, the command line its flags, and 
 import dataclasses
 import numbers
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
 from typing import Any
@@ -14,11 +14,16 @@ from typing import Any
 from texstudio.errors import InputError
 
 MAX_SEED = 2**64 - 1
+MOST_SOURCES = 16
 
 
 class Kind(Enum):
     SOURCE = auto()
     """What the engine works from; its `Sources` loads, shows and stores it."""
+    SOURCES = auto()
+    """A tuple of one or more of those."""
+    SHARES = auto()
+    """A number for each of the sources, or none for equal shares."""
     PART = auto()
     """The name of a part of the source, or None for all of it."""
     BOX = auto()
@@ -28,10 +33,19 @@ class Kind(Enum):
     SEED = auto()
     """None draws one."""
     FLAG = auto()
+    MASK = auto()
+    """An image over the first source, or None. The window lets it be painted."""
+    IMAGE = auto()
+    """Or None. Like a mask, it is loaded and stored by the engine's `Sources`."""
     CHOICE = auto()
     INTEGER = auto()
+    NUMBER = auto()
+    """A real number, or None for automatic."""
     PLACES = auto()
     """A tuple of (x, y, text)."""
+
+
+SOURCE_KINDS = (Kind.SOURCE, Kind.SOURCES)
 
 
 @dataclass(frozen=True)
@@ -42,6 +56,7 @@ class Control:
     choices: Mapping[str, str] = dataclasses.field(default_factory=dict)
     """From each value to its name in the window. An integer may name its lowest."""
     limits: tuple[int, int] = (0, 0)
+    unit: str = ""
     advanced: bool = False
     only: tuple[str, str] | None = None
     """Another parameter and a value of it, without which this one does nothing."""
@@ -74,7 +89,36 @@ class Parameters:
 
 
 def source_field(parameters: Parameters | type[Parameters]) -> str:
-    return next(name for name, c in controls_of(parameters).items() if c.kind is Kind.SOURCE)
+    return next(name for name, c in controls_of(parameters).items() if c.kind in SOURCE_KINDS)
+
+
+def with_sources(
+    parameters: type[Parameters], settings: Mapping[str, Any], convert: Callable[[Any], Any]
+) -> dict[str, Any]:
+    """The settings, with every source, mask and image among them converted."""
+    controls, converted = controls_of(parameters), dict(settings)
+    for name, value in settings.items():
+        if (kind := controls[name].kind) is Kind.SOURCES:
+            converted[name] = [
+                convert(v) for v in (value if isinstance(value, list | tuple) else [value])
+            ]
+        elif kind is Kind.SOURCE or (kind in (Kind.MASK, Kind.IMAGE) and value is not None):
+            converted[name] = convert(value)
+    return converted
+
+
+def sources_of(parameters: Parameters) -> tuple[Any, ...]:
+    value = getattr(parameters, source_field(parameters))
+    return value if isinstance(value, tuple) else (value,)
+
+
+def check_shares(name: str, shares: tuple[float, ...], sources: int) -> None:
+    if shares and len(shares) != sources:
+        raise InputError(
+            f"{name} has {len(shares)} numbers for {sources} images. Give one for each."
+        )
+    if shares and not any(shares):
+        raise InputError(f"{name} are all 0. At least one must be more.")
 
 
 def parse_place(text: str) -> tuple[int, int, str]:
@@ -91,13 +135,32 @@ def _checked(name: str, value: Any, control: Control) -> Any:
         integral = isinstance(number, numbers.Integral) and not isinstance(number, bool)
         return integral and low <= number <= high
 
+    def real(number: Any, least: float, most: float) -> bool:
+        return (
+            isinstance(number, int | float)
+            and not isinstance(number, bool)
+            and least <= number <= most
+        )
+
     def row(entry: Any, length: int) -> bool:
         return isinstance(entry, tuple | list) and len(entry) == length
 
-    optional = control.kind in (Kind.PART, Kind.BOX, Kind.SIZE, Kind.SEED)
-    if control.kind is Kind.SOURCE or (optional and value is None):
+    optional = control.kind in (Kind.PART, Kind.BOX, Kind.SIZE, Kind.SEED, Kind.NUMBER)
+    if control.kind in (Kind.SOURCE, Kind.MASK, Kind.IMAGE) or (optional and value is None):
         return value
     match control.kind:
+        case Kind.SOURCES:
+            if isinstance(value, tuple | list) and 0 < len(value) <= MOST_SOURCES:
+                return tuple(value)
+            raise InputError(f"{name} must be a list of 1 to {MOST_SOURCES} images.")
+        case Kind.SHARES:
+            if isinstance(value, tuple | list) and all(real(each, 0, 1e9) for each in value):
+                return tuple(map(float, value))
+            wanted = "a list of numbers that are 0 or more"
+        case Kind.NUMBER:
+            if real(value, low, high):
+                return float(value)
+            wanted = f"a number from {low} to {high}"
         case Kind.PART:
             if isinstance(value, str):
                 return value

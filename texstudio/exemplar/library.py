@@ -1,4 +1,7 @@
-"""The exemplars that the app knows by name, and snapshots of those that made a texture."""
+"""The exemplars that the app knows by name, and snapshots of those that made a texture.
+
+A *shelf* is a folder of them: photographs are on `exemplar`, and small patterns on `sample`.
+"""
 
 import os
 import re
@@ -16,11 +19,11 @@ from texstudio.imaging.save import encode_image
 _MOST_BYTES = 2**30
 
 
-def named_exemplars() -> dict[str, Path]:
+def named_exemplars(shelf: str = "exemplar") -> dict[str, Path]:
     """The shipped ones, then the user's, which win where a name is in both."""
     return {
         path.stem: path
-        for folder in (bundled("resources") / "exemplars", library_folder() / "exemplars")
+        for folder in (bundled("resources") / f"{shelf}s", library_folder() / f"{shelf}s")
         for path in sorted(folder.glob("*"))
         if path.suffix.lower() in IMAGE_SUFFIXES
         and not path.name.startswith(".")
@@ -28,7 +31,7 @@ def named_exemplars() -> dict[str, Path]:
     }
 
 
-def load_exemplar(source: Exemplar | ImageSource) -> Exemplar:
+def load_exemplar(source: Exemplar | ImageSource, shelf: str = "exemplar") -> Exemplar:
     """From a path, a name in the library, a file's bytes, an array or a Pillow image."""
     if isinstance(source, Exemplar):
         return source
@@ -37,25 +40,25 @@ def load_exemplar(source: Exemplar | ImageSource) -> Exemplar:
         return Exemplar("Picture", file, ".png", "The image")
     text = os.fspath(source)
     if not os.path.isfile(text):  # noqa: PTH113 (Path.is_file raises on a name that is too long)
-        named = named_exemplars()
+        named = named_exemplars(shelf)
         for name, path in named.items():
             if name.casefold() == text.casefold():
                 return _read(path, name)
         if not os.path.lexists(text):
             raise InputError(
-                f"There is no image at {text}, and no exemplar of that name in the library, "
+                f"There is no image at {text}, and no {shelf} of that name in the library, "
                 f"which has: {', '.join(named)}."
             )
     return _read(Path(text), Path(text).stem)
 
 
-def add_to_library(exemplar: Exemplar) -> str:
+def add_to_library(exemplar: Exemplar, shelf: str = "exemplar") -> str:
     """Copy it in under its own name, or a numbered one if another has that; return the name."""
-    named = {name.casefold(): path for name, path in named_exemplars().items()}
+    named = {name.casefold(): path for name, path in named_exemplars(shelf).items()}
     stem = safe_stem(exemplar.name)
     for name in (stem if number == 1 else f"{stem} {number}" for number in count(1)):
         if name.casefold() not in named:
-            _store(exemplar, library_folder() / "exemplars" / f"{name}{exemplar.suffix}")
+            _store(exemplar, library_folder() / f"{shelf}s" / f"{name}{exemplar.suffix}")
             break
         if read_file(named[name.casefold()], _MOST_BYTES) == exemplar.file:
             break
@@ -68,8 +71,8 @@ def keep_snapshot(exemplar: Exemplar) -> None:
         _store(exemplar, _snapshots() / f"{exemplar.fingerprint}{exemplar.suffix}")
 
 
-def find_exemplar(name: str, fingerprint: str) -> Exemplar | None:
-    for path in filter(None, (_snapshot(fingerprint), *named_exemplars().values())):
+def find_exemplar(name: str, fingerprint: str, shelf: str) -> Exemplar | None:
+    for path in filter(None, (_snapshot(fingerprint), *named_exemplars(shelf).values())):
         with suppress(InputError):
             if fingerprint_of(read_file(path, _MOST_BYTES)) == fingerprint:
                 return _read(path, name)

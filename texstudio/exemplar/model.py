@@ -50,7 +50,9 @@ class Exemplar:
     def fingerprint(self) -> str:
         return fingerprint_of(self.file)
 
-    def check(self, crop: Crop | None, shrink: int = 0) -> tuple[Crop, int]:
+    def check(
+        self, crop: Crop | None, shrink: int = 0, least: int = LEAST_SIDE
+    ) -> tuple[Crop, int]:
         """The crop and the reduction, with None and 0 worked out."""
         whole = self.size
         left, top, width, height = crop or (0, 0, *whole)
@@ -60,17 +62,17 @@ class Exemplar:
                 f"outside {self.name}, which is {whole[0]}x{whole[1]} pixels."
             )
         needed = int(np.ceil(np.sqrt(width * height / WORKING_AREA)))
-        shrink = shrink or max(1, min(needed, min(width, height) // LEAST_SIDE))
-        if min(width, height) // shrink < LEAST_SIDE:
+        shrink = shrink or max(1, min(needed, min(width, height) // least))
+        if min(width, height) // shrink < least:
             what = f"The crop of {self.name}" if crop else self.name
             raise InputError(
                 f"{what} is {width // shrink}x{height // shrink} pixels"
-                f"{' once it is shrunk' * (shrink > 1)}; an exemplar needs at least "
-                f"{LEAST_SIDE}x{LEAST_SIDE}."
+                f"{' once it is shrunk' * (shrink > 1)}; it needs at least "
+                f"{least}x{least}."
             )
         return (left, top, width, height), shrink
 
-    def sample(self, crop: Crop | None, shrink: int = 0) -> Pixels:
-        (left, top, width, height), shrink = self.check(crop, shrink)
+    def sample(self, crop: Crop | None, shrink: int = 0, least: int = LEAST_SIDE) -> Pixels:
+        (left, top, width, height), shrink = self.check(crop, shrink, least)
         part = self.pixels[top:, left:][: height // shrink * shrink, : width // shrink * shrink]
         return np.array(Image.fromarray(part).reduce(shrink) if shrink > 1 else part)

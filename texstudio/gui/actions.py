@@ -25,14 +25,14 @@ TABLE: dict[str, tuple[Row, ...]] = {
         Row(
             "add_source",
             "&Add to library…",
-            "Copy a tileset or an exemplar into the library",
+            "Copy a tileset or a picture into the library",
             icon="plus",
             starts_group=True,
         ),
         Row(
             "library",
             "Show &library folder",
-            "Open the folder that holds your tilesets and exemplars",
+            "Open the folder that holds your tilesets and pictures",
         ),
         Row(
             "export",
@@ -42,6 +42,8 @@ TABLE: dict[str, tuple[Row, ...]] = {
             "save",
             starts_group=True,
         ),
+        Row("export_animation", "Export a&nimation…", "Save the run as a GIF, WebP or PNG"),
+        Row("export_curves", "Export plot as &CSV…", "Save the numbers behind the plot"),
         Row(
             "print", "Prin&t…", "Print the texture, or save a PDF, at a set size", "Ctrl+P", "print"
         ),
@@ -52,6 +54,8 @@ TABLE: dict[str, tuple[Row, ...]] = {
         Row("pause", "&Pause", "Hold the run where it is", "F6", "pause"),
         Row("step", "S&tep", "Take one step", "F7", "step"),
         Row("stop", "&Stop", "Abandon the run", "Esc", "stop"),
+        Row("reheat", "Reh&eat", "Melt the texture, and cool it again", "F9", "flame"),
+        Row("quench", "&Quench", "Drop the temperature to zero", "Shift+F9", "frost"),
         Row(
             "shuffle",
             "S&huffle",
@@ -77,7 +81,22 @@ TABLE: dict[str, tuple[Row, ...]] = {
             checkable=True,
         ),
         Row("grid", "&Grid", "Outline the tiles", "Ctrl+G", "grid", checkable=True),
-        Row("dots", "D&ots", "Show where the code lies", "Ctrl+D", "dots", checkable=True),
+        Row(
+            "smooth",
+            "&Smoothed",
+            "Show the mean of the recent states",
+            "Ctrl+M",
+            "smooth",
+            checkable=True,
+        ),
+        Row(
+            "dots",
+            "D&ots",
+            "Show the code: white dots are lighter than around them, black ones darker",
+            "Ctrl+D",
+            "dots",
+            checkable=True,
+        ),
         Row(
             "compare",
             "Co&mpare",

@@ -12,7 +12,8 @@ from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
 
 from texstudio.engines.contract import Engine, Pace, Task
-from texstudio.engines.parameters import Parameters, source_field
+from texstudio.engines.history import Snapshot
+from texstudio.engines.parameters import Parameters, sources_of
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.registry import ENGINES, engine_named
 from texstudio.errors import InputError, MessageTooLong, NoTiling
@@ -23,10 +24,11 @@ from texstudio.gui.engine_panel import EnginePanel
 from texstudio.gui.message_panel import MessagePanel
 from texstudio.gui.output_panel import OutputPanel
 from texstudio.gui.recent_results import RecentResults
-from texstudio.gui.runner import Job, Runner, Snapshot, as_task, describe
+from texstudio.gui.run_export import RunExport
+from texstudio.gui.runner import Job, Runner, as_task, describe
 from texstudio.gui.source_list import SourceEntry, entry_for
 from texstudio.gui.stage import Stage
-from texstudio.gui.widgets import column, label, panel, scrolling
+from texstudio.gui.widgets import column, label, named, panel, scrolling
 
 _TYPING_PAUSE_MS = 300
 _SIDE_WIDTH = 284
@@ -49,7 +51,7 @@ class CreateTab(QSplitter):
             RecentResults(),
         )
         self.output = OutputPanel(runner, actions)
-        self._engines, self._panels = QTabBar(autoHide=True), QStackedWidget()
+        self._engines, self._panels = named(QTabBar(), "Engine", role="engines"), QStackedWidget()
         for engine in ENGINES.values():
             self._add_engine(engine)
         self._lay_out()
@@ -62,6 +64,11 @@ class CreateTab(QSplitter):
         self.output.failed.connect(self.complain)
         self.output.told.connect(self.stage.notice.tell)
         self.output.used.connect(self.recent.keep_newest)
+        export = RunExport(self.stage, runner, actions)
+        export.told.connect(self.stage.notice.tell)
+        export.failed.connect(self.complain)
+        for name in ("reheat", "quench"):
+            actions[name].triggered.connect(lambda _=False, name=name: self._nudge(name))
         self.recent.chosen.connect(self._return_to)
         self.stage.speed_changed.connect(self._apply_speed)
         for name in ("run", "pause", "step", "stop", "shuffle", "add_source"):
@@ -76,18 +83,20 @@ class CreateTab(QSplitter):
         return current
 
     def add_source(self, engine: Engine[Any], path: Path) -> None:
-        self._switch_to(engine)
+        self.switch_to(engine)
         self.panel.sources.add(path)
 
     def open_recipe(self, recipe: Recipe, name: str) -> None:
-        def load() -> Task[tuple[Engine[Any], Parameters, SourceEntry]]:
+        def load() -> Task[tuple[Engine[Any], Parameters, list[SourceEntry]]]:
             engine = engine_named(recipe.engine)
             parameters = yield from as_task(lambda: engine.restore(recipe))
-            source = getattr(parameters, source_field(parameters))
-            return engine, parameters, (yield from entry_for(engine.sources, source))
+            entries = []
+            for source in sources_of(parameters):
+                entries.append((yield from entry_for(engine.sources, source)))
+            return engine, parameters, entries
 
-        def loaded(found: tuple[Engine[Any], Parameters, SourceEntry]) -> None:
-            self._switch_to(found[0])
+        def loaded(found: tuple[Engine[Any], Parameters, list[SourceEntry]]) -> None:
+            self.switch_to(found[0])
             self.panel.restore(*found[1:])
             self._settings_changed()
             self.stage.notice.tell(
@@ -123,13 +132,18 @@ class CreateTab(QSplitter):
     def _show_panel(self, index: int) -> None:
         """A stack is as tall as its tallest page, unless the others are ignored."""
         self._panels.setCurrentIndex(index)
+        engine = self.panel.engine
+        self.message.refuse(
+            "" if engine.carries_messages else f"{engine.title} does not carry a message."
+        )
+        self.stage.suit(engine)
         for page in self._panels.findChildren(EnginePanel):
             policy = (
                 QSizePolicy.Policy.Preferred if page is self.panel else QSizePolicy.Policy.Ignored
             )
             page.setSizePolicy(policy, policy)
 
-    def _switch_to(self, engine: Engine[Any]) -> None:
+    def switch_to(self, engine: Engine[Any]) -> None:
         self._engines.setCurrentIndex(list(ENGINES).index(engine.name))
 
     def _panel_changed(self, changed: EnginePanel) -> None:
@@ -157,8 +171,10 @@ class CreateTab(QSplitter):
         self._abandon()
         self._watched = watched
         self.stage.begin()
+        self.panel.show_prepared()
         try:
-            parameters, message = self.panel.parameters(), self.message.message()
+            parameters = self.panel.parameters()
+            message = self.message.message() if self.panel.engine.carries_messages else None
         except InputError as error:
             self._failed(error)
             return
@@ -182,8 +198,8 @@ class CreateTab(QSplitter):
     def _finished(self, creation: Creation) -> None:
         self.job = None
         self._show(creation)
-        if entry := self.panel.sources.current:
-            self.recent.add(creation, entry, draft=not self._watched and self.recent.count() > 0)
+        if entries := self.panel.sources.selection:
+            self.recent.add(creation, entries, draft=not self._watched and self.recent.count() > 0)
         if creation.result.notes:
             self.stage.notice.tell("\n".join(creation.result.notes))
 
@@ -211,11 +227,13 @@ class CreateTab(QSplitter):
         self.stage.notice.tell(describe(error), error=True, remedy=remedy)
         self._enable()
 
-    def _return_to(self, creation: Creation, entry: SourceEntry) -> None:
+    def _return_to(self, creation: Creation, entries: list[SourceEntry]) -> None:
         row = self.recent.currentRow()
-        self._switch_to(creation.engine)
-        self.panel.restore(creation.parameters, entry)
-        self.message.restore(creation.message)
+        self.switch_to(creation.engine)
+        self.panel.restore(creation.parameters, entries)
+        if creation.engine.carries_messages:
+            self.message.restore(creation.message)
+        self.panel.show_prepared()
         self._abandon()
         self.recent.select(row)
         self.stage.notice.hide()
@@ -231,11 +249,18 @@ class CreateTab(QSplitter):
             "step": ready,
             "stop": self.job is not None,
             "shuffle": ready,
+            "reheat": self.job is not None,
+            "quench": self.job is not None,
+            "export_animation": self.creation is not None,
         }
         for name, enabled in states.items():
             self._actions[name].setEnabled(enabled)
         entry = self.panel.sources.current
         self.output.offer(self.creation, entry.name if entry else "")
+
+    def _nudge(self, name: str) -> None:
+        if self.job:
+            self.job.nudge(name)
 
     def _on_run(self) -> None:
         if self.job and self.job.paused:
@@ -263,7 +288,8 @@ class CreateTab(QSplitter):
         if self._finished_before:
             self.stage.begin()
             self._show(self._finished_before)
-        self.stage.status.setText("Stopped. Run starts again.")
+        else:
+            self.stage.status.setText("Stopped. Run starts again.")
         self._enable()
 
     def _on_shuffle(self) -> None:

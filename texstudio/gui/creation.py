@@ -45,6 +45,8 @@ class Creation:
     def summary(self) -> str:
         width, height = size_of(self.result.image)
         holds = "with your message" if self.message else "no message"
+        if "energy" in self.result.figures:
+            holds = f"energy {self.result.figures['energy']:.4g}"
         cells = f"{self.grid[0]}×{self.grid[1]} {self.engine.size_unit}  ·  " if self.grid else ""
         return f"{cells}{width}×{height} pixels  ·  {holds}"
 

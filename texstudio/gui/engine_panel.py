@@ -1,21 +1,52 @@
 """An engine's sources and settings, built from its parameters' metadata."""
 
 import secrets
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from functools import partial
 from typing import Any
 
+import numpy as np
 from PySide6.QtCore import QSignalBlocker, Signal
-from PySide6.QtWidgets import QFormLayout, QToolButton, QWidget
+from PySide6.QtGui import QImage, QPixmap
+from PySide6.QtWidgets import QFormLayout, QLabel, QToolButton, QWidget
 
 from texstudio.engines.contract import Engine
-from texstudio.engines.parameters import Kind, Parameters, controls_of, source_field
+from texstudio.engines.parameters import (
+    SOURCE_KINDS,
+    Control,
+    Kind,
+    Parameters,
+    controls_of,
+    source_field,
+)
+from texstudio.errors import InputError
+from texstudio.gui import fields
 from texstudio.gui.actions import Actions
-from texstudio.gui.fields import BoxField, Field, PartField, SizeField, field_for
-from texstudio.gui.runner import Runner
+from texstudio.gui.fields import Field, PartField, SizeField
+from texstudio.gui.pictures import fitted, to_qimage
+from texstudio.gui.runner import Job, Runner, as_task
+from texstudio.gui.source_fields import BoxField, ImageField, MaskField, SharesField, SourceField
 from texstudio.gui.source_list import SourceEntry, SourceList
 from texstudio.gui.widgets import STRETCH, action_button, column, label, named, panel, row
 from texstudio.imaging.pixels import Size
 
 EXAMPLE_SEED = 3
+_PREPARED_SIDE, _MOST_PREPARED = 128, 2
+_EDITORS: dict[Kind, Callable[[Control], Field]] = {
+    Kind.SHARES: SharesField,
+    Kind.PART: PartField,
+    Kind.BOX: BoxField,
+    Kind.SIZE: SizeField,
+    Kind.SEED: fields.SeedField,
+    Kind.FLAG: fields.FlagField,
+    Kind.MASK: MaskField,
+    Kind.IMAGE: ImageField,
+    Kind.CHOICE: fields.ChoiceField,
+    Kind.INTEGER: fields.IntegerField,
+    Kind.NUMBER: fields.NumberField,
+    Kind.PLACES: fields.PlacesField,
+}
 
 
 class EnginePanel(QWidget):
@@ -23,66 +54,50 @@ class EnginePanel(QWidget):
 
     def __init__(self, engine: Engine[Any], runner: Runner, actions: Actions) -> None:
         super().__init__()
-        self.engine = engine
-        self.sources = SourceList(engine.sources, runner)
-        self.sources.chosen.connect(self._source_chosen)
+        self.engine, self._runner = engine, runner
+        controls = controls_of(engine.parameters)
+        source = controls[source_field(engine.parameters)]
+        self._several = source.kind is Kind.SOURCES
+        self.sources = SourceList(engine.sources, runner, several=self._several)
+        self.sources.chosen.connect(self._sources_chosen)
         self.fields: dict[str, Field] = {}
         basic, advanced = _form(), _form()
-        controls = controls_of(engine.parameters)
         for name in sorted(controls, key=lambda name: list(Kind).index(controls[name].kind)):
-            if (control := controls[name]).kind is Kind.SOURCE:
-                continue
-            self.fields[name] = field = field_for(control)
-            field.setToolTip(f"<p>{control.help}</p>")
-            field.set_value(getattr(engine.parameters, name))
-            field.changed.connect(self.changed)
-            form = advanced if control.advanced else basic
-            if control.kind is Kind.FLAG:
-                form.addRow(field)
-            elif control.kind is Kind.SEED:
-                form.addRow(
-                    control.label, row(field, action_button(actions["shuffle"], text=False))
-                )
-            else:
-                form.addRow(control.label, field)
+            if (control := controls[name]).kind not in SOURCE_KINDS:
+                self._add_field(name, control, advanced if control.advanced else basic, actions)
         self.fields["seed"].set_value(EXAMPLE_SEED)
         for name, control in controls.items():
             if control.only:
                 self._show_only(advanced if control.advanced else basic, name, *control.only)
 
+        self._preparing: Job | None = None
+        self.prepared = named(QLabel(), f"The {engine.sources.noun}s in flat colours")
+        self._prepared = panel(column(label("As it is used", "muted"), self.prepared, spacing=2))
         self._folded = panel(advanced)
-        self._folded.hide()
         self.advanced = named(QToolButton(), "Advanced", text="▸  Advanced", checkable=True)
         self.advanced.setProperty("role", "fold")
         self.advanced.toggled.connect(self._unfold)
-        title = label(controls[source_field(engine.parameters)].label, "heading")
         add = action_button(actions["add_source"], text=False, role="flat")
-        hint = label("Drop a picture on the list to add it.", "muted")
-        self.setLayout(
-            column(
-                row(title, STRETCH, add),
-                self.sources,
-                hint,
-                basic,
-                self.advanced,
-                self._folded,
-                STRETCH,
-            )
-        )
+        mixing = "\nCtrl-click to mix several." * self._several
+        hint = label(f"Drop a picture on the list to add it.{mixing}", "muted", wrap=True)
+        heading = row(label(source.label, "heading"), STRETCH, add)
+        settings = basic, self.advanced, self._folded
+        self.setLayout(column(heading, self.sources, hint, self._prepared, *settings, STRETCH))
         hint.setVisible(self.sources.acceptDrops())
+        self._prepared.hide()
+        self._folded.hide()
 
     def parameters(self) -> Parameters | None:
         """None until a source is loaded. Raises `InputError` for a setting that is not valid."""
-        if (entry := self.sources.current) is None:
+        if not (sources := tuple(entry.source for entry in self.sources.selection)):
             return None
         values = {name: field.value() for name, field in self.fields.items()}
-        return self.engine.parameters(
-            **values, **{source_field(self.engine.parameters): entry.source}
-        )
+        values[source_field(self.engine.parameters)] = sources if self._several else sources[0]
+        return self.engine.parameters(**values)
 
-    def restore(self, parameters: Parameters, entry: SourceEntry) -> None:
+    def restore(self, parameters: Parameters, entries: Sequence[SourceEntry]) -> None:
         with QSignalBlocker(self):
-            self.sources.choose(entry)
+            self.sources.choose(*entries)
             for name, field in self.fields.items():
                 field.set_value(getattr(parameters, name))
 
@@ -96,14 +111,47 @@ class EnginePanel(QWidget):
                 if isinstance(field, SizeField) and field.value() is None:
                     field.show_size(size)
 
-    def _source_chosen(self, entry: SourceEntry) -> None:
+    def show_prepared(self) -> None:
+        """Preview what the settings make of the sources, where that is not how they look."""
+        if self._preparing:
+            self._preparing.stop()
+        self._preparing = None
+        with suppress(InputError):  # which the run reports
+            if parameters := self.parameters():
+                task = as_task(partial(_prepared, self.engine, parameters, self.sources.selection))
+                self._preparing = self._runner.start(task, self._show, lambda _: self._show(None))
+
+    def _show(self, picture: QImage | None) -> None:
+        self._preparing = None
+        self._prepared.setVisible(picture is not None)
+        self.prepared.setPixmap(QPixmap.fromImage(picture or QImage()))
+
+    def _add_field(self, name: str, control: Control, form: QFormLayout, actions: Actions) -> None:
+        self.fields[name] = field = _EDITORS[control.kind](control)
+        field.setToolTip(f"<p>{control.help}</p>")
+        field.set_value(getattr(self.engine.parameters, name))
+        field.changed.connect(self.changed)
+        if isinstance(field, ImageField):
+            field.picked.connect(partial(self._load_into, field))
+        if control.kind in (Kind.FLAG, Kind.SHARES):
+            form.addRow(field)
+        elif control.kind is Kind.SEED:
+            form.addRow(control.label, row(field, action_button(actions["shuffle"], text=False)))
+        else:
+            form.addRow(control.label, field)
+
+    def _load_into(self, field: Field, image: Any) -> None:
+        task = as_task(partial(self.engine.sources.load, image))
+        self._runner.start(task, field.set_value, self.sources.failed.emit)
+
+    def _sources_chosen(self) -> None:
+        entries = self.sources.selection
         with QSignalBlocker(self):
             for field in self.fields.values():
                 if isinstance(field, PartField):
-                    field.set_parts(self.engine.sources.parts(entry.source))
-                elif isinstance(field, BoxField):
-                    field.picture = entry.picture
-                    field.set_value(None)
+                    field.set_parts(self.engine.sources.parts(entries[0].source))
+                elif isinstance(field, SourceField | MaskField):
+                    field.follow(entries)
         self.changed.emit()
 
     def _show_only(self, form: QFormLayout, name: str, other: str, value: str) -> None:
@@ -116,6 +164,20 @@ class EnginePanel(QWidget):
     def _unfold(self, shown: bool) -> None:
         self._folded.setVisible(shown)
         self.advanced.setText(f"{'▾' if shown else '▸'}  Advanced")
+
+
+def _prepared(
+    engine: Engine[Any], parameters: Parameters, entries: Sequence[SourceEntry]
+) -> QImage | None:
+    """The top left of each source that is changed, side by side and with no pixel lost."""
+    parts = []
+    for entry, image in zip(entries, engine.prepared(parameters), strict=False):
+        if not (entry.picture and np.array_equal(entry.picture[0], image)):
+            side = min(*image.shape[:2], _PREPARED_SIDE)
+            parts.append(
+                fitted(image[:side, :side], _PREPARED_SIDE)[: _PREPARED_SIDE * 3 // 4, :120]
+            )
+    return to_qimage(np.hstack(parts[:_MOST_PREPARED])) if parts else None
 
 
 def _form() -> QFormLayout:

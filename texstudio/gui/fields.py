@@ -9,17 +9,15 @@ from PySide6.QtWidgets import (
     QComboBox,
     QLineEdit,
     QPlainTextEdit,
-    QPushButton,
     QSpinBox,
     QWidget,
 )
 
-from texstudio.engines.parameters import Control, Kind, parse_place
-from texstudio.exemplar.model import Crop
-from texstudio.gui.crop_dialog import CropDialog
+from texstudio.engines.parameters import Control, parse_place
 from texstudio.gui.widgets import column, label, row
-from texstudio.imaging.pixels import Pixels, Size
+from texstudio.imaging.pixels import Size
 from texstudio.message.display import printable
+from texstudio.text import parse_number
 
 
 class Field(QWidget):
@@ -86,35 +84,12 @@ class PartField(ChoiceField):
         self.setEnabled(bool(parts))
 
 
-class BoxField(Field):
-    def __init__(self, control: Control) -> None:
-        super().__init__()
-        self._crop: Crop | None = None
-        self.picture: tuple[Pixels, Size] | None = None
-        self.button = QPushButton()
-        self.button.clicked.connect(self._ask)
-        self._hold(self.button, control)
-
-    def value(self) -> Crop | None:
-        return self._crop
-
-    def set_value(self, value: Crop | None) -> None:
-        self._crop = value
-        self.button.setText(f"{value[2]}×{value[3]} of it…" if value else "All of it…")
-        self.changed.emit()
-
-    def _ask(self) -> None:
-        if self.picture:
-            dialog = CropDialog(*self.picture, self._crop, self.window())
-            dialog.accepted.connect(lambda: self.set_value(dialog.crop))
-            dialog.open()
-
-
 class IntegerField(Field):
     def __init__(self, control: Control) -> None:
         super().__init__()
         self.box = _spin_box(control)
         self.box.setSpecialValueText(control.choices.get(str(control.limits[0]), ""))
+        self.box.setSuffix(control.unit)
         self.box.valueChanged.connect(self.changed)
         self._hold(self.box, control)
 
@@ -123,6 +98,23 @@ class IntegerField(Field):
 
     def set_value(self, value: int) -> None:
         self.box.setValue(value)
+
+
+class NumberField(Field):
+    """A line of text, since a spin box has no room for 1e-6."""
+
+    def __init__(self, control: Control) -> None:
+        super().__init__()
+        self._name = control.label
+        self.line = QLineEdit(placeholderText="Automatic")
+        self.line.textChanged.connect(self.changed)
+        self._hold(self.line, control)
+
+    def value(self) -> float | None:
+        return parse_number(self.line.text(), self._name) if self.line.text().strip() else None
+
+    def set_value(self, value: float | None) -> None:
+        self.line.setText("" if value is None else repr(value))
 
 
 class SeedField(Field):
@@ -187,16 +179,3 @@ class PlacesField(Field):
 
     def set_value(self, value: tuple[tuple[int, int, str], ...]) -> None:
         self.lines.setPlainText("\n".join(f"{x}, {y}, {name}" for x, y, name in value))
-
-
-def field_for(control: Control) -> Field:
-    return {
-        Kind.FLAG: FlagField,
-        Kind.CHOICE: ChoiceField,
-        Kind.PART: PartField,
-        Kind.BOX: BoxField,
-        Kind.INTEGER: IntegerField,
-        Kind.SEED: SeedField,
-        Kind.SIZE: SizeField,
-        Kind.PLACES: PlacesField,
-    }[control.kind](control)

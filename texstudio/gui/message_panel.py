@@ -28,6 +28,7 @@ class MessagePanel(QWidget):
         super().__init__()
         self._runner = runner
         self._file: bytes | None = None
+        self._refusal = ""
         self.text = named(QPlainTextEdit(), "Message", tabChangesFocus=True)
         self.text.setPlaceholderText("Type something to hide in the texture")
         self.text.setAcceptDrops(False)
@@ -69,13 +70,21 @@ class MessagePanel(QWidget):
                 self.text.clear()
                 self._hold_file(data, "A file")
 
+    def refuse(self, reason: str) -> None:
+        """With a reason, the message is kept but not used."""
+        self._refusal = reason
+        self.setEnabled(not reason)
+        self.show_usage(0, None)
+
     def show_usage(self, used: int, capacity: int | None) -> None:
         over = capacity is not None and used > capacity
         self.meter.setRange(0, capacity or 1)
         self.meter.setValue(self.meter.maximum() if over else used)
         set_role(self.meter, "error" if over else "")
         waiting = "No message yet" if self.text.document().isEmpty() and self._file is None else ""
-        self.usage.setText(waiting if capacity is None else f"{used:,} of {capacity:,} bytes")
+        self.usage.setText(
+            self._refusal or waiting if capacity is None else f"{used:,} of {capacity:,} bytes"
+        )
 
     def use_file(self, path: Path) -> None:
         task = as_task(lambda: read_file(path, MAX_MESSAGE_BYTES))

@@ -15,7 +15,9 @@ from texstudio.gui.runner import Runner, as_task
 from texstudio.gui.stress_dialog import StressDialog
 from texstudio.gui.widgets import action_button, column, row
 
-_EXPORT_FILTER = "PNG, which keeps the settings (*.png);;Other images (*.webp *.tif *.jpg *.bmp)"
+_EXPORT_FILTER = (
+    "PNG, which keeps the settings (*.png);;Other images (*.webp *.tif *.jpg *.bmp *.pbm)"
+)
 
 
 class OutputPanel(QWidget):

@@ -1,63 +1,177 @@
-"""The engine's values against its steps."""
+"""The engine's curves against its steps: one chart for each quantity, and earlier runs behind."""
 
-from collections.abc import Mapping, Sequence
+import math
+from collections import deque
+from itertools import cycle
 
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt
-from PySide6.QtGui import QGuiApplication
-from PySide6.QtWidgets import QStackedLayout, QWidget
+from PySide6.QtGui import QColor, QGuiApplication
+from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QStackedLayout, QWidget
 
-from texstudio.gui.widgets import label
+from texstudio.engines.contract import Curves
+from texstudio.gui.axis import Axis
+from texstudio.gui.widgets import STRETCH, column, label, named, panel, row
+
+_HEIGHTS = (112, 196)
+"""With one chart, and with several."""
+_MOST_EARLIER = 6
+_DECADES = 2.5
+"""How far below the lowest total a log axis may go."""
+_PARTS = ("#d9663c", "#c49a1a", "#4a86d8", "#a862c4", "#c8467c")
+_LINEAR = ("Acceptance",)
 
 
 class Plot(QWidget):
     def __init__(self) -> None:
         super().__init__()
         self.curves: dict[str, pg.PlotDataItem] = {}
-        self._view = pg.PlotWidget(enableMenu=False)
-        self._view.setMouseEnabled(False, False)
-        self._view.hideButtons()
+        self.earlier: deque[pg.PlotDataItem] = deque()
+        self.shown: Curves = {}
+        self._charts: dict[str, pg.PlotItem] = {}
+        self._cursors: list[pg.InfiniteLine] = []
+        self._view = pg.GraphicsLayoutWidget()
+        self._view.ci.setContentsMargins(0, 4, 8, 0)
         self._view.setAcceptDrops(False)
         self._view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self._view.getAxis("left").enableAutoSIPrefix(False)
-        self._view.getAxis("left").setWidth(58)
-        self._view.getAxis("left").setStyle(maxTickLevel=0)
-        self._view.getPlotItem().setContentsMargins(0, 8, 12, 0)
-        self._cursor = pg.InfiniteLine()
-        self._view.addItem(self._cursor, ignoreBounds=True)
+        self.log_steps, self.log_values = QCheckBox("Log steps"), QCheckBox("Log values")
+        self.log_values.setChecked(True)
+        self.forget_button = named(
+            QPushButton("Clear earlier"), "Clear earlier runs", enabled=False
+        )
+        self.forget_button.setProperty("role", "flat")
+        self.forget_button.clicked.connect(self._forget)
+        for box in (self.log_steps, self.log_values):
+            box.toggled.connect(self._set_axes)
+        self._legend = QHBoxLayout()
+        options = self._legend, STRETCH, self.log_steps, self.log_values, self.forget_button
+        self._options = panel(row(*options))
         hint = label("Press Run to watch the texture grow, step by step.", "muted")
         hint.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self._pages = QStackedLayout(self)
         self._pages.addWidget(hint)
-        self._pages.addWidget(self._view)
+        self._pages.addWidget(panel(column(self._options, self._view, spacing=0)))
         self.setAccessibleName("Plot of the run, by step")
-        self.setFixedHeight(104)
-        self._recolour()
+        self.setFixedHeight(_HEIGHTS[0])
 
-    def show_curves(self, curves: Mapping[str, tuple[Sequence[int], Sequence[float]]]) -> None:
-        self._pages.setCurrentIndex(any(len(steps) > 1 for steps, _ in curves.values()))
+    def show_curves(self, curves: Curves) -> None:
         if curves and curves.keys() != self.curves.keys():
-            for curve in self.curves.values():
-                self._view.removeItem(curve)
-            self.curves = {name: self._view.plot(antialias=True) for name in curves}
-            self._view.setLabel("left", ", ".join(curves))
-            self._recolour()
+            self._lay_out(list(curves))
+        self.shown = curves
+        self._pages.setCurrentIndex(
+            bool(self.earlier) or any(len(s) > 1 for s, _ in curves.values())
+        )
         for name, curve in self.curves.items():
             curve.setData(*curves.get(name, ([], [])))
+        self._limit_depth()
+
+    def keep_run(self) -> None:
+        """Leave the first curve behind for the next run to be compared with."""
+        if len(self._charts) < 2 or not self.shown:
+            return
+        (name, (steps, values)), chart = next(iter(self.shown.items())), self._first_chart
+        if self.earlier and list(self.earlier[-1].yData) == list(values):
+            return
+        self.earlier.append(chart.plot(steps, values, name=name))
+        self.earlier[-1].setZValue(-1)
+        if len(self.earlier) > _MOST_EARLIER:
+            chart.removeItem(self.earlier.popleft())
+        self.forget_button.setEnabled(True)
+        self._recolour()
+
+    def clear(self) -> None:
+        self._forget()
+        self.show_curves({})
+        self.curves, self._charts = {}, {}
+        self.setFixedHeight(_HEIGHTS[0])
 
     def point_at(self, step: int) -> None:
-        self._cursor.setValue(step)
+        for cursor in self._cursors:
+            cursor.setValue(math.log10(max(step, 1)) if self._logarithmic(self.log_steps) else step)
 
     def changeEvent(self, event: QEvent) -> None:
         if event.type() in (QEvent.Type.PaletteChange, QEvent.Type.StyleChange):
             self._recolour()
 
+    @property
+    def _first_chart(self) -> pg.PlotItem:
+        return next(iter(self._charts.values()))
+
+    def _logarithmic(self, box: QCheckBox) -> bool:
+        return box.isChecked() and len(self._charts) > 1
+
+    def _lay_out(self, names: list[str]) -> None:
+        titles = list(dict.fromkeys(name.partition(": ")[0] for name in names))
+        if titles != list(self._charts):
+            self._forget()
+            self._view.clear()
+            self._charts, self._cursors = {title: self._chart(title) for title in titles}, []
+            self._view.ci.layout.setColumnStretchFactor(0, 2)
+            for chart in self._charts.values():
+                self._cursors.append(pg.InfiniteLine())
+                chart.addItem(self._cursors[-1], ignoreBounds=True)
+        else:
+            for name, curve in self.curves.items():
+                self._charts[name.partition(": ")[0]].removeItem(curve)
+        self.curves = {name: self._charts[name.partition(": ")[0]].plot() for name in names}
+        while (item := self._legend.takeAt(0)) and (widget := item.widget()):
+            widget.deleteLater()
+        self._legend.addWidget(label("Terms:", "muted"))
+        for name, colour in self._part_colours().items():
+            self._legend.addWidget(part := label(name.partition(": ")[2].replace("x", "×")))
+            part.setStyleSheet(f"color: {colour}; font-weight: 600")
+        self._options.setVisible(len(titles) > 1)
+        self.setFixedHeight(_HEIGHTS[len(titles) > 1])
+        self._set_axes()
+        self._recolour()
+
+    def _chart(self, title: str) -> pg.PlotItem:
+        chart = self._view.addPlot(
+            enableMenu=False, axisItems={side: Axis(side) for side in ("left", "bottom")}
+        )
+        chart.setMouseEnabled(False, False)
+        chart.hideButtons()
+        chart.setTitle(title)
+        chart.titleLabel.setMaximumHeight(18)
+        chart.layout.setRowFixedHeight(0, 18)
+        chart.getAxis("left").setWidth(42)
+        return chart
+
+    def _part_colours(self) -> dict[str, str]:
+        return dict(zip((name for name in self.curves if ": " in name), cycle(_PARTS)))
+
+    def _set_axes(self) -> None:
+        for title, chart in self._charts.items():
+            values = self._logarithmic(self.log_values) and title not in _LINEAR
+            chart.setLogMode(self._logarithmic(self.log_steps), values)
+        self._limit_depth()
+
+    def _limit_depth(self) -> None:
+        """A term that falls to nearly 0 would take all of a log axis."""
+        for _, values in list(self.shown.values())[:1]:
+            deep = self._logarithmic(self.log_values) and len(values) and values.min() > 0
+            floor = math.log10(values.min()) - _DECADES if deep else -1e300
+            self._first_chart.getViewBox().setLimits(yMin=floor)
+
+    def _forget(self) -> None:
+        while self.earlier:
+            self._first_chart.removeItem(self.earlier.pop())
+        self.forget_button.setEnabled(False)
+
     def _recolour(self) -> None:
-        palette = QGuiApplication.palette()
+        palette, parts = QGuiApplication.palette(), self._part_colours()
+        muted = palette.placeholderText().color()
         self._view.setBackground(palette.window().color())
-        self._cursor.setPen(palette.placeholderText().color())
-        for side in ("left", "bottom"):
-            self._view.getAxis(side).setPen(palette.mid().color())
-            self._view.getAxis(side).setTextPen(palette.placeholderText().color())
-        for curve in self.curves.values():
-            curve.setPen(palette.highlight().color(), width=2)
+        for cursor in self._cursors:
+            cursor.setPen(muted)
+        for title, chart in self._charts.items():
+            chart.setTitle(title, color=muted, size="9pt")
+            for side in ("left", "bottom"):
+                chart.getAxis(side).setPen(palette.mid().color())
+                chart.getAxis(side).setTextPen(muted)
+        for name, curve in self.curves.items():
+            curve.setPen(
+                parts.get(name, palette.highlight().color()), width=1 if name in parts else 2
+            )
+        for curve in self.earlier:
+            curve.setPen(QColor(muted.red(), muted.green(), muted.blue(), 130))

@@ -7,10 +7,11 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QStackedLayout, QWidget
 
 from texstudio.engines.contract import Task
+from texstudio.engines.history import Snapshot
 from texstudio.gui.actions import Actions
 from texstudio.gui.illustrated import Illustrated, read_and_illustrate
 from texstudio.gui.read_card import ReadCard
-from texstudio.gui.runner import Job, Runner, Snapshot, as_task
+from texstudio.gui.runner import Job, Runner, as_task
 from texstudio.gui.widgets import (
     STRETCH,
     Notice,

@@ -11,21 +11,22 @@ _MOST_BYTES = 400 * 2**20
 
 
 class RecentResults(Gallery):
-    chosen = Signal(Creation, SourceEntry)
+    chosen = Signal(Creation, list)
 
     def __init__(self) -> None:
         super().__init__("Recent results", 64, captions=False)
-        self._kept: list[tuple[Creation, SourceEntry]] = []
+        self._kept: list[tuple[Creation, list[SourceEntry]]] = []
         self._newest_is_draft = False
         self.currentRowChanged.connect(self._choose)
 
-    def add(self, creation: Creation, entry: SourceEntry, *, draft: bool) -> None:
-        """A draft, made while settings are being changed, gives way to the next result."""
+    def add(self, creation: Creation, entries: list[SourceEntry], *, draft: bool) -> None:
+        """A draft, made while settings are being changed, gives way to the next of its sources."""
         with QSignalBlocker(self):
-            if self._kept and (self._newest_is_draft or _same(self._kept[0][0], creation)):
-                self._drop(0)
-            self._kept.insert(0, (creation, entry))
-            self.insert(0, creation.thumbnail, f"{entry.name}: {creation.summary}")
+            for newest, sources in self._kept[:1]:
+                if (self._newest_is_draft and sources == entries) or _same(newest, creation):
+                    self._drop(0)
+            self._kept.insert(0, (creation, entries))
+            self.insert(0, creation.thumbnail, f"{entries[0].name}: {creation.summary}")
             while len(self._kept) > _MOST_RESULTS or (
                 len(self._kept) > 1 and self._bytes > _MOST_BYTES
             ):
@@ -56,4 +57,5 @@ class RecentResults(Gallery):
 
 
 def _same(first: Creation, second: Creation) -> bool:
-    return (first.result.recipe, first.message) == (second.result.recipe, second.message)
+    alike = (first.result.recipe, first.message) == (second.result.recipe, second.message)
+    return alike and first.result.repeatable and second.result.repeatable

@@ -3,15 +3,14 @@
 import logging
 import threading
 import time
-from collections.abc import Callable, Mapping
-from dataclasses import dataclass
+from collections.abc import Callable
 from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QRunnable, Qt, QThread, QThreadPool, Signal
 
-from texstudio.engines.contract import FULL_SPEED, Dots, Frame, Pace, Task
+from texstudio.engines.contract import FULL_SPEED, Frame, Pace, Task
+from texstudio.engines.history import Snapshot
 from texstudio.errors import StudioError
-from texstudio.imaging.pixels import Pixels
 
 T = TypeVar("T")
 
@@ -20,18 +19,6 @@ STACK_BYTES = 8 * 2**20
 """macOS gives threads 512 KB, which BLAS overflows."""
 _WORK_TO_DRAWING = 8
 """At full speed, the task gets this many times the time that its previews take."""
-
-
-@dataclass(frozen=True)
-class Snapshot:
-    """A frame with its preview drawn, which stays valid when the task moves on."""
-
-    stage: str
-    progress: float
-    step: int
-    picture: Pixels | None
-    values: Mapping[str, float]
-    dots: Dots | None = None
 
 
 def as_task(function: Callable[[], T]) -> Task[T]:
@@ -86,6 +73,9 @@ class Job(QObject):
 
     def step(self) -> None:
         self._command(paused=True, steps=1)
+
+    def nudge(self, name: str) -> None:
+        self._pace.nudges.append(name)
 
     def stop(self) -> None:
         self._stopped = True
@@ -171,10 +161,7 @@ class Job(QObject):
 
     def _show(self) -> bool:
         if frame := self._frame:
-            picture = frame.preview() if frame.preview else None
-            snapshot = Snapshot(
-                frame.stage, frame.progress, frame.step, picture, frame.values(), frame.dots
-            )
+            snapshot = Snapshot.of(frame)
             with self._lock:
                 waiting, self._newest = self._newest is not None, snapshot
             if not waiting:

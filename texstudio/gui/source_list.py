@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Signal
+from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Signal
 from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QImage
 
 from texstudio.engines.contract import Sources, Task
@@ -16,11 +16,11 @@ from texstudio.gui.runner import Runner, as_task
 from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.imaging.pixels import Pixels, Size, size_of
 
-_ICON_SIDE, _CROP_SIDE = 66, 800
-_COLUMNS, _MOST_ROWS = 3, 2.4
+_ICON_SIDE, _CROP_SIDE = 60, 800
+_COLUMNS, _MOST_ROWS = 3, 3.4
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class SourceEntry:
     name: str
     source: Any
@@ -39,15 +39,18 @@ def entry_for(sources: Sources, source: Any, name: str = "") -> Task[SourceEntry
 
 
 class SourceList(Gallery):
-    chosen = Signal(SourceEntry)
+    chosen = Signal()
     failed = Signal(object)
 
-    def __init__(self, sources: Sources, runner: Runner) -> None:
+    def __init__(self, sources: Sources, runner: Runner, *, several: bool = False) -> None:
         super().__init__(f"{sources.noun.capitalize()}s", _ICON_SIDE, captions=True)
         self.entries: list[SourceEntry] = []
         self._sources, self._runner = sources, runner
         self._waiting: list[str] = []
-        self.currentRowChanged.connect(lambda row: self.chosen.emit(self.entries[row]))
+        self._rows: list[int] = []
+        if several:
+            self.setSelectionMode(self.SelectionMode.ExtendedSelection)
+        self.itemSelectionChanged.connect(self._selected)
         self._resize()
         # Files that name their engine can be dropped anywhere. An image is a source only here.
         if set(IMAGE_SUFFIXES) <= set(sources.suffixes):
@@ -74,7 +77,12 @@ class SourceList(Gallery):
 
     @property
     def current(self) -> SourceEntry | None:
-        return self.entries[self.currentRow()] if self.currentRow() >= 0 else None
+        return next(iter(self.selection), None)
+
+    @property
+    def selection(self) -> list[SourceEntry]:
+        """In the order in which they were chosen."""
+        return [self.entries[row] for row in self._rows]
 
     def load_library(self) -> None:
         self._runner.start(as_task(self._sources.names), self._queue, self.failed.emit)
@@ -88,8 +96,26 @@ class SourceList(Gallery):
 
         self._runner.start(task(), self.choose, self.failed.emit)
 
-    def choose(self, entry: SourceEntry) -> None:
-        self.setCurrentRow(self._include(entry))
+    def choose(self, *entries: SourceEntry) -> None:
+        self._select([self._include(entry) for entry in entries])
+        self.chosen.emit()
+
+    def _select(self, rows: list[int]) -> None:
+        self._rows = rows
+        with QSignalBlocker(self):
+            self.setCurrentRow(rows[0], QItemSelectionModel.SelectionFlag.ClearAndSelect)
+            for row in rows:
+                self.item(row).setSelected(True)
+
+    def _selected(self) -> None:
+        """A click on the background must not leave the engine without a source."""
+        now = [self.row(item) for item in self.selectedItems()]
+        rows = [row for row in self._rows if row in now] + [r for r in now if r not in self._rows]
+        if not rows and self._rows:
+            self._select(self._rows)
+        elif rows != self._rows:
+            self._rows = rows
+            self.chosen.emit()
 
     def _queue(self, names: list[str]) -> None:
         self._waiting = names
@@ -104,9 +130,9 @@ class SourceList(Gallery):
             self._runner.start(task(self._waiting.pop(0)), self._loaded, self._skipped)
 
     def _loaded(self, entry: SourceEntry) -> None:
-        row = self._include(entry)
+        self._include(entry)
         if self.current is None:
-            self.setCurrentRow(row)
+            self.choose(entry)
         self._load_next()
 
     def _skipped(self, error: BaseException) -> None:

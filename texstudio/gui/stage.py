@@ -1,20 +1,35 @@
 """The middle of the Create tab: the canvas, the run's buttons, its timeline and its plot."""
 
+from typing import Any
+
 from PySide6.QtCore import Qt, Signal
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QSlider, QWidget
 
+from texstudio.engines.contract import Engine
+from texstudio.engines.history import History, Snapshot
 from texstudio.gui.actions import Actions
 from texstudio.gui.canvas import ZOOM_STEP, Canvas
 from texstudio.gui.comparison import Comparison
 from texstudio.gui.creation import Creation
-from texstudio.gui.history import History
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.plot import Plot
-from texstudio.gui.runner import Runner, Snapshot
+from texstudio.gui.runner import Runner
 from texstudio.gui.widgets import Notice, action_button, column, label, named, row
 
 SPEEDS = {"Very slow": 60.0, "Slow": 15.0, "Normal": 4.0, "Fast": 1.0, "Instant": None}
 """The seconds that a whole run takes to watch."""
+_TOOLS = (
+    "reheat",
+    "quench",
+    "smooth",
+    "zoom_out",
+    "zoom_in",
+    "fit",
+    "repeat",
+    "grid",
+    "dots",
+    "compare",
+)
 
 
 class Stage(QWidget):
@@ -28,7 +43,9 @@ class Stage(QWidget):
             History(),
             actions,
         )
-        self._final: Creation | None = None
+        self._engine: Engine[Any] | None = None
+        self._paused = False
+        self.final: Creation | None = None
         self.status = label(role="muted")
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.speed = named(QComboBox(), "Speed", toolTip="How fast a run is shown")
@@ -47,8 +64,11 @@ class Stage(QWidget):
             actions["grid"].toggled.connect(canvas.set_grid)
         actions["dots"].toggled.connect(self.canvas.set_dots)
         actions["compare"].toggled.connect(self._compare)
-        views = ("zoom_out", "zoom_in", "fit", "repeat", "grid", "dots", "compare")
-        top = row(self.status, *(action_button(actions[n], text=False, role="flat") for n in views))
+        actions["smooth"].toggled.connect(lambda: self._show_moment(self.timeline.value()))
+        self._buttons = {
+            name: action_button(actions[name], text=False, role="flat") for name in _TOOLS
+        }
+        top = row(self.status, *self._buttons.values())
         top.setStretch(0, 1)
         buttons = (action_button(actions[name]) for name in ("run", "pause", "step", "stop"))
         transport = row(*buttons, self.speed, self.timeline)
@@ -59,8 +79,22 @@ class Stage(QWidget):
     def seconds(self) -> float | None:
         return SPEEDS[self.speed.currentText()]
 
+    def suit(self, engine: Engine[Any]) -> None:
+        """Offer only the tools that mean something to this engine."""
+        tools = {name: name in engine.nudges for name in ("reheat", "quench")}
+        tools |= {"smooth": bool(engine.nudges), "grid": engine.size_unit != "pixels"}
+        tools |= dict.fromkeys(("dots", "compare"), engine.carries_messages)
+        for name, offered in tools.items():
+            self._buttons[name].setVisible(offered)
+            self._actions[name].setVisible(offered)
+        if self._engine not in (None, engine):
+            self.plot.clear()
+            self.canvas.dim()
+        self._engine = engine
+
     def begin(self) -> None:
-        self.history, self._final = History(), None
+        self.plot.keep_run()
+        self.history, self.final = History(), None
         self._compare()
         self._extend_timeline()
 
@@ -68,23 +102,20 @@ class Stage(QWidget):
         if snapshot.picture is None:
             self.status.setText(f"{snapshot.stage}…")
             return
+        self._paused = paused
         self.history.add(snapshot)
         self._extend_timeline()
-        stage = "Paused" if paused else snapshot.stage
-        self.status.setText(f"{stage}: step {snapshot.step:,}, {snapshot.progress:.0%}")
 
     def finish(self, creation: Creation) -> None:
-        self._final = creation
-        self._actions["grid"].setEnabled(creation.grid is not None)
+        self.final = creation
         self._actions["dots"].setEnabled(creation.result.dots is not None)
         self._actions["compare"].setEnabled(creation.message is not None)
         self._compare()
         self._extend_timeline()
-        self.status.setText(creation.summary)
 
     def _compare(self) -> None:
         action = self._actions["compare"]
-        self.comparison.compare(self._final, shown=action.isChecked() and action.isEnabled())
+        self.comparison.compare(self.final, shown=action.isChecked() and action.isEnabled())
 
     def _extend_timeline(self) -> None:
         """Follow the newest moment, unless the user is holding the slider."""
@@ -95,14 +126,22 @@ class Stage(QWidget):
             self.timeline.setValue(last)
         self.timeline.blockSignals(False)
         self.timeline.setEnabled(last > 0)
-        self.plot.show_curves(self.history.curves())
+        self.plot.show_curves((self.final and self.final.result.curves) or self.history.curves())
+        self._actions["export_curves"].setEnabled(bool(self.plot.shown))
         self._show_moment(self.timeline.value())
 
     def _show_moment(self, index: int) -> None:
         frames = self.history.frames
         if frames:
             self.plot.point_at(frames[index].step)
-        if (final := self._final) and index >= len(frames) - 1:
+        if (final := self.final) and index >= len(frames) - 1:
             self.canvas.show_image(final.display, final.grid, final.inset, final.result.dots)
-        elif frames and (picture := frames[index].picture) is not None:
-            self.canvas.show_image(to_qimage(picture), dots=frames[index].dots)
+            self.status.setText(final.summary)
+        elif (
+            frames
+            and (picture := frames[index].view(self._actions["smooth"].isChecked())) is not None
+        ):
+            frame = frames[index]
+            self.canvas.show_image(to_qimage(picture), dots=frame.dots)
+            stage = "Paused" if self._paused and frame is frames[-1] else frame.stage
+            self.status.setText(f"{stage}: step {frame.step:,}, {frame.progress:.0%}")

@@ -7,9 +7,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QWidget
 
 from texstudio.engines.contract import Task
+from texstudio.engines.history import Snapshot
 from texstudio.engines.parameters import source_field
 from texstudio.gui.creation import Creation
-from texstudio.gui.runner import Runner, Snapshot, as_task, describe
+from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.widgets import STRETCH, column, label, named, row, set_role
 from texstudio.reading.decode import Decoder
 
@@ -40,7 +41,7 @@ class StressDialog(QDialog):
         self._stage = label(role="muted")
         self._progress = named(QProgressBar(), "Progress", textVisible=False, maximum=1000)
         self.button = QPushButton("Stop")
-        self.button.clicked.connect(self.reject)
+        self.button.clicked.connect(self._stop_or_close)
         bottom = row(self._stage, STRETCH, self.button)
         self.setLayout(
             column(self.verdict, self._plots, self._progress, bottom, margin=16, spacing=12)
@@ -105,6 +106,13 @@ class StressDialog(QDialog):
         self._stage.setText("Bars show the share of trials in which the message was read.")
         self._progress.hide()
         self.button.setText("Close")
+
+    def _stop_or_close(self) -> None:
+        if self._running:
+            self._job.stop()
+            self._end("Stopped before the end, so there is no verdict.", "muted")
+        else:
+            self.reject()
 
     def _closed(self) -> None:
         if self._running:

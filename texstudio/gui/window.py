@@ -40,6 +40,8 @@ _ABOUT = (
     "WaveFunctionCollapse.</p>"
     "<p>Coating follows <i>Data-Embeddable Texture Synthesis</i> and <i>Texture Synthesis for "
     "Mobile Data Communications</i> by Hirofumi Otori and Shigeru Kuriyama.</p>"
+    "<p>Annealing follows <i>Binary Texture Generation as an Optimization Problem</i> by Peter "
+    "Karpov.</p>"
 )
 
 
@@ -182,7 +184,7 @@ class Window(QMainWindow):
     def _show_library(self) -> None:
         folder = library_folder()
         with suppress(OSError):
-            for kind in ("tilesets", "exemplars"):
+            for kind in ("tilesets", "exemplars", "samples"):
                 (folder / kind).mkdir(parents=True, exist_ok=True)
         if not QDesktopServices.openUrl(QUrl.fromLocalFile(folder)):
             self._tell(f"No file manager could be opened. The folder is {folder}.")

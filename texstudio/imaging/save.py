@@ -5,13 +5,15 @@ from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 from PIL import Image, PngImagePlugin
 
 from texstudio.errors import InputError
 from texstudio.files import StrPath, check_destination, write_file
-from texstudio.imaging.pixels import Pixels, on_white
+from texstudio.imaging.pixels import Array, Pixels, on_white
 from texstudio.imaging.printing import MM_AN_INCH, Page, encode_pdf
 
+_LUMA = np.array([0.299, 0.587, 0.114])
 _JPEG = {"format": "JPEG", "quality": 95, "subsampling": 0}
 _TIFF = {"format": "TIFF", "compression": "tiff_adobe_deflate"}
 _ENCODERS: dict[str, dict[str, Any]] = {
@@ -22,10 +24,11 @@ _ENCODERS: dict[str, dict[str, Any]] = {
     ".tif": _TIFF,
     ".tiff": _TIFF,
     ".bmp": {"format": "BMP"},
+    ".pbm": {"format": "PPM"},
     ".pdf": {},
 }
-_OPAQUE = (".jpg", ".jpeg", ".bmp")
-LOSSY = (".jpg", ".jpeg")
+_OPAQUE = (".jpg", ".jpeg", ".bmp", ".pbm")
+LOSSY = (".jpg", ".jpeg", ".pbm")
 
 
 def check_image_path(path: StrPath) -> str:
@@ -52,10 +55,20 @@ def encode_image(
             info.add_itxt(key, value)
     file = io.BytesIO()
     try:
-        Image.fromarray(on_white(image) if suffix in _OPAQUE else image).save(file, **options)
+        pixels = on_white(image) if suffix in _OPAQUE else image
+        Image.fromarray(_light_parts(pixels) if suffix == ".pbm" else pixels).save(file, **options)
     except (OSError, ValueError) as error:
         raise InputError(f"This image cannot be saved as {suffix} ({error}). Use .png.") from error
     return file.getvalue()
+
+
+def _light_parts(image: Pixels) -> Array:
+    """Of an image in two colours, which a PBM shows as black and white."""
+    colours = Image.fromarray(image).getcolors(2)
+    if colours is None:
+        raise ValueError("it has more than two colours")
+    light = max((colour for _, colour in colours), key=lambda colour: _LUMA @ colour)
+    return (image == light).all(axis=2) & (len(colours) == 2 or _LUMA @ light > 127)
 
 
 def save_image(path: StrPath, image: Pixels, page: Page | None = None) -> None:

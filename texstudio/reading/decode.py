@@ -86,7 +86,11 @@ class Decoder:
         elif subset is not None:
             raise InputError("A subset needs its tileset. Give both, or neither.")
         else:
-            self._readers = [each.reader(None, None, self.notes) for each in ENGINES.values()]
+            self._readers = [
+                each.reader(None, None, self.notes)
+                for each in ENGINES.values()
+                if each.carries_messages
+            ]
             self._advice = (
                 "A coating must be wholly in view, and tiles that someone else made need their "
                 "tileset in your library."

@@ -111,7 +111,7 @@ def test_a_texture_that_does_not_read_back_is_tried_harder_and_never_given_out(m
     [
         ({"size": (31, 64)}, "from 32 to 4096"),
         ({"crop": (90, 0, 40, 40)}, "outside Picture, which is 96x96"),
-        ({"crop": (0, 0, 20, 50)}, "20x50 pixels; an exemplar needs at least 32x32"),
+        ({"crop": (0, 0, 20, 50)}, "20x50 pixels; it needs at least 32x32"),
         ({"crop": (0, 0, 50)}, "left, top, width and height"),
         ({"shrink": 4}, "once it is shrunk"),
         ({"block": 5}, "12 or more"),

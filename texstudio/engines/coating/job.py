@@ -6,6 +6,9 @@ from texstudio.engines.coating.layout import Grid
 from texstudio.engines.coating.parameters import CoatParameters
 from texstudio.imaging.pixels import Array, Pixels, Size
 
+BLANK = 235
+"""The grey of what a preview has not reached yet."""
+
 
 @dataclass(frozen=True)
 class Payload:

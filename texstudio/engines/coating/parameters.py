@@ -49,7 +49,7 @@ class CoatParameters(Parameters):
         "Method",
         "Blend lets the material itself form the code. Dots is the papers' method: it paints flat "
         "dots and coats the space between them.",
-        choices={"blend": "Blend: no dots to see", "dots": "Dots: as in the papers"},
+        choices={"blend": "Blend: no dots to see", "dots": "Dots: painted, visible"},
         advanced=True,
     )
     component: str = parameter(
@@ -75,6 +75,7 @@ class CoatParameters(Parameters):
         "Block",
         f"The pixels across a block of eight dots, from {LEAST_BLOCK}. Smaller blocks hold more, "
         "but need a closer photo. Automatic, 0, measures the exemplar.",
+        unit=" px",
         limits=(0, 256),
         choices={"0": "Automatic"},
         advanced=True,
@@ -84,6 +85,7 @@ class CoatParameters(Parameters):
         Kind.INTEGER,
         "Strength",
         "Blend: how far the dots stand out, in percent of what was measured to be enough.",
+        unit="%",
         limits=(50, 400),
         advanced=True,
         only=("method", "blend"),
@@ -94,6 +96,7 @@ class CoatParameters(Parameters):
         "Variation",
         "Blend: how much the tone is drawn afresh, in percent, so that two uses of one piece of "
         "the exemplar differ. With 0 the pieces keep their own.",
+        unit="%",
         limits=(0, 150),
         advanced=True,
         only=("method", "blend"),
@@ -125,6 +128,7 @@ class CoatParameters(Parameters):
         Kind.INTEGER,
         "Window",
         "Dots: how far around a pixel its match must agree, w in the papers.",
+        unit=" px",
         limits=(1, 15),
         advanced=True,
         only=("method", "dots"),
@@ -134,6 +138,7 @@ class CoatParameters(Parameters):
         Kind.INTEGER,
         "Region",
         "Dots: the odd side of the squares that the similarity map compares, N in the papers.",
+        unit=" px",
         limits=(5, 21),
         advanced=True,
         only=("method", "dots"),
@@ -154,6 +159,7 @@ class CoatParameters(Parameters):
         Kind.INTEGER,
         "Screening",
         "Dots: the percentage of each class of colours, from the sharpest edges, that is not used.",
+        unit="%",
         limits=(0, 90),
         advanced=True,
         only=("method", "dots"),

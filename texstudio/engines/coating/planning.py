@@ -125,10 +125,10 @@ def _fit(parameters: CoatParameters, block: int, message: Message) -> tuple[Size
     if needed <= room(size):
         return size, capacity
     length = byte_count(packed) + " when compressed" * (packed < len(message.data))
-    held = f"hold {capacity:,}" if capacity else "are too few for any"
+    held = f"hold {capacity:,}" if capacity else "are too few to hold a message"
     remedy = f"It fits in {smallest[0]}x{smallest[1]}" if smallest else "Shorten it"
     if block > LEAST_BLOCK:
-        remedy += f", or try blocks smaller than {block} pixels"
+        remedy += f", or set the block, an advanced setting, under {block} pixels"
     raise MessageTooLong(
         f"The message is {length}, and {size[0]}x{size[1]} pixels {held}. {remedy}.",
         packed,
@@ -138,7 +138,7 @@ def _fit(parameters: CoatParameters, block: int, message: Message) -> tuple[Size
 
 
 def _too_flat(parameters: CoatParameters) -> str:
-    name = parameters.exemplar.name
+    name = f"The exemplar '{parameters.exemplar.name}'"
     if parameters.component != "auto":
         return (
             f"{name} cannot carry a message in {parameters.component.capitalize()}: it hardly "

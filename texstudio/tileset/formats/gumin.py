@@ -7,8 +7,8 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from texstudio.errors import InputError
 from texstudio.files import read_file
+from texstudio.text import MAX_TEXT_BYTES, decode_text, parse_number
 from texstudio.tileset.formats.folder import from_folder, load_tile_images
-from texstudio.tileset.formats.text import MAX_TEXT_BYTES, decode_text, parse_number
 from texstudio.tileset.model import Placed, Rule, Tile, Tileset
 from texstudio.tileset.symmetry import Symmetry
 

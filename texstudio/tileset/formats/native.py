@@ -13,6 +13,7 @@ from typing import Any
 from texstudio.errors import InputError
 from texstudio.files import read_file, safe_stem, write_file
 from texstudio.imaging.save import encode_image
+from texstudio.text import decode_text, parse_number
 from texstudio.tileset.formats.folder import (
     MAX_ARCHIVE_BYTES,
     Fetch,
@@ -20,7 +21,6 @@ from texstudio.tileset.formats.folder import (
     from_folder,
     load_tile_images,
 )
-from texstudio.tileset.formats.text import decode_text, parse_number
 from texstudio.tileset.model import Placed, Rule, Tile, Tileset
 from texstudio.tileset.symmetry import Symmetry
 

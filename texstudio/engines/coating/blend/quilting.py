@@ -11,6 +11,7 @@ import numpy as np
 from texstudio.engines.coating.blend.levels import lines_of, size_at, to_bytes
 from texstudio.engines.coating.blend.patches import CHANNELS
 from texstudio.engines.coating.components import blurred, typical
+from texstudio.engines.coating.job import BLANK
 from texstudio.imaging.pixels import Array, Size, size_of
 from texstudio.jit import kernel, signed
 from texstudio.message.randomness import keyed_noise
@@ -47,7 +48,7 @@ class Quilt:
         ]
         self.pieces = int(counts.prod())
         self._canvases = [
-            np.zeros((*size_at(tuple(self._torus), level)[::-1], CHANNELS), np.uint8)
+            np.full((*size_at(tuple(self._torus), level)[::-1], CHANNELS), BLANK, np.uint8)
             for level in range(top + 1)
         ]
         self._features = [_features_of(level, top - k) for k, level in enumerate(levels)]

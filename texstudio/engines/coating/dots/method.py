@@ -9,7 +9,7 @@ from texstudio.engines.coating.dots import coating
 from texstudio.engines.coating.dots.classes import classify
 from texstudio.engines.coating.dots.coating import Canvas, Source
 from texstudio.engines.coating.dots.similarity import similarity_map
-from texstudio.engines.coating.job import Job, Payload
+from texstudio.engines.coating.job import BLANK, Job, Payload
 from texstudio.engines.contract import Frame, Pace, Task
 from texstudio.imaging.curves import hilbert
 from texstudio.imaging.pixels import Array, Pixels
@@ -18,7 +18,6 @@ from texstudio.message.randomness import keyed_noise, keyed_order, random_state
 _DOT_SIDE = 2.1
 """In pixels of the code plane, which makes the papers' 3 pixels in a block of 20."""
 _WINDOW_PIXELS_A_FRAME = 3 * 10**7
-_BLANK = 235
 
 
 def coat_dots(job: Job, pace: Pace) -> Task[Pixels]:
@@ -39,7 +38,7 @@ def coat_dots(job: Job, pace: Pace) -> Task[Pixels]:
     search = coating.EXHAUSTIVE if parameters.search == "exhaustive" else coating.COHERENCE
     random, state = random_state(job.seed, "coat"), canvas.state
     window, total = (2 * parameters.window + 1) ** 2, len(first) * (1 + parameters.recoats)
-    preview = partial(coating.picture, canvas, _BLANK)
+    preview = partial(coating.picture, canvas, BLANK)
     for number, pixels in enumerate([first] + [again] * parameters.recoats):
         state[coating.ERROR] = done = 0
         while done < len(pixels):

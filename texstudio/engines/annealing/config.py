@@ -1,0 +1,139 @@
+"""Config.ini, as the article's program Ascension takes it. See docs/annealing.md."""
+
+import configparser
+import math
+import re
+from pathlib import Path, PureWindowsPath
+from typing import Any
+
+from texstudio.engines.contract import Preset
+from texstudio.errors import InputError
+from texstudio.files import read_file
+from texstudio.text import decode_text, parse_number
+
+_MOST_BYTES = 2**20
+_ROOT = "\0"
+_ONLY = {"Algorithm": "SA", "SA.Acceptance": "Exp"}
+_ONLY_NUMBERS = {"NRuns": 1, "ScoreToReach": 0, "SA.AcceptanceP": 1, "SA.ScheduleP": 1}
+_NO_EFFECT = ("SavePeriod", "SavePath", "AvgPeriod", "AvgTime", "SA.StatusIters", "SA.Smoothing")
+_OTHER_ALGORITHMS = ("ga", "ls", "ts", "cts")
+_KEYS = (
+    *_ONLY, *_ONLY_NUMBERS, *_NO_EFFECT,
+    "SizeX", "SizeY", "Sample", "Output", "RandChangeSize", "SamplePatches",
+    "SA.Iterations", "SA.T0Mode", "SA.T0", "SA.dEmax", "SA.TfinEBased", "SA.Tfin", "SA.dEmin",
+    "SA.Schedule", "SA.NReheat", "SA.FastReheat",
+)  # fmt: skip
+_ARTICLES_SIDE, _ARTICLES_IPP, _ARTICLES_PRECISION = 128, 60, 1e-5
+
+
+def read_config(path: Path) -> Preset:
+    data = read_file(path, _MOST_BYTES)
+    try:
+        return _preset(*_entries(decode_text(data)), path.parent)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+class _Entries(dict[str, str]):
+    def word(self, key: str, *supported: str) -> str:
+        """One of these, of which the first is the default."""
+        given = self.get(key, supported[0])
+        for word in supported:
+            if word.casefold() == given.casefold():
+                return word
+        raise InputError(
+            f"{key} is '{given}', which is not supported. Use {' or '.join(supported)}."
+        )
+
+    def flag(self, key: str, default: bool) -> bool:
+        given = self.get(key, str(default)).casefold()
+        if given not in configparser.ConfigParser.BOOLEAN_STATES:
+            raise InputError(f"{key} is '{self[key]}'; it must be Yes or No.")
+        return configparser.ConfigParser.BOOLEAN_STATES[given]
+
+    def number(self, key: str, default: float | None = None) -> float:
+        if key not in self and default is None:
+            raise InputError(f"{key} is missing, and the other settings need it.")
+        value = parse_number(self.get(key, str(default)), key)
+        if not 0 <= value < math.inf:
+            raise InputError(f"{key} is '{self[key]}'; it must be 0 or more.")
+        return value
+
+    def whole(self, key: str, default: int) -> int:
+        if (value := self.number(key, default)) % 1 or value < 1:
+            raise InputError(f"{key} is '{self[key]}'; it must be a whole number, from 1.")
+        return int(value)
+
+
+def _entries(text: str) -> tuple[_Entries, list[str]]:
+    """By the keys' proper names, and what was there that has no effect."""
+    parser = configparser.ConfigParser(interpolation=None, delimiters=("=",), default_section="\1")
+    lines = (re.match(r'(?:[^;"]|"[^"]*(?:"|$))*', line) for line in text.splitlines())
+    cleaned = (re.sub(r"^\[\s*(.*?)\s*\]$", r"[\1]", line[0].strip()) for line in lines if line)
+    try:
+        parser.read_string("\n".join([f"[{_ROOT}]", *cleaned]))
+    except configparser.ParsingError as error:
+        raise InputError(f"Line {error.errors[0][0] - 1} is not 'key = value'.") from error
+    except (configparser.DuplicateOptionError, configparser.DuplicateSectionError) as error:
+        raise InputError(f"Line {(error.lineno or 1) - 1} repeats an earlier one.") from error
+    entries, idle, known = _Entries(), [], {key.casefold(): key for key in _KEYS}
+    for section in parser.sections():
+        if section.casefold() in _OTHER_ALGORITHMS:
+            idle.append(f"[{section}]")
+            continue
+        for key, value in parser[section].items():
+            name = key if section == _ROOT else f"{section}.{key}"
+            if name.casefold() not in known:
+                raise InputError(f"'{name}' is not a setting, or is in the wrong section.")
+            entries[known[name.casefold()]] = value.strip('"').strip()
+    return entries, [key for key in _NO_EFFECT if key in entries] + idle
+
+
+def _preset(entries: _Entries, idle: list[str], folder: Path) -> Preset:
+    for key, word in _ONLY.items():
+        entries.word(key, word)
+    for key, number in _ONLY_NUMBERS.items():
+        if entries.number(key, number) != number:
+            raise InputError(f"{key} is '{entries[key]}', which is not supported. Use {number}.")
+    size = entries.whole("SizeX", _ARTICLES_SIDE), entries.whole("SizeY", _ARTICLES_SIDE)
+    iterations = entries.whole("SA.Iterations", _ARTICLES_IPP * size[0] * size[1])
+    settings: dict[str, Any] = {
+        "samples": [_located(entries.get("Sample", "Sample.pbm"), folder)],
+        "size": size,
+        "iterations": iterations,
+        "move": "sample" if entries.flag("SamplePatches", True) else "random",
+        "vary_block": entries.flag("RandChangeSize", False),
+        "coolings": entries.whole("SA.NReheat", 1),
+    }
+    if not entries.flag("SA.FastReheat", True) and settings["coolings"] > 1:
+        raise InputError("SA.FastReheat is 'No', which is not supported with NReheat above 1.")
+    if entries.word("SA.Schedule", "Exp", "Zero") == "Zero":
+        settings["method"] = "climb"
+    else:
+        settings |= _temperatures(entries, iterations)
+    notes = (f"These have no effect here: {', '.join(idle)}.",) if idle else ()
+    return Preset(settings, _located(entries.get("Output", "Output.pbm"), folder), notes)
+
+
+def _temperatures(entries: _Entries, iterations: int) -> dict[str, float | None]:
+    mode = entries.word("SA.T0Mode", "AutoLow", "Manual", "EBased")
+    start = (
+        None if mode == "AutoLow" else entries.number("SA.T0" if mode == "Manual" else "SA.dEmax")
+    )
+    if entries.flag("SA.TfinEBased", True):
+        steps = max(iterations, 3)
+        end = entries.number("SA.dEmin", _ARTICLES_PRECISION) / math.log(steps / math.log(steps))
+    else:
+        end = entries.number("SA.Tfin")
+    return {"heat": 100, "start_temperature": start, "end_temperature": end}
+
+
+def _located(text: str, folder: Path) -> Path:
+    """From the file's own folder, by either kind of slash, and in any case as Windows has it."""
+    if PureWindowsPath(text).drive and not Path(text).is_absolute():
+        raise InputError(f"'{text}' is on a Windows drive. Give the path from this file's folder.")
+    path = folder
+    for part in Path(text.replace("\\", "/")).parts:
+        alike = (each for each in path.glob("*") if each.name.casefold() == part.casefold())
+        path = path / part if (path / part).exists() else next(alike, path / part)
+    return path

@@ -1,0 +1,225 @@
+"""The annealing engine's settings."""
+
+from dataclasses import MISSING, dataclass
+
+from texstudio.engines.parameters import Kind, Parameters, check_shares, parameter
+from texstudio.errors import InputError
+from texstudio.exemplar.model import Exemplar
+from texstudio.imaging.pixels import Size
+
+DEFAULT_SIZE = (128, 128)
+LEAST_SIDE, MAX_SIDE = 8, 2048
+LEAST_SAMPLE_SIDE = 4
+MOST_COLOURS = 8
+
+
+@dataclass(frozen=True, kw_only=True)
+class AnnealParameters(Parameters):
+    samples: tuple[Exemplar, ...] = parameter(
+        MISSING, Kind.SOURCES, "Samples", "Images, or names in the library. Several are crossbred."
+    )
+    weights: tuple[float, ...] = parameter(
+        (), Kind.SHARES, "Weights", "How much each sample counts, such as 30,70. Default: equally."
+    )
+    size: Size | None = parameter(
+        None,
+        Kind.SIZE,
+        "Size",
+        "In pixels. Automatic is 128x128, or what extending, a mask or a target suggests.",
+        limits=(LEAST_SIDE, MAX_SIDE),
+    )
+    periodic: bool = parameter(
+        False, Kind.FLAG, "Repeat seamlessly", "Make opposite edges match, so that copies join."
+    )
+    extend: bool = parameter(
+        False, Kind.FLAG, "Extend the sample", "Keep the first sample in the middle, and grow it."
+    )
+    mask: Exemplar | None = parameter(
+        None, Kind.MASK, "Fill", "Keep the first sample, and fill it where this mask is white."
+    )
+    target: Exemplar | None = parameter(
+        None, Kind.IMAGE, "Stylize", "A picture to draw in the texture of the samples."
+    )
+    ipp: int = parameter(
+        60,
+        Kind.INTEGER,
+        "Steps",
+        "Iterations for each pixel.",
+        unit=" a pixel",
+        limits=(1, 100_000),
+    )
+    colours: int = parameter(
+        0,
+        Kind.INTEGER,
+        "Colours",
+        "Reduce the samples to this many. Automatic, 0, keeps up to 8 flat colours, and makes a "
+        "photo black and white.",
+        limits=(0, MOST_COLOURS),
+        choices={"0": "Automatic"},
+        advanced=True,
+    )
+    threshold: int = parameter(
+        0,
+        Kind.INTEGER,
+        "Threshold",
+        "For two colours: the least brightness that counts as white. Automatic is 0.",
+        limits=(0, 255),
+        choices={"0": "Automatic"},
+        advanced=True,
+    )
+    dither: bool = parameter(
+        False, Kind.FLAG, "Dither", "Turn the samples' shades into stipple.", advanced=True
+    )
+    shrink: int = parameter(
+        0,
+        Kind.INTEGER,
+        "Shrink",
+        "Reduce the samples this many times. Automatic, 0, brings a photo down to a megapixel.",
+        limits=(0, 64),
+        choices={"0": "Automatic"},
+        advanced=True,
+    )
+    scales: int = parameter(
+        1,
+        Kind.INTEGER,
+        "Scales",
+        "Also match patches whose pixels are 2, 4 or 8 apart, which keeps larger features.",
+        limits=(1, 4),
+        advanced=True,
+    )
+    symmetric: bool = parameter(
+        False,
+        Kind.FLAG,
+        "Turn and mirror the samples",
+        "Count their patches in all eight orientations.",
+        advanced=True,
+    )
+    wrap_samples: bool = parameter(
+        False,
+        Kind.FLAG,
+        "The samples repeat",
+        "Count the patches that run over their edges too.",
+        advanced=True,
+    )
+    likeness: int = parameter(
+        100,
+        Kind.INTEGER,
+        "Likeness",
+        "How closely a stylized picture follows its target, in percent.",
+        unit="%",
+        limits=(1, 1000),
+        advanced=True,
+    )
+    scale: int = parameter(
+        1,
+        Kind.INTEGER,
+        "Pixel scale",
+        "Enlarge every pixel this many times.",
+        limits=(1, 64),
+        advanced=True,
+    )
+    distance: str = parameter(
+        "hellinger",
+        Kind.CHOICE,
+        "Distance",
+        "Between the patch distributions of the texture and the samples.",
+        choices={
+            "hellinger": "Hellinger",
+            "jsd": "Jensen-Shannon",
+            "triangular": "Triangular",
+            "l1": "L1",
+            "l2": "L2",
+        },
+        advanced=True,
+    )
+    method: str = parameter(
+        "anneal",
+        Kind.CHOICE,
+        "Method",
+        "Anneal; climb, which accepts nothing worse; or anneal in stages of growing patch size.",
+        choices={"anneal": "Annealing", "climb": "Hill climbing", "staged": "Staged annealing"},
+        advanced=True,
+    )
+    move: str = parameter(
+        "fitting",
+        Kind.CHOICE,
+        "Move",
+        "A block gets pixels from a sample that fit its surroundings, from anywhere in a sample, "
+        "or at random.",
+        choices={"fitting": "Sample, fitting", "sample": "Sample", "random": "Random"},
+        advanced=True,
+    )
+    block: int = parameter(
+        4,
+        Kind.INTEGER,
+        "Block",
+        "The side of the square that a move changes. 1 flips a pixel.",
+        limits=(1, 4),
+        advanced=True,
+    )
+    vary_block: bool = parameter(
+        False,
+        Kind.FLAG,
+        "Random block size",
+        "Draw each move's side from 1 up to the block.",
+        advanced=True,
+    )
+    heat: int = parameter(
+        12,
+        Kind.INTEGER,
+        "Heat",
+        "The first temperature, in percent of one at which nearly everything is accepted.",
+        unit="%",
+        limits=(1, 1000),
+        advanced=True,
+    )
+    start_temperature: float | None = parameter(
+        None,
+        Kind.NUMBER,
+        "Start at",
+        "The first temperature. By default it is measured, and follows the heat.",
+        limits=(0, 10**6),
+        advanced=True,
+    )
+    end_temperature: float | None = parameter(
+        None,
+        Kind.NUMBER,
+        "End at",
+        "The last temperature. By default it follows from the first.",
+        limits=(0, 10**6),
+        advanced=True,
+    )
+    coolings: int = parameter(
+        1,
+        Kind.INTEGER,
+        "Coolings",
+        "Cool this many times, each from a lower temperature and in fewer iterations.",
+        limits=(1, 100),
+        advanced=True,
+        only=("method", "anneal"),
+    )
+    iterations: int = parameter(
+        0,
+        Kind.INTEGER,
+        "Iterations",
+        "Exactly this many. 0 goes by the iterations for each pixel.",
+        limits=(0, 2**31 - 1),
+        choices={"0": "By steps a pixel"},
+        advanced=True,
+    )
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        for image in (*self.samples, *filter(None, (self.mask, self.target))):
+            if not isinstance(image, Exemplar):
+                raise InputError(f"{image!r} is not an image; open it with load_exemplar first.")
+        for sample in self.samples:
+            sample.check(None, self.shrink, LEAST_SAMPLE_SIDE)
+        check_shares("weights", self.weights, len(self.samples))
+        if self.colours == 1:
+            raise InputError(f"colours is 1; it must be 0, or from 2 to {MOST_COLOURS}.")
+        if self.threshold and self.colours > 2:
+            raise InputError("A threshold makes two colours. Set either it or the colours.")
+        start, end = self.start_temperature, self.end_temperature
+        if start is not None and end is not None and end > start:
+            raise InputError(f"The end temperature, {end:g}, is above the start, {start:g}.")

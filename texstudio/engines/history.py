@@ -1,0 +1,122 @@
+"""The frames of a run that can be scrubbed back to or exported, in bounded memory."""
+
+import csv
+import dataclasses
+import io
+from collections.abc import Mapping
+from contextlib import closing
+from dataclasses import dataclass
+
+import numpy as np
+
+from texstudio.engines.contract import Curves, Dots, Frame, Pace, Result, Task
+from texstudio.errors import InputError
+from texstudio.files import StrPath, write_file
+from texstudio.imaging.animation import FRAMES
+from texstudio.imaging.pixels import Pixels
+
+MAX_BYTES = 256 * 2**20
+MAX_FRAMES = 600
+
+
+@dataclass(frozen=True)
+class Snapshot:
+    """A frame with its previews drawn, which stays valid when the task moves on."""
+
+    stage: str
+    progress: float
+    step: int
+    picture: Pixels | None
+    values: Mapping[str, float]
+    dots: Dots | None = None
+    smoothed: Pixels | None = None
+    curves: Curves | None = None
+
+    @classmethod
+    def of(cls, frame: Frame) -> "Snapshot":
+        return cls(
+            frame.stage,
+            frame.progress,
+            frame.step,
+            frame.preview() if frame.preview else None,
+            frame.values(),
+            frame.dots,
+            frame.smoothed() if frame.smoothed else None,
+            frame.curves() if frame.curves else None,
+        )
+
+    def view(self, smoothed: bool) -> Pixels | None:
+        return self.smoothed if smoothed and self.smoothed is not None else self.picture
+
+    @property
+    def bytes(self) -> int:
+        return sum(each.nbytes for each in (self.picture, self.smoothed) if each is not None)
+
+
+class History:
+    """When it is full, the frame that is closest to its neighbours goes, so the whole run stays."""
+
+    def __init__(self, max_bytes: int = MAX_BYTES) -> None:
+        self.frames: list[Snapshot] = []
+        self._max_bytes = max_bytes
+        self._curves: Curves | None = None
+
+    def add(self, snapshot: Snapshot) -> None:
+        frames, self._curves = self.frames, snapshot.curves
+        if frames and snapshot.step < frames[-1].step:
+            frames.clear()  # the engine has started over
+        elif frames and snapshot.step == frames[-1].step:
+            frames.pop()
+        frames.append(dataclasses.replace(snapshot, curves=None))
+        while len(frames) > 2 and (len(frames) > MAX_FRAMES or self.bytes > self._max_bytes):
+            inner = range(1, len(frames) - 1)
+            del frames[min(inner, key=lambda k: frames[k + 1].step - frames[k - 1].step)]
+
+    @property
+    def bytes(self) -> int:
+        return sum(frame.bytes for frame in self.frames)
+
+    def pictures(self, smoothed: bool = False) -> list[Pixels]:
+        return [view for frame in self.frames if (view := frame.view(smoothed)) is not None]
+
+    def curves(self) -> Curves:
+        """The engine's own, or else the values of the frames that were kept."""
+        if self._curves is not None:
+            return self._curves
+        points: dict[str, list[tuple[int, float]]] = {}
+        for frame in self.frames:
+            for name, value in frame.values.items():
+                points.setdefault(name, []).append((frame.step, value))
+        return {name: (np.array(each)[:, 0], np.array(each)[:, 1]) for name, each in points.items()}
+
+
+def recorded(run: Task[Result], pace: Pace, history: History) -> Task[Result]:
+    """The run, paced so that its history has about as many frames as an animation takes."""
+    pace.steps, due = 1, 0.0
+    with closing(run):
+        while True:
+            try:
+                frame = next(run)
+            except StopIteration as end:
+                return end.value
+            if frame.preview and frame.progress:
+                pace.steps = max(1, round(frame.step / frame.progress / FRAMES))
+                if not due - 1.5 / FRAMES < frame.progress < min(due, 1):
+                    history.add(Snapshot.of(frame))
+                    due = frame.progress + 0.9 / FRAMES
+            yield frame
+
+
+def save_curves(path: StrPath, curves: Curves) -> None:
+    """As CSV, with a row for each step that any curve has, and numbers that read back exactly."""
+    if not curves:
+        raise InputError("This run has no curves to save.")
+    columns = [
+        dict(zip(steps.tolist(), values.tolist(), strict=True)) for steps, values in curves.values()
+    ]
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(["Step", *curves])
+    for step in sorted(set().union(*columns)):
+        writer.writerow([int(step), *(column.get(step, "") for column in columns)])
+    write_file(path, text.getvalue().encode())

@@ -1,0 +1,60 @@
+"""Saving the run on the stage: its plot as CSV, and its frames as an animation."""
+
+import dataclasses
+from collections.abc import Sequence
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+
+from texstudio.engines.contract import Pace, Task
+from texstudio.engines.history import History, recorded, save_curves
+from texstudio.gui import dialogs
+from texstudio.gui.actions import Actions
+from texstudio.gui.creation import Creation
+from texstudio.gui.runner import Runner, as_task
+from texstudio.gui.stage import Stage
+from texstudio.imaging.animation import FRAMES, check_animation_path, save_animation
+from texstudio.imaging.pixels import Pixels
+
+
+class RunExport(QObject):
+    told = Signal(str)
+    failed = Signal(object)
+
+    def __init__(self, stage: Stage, runner: Runner, actions: Actions) -> None:
+        super().__init__(stage)
+        self._stage, self._runner, self._actions = stage, runner, actions
+        actions["export_animation"].triggered.connect(self._animation)
+        actions["export_curves"].triggered.connect(self._curves)
+
+    def _animation(self) -> None:
+        stage, kinds = self._stage, "Animations (*.gif *.webp *.png)"
+        if (creation := stage.final) and (
+            path := dialogs.ask_save(stage, "Export the run", "run.gif", kinds)
+        ):
+            smoothed = self._actions["smooth"].isChecked()
+            self.told.emit(f"Making {path.name}…")
+            self._save(path, _animate(path, creation, stage.history.pictures(smoothed), smoothed))
+
+    def _curves(self) -> None:
+        curves = self._stage.plot.shown
+        if path := dialogs.ask_save(self._stage, "Export the plot", "run.csv", "CSV (*.csv)"):
+            self._save(path, as_task(partial(save_curves, path, curves)), must_finish=True)
+
+    def _save(self, path: Path, task: Task[None], must_finish: bool = False) -> None:
+        def saved(_: None) -> None:
+            self.told.emit(f"Exported {path.name} to {path.parent}.")
+
+        self._runner.start(task, saved, self.failed.emit, must_finish=must_finish)
+
+
+def _animate(path: Path, creation: Creation, seen: Sequence[Pixels], smoothed: bool) -> Task[None]:
+    """A run that went by too fast to leave many frames is made again, if it can be."""
+    check_animation_path(path)
+    if len(seen) < FRAMES // 2 and creation.result.repeatable:
+        pace, history = Pace(), History()
+        same = dataclasses.replace(creation.parameters, seed=creation.result.figures["seed"])
+        yield from recorded(creation.engine.run(same, creation.message, pace), pace, history)
+        seen = history.pictures(smoothed)
+    save_animation(path, [*seen, creation.result.image])
