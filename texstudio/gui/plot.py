@@ -4,6 +4,7 @@ import math
 from collections import deque
 from itertools import cycle
 
+import numpy as np
 import pyqtgraph as pg
 from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor, QGuiApplication
@@ -16,7 +17,7 @@ from texstudio.gui.widgets import STRETCH, column, label, named, panel, row
 _HEIGHTS = (112, 196)
 """With one chart, and with several."""
 _MOST_EARLIER = 6
-_DECADES = 2.5
+_DECADES = 2.0
 """How far below the lowest total a log axis may go."""
 _PARTS = ("#d9663c", "#c49a1a", "#4a86d8", "#a862c4", "#c8467c")
 _LINEAR = ("Acceptance",)
@@ -149,9 +150,12 @@ class Plot(QWidget):
     def _limit_depth(self) -> None:
         """A term that falls to nearly 0 would take all of a log axis."""
         for _, values in list(self.shown.values())[:1]:
-            deep = self._logarithmic(self.log_values) and len(values) and values.min() > 0
-            floor = math.log10(values.min()) - _DECADES if deep else -1e300
-            self._first_chart.getViewBox().setLimits(yMin=floor)
+            totals = np.concatenate([values, *(curve.yData for curve in self.earlier)])
+            if self._logarithmic(self.log_values) and len(totals := totals[totals > 0]):
+                low, high = np.log10([totals.min(), totals.max()])
+                self._first_chart.setYRange(low - _DECADES, high, padding=0.04)
+            else:
+                self._first_chart.enableAutoRange(y=True)
 
     def _forget(self) -> None:
         while self.earlier:
