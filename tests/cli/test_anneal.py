@@ -59,11 +59,18 @@ def test_the_articles_config_runs_as_windows_saves_it(configured, encoding):
     assert np.array_equal(texstudio.load_image(made["output"]), again.image)
 
 
+def test_a_comment_may_be_in_a_code_page_but_a_name_may_not(configured, run):
+    (made,) = configured(CONFIG.replace("é", "e") + "; réglages", encoding="cp1252")
+    assert made["size"] == [40, 24]
+    configured(CONFIG, encoding="cp1252", code=2)
+    assert "Line 5 is not valid UTF-8" in run.errors
+
+
 def test_flags_go_over_the_config_and_idle_keys_are_named(configured, run):
-    text = CONFIG.lower() + "StatusIters = 10\nNReheat = 3\n[GA]\nMaxGens = 9\n"
+    text = CONFIG.lower() + "StatusIters = 10\nT0 = 5\nNReheat = 3\n[GA]\nMaxGens = 9\n"
     (made,) = configured(text, "--ipp", "2", "-o", "mine.png")
     assert (made["output"], made["iterations"]) == ("mine.png", 2 * 40 * 24)
-    assert "no effect here: SA.StatusIters, [GA]" in run.errors
+    assert "no effect here: SA.StatusIters, SA.T0, [GA]" in run.errors
 
 
 @pytest.mark.parametrize(

@@ -28,6 +28,9 @@ def test_the_plot_draws_the_runs_own_values_and_keeps_earlier_runs(annealer, tmp
     for name, (steps, values) in first.items():
         assert np.array_equal(plot.curves[name].getOriginalDataset(), (steps, values))
     assert np.allclose(plot.curves["Energy"].getData()[1], np.log10(first["Energy"][1]))
+    assert plot.curves["Energy"].getViewBox().viewRange()[1][1] < np.log10(
+        2 * first["Energy"][1].max()
+    )
     plot.log_values.click()
     assert np.array_equal(plot.curves["Energy"].getData()[1], first["Energy"][1])
 

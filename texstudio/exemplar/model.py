@@ -51,7 +51,7 @@ class Exemplar:
         return fingerprint_of(self.file)
 
     def check(
-        self, crop: Crop | None, shrink: int = 0, least: int = LEAST_SIDE
+        self, crop: Crop | None, shrink: int = 0, least: int = LEAST_SIDE, area: int = WORKING_AREA
     ) -> tuple[Crop, int]:
         """The crop and the reduction, with None and 0 worked out."""
         whole = self.size
@@ -61,7 +61,7 @@ class Exemplar:
                 f"The crop {left},{top},{width},{height} (left, top, width, height) reaches "
                 f"outside {self.name}, which is {whole[0]}x{whole[1]} pixels."
             )
-        needed = int(np.ceil(np.sqrt(width * height / WORKING_AREA)))
+        needed = int(np.ceil(np.sqrt(width * height / area)))
         shrink = shrink or max(1, min(needed, min(width, height) // least))
         if min(width, height) // shrink < least:
             what = f"The crop of {self.name}" if crop else self.name
@@ -72,7 +72,9 @@ class Exemplar:
             )
         return (left, top, width, height), shrink
 
-    def sample(self, crop: Crop | None, shrink: int = 0, least: int = LEAST_SIDE) -> Pixels:
-        (left, top, width, height), shrink = self.check(crop, shrink, least)
+    def sample(
+        self, crop: Crop | None, shrink: int = 0, least: int = LEAST_SIDE, area: int = WORKING_AREA
+    ) -> Pixels:
+        (left, top, width, height), shrink = self.check(crop, shrink, least, area)
         part = self.pixels[top:, left:][: height // shrink * shrink, : width // shrink * shrink]
         return np.array(Image.fromarray(part).reduce(shrink) if shrink > 1 else part)

@@ -7,9 +7,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QSignalBlocker, Signal
+from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QImage, QPixmap
-from PySide6.QtWidgets import QFormLayout, QLabel, QToolButton, QWidget
+from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QFormLayout, QLabel, QToolButton, QWidget
 
 from texstudio.engines.contract import Engine
 from texstudio.engines.parameters import (
@@ -62,7 +62,11 @@ class EnginePanel(QWidget):
         self.sources.chosen.connect(self._sources_chosen)
         self.fields: dict[str, Field] = {}
         basic, advanced = _form(), _form()
-        for name in sorted(controls, key=lambda name: list(Kind).index(controls[name].kind)):
+        # The advanced settings keep the order in which they are declared, which is by topic.
+        rank = {
+            name: -1 if c.advanced else list(Kind).index(c.kind) for name, c in controls.items()
+        }
+        for name in sorted(controls, key=rank.__getitem__):
             if (control := controls[name]).kind not in SOURCE_KINDS:
                 self._add_field(name, control, advanced if control.advanced else basic, actions)
         self.fields["seed"].set_value(EXAMPLE_SEED)
@@ -86,6 +90,16 @@ class EnginePanel(QWidget):
         hint.setVisible(self.sources.acceptDrops())
         self._prepared.hide()
         self._folded.hide()
+        for editor in (*self.findChildren(QAbstractSpinBox), *self.findChildren(QComboBox)):
+            editor.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+            editor.installEventFilter(self)
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        """The wheel scrolls the panel past an editor, unless that has been clicked."""
+        if event.type() == QEvent.Type.Wheel and not watched.property("focus"):
+            event.ignore()
+            return True
+        return False
 
     def parameters(self) -> Parameters | None:
         """None until a source is loaded. Raises `InputError` for a setting that is not valid."""

@@ -30,7 +30,6 @@ class MessagePanel(QWidget):
         self._file: bytes | None = None
         self._refusal = ""
         self.text = named(QPlainTextEdit(), "Message", tabChangesFocus=True)
-        self.text.setPlaceholderText("Type something to hide in the texture")
         self.text.setAcceptDrops(False)
         self.text.setFixedHeight(96)
         self.text.textChanged.connect(self.changed)
@@ -50,7 +49,7 @@ class MessagePanel(QWidget):
         heading = row(label("Message", "heading"), STRETCH, self.file_button)
         entry = heading, self.text, self._file_label, row(self.password, reveal)
         self.setLayout(column(*entry, self.meter, self.usage))
-        self.show_usage(0, None)
+        self.refuse("")
 
     def message(self) -> Message | None:
         # `toPlainText` would turn no-break spaces into plain ones.
@@ -74,6 +73,8 @@ class MessagePanel(QWidget):
         """With a reason, the message is kept but not used."""
         self._refusal = reason
         self.setEnabled(not reason)
+        self.file_button.setVisible(not reason)
+        self.text.setPlaceholderText("" if reason else "Type something to hide in the texture")
         self.show_usage(0, None)
 
     def show_usage(self, used: int, capacity: int | None) -> None:

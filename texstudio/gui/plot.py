@@ -29,6 +29,7 @@ class Plot(QWidget):
         self.curves: dict[str, pg.PlotDataItem] = {}
         self.earlier: deque[pg.PlotDataItem] = deque()
         self.shown: Curves = {}
+        self._step = 0
         self._charts: dict[str, pg.PlotItem] = {}
         self._cursors: list[pg.InfiniteLine] = []
         self._view = pg.GraphicsLayoutWidget()
@@ -73,7 +74,8 @@ class Plot(QWidget):
         (name, (steps, values)), chart = next(iter(self.shown.items())), self._first_chart
         if self.earlier and list(self.earlier[-1].yData) == list(values):
             return
-        self.earlier.append(chart.plot(steps, values, name=name))
+        self.earlier.append(pg.PlotDataItem(steps, values, name=name))
+        chart.addItem(self.earlier[-1], ignoreBounds=True)
         self.earlier[-1].setZValue(-1)
         if len(self.earlier) > _MOST_EARLIER:
             chart.removeItem(self.earlier.popleft())
@@ -87,6 +89,7 @@ class Plot(QWidget):
         self.setFixedHeight(_HEIGHTS[0])
 
     def point_at(self, step: int) -> None:
+        self._step = step
         for cursor in self._cursors:
             cursor.setValue(math.log10(max(step, 1)) if self._logarithmic(self.log_steps) else step)
 
@@ -117,7 +120,7 @@ class Plot(QWidget):
         self.curves = {name: self._charts[name.partition(": ")[0]].plot() for name in names}
         while (item := self._legend.takeAt(0)) and (widget := item.widget()):
             widget.deleteLater()
-        self._legend.addWidget(label("Terms:", "muted"))
+        self._legend.addWidget(label("Total, and terms:", "muted"))
         for name, colour in self._part_colours().items():
             self._legend.addWidget(part := label(name.partition(": ")[2].replace("x", "×")))
             part.setStyleSheet(f"color: {colour}; font-weight: 600")
@@ -145,6 +148,7 @@ class Plot(QWidget):
         for title, chart in self._charts.items():
             values = self._logarithmic(self.log_values) and title not in _LINEAR
             chart.setLogMode(self._logarithmic(self.log_steps), values)
+        self.point_at(self._step)
         self._limit_depth()
 
     def _limit_depth(self) -> None:

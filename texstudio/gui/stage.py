@@ -118,11 +118,12 @@ class Stage(QWidget):
         self.comparison.compare(self.final, shown=action.isChecked() and action.isEnabled())
 
     def _extend_timeline(self) -> None:
-        """Follow the newest moment, unless the user is holding the slider."""
+        """Follow the newest moment, unless the user is looking back through a run."""
         last = max(0, len(self.history.frames) - 1)
+        following = self.final or self.timeline.value() >= min(last, self.timeline.maximum())
         self.timeline.blockSignals(True)
         self.timeline.setMaximum(last)
-        if not self.timeline.isSliderDown():
+        if following and not self.timeline.isSliderDown():
             self.timeline.setValue(last)
         self.timeline.blockSignals(False)
         self.timeline.setEnabled(last > 0)

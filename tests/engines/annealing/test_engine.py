@@ -118,6 +118,18 @@ def test_more_scales_keep_larger_features():
     assert far_energy(3) < 0.75 * far_energy(1)
 
 
+def test_a_drawing_keeps_its_inks_when_shrunk_and_its_stripes_when_large():
+    assert colours_of(anneal("Cracks", shrink=2, ipp=2).image) == colours_of(sample("Cracks"))
+    stripes = np.tile(np.uint8([(0, 0, 0), (255, 0, 0), (0, 0, 255)]), (1200, 400, 1))
+    (seen,) = ENGINE.prepared(AnnealParameters(samples=(texstudio.load_exemplar(stripes),)))
+    assert np.array_equal(seen, stripes)
+
+
+def test_a_sample_of_weight_0_brings_no_colours():
+    made = anneal(["Cracks", "Islands"], weights=(1, 0), move="random", ipp=1)
+    assert colours_of(made.image) == colours_of(sample("Cracks"))
+
+
 def test_flat_colours_are_kept_and_can_be_reduced():
     assert colours_of(anneal("Islands").image) == colours_of(sample("Islands"))
     assert [len(colours_of(anneal("Islands", colours=n, ipp=2).image)) for n in (2, 3)] == [2, 3]

@@ -6,12 +6,14 @@ import re
 from pathlib import Path, PureWindowsPath
 from typing import Any
 
+from texstudio.engines.annealing.parameters import LEAST_SIDE, MAX_SIDE
 from texstudio.engines.contract import Preset
 from texstudio.errors import InputError
 from texstudio.files import read_file
 from texstudio.text import decode_text, parse_number
 
 _MOST_BYTES = 2**20
+_LONGEST_PATH = 256
 _ROOT = "\0"
 _ONLY = {"Algorithm": "SA", "SA.Acceptance": "Exp"}
 _ONLY_NUMBERS = {"NRuns": 1, "ScoreToReach": 0, "SA.AcceptanceP": 1, "SA.ScheduleP": 1}
@@ -29,15 +31,31 @@ _ARTICLES_SIDE, _ARTICLES_IPP, _ARTICLES_PRECISION = 128, 60, 1e-5
 def read_config(path: Path) -> Preset:
     data = read_file(path, _MOST_BYTES)
     try:
-        return _preset(*_entries(decode_text(data)), path.parent)
+        return _preset(*_entries(_decoded(data)), path.parent)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
 
 
+def _decoded(data: bytes) -> str:
+    """A comment may be in any code page."""
+    try:
+        return decode_text(data)
+    except InputError:
+        return decode_text(re.sub(rb'(?m)^((?:[^;"\n]|"[^"\n]*")*);[^\n]*', rb"\1", data))
+
+
 class _Entries(dict[str, str]):
+    def __init__(self) -> None:
+        super().__init__()
+        self.asked: set[str] = set()
+
+    def text(self, key: str, default: object) -> str:
+        self.asked.add(key)
+        return self.get(key, str(default))
+
     def word(self, key: str, *supported: str) -> str:
         """One of these, of which the first is the default."""
-        given = self.get(key, supported[0])
+        given = self.text(key, supported[0])
         for word in supported:
             if word.casefold() == given.casefold():
                 return word
@@ -46,7 +64,7 @@ class _Entries(dict[str, str]):
         )
 
     def flag(self, key: str, default: bool) -> bool:
-        given = self.get(key, str(default)).casefold()
+        given = self.text(key, default).casefold()
         if given not in configparser.ConfigParser.BOOLEAN_STATES:
             raise InputError(f"{key} is '{self[key]}'; it must be Yes or No.")
         return configparser.ConfigParser.BOOLEAN_STATES[given]
@@ -54,19 +72,21 @@ class _Entries(dict[str, str]):
     def number(self, key: str, default: float | None = None) -> float:
         if key not in self and default is None:
             raise InputError(f"{key} is missing, and the other settings need it.")
-        value = parse_number(self.get(key, str(default)), key)
+        value = parse_number(self.text(key, default), key)
         if not 0 <= value < math.inf:
             raise InputError(f"{key} is '{self[key]}'; it must be 0 or more.")
         return value
 
-    def whole(self, key: str, default: int) -> int:
-        if (value := self.number(key, default)) % 1 or value < 1:
-            raise InputError(f"{key} is '{self[key]}'; it must be a whole number, from 1.")
+    def whole(self, key: str, default: int, low: int, high: int) -> int:
+        if (value := self.number(key, default)) % 1 or not low <= value <= high:
+            raise InputError(
+                f"{key} is '{self[key]}'; it must be a whole number from {low} to {high}."
+            )
         return int(value)
 
 
 def _entries(text: str) -> tuple[_Entries, list[str]]:
-    """By the keys' proper names, and what was there that has no effect."""
+    """By the keys' proper names, and the sections of other algorithms."""
     parser = configparser.ConfigParser(interpolation=None, delimiters=("=",), default_section="\1")
     lines = (re.match(r'(?:[^;"]|"[^"]*(?:"|$))*', line) for line in text.splitlines())
     cleaned = (re.sub(r"^\[\s*(.*?)\s*\]$", r"[\1]", line[0].strip()) for line in lines if line)
@@ -85,8 +105,10 @@ def _entries(text: str) -> tuple[_Entries, list[str]]:
             name = key if section == _ROOT else f"{section}.{key}"
             if name.casefold() not in known:
                 raise InputError(f"'{name}' is not a setting, or is in the wrong section.")
+            if known[name.casefold()] in entries:
+                raise InputError(f"{known[name.casefold()]} is given twice.")
             entries[known[name.casefold()]] = value.strip('"').strip()
-    return entries, [key for key in _NO_EFFECT if key in entries] + idle
+    return entries, idle
 
 
 def _preset(entries: _Entries, idle: list[str], folder: Path) -> Preset:
@@ -95,15 +117,15 @@ def _preset(entries: _Entries, idle: list[str], folder: Path) -> Preset:
     for key, number in _ONLY_NUMBERS.items():
         if entries.number(key, number) != number:
             raise InputError(f"{key} is '{entries[key]}', which is not supported. Use {number}.")
-    size = entries.whole("SizeX", _ARTICLES_SIDE), entries.whole("SizeY", _ARTICLES_SIDE)
-    iterations = entries.whole("SA.Iterations", _ARTICLES_IPP * size[0] * size[1])
+    size = [entries.whole(key, _ARTICLES_SIDE, LEAST_SIDE, MAX_SIDE) for key in ("SizeX", "SizeY")]
+    iterations = entries.whole("SA.Iterations", _ARTICLES_IPP * size[0] * size[1], 1, 2**31 - 1)
     settings: dict[str, Any] = {
-        "samples": [_located(entries.get("Sample", "Sample.pbm"), folder)],
+        "samples": [_located(entries, "Sample", folder)],
         "size": size,
-        "iterations": iterations,
+        "iterations": iterations if "SA.Iterations" in entries else 0,
         "move": "sample" if entries.flag("SamplePatches", True) else "random",
         "vary_block": entries.flag("RandChangeSize", False),
-        "coolings": entries.whole("SA.NReheat", 1),
+        "coolings": entries.whole("SA.NReheat", 1, 1, 100),
     }
     if not entries.flag("SA.FastReheat", True) and settings["coolings"] > 1:
         raise InputError("SA.FastReheat is 'No', which is not supported with NReheat above 1.")
@@ -111,8 +133,10 @@ def _preset(entries: _Entries, idle: list[str], folder: Path) -> Preset:
         settings["method"] = "climb"
     else:
         settings |= _temperatures(entries, iterations)
+    output = _located(entries, "Output", folder)
+    idle = [key for key in entries if key not in entries.asked] + idle
     notes = (f"These have no effect here: {', '.join(idle)}.",) if idle else ()
-    return Preset(settings, _located(entries.get("Output", "Output.pbm"), folder), notes)
+    return Preset(settings, output, notes)
 
 
 def _temperatures(entries: _Entries, iterations: int) -> dict[str, float | None]:
@@ -128,8 +152,11 @@ def _temperatures(entries: _Entries, iterations: int) -> dict[str, float | None]
     return {"heat": 100, "start_temperature": start, "end_temperature": end}
 
 
-def _located(text: str, folder: Path) -> Path:
+def _located(entries: _Entries, key: str, folder: Path) -> Path:
     """From the file's own folder, by either kind of slash, and in any case as Windows has it."""
+    text = entries.text(key, f"{key}.pbm")
+    if not (text.isprintable() and 0 < len(text.encode()) < _LONGEST_PATH):
+        raise InputError(f"{key} is not the path of a file.")
     if PureWindowsPath(text).drive and not Path(text).is_absolute():
         raise InputError(f"'{text}' is on a Windows drive. Give the path from this file's folder.")
     path = folder

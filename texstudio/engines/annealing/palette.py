@@ -6,12 +6,15 @@ from PIL import Image
 
 from texstudio.engines.annealing.parameters import (
     LEAST_SAMPLE_SIDE,
+    MAX_SIDE,
     MOST_COLOURS,
     AnnealParameters,
 )
 from texstudio.errors import InputError
+from texstudio.exemplar.model import WORKING_AREA
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array, Pixels
+from texstudio.message.randomness import keyed_bytes
 
 BLACK_AND_WHITE = np.array([[0, 0, 0], [255, 255, 255]], np.uint8)
 _MOST_PIXELS = 60_000
@@ -27,15 +30,27 @@ _SNAP = 14
 
 def reduced_samples(parameters: AnnealParameters) -> tuple[Pixels, list[Array]]:
     """The colours, darkest first, and each sample as numbers of those."""
+    own = [flat_colours(_thinned(each.pixels)) for each in parameters.samples]
     images = [
-        each.sample(None, parameters.shrink, LEAST_SAMPLE_SIDE) for each in parameters.samples
+        each.sample(
+            None,
+            parameters.shrink,
+            LEAST_SAMPLE_SIDE,
+            WORKING_AREA if colours is None else MAX_SIDE**2,
+        )
+        for each, colours in zip(parameters.samples, own, strict=True)
     ]
-    own = [flat_colours(_thinned(image)) for image in images]
+    # A sample that counts for nothing, and is not kept either, brings no colours.
+    for k, weight in enumerate(parameters.weights):
+        if not (weight or (k == 0 and (parameters.extend or parameters.mask))):
+            own[k] = own[int(np.argmax(parameters.weights))]
     counts = [2 if colours is None else len(colours) for colours in own]
     wanted = 2 if parameters.threshold else parameters.colours or max(2, *counts)
     palette, samples = (_two_tones if wanted == 2 else _shared_colours)(images, own, parameters)
     if len(np.unique(np.concatenate([sample.ravel() for sample in samples]))) < 2:
-        remedy = "Change the threshold." if parameters.threshold else "Choose one with a pattern."
+        remedy = (
+            "Change the threshold." if parameters.threshold else "Transparent parts count as white."
+        )
         raise InputError(f"{parameters.samples[0].name} comes out all one colour. {remedy}")
     return palette, samples
 
@@ -118,7 +133,9 @@ def nearest(image: Pixels, palette: Pixels, dither: bool = False) -> Array:
 
 def _thinned(image: Pixels) -> Array:
     pixels = image.reshape(-1, 3)
-    return pixels[:: len(pixels) // _MOST_PIXELS * 2 + 1]
+    if len(pixels) <= _MOST_PIXELS:
+        return pixels
+    return pixels[keyed_bytes(b"thinned", 4 * _MOST_PIXELS).view(">u4") % len(pixels)]
 
 
 def _thresholded(image: Pixels, threshold: int, dither: bool) -> Array:

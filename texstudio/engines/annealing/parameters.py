@@ -82,7 +82,7 @@ class AnnealParameters(Parameters):
     scales: int = parameter(
         1,
         Kind.INTEGER,
-        "Scales",
+        "Patch scales",
         "Also match patches whose pixels are 2, 4 or 8 apart, which keeps larger features.",
         limits=(1, 4),
         advanced=True,
@@ -176,7 +176,7 @@ class AnnealParameters(Parameters):
     start_temperature: float | None = parameter(
         None,
         Kind.NUMBER,
-        "Start at",
+        "First temp.",
         "The first temperature. By default it is measured, and follows the heat.",
         limits=(0, 10**6),
         advanced=True,
@@ -184,7 +184,7 @@ class AnnealParameters(Parameters):
     end_temperature: float | None = parameter(
         None,
         Kind.NUMBER,
-        "End at",
+        "Last temp.",
         "The last temperature. By default it follows from the first.",
         limits=(0, 10**6),
         advanced=True,
@@ -201,7 +201,7 @@ class AnnealParameters(Parameters):
     iterations: int = parameter(
         0,
         Kind.INTEGER,
-        "Iterations",
+        "Total steps",
         "Exactly this many. 0 goes by the iterations for each pixel.",
         limits=(0, 2**31 - 1),
         choices={"0": "By steps a pixel"},

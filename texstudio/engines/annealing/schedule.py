@@ -48,6 +48,7 @@ def legs_of(parameters: AnnealParameters, steps: int, hot: float, cold: float) -
     return [
         Leg(name, first, last, start, cold, largest)
         for (name, start, largest), (first, last) in zip(plan, bounds, strict=True)
+        if last > first
     ]
 
 

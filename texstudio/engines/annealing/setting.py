@@ -39,7 +39,9 @@ def setting_of(parameters: AnnealParameters) -> Setting:
     if parameters.mask:
         painted = _resized(parameters.mask, size_of(samples[0])) @ YCBCR[0] > 127
         samples[0] = np.where(painted, UNKNOWN, samples[0]).astype(np.uint8)
-    weights = parameters.weights or (1.0,) * len(samples)
+    weights = [each / max(parameters.weights) for each in parameters.weights] or [1.0] * len(
+        samples
+    )
     counted = [k for k, weight in enumerate(weights) if weight]
     model = Model(
         [samples[k] for k in counted],
