@@ -9,6 +9,7 @@ import pytest
 import texstudio
 from tests import oracles
 from tests.engines.coating.oracles import read_painted
+from tests.engines.simulation.oracles import read as read_simulation
 from texstudio.engines.registry import ENGINES
 from texstudio.tileset.library import add_to_library
 
@@ -51,3 +52,11 @@ def test_coatings_read_and_their_recipes_open(name):
     assert made.image.shape == image.shape
     if settings["method"] == "dots":
         assert read_painted(image, *made.figures["blocks"], password) == text.encode()
+
+
+def test_a_simulation_reads_by_both_readers_and_is_made_again():
+    path, text = GOLDEN / "simulation-1.png", "Orders outlive releases."
+    image = texstudio.load_image(path)
+    assert texstudio.decode(path).text == text and read_simulation(image) == text.encode()
+    settings = vars(ENGINES["simulate"].restore(texstudio.read_recipe(path)))
+    assert np.array_equal(texstudio.simulate(message=text, **settings).image, image)

@@ -42,6 +42,7 @@ __all__ = [
     "load_tileset",
     "read_recipe",
     "save_tileset",
+    "simulate",
     "stress",
     "tiles",
 ]

@@ -41,6 +41,7 @@ __all__ = [
     "load_tileset",
     "read_recipe",
     "save_tileset",
+    "simulate",
     "stress",
     "tiles",
 ]
@@ -78,6 +79,18 @@ def anneal(
 ) -> Result:
     """Anneal a pattern from one sample or a list. `settings` are those of the `anneal` command."""
     return _run(ENGINES["anneal"], samples, None, None, watch, settings)
+
+
+def simulate(
+    exemplars: Exemplar | ImageSource | Sequence[Exemplar | ImageSource],
+    *,
+    message: str | bytes | None = None,
+    password: str | None = None,
+    watch: Callable[[Frame], None] | None = None,
+    **settings: Any,
+) -> Result:
+    """Simulate one exemplar, or mix a list. `settings` are those of the `simulate` command."""
+    return _run(ENGINES["simulate"], exemplars, message, password, watch, settings)
 
 
 def decode(

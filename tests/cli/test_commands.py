@@ -170,3 +170,14 @@ def test_an_input_is_never_written_over_and_idle_flags_are_named(run, tmp_path):
     before = (tmp_path / "c.png").read_bytes()
     run("coat", "c.png", "-o", "./c.png", code=2)
     assert "would be lost" in run.errors and (tmp_path / "c.png").read_bytes() == before
+
+
+def test_simulate_mixes_and_reports_its_figures(run):
+    (made,) = run(
+        "simulate", "cork", "oak", "--ratios", "30,70", "--size", "200x120", "-o", "m.png", "--json"
+    )
+    assert {"output", "seed", "seconds", "entropy_bits", "phrases"} <= made.keys()
+    assert (made["size"], made["scheme"]) == ([200, 120], "smooth")
+    assert made["shares"] == pytest.approx([0.3, 0.7], abs=0.02)
+    run("simulate", "cork", "--size", "64", "-o", "m.png", "--message", "hé")
+    assert "does not survive" in run.errors and run("decode", "m.png") == "hé".encode()

@@ -188,7 +188,8 @@ def _run(engine: Engine[Any], arguments: argparse.Namespace) -> int:
     result = with_progress(recorded(run, pace, history) if watched else run)
     result.save(arguments.output, **(dataclasses.asdict(page) if page else {}))
     if arguments.animation:
-        save_animation(arguments.animation, [*history.pictures(), result.image])
+        pictures = result.stills or [*history.pictures(), result.image]
+        save_animation(arguments.animation, pictures, looping=bool(result.stills))
     if arguments.curves:
         save_curves(arguments.curves, history.curves())
     for note in result.notes:
@@ -203,7 +204,7 @@ def _run(engine: Engine[Any], arguments: argparse.Namespace) -> int:
             if "capacity_bytes" in figures
             else ""
         )
-        room += f", energy {figures['energy']:.4g}" if "energy" in figures else ""
+        room += f", {result.remark}" if result.remark else ""
         say(
             f"{arguments.output}: {width}x{height} {engine.size_unit}, seed {figures['seed']}{room}"
         )

@@ -71,8 +71,8 @@ class Frame:
     values: Callable[[], Mapping[str, float]] = dict
     """Points for the plot by their curve's name, on the same terms."""
     dots: Dots | None = None
-    smoothed: Callable[[], Pixels] | None = None
-    """A second preview: the mean of the recent states."""
+    second: Callable[[], Pixels] | None = None
+    """Another preview, for the view that `Engine.second_view` names."""
     curves: Callable[[], Curves] | None = None
     """The whole plot so far, from an engine that notes more points than it yields frames."""
 
@@ -124,6 +124,12 @@ class Result:
     curves: Curves = field(default_factory=dict, repr=False)
     repeatable: bool = True
     """False if the run was nudged, so that its recipe makes another texture."""
+    remark: str = ""
+    """Its chief figure, in a few words."""
+    second: Callable[[], Pixels] | None = field(default=None, repr=False)
+    """Draws the image in the engine's second view."""
+    stills: Sequence[Pixels] = field(default=(), repr=False)
+    """What an animation shows, if not the run itself."""
 
     def save(self, path: StrPath, *, width_mm: float | None = None, paper: str = "fit") -> None:
         """Write the image, with its recipe if it is a PNG. A PDF is `width_mm` wide on paper."""
@@ -256,7 +262,12 @@ class Engine(ABC, Generic[P]):
     parameters: type[P]
     sources: Sources
     carries_messages = True
+    has_dots = False
     nudges: tuple[str, ...] = ()
+    second_view = ""
+    """The window's action that switches to the frames' second previews."""
+    compared = ""
+    """A setting whose choices the window can show side by side."""
     preset_help = ""
     """Of the flag `--config`, for an engine that has a `preset`."""
 

@@ -29,7 +29,7 @@ class Snapshot:
     picture: Pixels | None
     values: Mapping[str, float]
     dots: Dots | None = None
-    smoothed: Pixels | None = None
+    second: Pixels | None = None
     curves: Curves | None = None
 
     @classmethod
@@ -41,16 +41,16 @@ class Snapshot:
             frame.preview() if frame.preview else None,
             frame.values(),
             frame.dots,
-            frame.smoothed() if frame.smoothed else None,
+            frame.second() if frame.second else None,
             frame.curves() if frame.curves else None,
         )
 
-    def view(self, smoothed: bool) -> Pixels | None:
-        return self.smoothed if smoothed and self.smoothed is not None else self.picture
+    def view(self, second: bool) -> Pixels | None:
+        return self.second if second and self.second is not None else self.picture
 
     @property
     def bytes(self) -> int:
-        return sum(each.nbytes for each in (self.picture, self.smoothed) if each is not None)
+        return sum(each.nbytes for each in (self.picture, self.second) if each is not None)
 
 
 class History:
@@ -76,8 +76,8 @@ class History:
     def bytes(self) -> int:
         return sum(frame.bytes for frame in self.frames)
 
-    def pictures(self, smoothed: bool = False) -> list[Pixels]:
-        return [view for frame in self.frames if (view := frame.view(smoothed)) is not None]
+    def pictures(self, second: bool = False) -> list[Pixels]:
+        return [view for frame in self.frames if (view := frame.view(second)) is not None]
 
     def curves(self) -> Curves:
         """The engine's own, or else the values of the frames that were kept."""

@@ -5,11 +5,12 @@ from typing import Any
 from texstudio.engines.annealing.engine import AnnealEngine
 from texstudio.engines.coating.engine import CoatEngine
 from texstudio.engines.contract import Engine
+from texstudio.engines.simulation.engine import SimulateEngine
 from texstudio.engines.tiles.engine import TileEngine
 from texstudio.errors import InputError
 
 ENGINES: dict[str, Engine[Any]] = {
-    engine.name: engine for engine in (TileEngine(), CoatEngine(), AnnealEngine())
+    engine.name: engine for engine in (TileEngine(), CoatEngine(), AnnealEngine(), SimulateEngine())
 }
 
 

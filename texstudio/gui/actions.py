@@ -90,6 +90,15 @@ TABLE: dict[str, tuple[Row, ...]] = {
             checkable=True,
         ),
         Row(
+            "tint",
+            "&By source",
+            "Colour each phrase by its exemplar",
+            "Ctrl+U",
+            "mix",
+            checkable=True,
+        ),
+        Row("schemes", "&All schemes…", "Compare every scheme and its entropy", "Ctrl+L", "table"),
+        Row(
             "dots",
             "D&ots",
             "Show the code: white dots are lighter than around them, black ones darker",

@@ -50,7 +50,10 @@ class Comparison(QWidget):
         self.canvas.dim()
         if wanted:
             self.canvas.set_placeholder("Working…")
-            settled = {name: wanted.result.figures[name] for name in ("size", "seed")}
+            figures = wanted.result.figures
+            settled = {
+                name: figures[name] for name in ("size", "seed", "scheme") if name in figures
+            }
             same = dataclasses.replace(wanted.parameters, **settled)
             task = create(wanted.engine, same, None, Pace())
             self._job = self._runner.start(task, self._made, self._failed)

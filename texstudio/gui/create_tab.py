@@ -26,6 +26,7 @@ from texstudio.gui.output_panel import OutputPanel
 from texstudio.gui.recent_results import RecentResults
 from texstudio.gui.run_export import RunExport
 from texstudio.gui.runner import Job, Runner, as_task, describe
+from texstudio.gui.schemes_dialog import SchemesDialog
 from texstudio.gui.source_list import SourceEntry, entry_for
 from texstudio.gui.stage import Stage
 from texstudio.gui.widgets import column, label, named, panel, scrolling
@@ -71,7 +72,7 @@ class CreateTab(QSplitter):
             actions[name].triggered.connect(lambda _=False, name=name: self._nudge(name))
         self.recent.chosen.connect(self._return_to)
         self.stage.speed_changed.connect(self._apply_speed)
-        for name in ("run", "pause", "step", "stop", "shuffle", "add_source"):
+        for name in ("run", "pause", "step", "stop", "shuffle", "add_source", "schemes"):
             actions[name].triggered.connect(getattr(self, f"_on_{name}"))
         self.stage.canvas.set_placeholder("Getting ready…\nThe first launch takes a little longer.")
         self._enable()
@@ -251,6 +252,7 @@ class CreateTab(QSplitter):
             "shuffle": ready,
             "reheat": self.job is not None,
             "quench": self.job is not None,
+            "schemes": self.creation is not None,
             "export_animation": self.creation is not None,
         }
         for name, enabled in states.items():
@@ -298,6 +300,12 @@ class CreateTab(QSplitter):
         self.creation = None
         self.stage.notice.hide()
         self._start(watched=True)
+
+    def _on_schemes(self) -> None:
+        if self.creation:
+            dialog = SchemesDialog(self.creation, self._runner, self)
+            dialog.picked.connect(self.panel.fields[self.creation.engine.compared].set_value)
+            dialog.open()
 
     def _on_add_source(self) -> None:
         sources = self.panel.engine.sources

@@ -25,6 +25,7 @@ class Creation:
     result: Result
     display: QImage
     thumbnail: QImage
+    second: QImage | None = None
 
     @property
     def size(self) -> Size:
@@ -44,9 +45,7 @@ class Creation:
     @property
     def summary(self) -> str:
         width, height = size_of(self.result.image)
-        holds = "with your message" if self.message else "no message"
-        if "energy" in self.result.figures:
-            holds = f"energy {self.result.figures['energy']:.4g}"
+        holds = "with your message" if self.message else self.result.remark or "no message"
         cells = f"{self.grid[0]}×{self.grid[1]} {self.engine.size_unit}  ·  " if self.grid else ""
         return f"{cells}{width}×{height} pixels  ·  {holds}"
 
@@ -64,4 +63,5 @@ def create(
         result,
         to_qimage(display),
         to_qimage(fitted(display, THUMBNAIL_SIDE)),
+        to_qimage(fitted(result.second(), DISPLAY_SIDE, enlarge=False)) if result.second else None,
     )

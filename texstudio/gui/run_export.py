@@ -33,9 +33,9 @@ class RunExport(QObject):
         if (creation := stage.final) and (
             path := dialogs.ask_save(stage, "Export the run", "run.gif", kinds)
         ):
-            smoothed = self._actions["smooth"].isChecked()
+            second = stage.in_second_view
             self.told.emit(f"Making {path.name}…")
-            self._save(path, _animate(path, creation, stage.history.pictures(smoothed), smoothed))
+            self._save(path, _animate(path, creation, stage.history.pictures(second), second))
 
     def _curves(self) -> None:
         curves = self._stage.plot.shown
@@ -49,12 +49,14 @@ class RunExport(QObject):
         self._runner.start(task, saved, self.failed.emit, must_finish=must_finish)
 
 
-def _animate(path: Path, creation: Creation, seen: Sequence[Pixels], smoothed: bool) -> Task[None]:
+def _animate(path: Path, creation: Creation, seen: Sequence[Pixels], second: bool) -> Task[None]:
     """A run that went by too fast to leave many frames is made again, if it can be."""
     check_animation_path(path)
+    if creation.result.stills:
+        return save_animation(path, creation.result.stills, looping=True)
     if len(seen) < FRAMES // 2 and creation.result.repeatable:
         pace, history = Pace(), History()
         same = dataclasses.replace(creation.parameters, seed=creation.result.figures["seed"])
         yield from recorded(creation.engine.run(same, creation.message, pace), pace, history)
-        seen = history.pictures(smoothed)
-    save_animation(path, [*seen, creation.result.image])
+        seen = history.pictures(second)
+    return save_animation(path, [*seen, creation.result.image])

@@ -18,10 +18,12 @@ from texstudio.gui.widgets import Notice, action_button, column, label, named, r
 
 SPEEDS = {"Very slow": 60.0, "Slow": 15.0, "Normal": 4.0, "Fast": 1.0, "Instant": None}
 """The seconds that a whole run takes to watch."""
+_SECOND_VIEWS = ("smooth", "tint")
 _TOOLS = (
     "reheat",
     "quench",
-    "smooth",
+    *_SECOND_VIEWS,
+    "schemes",
     "zoom_out",
     "zoom_in",
     "fit",
@@ -64,7 +66,8 @@ class Stage(QWidget):
             actions["grid"].toggled.connect(canvas.set_grid)
         actions["dots"].toggled.connect(self.canvas.set_dots)
         actions["compare"].toggled.connect(self._compare)
-        actions["smooth"].toggled.connect(lambda: self._show_moment(self.timeline.value()))
+        for name in _SECOND_VIEWS:
+            actions[name].toggled.connect(lambda: self._show_moment(self.timeline.value()))
         self._buttons = {
             name: action_button(actions[name], text=False, role="flat") for name in _TOOLS
         }
@@ -79,11 +82,17 @@ class Stage(QWidget):
     def seconds(self) -> float | None:
         return SPEEDS[self.speed.currentText()]
 
+    @property
+    def in_second_view(self) -> bool:
+        name = self._engine.second_view if self._engine else ""
+        return bool(name) and self._actions[name].isChecked()
+
     def suit(self, engine: Engine[Any]) -> None:
         """Offer only the tools that mean something to this engine."""
         tools = {name: name in engine.nudges for name in ("reheat", "quench")}
-        tools |= {"smooth": bool(engine.nudges), "grid": engine.size_unit != "pixels"}
-        tools |= dict.fromkeys(("dots", "compare"), engine.carries_messages)
+        tools |= {name: name == engine.second_view for name in _SECOND_VIEWS}
+        tools |= {"schemes": bool(engine.compared), "grid": engine.size_unit != "pixels"}
+        tools |= {"dots": engine.has_dots, "compare": engine.carries_messages}
         for name, offered in tools.items():
             self._buttons[name].setVisible(offered)
             self._actions[name].setVisible(offered)
@@ -136,12 +145,10 @@ class Stage(QWidget):
         if frames:
             self.plot.point_at(frames[index].step)
         if (final := self.final) and index >= len(frames) - 1:
-            self.canvas.show_image(final.display, final.grid, final.inset, final.result.dots)
+            image = final.second if final.second and self.in_second_view else final.display
+            self.canvas.show_image(image, final.grid, final.inset, final.result.dots)
             self.status.setText(final.summary)
-        elif (
-            frames
-            and (picture := frames[index].view(self._actions["smooth"].isChecked())) is not None
-        ):
+        elif frames and (picture := frames[index].view(self.in_second_view)) is not None:
             frame = frames[index]
             self.canvas.show_image(to_qimage(picture), dots=frame.dots)
             stage = "Paused" if self._paused and frame is frames[-1] else frame.stage

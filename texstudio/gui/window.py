@@ -42,6 +42,8 @@ _ABOUT = (
     "Mobile Data Communications</i> by Hirofumi Otori and Shigeru Kuriyama.</p>"
     "<p>Annealing follows <i>Binary Texture Generation as an Optimization Problem</i> by Peter "
     "Karpov.</p>"
+    "<p>LZ simulation follows <i>Universal Simulation of Textures</i> by Gustavo Brown "
+    "Rodriguez.</p>"
 )
 
 

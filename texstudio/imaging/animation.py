@@ -14,7 +14,7 @@ from texstudio.imaging.pixels import Pixels, on_white, size_of
 
 FRAMES = 100
 _SIDE = 512
-_FRAME_MS, _LAST_MS = 50, 2000
+_FRAME_MS, _LAST_MS, _LOOP_MS = 50, 2000, 6000
 _FORMATS: dict[str, dict[str, Any]] = {
     ".gif": {"format": "GIF"},
     ".webp": {"format": "WEBP", "quality": 90, "method": 2},
@@ -29,8 +29,11 @@ def check_animation_path(path: StrPath) -> str:
     return suffix
 
 
-def save_animation(path: StrPath, pictures: Sequence[Pixels]) -> None:
-    """All at the last one's shape, about 512 pixels long; the last is held for a while."""
+def save_animation(path: StrPath, pictures: Sequence[Pixels], *, looping: bool = False) -> None:
+    """All at the last one's shape, about 512 pixels long; the last is held for a while.
+
+    A `looping` series is instead played slowly, there and back.
+    """
     options = _FORMATS[check_animation_path(path)]
     width, height = size_of(pictures[-1])
     factor = _SIDE // max(width, height) or _SIDE / max(width, height)
@@ -45,6 +48,9 @@ def save_animation(path: StrPath, pictures: Sequence[Pixels]) -> None:
     if options["format"] == "GIF":
         frames = [frame.quantize(method=Image.Quantize.FASTOCTREE) for frame in frames]
     file, durations = io.BytesIO(), [_FRAME_MS] * (len(frames) - 1) + [_LAST_MS]
+    if looping:
+        frames += frames[-2:0:-1]
+        durations = [max(_FRAME_MS, _LOOP_MS // len(frames))] * len(frames)
     frames[0].save(
         file, save_all=True, append_images=frames[1:], duration=durations, loop=0, **options
     )

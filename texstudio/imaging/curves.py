@@ -54,3 +54,42 @@ def _walk(width: int, height: int, stack: Array, order: Array) -> None:
             top = _push(stack, top, far_x, far_y, -bx, -by, up, -hand * (long - half))
             top = _push(stack, top, x + up * bx, y + up * by, ax, ay, long, hand * (deep - up))
             top = _push(stack, top, x, y, bx, by, up, -hand * half)
+
+
+def raster(size: Size) -> Array:
+    """Row by row, turning round at each end, so that every step is to a touching pixel."""
+    order = np.arange(size[0] * size[1], dtype=np.int32).reshape(size[::-1])
+    order[1::2] = order[1::2, ::-1]
+    return order.ravel()
+
+
+def peano(size: Size) -> Array:
+    """Peano's curve on the least power-of-three square around the image, less what is outside."""
+    order, side = np.empty(size[0] * size[1], np.int32), 1
+    while side < max(size):
+        side *= 3
+    _meander(*size, side, np.empty((_DEEPEST, 6), np.int64), order)
+    return order
+
+
+@kernel
+def _meander(width: int, height: int, side: int, stack: Array, order: Array) -> None:
+    """A square is its top left, its side, and whether it is mirrored across and down."""
+    visited, top = 0, _push(stack, 0, 0, 0, side, 0, 0, 0)
+    while top:
+        top -= 1
+        x, y, third = stack[top, 0], stack[top, 1], stack[top, 2] // 3
+        across, down = stack[top, 3], stack[top, 4]
+        if not third:
+            order[visited] = y * width + x
+            visited += 1
+        for part in range(8 if third else -1, -1, -1):
+            column = part // 3
+            row = 2 - part % 3 if column == 1 else part % 3
+            left = x + third * (2 - column if across else column)
+            upper = y + third * (2 - row if down else row)
+            if left < width and upper < height:
+                top = _push(stack, top, left, upper, third, across ^ row % 2, down ^ column % 2, 0)
+
+
+CURVES = {"hilbert": hilbert, "raster": raster, "peano": peano}

@@ -19,6 +19,7 @@ class AnnealEngine(Engine[AnnealParameters]):
     sources = ExemplarSources("sample", LEAST_SAMPLE_SIDE)
     carries_messages = False
     nudges = ("reheat", "quench")
+    second_view = "smooth"
     preset_help = "Take the settings, the sample and the output from Ascension's Config.ini."
 
     def synthesize(

@@ -45,6 +45,7 @@ def synthesize(
         {"seed": parameters.seed, "size": size, "seconds": seconds, **figures},
         recipe_of(dataclasses.replace(parameters, size=size)),
         notes=tuple(dict.fromkeys(notes)),
+        remark=f"energy {figures['energy']:.4g}",
         repeatable=not by_hand,
         curves=annealer.curves(),
     )
@@ -77,7 +78,7 @@ def _anneal(
             progress,
             annealer.step,
             annealer.image,
-            smoothed=annealer.density,
+            second=annealer.density,
             curves=annealer.curves,
         )
     figures = {"energy": float(annealer.terms.sum()), "iterations": annealer.step}

@@ -15,6 +15,7 @@ class CoatEngine(Engine[CoatParameters]):
     size_unit = "pixels"
     advice = "More protection, a shorter message, a bolder exemplar or a stronger blend would help."
     parameters = CoatParameters
+    has_dots = True
     sources = ExemplarSources()
 
     def synthesize(

@@ -1,0 +1,1 @@
+"""Universal simulation (Brown): reorder the LZ78 phrases of exemplars, and count the ways to."""

@@ -1,0 +1,32 @@
+"""The simulation engine as the registry sees it. Kernels are imported only when there is work."""
+
+from typing import Any
+
+from texstudio.engines.contract import Engine, Pace, Reader, Result, Task
+from texstudio.engines.exemplars import ExemplarSources
+from texstudio.engines.simulation.parameters import SimulateParameters
+from texstudio.message.envelope import Message
+
+
+class SimulateEngine(Engine[SimulateParameters]):
+    name = "simulate"
+    title = "LZ"
+    summary = "Reorder and mix the phrases of exemplars, and measure the entropy."
+    size_unit = "pixels"
+    advice = "This carrier is for lossless files alone. For print, use tiles or coating."
+    parameters = SimulateParameters
+    sources = ExemplarSources(least_side=1)
+    second_view = "tint"
+    compared = "scheme"
+
+    def synthesize(
+        self, parameters: SimulateParameters, message: Message | None, pace: Pace
+    ) -> Task[Result]:
+        from texstudio.engines.simulation.synthesis import synthesize
+
+        return (yield from synthesize(parameters, message, pace, self.recipe))
+
+    def reader(self, source: Any | None, part: str | None, notes: list[str]) -> Reader:
+        from texstudio.engines.simulation.carrier import SimulationReader
+
+        return SimulationReader()

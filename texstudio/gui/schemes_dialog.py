@@ -1,0 +1,83 @@
+"""Every choice of one setting on the same sources and seed, side by side with its figures."""
+
+import dataclasses
+
+from PySide6.QtCore import QRect, Qt, Signal
+from PySide6.QtGui import QIcon, QPixmap
+from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QToolButton, QWidget
+
+from texstudio.engines.contract import Pace
+from texstudio.engines.parameters import controls_of
+from texstudio.gui.creation import Creation, create
+from texstudio.gui.runner import Job, Runner, describe
+from texstudio.gui.widgets import STRETCH, column, label, named, row
+
+_COLUMNS, _WIDTH, _HEIGHT = 3, 280, 210
+
+
+class SchemesDialog(QDialog):
+    picked = Signal(str)
+
+    def __init__(self, creation: Creation, runner: Runner, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._creation, self._runner, self._setting = creation, runner, creation.engine.compared
+        self._choices = controls_of(creation.parameters)[self._setting].choices
+        self.setWindowTitle(f"Every {self._setting}")
+        self.bits: dict[str, float] = {}
+        self.buttons: dict[str, QToolButton] = {}
+        self._job: Job | None = None
+        grid = QGridLayout()
+        for number, (value, name) in enumerate(self._choices.items()):
+            self.buttons[value] = button = named(QToolButton(), name, text=f"{name}\n…")
+            button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
+            button.setFixedSize(_WIDTH + 24, _HEIGHT + 60)
+            button.clicked.connect(lambda _=False, value=value: self._pick(value))
+            grid.addWidget(button, *divmod(number, _COLUMNS))
+        self.hint = label(
+            "Each trades more entropy for likeness. From Context on, the bits are the surprise of "
+            "this run and not the size of a class. Click one to use it.",
+            "muted",
+            wrap=True,
+        )
+        close = QPushButton("Close")
+        close.clicked.connect(self.reject)
+        self.setLayout(column(self.hint, grid, row(STRETCH, close), margin=12))
+        self.finished.connect(self._closed)
+        self._make_next()
+
+    def _make_next(self) -> None:
+        self._job = None
+        for value in list(self._choices)[len(self.bits) :][:1]:
+            changes = {self._setting: value, "seed": self._creation.result.figures["seed"]}
+            parameters = dataclasses.replace(self._creation.parameters, **changes)
+            task = create(self._creation.engine, parameters, None, Pace())
+            self._job = self._runner.start(task, self._made, self._failed)
+
+    def _made(self, made: Creation) -> None:
+        value, figures = getattr(made.parameters, self._setting), made.result.figures
+        self.bits[value] = bits = figures["entropy_bits"]
+        first = next(iter(self.bits.values()))
+        change = f"{first - bits:,.0f} fewer bits  ·  " if len(self.bits) > 1 else ""
+        picture = QPixmap.fromImage(
+            made.display.copy(made.display.rect() & QRect(0, 0, _WIDTH, _HEIGHT))
+        )
+        button = self.buttons[value]
+        button.setIcon(QIcon(picture))
+        button.setIconSize(picture.size())
+        button.setText(
+            f"{self._choices[value]}: {bits:,.0f} bits\n{change}{figures['phrases']:,} phrases"
+        )
+        self._make_next()
+
+    def _failed(self, error: BaseException) -> None:
+        self._job = None
+        self.hint.setText(describe(error))
+
+    def _pick(self, value: str) -> None:
+        self.picked.emit(value)
+        self.accept()
+
+    def _closed(self) -> None:
+        if self._job:
+            self._job.stop()
+        self.deleteLater()
