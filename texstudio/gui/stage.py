@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from PySide6.QtCore import Qt, Signal
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QSlider, QWidget
 
 from texstudio.engines.contract import Engine
@@ -18,6 +18,8 @@ from texstudio.gui.widgets import Notice, action_button, column, label, named, r
 
 SPEEDS = {"Very slow": 60.0, "Slow": 15.0, "Normal": 4.0, "Fast": 1.0, "Instant": None}
 """The seconds that a whole run takes to watch."""
+_PLOT_MS = 80
+"""The least between two redraws of a running plot, which holds the lock that the run needs."""
 _SECOND_VIEWS = ("smooth", "tint")
 _TOOLS = (
     "reheat",
@@ -47,6 +49,8 @@ class Stage(QWidget):
         )
         self._engine: Engine[Any] | None = None
         self._paused = False
+        self._redraw = QTimer(self, singleShot=True, interval=_PLOT_MS)
+        self._redraw.timeout.connect(self._redraw_plot)
         self.final: Creation | None = None
         self.status = label(role="muted")
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -136,14 +140,25 @@ class Stage(QWidget):
             self.timeline.setValue(last)
         self.timeline.blockSignals(False)
         self.timeline.setEnabled(last > 0)
+        if self.final or self._paused or len(self.history.frames) < 2:
+            self._redraw_plot()
+        elif not self._redraw.isActive():
+            self._redraw.start()
+        self._show_moment(self.timeline.value())
+
+    def _redraw_plot(self) -> None:
         self.plot.show_curves((self.final and self.final.result.curves) or self.history.curves())
         self._actions["export_curves"].setEnabled(bool(self.plot.shown))
-        self._show_moment(self.timeline.value())
+        self._point()
+
+    def _point(self) -> None:
+        if self.history.frames:
+            self.plot.point_at(self.history.frames[self.timeline.value()].step)
 
     def _show_moment(self, index: int) -> None:
         frames = self.history.frames
-        if frames:
-            self.plot.point_at(frames[index].step)
+        if not self._redraw.isActive() or self.timeline.isSliderDown():
+            self._point()
         if (final := self.final) and index >= len(frames) - 1:
             image = final.second if final.second and self.in_second_view else final.display
             self.canvas.show_image(image, final.grid, final.inset, final.result.dots)

@@ -20,8 +20,8 @@ from texstudio.engines.recipe import Recipe
 from texstudio.exemplar.library import load_exemplar
 from texstudio.imaging.pixels import size_of
 
-_STEPS_A_FRAME = 24_000
-"""Some 40 ms at one scale: long enough that waiting for the interface's lock costs little."""
+_STEPS_A_FRAME = 48_000
+"""Some 60 ms at one scale: long enough that waiting for the interface's lock costs little."""
 _WALK, _WALKED = 4096, (128, 128)
 
 

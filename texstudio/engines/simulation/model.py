@@ -23,6 +23,8 @@ _PIECES_AN_EXEMPLAR, _PIECES_A_TEXTURE, _PIECES_A_MIXTURE = 24, 12, 48
 _LEAST_PIECE = 1024
 _VECTORS_A_PHRASE = 24
 """The directional schemes are for use, and take phrases as large as these counts allow."""
+_BRANCHING = 6
+"""A phrase has at most one vector for this many phrases. A deeper tree would be a bare chain."""
 _FEEDS = 3
 """How many times its share of the texture each exemplar is parsed, where phrases overlap."""
 
@@ -110,5 +112,6 @@ def _lengths(parameters: SimulateParameters, smallest: int, quotas: Array) -> tu
         max(smallest // _PIECES_AN_EXEMPLAR, min(_LEAST_PIECE, smallest // 4)),
         int(quotas.sum()) // pieces,
     )
-    vector = 4 ** round(math.log(max(1, phrase / _VECTORS_A_PHRASE), 4))
-    return parameters.vector or min(vector, 1024), phrase
+    fed = max(_FEEDS * int(quotas.min()), smallest)
+    least = max(1, phrase / _VECTORS_A_PHRASE, _BRANCHING * phrase**2 / fed)
+    return parameters.vector or 4 ** math.ceil(math.log2(min(least, phrase + 1)) / 2), phrase
