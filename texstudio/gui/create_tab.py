@@ -52,7 +52,10 @@ class CreateTab(QSplitter):
             RecentResults(),
         )
         self.output = OutputPanel(runner, actions)
-        self._engines, self._panels = named(QTabBar(), "Engine", role="engines"), QStackedWidget()
+        self._engines, self._panels = (
+            named(QTabBar(), "Engine", role="engines", expanding=False),
+            QStackedWidget(),
+        )
         for engine in ENGINES.values():
             self._add_engine(engine)
         self._lay_out()
