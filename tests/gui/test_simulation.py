@@ -30,6 +30,7 @@ def test_a_mixture_is_laid_phrase_by_phrase_tinted_and_swept(mixer, tmp_path):
         mixer.wait(lambda step=step: [f.step for f in stage.history.frames][-1:] == [step])
     panel.fields["sweep"].set_value(4)
     assert mixer.finished().result.image.shape == (128, 512, 3)
+    assert panel.fields["size"].value() == (128, 128)
     mixer.answer_dialogs(tmp_path / "sweep.gif")
     mixer.window.commands["export_animation"].trigger()
     mixer.settle()
@@ -50,7 +51,12 @@ def test_a_message_picks_basic_says_that_it_is_fragile_and_reads_back(mixer, tmp
     mixer.bot.keyClicks(mixer.create.message.text, "files only")
     made = mixer.finished()
     assert "does not survive printing" in mixer.stage.notice.text
+    scheme = mixer.create.panel.fields["scheme"]
+    assert (scheme.value(), scheme.isEnabled()) == ("basic", False)
     mixer.export(tmp_path / "lz.png")
+    mixer.create.message.text.clear()
+    assert mixer.finished().parameters.scheme == "smooth"
+    mixer.bot.keyClicks(mixer.create.message.text, "files only")
     mixer.drop(tmp_path / "lz.png")
     assert mixer.read.cards[0].reading.text == "files only"
     mixer.window.open(tmp_path / "lz.png")

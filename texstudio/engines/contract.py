@@ -13,6 +13,7 @@ from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field
 from pathlib import Path
+from types import MappingProxyType
 from typing import TYPE_CHECKING, Any, Generic, Protocol, TypeVar
 
 from texstudio.engines.parameters import Parameters, controls_of, source_field, with_sources
@@ -124,6 +125,8 @@ class Result:
     curves: Curves = field(default_factory=dict, repr=False)
     repeatable: bool = True
     """False if the run was nudged, so that its recipe makes another texture."""
+    printable: bool = True
+    """False if it holds a message that no print will."""
     remark: str = ""
     """Its chief figure, in a few words."""
     second: Callable[[], Pixels] | None = field(default=None, repr=False)
@@ -136,6 +139,8 @@ class Result:
         sized = width_mm is not None or paper != "fit"
         page = Page(DEFAULT_WIDTH_MM if width_mm is None else width_mm, paper) if sized else None
         suffix = check_image_path(path)
+        if suffix == ".pdf" and not self.printable:
+            raise InputError("This message would not survive printing. Save it as .png.")
         data = encode_image(self.image, suffix, {PNG_KEY: self.recipe.to_json()}, page)
         if suffix in LOSSY and self.reads_back and not finish(self.reads_back(load_image(data))):
             raise InputError(f"The message would not survive {suffix}. Save it as .png.")
@@ -263,6 +268,8 @@ class Engine(ABC, Generic[P]):
     sources: Sources
     carries_messages = True
     has_dots = False
+    with_a_message: Mapping[str, Any] = MappingProxyType({})
+    """Settings that a message overrules."""
     nudges: tuple[str, ...] = ()
     second_view = ""
     """The window's action that switches to the frames' second previews."""
@@ -276,6 +283,8 @@ class Engine(ABC, Generic[P]):
     ) -> Task[Result]:
         if message and not self.carries_messages:
             raise InputError(f"{self.title} cannot carry a message.")
+        if message:
+            parameters = dataclasses.replace(parameters, **self.with_a_message)
         if parameters.seed is None:
             parameters = dataclasses.replace(parameters, seed=secrets.randbelow(2**31))
         return self.synthesize(parameters, message, pace or Pace())

@@ -177,8 +177,9 @@ class CreateTab(QSplitter):
         self.stage.begin()
         self.panel.show_prepared()
         try:
-            parameters = self.panel.parameters()
             message = self.message.message() if self.panel.engine.carries_messages else None
+            self.panel.overrule(message is not None)
+            parameters = self.panel.parameters()
         except InputError as error:
             self._failed(error)
             return
@@ -210,7 +211,7 @@ class CreateTab(QSplitter):
     def _show(self, creation: Creation) -> None:
         self.creation = creation
         self.stage.finish(creation)
-        self.panel.show_size(creation.size)
+        self.panel.show_size(creation.result.recipe.settings["size"])
         self.message.show_usage(
             creation.packed_bytes, creation.result.figures.get("capacity_bytes")
         )
@@ -235,6 +236,7 @@ class CreateTab(QSplitter):
         row = self.recent.currentRow()
         self.switch_to(creation.engine)
         self.panel.restore(creation.parameters, entries)
+        self.panel.overrule(creation.message is not None)
         if creation.engine.carries_messages:
             self.message.restore(creation.message)
         self.panel.show_prepared()
@@ -255,7 +257,7 @@ class CreateTab(QSplitter):
             "shuffle": ready,
             "reheat": self.job is not None,
             "quench": self.job is not None,
-            "schemes": self.creation is not None,
+            "schemes": self.creation is not None and self.creation.message is None,
             "export_animation": self.creation is not None,
         }
         for name, enabled in states.items():
@@ -293,6 +295,7 @@ class CreateTab(QSplitter):
         if self._finished_before:
             self.stage.begin()
             self._show(self._finished_before)
+            self.stage.status.setText(f"Stopped  ·  {self._finished_before.summary}")
         else:
             self.stage.status.setText("Stopped. Run starts again.")
         self._enable()

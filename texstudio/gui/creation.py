@@ -45,7 +45,8 @@ class Creation:
     @property
     def summary(self) -> str:
         width, height = size_of(self.result.image)
-        holds = "with your message" if self.message else self.result.remark or "no message"
+        facts = self.result.remark, "with your message" * bool(self.message)
+        holds = "  ·  ".join(filter(None, facts)) or "no message"
         cells = f"{self.grid[0]}×{self.grid[1]} {self.engine.size_unit}  ·  " if self.grid else ""
         return f"{cells}{width}×{height} pixels  ·  {holds}"
 

@@ -61,6 +61,7 @@ class EnginePanel(QWidget):
         self.sources = SourceList(engine.sources, runner, several=self._several)
         self.sources.chosen.connect(self._sources_chosen)
         self.fields: dict[str, Field] = {}
+        self._overruled: dict[str, Any] = {}
         basic, advanced = _form(), _form()
         # The advanced settings keep the order in which they are declared, which is by topic.
         rank = {
@@ -111,9 +112,20 @@ class EnginePanel(QWidget):
 
     def restore(self, parameters: Parameters, entries: Sequence[SourceEntry]) -> None:
         with QSignalBlocker(self):
+            self._overruled.clear()
             self.sources.choose(*entries)
             for name, field in self.fields.items():
                 field.set_value(getattr(parameters, name))
+
+    def overrule(self, message: bool) -> None:
+        """Show the settings that a message forces, and give the user's own back without one."""
+        with QSignalBlocker(self):
+            for name, forced in self.engine.with_a_message.items():
+                field = self.fields[name]
+                if message:
+                    self._overruled.setdefault(name, field.value())
+                field.set_value(forced if message else self._overruled.pop(name, field.value()))
+                field.setEnabled(not message)
 
     def shuffle(self) -> None:
         with QSignalBlocker(self):

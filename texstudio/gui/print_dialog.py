@@ -87,6 +87,9 @@ class PrintDialog(QDialog):
 
     def _advise(self) -> None:
         size, unit = size_of(self._creation.result.image), self.unit.currentText()
+        if not self._creation.result.printable:
+            self._say(self._creation.engine.advice, "bad", possible=False)
+            return
         try:
             self.page.paper_mm(size)
         except InputError as error:

@@ -34,8 +34,8 @@ class SchemesDialog(QDialog):
             button.clicked.connect(lambda _=False, value=value: self._pick(value))
             grid.addWidget(button, *divmod(number, _COLUMNS))
         self.hint = label(
-            "Each trades more entropy for likeness. From Context on, the bits are the surprise of "
-            "this run and not the size of a class. Click one to use it.",
+            "Each trades more entropy for likeness. Surprise is that of this one run, and not the "
+            "size of a class. Click one to use it.",
             "muted",
             wrap=True,
         )
@@ -48,7 +48,11 @@ class SchemesDialog(QDialog):
     def _make_next(self) -> None:
         self._job = None
         for value in list(self._choices)[len(self.bits) :][:1]:
-            changes = {self._setting: value, "seed": self._creation.result.figures["seed"]}
+            changes = {
+                self._setting: value,
+                "sweep": 0,
+                "seed": self._creation.result.figures["seed"],
+            }
             parameters = dataclasses.replace(self._creation.parameters, **changes)
             task = create(self._creation.engine, parameters, None, Pace())
             self._job = self._runner.start(task, self._made, self._failed)
@@ -65,7 +69,7 @@ class SchemesDialog(QDialog):
         button.setIcon(QIcon(picture))
         button.setIconSize(picture.size())
         button.setText(
-            f"{self._choices[value]}: {bits:,.0f} bits\n{change}{figures['phrases']:,} phrases"
+            f"{self._choices[value]}: {made.result.remark}\n{change}{figures['phrases']:,} phrases"
         )
         self._make_next()
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtWidgets import QFormLayout, QPushButton, QSlider, QToolButton
+from PySide6.QtWidgets import QFormLayout, QLabel, QPushButton, QSlider, QToolButton
 
 from texstudio.engines.parameters import Control
 from texstudio.exemplar.model import Crop, Exemplar
@@ -72,6 +72,7 @@ class SharesField(SourceField):
     def __init__(self, control: Control) -> None:
         super().__init__(())
         self.sliders: list[QSlider] = []
+        self._percents: list[QLabel] = []
         self._given: tuple[float, ...] = ()
         """Kept exactly until a slider is moved."""
         self._form = QFormLayout(self)
@@ -81,7 +82,7 @@ class SharesField(SourceField):
         return self._given
 
     def set_value(self, value: tuple[float, ...]) -> None:
-        self._given, self.sliders = value, []
+        self._given, self.sliders, self._percents = value, [], []
         while self._form.rowCount():
             self._form.removeRow(0)
         several = self.entries if len(self.entries) > 1 else ()
@@ -93,10 +94,19 @@ class SharesField(SourceField):
                 slider.setValue(round(100 * share / (sum(value) or len(several))))
             slider.valueChanged.connect(self._moved)
             self.sliders.append(slider)
-            self._form.addRow(label(_shortened(entry.name)), slider)
+            self._percents.append(label(role="muted"))
+            self._percents[-1].setMinimumWidth(self.fontMetrics().horizontalAdvance("100%"))
+            self._form.addRow(label(_shortened(entry.name)), row(slider, self._percents[-1]))
+        self._show_percents()
+
+    def _show_percents(self) -> None:
+        shares = self._given or [1.0] * len(self.sliders)
+        for percent, share in zip(self._percents, shares, strict=False):
+            percent.setText(f"{share / (sum(shares) or 1):.0%}")
 
     def _moved(self) -> None:
         self._given = tuple(float(slider.value()) for slider in self.sliders)
+        self._show_percents()
         self.changed.emit()
 
 

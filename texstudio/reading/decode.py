@@ -92,8 +92,8 @@ class Decoder:
                 if each.carries_messages
             ]
             self._advice = (
-                "A coating must be wholly in view, and tiles that someone else made need their "
-                "tileset in your library."
+                "A coating must be wholly in view, an LZ texture must be the unchanged file, and "
+                "tiles that someone else made need their tileset in your library."
             )
 
     @classmethod

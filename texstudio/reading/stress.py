@@ -137,7 +137,7 @@ class StressReport:
             "harsh": "Dependable: it read even from poor photos.",
             "phone": "Good: it read from ordinary photos, but not from every poor one.",
             "scan": "Weak: it read from scans, but not from every photo.",
-            None: "For files only: it did not read from every scan.",
+            None: "For files only: it cannot be relied on even in a scan.",
         }[self.survived(PHOTOS)]
         parts = [headline]
         if width := self.smallest_print_mm:

@@ -103,8 +103,9 @@ def test_a_long_message_grows_the_texture_and_a_mixture_carries_one():
 def test_the_user_is_told_that_it_is_fragile_and_jpeg_is_refused(tmp_path):
     made = texstudio.simulate(PIECE, message="for files")
     assert "does not survive printing, JPEG" in made.notes[0]
-    with pytest.raises(InputError, match="would not survive"):
-        made.save(tmp_path / "t.jpg")
+    for name in ("t.jpg", "t.pdf"):
+        with pytest.raises(InputError, match="would not survive"):
+            made.save(tmp_path / name)
     for image in (damage.recompress(made.image, 98), basic(PIECE).image):
         assert texstudio.decode(image).status == "none"
 

@@ -1,5 +1,6 @@
 """The simulation engine as the registry sees it. Kernels are imported only when there is work."""
 
+from types import MappingProxyType
 from typing import Any
 
 from texstudio.engines.contract import Engine, Pace, Reader, Result, Task
@@ -18,6 +19,7 @@ class SimulateEngine(Engine[SimulateParameters]):
     sources = ExemplarSources(least_side=1)
     second_view = "tint"
     compared = "scheme"
+    with_a_message = MappingProxyType({"scheme": "basic"})
 
     def synthesize(
         self, parameters: SimulateParameters, message: Message | None, pace: Pace

@@ -19,8 +19,8 @@ from texstudio.message.randomness import keyed_noise
 
 _THESIS = {"vectors": (8, 128), "predictor": (8, 192), "context": (8, 192)}
 """The pixels in a vector and in a phrase."""
-_PIECES_AN_EXEMPLAR, _PIECES_A_TEXTURE, _PIECES_A_MIXTURE = 24, 12, 48
-_LEAST_PIECE = 1024
+_PIECES_AN_EXEMPLAR, _PIECES_A_TEXTURE, _PIECES_A_MIXTURE = 24, 8, 48
+_LEAST_PIECE = 2048
 _VECTORS_A_PHRASE = 24
 """The directional schemes are for use, and take phrases as large as these counts allow."""
 _BRANCHING = 6

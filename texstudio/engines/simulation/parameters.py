@@ -118,8 +118,12 @@ class SimulateParameters(Parameters):
                 raise InputError(f"{exemplar!r} is not an image; open it with load_exemplar first.")
             exemplar.check(None, self.shrink, 1)
         check_shares("ratios", self.ratios, len(self.exemplars))
-        if self.sweep and (self.sweep == 1 or len(self.exemplars) == 1):
-            raise InputError("A sweep needs two or more steps, and two or more exemplars.")
+        if self.sweep == 1:
+            object.__setattr__(self, "sweep", 0)
+        if self.sweep and len(self.exemplars) == 1:
+            raise InputError(
+                "A sweep goes from one exemplar to another. Choose two or more exemplars."
+            )
 
     def has(self, scheme: str) -> bool:
         return list(SCHEMES).index(self.scheme) >= list(SCHEMES).index(scheme)

@@ -46,8 +46,8 @@ def synthesize(
         {},
         None,
     )
-    if message:
-        parameters = dataclasses.replace(parameters, scheme="basic")
+    if parameters.sweep and parameters.ratios:
+        notes.append("A sweep sets its own ratios.")
     _warm_up(parameters.scheme, parameters.scan)
     if message:
         size, figures["capacity_bytes"] = yield from _fit(
@@ -82,6 +82,7 @@ def synthesize(
         recipe_of(dataclasses.replace(parameters, size=size)),
         notes=tuple(dict.fromkeys(notes)),
         reads_back=reads_back,
+        printable=message is None,
         remark=f"{'entropy' if uniform else 'surprise'} {bits:,.0f} bits",
         second=lambda: np.hstack([_by_source(each) for each, _ in made]),
         stills=[each.image for each, _ in made] if parameters.sweep else (),
@@ -97,26 +98,32 @@ def _simulate_all(
     opening: bytes,
 ) -> Task[list[tuple[Simulated, Array]]]:
     """Each texture with every exemplar's share of it."""
-    made, steps = [], 0
-    for number, ratios in enumerate(mixtures):
+    made: list[tuple[Simulated, Array]] = []
+    for ratios in mixtures:
         model, used = yield from _model(samples, ratios, size, parameters, bool(opening))
         task = simulate(model, size, parameters, pace, opening)
-        one = yield from _as_part(task, number, len(mixtures), steps)
-        shares, steps = np.zeros(len(samples)), steps + one.phrases
+        one = yield from _as_part(task, [each for each, _ in made], len(mixtures))
+        shares = np.zeros(len(samples))
         shares[used] = one.shares
         made.append((one, shares))
     return made
 
 
-def _as_part(task: Task[Simulated], number: int, count: int, steps: int) -> Task[Simulated]:
+def _as_part(task: Task[Simulated], before: list[Simulated], count: int) -> Task[Simulated]:
+    """With frames that carry on from the textures before it, of `count` in all."""
+    steps, bits = sum(each.phrases for each in before), sum(each.bits for each in before)
     with closing(task):
         while True:
             try:
                 frame = next(task)
             except StopIteration as end:
                 return end.value
-            progress, step = (number + frame.progress) / count, frame.step and steps + frame.step
-            yield dataclasses.replace(frame, progress=progress, step=step)
+            yield dataclasses.replace(
+                frame,
+                progress=(len(before) + frame.progress) / count,
+                step=frame.step and steps + frame.step,
+                values={name: bits + value for name, value in frame.values().items()}.copy,
+            )
 
 
 def _model(
