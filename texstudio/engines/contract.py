@@ -94,11 +94,19 @@ def finish(task: Task[T], watch: Callable[[Frame], None] | None = None) -> T:
         task.close()
 
 
-def timed(task: Task[T], dots: Dots | None = None) -> Task[tuple[T, float]]:
-    """The result, and the seconds that the task ran for: not those for which it was paused.
+def relayed(task: Task[T], change: Callable[[Frame], Frame]) -> Task[T]:
+    """The task, with each of its frames passed through `change`."""
+    with closing(task):
+        while True:
+            try:
+                frame = next(task)
+            except StopIteration as end:
+                return end.value
+            yield change(frame)
 
-    Its frames are given `dots`.
-    """
+
+def timed(task: Task[T]) -> Task[tuple[T, float]]:
+    """The result, and the seconds that the task ran for: not those for which it was paused."""
     seconds = 0.0
     with closing(task):
         while True:
@@ -108,7 +116,7 @@ def timed(task: Task[T], dots: Dots | None = None) -> Task[tuple[T, float]]:
             except StopIteration as end:
                 return end.value, seconds + time.perf_counter() - began
             seconds += time.perf_counter() - began
-            yield dataclasses.replace(frame, dots=dots)
+            yield frame
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,11 @@ import csv
 import dataclasses
 import io
 from collections.abc import Mapping
-from contextlib import closing
 from dataclasses import dataclass
 
 import numpy as np
 
-from texstudio.engines.contract import Curves, Dots, Frame, Pace, Result, Task
+from texstudio.engines.contract import Curves, Dots, Frame, Pace, Result, Task, relayed
 from texstudio.errors import InputError
 from texstudio.files import StrPath, write_file
 from texstudio.imaging.animation import FRAMES
@@ -93,18 +92,17 @@ class History:
 def recorded(run: Task[Result], pace: Pace, history: History) -> Task[Result]:
     """The run, paced so that its history has about as many frames as an animation takes."""
     pace.steps, due = 1, 0.0
-    with closing(run):
-        while True:
-            try:
-                frame = next(run)
-            except StopIteration as end:
-                return end.value
-            if frame.preview and frame.progress:
-                pace.steps = max(1, round(frame.step / frame.progress / FRAMES))
-                if not due - 1.5 / FRAMES < frame.progress < min(due, 1):
-                    history.add(Snapshot.of(frame))
-                    due = frame.progress + 0.9 / FRAMES
-            yield frame
+
+    def record(frame: Frame) -> Frame:
+        nonlocal due
+        if frame.preview and frame.progress:
+            pace.steps = max(1, round(frame.step / frame.progress / FRAMES))
+            if not due - 1.5 / FRAMES < frame.progress < min(due, 1):
+                history.add(Snapshot.of(frame))
+                due = frame.progress + 0.9 / FRAMES
+        return frame
+
+    return relayed(run, record)
 
 
 def save_curves(path: StrPath, curves: Curves) -> None:

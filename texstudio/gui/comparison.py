@@ -50,11 +50,8 @@ class Comparison(QWidget):
         self.canvas.dim()
         if wanted:
             self.canvas.set_placeholder("Working…")
-            figures = wanted.result.figures
-            settled = {
-                name: figures[name] for name in ("size", "seed", "scheme") if name in figures
-            }
-            same = dataclasses.replace(wanted.parameters, **settled)
+            settled = {name: wanted.result.figures[name] for name in ("size", "seed")}
+            same = dataclasses.replace(wanted.parameters, **settled, **wanted.engine.with_a_message)
             task = create(wanted.engine, same, None, Pace())
             self._job = self._runner.start(task, self._made, self._failed)
 

@@ -8,7 +8,7 @@ from typing import Any, ClassVar
 
 from PIL import Image
 
-from texstudio.engines.contract import Frame, Sighting, Task
+from texstudio.engines.contract import Frame, Sighting, Task, relayed
 from texstudio.engines.registry import ENGINES
 from texstudio.errors import InputError, NoResult
 from texstudio.imaging import camera, damage
@@ -201,12 +201,6 @@ def stress(
 def _survives(
     harmed: ImageSource, decoder: Decoder, original: Sighting, frame: Frame
 ) -> Task[bool]:
-    task = decoder.read(harmed)
-    try:
-        while True:
-            yield frame
-            next(task)
-    except StopIteration as end:
-        return bool(end.value.sighting and end.value.sighting.envelope == original.envelope)
-    finally:
-        task.close()
+    yield frame
+    sighting = (yield from relayed(decoder.read(harmed), lambda _: frame)).sighting
+    return bool(sighting and sighting.envelope == original.envelope)

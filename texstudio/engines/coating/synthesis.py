@@ -23,6 +23,7 @@ from texstudio.engines.contract import (
     Scene,
     Sighting,
     Task,
+    relayed,
     timed,
 )
 from texstudio.engines.exemplars import keep_snapshot
@@ -64,7 +65,10 @@ def synthesize(
         job = dataclasses.replace(job, size=plan.size, payload=payload)
         yield from _warm_up(job)
         dots, reads_back = _dots_of(payload), partial(holds_envelope, plan.size, envelope)
-        (image, notes), seconds = yield from timed(_embed(job, plan, envelope, pace), dots)
+        embedding = relayed(
+            _embed(job, plan, envelope, pace), partial(dataclasses.replace, dots=dots)
+        )
+        (image, notes), seconds = yield from timed(embedding)
         figures = {
             "capacity_bytes": plan.capacity,
             "component": plan.component,

@@ -3,12 +3,11 @@
 import dataclasses
 import math
 from collections.abc import Callable, Sequence
-from contextlib import closing
 from functools import cache, partial
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Pace, Result, Task, finish, timed
+from texstudio.engines.contract import Frame, Pace, Result, Task, finish, relayed, timed
 from texstudio.engines.exemplars import keep_snapshot
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.simulation import carrier
@@ -112,18 +111,16 @@ def _simulate_all(
 def _as_part(task: Task[Simulated], before: list[Simulated], count: int) -> Task[Simulated]:
     """With frames that carry on from the textures before it, of `count` in all."""
     steps, bits = sum(each.phrases for each in before), sum(each.bits for each in before)
-    with closing(task):
-        while True:
-            try:
-                frame = next(task)
-            except StopIteration as end:
-                return end.value
-            yield dataclasses.replace(
-                frame,
-                progress=(len(before) + frame.progress) / count,
-                step=frame.step and steps + frame.step,
-                values={name: bits + value for name, value in frame.values().items()}.copy,
-            )
+
+    def onward(frame: Frame) -> Frame:
+        return dataclasses.replace(
+            frame,
+            progress=(len(before) + frame.progress) / count,
+            step=frame.step and steps + frame.step,
+            values={name: bits + value for name, value in frame.values().items()}.copy,
+        )
+
+    return relayed(task, onward)
 
 
 def _model(
