@@ -11,13 +11,17 @@ from cryptography.hazmat.primitives.ciphers.aead import AESSIV
 from reedsolo import ReedSolomonError, RSCodec
 
 GLYPHS = {
-    "X": "... .#. ...",
-    "I": ".#. .#. .#.",
-    "\\": "#.. .#. ..#",
-    "T": "### .#. .#.",
-    "L": ".#. .## ...",
-    "F": "##. .#. ...",
-    "upright": "##. .#. ...",
+    "X": "..... ..... ..#.. ..... .....",
+    "I": "..#.. ..#.. ..#.. ..#.. ..#..",
+    "\\": "#.... .#... ..#.. ...#. ....#",
+    "T": "##### ..#.. ..#.. ..#.. ..#..",
+    "E": "#.... #.... ##### #.... #....",
+    "L": "..#.. ..#.. ..### ..... .....",
+    "J": "..#.. ..#.. ###.. ..... .....",
+    "S": "..### ..#.. ..#.. ..#.. ###..",
+    "pinwheel": "...#. #.... ..#.. ....# .#...",
+    "F": "###.. ..#.. ..#.. ..... .....",
+    "upright": "###.. ..#.. ..#.. ..... .....",
 }
 SHAPES = "2x1 2x2 3x2 3x3 4x3 4x4 5x4 5x5 6x5 6x6 7x7 8x8 10x10 12x12 16x16"
 STEPS = ((1, 0), (0, 1), (-1, 0), (0, -1))
@@ -51,8 +55,8 @@ def legal_pairs(tileset, subset=None):
             drawing = np.concatenate(pair, axis=0 if vertical else 1)
             for k in range(1 if {first.tile, second.tile} & upright else 8):
                 seen = turned(drawing, k)
-                a, b = numbers[seen[:3, :3].tobytes()], numbers[seen[-3:, -3:].tobytes()]
-                (below if len(seen) == 6 else right)[a, b] = True
+                a, b = numbers[seen[:5, :5].tobytes()], numbers[seen[-5:, -5:].tobytes()]
+                (below if len(seen) == 10 else right)[a, b] = True
     return variants, right, below
 
 

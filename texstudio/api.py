@@ -15,9 +15,9 @@ from texstudio.imaging.load import ImageSource, load_image
 from texstudio.message.envelope import Message
 from texstudio.reading.decode import DEFAULT_TRIALS, Decoder, Reading
 from texstudio.reading.scene import Corners
-from texstudio.tileset.library import load_tileset
-from texstudio.tileset.model import Placed, Rule, Tile, Tileset
-from texstudio.tileset.storage import save_tileset
+from texstudio.tileset.library import load_tileset, save_tileset
+from texstudio.tileset.model import Tile, Tileset
+from texstudio.tileset.placing import Placed, Rule
 from texstudio.tileset.symmetry import Symmetry
 
 if TYPE_CHECKING:

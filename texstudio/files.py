@@ -4,6 +4,8 @@ import os
 import re
 import secrets
 import shutil
+from collections.abc import Callable
+from itertools import count
 from pathlib import Path
 
 from texstudio.errors import InputError
@@ -66,3 +68,9 @@ def safe_stem(name: str) -> str:
     """A user's name for something, as a file stem that is valid everywhere and has no folders."""
     stem = re.sub(r"[^\w\- ]", "_", name)[:48].strip() or "_"
     return f"{stem}_" if _WINDOWS_DEVICE.fullmatch(stem) else stem
+
+
+def unused_name(stem: str, taken: Callable[[str], bool], gap: str = " ") -> str:
+    """The stem itself, or else with the first number from 2 on that is free."""
+    names = (stem if number == 1 else f"{stem}{gap}{number}" for number in count(1))
+    return next(name for name in names if not taken(name))

@@ -14,7 +14,8 @@ from texstudio import Symmetry, Tile, Tileset
 from texstudio.imaging import camera
 from texstudio.imaging.damage import rescale
 from texstudio.imaging.frame import add_frame
-from texstudio.tileset.variants import DOWN, RIGHT, expand
+from texstudio.tileset.pairs import DOWN, RIGHT
+from texstudio.tileset.variants import expand
 
 MESSAGE = random_bytes(32)
 

@@ -8,7 +8,8 @@ from tests import oracles
 from tests.support import OWN_SETS, own, picture, rule, tile
 from texstudio import InputError, Placed, Rule, Symmetry, Tile, Tileset
 from texstudio.tileset.findings import all_findings
-from texstudio.tileset.variants import DOWN, LEFT, RIGHT, UP, expand
+from texstudio.tileset.pairs import DOWN, LEFT, RIGHT, UP
+from texstudio.tileset.variants import expand
 
 COUNTS = {
     "Circles": (22, 242), "Circuit": (40, 448), "Knots": (13, 89),

@@ -6,12 +6,11 @@ A *shelf* is a folder of them: photographs are on `exemplar`, and small patterns
 import os
 import re
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Exemplar, fingerprint_of
-from texstudio.files import read_file, safe_stem, write_file
+from texstudio.files import read_file, safe_stem, unused_name, write_file
 from texstudio.folders import bundled, library_folder
 from texstudio.imaging.load import IMAGE_SUFFIXES, ImageSource, load_image
 from texstudio.imaging.save import encode_image
@@ -55,13 +54,14 @@ def load_exemplar(source: Exemplar | ImageSource, shelf: str = "exemplar") -> Ex
 def add_to_library(exemplar: Exemplar, shelf: str = "exemplar") -> str:
     """Copy it in under its own name, or a numbered one if another has that; return the name."""
     named = {name.casefold(): path for name, path in named_exemplars(shelf).items()}
-    stem = safe_stem(exemplar.name)
-    for name in (stem if number == 1 else f"{stem} {number}" for number in count(1)):
-        if name.casefold() not in named:
-            _store(exemplar, library_folder() / f"{shelf}s" / f"{name}{exemplar.suffix}")
-            break
-        if read_file(named[name.casefold()], _MOST_BYTES) == exemplar.file:
-            break
+
+    def holds_another(name: str) -> bool:
+        path = named.get(name.casefold())
+        return path is not None and read_file(path, _MOST_BYTES) != exemplar.file
+
+    name = unused_name(safe_stem(exemplar.name), holds_another)
+    if name.casefold() not in named:
+        _store(exemplar, library_folder() / f"{shelf}s" / f"{name}{exemplar.suffix}")
     return name
 
 

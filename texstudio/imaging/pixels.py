@@ -33,6 +33,16 @@ def orient(image: Array, orientation: int) -> Array:
     return turned[:, ::-1] if orientation >= 4 else turned
 
 
+def compose(first: int, then: int) -> int:
+    """The one orientation that does what these two do, one after the other."""
+    turns = first - then if first >= 4 else first + then
+    return turns % 4 + ((first ^ then) & 4)
+
+
+def inverse(orientation: int) -> int:
+    return orientation if orientation >= 4 else -orientation % 4
+
+
 def mosaic(tiles: Array, grid: Array) -> Array:
     """Lay out a stack of equal images by a grid of indices into it."""
     rows, columns = grid.shape

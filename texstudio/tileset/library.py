@@ -4,15 +4,14 @@ import os
 import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
-from itertools import count
 from pathlib import Path
 
 from texstudio.errors import InputError
-from texstudio.files import StrPath, safe_stem
+from texstudio.files import StrPath, safe_stem, unused_name
 from texstudio.folders import bundled, library_folder
 from texstudio.tileset.formats.native import ARCHIVE_SUFFIX
 from texstudio.tileset.model import Tileset
-from texstudio.tileset.storage import read_tileset, save_tileset, tileset_file
+from texstudio.tileset.storage import read_tileset, tileset_file, write_tileset
 
 
 def named_tilesets() -> dict[str, Path]:
@@ -46,22 +45,42 @@ def load_tileset(source: Tileset | StrPath) -> Tileset:
 def add_to_library(tileset: Tileset) -> str:
     """Copy a set in under its own name, or a numbered one if another set has that; return it."""
     named = {name.casefold(): path for name, path in named_tilesets().items()}
-    stem = safe_stem(tileset.name)
-    for name in (stem if number == 1 else f"{stem} {number}" for number in count(1)):
-        if name.casefold() not in named:
-            _store(tileset, library_folder() / "tilesets" / f"{name}{ARCHIVE_SUFFIX}")
-            break
+
+    def holds_another(name: str) -> bool:
         with suppress(InputError):
-            if read_tileset(named[name.casefold()]).fingerprint == tileset.fingerprint:
-                break
+            path = named.get(name.casefold())
+            return path is not None and read_tileset(path).fingerprint != tileset.fingerprint
+        return True
+
+    name = unused_name(safe_stem(tileset.name), holds_another)
+    if name.casefold() not in named:
+        store(tileset, library_path(name))
     return name
+
+
+def library_path(name: str) -> Path:
+    return library_folder() / "tilesets" / f"{name}{ARCHIVE_SUFFIX}"
+
+
+def save_tileset(
+    tileset: Tileset, path: StrPath, *, margin: int = 0, spacing: int = 0
+) -> list[str]:
+    """Save in the format of the path's suffix, and return what that format could not hold.
+
+    A set that this replaces is kept as a snapshot, since something may have been printed from it.
+    """
+    if tileset_file(Path(path)):
+        with suppress(InputError):
+            if (old := read_tileset(path)).fingerprint != tileset.fingerprint:
+                keep_snapshot(old)
+    return write_tileset(tileset, path, margin, spacing)
 
 
 def keep_snapshot(tileset: Tileset) -> None:
     """Store the set as it is now, so that editing it never orphans what was made from it."""
     path = _snapshot_path(tileset)
     if not zipfile.is_zipfile(path):
-        _store(tileset, path)
+        store(tileset, path)
     with suppress(OSError):
         os.utime(path)  # reading tries the most recently used first
 
@@ -111,9 +130,9 @@ def _name_and_fingerprint(snapshot: Path) -> list[str]:
     return [*snapshot.stem.rsplit(".", 1), ""][:2]
 
 
-def _store(tileset: Tileset, path: Path) -> None:
+def store(tileset: Tileset, path: Path) -> None:
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
     except OSError as error:
         raise InputError(f"Cannot write to the library {path.parent}: {error.strerror}.") from error
-    save_tileset(tileset, path)
+    write_tileset(tileset, path)

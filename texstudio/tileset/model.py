@@ -4,52 +4,23 @@ import hashlib
 import json
 import math
 from collections import Counter
-from collections.abc import Container, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, cached_property
 from itertools import groupby
 from operator import itemgetter
-from typing import NamedTuple
 
 import numpy as np
 
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import ORIENTATIONS, Pixels, Size, orient, size_of
+from texstudio.tileset.design import Design
+from texstudio.tileset.placing import Placed, Rule
 from texstudio.tileset.symmetry import Symmetry
 
 MAX_VARIANTS = 4096
 MAX_TILESET_PIXELS = 64 * 2**20
 """Over all variants."""
-
-
-class Placed(NamedTuple):
-    """A tile in one orientation, written `name 3`."""
-
-    tile: str
-    orientation: int = 0
-
-    def __str__(self) -> str:
-        return f"{self.tile} {self.orientation}"
-
-    @classmethod
-    def parse(cls, text: str, names: Container[str]) -> "Placed":
-        name, _, digit = text.strip().rpartition(" ")
-        if name.strip() in names and len(digit) == 1 and digit in "01234567":
-            return cls(name.strip(), int(digit))
-        if text.strip() in names:
-            return cls(text.strip())
-        raise InputError(
-            f"'{text}' is not a tile of this set. Write a tile's name, "
-            "and after it an orientation from 0 to 7 if it is turned."
-        )
-
-
-class Rule(NamedTuple):
-    """`second` may stand right of `first`, or below it if `vertical`."""
-
-    first: Placed
-    second: Placed
-    vertical: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,7 +54,9 @@ class Tile:
             )
 
     def image(self, variant: int) -> Pixels:
-        return self.images[variant] if len(self.images) > 1 else orient(self.images[0], variant)
+        if len(self.images) > 1:
+            return self.images[variant]
+        return orient(self.images[0], self.symmetry.poses[variant])
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,11 +65,17 @@ class Tileset:
     tiles: tuple[Tile, ...] = field(repr=False)
     rules: tuple[Rule, ...] = field(repr=False)
     subsets: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
+    default_subset: str | None = None
+    """Used where none is named, in a set whose subsets are not meant to be mixed."""
+    design: Design = field(default_factory=Design, repr=False)
 
     def __post_init__(self) -> None:
         self._check_tiles()
-        for placed in sorted({placed for rule in self.rules for placed in rule[:2]}):
+        self.design.check(self.by_name)
+        for placed in sorted({p for rule in self.rules for p in rule[:2]} | self.design.placed):
             self.variant_of(placed)
+        if self.default_subset not in (None, *self.subsets):
+            raise InputError(f"The default subset '{self.default_subset}' is not a subset.")
         for subset, members in self.subsets.items():
             if not members:
                 raise InputError(f"Subset '{subset}' has no tiles.")
@@ -152,9 +131,12 @@ class Tileset:
         known = f"Choose from: {', '.join(self.subsets)}." if self.subsets else "It has none."
         raise InputError(f"{self.name} has no subset '{text}'. {known}")
 
+    def chosen_subset(self, text: str | None) -> str | None:
+        return self.default_subset if text is None else self.subset_name(text)
+
     @cached_property
     def fingerprint(self) -> str:
-        """A hash of everything but the set's own name."""
+        """A hash of all that a reader needs: the tiles, the rules and the subsets."""
         tiles = [
             (tile.name, tile.symmetry.value, float(tile.weight), len(tile.images))
             for tile in self.tiles

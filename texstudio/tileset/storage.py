@@ -1,18 +1,42 @@
 """Open and save a tileset by its path, in whichever format that path calls for."""
 
-from collections.abc import Callable
+import re
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from texstudio.errors import InputError
-from texstudio.files import StrPath
-from texstudio.tileset.formats import gumin, native
+from texstudio.files import StrPath, check_destination, read_file
+from texstudio.imaging.load import IMAGE_SUFFIXES, load_image
+from texstudio.imaging.pixels import Pixels
+from texstudio.imaging.save import save_image
+from texstudio.text import MAX_TEXT_BYTES, decode_text
+from texstudio.tileset.formats import gumin, native, pictures
+from texstudio.tileset.formats.manifest import MANIFEST
+from texstudio.tileset.formats.sheet import Cutting
+from texstudio.tileset.formats.tiled.export import write_tiled
+from texstudio.tileset.formats.tiled.maps import MAP_SUFFIX, read_map
+from texstudio.tileset.formats.tiled.tilesets import read_tiled
+from texstudio.tileset.learning import from_example
 from texstudio.tileset.model import Tileset
+from texstudio.tileset.variants import expand
+
+
+def _read_json(path: Path) -> Tileset:
+    """Tiled's tilesets ended in `.json` before they had a suffix of their own."""
+    text = decode_text(read_file(path, MAX_TEXT_BYTES))
+    tiled = re.search(r'"tilewidth"\s*:', text, re.IGNORECASE)
+    return read_tiled(path) if tiled else native.read_manifest(path)
+
 
 _READERS: dict[str, Callable[[Path], Tileset]] = {
     native.ARCHIVE_SUFFIX: native.read_archive,
     ".zip": native.read_archive,
-    ".json": native.read_manifest,
+    ".json": _read_json,
     ".xml": gumin.read_gumin,
+    ".tsx": read_tiled,
+    ".tsj": read_tiled,
+    MAP_SUFFIX: lambda path: from_example(path.stem, read_map(path)),
 }
 TILESET_SUFFIXES = tuple(_READERS)
 
@@ -22,7 +46,7 @@ def tileset_file(path: Path) -> Path | None:
     try:
         if path.is_dir():
             folder = path if path.name not in ("", "..") else path.resolve()
-            inside = [path / native.MANIFEST, path / gumin.OLD_LAYOUT_FILE]
+            inside = [path / MANIFEST, path / gumin.OLD_LAYOUT_FILE]
             options = [*inside, folder.parent / f"{folder.name}.xml", path / f"{folder.name}.xml"]
         else:
             options = [path] if path.suffix.lower() in _READERS else []
@@ -32,29 +56,86 @@ def tileset_file(path: Path) -> Path | None:
 
 
 def read_tileset(path: StrPath) -> Tileset:
-    file = tileset_file(Path(path))
-    if file is None:
-        raise InputError(
-            f"{path} is not a tileset. Give a {native.ARCHIVE_SUFFIX} file, a folder with "
-            f"{native.MANIFEST}, or Gumin's XML."
-        )
-    try:
-        return _READERS[file.suffix.lower()](file)
-    except InputError as error:
-        raise InputError(f"{file}: {error}") from error
-    except OSError as error:
-        raise InputError(f"{file}: {error.strerror}.") from error
-
-
-def save_tileset(tileset: Tileset, path: StrPath) -> None:
-    """Save as one file if the path ends in `.tileset`, and as a folder if it has no suffix."""
     path = Path(path)
-    if path.suffix.lower() == native.ARCHIVE_SUFFIX:
-        native.write_archive(tileset, path)
-    elif path.is_dir() or not path.suffix:
-        native.write_folder(tileset, path)
-    else:
+    if file := tileset_file(path):
+        with _blamed_on(file):
+            return _READERS[file.suffix.lower()](file)
+    return import_pictures(path)
+
+
+def import_pictures(
+    path: StrPath,
+    cutting: Cutting | None = None,
+    *,
+    example: bool = False,
+    turn: bool | None = None,
+    tolerance: int | None = None,
+) -> Tileset:
+    """A folder of PNGs, or one image that is a sprite sheet or an `example` map."""
+    path = Path(path)
+    with _blamed_on(path):
+        if path.is_dir() and pictures.loose_images(path):
+            return pictures.read_loose(path, turn is not False, tolerance)
+        if cutting and example:
+            return from_example(path.stem, example_cells(path, cutting))
+        if cutting:
+            sheet = load_image(path, keep_alpha=True, name="It")
+            return pictures.from_sheet(path.stem, sheet, cutting, bool(turn), tolerance)
+    if path.suffix.lower() in IMAGE_SUFFIXES:
         raise InputError(
-            f"Cannot save a tileset as {path.suffix}. End the name in {native.ARCHIVE_SUFFIX} "
-            "for one file, or give a folder."
+            f"{path} is not a tileset but an image. Cut it into tiles in the Paint tab, or with "
+            "'convert --tile-size'."
         )
+    raise InputError(
+        f"{path} is not a tileset. Give a {native.ARCHIVE_SUFFIX} file, a folder of PNGs, "
+        "Gumin's XML, or Tiled's .tsx or .tsj."
+    )
+
+
+def example_cells(path: Path, cutting: Cutting) -> Pixels:
+    """An example map, from Tiled or as an image, by row and column."""
+    if path.suffix.lower() != MAP_SUFFIX:
+        return cutting.cut(load_image(path, keep_alpha=True))
+    cells = read_map(path)
+    if (size := (cells.shape[3], cells.shape[2])) != cutting.tile_size:
+        raise InputError(
+            "The map's tiles are {}x{} pixels, and this set's are {}x{}.".format(
+                *size, *cutting.tile_size
+            )
+        )
+    return cells
+
+
+def write_tileset(tileset: Tileset, path: StrPath, margin: int = 0, spacing: int = 0) -> list[str]:
+    """Returns what the format could not hold. A path with no suffix is a folder."""
+    path = Path(path)
+    if path.is_dir() or not path.suffix:
+        native.write_folder(tileset, path)
+        return []
+    check_destination(path)
+    match path.suffix.lower():
+        case native.ARCHIVE_SUFFIX:
+            native.write_archive(tileset, path)
+            return []
+        case ".xml":
+            return gumin.write_gumin(tileset, path)
+        case ".tsx" | ".tsj":
+            return write_tiled(tileset, path, margin, spacing)
+        case ".png":
+            cutting = Cutting(tileset.tile_size, margin, spacing)
+            save_image(path, cutting.paste(expand(tileset).images))
+            return ["A sprite sheet holds every variant's picture, but no rules or weights."]
+    raise InputError(
+        f"Cannot save a tileset as {path.suffix}. End the name in {native.ARCHIVE_SUFFIX}, .xml, "
+        ".tsx, .tsj or .png, or give a folder."
+    )
+
+
+@contextmanager
+def _blamed_on(path: Path) -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    except OSError as error:
+        raise InputError(f"{path}: {error.strerror}.") from error

@@ -1,12 +1,16 @@
 """How a tile's variants change places when the picture is turned or mirrored.
 
-The letters and the numbering are those of Gumin's WaveFunctionCollapse, so his files mean the same
-here: variant k is the tile in orientation k (see `imaging.pixels.orient`).
+`X`, `I`, `\\`, `T`, `L` and `F` and the numbering of orientations (see `imaging.pixels.orient`) are
+those of Gumin's WaveFunctionCollapse, so his files mean the same here. With the other four, every
+symmetry that a square picture can have has a name, whichever way up it is drawn.
 """
 
+from collections.abc import Callable
 from enum import Enum
+from functools import cache
 
 from texstudio.errors import InputError
+from texstudio.imaging.pixels import ORIENTATIONS, compose
 
 
 class Symmetry(Enum):
@@ -19,6 +23,10 @@ class Symmetry(Enum):
     L = "L"
     F = "F"
     UPRIGHT = "upright"
+    E = "E"
+    J = "J"
+    S = "S"
+    PINWHEEL = "pinwheel"
 
     @classmethod
     def parse(cls, text: str) -> "Symmetry":
@@ -28,27 +36,55 @@ class Symmetry(Enum):
         known = ", ".join(symmetry.value for symmetry in cls)
         raise InputError(f"'{text}' is not a symmetry. Use one of {known}.")
 
+    @classmethod
+    def detect(cls, unchanged_by: Callable[[int], bool]) -> "Symmetry":
+        """The greatest symmetry of something, given a test of it in each orientation."""
+        found = set(filter(unchanged_by, ORIENTATIONS[1:])) | {0}
+        return next(symmetry for symmetry, keeps in _KEEPS.items() if found.issuperset(keeps))
+
+    @property
+    def keeps(self) -> tuple[int, ...]:
+        """The orientations that leave the tile as it is."""
+        return _KEEPS[self]
+
+    @property
+    def poses(self) -> tuple[int, ...]:
+        """For each variant, the first orientation that shows it."""
+        return _poses(self)
+
     @property
     def variants(self) -> int:
-        return len(_MOVES[self][0])
+        return len(self.poses)
 
     def oriented(self, variant: int, orientation: int) -> int | None:
         """The variant that this one becomes, or None if the tile must not be moved so."""
         if self is Symmetry.UPRIGHT and orientation:
             return None
-        turned, mirrored = _MOVES[self]
-        for _ in range(orientation % 4):
-            variant = turned[variant]
-        return mirrored[variant] if orientation >= 4 else variant
+        return self.poses.index(_first_like(self, compose(self.poses[variant], orientation)))
 
 
-# What each variant becomes after a quarter turn anticlockwise, and in a left-right mirror.
-_MOVES: dict[Symmetry, tuple[tuple[int, ...], tuple[int, ...]]] = {
-    Symmetry.X: ((0,), (0,)),
-    Symmetry.UPRIGHT: ((0,), (0,)),
-    Symmetry.I: ((1, 0), (0, 1)),
-    Symmetry.DIAGONAL: ((1, 0), (1, 0)),
-    Symmetry.T: ((1, 2, 3, 0), (0, 3, 2, 1)),
-    Symmetry.L: ((1, 2, 3, 0), (1, 0, 3, 2)),
-    Symmetry.F: ((1, 2, 3, 0, 7, 4, 5, 6), (4, 5, 6, 7, 0, 1, 2, 3)),
+_KEEPS: dict[Symmetry, tuple[int, ...]] = {
+    Symmetry.X: tuple(ORIENTATIONS),
+    Symmetry.I: (0, 2, 4, 6),
+    Symmetry.DIAGONAL: (0, 2, 5, 7),
+    Symmetry.PINWHEEL: (0, 1, 2, 3),
+    Symmetry.T: (0, 4),
+    Symmetry.E: (0, 6),
+    Symmetry.L: (0, 5),
+    Symmetry.J: (0, 7),
+    Symmetry.S: (0, 2),
+    Symmetry.F: (0,),
+    Symmetry.UPRIGHT: (0,),
 }
+
+
+@cache
+def _first_like(symmetry: Symmetry, orientation: int) -> int:
+    return min(compose(kept, orientation) for kept in symmetry.keeps)
+
+
+@cache
+def _poses(symmetry: Symmetry) -> tuple[int, ...]:
+    if symmetry is Symmetry.UPRIGHT:
+        return (0,)
+    return tuple(sorted({_first_like(symmetry, orientation) for orientation in ORIENTATIONS}))

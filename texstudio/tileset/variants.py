@@ -1,5 +1,6 @@
 """A tileset spelled out for the solver: numbered variants, and every pair that may touch."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from fractions import Fraction
 from functools import cached_property, lru_cache
@@ -7,10 +8,10 @@ from functools import cached_property, lru_cache
 import numpy as np
 
 from texstudio.imaging.pixels import ORIENTATIONS, Array, Pixels, Size, on_white
-from texstudio.tileset.model import Placed, Tileset
+from texstudio.tileset.model import Tileset
+from texstudio.tileset.pairs import DOWN, RIGHT, closure
+from texstudio.tileset.placing import Placed, Rule
 
-SIDES = ("right", "bottom", "left", "top")
-RIGHT, DOWN, LEFT, UP = range(4)
 WEIGHT_SCALE = 2**20
 """The integer weight of the heaviest variant."""
 
@@ -28,8 +29,6 @@ class Variants:
     """Integers, since a reader replays them."""
     moves: Array
     """`moves[variant, orientation]`: the variant that it becomes, or -1 if it must stay upright."""
-    allowed: Array
-    """`allowed[side, a, b]`: b may touch that side of a."""
 
     def __len__(self) -> int:
         return len(self.placed)
@@ -37,6 +36,32 @@ class Variants:
     @property
     def tile_size(self) -> Size:
         return self.tileset.tile_size
+
+    @cached_property
+    def allowed(self) -> Array:
+        """`allowed[side, a, b]`: b may touch that side of a."""
+        return closure(self.numbered(self.tileset.rules), self.moves)
+
+    @cached_property
+    def numbers(self) -> dict[Placed, int]:
+        """The variant that each tile shows in each orientation that it can take."""
+        return {
+            Placed(each.tile, orientation): moved
+            for v, each in enumerate(self.placed)
+            if each.orientation == 0
+            for orientation, moved in enumerate(self.moves[v].tolist())
+            if moved >= 0
+        }
+
+    def numbered(self, rules: Iterable[Rule]) -> Array:
+        """As rows of (side, a, b), without the rules for tiles that are not among these."""
+        numbers = self.numbers
+        rows = [
+            (DOWN if vertical else RIGHT, numbers[a], numbers[b])
+            for a, b, vertical in rules
+            if a in numbers and b in numbers
+        ]
+        return np.array(rows, np.intp).reshape(-1, 3)
 
     @property
     def pair_counts(self) -> tuple[int, int]:
@@ -59,8 +84,7 @@ class Variants:
     def in_whole_set(self) -> tuple["Variants", Array]:
         """The tileset's variants without a subset, and the number of each of these among them."""
         whole = expand(self.tileset)
-        number = {placed: v for v, placed in enumerate(whole.placed)}
-        return whole, np.array([number[placed] for placed in self.placed])
+        return whole, np.array([whole.numbers[placed] for placed in self.placed])
 
     def index(self, text: str) -> int:
         """The number of the variant written as `name` or `name 2`."""
@@ -73,12 +97,12 @@ def expand(tileset: Tileset, subset: str | None = None) -> Variants:
     return _expand(tileset, None if subset is None else tileset.subset_name(subset))
 
 
-@lru_cache(maxsize=128)
-def _expand(tileset: Tileset, subset: str | None) -> Variants:
+def spell_out(tileset: Tileset, subset: str | None = None) -> Variants:
+    """`expand`, for a set that will not be needed again."""
     members = None if subset is None else set(tileset.subsets[subset])
     tiles = [tile for tile in tileset.tiles if members is None or tile.name in members]
     each = [(tile, variant) for tile in tiles for variant in range(tile.symmetry.variants)]
-    placed = tuple(Placed(tile.name, variant) for tile, variant in each)
+    placed = tuple(Placed(tile.name, tile.symmetry.poses[variant]) for tile, variant in each)
     moves = np.full((len(each), len(ORIENTATIONS)), -1, np.int32)
     for v, (tile, variant) in enumerate(each):
         for orientation in ORIENTATIONS:
@@ -89,43 +113,17 @@ def _expand(tileset: Tileset, subset: str | None) -> Variants:
         subset,
         placed,
         images=np.stack([tile.image(variant) for tile, variant in each]),
-        weights=_integer_weights([tile.weight for tile, _ in each]),
+        weights=integer_weights([tile.weight for tile, _ in each]),
         moves=moves,
-        allowed=_close_under_symmetry(tileset, placed, moves),
     )
 
 
-def _integer_weights(weights: list[float]) -> Array:
+_expand = lru_cache(maxsize=128)(spell_out)
+
+
+def integer_weights(weights: list[float]) -> Array:
     """Round down in exact arithmetic, but never to zero from above it."""
     heaviest = Fraction(max(weights)) or 1
     return np.array(
         [max(1, Fraction(w) * WEIGHT_SCALE // heaviest) if w else 0 for w in weights], np.int64
     )
-
-
-def _close_under_symmetry(tileset: Tileset, placed: tuple[Placed, ...], moves: Array) -> Array:
-    """Each rule also holds in every orientation that both of its tiles can take."""
-    number = {
-        Placed(each.tile, orientation): moves[v, orientation]
-        for v, each in enumerate(placed)
-        if each.orientation == 0
-        for orientation in ORIENTATIONS
-    }
-    stated = np.array(
-        [
-            (number[a], number[b], DOWN if vertical else RIGHT)
-            for a, b, vertical in tileset.rules
-            if a in number and b in number
-        ],
-        np.intp,
-    ).reshape(-1, 3)
-    allowed = np.zeros((4, len(moves), len(moves)), bool)
-    for orientation, moved in enumerate(moves.T):
-        a, b = moved[stated[:, 0]], moved[stated[:, 1]]
-        side = (stated[:, 2] - orientation) % 4
-        if orientation >= 4:
-            side = (LEFT - side) % 4
-        kept = (a >= 0) & (b >= 0)
-        allowed[side[kept], a[kept], b[kept]] = True
-        allowed[(side[kept] + 2) % 4, b[kept], a[kept]] = True
-    return allowed

@@ -18,7 +18,8 @@ from texstudio.engines.tiles.matching import (
     templates,
 )
 from texstudio.imaging.pixels import Array, Pixels, Size, orient
-from texstudio.tileset.variants import DOWN, RIGHT, Variants
+from texstudio.tileset.pairs import DOWN, RIGHT
+from texstudio.tileset.variants import Variants
 
 TOLERANCES = (SAME_COLOUR, SIMILAR_COLOUR)
 MOST_SAMPLES = 2**24

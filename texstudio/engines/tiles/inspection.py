@@ -23,8 +23,9 @@ _TRIAL_WORK = 2_000_000
 
 
 def inspect_tileset(tileset: Tileset, subset: str | None) -> Task[dict[str, Any]]:
-    variants = expand(tileset, subset)
-    problems = [finding.text for finding in all_findings(variants)]
+    variants = expand(tileset, tileset.chosen_subset(subset))
+    findings = all_findings(variants)
+    problems = [each.text for each in findings if each.key not in tileset.design.intended]
     weighted, uniform = (Problem(variants, TRIAL_SIZE, uniform=flag) for flag in (False, True))
     bits = bits_uniform = 0.0
     capacity = robust = 0
@@ -51,6 +52,11 @@ def inspect_tileset(tileset: Tileset, subset: str | None) -> Task[dict[str, Any]
         "bits_per_tile_uniform": bits_uniform,
         "capacity_bytes": {"robust": robust, "dense": capacity},
         "problems": problems,
+        "findings": [
+            {"kind": each.kind, "text": each.text, "tiles": list(map(str, each.tiles))}
+            | {"intended": each.key in tileset.design.intended}
+            for each in findings
+        ],
     }
 
 

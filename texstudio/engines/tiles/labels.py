@@ -25,7 +25,8 @@ from texstudio.engines.tiles.wave import (
 from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel, vectorized
 from texstudio.tileset.confusion import camera_looks
-from texstudio.tileset.variants import DOWN, RIGHT, Variants
+from texstudio.tileset.pairs import DOWN, RIGHT
+from texstudio.tileset.variants import Variants
 
 ROUNDS = 4
 """Of one sweep down the grid and one back up."""

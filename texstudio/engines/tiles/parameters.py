@@ -82,8 +82,7 @@ class TileParameters(Parameters):
         super().__post_init__()
         if not isinstance(self.tileset, Tileset):
             raise InputError(f"tileset is {self.tileset!r}; open it with load_tileset first.")
-        if self.subset is not None:
-            object.__setattr__(self, "subset", self.tileset.subset_name(self.subset))
+        object.__setattr__(self, "subset", self.tileset.chosen_subset(self.subset))
         if self.size and self.size[0] * self.size[1] > MAX_CELLS:
             raise InputError(
                 f"size is {self.size[0]}x{self.size[1]}; the limit is {MAX_CELLS:,} tiles in all."

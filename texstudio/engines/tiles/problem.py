@@ -26,7 +26,8 @@ from texstudio.errors import InputError, NoTiling
 from texstudio.imaging.pixels import Size
 from texstudio.message.randomness import random_state
 from texstudio.tileset.findings import dead_ends
-from texstudio.tileset.variants import DOWN, RIGHT, Variants
+from texstudio.tileset.pairs import DOWN, RIGHT
+from texstudio.tileset.variants import Variants
 
 MAX_WORDS = 2**25
 """Over all cells' domains: 256 MB."""

@@ -16,7 +16,8 @@ from texstudio.errors import InputError, MessageTooLong
 from texstudio.imaging.pixels import MAX_PIXELS, Size
 from texstudio.message.display import byte_count
 from texstudio.message.envelope import Message, longest_message, sealed_size
-from texstudio.tileset.variants import DOWN, RIGHT, expand
+from texstudio.tileset.pairs import DOWN, RIGHT
+from texstudio.tileset.variants import expand
 
 _HOPELESS_SIDE = 96
 """A set with no room at this size has none at any."""

@@ -72,7 +72,7 @@ def synthesize(
 
 def swatch(tileset: Tileset) -> Task[Pixels]:
     """A small sample of the set, or just its tiles if they cannot be laid out."""
-    problem = Problem(expand(tileset), (SWATCH_TILES, SWATCH_TILES))
+    problem = Problem(expand(tileset, tileset.default_subset), (SWATCH_TILES, SWATCH_TILES))
     labels = np.arange(problem.cells).reshape(problem.size) % len(problem.variants)
     with suppress(NoTiling):
         wave, _ = yield from lay_out(problem, 0, Pace())

@@ -1,10 +1,11 @@
-"""The files that a tileset refers to, found inside its own folder or archive and nowhere else."""
+"""The files that a tileset refers to, found from its own folder or archive."""
 
 import io
 import unicodedata
 import zipfile
 import zlib
 from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from texstudio.errors import InputError
@@ -20,16 +21,19 @@ Fetch = Callable[[str], bytes]
 """From a path relative to the tileset, to that file's bytes."""
 
 
-def from_folder(folder: Path) -> Fetch:
-    def fetch(name: str) -> bytes:
-        path = folder
-        for part in _parts(name):
+def locate(folder: Path, name: str, *, may_leave: bool = False) -> Path:
+    """Tiled's projects keep images in other folders, so theirs `may_leave` by a relative path."""
+    path = folder
+    for part in _parts(name, may_leave):
+        with suppress(OSError):  # such as a name that is too long, which reading it will report
             if not (path / part).exists() and path.is_dir():
                 part = _loose_match(part, (entry.name for entry in path.iterdir()))
-            path /= part
-        return read_file(path, MAX_ARCHIVE_BYTES)
+        path /= part
+    return path
 
-    return fetch
+
+def from_folder(folder: Path) -> Fetch:
+    return lambda name: read_file(locate(folder, name), MAX_ARCHIVE_BYTES)
 
 
 def from_archive(data: bytes, manifest: str) -> Fetch:
@@ -80,9 +84,10 @@ def load_tile_images(fetch: Fetch, names: Sequence[Sequence[str]]) -> list[tuple
     return [tuple(load(name) for name in files) for files in names]
 
 
-def _parts(name: str) -> tuple[str, ...]:
+def _parts(name: str, may_leave: bool = False) -> tuple[str, ...]:
     path = PurePosixPath(name.strip().replace("\\", "/"))
-    if path.is_absolute() or ".." in path.parts or ":" in name[:2] or "\0" in name:
+    leaves = ".." in path.parts and not may_leave
+    if path.is_absolute() or leaves or ":" in name[:2] or "\0" in name:
         raise InputError(f"'{name}' is outside the tileset's folder. Move the file into it.")
     return path.parts
 

@@ -1,32 +1,45 @@
 """The XML of Gumin's WaveFunctionCollapse: `Name.xml` beside `Name/`, or `Name/data.xml`."""
 
 from pathlib import Path
-from xml.etree.ElementTree import Element, ParseError
+from xml.etree.ElementTree import Element
 
-from defusedxml import DefusedXmlException, ElementTree
+import numpy as np
 
 from texstudio.errors import InputError
-from texstudio.files import read_file
-from texstudio.text import MAX_TEXT_BYTES, decode_text, parse_number
+from texstudio.files import read_file, safe_stem, unused_name, write_file
+from texstudio.imaging.pixels import Pixels, compose
+from texstudio.imaging.save import encode_image
+from texstudio.text import MAX_TEXT_BYTES, parse_number
+from texstudio.tileset.formats.documents import element, encode_xml, parse_flag, parse_xml
 from texstudio.tileset.formats.folder import from_folder, load_tile_images
-from texstudio.tileset.model import Placed, Rule, Tile, Tileset
+from texstudio.tileset.model import Tile, Tileset
+from texstudio.tileset.pairs import RIGHT, distinct
+from texstudio.tileset.placing import Placed, Rule
 from texstudio.tileset.symmetry import Symmetry
+from texstudio.tileset.variants import expand, spell_out
 
 OLD_LAYOUT_FILE = "data.xml"
 
+_NEAREST = {
+    Symmetry.E: (Symmetry.T, 1),
+    Symmetry.J: (Symmetry.L, 1),
+    Symmetry.S: (Symmetry.F, 0),
+    Symmetry.PINWHEEL: (Symmetry.F, 0),
+}
+
 
 def read_gumin(path: Path) -> Tileset:
-    root = _parse(read_file(path, MAX_TEXT_BYTES))
+    root = parse_xml(read_file(path, MAX_TEXT_BYTES), "set")
     old_layout = path.name.lower() == OLD_LAYOUT_FILE
     beside = path.with_suffix("")
     tiles = _tiles(root, beside if beside.is_dir() else path.parent)
     names = {tile.name for tile in tiles}
     rules = tuple(
         Rule(
-            Placed.parse(_required(element, "left"), names),
-            Placed.parse(_required(element, "right"), names),
+            Placed.parse(_required(node, "left"), names),
+            Placed.parse(_required(node, "right"), names),
         )
-        for element in root.findall("neighbors/neighbor")
+        for node in root.findall("neighbors/neighbor")
     )
     subsets = {
         _required(subset, "name"): tuple(_required(tile, "name") for tile in subset.findall("tile"))
@@ -35,29 +48,59 @@ def read_gumin(path: Path) -> Tileset:
     return Tileset(path.resolve().parent.name if old_layout else path.stem, tiles, rules, subsets)
 
 
-def _parse(data: bytes) -> Element:
-    try:
-        root: Element = ElementTree.fromstring(decode_text(data).lstrip())
-    except ParseError as error:
-        raise InputError(f"The XML is not well formed: {error}.") from error
-    except DefusedXmlException as error:
-        raise InputError("The XML declares entities, which a tileset may not use.") from error
-    for element in root.iter():
-        element.tag = element.tag.rpartition("}")[2].lower().replace("neighbour", "neighbor")
-        element.attrib = {key.lower(): value.strip() for key, value in element.attrib.items()}
-    if root.tag != "set":
-        raise InputError(f"The XML starts with <{root.tag}>, where a tileset has <set>.")
-    return root
+def write_gumin(tileset: Tileset, path: Path) -> list[str]:
+    """His program splits names at spaces, so tiles are named as their files are."""
+    variants, unique = expand(tileset), any(len(tile.images) > 1 for tile in tileset.tiles)
+    names: dict[str, str] = {}
+    taken: set[str] = set()
+    files, tiles, texts, ours = {}, [], [], []
+    for tile in tileset.tiles:
+        symmetry, turn = _drawn_his_way(tile)
+        stem = safe_stem(tile.name).replace(" ", "_")
+        names[tile.name] = name = unused_name(stem, lambda name: name.casefold() in taken, "_")
+        taken.add(name.casefold())
+        weight = tile.weight * (tile.symmetry.variants / symmetry.variants)
+        tiles.append(element("tile", name=name, symmetry=symmetry.value, weight=weight))
+        for k in range(symmetry.variants):
+            texts.append(f"{name} {k}")
+            ours.append(variants.numbers[Placed(tile.name, compose(turn, k))])
+            if unique or not k:
+                files[f"{texts[-1] if unique else name}.png"] = variants.images[ours[-1]]
+    his = Tileset("", tuple(_stand_in(tile) for tile in tileset.tiles), ())
+    pairs = np.argwhere(variants.allowed[RIGHT : RIGHT + 1][:, ours][:, :, ours])
+    neighbours = [
+        element("neighbor", left=texts[a], right=texts[b])
+        for _, a, b in distinct(pairs, spell_out(his).moves)
+    ]
+    subsets = [
+        element("subset", *(element("tile", name=names[name]) for name in members), name=subset)
+        for subset, members in tileset.subsets.items()
+    ]
+    parts = {"tiles": tiles, "neighbors": neighbours, "subsets": subsets}
+    root = element("set", *(element(tag, *each) for tag, each in parts.items()), unique=unique)
+    old_layout = path.name.lower() == OLD_LAYOUT_FILE
+    _write_images(files, path.parent if old_layout else path.with_suffix(""), path.exists())
+    write_file(path, encode_xml(root))
+    return [
+        f"Gumin's XML has no symmetry {tile.symmetry.value}, so '{tile.name}' is saved as F and "
+        "some of its variants will look the same."
+        for tile in tileset.tiles
+        if _drawn_his_way(tile)[0].variants > tile.symmetry.variants
+    ]
+
+
+def _stand_in(tile: Tile) -> Tile:
+    return Tile(tile.name, (np.zeros((1, 1, 4), np.uint8),), _drawn_his_way(tile)[0])
 
 
 def _tiles(root: Element, folder: Path) -> tuple[Tile, ...]:
-    unique = _flag(root, "unique")
+    unique = parse_flag(root.get("unique", False), "unique")
     elements = root.findall("tiles/tile")
-    names = [_required(element, "name") for element in elements]
-    symmetries = [Symmetry.parse(element.get("symmetry") or "X") for element in elements]
+    names = [_required(node, "name") for node in elements]
+    symmetries = [Symmetry.parse(node.get("symmetry") or "X") for node in elements]
     weights = [
-        parse_number(element.get("weight") or "1", f"The weight of '{name}'")
-        for element, name in zip(elements, names, strict=True)
+        parse_number(node.get("weight") or "1", f"The weight of '{name}'")
+        for node, name in zip(elements, names, strict=True)
     ]
     files = [
         [f"{name} {k}.png" for k in range(symmetry.variants)] if unique else [f"{name}.png"]
@@ -68,14 +111,24 @@ def _tiles(root: Element, folder: Path) -> tuple[Tile, ...]:
     )
 
 
-def _required(element: Element, attribute: str) -> str:
-    if not (value := element.get(attribute)):
-        raise InputError(f'A <{element.tag}> has no {attribute}="...".')
+def _required(node: Element, attribute: str) -> str:
+    if not (value := node.get(attribute)):
+        raise InputError(f'A <{node.tag}> has no {attribute}="...".')
     return value
 
 
-def _flag(element: Element, attribute: str) -> bool:
-    value = element.get(attribute, "false")
-    if value.lower() not in ("true", "false", "1", "0"):
-        raise InputError(f'{attribute}="{value}" must be True or False.')
-    return value.lower() in ("true", "1")
+def _drawn_his_way(tile: Tile) -> tuple[Symmetry, int]:
+    """One of Gumin's symmetries, and the turn that gives the tile that symmetry."""
+    if tile.symmetry is Symmetry.UPRIGHT:
+        raise InputError(
+            f"Gumin's XML turns every rule, so it cannot keep '{tile.name}' upright. "
+            "Save this set as .tileset or .tsx."
+        )
+    return _NEAREST.get(tile.symmetry, (tile.symmetry, 0))
+
+
+def _write_images(files: dict[str, Pixels], folder: Path, replacing: bool) -> None:
+    if not replacing and folder.is_dir() and any(folder.iterdir()):
+        raise InputError(f"The images would go in {folder}, which holds other files.")
+    for name, image in files.items():
+        write_file(folder / name, encode_image(image), make_folders=True)

@@ -17,7 +17,8 @@ from texstudio.errors import NoTiling
 from texstudio.imaging.pixels import Array, Size
 from texstudio.message.randomness import draw, random_state
 from texstudio.tileset.confusion import camera_looks
-from texstudio.tileset.variants import DOWN, RIGHT, Variants
+from texstudio.tileset.pairs import DOWN, RIGHT
+from texstudio.tileset.variants import Variants
 
 TRIAL_BACK_UPS = 8
 """A third of what a real run has, so that a real run does no worse than the trials."""

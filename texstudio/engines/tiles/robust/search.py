@@ -20,7 +20,8 @@ from texstudio.imaging.pixels import Array, Size, size_of
 from texstudio.message.correction import Corrected, decode_ring
 from texstudio.message.protection import CODE_LENGTH, MOST_CODEWORDS
 from texstudio.tileset.confusion import camera_looks
-from texstudio.tileset.variants import DOWN, RIGHT, Variants
+from texstudio.tileset.pairs import DOWN, RIGHT
+from texstudio.tileset.variants import Variants
 
 _FEWEST_BLOCKS = 9
 _EFFORT, _EFFORT_A_CELL, _EFFORT_A_GUESS = 5_000_000, 1000, 2000

@@ -1,0 +1,168 @@
+"""`tileset.json`. Version 2 adds the design and four symmetries; a set without them stays at 1."""
+
+import json
+from collections.abc import Callable, Mapping, Sequence
+from functools import cache, partial
+from typing import Any
+
+from texstudio.errors import InputError
+from texstudio.imaging.palette import format_colour, parse_colour
+from texstudio.text import parse_number
+from texstudio.tileset.design import DEFAULT_TOLERANCE, Design
+from texstudio.tileset.formats.documents import get, parse_json
+from texstudio.tileset.formats.folder import Fetch, load_tile_images
+from texstudio.tileset.model import Tile, Tileset
+from texstudio.tileset.placing import Placed, Rule
+from texstudio.tileset.symmetry import Symmetry
+
+FORMAT = "texture-studio tileset"
+VERSION = 2
+MANIFEST = "tileset.json"
+
+ImageNames = Mapping[str, Sequence[str]]
+"""Each tile's files."""
+
+_Parse = Callable[[str], Placed]
+_RULE_KEYS = (("left", "right"), ("above", "below"))
+_KEYS = (
+    "format", "version", "name", "tiles", "rules", "subsets", "default_subset", "method",
+    "tolerance", "overrides", "palette", "pins", "intended",
+)  # fmt: skip
+_LATER_SYMMETRIES = (Symmetry.E, Symmetry.J, Symmetry.S, Symmetry.PINWHEEL)
+
+
+def encode_manifest(tileset: Tileset, images: ImageNames) -> bytes:
+    design = tileset.design
+    tiles = [
+        {"name": tile.name, "symmetry": tile.symmetry.value, "weight": tile.weight}
+        | {"images": images[tile.name]}
+        | _given(labels=design.labels.get(tile.name), detect=tile.name in design.detected or None)
+        for tile in tileset.tiles
+    ]
+    rules = [
+        dict(zip(_RULE_KEYS[vertical], (first, seconds), strict=True))
+        for first, vertical, seconds in tileset.rules_by_first
+    ]
+    subsets = [{"name": name, "tiles": members} for name, members in tileset.subsets.items()]
+    later = _given(
+        default_subset=tileset.default_subset,
+        method=None if design.method == "listed" else design.method,
+        tolerance=None if design.tolerance == DEFAULT_TOLERANCE else design.tolerance,
+        overrides=[
+            dict(zip(_RULE_KEYS[rule.vertical], map(str, rule[:2]), strict=True), allowed=allowed)
+            for rule, allowed in design.overrides
+        ],
+        palette=tuple(map(format_colour, design.palette)),
+        pins=[{"x": x, "y": y, "tile": str(placed)} for x, y, placed in design.pins],
+        intended=sorted(design.intended),
+    )
+    plain = not (later or design.labels or design.detected) and not any(
+        tile.symmetry in _LATER_SYMMETRIES for tile in tileset.tiles
+    )
+    head = {"format": FORMAT, "version": 1 if plain else VERSION, "name": tileset.name}
+    return _one_entry_a_line(head | {"tiles": tiles, "rules": rules, "subsets": subsets} | later)
+
+
+def read_tileset_in(fetch: Fetch, name: str) -> Tileset:
+    manifest = _manifest(fetch, name)
+    entries = get(manifest, "tiles", list)
+    images = load_tile_images(fetch, [_images(entry) for entry in entries])
+    tiles = []
+    for entry, pictures in zip(entries, images, strict=True):
+        _check_keys(entry, ("name", "symmetry", "weight", "images", "labels", "detect"))
+        symmetry = Symmetry.parse(get(entry, "symmetry", str, "X"))
+        weight = parse_number(str(entry.get("weight", 1)), f"The weight of '{_name(entry)}'")
+        tiles.append(Tile(_name(entry), pictures, symmetry, weight))
+    parse = cache(partial(Placed.parse, names={tile.name for tile in tiles}))
+    rules = tuple(rule for entry in get(manifest, "rules", list) for rule in _rules(entry, parse))
+    subsets = {
+        get(entry, "name", str): tuple(str(tile).strip() for tile in get(entry, "tiles", list))
+        for entry in get(manifest, "subsets", list, [])
+    }
+    default = get(manifest, "default_subset", str) if "default_subset" in manifest else None
+    design = _design(manifest, parse)
+    return Tileset(get(manifest, "name", str), tuple(tiles), rules, subsets, default, design)
+
+
+def listed_images(fetch: Fetch) -> ImageNames:
+    entries = get(_manifest(fetch, MANIFEST), "tiles", list)
+    return {_name(entry): _images(entry) for entry in entries}
+
+
+def _given(**values: Any) -> dict[str, Any]:
+    return {key: value for key, value in values.items() if value not in (None, (), [])}
+
+
+def _one_entry_a_line(manifest: dict[str, Any]) -> bytes:
+    def text(value: Any) -> str:
+        if isinstance(value, list) and value:
+            return "[\n" + ",\n".join(f"    {text(entry)}" for entry in value) + "\n  ]"
+        return json.dumps(value, ensure_ascii=False)
+
+    body = ",\n".join(f'  "{key}": {text(value)}' for key, value in manifest.items())
+    return f"{{\n{body}\n}}\n".encode(errors="backslashreplace")
+
+
+def _manifest(fetch: Fetch, name: str) -> dict[str, Any]:
+    manifest = parse_json(fetch(name), name)
+    if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
+        raise InputError(f'{name} is not a tileset: it lacks "format": "{FORMAT}".')
+    if not 1 <= (version := get(manifest, "version", int)) <= VERSION:
+        raise InputError(
+            f"It is in version {version} of the format, and this Texture Studio reads up to "
+            f"version {VERSION}. Update Texture Studio."
+        )
+    _check_keys(manifest, _KEYS)
+    return manifest
+
+
+def _design(manifest: dict[str, Any], parse: _Parse) -> Design:
+    tiles = manifest["tiles"]
+    return Design(
+        get(manifest, "method", str, "listed"),
+        get(manifest, "tolerance", int, DEFAULT_TOLERANCE),
+        {_name(entry): _labels(entry) for entry in tiles if "labels" in entry},
+        tuple(
+            (rule, get(entry, "allowed", bool))
+            for entry in get(manifest, "overrides", list, [])
+            for rule in _rules(entry, parse, "allowed")
+        ),
+        frozenset(_name(entry) for entry in tiles if get(entry, "detect", bool, False)),
+        tuple(parse_colour(str(text)) for text in get(manifest, "palette", list, [])),
+        tuple(
+            (get(pin, "x", int), get(pin, "y", int), parse(get(pin, "tile", str)))
+            for pin in get(manifest, "pins", list, [])
+        ),
+        frozenset(map(str, get(manifest, "intended", list, []))),
+    )
+
+
+def _name(entry: Any) -> str:
+    return get(entry, "name", str).strip()
+
+
+def _images(entry: Any) -> list[str]:
+    return [str(name) for name in get(entry, "images", list)]
+
+
+def _labels(entry: Any) -> tuple[int, ...]:
+    labels = tuple(get(entry, "labels", list))
+    if not all(isinstance(label, int) for label in labels):
+        raise InputError(f"The labels of '{_name(entry)}' must be whole numbers.")
+    return labels
+
+
+def _rules(entry: Any, parse: _Parse, *other_keys: str) -> list[Rule]:
+    vertical = isinstance(entry, dict) and "above" in entry
+    near, far = _RULE_KEYS[vertical]
+    first = parse(get(entry, near, str))
+    _check_keys(entry, (near, far, *other_keys))
+    seconds = [entry[far]] if isinstance(entry.get(far), str) else get(entry, far, list)
+    return [Rule(first, parse(str(second)), vertical) for second in seconds]
+
+
+def _check_keys(entry: dict[str, Any], known: tuple[str, ...]) -> None:
+    """A misspelt key would otherwise fall back to its default without a word."""
+    for key in entry:
+        if key not in known:
+            raise InputError(f'"{key}" is not a known key. Here they are: {", ".join(known)}.')

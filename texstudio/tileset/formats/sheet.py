@@ -1,0 +1,58 @@
+"""Sprite sheets: equal tiles in rows, with a margin around them and spacing between."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from texstudio.errors import InputError
+from texstudio.imaging.pixels import MAX_PIXELS, Pixels, Size, size_of
+
+MAX_GAP = 1024
+
+
+@dataclass(frozen=True)
+class Cutting:
+    tile_size: Size
+    margin: int = 0
+    spacing: int = 0
+
+    def __post_init__(self) -> None:
+        if min(self.tile_size) < 1:
+            raise InputError("A tile must be at least 1x1 pixels.")
+        if not (0 <= self.margin <= MAX_GAP and 0 <= self.spacing <= MAX_GAP):
+            raise InputError(f"The margin and the spacing must be from 0 to {MAX_GAP:,} pixels.")
+
+    def grid(self, size: Size) -> Size:
+        """The columns and rows in a sheet. As in Tiled, the far margin may be cut off."""
+        columns, rows = (
+            max(0, (length - self.margin + self.spacing) // (tile + self.spacing))
+            for length, tile in zip(size, self.tile_size, strict=True)
+        )
+        return columns, rows
+
+    def cut(self, sheet: Pixels) -> Pixels:
+        """A view by row, then column."""
+        (columns, rows), (width, height) = self.grid(size_of(sheet)), self.tile_size
+        if not (columns and rows):
+            raise InputError(
+                f"The image is {sheet.shape[1]}x{sheet.shape[0]} pixels, which is too small for "
+                f"one tile of {width}x{height}. Check the tile size and the margin."
+            )
+        inner = sheet[self.margin :, self.margin :]
+        windows = np.lib.stride_tricks.sliding_window_view(inner, (height, width), axis=(0, 1))
+        return np.moveaxis(windows[:: height + self.spacing, :: width + self.spacing], 2, -1)
+
+    def paste(self, tiles: Pixels) -> Pixels:
+        """A nearly square sheet, transparent where it has no tile."""
+        columns = math.isqrt(len(tiles) - 1) + 1
+        (width, height), rows = self.tile_size, -(-len(tiles) // columns)
+        across, down = width + self.spacing, height + self.spacing
+        rim = 2 * self.margin - self.spacing
+        if (rows * down + rim) * (columns * across + rim) > MAX_PIXELS:
+            raise InputError("The sheet would be too large. Use less margin and spacing.")
+        sheet = np.zeros((rows * down + rim, columns * across + rim, 4), np.uint8)
+        for k, tile in enumerate(tiles):
+            y, x = self.margin + k // columns * down, self.margin + k % columns * across
+            sheet[y : y + height, x : x + width] = tile
+        return sheet

@@ -1,0 +1,1 @@
+"""The files of the map editor Tiled: tilesets with Wang sets, and maps."""

@@ -1,0 +1,97 @@
+"""Reading a `.tmx` map as an example to learn from."""
+
+import base64
+import binascii
+import zlib
+from collections.abc import Callable
+from pathlib import Path
+from xml.etree.ElementTree import Element
+
+import numpy as np
+from PIL import Image
+
+from texstudio.errors import InputError
+from texstudio.files import read_file
+from texstudio.imaging.pixels import Array, Pixels, Size, size_of
+from texstudio.text import MAX_TEXT_BYTES
+from texstudio.tileset.formats.documents import parse_flag, parse_xml
+from texstudio.tileset.formats.folder import locate
+from texstudio.tileset.formats.tiled.pictures import check_orthogonal, pictures_of
+from texstudio.tileset.formats.tiled.syntax import describe, read_description, whole, whole_number
+from texstudio.tileset.model import MAX_TILESET_PIXELS, check_extent
+
+MAP_SUFFIX = ".tmx"
+_ACROSS, _DOWN, _DIAGONAL, _ID = 2**31, 2**30, 2**29, 2**28 - 1
+
+_Sources = dict[int, Callable[[int], Pixels]]
+"""Each tileset's pictures, by its first global id."""
+
+
+def read_map(path: Path) -> Pixels:
+    """The visible tile layers laid over each other, as RGBA cells by row and column."""
+    root = parse_xml(read_file(path, MAX_TEXT_BYTES), "map")
+    check_orthogonal(root.attrib)
+    if parse_flag(root.get("infinite", False), "infinite"):
+        raise InputError("The map is infinite. Untick Infinite in Tiled's map properties.")
+    columns, rows, width, height = lengths = [
+        whole(root.attrib, key) for key in ("width", "height", "tilewidth", "tileheight")
+    ]
+    if min(lengths) < 1 or columns * rows * width * height > MAX_TILESET_PIXELS:
+        raise InputError(f"An example map may have 1 to {MAX_TILESET_PIXELS:,} pixels.")
+    sources = {
+        whole(node.attrib, "firstgid"): _pictures(node, path.parent)
+        for node in root.findall("tileset")
+    }
+    layers = [
+        _global_ids(data, columns * rows)
+        for layer in root.iter("layer")
+        if layer.get("visible") != "0"
+        for data in layer.findall("data")
+    ]
+    if not layers:
+        raise InputError("The map has no visible tile layer.")
+    stacks, which = np.unique(np.array(layers).T, axis=0, return_inverse=True)
+    check_extent(len(stacks), (width, height))
+    cells = np.stack([_cell(stack.tolist(), sources, (width, height)) for stack in stacks])
+    return cells[which.reshape(rows, columns)]
+
+
+def _pictures(node: Element, folder: Path) -> Callable[[int], Pixels]:
+    if source := node.get("source"):
+        file = locate(folder, source, may_leave=True)
+        return pictures_of(read_description(file), file.parent)
+    return pictures_of(describe(node), folder)
+
+
+def _global_ids(data: Element, count: int) -> Array:
+    text, packing = data.text or "", data.get("compression")
+    if data.get("encoding") == "base64":
+        if packing not in (None, "", "zlib", "gzip"):
+            raise InputError(f"A layer is packed with {packing}. In Tiled, store it as CSV.")
+        try:
+            raw = base64.b64decode(text)
+            if packing:
+                raw = zlib.decompressobj(zlib.MAX_WBITS | 32).decompress(raw, 4 * count + 4)
+            ids = np.frombuffer(raw, "<u4").astype(np.int64)
+        except (binascii.Error, zlib.error, ValueError) as error:
+            raise InputError("A layer's data is damaged.") from error
+    else:
+        parts = [tile.get("gid", "0") for tile in data] or text.split(",")
+        ids = np.array([whole_number(part, "A tile id") % 2**32 for part in parts])
+    if len(ids) != count:
+        raise InputError(f"A layer does not have the map's {count:,} tiles.")
+    return ids
+
+
+def _cell(stack: list[int], sources: _Sources, size: Size) -> Pixels:
+    cell = Image.new("RGBA", size)
+    for gid in filter(None, stack):
+        if (first := max((n for n in sources if n <= gid & _ID), default=None)) is None:
+            raise InputError(f"No tileset of the map has tile {gid & _ID}.")
+        tile = sources[first]((gid & _ID) - first)
+        tile = tile.swapaxes(0, 1) if gid & _DIAGONAL else tile
+        tile = tile[:: -1 if gid & _DOWN else 1, :: -1 if gid & _ACROSS else 1]
+        if size_of(tile) != size:
+            raise InputError("The map has tiles of another size than its grid.")
+        cell.alpha_composite(Image.fromarray(np.ascontiguousarray(tile)))
+    return np.asarray(cell)

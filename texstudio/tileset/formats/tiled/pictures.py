@@ -1,0 +1,73 @@
+"""A Tiled tileset's pictures by tile id, from one sheet or from a file each."""
+
+from collections.abc import Callable
+from pathlib import Path
+
+from texstudio.errors import InputError
+from texstudio.imaging.load import load_image
+from texstudio.imaging.palette import parse_colour
+from texstudio.imaging.pixels import Pixels, size_of
+from texstudio.tileset.formats.documents import get
+from texstudio.tileset.formats.folder import locate
+from texstudio.tileset.formats.sheet import Cutting
+from texstudio.tileset.formats.tiled.syntax import Entry, whole
+
+
+def check_orthogonal(entry: Entry) -> None:
+    orientation = get(entry, "orientation", str, "orthogonal").strip().lower()
+    if orientation != "orthogonal":
+        raise InputError(
+            f"Its grid is {orientation}, and only orthogonal tiles, which lie in rows and "
+            "columns, can be used."
+        )
+
+
+def tiles_by_id(description: Entry) -> dict[int, Entry]:
+    """Before Tiled 1.2, they were an object with the ids for keys."""
+    tiles = description.get("tiles", [])
+    if isinstance(tiles, dict):
+        return {whole({"id": key}, "id"): get(tiles, key, dict) for key in tiles}
+    return {whole(tile, "id"): tile for tile in get(description, "tiles", list, [])}
+
+
+def pictures_of(description: Entry, folder: Path) -> Callable[[int], Pixels]:
+    """As in Tiled, a sheet's columns follow from its real size, whatever the file declares."""
+    check_orthogonal(get(description, "grid", dict, {}))
+    if "image" not in description:
+        tiles = tiles_by_id(description)
+        return lambda tile: _own_picture(tiles.get(tile, {}), tile, folder)
+    size = whole(description, "tilewidth"), whole(description, "tileheight")
+    cutting = Cutting(size, whole(description, "margin", 0), whole(description, "spacing", 0))
+    cells = cutting.cut(_load(description, folder))
+    rows, columns = cells.shape[:2]
+
+    def picture(tile: int) -> Pixels:
+        if not 0 <= tile < rows * columns:
+            raise InputError(
+                f"Tile {tile} is outside {description['image']}, which holds {rows * columns:,} "
+                f"tiles of {size[0]}x{size[1]} pixels."
+            )
+        return cells[divmod(tile, columns)].copy()
+
+    return picture
+
+
+def _own_picture(entry: Entry, tile: int, folder: Path) -> Pixels:
+    if "image" not in entry:
+        raise InputError(f"Tile {tile} has no image.")
+    image = _load(entry, folder)
+    x, y = whole(entry, "x", 0), whole(entry, "y", 0)
+    width, height = whole(entry, "width", size_of(image)[0]), whole(entry, "height", len(image))
+    return image[y : y + height, x : x + width].copy()
+
+
+def _load(entry: Entry, folder: Path) -> Pixels:
+    if not (name := get(entry, "image", str)):
+        raise InputError("Its image is inside the file. In Tiled, point it to a PNG instead.")
+    path = locate(folder, name, may_leave=True)
+    if not path.is_file():
+        raise InputError(f"Its image {name} was not found. It should be at {path}.")
+    image = load_image(path, keep_alpha=True).copy()
+    if key := get(entry, "transparentcolor", str, ""):
+        image[(image[..., :3] == parse_colour(key[-6:])[:3]).all(axis=2)] = 0
+    return image
