@@ -36,6 +36,7 @@ __all__ = [
     "anneal",
     "coat",
     "decode",
+    "import_tiles",
     "inspect",
     "load_exemplar",
     "load_image",
@@ -45,6 +46,7 @@ __all__ = [
     "simulate",
     "stress",
     "tiles",
+    "tune",
 ]
 
 

@@ -12,15 +12,19 @@ from texstudio.exemplar.library import load_exemplar
 from texstudio.exemplar.model import Exemplar
 from texstudio.files import StrPath
 from texstudio.imaging.load import ImageSource, load_image
+from texstudio.imaging.pixels import Size
 from texstudio.message.envelope import Message
 from texstudio.reading.decode import DEFAULT_TRIALS, Decoder, Reading
 from texstudio.reading.scene import Corners
+from texstudio.tileset.formats.sheet import Cutting
 from texstudio.tileset.library import load_tileset, save_tileset
 from texstudio.tileset.model import Tile, Tileset
 from texstudio.tileset.placing import Placed, Rule
+from texstudio.tileset.storage import import_pictures
 from texstudio.tileset.symmetry import Symmetry
 
 if TYPE_CHECKING:
+    from texstudio.engines.tiles.tuning import Tuning
     from texstudio.reading.stress import StressReport
 
 __all__ = [
@@ -35,6 +39,7 @@ __all__ = [
     "anneal",
     "coat",
     "decode",
+    "import_tiles",
     "inspect",
     "load_exemplar",
     "load_image",
@@ -44,6 +49,7 @@ __all__ = [
     "simulate",
     "stress",
     "tiles",
+    "tune",
 ]
 
 
@@ -119,6 +125,30 @@ def inspect(tileset: Tileset | StrPath, *, subset: str | None = None) -> dict[st
     from texstudio.engines.tiles.inspection import inspect_tileset
 
     return finish(inspect_tileset(load_tileset(tileset), subset))
+
+
+def tune(
+    tileset: Tileset | StrPath, *, subset: str | None = None, limit: float | None = None
+) -> "Tuning":
+    """Change the weights to hold more, moving the look by `limit` percent at the most."""
+    from texstudio.engines.tiles.tuning import tune
+
+    return finish(tune(load_tileset(tileset), subset, limit))
+
+
+def import_tiles(
+    path: StrPath,
+    *,
+    tile_size: Size | None = None,
+    margin: int = 0,
+    spacing: int = 0,
+    example: bool = False,
+    turn: bool | None = None,
+    tolerance: int | None = None,
+) -> Tileset:
+    """A tileset from a folder of PNGs, or from a sprite sheet or an example map of `tile_size`."""
+    cutting = Cutting(tile_size, margin, spacing) if tile_size else None
+    return import_pictures(path, cutting, example=example, turn=turn, tolerance=tolerance)
 
 
 def parameters_for(engine: Engine[Any], source: Any, settings: dict[str, Any]) -> Parameters:

@@ -44,7 +44,8 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     stress.configure(command("stress", "Test how much damage a texture's message survives."))
     printing.configure(command("print", "Put an image on a PDF page at a physical size."))
     tilesets.configure_inspect(command("inspect", "Show a tileset's figures and problems."))
-    tilesets.configure_convert(command("convert", "Save a tileset in Texture Studio's format."))
+    tilesets.configure_tune(command("tune", "Change a tileset's weights so that it holds more."))
+    tilesets.configure_convert(command("convert", "Save a tileset in another format."))
     demo.configure(command("demo", "Hide a message, damage the image, and read it back."))
     return parser, list(commands.choices)
 

@@ -3,7 +3,6 @@
 import argparse
 import dataclasses
 import os
-import re
 import sys
 from collections.abc import Iterable
 from functools import partial
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import Any
 
 from texstudio.api import parameters_for
+from texstudio.cli import values
 from texstudio.cli.output import DONE, say, say_json, warn, with_progress
 from texstudio.cli.passwords import add_password_flag, password_from
 from texstudio.cli.printing import add_page_flags, page_from
@@ -67,15 +67,15 @@ def configure(parser: argparse.ArgumentParser, engine: Engine[Any]) -> None:
 
 def _add_flag(parser: argparse.ArgumentParser, name: str, control: Control, default: Any) -> None:
     options: dict[Kind, dict[str, Any]] = {
-        Kind.SHARES: {"metavar": "A,B", "type": _shares},
+        Kind.SHARES: {"metavar": "A,B", "type": values.shares},
         Kind.MASK: {"metavar": "FILE"},
         Kind.IMAGE: {"metavar": "FILE"},
         Kind.NUMBER: {"metavar": "X", "type": float},
         Kind.PART: {"metavar": "NAME"},
-        Kind.BOX: {"metavar": "X,Y,W,H", "type": _box},
-        Kind.SIZE: {"metavar": "WxH", "type": _size},
-        Kind.SEED: {"metavar": "N", "type": _whole},
-        Kind.INTEGER: {"metavar": "N", "type": _whole},
+        Kind.BOX: {"metavar": "X,Y,W,H", "type": values.box},
+        Kind.SIZE: {"metavar": "WxH", "type": values.size},
+        Kind.SEED: {"metavar": "N", "type": values.whole},
+        Kind.INTEGER: {"metavar": "N", "type": values.whole},
         Kind.FLAG: {"action": "store_true"},
         Kind.CHOICE: {"choices": list(control.choices)},
         Kind.PLACES: {"metavar": "X,Y,NAME", "type": parse_place, "action": "append"},
@@ -89,36 +89,6 @@ def _add_flag(parser: argparse.ArgumentParser, name: str, control: Control, defa
         help=control.help.replace("%", "%%") + shown,
         **options[control.kind],
     )
-
-
-def _size(text: str) -> tuple[int, int]:
-    if not (found := re.fullmatch(r"\s*(\d{1,9})\s*(?:[xX×]\s*(\d{1,9})\s*)?", text)):
-        raise argparse.ArgumentTypeError(f"'{text}' is not a size; write it like 32x24")
-    return int(found[1]), int(found[2] or found[1])
-
-
-def _whole(text: str) -> int:
-    try:
-        return int(text)
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number") from error
-
-
-def _shares(text: str) -> tuple[float, ...]:
-    try:
-        return tuple(float(part.strip().removesuffix("%")) for part in re.split("[,:/]", text))
-    except ValueError as error:
-        raise argparse.ArgumentTypeError(
-            f"'{text}' is not a list of numbers, such as 30,70"
-        ) from error
-
-
-def _box(text: str) -> tuple[int, ...]:
-    if not re.fullmatch(r"\s*\d{1,9}\s*(,\s*\d{1,9}\s*){3}", text):
-        raise argparse.ArgumentTypeError(
-            f"'{text}' is not a left, top, width and height; write it like 40,10,256,256"
-        )
-    return tuple(map(int, text.split(",")))
 
 
 def _message(arguments: argparse.Namespace) -> Message | None:
@@ -152,8 +122,8 @@ def _settings(engine: Engine[Any], arguments: argparse.Namespace) -> dict[str, A
     return settings
 
 
-def _check_outputs(arguments: argparse.Namespace, inputs: list[Any]) -> None:
-    check_image_path(arguments.output)
+def _check_outputs(engine: Engine[Any], arguments: argparse.Namespace, inputs: list[Any]) -> None:
+    check_image_path(arguments.output, engine.other_formats)
     if arguments.animation:
         check_animation_path(arguments.animation)
     if arguments.curves:
@@ -179,7 +149,7 @@ def _run(engine: Engine[Any], arguments: argparse.Namespace) -> int:
     settings = _settings(engine, arguments)
     inputs = [vars(arguments).get("message_file"), arguments.config]
     with_sources(engine.parameters, settings, inputs.append)
-    _check_outputs(arguments, inputs)
+    _check_outputs(engine, arguments, inputs)
     page, pace, history = page_from(arguments), Pace(), History()
     parameters = parameters_for(engine, settings.pop(source_field(engine.parameters)), settings)
     _warn_of_idle_flags(parameters, settings.keys() & vars(arguments).keys())

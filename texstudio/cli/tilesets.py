@@ -1,23 +1,70 @@
-"""`inspect` and `convert`."""
+"""`inspect`, `tune` and `convert`."""
 
 import argparse
+from pathlib import Path
 
-from texstudio.api import inspect, load_tileset, save_tileset
-from texstudio.cli.output import DONE, say, say_json
+from texstudio.api import import_tiles, inspect, load_tileset, save_tileset
+from texstudio.cli import values
+from texstudio.cli.output import DONE, say, say_json, warn, with_progress
+from texstudio.errors import InputError
+from texstudio.tileset.edits import only_subset
+from texstudio.tileset.storage import check_tileset_path, tileset_file
 
 _TILESET_HELP = "A file or folder, or a name in the library."
+_OUTPUT_HELP = "A folder, Name.tileset, Gumin's .xml, Tiled's .tsx or .tsj, or a sprite sheet .png."
+_GAPS, _PICTURE_OPTIONS = ("margin", "spacing"), ("tile_size", "example", "turn", "tolerance")
 
 
 def configure_inspect(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("tileset", metavar="TILESET", help=_TILESET_HELP)
-    parser.add_argument("--subset", metavar="NAME", help="Look at this subset alone.")
+    parser.add_argument("--subset", metavar="NAME", help="Look at this subset or Wang set alone.")
     parser.set_defaults(run=_inspect)
 
 
-def configure_convert(parser: argparse.ArgumentParser) -> None:
+def configure_tune(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("tileset", metavar="TILESET", help=_TILESET_HELP)
+    parser.add_argument("-o", "--output", metavar="OUT", required=True, help=_OUTPUT_HELP)
+    parser.add_argument("--subset", metavar="NAME", help="Tune for this subset or Wang set.")
     parser.add_argument(
-        "-o", "--output", metavar="OUT", required=True, help="A folder, or one file: Name.tileset."
+        "--limit",
+        metavar="PERCENT",
+        type=values.percentage,
+        help="How far the mix of tiles may move, as a share of the texture. Default: no limit.",
+    )
+    parser.set_defaults(run=_tune)
+
+
+def configure_convert(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("tileset", metavar="TILESET", help=f"{_TILESET_HELP} Or an image to cut.")
+    parser.add_argument("-o", "--output", metavar="OUT", required=True, help=_OUTPUT_HELP)
+    parser.add_argument("--subset", metavar="NAME", help="Keep only this subset or Wang set.")
+    parser.add_argument(
+        "--tile-size", metavar="WxH", type=values.size, help="Cut the image into tiles this large."
+    )
+    for name, where in (("margin", "around"), ("spacing", "between")):
+        parser.add_argument(
+            f"--{name}",
+            metavar="N",
+            type=values.whole,
+            default=0,
+            help=f"Pixels {where} the tiles of the sheet that is cut, or else of the one written.",
+        )
+    parser.add_argument(
+        "--example",
+        action="store_true",
+        default=None,
+        help="The image is a map: learn the rules from it.",
+    )
+    parser.add_argument(
+        "--turn",
+        action=argparse.BooleanOptionalAction,
+        help="Let pictures be turned and mirrored. Default: yes for a folder, no for a sheet.",
+    )
+    parser.add_argument(
+        "--tolerance",
+        metavar="PERCENT",
+        type=values.whole,
+        help="How far edge pixels may differ. Default: the least that gives tiles neighbours.",
     )
     parser.set_defaults(run=_convert)
 
@@ -43,8 +90,40 @@ def _inspect(arguments: argparse.Namespace) -> int:
     return DONE
 
 
+def _tune(arguments: argparse.Namespace) -> int:
+    from texstudio.engines.tiles.tuning import tune
+
+    tileset = load_tileset(arguments.tileset)
+    check_tileset_path(Path(arguments.output))
+    tuning = with_progress(tune(tileset, arguments.subset, arguments.limit))
+    for note in save_tileset(tuning.tileset, arguments.output):
+        warn(note)
+    if arguments.json:
+        figures = ("bits_before", "bits_per_tile", "look_moved")
+        say_json({"output": arguments.output} | {key: getattr(tuning, key) for key in figures})
+    else:
+        say(f"{arguments.output}: {tuning.summary}")
+    return DONE
+
+
 def _convert(arguments: argparse.Namespace) -> int:
-    save_tileset(load_tileset(arguments.tileset), arguments.output)
+    source, gaps = Path(arguments.tileset), {key: vars(arguments)[key] for key in _GAPS}
+    options = {key: vars(arguments)[key] for key in _PICTURE_OPTIONS}
+    if all(value is None for value in options.values()):
+        tileset = load_tileset(arguments.tileset)
+    elif tileset_file(source) and source.is_file():
+        raise InputError(
+            f"{source} has its own rules. --tile-size, --example, --turn and --tolerance are for "
+            "an image or a folder of PNGs."
+        )
+    else:
+        tileset = import_tiles(source, **options, **gaps)
+        if source.is_file() and source.resolve() == Path(arguments.output).resolve():
+            raise InputError(f"{source} is the input, and would be lost. Write to another file.")
+    if arguments.subset is not None:
+        tileset = only_subset(tileset, arguments.subset)
+    for note in save_tileset(tileset, arguments.output, **({} if arguments.tile_size else gaps)):
+        warn(note)
     if arguments.json:
         say_json({"output": arguments.output})
     else:

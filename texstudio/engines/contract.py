@@ -141,12 +141,17 @@ class Result:
     """Draws the image in the engine's second view."""
     stills: Sequence[Pixels] = field(default=(), repr=False)
     """What an animation shows, if not the run itself."""
+    writers: Mapping[str, Callable[[Path], None]] = field(default_factory=dict, repr=False)
+    """By suffix, for the engine's `other_formats`."""
 
     def save(self, path: StrPath, *, width_mm: float | None = None, paper: str = "fit") -> None:
         """Write the image, with its recipe if it is a PNG. A PDF is `width_mm` wide on paper."""
         sized = width_mm is not None or paper != "fit"
         page = Page(DEFAULT_WIDTH_MM if width_mm is None else width_mm, paper) if sized else None
-        suffix = check_image_path(path)
+        suffix = check_image_path(path, self.writers)
+        if suffix in self.writers:
+            self.writers[suffix](Path(path))
+            return
         if suffix == ".pdf" and not self.printable:
             raise InputError("This message would not survive printing. Save it as .png.")
         data = encode_image(self.image, suffix, {PNG_KEY: self.recipe.to_json()}, page)
@@ -278,6 +283,8 @@ class Engine(ABC, Generic[P]):
     has_dots = False
     with_a_message: Mapping[str, Any] = MappingProxyType({})
     """Settings that a message overrules."""
+    other_formats: Mapping[str, str] = MappingProxyType({})
+    """What a result can be saved as besides an image: names by suffix."""
     nudges: tuple[str, ...] = ()
     second_view = ""
     """The window's action that switches to the frames' second previews."""

@@ -1,5 +1,6 @@
 """File dialogs that start where the last one ended."""
 
+import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -24,6 +25,15 @@ def ask_save(parent: QWidget, title: str, name: str, filters: str) -> Path | Non
     dialog.setAcceptMode(QFileDialog.AcceptMode.AcceptSave)
     dialog.setDefaultSuffix(Path(name).suffix)
     dialog.selectFile(name)
+    dialog.filterSelected.connect(
+        lambda kind: dialog.setDefaultSuffix("".join(re.findall(r"\*\.(\w+)", kind)[:1]))
+    )
+    return next(iter(_chosen(dialog)), None)
+
+
+def ask_folder(parent: QWidget, title: str) -> Path | None:
+    dialog = QFileDialog(parent, title, Settings().text("folder"))
+    dialog.setFileMode(QFileDialog.FileMode.Directory)
     return next(iter(_chosen(dialog)), None)
 
 

@@ -49,7 +49,9 @@ class OutputPanel(QWidget):
     def _export(self) -> None:
         if creation := self._creation:
             name = f"{safe_stem(self._name)} {creation.result.figures['seed']}.png"
-            if path := dialogs.ask_save(self, "Export the texture", name, _EXPORT_FILTER):
+            others = creation.engine.other_formats.items()
+            kinds = [_EXPORT_FILTER, *(dialogs.file_filter(kind, [end]) for end, kind in others)]
+            if path := dialogs.ask_save(self, "Export the texture", name, ";;".join(kinds)):
                 self.used.emit()
                 task = as_task(partial(creation.result.save, path))
                 self._runner.start(

@@ -1,7 +1,7 @@
 """Images to files, through the atomic saver."""
 
 import io
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -31,12 +31,12 @@ _OPAQUE = (".jpg", ".jpeg", ".bmp", ".pbm")
 LOSSY = (".jpg", ".jpeg", ".pbm")
 
 
-def check_image_path(path: StrPath) -> str:
-    """The lower-case suffix of a path that an image can be saved to."""
+def check_image_path(path: StrPath, others: Iterable[str] = ()) -> str:
+    """The lower-case suffix of a path that an image, or one of the `others`, can be saved to."""
     check_destination(path)
-    suffix = Path(path).suffix.lower()
-    if suffix not in _ENCODERS:
-        raise InputError(f"Cannot write {path}: end the name in one of {', '.join(_ENCODERS)}.")
+    suffix, known = Path(path).suffix.lower(), [*_ENCODERS, *others]
+    if suffix not in known:
+        raise InputError(f"Cannot write {path}: end the name in one of {', '.join(known)}.")
     return suffix
 
 

@@ -26,3 +26,7 @@ def from_square(square: Array) -> Labels:
 
 def orient_labels(labels: Labels, orientation: int) -> Labels:
     return from_square(orient(as_square(labels), orientation))
+
+
+def with_label(labels: Labels, slot: int, label: int) -> Labels:
+    return (*labels[:slot], label, *labels[slot + 1 :])

@@ -39,6 +39,7 @@ _READERS: dict[str, Callable[[Path], Tileset]] = {
     MAP_SUFFIX: lambda path: from_example(path.stem, read_map(path)),
 }
 TILESET_SUFFIXES = tuple(_READERS)
+_WRITTEN = (native.ARCHIVE_SUFFIX, ".xml", ".tsx", ".tsj", ".png")
 
 
 def tileset_file(path: Path) -> Path | None:
@@ -106,29 +107,35 @@ def example_cells(path: Path, cutting: Cutting) -> Pixels:
     return cells
 
 
-def write_tileset(tileset: Tileset, path: StrPath, margin: int = 0, spacing: int = 0) -> list[str]:
-    """Returns what the format could not hold. A path with no suffix is a folder."""
-    path = Path(path)
+def check_tileset_path(path: Path) -> str:
+    """The lower-case suffix of a path that a set can be saved to; none for a folder."""
     if path.is_dir() or not path.suffix:
-        native.write_folder(tileset, path)
-        return []
+        return ""
     check_destination(path)
-    match path.suffix.lower():
-        case native.ARCHIVE_SUFFIX:
-            native.write_archive(tileset, path)
-            return []
+    if path.suffix.lower() not in _WRITTEN:
+        raise InputError(
+            f"Cannot save a tileset as {path.suffix}. End the name in one of "
+            f"{', '.join(_WRITTEN)}, or give a folder."
+        )
+    return path.suffix.lower()
+
+
+def write_tileset(tileset: Tileset, path: StrPath, margin: int = 0, spacing: int = 0) -> list[str]:
+    """Returns what the format could not hold."""
+    path, cutting = Path(path), Cutting(tileset.tile_size, margin, spacing)
+    match check_tileset_path(path):
         case ".xml":
             return gumin.write_gumin(tileset, path)
         case ".tsx" | ".tsj":
-            return write_tiled(tileset, path, margin, spacing)
+            return write_tiled(tileset, path, cutting)
         case ".png":
-            cutting = Cutting(tileset.tile_size, margin, spacing)
             save_image(path, cutting.paste(expand(tileset).images))
             return ["A sprite sheet holds every variant's picture, but no rules or weights."]
-    raise InputError(
-        f"Cannot save a tileset as {path.suffix}. End the name in {native.ARCHIVE_SUFFIX}, .xml, "
-        ".tsx, .tsj or .png, or give a folder."
-    )
+        case native.ARCHIVE_SUFFIX:
+            native.write_archive(tileset, path)
+        case _:
+            native.write_folder(tileset, path)
+    return []
 
 
 @contextmanager

@@ -1,6 +1,7 @@
 """The tile engine as the registry sees it. Kernels are imported only when there is work to do."""
 
 from pathlib import Path
+from types import MappingProxyType
 from typing import Any
 
 from texstudio.engines.contract import Engine, Pace, Reader, Result, Sources, Task
@@ -10,6 +11,7 @@ from texstudio.files import StrPath
 from texstudio.imaging.pixels import Pixels
 from texstudio.message.envelope import Message
 from texstudio.tileset import library
+from texstudio.tileset.formats.tiled.maps import MAP_SUFFIX
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.storage import TILESET_SUFFIXES, tileset_file
 
@@ -61,6 +63,7 @@ class TileEngine(Engine[TileParameters]):
     advice = "Robust mode, more protection, a shorter message or bolder tiles would help."
     parameters = TileParameters
     sources = TilesetSources()
+    other_formats = MappingProxyType({MAP_SUFFIX: "Tiled map"})
 
     def synthesize(
         self, parameters: TileParameters, message: Message | None, pace: Pace

@@ -9,7 +9,7 @@ from texstudio.engines.contract import Task
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_MOST_RESULTS = 512
+_MOST_RESULTS = 128
 
 
 def remembered(task: Callable[P, Task[T]]) -> Callable[P, Task[T]]:

@@ -4,6 +4,7 @@ import dataclasses
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
+from pathlib import Path
 
 import numpy as np
 
@@ -20,11 +21,13 @@ from texstudio.engines.tiles.wave import (
     labels_of,
 )
 from texstudio.errors import InputError, NoResult, NoTiling
-from texstudio.imaging.pixels import Pixels, Size
+from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.message.envelope import Message, seal
+from texstudio.tileset.formats.tiled.export import write_map
+from texstudio.tileset.formats.tiled.maps import MAP_SUFFIX
 from texstudio.tileset.library import keep_snapshot
 from texstudio.tileset.model import Tileset
-from texstudio.tileset.variants import expand
+from texstudio.tileset.variants import Variants, expand
 
 SWATCH_TILES = 6
 
@@ -53,9 +56,8 @@ def synthesize(
         wave, seconds = yield from carrier.write(problem, envelope, seed, pace)
         reads_back = partial(holds_envelope, problem, parameters.scale, envelope)
     yield Frame("Drawing", 1.0)
-    image = render(
-        problem.variants, labels_of(wave, problem.rules), parameters.scale, parameters.frame
-    )
+    grid = labels_of(wave, problem.rules)
+    image = render(problem.variants, grid, parameters.scale, parameters.frame)
     if reads_back and not (yield from reads_back(image)):
         raise NoResult(
             "The texture did not give its message back, so it was not kept. Try another seed."
@@ -67,7 +69,14 @@ def synthesize(
         recipe_of(dataclasses.replace(parameters, size=problem.size)),
         notes=(*notes, *_keep_snapshot(parameters.tileset)),
         reads_back=reads_back,
+        writers={MAP_SUFFIX: partial(_save_map, problem.variants, grid, parameters)},
     )
+
+
+def _save_map(variants: Variants, grid: Array, parameters: TileParameters, path: Path) -> None:
+    if parameters.frame:
+        raise InputError("A Tiled map has only tiles. Turn the frame off, or save an image.")
+    write_map(variants, grid, parameters.scale, path)
 
 
 def swatch(tileset: Tileset) -> Task[Pixels]:

@@ -22,9 +22,8 @@ _VERSION = "1.8"
 _MOST_COLOURS = 254
 
 
-def write_tiled(tileset: Tileset, path: Path, margin: int = 0, spacing: int = 0) -> list[str]:
+def write_tiled(tileset: Tileset, path: Path, cutting: Cutting) -> list[str]:
     """Returns what Tiled will do differently."""
-    cutting = Cutting(tileset.tile_size, margin, spacing)
     description, notes = _describe(expand(tileset), path, cutting)
     xml = path.suffix.lower() == ".tsx"
     write_file(path, encode_xml(to_element(description)) if xml else to_json(description))

@@ -1,0 +1,214 @@
+"""Changes to a tileset, each giving a new one.
+
+They are quick, since they leave rules that are derived out of date: `rules.with_rules` finishes a
+draft before it is laid out or saved.
+"""
+
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+
+from texstudio.errors import InputError
+from texstudio.files import unused_name
+from texstudio.imaging.pixels import Pixels, inverse, orient
+from texstudio.tileset.detection import symmetry_of
+from texstudio.tileset.labels import orient_labels, with_label
+from texstudio.tileset.model import Tile, Tileset
+from texstudio.tileset.pairs import closure
+from texstudio.tileset.placing import Placed, Rule
+from texstudio.tileset.rules import derive, implied_by, rules_of, with_rules
+from texstudio.tileset.symmetry import Symmetry
+from texstudio.tileset.variants import expand, spell_out
+
+
+def redesign(draft: Tileset, **changes: Any) -> Tileset:
+    return _changed(draft, design=replace(draft.design, **changes))
+
+
+def set_image(draft: Tileset, placed: Placed, image: Pixels) -> Tileset:
+    """`image` is the tile as it looks in that orientation."""
+    tile = draft.by_name[placed.tile]
+    images = list(tile.images)
+    if len(images) > 1:
+        images[draft.variant_of(placed)] = image
+    else:
+        images[0] = np.ascontiguousarray(orient(image, inverse(placed.orientation)))
+    return _redetected(_with_tile(draft, replace(tile, images=tuple(images))), placed.tile)
+
+
+def set_weight(draft: Tileset, name: str, weight: float) -> Tileset:
+    return _with_tile(draft, replace(draft.by_name[name], weight=weight))
+
+
+def set_symmetry(draft: Tileset, name: str, symmetry: Symmetry | None) -> Tileset:
+    """None makes it follow the pixels."""
+    if symmetry is None:
+        _check_one_image(draft.by_name[name])
+        return _redetected(redesign(draft, detected=draft.design.detected | {name}), name)
+    return _resymmetrized(redesign(draft, detected=draft.design.detected - {name}), name, symmetry)
+
+
+def set_label(draft: Tileset, name: str, slot: int, label: int) -> Tileset:
+    """A symmetry that was chosen repeats the label; one that is detected gives way to it."""
+    labels = draft.design.labels_of(name)
+    for orientation in (
+        (0,) if name in draft.design.detected else draft.by_name[name].symmetry.keeps
+    ):
+        turned = with_label(orient_labels(labels, orientation), slot, label)
+        labels = orient_labels(turned, inverse(orientation))
+    return _redetected(redesign(draft, labels={**draft.design.labels, name: labels}), name)
+
+
+def set_method(draft: Tileset, method: str) -> Tileset:
+    """A list of pairs starts as the rules that stand."""
+    if method == "listed":
+        return replace(with_rules(draft), design=replace(draft.design, method=method, overrides=()))
+    return redesign(draft, method=method)
+
+
+def set_pair(draft: Tileset, rule: Rule, allowed: bool) -> Tileset:
+    """Allow or forbid a pair, with all that it implies."""
+    variants = expand(with_rules(draft))
+    pairs = implied_by(variants, [rule])
+    if draft.design.method == "listed":
+        return replace(draft, rules=rules_of(variants, np.where(pairs, allowed, variants.allowed)))
+    kept = tuple(
+        (other, flag)
+        for other, flag in draft.design.overrides
+        if not pairs[tuple(variants.numbered([other])[0])]
+    )
+    needed = (derive(variants)[pairs] != allowed).any()
+    return redesign(draft, overrides=kept + ((rule, allowed),) * bool(needed))
+
+
+def set_pins(draft: Tileset, cells: Collection[tuple[int, int]], tile: Placed | None) -> Tileset:
+    kept = [pin for pin in draft.design.pins if pin[:2] not in cells]
+    return redesign(draft, pins=(*kept, *((x, y, tile) for x, y in cells if tile)))
+
+
+def add_tile(draft: Tileset, name: str, image: Pixels) -> Tileset:
+    """At the end, under a name that is free. It is upright if all the others are."""
+    name = unused_name(name, draft.by_name.__contains__)
+    added = _changed(draft, tiles=(*draft.tiles, Tile(name, (image,), Symmetry.UPRIGHT)))
+    if draft.default_subset:
+        added = set_member(added, draft.default_subset, name, True)
+    if all(tile.symmetry is Symmetry.UPRIGHT for tile in draft.tiles):
+        return added
+    return set_symmetry(added, name, None)
+
+
+def duplicate_tile(draft: Tileset, name: str) -> Tileset:
+    """At the end, with the same neighbours."""
+    copy = unused_name(f"{name} copy", draft.by_name.__contains__)
+    tiles = (*draft.tiles, replace(draft.by_name[name], name=copy))
+    doubled = _renamed(draft, tiles, lambda each: (name, copy) if each == name else (each,))
+    return redesign(doubled, pins=draft.design.pins)
+
+
+def remove_tiles(draft: Tileset, names: Collection[str]) -> Tileset:
+    if not (tiles := tuple(tile for tile in draft.tiles if tile.name not in names)):
+        raise InputError("A tileset needs at least one tile.")
+    return _renamed(draft, tiles, lambda each: () if each in names else (each,))
+
+
+def rename_tile(draft: Tileset, old: str, new: str) -> Tileset:
+    new = new.strip()
+    tiles = tuple(replace(tile, name=new) if tile.name == old else tile for tile in draft.tiles)
+    return _renamed(draft, tiles, lambda each: (new if each == old else each,))
+
+
+def set_member(draft: Tileset, subset: str, name: str, member: bool) -> Tileset:
+    """A subset is made by its first tile, and goes with its last."""
+    members = tuple(each for each in draft.subsets.get(subset, ()) if each != name)
+    return _changed(draft, **_subsets(draft, {**draft.subsets, subset: members + (name,) * member}))
+
+
+def only_subset(tileset: Tileset, subset: str) -> Tileset:
+    others = tileset.by_name.keys() - set(tileset.subsets[tileset.subset_name(subset)])
+    return with_rules(replace(remove_tiles(tileset, others), subsets={}, default_subset=None))
+
+
+def _changed(draft: Tileset, **changes: Any) -> Tileset:
+    if changes.get("design", draft.design).method != "listed":
+        changes["rules"] = ()
+    return replace(draft, **changes)
+
+
+def _with_tile(draft: Tileset, new: Tile, **changes: Any) -> Tileset:
+    tiles = tuple(new if tile.name == new.name else tile for tile in draft.tiles)
+    return _changed(draft, tiles=tiles, **changes)
+
+
+def _check_one_image(tile: Tile) -> None:
+    if len(tile.images) > 1:
+        raise InputError(f"'{tile.name}' has an image for each variant, which fixes its symmetry.")
+
+
+def _redetected(draft: Tileset, name: str) -> Tileset:
+    tile = draft.by_name[name]
+    if name not in draft.design.detected or len(tile.images) > 1:
+        return draft
+    return _resymmetrized(draft, name, symmetry_of(tile.images[0], draft.design.labels_of(name)))
+
+
+def _resymmetrized(draft: Tileset, name: str, symmetry: Symmetry) -> Tileset:
+    """Each orientation of the tile keeps its listed pairs and its exceptions."""
+    tile, design = draft.by_name[name], draft.design
+    if symmetry is tile.symmetry:
+        return draft
+    _check_one_image(tile)
+    upright = symmetry is Symmetry.UPRIGHT
+    pins = tuple(
+        (x, y, Placed(name) if upright and p.tile == name else p) for x, y, p in design.pins
+    )
+    bare = replace(design, overrides=(), pins=pins)
+    changed = _with_tile(draft, replace(tile, symmetry=symmetry), rules=(), design=bare)
+    listed = draft.rules if design.method == "listed" else ()
+    if not (listed or design.overrides):
+        return changed
+    old, new = spell_out(draft), spell_out(changed)
+    # A pose that the tile could not take before is -1, which is the padding.
+    was = [old.numbers.get(placed, -1) for placed in new.placed]
+
+    def restated(rules: Collection[Rule]) -> tuple[Rule, ...]:
+        pairs = np.pad(implied_by(old, rules), ((0, 0), (0, 1), (0, 1)))[:, was][:, :, was]
+        return rules_of(new, closure(np.argwhere(pairs[:2]), new.moves))
+
+    overrides = tuple((each, flag) for rule, flag in design.overrides for each in restated([rule]))
+    return replace(changed, rules=restated(listed), design=replace(bare, overrides=overrides))
+
+
+def _renamed(
+    draft: Tileset, tiles: tuple[Tile, ...], names: Callable[[str], tuple[str, ...]]
+) -> Tileset:
+    """Whatever names a tile now names each of `names(tile)`."""
+
+    def rules(rule: Rule) -> list[Rule]:
+        return [
+            Rule(rule.first._replace(tile=a), rule.second._replace(tile=b), rule.vertical)
+            for a in names(rule.first.tile)
+            for b in names(rule.second.tile)
+        ]
+
+    old = draft.design
+    design = replace(
+        old,
+        labels={new: labels for name, labels in old.labels.items() for new in names(name)},
+        overrides=tuple((new, flag) for rule, flag in old.overrides for new in rules(rule)),
+        detected=frozenset(new for name in old.detected for new in names(name)),
+        pins=tuple((x, y, p._replace(tile=new)) for x, y, p in old.pins for new in names(p.tile)),
+    )
+    subsets = {
+        subset: tuple(new for name in members for new in names(name))
+        for subset, members in draft.subsets.items()
+    }
+    listed = tuple(new for rule in draft.rules for new in rules(rule))
+    return _changed(draft, tiles=tiles, rules=listed, design=design, **_subsets(draft, subsets))
+
+
+def _subsets(draft: Tileset, subsets: Mapping[str, tuple[str, ...]]) -> dict[str, Any]:
+    kept = {name: members for name, members in subsets.items() if members}
+    default = draft.default_subset if draft.default_subset in kept else None
+    return {"subsets": kept, "default_subset": default}
