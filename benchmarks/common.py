@@ -10,7 +10,16 @@ from pathlib import Path
 import texstudio
 
 GUMIN_SETS = ("Circles", "Circuit", "Knots", "Castle", "Rooms", "Summer")
-OWN_SETS = ("Lagoon", "Ribbons")
+OWN_SETS = (
+    "Lagoon",
+    "Ribbons",
+    "Bauhaus",
+    "Inkwell",
+    "Knotwork",
+    "Motherboard",
+    "Orchard",
+    "Trellis",
+)
 
 _home = tempfile.TemporaryDirectory()
 os.environ["TEXTURE_STUDIO_HOME"] = _home.name

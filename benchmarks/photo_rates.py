@@ -42,16 +42,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--seeds", type=int, default=30)
     parser.add_argument("--others", action="store_true", help="what the camera model lacks")
+    parser.add_argument("--sets", nargs="+", metavar="NAME", help="only these")
     arguments = parser.parse_args()
     names, frames = (OTHERS, [False]) if arguments.others else (LEVELS, [True, False])
     columns = [(name, framed) for name in names for framed in frames]
     seeds = range(arguments.seeds)
-    results = in_parallel(
-        trial, [(n, seed, columns) for n in range(len(all_sets())) for seed in seeds]
-    )
+    sets = {n: s for n, s in enumerate(all_sets()) if s.name in (arguments.sets or [s.name])}
+    results = in_parallel(trial, [(n, seed, columns) for n in sets for seed in seeds])
     header("Set", "Tiles", *names)
     wrong = 0
-    for tileset in all_sets():
+    for tileset in sets.values():
         sides, outcomes = zip(*(next(results) for _ in seeds), strict=True)
         wrong += (np.array(outcomes) < 0).sum()
         read = (np.array(outcomes) > 0).sum(axis=0).reshape(len(names), -1)

@@ -225,6 +225,7 @@ class Sources(ABC):
 
     noun: str
     suffixes: tuple[str, ...]
+    paintable = False
 
     @abstractmethod
     def names(self) -> list[str]:

@@ -21,7 +21,6 @@ TABLE: dict[str, tuple[Row, ...]] = {
     "&File": (
         Row("open", "&Open…", "Restore the settings of an exported PNG", "Ctrl+O"),
         Row("read", "&Read images…", "Find the messages in image files", "Ctrl+Shift+O", "scan"),
-        Row("paste", "&Paste image", "Read the image or files on the clipboard", "Ctrl+V"),
         Row(
             "add_source",
             "&Add to library…",
@@ -49,6 +48,79 @@ TABLE: dict[str, tuple[Row, ...]] = {
         ),
         Row("quit", "&Quit", "Close Texture Studio", "Ctrl+Q", starts_group=True),
     ),
+    "&Edit": (
+        Row("undo", "&Undo", "Take back the last change to the tileset", "Ctrl+Z", "undo"),
+        Row("redo", "&Redo", "Make it again", "Ctrl+Shift+Z; Ctrl+Y", "redo"),
+        Row(
+            "cut", "Cu&t", "Move the selected pixels to the clipboard", "Ctrl+X", starts_group=True
+        ),
+        Row("copy", "&Copy", "Copy the selected pixels, or the whole tile", "Ctrl+C"),
+        Row("paste", "&Paste", "Read the image on the clipboard, or paste it on a tile", "Ctrl+V"),
+        Row("clear", "C&lear", "Erase the selected pixels, or the whole tile", "Del"),
+        Row("select_all", "Select &all", "Select the whole tile", "Ctrl+A", starts_group=True),
+        Row("deselect", "&Deselect", "Put the selection down", "Ctrl+Shift+A"),
+    ),
+    "&Tileset": (
+        Row("new_set", "&New…", "Start a tileset from a template", "Ctrl+N", "sheet"),
+        Row("edit_set", "&Paint this one", "Open the chosen tileset in Paint", icon="pencil"),
+        Row("open_set", "&Open…", "Paint a tileset of ours, Gumin’s or Tiled’s", icon="folder"),
+        Row("open_folder", "Open a &folder of PNGs…", "It is reloaded when another editor saves"),
+        Row("open_sheet", "&Cut up an image…", "Take tiles from a sprite sheet or an example map"),
+        Row("save_set", "&Save", "Save the tileset", "Ctrl+S", "disk", starts_group=True),
+        Row("save_set_as", "Save &as…", "Save a file, or export to another format", "Ctrl+Shift+S"),
+        Row("save_folder", "Save as a fol&der…", "Save PNGs that another editor can change"),
+        Row("add_tile", "Add a &tile", "Add an empty tile", icon="plus", starts_group=True),
+        Row("duplicate_tile", "D&uplicate tile", "Copy the tile with its rules", icon="copy"),
+        Row("remove_tile", "&Remove tile", "Remove the tile and its rules", icon="bin"),
+        Row("learn", "&Learn from a map…", "Allow whatever touches in a PNG or a Tiled map"),
+        Row("tune", "Tun&e…", "Change the weights to hold more", icon="sliders", starts_group=True),
+        Row("use_set", "&Hide a message in it", "Save the tileset, and go on in Create"),
+    ),
+    "&Paint": (
+        Row("pencil", "&Pencil", "Pencil; Shift-click joins points", "P", "pencil", True),
+        Row("eraser", "&Eraser", "Eraser; the right button erases too", "E", "eraser", True),
+        Row("fill", "&Fill", "Fill an area of one colour", "B", "fill", True),
+        Row("picker", "Pi&cker", "Take a colour; Alt-click does too", "O", "picker", True),
+        Row("line", "&Line", "Line; Shift keeps it to 45°", "L", "line", True),
+        Row("rectangle", "&Rectangle", "Rectangle; Shift makes a square", "U", "rectangle", True),
+        Row("ellipse", "Ell&ipse", "Ellipse; Shift makes a circle", "C", "ellipse", True),
+        Row("select", "&Select", "Select a box; drag it to move it", "M", "select", True),
+        Row("move", "&Move", "Move the selection or the whole tile", "V", "move", True),
+        Row("smaller", "Smaller &brush", "One pixel less", "[", starts_group=True),
+        Row("larger", "L&arger brush", "One pixel more", "]"),
+        Row("filled", "Fille&d shapes", "Fill rectangles and ellipses", "F", "solid", True),
+        Row(
+            "mirror_across",
+            "Mirror lef&t to right",
+            "Mirror left to right",
+            "H",
+            "mirror-across",
+            True,
+        ),
+        Row(
+            "mirror_down", "Mirror t&op to bottom", "Mirror top to bottom", "J", "mirror-down", True
+        ),
+        Row(
+            "mirror_tile",
+            "&Keep the symmetry",
+            "Repeat strokes by the tile’s symmetry",
+            "K",
+            "star",
+            True,
+        ),
+        Row(
+            "wrap",
+            "Repeat and &wrap",
+            "Paint on a 3×3 repeat, where strokes wrap",
+            "T",
+            "repeat",
+            True,
+            True,
+        ),
+        Row("pixel_grid", "Pixel &grid", "Outline the pixels", "G", "grid", True),
+        Row("neighbours", "Other &neighbours", "Show other legal neighbours", "N", "dice"),
+        Row("palette", "Import palette…", "Take the colours of a .gpl or .hex file", icon="folder"),
+    ),
     "&Run": (
         Row("run", "&Run", "Watch the texture grow, or carry on", "Ctrl+Return", "play"),
         Row("pause", "&Pause", "Hold the run where it is", "F6", "pause"),
@@ -68,7 +140,8 @@ TABLE: dict[str, tuple[Row, ...]] = {
     ),
     "&View": (
         Row("create_tab", "&Create", "Make a texture", "Ctrl+1"),
-        Row("read_tab", "&Read", "Read messages", "Ctrl+2"),
+        Row("paint_tab", "P&aint", "Paint a tileset", "Ctrl+2"),
+        Row("read_tab", "&Read", "Read messages", "Ctrl+3"),
         Row("zoom_in", "Zoom &in", "Look closer", "Ctrl++", "plus", starts_group=True),
         Row("zoom_out", "Zoom &out", "Step back", "Ctrl+-", "minus"),
         Row("fit", "&Fit", "Show the whole texture", "Ctrl+0", "fit"),
@@ -97,7 +170,7 @@ TABLE: dict[str, tuple[Row, ...]] = {
             "mix",
             checkable=True,
         ),
-        Row("schemes", "&All schemes…", "Compare every scheme and its entropy", "Ctrl+L", "table"),
+        Row("schemes", "A&ll schemes…", "Compare every scheme and its entropy", "Ctrl+L", "table"),
         Row(
             "dots",
             "D&ots",
@@ -137,13 +210,12 @@ def build_menus(window: QMainWindow) -> tuple[Actions, dict[str, QMenu]]:
             if row.starts_group:
                 menu.addSeparator()
             actions[row.name] = action = QAction(row.text, window)
-            keys = QKeySequence(row.shortcut)
-            action.setShortcut(keys)
+            action.setShortcuts(QKeySequence.listFromString(row.shortcut) if row.shortcut else [])
             action.setCheckable(row.checkable)
             action.setProperty("glyph", row.icon)
             action.setIconVisibleInMenu(False)
             action.setIconText(" " + row.text.replace("&", ""))  # the space clears the icon
-            shown = keys.toString(QKeySequence.SequenceFormat.NativeText)
+            shown = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
             action.setToolTip(f"{row.tip} ({shown})" if shown else row.tip)
             menu.addAction(action)
     return actions, menus

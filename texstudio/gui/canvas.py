@@ -15,12 +15,12 @@ from PySide6.QtGui import (
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from texstudio.engines.contract import Dots
+from texstudio.gui.actions import Actions
 from texstudio.gui.overlays import draw_dots, draw_grid
 from texstudio.imaging.pixels import Size
 
 ZOOM_STEP = 1.25
 _ZOOM_LIMITS = (0.25, 512.0)
-_MARGIN = 14
 _PAN_KEYS = {
     Qt.Key.Key_Left: QPointF(40, 0),
     Qt.Key.Key_Right: QPointF(-40, 0),
@@ -37,7 +37,7 @@ class Canvas(QWidget):
 
     def __init__(self) -> None:
         super().__init__()
-        self.image = QImage()
+        self.image, self.margin = QImage(), 14
         self.marks: Sequence[tuple[int, int]] = ()
         self.dots: Dots | None = None
         self._shrunk = QImage()
@@ -51,6 +51,14 @@ class Canvas(QWidget):
         self.setCursor(Qt.CursorShape.OpenHandCursor)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(240, 160)
+
+    def obey(self, actions: Actions) -> None:
+        """The actions that zoom apply to whichever canvas is in view."""
+        for name, factor in (("zoom_in", ZOOM_STEP), ("zoom_out", 1 / ZOOM_STEP)):
+            actions[name].triggered.connect(
+                lambda _=False, f=factor: self.zoom(f) if self.isVisible() else None
+            )
+        actions["fit"].triggered.connect(lambda: self.fit() if self.isVisible() else None)
 
     def show_image(
         self,
@@ -108,11 +116,21 @@ class Canvas(QWidget):
         self.take_view(zoom, pan)
         self.viewed.emit(zoom, pan)
 
+    @property
+    def _copies_in_view(self) -> float:
+        return 3 if self._repeat else 1
+
+    def cell_at(self, position: QPointF, grid: Size) -> tuple[int, int]:
+        """In a grid over the middle copy, which runs on beyond it."""
+        rect = self.image_rect()
+        x, y = position.x() - rect.left(), position.y() - rect.top()
+        return math.floor(x * grid[0] / rect.width()), math.floor(y * grid[1] / rect.height())
+
     def image_rect(self) -> QRectF:
         """Where the middle copy is, on whole pixels so that copies meet without a seam."""
-        room = QSizeF(self.width() - 2 * _MARGIN, self.height() - 2 * _MARGIN)
+        room = QSizeF(self.width() - 2 * self.margin, self.height() - 2 * self.margin)
         size = QSizeF(self.image.size()).scaled(room, Qt.AspectRatioMode.KeepAspectRatio)
-        size *= self._zoom / (3 if self._repeat else 1)
+        size *= self._zoom / self._copies_in_view
         corner = QRectF(self.rect()).center() + self._pan - QPointF(size.width(), size.height()) / 2
         return QRectF(corner.toPoint(), size.toSize().expandedTo(QSize(1, 1)))
 

@@ -30,6 +30,7 @@ from texstudio.gui.schemes_dialog import SchemesDialog
 from texstudio.gui.source_list import SourceEntry, entry_for
 from texstudio.gui.stage import Stage
 from texstudio.gui.widgets import column, label, named, panel, scrolling
+from texstudio.tileset.model import Tileset
 
 _TYPING_PAUSE_MS = 300
 _SIDE_WIDTH = 284
@@ -89,6 +90,18 @@ class CreateTab(QSplitter):
     def add_source(self, engine: Engine[Any], path: Path) -> None:
         self.switch_to(engine)
         self.panel.sources.add(path)
+
+    def take_tileset(self, tileset: Tileset, name: str, settings: dict[str, Any]) -> None:
+        """From the painter, with its subset and pins."""
+        engine = engine_named("tiles")
+
+        def loaded(entry: SourceEntry) -> None:
+            self.switch_to(engine)
+            self.panel.sources.replace(entry)
+            for key, value in settings.items():
+                self.panel.fields[key].set_value(value)
+
+        self._runner.start(entry_for(engine.sources, tileset, name), loaded, self.complain)
 
     def open_recipe(self, recipe: Recipe, name: str) -> None:
         def load() -> Task[tuple[Engine[Any], Parameters, list[SourceEntry]]]:

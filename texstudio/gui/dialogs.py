@@ -1,12 +1,14 @@
-"""File dialogs that start where the last one ended."""
+"""Questions about files. A file dialog starts where the last one ended."""
 
 import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from PySide6.QtWidgets import QFileDialog, QWidget
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QFileDialog, QMessageBox, QWidget
 
 from texstudio.gui.settings import Settings
+from texstudio.message.display import printable
 
 
 def file_filter(name: str, suffixes: Iterable[str]) -> str:
@@ -43,3 +45,19 @@ def _chosen(dialog: QFileDialog) -> list[Path]:
     if paths:
         Settings().setValue("folder", str(paths[0].parent))
     return paths
+
+
+def ask_to_save(parent: QWidget, name: str) -> bool | None:
+    """True to save the changes, False to discard them, and None to go back to them."""
+    buttons = QMessageBox.StandardButton
+    box = QMessageBox(
+        QMessageBox.Icon.Question,
+        "Unsaved tileset",
+        f"Save the changes to “{printable(name)}”?",
+        buttons.Save | buttons.Discard | buttons.Cancel,
+        parent,
+    )
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    answer = box.exec()
+    box.deleteLater()
+    return {buttons.Save.value: True, buttons.Discard.value: False}.get(answer)

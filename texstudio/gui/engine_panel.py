@@ -86,6 +86,8 @@ class EnginePanel(QWidget):
         mixing = "\nCtrl-click to mix several." * self._several
         hint = label(f"Drop a picture on the list to add it.{mixing}", "muted", wrap=True)
         heading = row(label(source.label, "heading"), STRETCH, add)
+        if engine.sources.paintable:
+            heading.insertWidget(2, action_button(actions["edit_set"], text=False, role="flat"))
         settings = basic, self.advanced, self._folded
         self.setLayout(column(heading, self.sources, hint, self._prepared, *settings, STRETCH))
         hint.setVisible(self.sources.acceptDrops())

@@ -12,35 +12,43 @@ from texstudio.message.display import printable
 class Gallery(QListWidget):
     def __init__(self, name: str, side: int, *, captions: bool) -> None:
         super().__init__()
-        self.setAccessibleName(name)
-        self.setProperty("role", "gallery")
-        self.setViewMode(QListView.ViewMode.IconMode)
-        self.setMovement(QListView.Movement.Static)
-        self.setResizeMode(QListView.ResizeMode.Adjust)
-        self.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
-        self.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
-        self.setIconSize(QSize(side, side))
-        caption = self.fontMetrics().height() + 4 if captions else 0
-        self.setGridSize(QSize(side + 14, side + 14 + caption))
-        self.setAcceptDrops(False)
-        self.viewport().setAcceptDrops(False)
+        show_as_gallery(self, name, side, captions)
         self._captions = captions
 
     def insert(self, index: int, picture: QImage, name: str) -> None:
-        size = self.iconSize() * self.devicePixelRatioF()
-        keep, smooth = (
-            Qt.AspectRatioMode.KeepAspectRatio,
-            Qt.TransformationMode.SmoothTransformation,
-        )
-        scaled, pixmap = picture.scaled(size, keep, smooth), QPixmap(size)
-        pixmap.fill(Qt.GlobalColor.transparent)
-        with QPainter(pixmap) as painter:
-            painter.drawImage(pixmap.rect().center() - scaled.rect().center(), scaled)
-        pixmap.setDevicePixelRatio(self.devicePixelRatioF())
-        icon = QIcon(pixmap)
-        icon.addPixmap(pixmap, QIcon.Mode.Selected)  # else Qt tints the artwork
-        item = QListWidgetItem(icon, printable(name) if self._captions else "")
+        item = QListWidgetItem(icon_for(self, picture), printable(name) if self._captions else "")
         item.setSizeHint(self.gridSize() - QSize(4, 4))
         item.setToolTip(f"<p>{html.escape(printable(name))}</p>")
         item.setData(Qt.ItemDataRole.AccessibleTextRole, name)
         self.insertItem(index, item)
+
+
+def icon_for(view: QListView, picture: QImage) -> QIcon:
+    size = view.iconSize() * view.devicePixelRatioF()
+    keep, smooth = (
+        Qt.AspectRatioMode.KeepAspectRatio,
+        Qt.TransformationMode.SmoothTransformation,
+    )
+    scaled, pixmap = picture.scaled(size, keep, smooth), QPixmap(size)
+    pixmap.fill(Qt.GlobalColor.transparent)
+    with QPainter(pixmap) as painter:
+        painter.drawImage(pixmap.rect().center() - scaled.rect().center(), scaled)
+    pixmap.setDevicePixelRatio(view.devicePixelRatioF())
+    icon = QIcon(pixmap)
+    icon.addPixmap(pixmap, QIcon.Mode.Selected)  # else Qt tints the artwork
+    return icon
+
+
+def show_as_gallery(view: QListView, name: str, side: int, captions: bool) -> None:
+    view.setAccessibleName(name)
+    view.setProperty("role", "gallery")
+    view.setViewMode(QListView.ViewMode.IconMode)
+    view.setMovement(QListView.Movement.Static)
+    view.setResizeMode(QListView.ResizeMode.Adjust)
+    view.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
+    view.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
+    view.setIconSize(QSize(side, side))
+    caption = view.fontMetrics().height() + 4 if captions else 0
+    view.setGridSize(QSize(side + 14, side + 14 + caption))
+    view.setAcceptDrops(False)
+    view.viewport().setAcceptDrops(False)

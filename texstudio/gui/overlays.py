@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from PySide6.QtCore import QLineF, QRectF, Qt
+from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
 from texstudio.engines.contract import Dots
@@ -27,6 +27,18 @@ def draw_grid(
     painter.setBrush(QColor(217, 45, 32, 110))
     for x, y in marks:
         painter.drawRect(QRectF(rect.left() + x * width, rect.top() + y * height, width, height))
+
+
+def draw_pins(painter: QPainter, rect: QRectF, grid: Size, pins: Sequence[tuple[int, int]]) -> None:
+    width, height = rect.width() / grid[0], rect.height() / grid[1]
+    radius = min(5.0, width / 3)
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+    painter.setPen(QPen(QColor("#101418"), 1.5))
+    painter.setBrush(QColor("#ffd23f"))
+    for x, y in pins:
+        painter.drawEllipse(
+            rect.topLeft() + QPointF((x + 0.5) * width, (y + 0.5) * height), radius, radius
+        )
 
 
 def draw_dots(painter: QPainter, rect: QRectF, dots: Dots) -> None:

@@ -29,3 +29,9 @@ def fitted(pixels: Pixels, side: int, *, enlarge: bool = True) -> Pixels:
     image = Image.fromarray(np.ascontiguousarray(pixels[::skip, ::skip]))
     method = Image.Resampling.NEAREST if factor >= 1 else Image.Resampling.LANCZOS
     return np.asarray(image.resize((width, height), method))
+
+
+def to_clear_qimage(pixels: Pixels) -> QImage:
+    """RGBA, with its transparency."""
+    rgba = np.ascontiguousarray(pixels)
+    return QImage(rgba.data, *size_of(rgba), rgba.strides[0], QImage.Format.Format_RGBA8888).copy()

@@ -96,6 +96,18 @@ class SourceList(Gallery):
 
         self._runner.start(task(), self.choose, self.failed.emit)
 
+    def replace(self, entry: SourceEntry) -> None:
+        """Choose a source that was edited, in the place of what had its name."""
+        names = [known.name for known in self.entries]
+        row = names.index(entry.name) if entry.name in names else len(names)
+        self.entries[row : row + 1] = [entry]
+        with QSignalBlocker(self):
+            self.takeItem(row)
+            self.insert(row, entry.thumbnail, entry.name)
+        self._resize()
+        self._select([row])
+        self.chosen.emit()
+
     def choose(self, *entries: SourceEntry) -> None:
         self._select([self._include(entry) for entry in entries])
         self.chosen.emit()

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QSizePolicy, QSlider, QWidget
 from texstudio.engines.contract import Engine
 from texstudio.engines.history import History, Snapshot
 from texstudio.gui.actions import Actions
-from texstudio.gui.canvas import ZOOM_STEP, Canvas
+from texstudio.gui.canvas import Canvas
 from texstudio.gui.comparison import Comparison
 from texstudio.gui.creation import Creation
 from texstudio.gui.pictures import to_qimage
@@ -62,9 +62,7 @@ class Stage(QWidget):
         self.timeline.setToolTip("Drag to look back through the run")
         self.timeline.valueChanged.connect(self._show_moment)
 
-        actions["zoom_in"].triggered.connect(lambda: self.canvas.zoom(ZOOM_STEP))
-        actions["zoom_out"].triggered.connect(lambda: self.canvas.zoom(1 / ZOOM_STEP))
-        actions["fit"].triggered.connect(self.canvas.fit)
+        self.canvas.obey(actions)
         for canvas in (self.canvas, self.comparison.canvas):
             actions["repeat"].toggled.connect(canvas.set_repeat)
             actions["grid"].toggled.connect(canvas.set_grid)

@@ -20,11 +20,13 @@ from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QTabWidget
 
 from texstudio import __version__
 from texstudio.engines.recipe import Recipe, read_recipe
+from texstudio.engines.registry import engine_named
 from texstudio.folders import library_folder
 from texstudio.gui import dialogs, theme
 from texstudio.gui.actions import build_menus
 from texstudio.gui.create_tab import CreateTab
 from texstudio.gui.drops import Dropped, local_paths, sort_paths
+from texstudio.gui.paint.tab import PaintTab
 from texstudio.gui.pictures import from_qimage
 from texstudio.gui.read_tab import ReadTab
 from texstudio.gui.runner import Runner, as_task, describe
@@ -59,9 +61,11 @@ class Window(QMainWindow):
         self.commands["dark"].setChecked(dark == "dark")
         theme.apply_theme(dark == "dark", self.commands.values())
         self.create_tab = CreateTab(self.runner, self.commands)
+        self.paint_tab = PaintTab(self.runner, self.commands)
         self.read_tab = ReadTab(self.runner, self.commands)
         self.tabs = QTabWidget(documentMode=True)
         self.tabs.addTab(self.create_tab, "Create")
+        self.tabs.addTab(self.paint_tab, "Paint")
         self.tabs.addTab(self.read_tab, "Read")
         self.setCentralWidget(self.tabs)
         self.recent_menu = QMenu("Open re&cent", self)
@@ -72,7 +76,9 @@ class Window(QMainWindow):
         self.restoreGeometry(self._settings.layout("geometry"))
         self.create_tab.restoreState(self._settings.layout("columns"))
         self.create_tab.stage.speed.setCurrentText(self._settings.text("speed"))
+        self.paint_tab.restoreState(self._settings.layout("paint_columns"))
         self.create_tab.message.text.setFocus()
+        self.paint_tab.files.recover()
 
     def take(self, paths: Sequence[Path]) -> None:
         """Read the images among these, and add the tilesets."""
@@ -102,6 +108,10 @@ class Window(QMainWindow):
         return False
 
     def closeEvent(self, event: QCloseEvent) -> None:
+        if not self.paint_tab.files.close():
+            event.ignore()
+            return
+        self._settings.setValue("paint_columns", self.paint_tab.saveState())
         self._settings.setValue("geometry", self.saveGeometry())
         self._settings.setValue("columns", self.create_tab.saveState())
         self._settings.setValue("speed", self.create_tab.stage.speed.currentText())
@@ -112,9 +122,11 @@ class Window(QMainWindow):
 
     def _connect(self) -> None:
         slots = {
-            "open": self._ask_open,
+            "open": lambda: self.paint_tab.files.ask_open() if self._painting else self._ask_open(),
             "read": self._ask_read,
-            "paste": lambda: self._receive(QGuiApplication.clipboard().mimeData()),
+            "paste": self._paste,
+            "edit_set": self._edit_set,
+            "paint_tab": lambda: self.tabs.setCurrentWidget(self.paint_tab),
             "library": self._show_library,
             "quit": self.close,
             "create_tab": lambda: self.tabs.setCurrentWidget(self.create_tab),
@@ -126,12 +138,30 @@ class Window(QMainWindow):
             self.commands[name].triggered.connect(slot)
         for name in ("run", "step", "shuffle", "add_source"):
             self.commands[name].triggered.connect(slots["create_tab"])
+        self.paint_tab.files.wants_attention.connect(slots["paint_tab"])
+        self.paint_tab.files.saved.connect(self.create_tab.take_tileset)
+        self.paint_tab.files.handed_over.connect(slots["create_tab"])
         self.create_tab.output.exported.connect(self._exported)
         self.create_tab.message.text.installEventFilter(self)
 
+    @property
+    def _painting(self) -> bool:
+        return self.tabs.currentWidget() is self.paint_tab
+
+    def _paste(self) -> None:
+        if self._painting:
+            self.paint_tab.pixels.paste()
+        else:
+            self._receive(QGuiApplication.clipboard().mimeData())
+
+    def _edit_set(self) -> None:
+        self.create_tab.switch_to(engine_named("tiles"))
+        if entry := self.create_tab.panel.sources.current:
+            self.paint_tab.files.edit(entry.source, entry.name)
+
     def _receive(self, mime: QMimeData | None) -> None:
         if mime and (paths := local_paths(mime)):
-            self.take(paths)
+            self.take([p for p in paths if not (self._painting and self.paint_tab.take(p))])
         elif mime and mime.hasImage() and not (image := QImage(mime.imageData())).isNull():
             self.tabs.setCurrentWidget(self.read_tab)
             self.read_tab.read([("Pasted image", from_qimage(image))])
@@ -200,5 +230,5 @@ class Window(QMainWindow):
         self._tell(describe(error))
 
     def _tell(self, problem: str) -> None:
-        reading = self.tabs.currentWidget() is self.read_tab
-        (self.read_tab if reading else self.create_tab.stage).notice.tell(problem, error=True)
+        notices = self.create_tab.stage.notice, self.paint_tab.notice, self.read_tab.notice
+        notices[self.tabs.currentIndex()].tell(problem, error=True)

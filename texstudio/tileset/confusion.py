@@ -1,18 +1,16 @@
 """Which variants a camera would confuse. Readers repeat this, so it is all in integers."""
 
-from functools import lru_cache
-
 import numpy as np
 
 from texstudio.imaging.pixels import Array
-from texstudio.tileset.variants import Variants
+from texstudio.tileset.variants import Variants, kept_with_variants
 
 _DETAIL = 4
 CONFUSED_STEPS = 17
 """Variants are confused below this root mean square difference, in 8-bit steps, at 4x4 samples."""
 
 
-@lru_cache(maxsize=64)
+@kept_with_variants
 def camera_looks(variants: Variants) -> Array:
     """For each variant, the first variant of its group: the first that is near it and leads one."""
     sketches = _sketches(variants)

@@ -12,15 +12,16 @@ import numpy as np
 
 from texstudio.errors import InputError
 from texstudio.files import unused_name
+from texstudio.imaging.palette import commonest_colours
 from texstudio.imaging.pixels import Pixels, inverse, orient
 from texstudio.tileset.detection import symmetry_of
-from texstudio.tileset.labels import orient_labels, with_label
+from texstudio.tileset.labels import Labels, orient_labels, with_label
 from texstudio.tileset.model import Tile, Tileset
 from texstudio.tileset.pairs import closure
 from texstudio.tileset.placing import Placed, Rule
 from texstudio.tileset.rules import derive, implied_by, rules_of, with_rules
 from texstudio.tileset.symmetry import Symmetry
-from texstudio.tileset.variants import expand, spell_out
+from texstudio.tileset.variants import spell_out
 
 
 def redesign(draft: Tileset, **changes: Any) -> Tileset:
@@ -39,7 +40,16 @@ def set_image(draft: Tileset, placed: Placed, image: Pixels) -> Tileset:
 
 
 def set_weight(draft: Tileset, name: str, weight: float) -> Tileset:
-    return _with_tile(draft, replace(draft.by_name[name], weight=weight))
+    return set_weights(draft, {name: weight})
+
+
+def set_weights(draft: Tileset, weights: Mapping[str, float]) -> Tileset:
+    tiles = (replace(t, weight=weights[t.name]) if t.name in weights else t for t in draft.tiles)
+    return _changed(draft, tiles=tuple(tiles))
+
+
+def rename(draft: Tileset, name: str) -> Tileset:
+    return _changed(draft, name=name)
 
 
 def set_symmetry(draft: Tileset, name: str, symmetry: Symmetry | None) -> Tileset:
@@ -58,6 +68,10 @@ def set_label(draft: Tileset, name: str, slot: int, label: int) -> Tileset:
     ):
         turned = with_label(orient_labels(labels, orientation), slot, label)
         labels = orient_labels(turned, inverse(orientation))
+    return set_labels(draft, name, labels)
+
+
+def set_labels(draft: Tileset, name: str, labels: Labels) -> Tileset:
     return _redetected(redesign(draft, labels={**draft.design.labels, name: labels}), name)
 
 
@@ -70,7 +84,7 @@ def set_method(draft: Tileset, method: str) -> Tileset:
 
 def set_pair(draft: Tileset, rule: Rule, allowed: bool) -> Tileset:
     """Allow or forbid a pair, with all that it implies."""
-    variants = expand(with_rules(draft))
+    variants = spell_out(with_rules(draft))
     pairs = implied_by(variants, [rule])
     if draft.design.method == "listed":
         return replace(draft, rules=rules_of(variants, np.where(pairs, allowed, variants.allowed)))
@@ -97,6 +111,13 @@ def add_tile(draft: Tileset, name: str, image: Pixels) -> Tileset:
     if all(tile.symmetry is Symmetry.UPRIGHT for tile in draft.tiles):
         return added
     return set_symmetry(added, name, None)
+
+
+def add_plain_tile(draft: Tileset) -> Tileset:
+    """In the commonest colour of the first tile, which is most often the background."""
+    first = draft.tiles[0].images[0]
+    colour = next(iter(commonest_colours([first], 1)), (0, 0, 0, 0))
+    return add_tile(draft, "new", np.full(first.shape, colour, np.uint8))
 
 
 def duplicate_tile(draft: Tileset, name: str) -> Tileset:

@@ -121,6 +121,15 @@ class Tileset:
             raise InputError(f"Tile '{placed.tile}' is upright, so '{placed}' does not exist.")
         return variant
 
+    def image(self, placed: Placed) -> Pixels:
+        """A tile with one image is turned exactly so, even where its symmetry is not exact."""
+        tile, variant = self.by_name[placed.tile], self.variant_of(placed)
+        return (
+            tile.images[variant]
+            if len(tile.images) > 1
+            else orient(tile.images[0], placed.orientation)
+        )
+
     def subset_name(self, text: str) -> str:
         """The subset that the user means, whatever the letter case."""
         if text in self.subsets:

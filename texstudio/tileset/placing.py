@@ -4,6 +4,7 @@ from collections.abc import Container
 from typing import NamedTuple
 
 from texstudio.errors import InputError
+from texstudio.tileset.pairs import DOWN, LEFT, UP
 
 
 class Placed(NamedTuple):
@@ -34,3 +35,8 @@ class Rule(NamedTuple):
     first: Placed
     second: Placed
     vertical: bool = False
+
+    @classmethod
+    def beside(cls, tile: Placed, side: int, other: Placed) -> "Rule":
+        """`other` on one of the `SIDES` of `tile`."""
+        return cls(other, tile, side == UP) if side >= LEFT else cls(tile, other, side == DOWN)

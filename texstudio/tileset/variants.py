@@ -1,9 +1,10 @@
 """A tileset spelled out for the solver: numbered variants, and every pair that may touch."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Callable, Hashable, Iterable
+from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, lru_cache
+from functools import cached_property, lru_cache, wraps
+from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
 
@@ -11,6 +12,9 @@ from texstudio.imaging.pixels import ORIENTATIONS, Array, Pixels, Size, on_white
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.pairs import DOWN, RIGHT, closure
 from texstudio.tileset.placing import Placed, Rule
+
+P = ParamSpec("P")
+T = TypeVar("T")
 
 WEIGHT_SCALE = 2**20
 """The integer weight of the heaviest variant."""
@@ -29,6 +33,8 @@ class Variants:
     """Integers, since a reader replays them."""
     moves: Array
     """`moves[variant, orientation]`: the variant that it becomes, or -1 if it must stay upright."""
+    derived: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+    """What others have worked out from these. It is freed with them, as a painter needs."""
 
     def __len__(self) -> int:
         return len(self.placed)
@@ -83,13 +89,28 @@ class Variants:
     @cached_property
     def in_whole_set(self) -> tuple["Variants", Array]:
         """The tileset's variants without a subset, and the number of each of these among them."""
-        whole = expand(self.tileset)
+        whole = self if self.subset is None else expand(self.tileset)
         return whole, np.array([whole.numbers[placed] for placed in self.placed])
 
     def index(self, text: str) -> int:
         """The number of the variant written as `name` or `name 2`."""
         placed = Placed.parse(text, {each.tile for each in self.placed})
         return self.placed.index(Placed(placed.tile)) + self.tileset.variant_of(placed)
+
+
+def kept_with_variants(
+    function: Callable[Concatenate[Variants, P], T],
+) -> Callable[Concatenate[Variants, P], T]:
+    """A cache that lives as long as the first argument."""
+
+    @wraps(function)
+    def recall(variants: Variants, /, *arguments: P.args, **options: P.kwargs) -> T:
+        key = function, arguments, tuple(options.items())
+        if key not in variants.derived:
+            variants.derived[key] = function(variants, *arguments, **options)
+        return variants.derived[key]
+
+    return recall
 
 
 def expand(tileset: Tileset, subset: str | None = None) -> Variants:

@@ -2,7 +2,6 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from itertools import product
 
 import numpy as np
@@ -16,7 +15,7 @@ from texstudio.engines.tiles.robust.search import find_ring
 from texstudio.imaging.pixels import ORIENTATIONS, Array, size_of
 from texstudio.message.envelope import Envelope
 from texstudio.tileset.model import Tileset
-from texstudio.tileset.variants import WEIGHT_SCALE, Variants, expand
+from texstudio.tileset.variants import WEIGHT_SCALE, Variants, expand, kept_with_variants
 
 MOST_REPLAYS = 36_000
 """For one image. The odds of a false message rest on this; docs/format.md has the sum."""
@@ -90,7 +89,7 @@ class Opener:
         return None
 
 
-@lru_cache(maxsize=256)
+@kept_with_variants
 def _renumbering(part: Variants) -> Array:
     """For each variant of the whole set, one of the subset that looks the same, or -1."""
     whole, numbers = part.in_whole_set

@@ -19,6 +19,7 @@ from texstudio.tileset.storage import TILESET_SUFFIXES, tileset_file
 class TilesetSources(Sources):
     noun = "tileset"
     suffixes = TILESET_SUFFIXES
+    paintable = True
 
     def names(self) -> list[str]:
         return list(library.named_tilesets())

@@ -1,6 +1,7 @@
 """A tileset's figures: its counts, what its choices are worth, and what is wrong with it."""
 
-from typing import Any
+from contextlib import suppress
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,49 +16,59 @@ from texstudio.errors import NoTiling
 from texstudio.message.envelope import longest_message
 from texstudio.tileset.findings import all_findings
 from texstudio.tileset.model import Tileset
-from texstudio.tileset.variants import expand
+from texstudio.tileset.variants import Variants, expand
 
 TRIAL_SIZE = (32, 32)
 _MOST_TRIALS = 64
 _TRIAL_WORK = 2_000_000
 
 
+class Room(NamedTuple):
+    """At `TRIAL_SIZE`."""
+
+    bits_per_tile: float
+    robust_bytes: int
+    dense_bytes: int
+    problems: list[str]
+
+
 def inspect_tileset(tileset: Tileset, subset: str | None) -> Task[dict[str, Any]]:
     variants = expand(tileset, tileset.chosen_subset(subset))
-    findings = all_findings(variants)
-    problems = [each.text for each in findings if each.key not in tileset.design.intended]
-    weighted, uniform = (Problem(variants, TRIAL_SIZE, uniform=flag) for flag in (False, True))
-    bits = bits_uniform = 0.0
-    capacity = robust = 0
-    try:
-        bits = yield from bits_per_tile(weighted)
-        bits_uniform = yield from bits_per_tile(uniform)
-        capacity = longest_message((yield from measure_room(weighted)).envelope_bytes, False)
-        carrier = RobustCarrier(TileParameters(tileset=tileset))
-        robust = longest_message((yield from carrier.room(weighted)), False)
-        problems += yield from carrier.notes(weighted)
-        if not capacity:
-            problems.append(
-                f"It offers too few choices to carry a message in {weighted.label} tiles."
-            )
-    except NoTiling as error:
-        problems.append(str(error))
+    findings, intended = all_findings(variants), tileset.design.intended
+    room, bits_uniform = (yield from room_of(variants)), 0.0
+    with suppress(NoTiling):
+        bits_uniform = yield from bits_per_tile(Problem(variants, TRIAL_SIZE, uniform=True))
     return {
         "name": tileset.name,
         "subsets": list(tileset.subsets),
         "variants": len(variants),
         "tile_size": list(variants.tile_size),
         "pairs": list(variants.pair_counts),
-        "bits_per_tile": bits,
+        "bits_per_tile": room.bits_per_tile,
         "bits_per_tile_uniform": bits_uniform,
-        "capacity_bytes": {"robust": robust, "dense": capacity},
-        "problems": problems,
+        "capacity_bytes": {"robust": room.robust_bytes, "dense": room.dense_bytes},
+        "problems": [each.text for each in findings if each.key not in intended] + room.problems,
         "findings": [
             {"kind": each.kind, "text": each.text, "tiles": list(map(str, each.tiles))}
-            | {"intended": each.key in tileset.design.intended}
+            | {"intended": each.key in intended}
             for each in findings
         ],
     }
+
+
+def room_of(variants: Variants) -> Task[Room]:
+    problem, carrier = (
+        Problem(variants, TRIAL_SIZE),
+        RobustCarrier(TileParameters(tileset=variants.tileset)),
+    )
+    try:
+        bits = yield from bits_per_tile(problem)
+    except NoTiling as error:
+        return Room(0.0, 0, 0, [str(error)])
+    dense = longest_message((yield from measure_room(problem)).envelope_bytes, False)
+    robust = longest_message((yield from carrier.room(problem)), False)
+    few = f"It offers too few choices to carry a message in {problem.label} tiles."
+    return Room(bits, robust, dense, (yield from carrier.notes(problem)) + [few] * (not dense))
 
 
 def bits_per_tile(problem: Problem) -> Task[float]:

@@ -4,7 +4,6 @@
 against. All take `costs[row, column, variant]`, lower for a better match.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +25,7 @@ from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel, vectorized
 from texstudio.tileset.confusion import camera_looks
 from texstudio.tileset.pairs import DOWN, RIGHT
-from texstudio.tileset.variants import Variants
+from texstudio.tileset.variants import Variants, kept_with_variants
 
 ROUNDS = 4
 """Of one sweep down the grid and one back up."""
@@ -88,7 +87,7 @@ class Edges(NamedTuple):
     """`partners[first[side, edge] : first[side, edge + 1]]`: the facing edges that may touch it."""
 
 
-@lru_cache(maxsize=64)
+@kept_with_variants
 def edges_of(variants: Variants) -> Edges:
     found = [
         np.unique(np.packbits(rows, axis=1), axis=0, return_index=True, return_inverse=True)[1:]
@@ -184,7 +183,7 @@ def _send(
         to[facing, edge] = charge - least
 
 
-@lru_cache(maxsize=64)
+@kept_with_variants
 def may_touch(variants: Variants, *, to_a_camera: bool = True) -> Array:
     """`Variants.allowed`, where variants that look alike may stand in for each other."""
     looks = camera_looks(variants) if to_a_camera else variants.looks

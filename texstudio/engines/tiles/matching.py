@@ -1,7 +1,6 @@
 """How well each cell of an image matches each tile."""
 
 from collections.abc import Sequence
-from functools import lru_cache
 from itertools import product
 
 import cv2
@@ -11,7 +10,7 @@ from texstudio.engines.contract import Frame, Region, Task
 from texstudio.imaging.colour import opponent
 from texstudio.imaging.pixels import ORIENTATIONS, Array, Pixels, Size, orient
 from texstudio.jit import vectorized
-from texstudio.tileset.variants import Variants
+from texstudio.tileset.variants import Variants, kept_with_variants
 
 SAME_COLOUR = 12.0
 """A tolerance under which the cost all but counts the pixels that differ."""
@@ -28,7 +27,7 @@ def resized(image: Array, size: Size) -> Array:
     return cv2.resize(image, size, interpolation=cv2.INTER_AREA if shrinking else cv2.INTER_CUBIC)
 
 
-@lru_cache(maxsize=256)
+@kept_with_variants
 def templates(variants: Variants, detail: Size) -> Array:
     """`[variant, channel, pixel]` in opponent colours, at this many pixels a tile."""
     small = np.stack([resized(image, detail) for image in variants.on_paper])
@@ -140,12 +139,12 @@ def exact_window(region: Region, variants: Variants, orientation: int) -> Region
     return None
 
 
-@lru_cache(maxsize=64)
+@kept_with_variants
 def _by_pixels(variants: Variants) -> dict[bytes, int]:
     return {variants.on_paper[look].tobytes(): int(look) for look in variants.looks}
 
 
-@lru_cache(maxsize=64)
+@kept_with_variants
 def turns_into_itself(variants: Variants) -> bool:
     """Whether every tile, in every orientation, looks like the variant that its symmetry names.
 

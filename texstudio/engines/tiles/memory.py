@@ -1,30 +1,26 @@
-"""`functools.lru_cache` for tasks, whose results it cannot see."""
+"""`kept_with_variants` for tasks, whose results it cannot see."""
 
 from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
 from texstudio.engines.contract import Task
+from texstudio.engines.tiles.problem import Problem
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_MOST_RESULTS = 128
-
 
 def remembered(task: Callable[P, Task[T]]) -> Callable[P, Task[T]]:
-    results: dict[Any, T] = {}
+    """Its first argument is a `Variants` or a `Problem`."""
 
     @wraps(task)
     def recall(*arguments: P.args, **options: P.kwargs) -> Task[T]:
-        key = arguments, tuple(options.items())
-        try:
-            return results[key]
-        except KeyError:
-            result = yield from task(*arguments, **options)
-        if len(results) >= _MOST_RESULTS:
-            results.clear()
-        results[key] = result
-        return result
+        first: Any = arguments[0]
+        results = (first.variants if isinstance(first, Problem) else first).derived
+        key = task, arguments, tuple(options.items())
+        if key not in results:
+            results[key] = yield from task(*arguments, **options)
+        return results[key]
 
     return recall

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import lru_cache
 
 import numpy as np
 
@@ -27,7 +26,7 @@ from texstudio.imaging.pixels import Size
 from texstudio.message.randomness import random_state
 from texstudio.tileset.findings import dead_ends
 from texstudio.tileset.pairs import DOWN, RIGHT
-from texstudio.tileset.variants import Variants
+from texstudio.tileset.variants import Variants, kept_with_variants
 
 MAX_WORDS = 2**25
 """Over all cells' domains: 256 MB."""
@@ -159,7 +158,7 @@ class Problem:
         )
 
 
-@lru_cache(maxsize=64)
+@kept_with_variants
 def line_closes(variants: Variants, side: int) -> Callable[[int], bool]:
     """Whether a line of n tiles can wrap: False is a proof, True only the lack of one.
 

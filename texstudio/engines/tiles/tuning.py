@@ -19,6 +19,7 @@ from texstudio.engines.tiles.wave import DONE, RUNNING, WORK, entropy_bits, labe
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array
 from texstudio.message.randomness import random_state
+from texstudio.tileset.edits import set_weights
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.variants import WEIGHT_SCALE, expand
 
@@ -153,5 +154,4 @@ def _reweighted(tileset: Tileset, trials: _Trials, logs: Array) -> Tileset:
     weights = np.exp(logs - logs.max())
     weights *= np.exp(trials.start).sum() / weights.sum()
     new = {name: float(f"{w:.3g}") for name, w in zip(trials.names, weights, strict=True)}
-    tiles = (dataclasses.replace(t, weight=new.get(t.name, t.weight)) for t in tileset.tiles)
-    return dataclasses.replace(tileset, tiles=tuple(tiles))
+    return dataclasses.replace(set_weights(tileset, new), rules=tileset.rules)

@@ -5,7 +5,6 @@ sets of up to 64 variants, which makes Numba compile a one-word version of the s
 number of words otherwise.
 """
 
-from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -13,7 +12,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from texstudio.imaging.pixels import Array, Size
 from texstudio.jit import inline, kernel, signed
-from texstudio.tileset.variants import WEIGHT_SCALE, Variants
+from texstudio.tileset.variants import WEIGHT_SCALE, Variants, kept_with_variants
 
 Wide = int | None
 
@@ -69,7 +68,7 @@ def work_slice(rules: Rules) -> int:
     return SLICE_WORK if words == 1 else SLICE_WORK // (4 * words * words)
 
 
-@lru_cache(maxsize=32)
+@kept_with_variants
 def compile_rules(variants: Variants, uniform: bool) -> Rules:
     count = len(variants)
     words = -(-count // 64)

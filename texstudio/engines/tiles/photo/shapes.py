@@ -1,13 +1,11 @@
 """Matching cells to tiles by shape alone, which needs no knowledge of the light or the ink."""
 
-from functools import lru_cache
-
 import cv2
 import numpy as np
 
 from texstudio.engines.tiles.matching import as_cells, orientations_of, templates
 from texstudio.imaging.pixels import Array, orient
-from texstudio.tileset.variants import Variants
+from texstudio.tileset.variants import Variants, kept_with_variants
 
 DETAIL = 6
 """Samples a side, in the cells that steer the search."""
@@ -24,7 +22,7 @@ def centred(cells: Array) -> Array:
     return (cells - cells.mean(axis=-1, keepdims=True)).reshape(*cells.shape[:-2], -1)
 
 
-@lru_cache(maxsize=128)
+@kept_with_variants
 def shapes(variants: Variants, grey: bool = False) -> Array:
     """`[orientation, variant]`: unit vectors that a cell matches if the photo needs that turn."""
     tiles = templates(variants, (DETAIL, DETAIL)).reshape(-1, DETAIL, DETAIL)

@@ -1,0 +1,206 @@
+"""Starting, opening and saving tilesets, without ever dropping unsaved work unasked."""
+
+from collections.abc import Callable
+from functools import partial
+from pathlib import Path
+
+from PySide6.QtCore import QObject, Signal
+from PySide6.QtWidgets import QWidget
+
+from texstudio.files import safe_stem
+from texstudio.gui import dialogs
+from texstudio.gui.actions import Actions
+from texstudio.gui.paint.bench import Bench
+from texstudio.gui.paint.disk import Autosave, DiskQueue, Reloader
+from texstudio.gui.paint.new_dialog import NewDialog
+from texstudio.gui.paint.sheet_dialog import SheetDialog
+from texstudio.imaging.load import IMAGE_SUFFIXES, load_image
+from texstudio.imaging.pixels import Pixels
+from texstudio.painter.document import Document, Saving, document_for, in_library, open_document
+from texstudio.painter.templates import from_template
+from texstudio.tileset.formats.native import ARCHIVE_SUFFIX
+from texstudio.tileset.library import save_tileset
+from texstudio.tileset.model import Tileset
+from texstudio.tileset.rules import with_rules
+from texstudio.tileset.storage import TILESET_SUFFIXES
+
+_FORMATS = (
+    "Texture Studio tileset (*.tileset);;Tiled tileset (*.tsx);;Tiled tileset as JSON (*.tsj);;"
+    "Gumin’s XML (*.xml);;Sprite sheet (*.png)"
+)
+
+
+class Files(QObject):
+    wants_attention = Signal()
+    saved = Signal(Tileset, str, dict)
+    """For the Create tab: the set, its name in the list, and its subset and pins."""
+    handed_over = Signal()
+
+    def __init__(self, bench: Bench, actions: Actions, parent: QWidget) -> None:
+        super().__init__(parent)
+        self._bench, self._parent, self._closed = bench, parent, False
+        self._queue = DiskQueue(bench)
+        self._autosave, self._reloader = Autosave(bench, self._queue), Reloader(bench, self._queue)
+        slots: dict[str, Callable[[], None]] = {
+            "new_set": self._ask_new,
+            "open_set": self.ask_open,
+            "open_folder": lambda: self._open_some(dialogs.ask_folder(parent, "Open a folder")),
+            "open_sheet": partial(self._ask_for, "Images", IMAGE_SUFFIXES),
+            "save_set": lambda: self.save(),
+            "save_set_as": self._ask_save_as,
+            "save_folder": lambda: self._save_as(
+                dialogs.ask_folder(parent, "Choose an empty folder")
+            ),
+            "use_set": self._hand_over,
+        }
+        for name, slot in slots.items():
+            actions[name].triggered.connect(slot)
+
+    def recover(self) -> None:
+        def recovered(document: Document, more: int) -> None:
+            self._take(document)
+            later = f" The next launch will bring back another ({more} left)." * bool(more)
+            self._bench.told.emit(
+                f"“{document.draft.name}” is back as you left it, unsaved.{later}"
+            )
+
+        self._autosave.recover(recovered)
+
+    def close(self) -> bool:
+        """False if the user would rather not, or the set could not be saved."""
+        if not self._closed and self._may_leave():
+            self._closed = True
+            self._reloader.follow(None)
+            self._autosave.close()
+        return self._closed
+
+    def ask_open(self) -> None:
+        self._ask_for("Tilesets and sprite sheets", (*TILESET_SUFFIXES, *IMAGE_SUFFIXES))
+
+    def open(self, path: Path) -> None:
+        if path.suffix.lower() in IMAGE_SUFFIXES and not path.is_dir():
+            self._queue.add(partial(load_image, path, keep_alpha=True), partial(self._cut, path))
+        else:
+            self._open(partial(open_document, path))
+
+    def edit(self, tileset: Tileset, name: str) -> None:
+        """A set from the Create tab, which may be the one that is open."""
+        if name == self._listed_name:
+            self.wants_attention.emit()
+        else:
+            self._open(partial(document_for, tileset, name))
+
+    def save(self, then: Callable[[], None] | None = None) -> None:
+        self._queue.finish()
+        document, saving = self._bench.document, Saving.of(self._bench.document)
+        self._queue.add(saving.save, partial(self._saved, document, saving.draft, then))
+
+    @property
+    def _listed_name(self) -> str | None:
+        path = self._bench.document.path
+        return None if path is None else path.name if path.is_dir() else path.stem
+
+    def _may_leave(self) -> bool:
+        self._queue.finish()
+        if not self._bench.document.modified:
+            return True
+        self.wants_attention.emit()
+        answer = dialogs.ask_to_save(self._parent, self._bench.draft.name)
+        if answer:
+            self.save()
+            self._queue.finish()
+        return answer is False or not self._bench.document.modified
+
+    def _open(self, make: Callable[[], Document]) -> None:
+        """Edits that were made while it was loading are asked about again."""
+
+        def loaded(draft: Tileset, document: Document) -> None:
+            if self._bench.draft is draft or self._may_leave():
+                self._take(document)
+
+        self.wants_attention.emit()
+        if self._may_leave():
+            self._queue.add(make, partial(loaded, self._bench.draft))
+
+    def _take(self, document: Document) -> None:
+        self._bench.open(document)
+        self._reloader.follow(document.path)
+        self._autosave.update()
+        self.wants_attention.emit()
+
+    def _open_some(self, *paths: Path | None) -> None:
+        for path in filter(None, paths):
+            self.open(path)
+
+    def _ask_for(self, kind: str, suffixes: tuple[str, ...]) -> None:
+        self._open_some(
+            *dialogs.ask_open(self._parent, "Open", dialogs.file_filter(kind, suffixes))
+        )
+
+    def _ask_new(self) -> None:
+        def start() -> None:
+            template, side = dialog.template, dialog.side.value()
+            self._open(lambda: Document(from_template(template, side)))
+
+        dialog = NewDialog(self._bench.runner, self._parent)
+        dialog.accepted.connect(start)
+        dialog.open()
+
+    def _cut(self, path: Path, sheet: Pixels) -> None:
+        def start() -> None:
+            recipe = dialog.recipe
+            self._open(lambda: Document(recipe()))
+
+        dialog = SheetDialog(path.stem, sheet, self._parent)
+        dialog.accepted.connect(start)
+        dialog.open()
+
+    def _ask_save_as(self) -> None:
+        name = safe_stem(self._bench.draft.name) + ARCHIVE_SUFFIX
+        self._save_as(dialogs.ask_save(self._parent, "Save the tileset", name, _FORMATS))
+
+    def _save_as(self, path: Path | None) -> None:
+        """Only our own format holds everything, so any other is an export."""
+        document, draft = self._bench.document, self._bench.draft
+
+        def written(path: Path, notes: list[str]) -> None:
+            if path.is_dir() or path.suffix.lower() == ARCHIVE_SUFFIX:
+                self._saved(document, draft, None, path.resolve())
+            else:
+                self._bench.told.emit("\n".join([f"Exported {path.name}.", *notes]))
+
+        if path:
+            self._queue.add(lambda: save_tileset(with_rules(draft), path), partial(written, path))
+
+    def _saved(
+        self, document: Document, draft: Tileset, then: Callable[[], None] | None, path: Path
+    ) -> None:
+        document.path, document.saved, document.opened = path, draft, None
+        self._reloader.follow(path)
+        self._autosave.update()
+        self._bench.changed.emit()
+        if then or in_library(path):
+            self._offer(draft, self._listed_name or draft.name, then)
+
+    def _hand_over(self) -> None:
+        document = self._bench.document
+        if document.modified or document.path is None:
+            self.save(self.handed_over.emit)
+        else:
+            self._offer(document.draft, self._listed_name or "", self.handed_over.emit)
+
+    def _offer(self, draft: Tileset, name: str, then: Callable[[], None] | None) -> None:
+        side, subset = self._bench.side, self._bench.subset
+        members = draft.subsets.get(subset or "", draft.by_name)
+        pins = [
+            (x, y, str(placed))
+            for x, y, placed in draft.design.pins
+            if max(x, y) < side and placed.tile in members
+        ]
+
+        def finished(tileset: Tileset) -> None:
+            self.saved.emit(tileset, name, {"subset": subset, "pins": pins})
+            if then:
+                then()
+
+        self._queue.add(partial(with_rules, draft), finished)

@@ -1,0 +1,59 @@
+"""Choosing a template to start from."""
+
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QSpinBox, QWidget
+
+from texstudio.engines.contract import Task
+from texstudio.engines.registry import engine_named
+from texstudio.gui.gallery import Gallery, icon_for
+from texstudio.gui.pictures import to_qimage
+from texstudio.gui.runner import Runner
+from texstudio.gui.widgets import STRETCH, column, label, named, row
+from texstudio.painter.templates import DEFAULT_SIDE, SIDES, TEMPLATES, from_template
+
+_ICON_SIDE = 104
+_Buttons = QDialogButtonBox.StandardButton
+
+
+class NewDialog(QDialog):
+    def __init__(self, runner: Runner, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("New tileset")
+        self.templates = Gallery("Templates", _ICON_SIDE, captions=True)
+        for name in TEMPLATES:
+            self.templates.insert(self.templates.count(), QImage(), name)
+        cell = self.templates.gridSize()
+        self.templates.setFixedSize(len(TEMPLATES) * cell.width() + 24, cell.height() + 6)
+        self.side = named(QSpinBox(), "Tile size", minimum=SIDES[0], maximum=SIDES[1], suffix=" px")
+        self.side.setValue(DEFAULT_SIDE)
+        summary, buttons = label(role="muted"), QDialogButtonBox(_Buttons.Ok | _Buttons.Cancel)
+        buttons.button(_Buttons.Ok).setText("Start painting")
+        footer = row(label("Tile size"), self.side, STRETCH, buttons)
+        self.setLayout(column(self.templates, summary, footer, margin=14, spacing=10))
+
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.templates.itemDoubleClicked.connect(self.accept)
+        self.templates.currentRowChanged.connect(
+            lambda: summary.setText(TEMPLATES[self.template].summary)
+        )
+        self.templates.setCurrentRow(0)
+        job = runner.start(_samples(), self._show, lambda _: None)
+        self.finished.connect(lambda: job.stop())
+        self.finished.connect(self.deleteLater)
+
+    @property
+    def template(self) -> str:
+        return list(TEMPLATES)[self.templates.currentRow()]
+
+    def _show(self, samples: list[QImage]) -> None:
+        for index, sample in enumerate(samples):
+            self.templates.item(index).setIcon(icon_for(self.templates, sample))
+
+
+def _samples() -> Task[list[QImage]]:
+    samples = []
+    for name in TEMPLATES:
+        pixels = yield from engine_named("tiles").sources.thumbnail(from_template(name))
+        samples.append(to_qimage(pixels))
+    return samples

@@ -1,0 +1,114 @@
+"""The Paint tab: tiles on the left, pixels or rules in the middle, the result on the right."""
+
+from pathlib import Path
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
+
+from texstudio.gui.actions import TABLE, Actions
+from texstudio.gui.paint.bench import Bench
+from texstudio.gui.paint.files import Files
+from texstudio.gui.paint.findings_panel import FindingsPanel
+from texstudio.gui.paint.live_panel import LivePanel
+from texstudio.gui.paint.pixel_page import PixelPage
+from texstudio.gui.paint.rules_page import RulesPage
+from texstudio.gui.paint.tile_panel import TilePanel
+from texstudio.gui.paint.tune_dialog import TuneDialog
+from texstudio.gui.runner import Runner, describe
+from texstudio.gui.widgets import Notice, action_button, column, named, panel, row
+from texstudio.imaging.palette import PALETTE_SUFFIXES
+from texstudio.painter.document import Document
+from texstudio.painter.templates import from_template
+from texstudio.tileset.findings import Finding
+from texstudio.tileset.storage import TILESET_SUFFIXES
+
+_WIDTHS = (252, 640, 336)
+_ANYWHERE = ("paste", "new_set", "edit_set", "open_set", "open_folder", "open_sheet")
+"""The painter's other actions work only while it is in view."""
+
+
+class PaintTab(QSplitter):
+    def __init__(self, runner: Runner, actions: Actions) -> None:
+        super().__init__(Qt.Orientation.Horizontal, childrenCollapsible=False)
+        self._actions = actions
+        self.bench = bench = Bench(runner, Document(from_template("Pipes")))
+        self.files, self.notice = Files(bench, actions, self), Notice()
+        self.tiles, self.pixels = TilePanel(bench, actions), PixelPage(bench, actions)
+        self.rules = RulesPage(bench, actions)
+        self.live, self.findings = LivePanel(bench), FindingsPanel(bench)
+        self.pages = named(QTabBar(), "Page", role="engines", expanding=False)
+        self._stack = QStackedWidget()
+        for title, page in (("Pixels", self.pixels), ("Rules", self.rules)):
+            self.pages.addTab(title)
+            self._stack.addWidget(page)
+        self._lay_out()
+
+        self.pages.currentChanged.connect(self._stack.setCurrentIndex)
+        self.pages.currentChanged.connect(self._enable)
+        self.findings.jumped.connect(self._jump)
+        bench.changed.connect(self._enable)
+        bench.edited.connect(self.notice.hide)
+        bench.failed.connect(lambda error: self.notice.tell(describe(error), error=True))
+        bench.told.connect(self.notice.tell)
+        actions["undo"].triggered.connect(bench.undo)
+        actions["redo"].triggered.connect(bench.redo)
+        actions["tune"].triggered.connect(lambda: TuneDialog(bench, self).open())
+        bench.changed.emit()
+
+    def take(self, path: Path) -> bool:
+        """Whether a dropped file is the painter's. A photo is not, and goes on to be read."""
+        suffix = path.suffix.lower()
+        if suffix in PALETTE_SUFFIXES:
+            self.pixels.colours.load(path)
+        elif suffix in (*TILESET_SUFFIXES, ".png") or path.is_dir():
+            self.files.open(path)
+        else:
+            return False
+        return True
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.bench.watched = True
+        if not self.bench.current_preview:
+            self.bench.refresh()
+        self.pixels.canvas.setFocus()
+        self._enable()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.bench.watched = False
+        self._enable()
+
+    def _lay_out(self) -> None:
+        actions = self._actions
+        history = (
+            action_button(actions[name], text=False, role="flat") for name in ("undo", "redo")
+        )
+        heading = row(self.pages, self.pixels.status, *history, spacing=2)
+        heading.setStretchFactor(self.pixels.status, 1)
+        middle = panel(column(heading, self._stack, self.notice, margin=10, spacing=6))
+        use = action_button(actions["use_set"], role="primary")
+        use.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
+        buttons = row(action_button(actions["tune"], role="roomy"), use)
+        result = column(self.live, self.findings, buttons, margin=12)
+        result.setStretchFactor(self.live, 5)
+        result.setStretchFactor(self.findings, 3)
+        for index, part in enumerate((self.tiles, middle, panel(result))):
+            self.addWidget(part)
+            self.setStretchFactor(index, int(part is middle))
+        self.setSizes(list(_WIDTHS))
+
+    def _jump(self, finding: Finding) -> None:
+        """To the rules for what no neighbour allows, and to the pixels for what looks alike."""
+        self.pages.setCurrentIndex(finding.kind in ("dead-end", "unusable"))
+        if finding.side is not None:
+            self.rules.sides.setCurrentIndex(finding.side)
+
+    def _enable(self) -> None:
+        shown, document = self.bench.watched, self.bench.document
+        drawing = shown and self._stack.currentWidget() is self.pixels
+        for menu, enabled in (("&Edit", drawing), ("&Paint", drawing), ("&Tileset", shown)):
+            for name in (each.name for each in TABLE[menu]):
+                self._actions[name].setEnabled(enabled or name in _ANYWHERE)
+        for name, step in (("undo", document.to_undo), ("redo", document.to_redo)):
+            self._actions[name].setEnabled(shown and step is not None)
+            self._actions[name].setText(f"&{name.capitalize()} {step.what if step else ''}")

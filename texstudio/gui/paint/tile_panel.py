@@ -1,0 +1,191 @@
+"""The set's name, its tiles, and the settings of the chosen one."""
+
+import html
+from functools import partial
+
+from PySide6.QtCore import QSignalBlocker
+from PySide6.QtGui import QIcon, QImage
+from PySide6.QtWidgets import (
+    QComboBox,
+    QDoubleSpinBox,
+    QFormLayout,
+    QInputDialog,
+    QLineEdit,
+    QMenu,
+    QToolButton,
+    QWidget,
+)
+
+from texstudio.gui.actions import Actions
+from texstudio.gui.gallery import Gallery, icon_for
+from texstudio.gui.paint.bench import Bench
+from texstudio.gui.pictures import fitted, to_qimage
+from texstudio.gui.widgets import STRETCH, action_button, column, label, named, row
+from texstudio.imaging.pixels import Pixels
+from texstudio.message.display import printable
+from texstudio.tileset import edits
+from texstudio.tileset.detection import symmetry_of
+from texstudio.tileset.model import Tile
+from texstudio.tileset.placing import Placed
+from texstudio.tileset.symmetry import Symmetry
+
+_ICON_SIDE = 48
+_SYMMETRIES = {
+    Symmetry.UPRIGHT: "Upright: never turned",
+    Symmetry.X: "X: every way",
+    Symmetry.I: "I: both mirrors",
+    Symmetry.DIAGONAL: "\\: both diagonals",
+    Symmetry.PINWHEEL: "Pinwheel",
+    Symmetry.T: "T: left and right",
+    Symmetry.E: "E: top and bottom",
+    Symmetry.L: "L: rising diagonal",
+    Symmetry.J: "J: falling diagonal",
+    Symmetry.S: "S: half turn",
+    Symmetry.F: "F: none",
+}
+
+
+class TilePanel(QWidget):
+    def __init__(self, bench: Bench, actions: Actions) -> None:
+        super().__init__()
+        self._bench, self._listed = bench, list[Tile]()
+        self.title = named(QLineEdit(), "Tileset name", maxLength=200, acceptDrops=False)
+        self.place = label(role="muted", wrap=True)
+        self.tiles = Gallery("Tiles", _ICON_SIDE, captions=True)
+        self.name = named(QLineEdit(), "Tile name", maxLength=200, acceptDrops=False)
+        self.symmetry, self.variant = named(QComboBox(), "Symmetry"), named(QComboBox(), "Variant")
+        self.symmetry.addItems(["", *_SYMMETRIES.values()])
+        self.symmetry.setToolTip("Which turns and mirrors leave the tile the same")
+        self.variant.setToolTip("The orientation in which you see and paint the tile")
+        self.weight = named(QDoubleSpinBox(), "Weight", decimals=3, maximum=1e9, singleStep=0.1)
+        self.weight.setToolTip("How often each variant is chosen. At 0, only if nothing else fits")
+        self.weight.setKeyboardTracking(False)
+        self.subsets = QMenu(self)
+        subsets = named(QToolButton(), "Subsets", text="Subsets ▾", role="flat")
+        subsets.setMenu(self.subsets)
+        subsets.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+        self._lay_out(actions, subsets)
+        self._connect(actions)
+
+    def _lay_out(self, actions: Actions, subsets: QToolButton) -> None:
+        def buttons(*names: str) -> list[QToolButton]:
+            return [action_button(actions[name], text=False, role="flat") for name in names]
+
+        form = QFormLayout()
+        fields = {"Name": self.name, "Symmetry": self.symmetry, "Weight": self.weight}
+        for title, field in (fields | {"Variant": self.variant}).items():
+            field.setMinimumWidth(60)
+            form.addRow(title, field)
+        form.addRow("", subsets)
+        files = buttons("new_set", "open_set", "save_set")
+        changes = buttons("add_tile", "duplicate_tile", "remove_tile")
+        parts = (
+            row(label("Tileset", "heading"), STRETCH, *files, spacing=0),
+            self.title,
+            self.place,
+            row(label("Tiles", "heading"), STRETCH, *changes, spacing=0),
+        )
+        self.setLayout(column(*parts, self.tiles, form, margin=12, spacing=6))
+
+    def _connect(self, actions: Actions) -> None:
+        bench = self._bench
+        bench.changed.connect(self._show)
+        self.tiles.currentRowChanged.connect(
+            lambda row: bench.choose(Placed(self._listed[row].name)) if row >= 0 else None
+        )
+        self.title.textEdited.connect(
+            lambda name: bench.edit("name", partial(edits.rename, name=name), gesture="name")
+        )
+        self.name.editingFinished.connect(self._rename)
+        self.weight.valueChanged.connect(self._weigh)
+        self.symmetry.activated.connect(self._set_symmetry)
+        self.variant.activated.connect(
+            lambda k: bench.choose(Placed(bench.tile.name, bench.tile.symmetry.poses[k]))
+        )
+        self.subsets.aboutToShow.connect(self._list_subsets)
+        slots = {
+            "add_tile": lambda: bench.edit("new tile", edits.add_plain_tile),
+            "duplicate_tile": lambda: bench.edit(
+                "duplicate", lambda draft: edits.duplicate_tile(draft, bench.tile.name)
+            ),
+            "remove_tile": lambda: bench.edit(
+                "removal", lambda draft: edits.remove_tiles(draft, [bench.tile.name])
+            ),
+        }
+        for name, slot in slots.items():
+            actions[name].triggered.connect(slot)
+
+    def _show(self) -> None:
+        draft, tile, document = self._bench.draft, self._bench.tile, self._bench.document
+        if self.title.text() != draft.name:
+            self.title.setText(draft.name)
+        where = printable(document.path.name) if document.path else "Not in your library yet"
+        self.place.setText(where + "  ·  unsaved changes" * document.modified)
+        self.place.setToolTip(f"<p>{html.escape(str(document.path))}</p>" * bool(document.path))
+        with QSignalBlocker(self.tiles), QSignalBlocker(self.weight):
+            self._list(draft.tiles)
+            self.tiles.setCurrentRow(draft.tiles.index(tile))
+            self.weight.setValue(tile.weight)
+        self.name.setText(tile.name)
+        found = symmetry_of(tile.images[0], draft.design.labels_of(tile.name))
+        self.symmetry.setItemText(0, f"Detect: {found.value}")
+        detected = tile.name in draft.design.detected
+        self.symmetry.setCurrentIndex(0 if detected else 1 + list(_SYMMETRIES).index(tile.symmetry))
+        self.variant.clear()
+        for k, pose in enumerate(tile.symmetry.poses):
+            self.variant.addItem(_icon(self.tiles, tile.image(k)), str(pose))
+        self.variant.setCurrentIndex(draft.variant_of(self._bench.chosen))
+
+    def _list(self, tiles: tuple[Tile, ...]) -> None:
+        """Only what has changed is drawn again."""
+        if [tile.name for tile in tiles] != [tile.name for tile in self._listed]:
+            self.tiles.clear()
+            for index, tile in enumerate(tiles):
+                self.tiles.insert(index, _picture(tile.images[0]), tile.name)
+        else:
+            for index, (tile, old) in enumerate(zip(tiles, self._listed, strict=True)):
+                if tile.images is not old.images:
+                    self.tiles.item(index).setIcon(_icon(self.tiles, tile.images[0]))
+        self._listed = list(tiles)
+
+    def _rename(self) -> None:
+        old, new = self._bench.tile.name, self.name.text().strip()
+        if new != old and self.name.isModified():
+            self._bench.edit(
+                "name", partial(edits.rename_tile, old=old, new=new), then_choose=Placed(new)
+            )
+
+    def _weigh(self, weight: float) -> None:
+        name = self._bench.tile.name
+        change = partial(edits.set_weight, name=name, weight=weight)
+        self._bench.edit("weight", change, gesture=("weight", name))
+
+    def _set_symmetry(self, index: int) -> None:
+        name, symmetry = self._bench.tile.name, [None, *_SYMMETRIES][index]
+        self._bench.edit("symmetry", partial(edits.set_symmetry, name=name, symmetry=symmetry))
+
+    def _list_subsets(self) -> None:
+        self.subsets.clear()
+        for subset, members in self._bench.draft.subsets.items():
+            action = self.subsets.addAction(printable(subset).replace("&", "&&"))
+            action.setCheckable(True)
+            action.setChecked(self._bench.tile.name in members)
+            action.toggled.connect(partial(self._set_member, subset))
+        self.subsets.addAction("New subset with this tile…").triggered.connect(self._new_subset)
+
+    def _new_subset(self) -> None:
+        name, accepted = QInputDialog.getText(self, "New subset", "Name")
+        if accepted and name.strip():
+            self._set_member(name.strip(), True)
+
+    def _set_member(self, subset: str, member: bool) -> None:
+        name = self._bench.tile.name
+        self._bench.edit("subset", lambda draft: edits.set_member(draft, subset, name, member))
+
+
+def _picture(image: Pixels) -> QImage:
+    return to_qimage(fitted(image, 2 * _ICON_SIDE))
+
+
+def _icon(view: Gallery, image: Pixels) -> QIcon:
+    return icon_for(view, _picture(image))

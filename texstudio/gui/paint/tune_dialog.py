@@ -1,0 +1,113 @@
+"""Tuning the weights, with the look before and after side by side."""
+
+from dataclasses import dataclass
+
+from PySide6.QtCore import Qt
+from PySide6.QtGui import QImage
+from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QSlider, QWidget
+
+from texstudio.engines.contract import Task
+from texstudio.gui.canvas import Canvas
+from texstudio.gui.paint.bench import Bench
+from texstudio.gui.pictures import to_qimage
+from texstudio.gui.runner import Job, describe
+from texstudio.gui.widgets import column, label, named, row
+from texstudio.tileset import edits
+from texstudio.tileset.model import Tileset
+from texstudio.tileset.rules import with_rules
+
+_DEFAULT_LIMIT, _SIDE = 15, 20
+_Buttons = QDialogButtonBox.StandardButton
+
+
+@dataclass(frozen=True)
+class _Outcome:
+    tuned: Tileset | None
+    summary: str
+    sides: list[tuple[QImage, str]]
+
+
+class TuneDialog(QDialog):
+    def __init__(self, bench: Bench, parent: QWidget) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Tune the weights")
+        self._bench = bench
+        self._job: Job | None = None
+        self.outcome: _Outcome | None = None
+        self.limit = named(QSlider(Qt.Orientation.Horizontal), "How far the look may move")
+        self.limit.setRange(1, 100)
+        self.limit.setValue(_DEFAULT_LIMIT)
+        self.limit.setTracking(False)
+        self._reach, self._summary = label(), label(wrap=True)
+        self._reach.setMinimumWidth(self.fontMetrics().horizontalAdvance("No limit") + 8)
+        self._progress = named(QProgressBar(), "Progress", textVisible=False)
+        self._sides = [(Canvas(), label(title, "muted")) for title in ("Now", "Tuned")]
+        buttons = QDialogButtonBox(_Buttons.Ok | _Buttons.Cancel)
+        self.use = buttons.button(_Buttons.Ok)
+        self.use.setText("Use these weights")
+        slider = row(label("The look may move by"), self.limit, self._reach)
+        pictures = row(*(column(*side) for side in self._sides))
+        self.setLayout(column(slider, pictures, self._progress, self._summary, buttons, margin=14))
+        self.resize(760, 540)
+
+        buttons.accepted.connect(self.accept)
+        buttons.rejected.connect(self.reject)
+        self.limit.sliderMoved.connect(self._show_limit)
+        self.limit.valueChanged.connect(self._start)
+        self.finished.connect(self._close)
+        self._start()
+
+    def _show_limit(self, limit: int) -> None:
+        self._reach.setText(f"{limit}%" if limit < 100 else "No limit")
+
+    def _start(self) -> None:
+        self._stop()
+        self._show_limit(self.limit.value())
+        self._summary.setText("Trying weights…")
+        self._sides[1][0].dim()
+        self.use.setEnabled(False)
+        task = _tuning(self._bench.draft, self._bench.subset, self.limit.value())
+        self._job = self._bench.runner.start(task, self._done, self._failed)
+        self._job.advanced.connect(lambda shot: self._progress.setValue(int(100 * shot.progress)))
+
+    def _done(self, outcome: _Outcome) -> None:
+        self._job, self.outcome = None, outcome
+        self._progress.setValue(100)
+        self._summary.setText(f"{outcome.summary}.")
+        for (canvas, caption), (picture, text) in zip(self._sides, outcome.sides, strict=True):
+            canvas.show_image(picture)
+            caption.setText(text)
+        self.use.setEnabled(outcome.tuned is not None)
+
+    def _failed(self, error: BaseException) -> None:
+        self._job = None
+        self._summary.setText(describe(error))
+
+    def _stop(self) -> None:
+        if self._job:
+            self._job.stop()
+        self._job = self.outcome = None
+
+    def _close(self) -> None:
+        if self.result() and self.outcome and (tuned := self.outcome.tuned):
+            weights = {tile.name: tile.weight for tile in tuned.tiles}
+            self._bench.edit("tuning", lambda draft: edits.set_weights(draft, weights))
+        self._stop()
+        self.deleteLater()
+
+
+def _tuning(draft: Tileset, subset: str | None, limit: int) -> Task[_Outcome]:
+    from texstudio.engines.tiles.inspection import room_of
+    from texstudio.engines.tiles.tuning import tune
+    from texstudio.painter.preview import preview
+
+    tileset, sides = with_rules(draft), []
+    tuning = yield from tune(tileset, subset, limit)
+    for title, each in (("Now", tileset), ("Tuned", tuning.tileset)):
+        made = yield from preview(each, subset, _SIDE, 1)
+        room = yield from room_of(made.shown)
+        text = (
+            f"{title}: {room.robust_bytes:,} bytes in a 32×32 print, {room.dense_bytes:,} in a file"
+        )
+        sides.append((QImage() if made.image is None else to_qimage(made.image), text))
+    return _Outcome(tuning.tileset if tuning.look_moved else None, tuning.summary, sides)

@@ -1,0 +1,1 @@
+"""The tileset painter without its widgets: tools, history, templates, previews and files."""

@@ -1,0 +1,128 @@
+"""The set being painted: every state that it has been in, and where it is saved."""
+
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import NamedTuple
+
+from texstudio.errors import InputError
+from texstudio.files import safe_stem, unused_name
+from texstudio.folders import bundled, library_folder
+from texstudio.tileset import library
+from texstudio.tileset.formats import native
+from texstudio.tileset.formats.manifest import MANIFEST
+from texstudio.tileset.formats.pictures import loose_images
+from texstudio.tileset.model import Tileset
+from texstudio.tileset.placing import Placed
+from texstudio.tileset.rules import with_rules
+from texstudio.tileset.storage import read_tileset, tileset_file
+
+
+class Step(NamedTuple):
+    draft: Tileset
+    what: str = ""
+    where: Placed | None = None
+    """The tile that was chosen, which undoing goes back to."""
+    gesture: object = None
+    """Steps in a row with the same one, such as the notches of a slider, are undone together."""
+
+
+class Document:
+    """Drafts share the tiles that they do not change, so a step costs one picture at the most."""
+
+    def __init__(self, tileset: Tileset, path: Path | None = None, *, saved: bool = True) -> None:
+        self.path = path
+        """None for a template, an import or a shipped set, which are all saved as copies."""
+        self.saved = tileset if saved else None
+        self.opened = tileset if path and saved else None
+        """What the file held, until that is replaced: it may have been printed somewhere else."""
+        self._steps, self._at = [Step(tileset)], 0
+
+    @property
+    def draft(self) -> Tileset:
+        return self._steps[self._at].draft
+
+    @property
+    def modified(self) -> bool:
+        return self.draft is not self.saved
+
+    @property
+    def to_undo(self) -> Step | None:
+        return self._steps[self._at] if self._at else None
+
+    @property
+    def to_redo(self) -> Step | None:
+        return self._steps[self._at + 1] if self._at + 1 < len(self._steps) else None
+
+    def record(self, step: Step) -> None:
+        merges = step.gesture is not None and step.gesture == self._steps[self._at].gesture
+        self._at += not (merges and self.modified and self.to_redo is None)
+        self._steps[self._at :] = [step]
+
+    def undo(self) -> Step | None:
+        step = self.to_undo
+        self._at -= step is not None
+        return step
+
+    def redo(self) -> Step | None:
+        step = self.to_redo
+        self._at += step is not None
+        return step
+
+
+def open_document(path: Path) -> Document:
+    tileset, path = read_tileset(path), path.resolve()
+    if path.is_relative_to(bundled("tilesets").resolve()):
+        return Document(replace(tileset, name=f"{tileset.name} copy"))
+    if path.is_relative_to((library_folder() / "snapshots").resolve()):
+        return Document(tileset)
+    file = tileset_file(path)
+    if file is None or file.suffix.lower() == native.ARCHIVE_SUFFIX:
+        return Document(tileset, path)
+    return Document(tileset, file.parent if file.name == MANIFEST else None)
+
+
+def document_for(tileset: Tileset, name: str) -> Document:
+    """Of the library's file of that name if it holds this very set, and otherwise of a copy."""
+    if path := library.named_tilesets().get(name):
+        with suppress(InputError):
+            if (document := open_document(path)).draft.fingerprint == tileset.fingerprint:
+                return document
+    return Document(tileset)
+
+
+@dataclass(frozen=True)
+class Saving:
+    """All that a save needs, taken from the document at one moment."""
+
+    draft: Tileset
+    path: Path | None
+    renamed: bool
+    opened: Tileset | None
+
+    @classmethod
+    def of(cls, document: Document) -> "Saving":
+        renamed = document.saved is not None and document.saved.name != document.draft.name
+        return cls(document.draft, document.path, renamed, document.opened)
+
+    def save(self) -> Path:
+        """A set with no file goes into the library, where its file follows its name."""
+        tileset, old = with_rules(self.draft), self.path
+        if self.opened and self.opened.fingerprint != tileset.fingerprint:
+            library.keep_snapshot(self.opened)
+        if old and (old.is_dir() or old.suffix.lower() != native.ARCHIVE_SUFFIX):
+            native.write_folder(tileset, old, loose_images(old) if old.is_dir() else None)
+            return old
+        if old and not (self.renamed and in_library(old)):
+            library.store(tileset, old)
+            return old
+        names = {name.casefold() for name in library.named_tilesets()}
+        free = unused_name(safe_stem(tileset.name), lambda name: name.casefold() in names)
+        library.store(tileset, path := library.library_path(free))
+        if old:
+            old.unlink(missing_ok=True)
+        return path
+
+
+def in_library(path: Path) -> bool:
+    return path.parent.resolve() == library.library_path("any").parent.resolve()

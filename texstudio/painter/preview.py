@@ -1,0 +1,63 @@
+"""The live synthesis beside the canvas."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from texstudio.engines.contract import Frame, Task
+from texstudio.engines.tiles.layout import lay_out
+from texstudio.engines.tiles.problem import Problem
+from texstudio.engines.tiles.render import Previewer
+from texstudio.engines.tiles.wave import labels_of
+from texstudio.errors import NoTiling
+from texstudio.imaging.pixels import Array, Pixels
+from texstudio.tileset.model import Tileset
+from texstudio.tileset.rules import with_rules
+from texstudio.tileset.variants import Variants, spell_out
+
+
+@dataclass(frozen=True)
+class Preview:
+    draft: Tileset
+    variants: Variants
+    """Of the whole set, with its rules up to date."""
+    shown: Variants
+    """Of the subset that was laid out."""
+    grid: Array | None
+    image: Pixels | None
+    marks: tuple[tuple[int, int], ...] = ()
+    """The cells at fault."""
+    trouble: str = ""
+
+
+def preview(draft: Tileset, subset: str | None, side: int, seed: int) -> Task[Preview]:
+    """Pins that conflict are marked and left out, and the others are kept."""
+    yield Frame("Applying the rules")
+    variants = spell_out(with_rules(draft))
+    shown = spell_out(variants.tileset, subset) if subset in draft.subsets else variants
+    pins = tuple(
+        (x, y, str(placed))
+        for x, y, placed in draft.design.pins
+        if 0 <= min(x, y) <= max(x, y) < side and placed in shown.numbers
+    )
+    problem, marks, trouble = Problem(shown, (side, side), pins=pins), list[tuple[int, int]](), ""
+    while True:
+        try:
+            wave, _ = yield from lay_out(problem, seed, None)
+        except NoTiling as error:
+            trouble, at_fault = trouble or str(error), _pins_at_fault(problem, error)
+            if not at_fault:
+                return Preview(draft, variants, shown, None, None, error.cells, str(error))
+            marks += at_fault
+            problem = replace(problem, pins=tuple(p for p in problem.pins if p[:2] not in marks))
+        else:
+            image = Previewer(shown, problem.rules, problem.size).draw(wave)
+            grid = labels_of(wave, problem.rules)
+            return Preview(draft, variants, shown, grid, image, tuple(marks), trouble)
+
+
+def _pins_at_fault(problem: Problem, error: NoTiling) -> list[tuple[int, int]]:
+    """Those that the error names, or else the nearest to where it arose."""
+    cells = [pin[:2] for pin in problem.pins]
+    nearest = sorted(cells, key=lambda cell: np.abs(np.subtract(cell, error.cells[0])).sum())
+    return [cell for cell in cells if cell in error.cells] or nearest[:1]

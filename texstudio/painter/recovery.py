@@ -1,0 +1,54 @@
+"""Copies of unsaved work, which outlive a crash."""
+
+import os
+from contextlib import suppress
+from pathlib import Path
+
+from texstudio.errors import InputError
+from texstudio.files import read_file, write_file
+from texstudio.folders import library_folder
+from texstudio.painter.document import Document
+from texstudio.tileset import library
+from texstudio.tileset.formats.native import ARCHIVE_SUFFIX, read_archive
+from texstudio.tileset.model import Tileset
+from texstudio.tileset.rules import with_rules
+
+_ORIGIN = ".origin"
+_MAX_PATH_BYTES = 2**16
+
+
+def recovery_folder() -> Path:
+    return library_folder() / "recovery"
+
+
+def copy_path(owner: str) -> Path:
+    return recovery_folder() / f"{owner}{ARCHIVE_SUFFIX}"
+
+
+def copies() -> list[Path]:
+    """The newest first."""
+    with suppress(OSError):
+        return sorted(recovery_folder().glob(f"*{ARCHIVE_SUFFIX}"), key=os.path.getmtime)[::-1]
+    return []
+
+
+def write_copy(copy: Path, draft: Tileset, origin: Path | None) -> None:
+    write_file(copy.with_suffix(_ORIGIN), os.fsencode(origin or ""), make_folders=True)
+    library.store(with_rules(draft), copy)
+
+
+def discard_copy(copy: Path) -> None:
+    for path in (copy, copy.with_suffix(_ORIGIN)):
+        with suppress(OSError):
+            path.unlink()
+
+
+def recover(copy: Path, own: Path) -> Document:
+    """Take the copy over as `own`. A file that was saved since is not this work's to replace."""
+    tileset, origin = read_archive(copy), None
+    with suppress(InputError, OSError):
+        if name := os.fsdecode(read_file(copy.with_suffix(_ORIGIN), _MAX_PATH_BYTES)):
+            origin = Path(name) if Path(name).stat().st_mtime <= copy.stat().st_mtime else None
+    write_copy(own, tileset, origin)
+    discard_copy(copy)
+    return Document(tileset, origin, saved=False)
