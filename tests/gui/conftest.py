@@ -18,6 +18,12 @@ class User:
     def __init__(self, qtbot, monkeypatch):
         self.bot, self._monkeypatch = qtbot, monkeypatch
         self.window = None
+        self.asked_to_save, self.answer_to_save = [], False
+        monkeypatch.setattr(dialogs, "ask_to_save", self._ask_to_save)
+
+    def _ask_to_save(self, parent, name):
+        self.asked_to_save.append(name)
+        return self.answer_to_save
 
     def launch(self):
         self.close()
@@ -32,6 +38,7 @@ class User:
 
     def close(self):
         if self.window:
+            self.answer_to_save = False
             self.window.close()
             assert self.window.runner.pool.activeThreadCount() == 0
 
@@ -66,6 +73,7 @@ class User:
     def answer_dialogs(self, path):
         self._monkeypatch.setattr(dialogs, "ask_save", lambda *_, **__: path)
         self._monkeypatch.setattr(dialogs, "ask_open", lambda *_, **__: [path])
+        self._monkeypatch.setattr(dialogs, "ask_folder", lambda *_, **__: path)
 
     def export(self, path):
         self.answer_dialogs(path)

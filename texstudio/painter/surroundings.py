@@ -1,7 +1,7 @@
 """A tile among its neighbours: legal ones to paint it between, or a tile to fill their gap."""
 
 import zlib
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,8 +9,8 @@ import numpy as np
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.tileset import edits
 from texstudio.tileset.labelling import SIDE_SLOTS, variant_labels
-from texstudio.tileset.model import Tileset
-from texstudio.tileset.pairs import DOWN, LEFT, RIGHT, UP, opposite
+from texstudio.tileset.model import Tile, Tileset
+from texstudio.tileset.pairs import DOWN, LEFT, RIGHT, UP, opposite, orient_sides
 from texstudio.tileset.placing import Placed, Rule
 from texstudio.tileset.variants import Variants
 
@@ -56,21 +56,25 @@ def fill_gap(variants: Variants, around: Sequence[Placed]) -> Tileset:
         for side, v in enumerate(neighbours):
             labels[list(SIDE_SLOTS[side])] = theirs[v, SIDE_SLOTS[opposite(side)]]
         return edits.set_labels(draft, new.tile, tuple(labels.tolist()))
-    # On each side it takes the neighbours of a tile that already fits there.
-    like = [variants.allowed[opposite(side), v].argmax() for side, v in enumerate(neighbours)]
-    rules = [
-        Rule.beside(new, side, variants.placed[other])
-        for side, v in enumerate(like)
-        for other in np.flatnonzero(variants.allowed[side, v])
-    ]
-    rules += [
-        Rule.beside(new, side, new)
-        for side in (RIGHT, DOWN)
-        if variants.allowed[side, like[side], like[opposite(side)]]
-    ]
     if draft.design.method == "listed":
-        return replace(draft, rules=(*draft.rules, *rules))
+        return replace(
+            draft, rules=(*draft.rules, *_borrowed(variants, neighbours, draft.tiles[-1]))
+        )
     return draft
+
+
+def _borrowed(variants: Variants, neighbours: list[int], new: Tile) -> Iterator[Rule]:
+    """On each side, the new tile takes the neighbours of a tile that already fits there."""
+    like = [variants.allowed[opposite(side), v].argmax() for side, v in enumerate(neighbours)]
+    for side, v in enumerate(like):
+        others = [variants.placed[other] for other in np.flatnonzero(variants.allowed[side, v])]
+        for pose in new.symmetry.poses:
+            facing = orient_sides(np.arange(4), pose).tolist().index(opposite(side))
+            if (turned := variants.moves[like[facing], pose]) >= 0 and variants.allowed[
+                side, v, turned
+            ]:
+                others.append(Placed(new.name, pose))
+        yield from (Rule.beside(Placed(new.name), side, other) for other in others)
 
 
 def _sketch(neighbours: Pixels) -> Pixels:

@@ -5,6 +5,7 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QListView, QListWidget, QListWidgetItem, QPushButton, QWidget
 
 from texstudio.engines.contract import Task
@@ -34,7 +35,7 @@ class FindingsPanel(QWidget):
         self._clicks = 0
         self.room: Room | None = None
         """Of the present draft, once it is measured."""
-        self.figures, self._detail = label("Measuring…", "heading"), label(role="muted", wrap=True)
+        self.figures, self._detail = label("Measuring…", "heading"), label(" ", "muted", wrap=True)
         self._count = label("Findings", "heading")
         self.list = named(QListWidget(), "Findings", role="findings", wordWrap=True)
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
@@ -63,6 +64,14 @@ class FindingsPanel(QWidget):
         item = self.list.currentItem()
         return item.data(Qt.ItemDataRole.UserRole) if item else None
 
+    def showEvent(self, event: QShowEvent) -> None:
+        if self.room is None:
+            self._pause.start()
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        if self.room is None:
+            self._abandon()
+
     def _abandon(self) -> None:
         if self._job:
             self._job.stop()
@@ -71,7 +80,7 @@ class FindingsPanel(QWidget):
         self.figures.setEnabled(False)
 
     def _start(self) -> None:
-        if preview := self._bench.current_preview:
+        if self.isVisible() and (preview := self._bench.current_preview):
             task = as_task(partial(all_findings, preview.shown))
             found = partial(self._found, preview.shown, preview.trouble)
             self._job = self._bench.runner.start(task, found, self._bench.failed.emit)
@@ -96,12 +105,10 @@ class FindingsPanel(QWidget):
     def _measured(self, variants: Variants, explained: bool, room: "Room") -> None:
         self._job, self.room = None, room
         self.figures.setEnabled(True)
-        self.figures.setText(
-            f"{room.bits_per_tile:.2f} bits a tile  ·  {room.robust_bytes:,} bytes"
-        )
+        count = f"{len(variants):,} variant{'s' * (len(variants) > 1)}"
+        self.figures.setText(f"{room.bits_per_tile:.2f} bits a tile  ·  {count}")
         self._detail.setText(
-            f"in a print of 32×32 tiles, or {room.dense_bytes:,} in a file. "
-            f"{len(variants):,} variant{'s' * (len(variants) > 1)}."
+            f"32×32 tiles hold {room.robust_bytes:,} bytes, or {room.dense_bytes:,} dense"
         )
         if room.problems and not explained:
             self._add_remarks(room.problems)

@@ -4,7 +4,15 @@ import html
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QAbstractListModel, QModelIndex, QPersistentModelIndex, QRect, Qt, Signal
+from PySide6.QtCore import (
+    QAbstractListModel,
+    QModelIndex,
+    QPersistentModelIndex,
+    QRect,
+    QSize,
+    Qt,
+    Signal,
+)
 from PySide6.QtGui import QColor, QImage, QKeyEvent, QPainter, QPen
 from PySide6.QtWidgets import QListView
 
@@ -18,7 +26,7 @@ from texstudio.tileset.variants import Variants
 
 Index = QModelIndex | QPersistentModelIndex
 
-_SIDE = 80
+_SIDE = 96
 _Role = Qt.ItemDataRole
 _ALLOWED, _FORBIDDEN, _EXCEPTION = QColor("#1f8f5a"), QColor("#d92d20"), QColor("#f2a541")
 
@@ -89,6 +97,8 @@ class PairView(QListView):
         pairs.exceptions = overridden[side, tile].tolist()
         if subject != self._subject:
             pairs.beginResetModel()
+            self.setIconSize(QSize(_SIDE // 2, _SIDE) if side % 2 else QSize(_SIDE, _SIDE // 2))
+            self.setGridSize(self.iconSize() + QSize(14, 14))
             self._subject = subject
             pairs.order = np.argsort(~variants.allowed[side, tile], kind="stable")
             pairs.endResetModel()

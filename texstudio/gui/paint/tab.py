@@ -90,7 +90,7 @@ class PaintTab(QSplitter):
         use.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         buttons = row(action_button(actions["tune"], role="roomy"), use)
         result = column(self.live, self.findings, buttons, margin=12)
-        result.setStretchFactor(self.live, 5)
+        result.setStretchFactor(self.live, 7)
         result.setStretchFactor(self.findings, 3)
         for index, part in enumerate((self.tiles, middle, panel(result))):
             self.addWidget(part)

@@ -119,8 +119,8 @@ class TilePanel(QWidget):
         draft, tile, document = self._bench.draft, self._bench.tile, self._bench.document
         if self.title.text() != draft.name:
             self.title.setText(draft.name)
-        where = printable(document.path.name) if document.path else "Not in your library yet"
-        self.place.setText(where + "  ·  unsaved changes" * document.modified)
+        where = printable(document.path.name) if document.path else "A new set"
+        self.place.setText(where + "  ·  not saved" * document.modified)
         self.place.setToolTip(f"<p>{html.escape(str(document.path))}</p>" * bool(document.path))
         with QSignalBlocker(self.tiles), QSignalBlocker(self.weight):
             self._list(draft.tiles)
