@@ -12,7 +12,7 @@ from texstudio.engines.coating import code
 from texstudio.engines.coating.components import DOT_BLUR, blurred, component_of
 from texstudio.engines.coating.layout import RING, Grid
 from texstudio.engines.coating.reading import reader
-from texstudio.engines.contract import finish
+from texstudio.engines.tasks import finish
 from texstudio.message.envelope import Message, seal
 from texstudio.reading.decode import Decoder
 

@@ -8,7 +8,7 @@ import numpy as np
 import texstudio
 from benchmarks import cameras
 from benchmarks.common import header, in_parallel, materials, row
-from texstudio.engines.contract import finish
+from texstudio.engines.tasks import finish
 from texstudio.imaging.frame import add_frame
 from texstudio.reading.decode import Decoder
 

@@ -9,7 +9,7 @@ from tqdm import tqdm
 import texstudio
 from benchmarks import cameras
 from benchmarks.common import all_sets, corpus, in_parallel, materials
-from texstudio.engines.contract import finish
+from texstudio.engines.tasks import finish
 from texstudio.imaging.pixels import orient
 from texstudio.reading.decode import Decoder
 

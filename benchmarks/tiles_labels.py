@@ -7,7 +7,7 @@ import numpy as np
 
 import texstudio
 from benchmarks.common import capacity, gumin_sets, header, row
-from texstudio.engines.contract import finish
+from texstudio.engines.tasks import finish
 from texstudio.engines.tiles.cells import TOLERANCES, cell_costs, read_cells
 from texstudio.engines.tiles.dense.coding import read_dense
 from texstudio.engines.tiles.labels import by_confidence, by_nearest

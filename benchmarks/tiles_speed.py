@@ -12,7 +12,7 @@ from statistics import median
 from PIL import Image
 
 from benchmarks.common import corpus, gumin_sets, header, row
-from texstudio.engines.contract import Pace, finish
+from texstudio.engines.tasks import Pace, finish
 from texstudio.engines.tiles.layout import lay_out
 from texstudio.engines.tiles.problem import Problem
 from texstudio.tileset.variants import expand

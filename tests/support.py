@@ -9,7 +9,7 @@ from itertools import product
 import numpy as np
 
 from texstudio import Placed, Rule, Symmetry, Tile, Tileset, load_exemplar, load_tileset
-from texstudio.engines.contract import Pace, finish
+from texstudio.engines.tasks import Pace, finish
 from texstudio.engines.tiles.dense.carrier import lay_out_dense
 from texstudio.engines.tiles.layout import lay_out
 from texstudio.engines.tiles.problem import Problem

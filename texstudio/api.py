@@ -3,10 +3,12 @@
 from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any
 
-from texstudio.engines.contract import Engine, Frame, Result, finish
+from texstudio.engines.contract import Engine
 from texstudio.engines.parameters import Parameters, controls_of, source_field, with_sources
 from texstudio.engines.recipe import read_recipe
 from texstudio.engines.registry import ENGINES
+from texstudio.engines.result import Result
+from texstudio.engines.tasks import Frame, finish
 from texstudio.errors import InputError
 from texstudio.exemplar.library import load_exemplar
 from texstudio.exemplar.model import Exemplar

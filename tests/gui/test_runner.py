@@ -3,8 +3,8 @@ import threading
 import numpy as np
 import pytest
 
-from texstudio.engines.contract import Frame
 from texstudio.engines.history import History, Snapshot
+from texstudio.engines.tasks import Frame
 from texstudio.gui.runner import STACK_BYTES, Runner, as_task, describe
 
 

@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import texstudio
 from tests.support import own, picture
 from texstudio import InputError, Placed, Rule, Symmetry, load_image, load_tileset, save_tileset
-from texstudio.engines.contract import finish
+from texstudio.engines.tasks import finish
 from texstudio.folders import bundled
 from texstudio.imaging.save import save_image
 from texstudio.painter import recovery

@@ -10,7 +10,7 @@ from PIL import Image
 
 import texstudio
 from tests.support import material, random_bytes
-from texstudio.engines.contract import finish
+from texstudio.engines.tasks import finish
 from texstudio.imaging import camera, damage
 from texstudio.imaging.frame import add_frame
 from texstudio.imaging.pixels import orient

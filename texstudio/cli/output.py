@@ -5,7 +5,7 @@ import sys
 from collections.abc import Mapping
 from typing import Any, TextIO, TypeVar
 
-from texstudio.engines.contract import Frame, Task, finish
+from texstudio.engines.tasks import Frame, Task, finish
 from texstudio.message.display import printable
 
 T = TypeVar("T")

@@ -14,7 +14,7 @@ from texstudio.cli import values
 from texstudio.cli.output import DONE, say, say_json, warn, with_progress
 from texstudio.cli.passwords import add_password_flag, password_from
 from texstudio.cli.printing import add_page_flags, page_from
-from texstudio.engines.contract import Engine, Pace
+from texstudio.engines.contract import Engine
 from texstudio.engines.history import History, recorded, save_curves
 from texstudio.engines.parameters import (
     SOURCE_KINDS,
@@ -26,6 +26,7 @@ from texstudio.engines.parameters import (
     source_field,
     with_sources,
 )
+from texstudio.engines.tasks import Pace
 from texstudio.errors import InputError
 from texstudio.files import check_destination, read_file
 from texstudio.imaging.animation import check_animation_path, save_animation

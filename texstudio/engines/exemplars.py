@@ -3,7 +3,8 @@
 from pathlib import Path
 from typing import Any
 
-from texstudio.engines.contract import Frame, Sources, Task
+from texstudio.engines.sources import Sources
+from texstudio.engines.tasks import Frame, Task
 from texstudio.errors import InputError
 from texstudio.exemplar import library
 from texstudio.exemplar.model import LEAST_SIDE, Exemplar

@@ -8,7 +8,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from texstudio.engines.contract import Curves, Dots, Frame, Pace, Result, Task, relayed
+from texstudio.engines.result import Result
+from texstudio.engines.tasks import Curves, Dots, Frame, Pace, Task, relayed
 from texstudio.errors import InputError
 from texstudio.files import StrPath, write_file
 from texstudio.imaging.animation import FRAMES

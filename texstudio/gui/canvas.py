@@ -14,7 +14,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
-from texstudio.engines.contract import Dots
+from texstudio.engines.tasks import Dots
 from texstudio.gui.actions import Actions
 from texstudio.gui.overlays import draw_dots, draw_grid
 from texstudio.imaging.pixels import Size

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QWidget
 
-from texstudio.engines.contract import Pace
+from texstudio.engines.tasks import Pace
 from texstudio.gui.canvas import Canvas
 from texstudio.gui.creation import Creation, create
 from texstudio.gui.runner import Job, Runner, describe

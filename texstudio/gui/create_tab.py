@@ -11,11 +11,12 @@ from typing import Any
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
 
-from texstudio.engines.contract import Engine, Pace, Task
+from texstudio.engines.contract import Engine
 from texstudio.engines.history import Snapshot
 from texstudio.engines.parameters import Parameters, sources_of
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.registry import ENGINES, engine_named
+from texstudio.engines.tasks import Pace, Task
 from texstudio.errors import InputError, MessageTooLong, NoTiling
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions

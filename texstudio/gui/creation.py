@@ -5,8 +5,10 @@ from typing import Any
 
 from PySide6.QtGui import QImage
 
-from texstudio.engines.contract import Engine, Pace, Result, Task
+from texstudio.engines.contract import Engine
 from texstudio.engines.parameters import Parameters
+from texstudio.engines.result import Result
+from texstudio.engines.tasks import Pace, Task
 from texstudio.gui.pictures import fitted, to_qimage
 from texstudio.imaging.frame import margins_within
 from texstudio.imaging.pixels import Size, size_of

@@ -8,8 +8,9 @@ from typing import Any
 
 from PySide6.QtCore import QMimeData
 
-from texstudio.engines.contract import Engine, Frame, Task
+from texstudio.engines.contract import Engine
 from texstudio.engines.registry import ENGINES
+from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.load import IMAGE_SUFFIXES
 
 MOST_IMAGES = 200

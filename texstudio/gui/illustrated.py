@@ -8,7 +8,7 @@ import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
-from texstudio.engines.contract import Task
+from texstudio.engines.tasks import Task
 from texstudio.gui.pictures import fitted, to_qimage
 from texstudio.imaging.load import ImageSource, load_image
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from PySide6.QtCore import QLineF, QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QPainter, QPen
 
-from texstudio.engines.contract import Dots
+from texstudio.engines.tasks import Dots
 from texstudio.imaging.pixels import Size
 
 _LEAST_GRID_PIXELS = 5

@@ -6,8 +6,8 @@ from collections.abc import Sequence
 from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QPushButton, QStackedLayout, QWidget
 
-from texstudio.engines.contract import Task
 from texstudio.engines.history import Snapshot
+from texstudio.engines.tasks import Task
 from texstudio.gui.actions import Actions
 from texstudio.gui.illustrated import Illustrated, read_and_illustrate
 from texstudio.gui.read_card import ReadCard

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from texstudio.engines.contract import Pace, Task
 from texstudio.engines.history import History, recorded, save_curves
+from texstudio.engines.tasks import Pace, Task
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
 from texstudio.gui.creation import Creation

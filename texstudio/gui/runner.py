@@ -8,8 +8,8 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QRunnable, Qt, QThread, QThreadPool, Signal
 
-from texstudio.engines.contract import FULL_SPEED, Frame, Pace, Task
 from texstudio.engines.history import Snapshot
+from texstudio.engines.tasks import FULL_SPEED, Frame, Pace, Task
 from texstudio.errors import StudioError
 
 T = TypeVar("T")

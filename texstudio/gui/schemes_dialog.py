@@ -6,8 +6,8 @@ from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QToolButton, QWidget
 
-from texstudio.engines.contract import Pace
 from texstudio.engines.parameters import controls_of
+from texstudio.engines.tasks import Pace
 from texstudio.gui.creation import Creation, create
 from texstudio.gui.runner import Job, Runner, describe
 from texstudio.gui.widgets import STRETCH, column, label, named, row

@@ -7,7 +7,8 @@ from typing import Any
 from PySide6.QtCore import QItemSelectionModel, QSignalBlocker, Signal
 from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QImage
 
-from texstudio.engines.contract import Sources, Task
+from texstudio.engines.sources import Sources
+from texstudio.engines.tasks import Task
 from texstudio.gui.creation import THUMBNAIL_SIDE
 from texstudio.gui.drops import local_paths
 from texstudio.gui.gallery import Gallery

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Task
+from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.layout import lay_out
 from texstudio.engines.tiles.problem import Problem
 from texstudio.engines.tiles.render import Previewer

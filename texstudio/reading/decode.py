@@ -8,8 +8,9 @@ from typing import Any, Literal
 import numpy as np
 from threadpoolctl import threadpool_limits
 
-from texstudio.engines.contract import Frame, Reader, Scene, Sighting, Task
+from texstudio.engines.readers import Reader, Scene, Sighting
 from texstudio.engines.registry import ENGINES
+from texstudio.engines.tasks import Frame, Task
 from texstudio.errors import InputError, WrongPassword
 from texstudio.files import StrPath
 from texstudio.imaging.load import ImageSource, load_image

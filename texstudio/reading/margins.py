@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from texstudio.engines.contract import Region
+from texstudio.engines.readers import Region
 from texstudio.imaging.frame import margins_within
 from texstudio.imaging.pixels import Pixels, size_of
 

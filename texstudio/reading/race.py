@@ -6,7 +6,8 @@ from itertools import chain
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Reader, Scene, Sighting
+from texstudio.engines.readers import Reader, Scene, Sighting
+from texstudio.engines.tasks import Frame
 
 _COMPARABLE = 0.4
 """An outline with this share of a found texture's area may be another texture."""

@@ -5,7 +5,7 @@ from functools import cache, partial
 
 import numpy as np
 
-from texstudio.engines.contract import Scene
+from texstudio.engines.readers import Scene
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.reading.margins import upright_regions

@@ -8,8 +8,9 @@ from typing import Any, ClassVar
 
 from PIL import Image
 
-from texstudio.engines.contract import Frame, Sighting, Task, relayed
+from texstudio.engines.readers import Sighting
 from texstudio.engines.registry import ENGINES
+from texstudio.engines.tasks import Frame, Task, relayed
 from texstudio.errors import InputError, NoResult
 from texstudio.imaging import camera, damage
 from texstudio.imaging.load import ImageSource

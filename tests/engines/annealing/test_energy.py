@@ -9,8 +9,8 @@ import texstudio
 from tests.engines.annealing import oracles
 from tests.support import sample
 from texstudio.engines.annealing.parameters import AnnealParameters
-from texstudio.engines.contract import Pace
 from texstudio.engines.registry import ENGINES
+from texstudio.engines.tasks import Pace
 
 MOVES = [{"block": 1}] + [
     {"move": move, "block": block, "vary_block": vary}

@@ -10,8 +10,8 @@ from tests.support import material, sample
 from texstudio import InputError
 from texstudio.engines.annealing.parameters import AnnealParameters
 from texstudio.engines.annealing.trace import ROWS_A_RUN
-from texstudio.engines.contract import Pace, finish
 from texstudio.engines.registry import ENGINES
+from texstudio.engines.tasks import Pace, finish
 from texstudio.imaging import damage
 from texstudio.message.envelope import Message
 

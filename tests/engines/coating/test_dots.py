@@ -9,7 +9,7 @@ from texstudio.engines.coating.components import component_of
 from texstudio.engines.coating.dots import coating
 from texstudio.engines.coating.dots.classes import classify
 from texstudio.engines.coating.dots.similarity import similarity_map
-from texstudio.engines.contract import finish
+from texstudio.engines.tasks import finish
 from texstudio.message.randomness import random_state
 
 SMALL = material("Granite")[:14, :17]

@@ -6,8 +6,8 @@ from tests.support import material, random_bytes
 from texstudio import InputError, MessageTooLong, threads
 from texstudio.engines.coating import synthesis
 from texstudio.engines.coating.parameters import CoatParameters
-from texstudio.engines.contract import Pace, finish
 from texstudio.engines.registry import ENGINES
+from texstudio.engines.tasks import Pace, finish
 from texstudio.imaging.save import save_image
 from texstudio.message.envelope import Message
 

@@ -4,11 +4,11 @@ import pytest
 import texstudio
 from tests.support import material
 from texstudio import InputError, threads
-from texstudio.engines.contract import Pace, finish
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.simulation.drawing import draw_phrase, new_draws
 from texstudio.engines.simulation.model import model_of
 from texstudio.engines.simulation.parameters import SCHEMES, SimulateParameters
+from texstudio.engines.tasks import Pace, finish
 from texstudio.message.randomness import keyed_bytes
 
 CORK = texstudio.load_exemplar("Cork")

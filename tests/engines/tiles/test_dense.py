@@ -7,7 +7,7 @@ import texstudio
 from tests import oracles
 from tests.support import checkerboard, free_set, own, random_bytes, rule, solve, tile, wang_set
 from texstudio import InputError, MessageTooLong, NoTiling
-from texstudio.engines.contract import finish
+from texstudio.engines.tasks import finish
 from texstudio.engines.tiles.dense import stream as dense_stream
 from texstudio.engines.tiles.dense.capacity import measure_room
 from texstudio.engines.tiles.problem import Problem

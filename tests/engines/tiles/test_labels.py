@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from tests.support import own, solve, wang_set
-from texstudio.engines.contract import finish
+from texstudio.engines.tasks import finish
 from texstudio.engines.tiles.labels import by_belief, by_confidence, by_nearest
 from texstudio.engines.tiles.matching import SQUARED_ERROR, match_costs, turns_into_itself
 from texstudio.tileset.variants import expand

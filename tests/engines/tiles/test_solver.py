@@ -19,8 +19,8 @@ from tests.support import (
     wang_set,
 )
 from texstudio import InputError, NoTiling, Tileset
-from texstudio.engines.contract import Pace, finish
 from texstudio.engines.registry import ENGINES
+from texstudio.engines.tasks import Pace, finish
 from texstudio.engines.tiles.dense.capacity import measure_room
 from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.engines.tiles.problem import Problem

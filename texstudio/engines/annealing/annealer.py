@@ -11,7 +11,7 @@ from texstudio.engines.annealing.patches import SIDE, distribution
 from texstudio.engines.annealing.schedule import Leg
 from texstudio.engines.annealing.setting import Setting
 from texstudio.engines.annealing.trace import SINCE, curves_of, new_trace, note
-from texstudio.engines.contract import Curves
+from texstudio.engines.tasks import Curves
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.message.randomness import random_state
 

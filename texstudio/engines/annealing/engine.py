@@ -4,8 +4,10 @@ from pathlib import Path
 from typing import Any
 
 from texstudio.engines.annealing.parameters import LEAST_SAMPLE_SIDE, AnnealParameters
-from texstudio.engines.contract import Engine, Pace, Preset, Result, Task
+from texstudio.engines.contract import Engine, Preset
 from texstudio.engines.exemplars import ExemplarSources
+from texstudio.engines.result import Result
+from texstudio.engines.tasks import Pace, Task
 from texstudio.imaging.pixels import Pixels
 from texstudio.message.envelope import Message
 

@@ -14,9 +14,10 @@ from texstudio.engines.annealing.patches import Model
 from texstudio.engines.annealing.schedule import COOLING, Leg, legs_of, nudged
 from texstudio.engines.annealing.setting import Setting, setting_of
 from texstudio.engines.annealing.trace import EVERY
-from texstudio.engines.contract import Frame, Pace, Result, Task, timed
 from texstudio.engines.exemplars import keep_snapshot
 from texstudio.engines.recipe import Recipe
+from texstudio.engines.result import Result
+from texstudio.engines.tasks import Frame, Pace, Task, timed
 from texstudio.exemplar.library import load_exemplar
 from texstudio.imaging.pixels import size_of
 

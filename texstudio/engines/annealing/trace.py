@@ -6,7 +6,7 @@ import numpy as np
 
 from texstudio.engines.annealing.board import Board
 from texstudio.engines.annealing.patches import SIDE
-from texstudio.engines.contract import Curves
+from texstudio.engines.tasks import Curves
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.jit import kernel
 

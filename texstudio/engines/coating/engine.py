@@ -3,8 +3,11 @@
 from typing import Any
 
 from texstudio.engines.coating.parameters import CoatParameters
-from texstudio.engines.contract import Engine, Pace, Reader, Result, Task
+from texstudio.engines.contract import Engine
 from texstudio.engines.exemplars import ExemplarSources
+from texstudio.engines.readers import Reader
+from texstudio.engines.result import Result
+from texstudio.engines.tasks import Pace, Task
 from texstudio.message.envelope import Message
 
 

@@ -14,20 +14,11 @@ from texstudio.engines.coating.layout import Grid
 from texstudio.engines.coating.parameters import DEFAULT_SIZE, CoatParameters
 from texstudio.engines.coating.planning import Plan, plan_for
 from texstudio.engines.coating.reading.reader import CoatingReader
-from texstudio.engines.contract import (
-    Dots,
-    Frame,
-    Pace,
-    Region,
-    Result,
-    Scene,
-    Sighting,
-    Task,
-    relayed,
-    timed,
-)
 from texstudio.engines.exemplars import keep_snapshot
+from texstudio.engines.readers import Region, Scene, Sighting
 from texstudio.engines.recipe import Recipe
+from texstudio.engines.result import Result
+from texstudio.engines.tasks import Dots, Frame, Pace, Task, relayed, timed
 from texstudio.errors import InputError
 from texstudio.imaging.frame import add_frame
 from texstudio.imaging.pixels import Pixels, Size, size_of

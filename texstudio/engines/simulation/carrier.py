@@ -7,12 +7,13 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Scene, Sighting, Task
+from texstudio.engines.readers import Scene, Sighting
 from texstudio.engines.simulation.drawing import Draws, new_draws, options, take
 from texstudio.engines.simulation.forest import Forest, forest_of, order_bits
 from texstudio.engines.simulation.model import luma_of
 from texstudio.engines.simulation.parameters import WORKING_AREA
 from texstudio.engines.simulation.parsing import parse_exactly
+from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.curves import hilbert
 from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.jit import kernel

@@ -3,9 +3,12 @@
 from types import MappingProxyType
 from typing import Any
 
-from texstudio.engines.contract import Engine, Pace, Reader, Result, Task
+from texstudio.engines.contract import Engine
 from texstudio.engines.exemplars import ExemplarSources
+from texstudio.engines.readers import Reader
+from texstudio.engines.result import Result
 from texstudio.engines.simulation.parameters import SimulateParameters
+from texstudio.engines.tasks import Pace, Task
 from texstudio.message.envelope import Message
 
 

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 from PIL import Image
 
-from texstudio.engines.contract import Frame, Task
 from texstudio.engines.simulation.context import NO_CONTEXTS, Contexts, contexts_of
 from texstudio.engines.simulation.forest import Forest, forest_of
 from texstudio.engines.simulation.laying import Feed
 from texstudio.engines.simulation.parameters import SimulateParameters
 from texstudio.engines.simulation.parsing import parse_exactly, parse_roughly
+from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.curves import CURVES
 from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.message.randomness import keyed_noise

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Task
+from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, kernel, signed
 

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Pace, Task
 from texstudio.engines.simulation.drawing import BYTES_A_PHRASE, new_draws
 from texstudio.engines.simulation.laying import FILLED, PHRASES, Sheet, lay
 from texstudio.engines.simulation.model import Model
 from texstudio.engines.simulation.parameters import SimulateParameters
+from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.imaging.curves import CURVES
 from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.message.randomness import keyed_bytes

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import cv2
 import numpy as np
 
-from texstudio.engines.contract import Frame, Task
+from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.imaging.steerable import ORIENTATIONS, band_filters, low_filter
 from texstudio.threads import side_by_side

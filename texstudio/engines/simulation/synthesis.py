@@ -7,13 +7,14 @@ from functools import cache, partial
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Pace, Result, Task, finish, relayed, timed
 from texstudio.engines.exemplars import keep_snapshot
 from texstudio.engines.recipe import Recipe
+from texstudio.engines.result import Result
 from texstudio.engines.simulation import carrier
 from texstudio.engines.simulation.model import Model, model_of, quotas_of
 from texstudio.engines.simulation.parameters import MAX_SIDE, WORKING_AREA, SimulateParameters
 from texstudio.engines.simulation.simulator import Simulated, simulate, tinted
+from texstudio.engines.tasks import Frame, Pace, Task, finish, relayed, timed
 from texstudio.errors import InputError, MessageTooLong, NoResult
 from texstudio.exemplar.library import load_exemplar
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of

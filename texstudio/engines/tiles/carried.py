@@ -6,7 +6,7 @@ from itertools import product
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Task
+from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.cells import Cells
 from texstudio.engines.tiles.dense.coding import read_dense
 from texstudio.engines.tiles.matching import turns_into_itself

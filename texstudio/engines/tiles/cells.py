@@ -7,7 +7,7 @@ from itertools import combinations
 
 import numpy as np
 
-from texstudio.engines.contract import Task
+from texstudio.engines.tasks import Task
 from texstudio.engines.tiles.labels import by_belief, by_nearest, may_touch, runner_up
 from texstudio.engines.tiles.matching import (
     SAME_COLOUR,

@@ -4,7 +4,11 @@ from pathlib import Path
 from types import MappingProxyType
 from typing import Any
 
-from texstudio.engines.contract import Engine, Pace, Reader, Result, Sources, Task
+from texstudio.engines.contract import Engine
+from texstudio.engines.readers import Reader
+from texstudio.engines.result import Result
+from texstudio.engines.sources import Sources
+from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.errors import InputError
 from texstudio.files import StrPath

@@ -10,7 +10,8 @@ from itertools import product
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Region, Sighting, Task
+from texstudio.engines.readers import Region, Sighting
+from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.carried import Carried, Family, Opener
 from texstudio.engines.tiles.cells import MOST_SAMPLES, TOLERANCES, Cells, read_cells
 from texstudio.engines.tiles.grid import GridFinder

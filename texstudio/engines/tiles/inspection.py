@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from texstudio.engines.contract import Pace, Task
+from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.tiles.dense.capacity import measure_room
 from texstudio.engines.tiles.layout import lay_out
 from texstudio.engines.tiles.parameters import TileParameters

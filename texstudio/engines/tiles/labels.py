@@ -8,7 +8,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Task
+from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.problem import Problem
 from texstudio.engines.tiles.solver import UNLIMITED
 from texstudio.engines.tiles.wave import (

@@ -4,7 +4,7 @@ import time
 from functools import partial
 from typing import Protocol
 
-from texstudio.engines.contract import FULL_SPEED, Frame, Pace, Task
+from texstudio.engines.tasks import FULL_SPEED, Frame, Pace, Task
 from texstudio.engines.tiles.problem import Problem
 from texstudio.engines.tiles.render import Previewer
 from texstudio.engines.tiles.wave import CHOICES, DONE, RUNNING, Wave, entropy_bits, share_decided

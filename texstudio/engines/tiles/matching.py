@@ -6,7 +6,8 @@ from itertools import product
 import cv2
 import numpy as np
 
-from texstudio.engines.contract import Frame, Region, Task
+from texstudio.engines.readers import Region
+from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.colour import opponent
 from texstudio.imaging.pixels import ORIENTATIONS, Array, Pixels, Size, orient
 from texstudio.jit import vectorized

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import wraps
 from typing import Any, ParamSpec, TypeVar
 
-from texstudio.engines.contract import Task
+from texstudio.engines.tasks import Task
 from texstudio.engines.tiles.problem import Problem
 
 P = ParamSpec("P")

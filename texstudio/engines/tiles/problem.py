@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Task
+from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.solver import Solver, work_budget
 from texstudio.engines.tiles.wave import (
     CONFLICT,

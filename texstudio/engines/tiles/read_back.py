@@ -1,6 +1,6 @@
 """The writer's check of its own output."""
 
-from texstudio.engines.contract import Task
+from texstudio.engines.tasks import Task
 from texstudio.engines.tiles.carried import Opener, families_of
 from texstudio.engines.tiles.cells import TOLERANCES, Cells, read_cells
 from texstudio.engines.tiles.matching import exact_labels

@@ -2,7 +2,8 @@
 
 from collections.abc import Generator, Iterator, Sequence
 
-from texstudio.engines.contract import Frame, Scene, Sighting
+from texstudio.engines.readers import Scene, Sighting
+from texstudio.engines.tasks import Frame
 from texstudio.engines.tiles.carried import Opener, families_of
 from texstudio.engines.tiles.file_reader import read_altered, read_exact
 from texstudio.engines.tiles.photo.search import PhotoSearch

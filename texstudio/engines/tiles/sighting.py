@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from texstudio.engines.contract import Sighting
+from texstudio.engines.readers import Sighting
 from texstudio.engines.tiles.carried import Carried, Family
 from texstudio.imaging.pixels import Array, Pixels, orient
 

@@ -5,7 +5,7 @@ import dataclasses
 import math
 from typing import Protocol
 
-from texstudio.engines.contract import Pace, Task
+from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.tiles.dense.carrier import DenseCarrier
 from texstudio.engines.tiles.layout import lay_out
 from texstudio.engines.tiles.parameters import DEFAULT_SIZE, MAX_CELLS, TileParameters

@@ -8,8 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Pace, Result, Task
 from texstudio.engines.recipe import Recipe
+from texstudio.engines.result import Result
+from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.engines.tiles.layout import lay_out
 from texstudio.engines.tiles.parameters import DEFAULT_SIZE, TileParameters
 from texstudio.engines.tiles.problem import Problem

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Task, relayed
+from texstudio.engines.tasks import Frame, Task, relayed
 from texstudio.engines.tiles.inspection import TRIAL_SIZE, bits_per_tile
 from texstudio.engines.tiles.problem import Problem
 from texstudio.engines.tiles.solver import Solver

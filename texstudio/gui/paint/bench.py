@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QObject, Signal
 
-from texstudio.engines.contract import Frame, Task
+from texstudio.engines.tasks import Frame, Task
 from texstudio.errors import InputError
 from texstudio.gui.runner import Job, Runner
 from texstudio.painter.document import Document, Step

@@ -8,7 +8,7 @@ from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QListView, QListWidget, QListWidgetItem, QPushButton, QWidget
 
-from texstudio.engines.contract import Task
+from texstudio.engines.tasks import Task
 from texstudio.gui.paint.bench import Bench
 from texstudio.gui.runner import Job, as_task
 from texstudio.gui.widgets import STRETCH, column, label, named, row

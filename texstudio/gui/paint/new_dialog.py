@@ -3,8 +3,8 @@
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QSpinBox, QWidget
 
-from texstudio.engines.contract import Task
 from texstudio.engines.registry import engine_named
+from texstudio.engines.tasks import Task
 from texstudio.gui.gallery import Gallery, icon_for
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.runner import Runner

@@ -6,7 +6,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QSlider, QWidget
 
-from texstudio.engines.contract import Task
+from texstudio.engines.tasks import Task
 from texstudio.gui.canvas import Canvas
 from texstudio.gui.paint.bench import Bench
 from texstudio.gui.pictures import to_qimage

@@ -11,7 +11,7 @@ from texstudio.engines.coating.blend.quilting import Quilt
 from texstudio.engines.coating.blend.tone import FINEST, enlarged, match_contrast, softened, vary
 from texstudio.engines.coating.components import resized
 from texstudio.engines.coating.job import Job
-from texstudio.engines.contract import Frame, Pace, Task
+from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.message.randomness import random_state
 

@@ -10,7 +10,7 @@ from texstudio.engines.coating.dots.classes import classify
 from texstudio.engines.coating.dots.coating import Canvas, Source
 from texstudio.engines.coating.dots.similarity import similarity_map
 from texstudio.engines.coating.job import BLANK, Job, Payload
-from texstudio.engines.contract import Frame, Pace, Task
+from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.imaging.curves import hilbert
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.message.randomness import keyed_noise, keyed_order, random_state

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Task
+from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel
 from texstudio.message.randomness import keyed_order

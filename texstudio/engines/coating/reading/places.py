@@ -9,7 +9,7 @@ import numpy as np
 from texstudio.engines.coating.layout import MOST_SIDE
 from texstudio.engines.coating.reading.alignment import wrapped
 from texstudio.engines.coating.reading.pilots import LEAST_BLOCK_PIXELS
-from texstudio.engines.contract import Region, Scene
+from texstudio.engines.readers import Region, Scene
 from texstudio.imaging.edges import flat_mesh, quad_of, traced
 from texstudio.imaging.frame import frame_margin
 from texstudio.imaging.mesh import Mesh

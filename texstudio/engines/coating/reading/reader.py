@@ -11,7 +11,8 @@ from texstudio.engines.coating.reading.alignment import aligned, bulged
 from texstudio.engines.coating.reading.evidence import Evidence, weigh
 from texstudio.engines.coating.reading.pilots import LEAST_BLOCK_PIXELS, Guess, guesses
 from texstudio.engines.coating.reading.places import searches
-from texstudio.engines.contract import Frame, Scene, Sighting, Task
+from texstudio.engines.readers import Scene, Sighting
+from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.edges import CELLS, quad_of, straightened
 from texstudio.imaging.mesh import Mesh
 from texstudio.imaging.pixels import Array

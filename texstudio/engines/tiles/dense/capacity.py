@@ -10,7 +10,7 @@ from itertools import count
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Task
+from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.dense.coding import Attempt
 from texstudio.engines.tiles.dense.stream import Stream, content_size, stream_size
 from texstudio.engines.tiles.memory import remembered

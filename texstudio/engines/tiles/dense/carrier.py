@@ -2,7 +2,7 @@
 
 import time
 
-from texstudio.engines.contract import FULL_SPEED, Pace, Task
+from texstudio.engines.tasks import FULL_SPEED, Pace, Task
 from texstudio.engines.tiles.dense.capacity import measure_room
 from texstudio.engines.tiles.dense.coding import Attempt
 from texstudio.engines.tiles.dense.stream import SALT_BYTES, Stream

@@ -8,7 +8,7 @@ moves the grid and marks the cells that are covered.
 import cv2
 import numpy as np
 
-from texstudio.engines.contract import Task
+from texstudio.engines.tasks import Task
 from texstudio.engines.tiles.cells import Cells
 from texstudio.engines.tiles.labels import agreement, by_belief, by_nearest, runner_up
 from texstudio.engines.tiles.matching import as_cells, orientations_of, templates

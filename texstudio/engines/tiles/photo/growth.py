@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from texstudio.engines.contract import Task
+from texstudio.engines.tasks import Task
 from texstudio.engines.tiles.labels import ROUNDS, by_nearest, may_touch
 from texstudio.engines.tiles.matching import orientations_of
 from texstudio.engines.tiles.photo.appearance import Appearance

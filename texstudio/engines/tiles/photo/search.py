@@ -8,7 +8,8 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from texstudio.engines.contract import Frame, Region, Scene, Sighting, Task
+from texstudio.engines.readers import Region, Scene, Sighting
+from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.carried import Carried, Family, Opener
 from texstudio.engines.tiles.photo.appearance import Appearance
 from texstudio.engines.tiles.photo.growth import follow, settle

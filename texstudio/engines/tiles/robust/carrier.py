@@ -5,7 +5,7 @@ import time
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Pace, Task
+from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.engines.tiles.layout import lay_out
 from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.engines.tiles.problem import Problem

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Task
+from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.layout import lay_out
 from texstudio.engines.tiles.memory import remembered
 from texstudio.engines.tiles.problem import Problem, line_closes

@@ -7,7 +7,7 @@ from itertools import product
 
 import numpy as np
 
-from texstudio.engines.contract import Frame, Task
+from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.cells import Cells
 from texstudio.engines.tiles.robust.blocks import (
     SHAPES,

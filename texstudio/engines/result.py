@@ -1,0 +1,56 @@
+"""A finished texture, and saving it."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from texstudio.engines.recipe import PNG_KEY, Recipe
+from texstudio.engines.tasks import Curves, Dots, Task, finish
+from texstudio.errors import InputError
+from texstudio.files import StrPath, write_file
+from texstudio.imaging.load import load_image
+from texstudio.imaging.pixels import Pixels
+from texstudio.imaging.printing import DEFAULT_WIDTH_MM, Page
+from texstudio.imaging.save import LOSSY, check_image_path, encode_image
+
+
+@dataclass(frozen=True)
+class Result:
+    image: Pixels = field(repr=False)
+    figures: Mapping[str, Any]
+    """The keys of the command's JSON: `seed`, `size`, `seconds` and the engine's own."""
+    recipe: Recipe
+    notes: tuple[str, ...] = ()
+    """Warnings, in words."""
+    reads_back: Callable[[Pixels], Task[bool]] | None = field(default=None, repr=False)
+    """With a message: whether this copy of the image still holds it."""
+    dots: Dots | None = field(default=None, repr=False)
+    curves: Curves = field(default_factory=dict, repr=False)
+    repeatable: bool = True
+    """False if the run was nudged, so that its recipe makes another texture."""
+    printable: bool = True
+    """False if it holds a message that no print will."""
+    remark: str = ""
+    """Its chief figure, in a few words."""
+    second: Callable[[], Pixels] | None = field(default=None, repr=False)
+    """Draws the image in the engine's second view."""
+    stills: Sequence[Pixels] = field(default=(), repr=False)
+    """What an animation shows, if not the run itself."""
+    writers: Mapping[str, Callable[[Path], None]] = field(default_factory=dict, repr=False)
+    """By suffix, for the engine's `other_formats`."""
+
+    def save(self, path: StrPath, *, width_mm: float | None = None, paper: str = "fit") -> None:
+        """Write the image, with its recipe if it is a PNG. A PDF is `width_mm` wide on paper."""
+        sized = width_mm is not None or paper != "fit"
+        page = Page(DEFAULT_WIDTH_MM if width_mm is None else width_mm, paper) if sized else None
+        suffix = check_image_path(path, self.writers)
+        if suffix in self.writers:
+            self.writers[suffix](Path(path))
+            return
+        if suffix == ".pdf" and not self.printable:
+            raise InputError("This message would not survive printing. Save it as .png.")
+        data = encode_image(self.image, suffix, {PNG_KEY: self.recipe.to_json()}, page)
+        if suffix in LOSSY and self.reads_back and not finish(self.reads_back(load_image(data))):
+            raise InputError(f"The message would not survive {suffix}. Save it as .png.")
+        write_file(path, data)

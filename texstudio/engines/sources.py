@@ -1,0 +1,48 @@
+"""What an engine works from, as the window and recipes see it."""
+
+from abc import ABC, abstractmethod
+from pathlib import Path
+from typing import Any
+
+from texstudio.engines.tasks import Task
+from texstudio.imaging.pixels import Pixels
+
+
+class Sources(ABC):
+    """How an engine's source, a tileset or an exemplar, is found, shown and named in a recipe."""
+
+    noun: str
+    suffixes: tuple[str, ...]
+    paintable = False
+
+    @abstractmethod
+    def names(self) -> list[str]:
+        """What the library holds."""
+
+    @abstractmethod
+    def accepts(self, path: Path) -> bool:
+        """Whether a file that is dropped anywhere on the window is one of these."""
+
+    @abstractmethod
+    def load(self, name_or_path: Any) -> Any: ...
+
+    @abstractmethod
+    def add(self, source: Any) -> str:
+        """Copy it into the library, and return its name there."""
+
+    @abstractmethod
+    def parts(self, source: Any) -> list[str]: ...
+
+    def picture(self, source: Any) -> Pixels | None:
+        """What a crop is chosen in, for a source that can be cropped."""
+        return None
+
+    @abstractmethod
+    def thumbnail(self, source: Any) -> Task[Pixels]: ...
+
+    @abstractmethod
+    def reference(self, source: Any) -> dict[str, str]:
+        """What a recipe stores: equal for equal sources, with a `name`, and with no path."""
+
+    @abstractmethod
+    def resolve(self, reference: Any) -> Any: ...

@@ -1,0 +1,100 @@
+"""Long work is a generator, a `Task`: it yields a `Frame` every few milliseconds and returns its
+result. Whoever drives it can pause by not resuming it, and stop by closing it.
+"""
+
+import time
+from collections import deque
+from collections.abc import Callable, Generator, Mapping
+from contextlib import closing
+from dataclasses import dataclass, field
+from typing import TypeVar
+
+from texstudio.imaging.pixels import Array, Pixels
+
+T = TypeVar("T")
+
+FULL_SPEED = 2**40
+
+Curves = Mapping[str, tuple[Array, Array]]
+"""Steps and values by name. One named `Energy: 2x2` is drawn with the one named `Energy`."""
+
+
+@dataclass
+class Pace:
+    """How many steps a task may take before its next frame. The driver may change it at any time,
+    and the result never depends on that."""
+
+    steps: int = FULL_SPEED
+    nudges: deque[str] = field(default_factory=deque)
+    """What the user asks of a running task, from `Engine.nudges`. These do change its result."""
+
+
+@dataclass(frozen=True)
+class Dots:
+    """Where a code lies in a texture, for an overlay."""
+
+    places: Array
+    """Each (x, y), in shares of the texture's width and height."""
+    signs: Array
+    """1 or -1 for a dot above or below its surroundings, and 0 for the centre of a block."""
+    radius: float
+    """As a share of the width."""
+
+
+@dataclass(frozen=True)
+class Frame:
+    stage: str
+    progress: float = 0.0
+    """From 0 to 1."""
+    step: int = 0
+    """Steps taken so far; 0 in stages that cannot be stepped through."""
+    preview: Callable[[], Pixels] | None = None
+    """Draws the present state. It may be called only until the task is resumed."""
+    values: Callable[[], Mapping[str, float]] = dict
+    """Points for the plot by their curve's name, on the same terms."""
+    dots: Dots | None = None
+    second: Callable[[], Pixels] | None = None
+    """Another preview, for the view that `Engine.second_view` names."""
+    curves: Callable[[], Curves] | None = None
+    """The whole plot so far, from an engine that notes more points than it yields frames."""
+
+
+Task = Generator[Frame, None, T]
+
+
+def finish(task: Task[T], watch: Callable[[Frame], None] | None = None) -> T:
+    """Drive a task to its end on this thread."""
+    try:
+        while True:
+            frame = next(task)
+            if watch:
+                watch(frame)
+    except StopIteration as end:
+        return end.value
+    finally:
+        task.close()
+
+
+def relayed(task: Task[T], change: Callable[[Frame], Frame]) -> Task[T]:
+    """The task, with each of its frames passed through `change`."""
+    with closing(task):
+        while True:
+            try:
+                frame = next(task)
+            except StopIteration as end:
+                return end.value
+            yield change(frame)
+
+
+def timed(task: Task[T]) -> Task[tuple[T, float]]:
+    """The result, and the seconds that the task ran for: not those for which it was paused."""
+    seconds = 0.0
+    with closing(task):
+        while True:
+            began = time.perf_counter()
+            try:
+                frame = next(task)
+            except StopIteration as end:
+                return end.value, seconds + time.perf_counter() - began
+            seconds += time.perf_counter() - began
+            yield frame
