@@ -1,6 +1,5 @@
 """The time to read a phone photo, beside zxing-cpp on QR codes from the same camera."""
 
-import dataclasses
 import io
 import subprocess
 import sys
@@ -14,7 +13,7 @@ from PIL import Image
 
 import texstudio
 from benchmarks import cameras
-from benchmarks.common import all_sets, corpus, header, row
+from benchmarks.common import all_sets, corpus, gumin_sets, header, row
 from texstudio.tileset.library import keep_snapshot
 
 SEEDS = range(3)
@@ -47,15 +46,9 @@ def our_seconds(photos, status, **options):
 
 
 def fill_library():
-    """Twelve sets: the eight, and four of them in negative."""
-    for tileset in all_sets():
+    """Fourteen sets: Gumin's six, and the eight that ship."""
+    for tileset in gumin_sets():
         keep_snapshot(tileset)
-    flip = np.array([255, 255, 255, 0], np.uint8)
-    for tileset in all_sets()[1:8:2]:
-        tiles = (
-            dataclasses.replace(t, images=tuple(i ^ flip for i in t.images)) for t in tileset.tiles
-        )
-        keep_snapshot(dataclasses.replace(tileset, name=f"Not {tileset.name}", tiles=tuple(tiles)))
 
 
 def peak_megabytes(photo):
@@ -80,7 +73,7 @@ def main():
     qr = qr_seconds()
     print(f"zxing-cpp: {qr:.3f} s\n")
     header(
-        "Times as long as zxing-cpp", "Tileset given", "Library of 12", "Giving up, library of 12"
+        "Times as long as zxing-cpp", "Tileset given", "Library of 14", "Giving up, library of 14"
     )
     for tileset in all_sets():
         found, plain = photos[tileset, MESSAGE], photos[tileset, None]

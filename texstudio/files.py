@@ -21,6 +21,8 @@ def read_file(path: StrPath, limit_bytes: int) -> bytes:
             data = file.read(limit_bytes + 1)
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
+    except ValueError as error:
+        raise InputError(f"Cannot read {os.fspath(path)!a}: no file can have that name.") from error
     if len(data) > limit_bytes:
         raise InputError(f"{path} is too large: the limit is {limit_bytes:,} bytes.")
     return data
@@ -29,7 +31,11 @@ def read_file(path: StrPath, limit_bytes: int) -> bytes:
 def check_destination(path: StrPath) -> None:
     """Refuse, before any work is done, a path that `write_file` is sure to fail on."""
     path = Path(path)
-    if path.is_dir():
+    try:
+        is_folder = path.is_dir()
+    except OSError as error:
+        raise InputError(f"Cannot write {path}: {error.strerror}.") from error
+    if is_folder:
         raise InputError(f"Cannot write {path}: it is a folder. Give a file name.")
     if not path.parent.is_dir():
         raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")

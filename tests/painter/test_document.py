@@ -18,9 +18,10 @@ from texstudio.painter.document import Document, Saving, Step, open_document
 from texstudio.painter.preview import preview
 from texstudio.painter.reloading import changes_in, reloaded, stamps_in
 from texstudio.painter.templates import TEMPLATES, from_template
-from texstudio.tileset import edits
+from texstudio.tileset import edits, library
 from texstudio.tileset.design import METHODS
 from texstudio.tileset.rules import with_rules
+from texstudio.tileset.storage import write_tileset
 
 NAMES = st.sampled_from(["a", "A", "a 1", "../up", 'q"<&>', "é\n!", "", "bend"])
 
@@ -101,10 +102,10 @@ def test_a_gesture_is_one_step_unless_it_was_saved_midway():
 
 def test_a_shipped_set_is_edited_as_a_copy_whose_file_follows_its_name(home):
     document = open_document(bundled("tilesets") / "Ribbons")
-    document.path = Saving.of(document).save()
+    document.mark_saved(document.draft, document.saving().save())
     assert document.path == home / "tilesets" / "Ribbons copy.tileset"
     document.record(Step(edits.rename(document.draft, "Lagoon")))
-    Saving.of(document).save()
+    document.saving().save()
     assert [path.name for path in (home / "tilesets").iterdir()] == ["Lagoon 2.tileset"]
 
 
@@ -115,7 +116,7 @@ def test_a_print_from_elsewhere_still_reads_after_an_edit(tmp_path, monkeypatch)
     monkeypatch.setenv("TEXTURE_STUDIO_HOME", str(tmp_path / "another machine"))
     document = open_document(path)
     document.record(Step(edits.remove_tiles(document.draft, ["empty", "tee"])))
-    Saving.of(document).save()
+    document.saving().save()
     assert texstudio.decode(image, tileset=path).text == "before"
 
 
@@ -124,7 +125,7 @@ def test_a_folder_of_pngs_is_saved_in_place_and_follows_another_editor(tmp_path)
         save_image(tmp_path / f"{k}.png", picture(k))
     document = open_document(tmp_path)
     document.record(Step(edits.set_image(document.draft, Placed("0"), picture(5))))
-    Saving.of(document).save()
+    document.saving().save()
     assert np.array_equal(load_image(tmp_path / "0.png", keep_alpha=True), picture(5))
     assert sorted(path.name for path in tmp_path.rglob("*.*")) == ["0.png", "1.png", "tileset.json"]
 
@@ -157,3 +158,24 @@ def test_conflicting_pins_are_both_marked_and_the_others_kept():
     made = finish(preview(draft, None, 8, 1))
     assert sorted(made.marks) == [(1, 1), (2, 1)] and "Pins conflict" in made.trouble
     assert made.shown.placed[made.grid[5, 5]] == Placed("cross")
+
+
+def test_only_versions_that_the_painter_did_not_write_become_snapshots(tmp_path, home):
+    path, theirs = tmp_path / "a.tileset", from_template("Truchet", 8)
+    save_tileset(from_template("Pipes", 8), path)
+    document = open_document(path)
+    for weight in (5, 6, 7):
+        if weight == 7:
+            write_tileset(theirs, path)
+        document.record(Step(edits.set_weight(document.draft, "end", weight)))
+        document.mark_saved(document.draft, document.saving().save())
+    assert len(list((home / "snapshots").iterdir())) == 2
+    assert library.find_tileset(theirs.fingerprint)
+
+
+def test_a_damaged_copy_is_set_aside():
+    recovery.write_copy(copy := recovery.copy_path("left"), own(), None)
+    copy.write_bytes(b"junk")
+    with pytest.raises(InputError, match=r"left\.damaged"):
+        recovery.recover(copy, recovery.copy_path("mine"))
+    assert recovery.copies() == []

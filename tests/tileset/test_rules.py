@@ -128,7 +128,17 @@ def test_an_example_teaches_pairs_weights_and_new_tiles():
 @pytest.mark.parametrize("count", [16, 15, 11])
 def test_missing_combinations_are_counted(count):
     gaps = find_gaps(expand(wang_set(2, count)), 16)
-    assert (gaps.missing, len(gaps.examples), gaps.possible) == (16 - count, 16 - count, 16)
+    assert len(gaps) == 16 - count
+
+
+def test_the_neighbours_of_a_gap_can_stand_around_it(gumin_set):
+    variants = expand(gumin_set)
+    allowed, gaps = variants.allowed, find_gaps(variants, 4)
+    assert bool(gaps) == (gumin_set.name != "Circles")
+    for ring in gaps:
+        assert not np.all([allowed[side, :, v] for side, v in enumerate(ring)], axis=0).any()
+        for side, after in enumerate((1, 2, 3, 0)):
+            assert (allowed[after, ring[side]] & allowed[side, ring[after]]).any()
 
 
 @pytest.mark.parametrize("method", ["pixels", "labels", "listed"])

@@ -190,3 +190,16 @@ def test_a_damaged_snapshot_does_not_stop_reading_and_is_mended(home):
 def test_an_unwritable_library_is_a_warning(home):
     (home / "snapshots").touch()
     assert "cannot be read later" in texstudio.tiles(own(), message="hi").notes[0]
+
+
+@pytest.mark.parametrize("name", ["art.tsx", "art.tsj", "art.png", "art.xml", "art/tileset.json"])
+def test_what_another_program_made_or_cannot_be_kept_is_not_replaced(tmp_path, name):
+    (tmp_path / "art").mkdir()
+    (tmp_path / name).write_text("<project/>")
+    target = tmp_path / name.removesuffix("/tileset.json")
+    with pytest.raises(InputError, match=r"another program|would be lost"):
+        save_tileset(own(), target)
+    assert (tmp_path / name).read_text() == "<project/>"
+    (tmp_path / name).unlink()
+    for _ in range(2):
+        save_tileset(own(), target)

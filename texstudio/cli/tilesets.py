@@ -8,7 +8,8 @@ from texstudio.cli import values
 from texstudio.cli.output import DONE, say, say_json, warn, with_progress
 from texstudio.errors import InputError
 from texstudio.tileset.edits import only_subset
-from texstudio.tileset.storage import check_tileset_path, tileset_file
+from texstudio.tileset.formats.pictures import loose_images
+from texstudio.tileset.storage import SHEET_SUFFIXES, check_tileset_path, tileset_file
 
 _TILESET_HELP = "A file or folder, or a name in the library."
 _OUTPUT_HELP = "A folder, Name.tileset, Gumin's .xml, Tiled's .tsx or .tsj, or a sprite sheet .png."
@@ -111,7 +112,7 @@ def _convert(arguments: argparse.Namespace) -> int:
     options = {key: vars(arguments)[key] for key in _PICTURE_OPTIONS}
     if all(value is None for value in options.values()):
         tileset = load_tileset(arguments.tileset)
-    elif tileset_file(source) and source.is_file():
+    elif tileset_file(source) and not (source.is_dir() and loose_images(source)):
         raise InputError(
             f"{source} has its own rules. --tile-size, --example, --turn and --tolerance are for "
             "an image or a folder of PNGs."
@@ -120,6 +121,9 @@ def _convert(arguments: argparse.Namespace) -> int:
         tileset = import_tiles(source, **options, **gaps)
         if source.is_file() and source.resolve() == Path(arguments.output).resolve():
             raise InputError(f"{source} is the input, and would be lost. Write to another file.")
+    sheet = arguments.tile_size or Path(arguments.output).suffix.lower() in SHEET_SUFFIXES
+    if any(gaps.values()) and not sheet:
+        warn("--margin and --spacing have no effect, since no sheet is cut or written.")
     if arguments.subset is not None:
         tileset = only_subset(tileset, arguments.subset)
     for note in save_tileset(tileset, arguments.output, **({} if arguments.tile_size else gaps)):

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from texstudio.errors import InputError
 from texstudio.files import safe_stem, unused_name
 from texstudio.folders import bundled, library_folder
+from texstudio.painter.reloading import Stamp, stamp_of
 from texstudio.tileset import library
 from texstudio.tileset.formats import native
 from texstudio.tileset.formats.manifest import MANIFEST
@@ -34,8 +35,7 @@ class Document:
         self.path = path
         """None for a template, an import or a shipped set, which are all saved as copies."""
         self.saved = tileset if saved else None
-        self.opened = tileset if path and saved else None
-        """What the file held, until that is replaced: it may have been printed somewhere else."""
+        self._written: Stamp | None = None
         self._steps, self._at = [Step(tileset)], 0
 
     @property
@@ -53,6 +53,13 @@ class Document:
     @property
     def to_redo(self) -> Step | None:
         return self._steps[self._at + 1] if self._at + 1 < len(self._steps) else None
+
+    def saving(self) -> "Saving":
+        renamed = self.saved is not None and self.saved.name != self.draft.name
+        return Saving(self.draft, self.path, renamed, self._written)
+
+    def mark_saved(self, draft: Tileset, path: Path) -> None:
+        self.path, self.saved, self._written = path, draft, _stamp(path)
 
     def record(self, step: Step) -> None:
         merges = step.gesture is not None and step.gesture == self._steps[self._at].gesture
@@ -98,18 +105,14 @@ class Saving:
     draft: Tileset
     path: Path | None
     renamed: bool
-    opened: Tileset | None
-
-    @classmethod
-    def of(cls, document: Document) -> "Saving":
-        renamed = document.saved is not None and document.saved.name != document.draft.name
-        return cls(document.draft, document.path, renamed, document.opened)
+    written: Stamp | None
+    """Of the file after our last save. Any other version of it is kept as a snapshot."""
 
     def save(self) -> Path:
         """A set with no file goes into the library, where its file follows its name."""
         tileset, old = with_rules(self.draft), self.path
-        if self.opened and self.opened.fingerprint != tileset.fingerprint:
-            library.keep_snapshot(self.opened)
+        if old and _stamp(old) != self.written:
+            library.keep_replaced(old, tileset, adopting=old.is_dir())
         if old and (old.is_dir() or old.suffix.lower() != native.ARCHIVE_SUFFIX):
             native.write_folder(tileset, old, loose_images(old) if old.is_dir() else None)
             return old
@@ -122,6 +125,10 @@ class Saving:
         if old:
             old.unlink(missing_ok=True)
         return path
+
+
+def _stamp(path: Path) -> Stamp | None:
+    return stamp_of(tileset_file(path) or path)
 
 
 def in_library(path: Path) -> bool:

@@ -8,6 +8,7 @@ from texstudio.errors import InputError
 from texstudio.files import read_file, write_file
 from texstudio.folders import library_folder
 from texstudio.painter.document import Document
+from texstudio.painter.reloading import stamps_in
 from texstudio.tileset import library
 from texstudio.tileset.formats.native import ARCHIVE_SUFFIX, read_archive
 from texstudio.tileset.model import Tileset
@@ -45,10 +46,18 @@ def discard_copy(copy: Path) -> None:
 
 def recover(copy: Path, own: Path) -> Document:
     """Take the copy over as `own`. A file that was saved since is not this work's to replace."""
-    tileset, origin = read_archive(copy), None
+    try:
+        tileset, origin = read_archive(copy), None
+    except InputError as error:
+        aside = copy.replace(copy.with_suffix(".damaged"))
+        raise InputError(f"Unsaved work could not be recovered from {aside}: {error}") from error
     with suppress(InputError, OSError):
         if name := os.fsdecode(read_file(copy.with_suffix(_ORIGIN), _MAX_PATH_BYTES)):
-            origin = Path(name) if Path(name).stat().st_mtime <= copy.stat().st_mtime else None
+            origin = Path(name) if _last_change(Path(name)) <= copy.stat().st_mtime_ns else None
     write_copy(own, tileset, origin)
     discard_copy(copy)
     return Document(tileset, origin, saved=False)
+
+
+def _last_change(path: Path) -> int:
+    return max([path.stat().st_mtime_ns, *(changed for changed, _ in stamps_in(path).values())])

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from texstudio.errors import InputError
+from texstudio.files import unused_name
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Pixels, size_of
 from texstudio.tileset import edits
@@ -16,8 +17,9 @@ from texstudio.tileset.formats.manifest import MANIFEST, listed_images
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.placing import Placed
 
-Stamps = Mapping[Path, tuple[int, int]]
-"""When each file was changed, and its length."""
+Stamp = tuple[int, int]
+"""When a file was changed, and its length."""
+Stamps = Mapping[Path, Stamp]
 
 
 class Change(NamedTuple):
@@ -25,16 +27,20 @@ class Change(NamedTuple):
     tile: str
     variant: int
     image: Pixels
+    listed: bool
+
+
+def stamp_of(path: Path) -> Stamp | None:
+    with suppress(OSError):
+        status = path.stat()
+        return status.st_mtime_ns, status.st_size
+    return None
 
 
 def stamps_in(folder: Path) -> Stamps:
-    stamps = {}
-    for path in (*folder.glob("*"), *folder.glob("tiles/*")):
-        if path.suffix.lower() == ".png" and not path.name.startswith("."):
-            with suppress(OSError):
-                status = path.stat()
-                stamps[path] = status.st_mtime_ns, status.st_size
-    return stamps
+    paths = (*folder.glob("*"), *folder.glob("tiles/*"))
+    pictures = (p for p in paths if p.suffix.lower() == ".png" and not p.name.startswith("."))
+    return {path: stamp for path in pictures if (stamp := stamp_of(path))}
 
 
 def changes_in(folder: Path, seen: Stamps) -> tuple[Stamps, list[Change]]:
@@ -53,7 +59,8 @@ def changes_in(folder: Path, seen: Stamps) -> tuple[Stamps, list[Change]]:
         except InputError:
             del stamps[path]
         else:
-            changes.append(Change(path, *owners.get(path, (path.stem.strip(), 0)), image))
+            new = unused_name(path.stem.strip(), listed.__contains__), 0
+            changes.append(Change(path, *owners.get(path, new), image, path in owners))
     return stamps, changes
 
 
@@ -62,6 +69,10 @@ def reloaded(draft: Tileset, change: Change) -> Tileset:
     tile, (width, height) = draft.by_name.get(change.tile), draft.tile_size
     fits = size_of(change.image) == draft.tile_size
     if tile is None or change.variant >= len(tile.images):
+        if change.listed:
+            raise InputError(
+                f"{change.file.name} was not reloaded: the set no longer has '{change.tile}'."
+            )
         return edits.add_tile(draft, change.tile, change.image) if fits else draft
     if not fits:
         raise InputError(

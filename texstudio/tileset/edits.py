@@ -6,6 +6,8 @@ draft before it is laid out or saved.
 
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import replace
+from itertools import groupby
+from operator import itemgetter
 from typing import Any
 
 import numpy as np
@@ -197,7 +199,11 @@ def _resymmetrized(draft: Tileset, name: str, symmetry: Symmetry) -> Tileset:
         pairs = np.pad(implied_by(old, rules), ((0, 0), (0, 1), (0, 1)))[:, was][:, :, was]
         return rules_of(new, closure(np.argwhere(pairs[:2]), new.moves))
 
-    overrides = tuple((each, flag) for rule, flag in design.overrides for each in restated([rule]))
+    overrides = tuple(
+        (each, flag)
+        for flag, run in groupby(design.overrides, key=itemgetter(1))
+        for each in restated([rule for rule, _ in run])
+    )
     return replace(changed, rules=restated(listed), design=replace(bare, overrides=overrides))
 
 

@@ -72,10 +72,10 @@ def unusable(variants: Variants) -> list[Finding]:
 
 def missing_edges(variants: Variants) -> list[Finding]:
     gaps = find_gaps(variants, _MOST_GAPS + 1)
-    many, found = len(gaps.examples) > _MOST_GAPS, []
-    for around in gaps.examples[: 1 if many else None]:
+    many, found = len(gaps) > _MOST_GAPS, []
+    for around in gaps[: 1 if many else None]:
         right, below, left, above = tiles = tuple(variants.placed[v] for v in around)
-        count = f" {gaps.missing:,} of {gaps.possible:,} are missing in all." * many
+        count = " Several others are missing too." * many
         text = (
             f"An edge combination is missing: no tile fits with '{left}' on its left, '{above}' "
             f"above, '{right}' on its right and '{below}' below.{count}"

@@ -11,13 +11,8 @@ from texstudio.tileset.variants import Variants
 
 _MOST_CORNERS = 2000
 """Pairs of edges that are tried at a corner. Their square is what the search costs."""
-
-
-class Gaps(NamedTuple):
-    missing: int
-    possible: int
-    examples: list[tuple[int, ...]]
-    """A neighbour for each side. None is a turn or a mirror of another."""
+_MOST_DOUBTS = 300
+"""Combinations that are tried for real neighbours."""
 
 
 class _Edges(NamedTuple):
@@ -25,10 +20,10 @@ class _Edges(NamedTuple):
 
     fits: Array
     kind: Array
-    first: Array
 
 
-def find_gaps(variants: Variants, most_examples: int) -> Gaps:
+def find_gaps(variants: Variants, most: int) -> list[tuple[int, ...]]:
+    """A neighbour for each side of each gap. None is a turn or a mirror of another."""
     edges = [_edges(variants, side) for side in range(4)]
     meet = [_corner(variants, edges, side) for side in range(4)]
     near, far = (np.argwhere(meet[side])[:_MOST_CORNERS].T for side in (RIGHT, LEFT))
@@ -38,17 +33,30 @@ def find_gaps(variants: Variants, most_examples: int) -> Gaps:
     )
     filled = next(halves) @ next(halves).T > 0
     possible = meet[DOWN][np.ix_(near[1], far[0])] & meet[UP][np.ix_(far[1], near[0])].T
-    missing = np.argwhere(possible & ~filled)
-    examples: list[tuple[int, ...]] = []
+    gaps: list[tuple[int, ...]] = []
     seen: set[tuple[int, ...]] = set()
-    for a, b in missing:
-        if len(examples) == most_examples:
-            break
+    for a, b in np.argwhere(possible & ~filled)[:_MOST_DOUBTS]:
         kinds = (*near[:, a].tolist(), *far[:, b].tolist())
-        if kinds not in seen:
-            examples.append(tuple(int(edges[side].first[kinds[side]]) for side in range(4)))
-            seen.update(_turns(variants, edges, examples[-1]))
-    return Gaps(len(missing), int(possible.sum()), examples)
+        if len(gaps) < most and kinds not in seen and (ring := _ring(variants, edges, kinds)):
+            gaps.append(ring)
+            seen.update(_turns(variants, edges, ring))
+    return gaps
+
+
+def _ring(variants: Variants, edges: list[_Edges], kinds: tuple[int, ...]) -> tuple[int, ...]:
+    """Neighbours with these edges that can all stand there at once, if there are any."""
+    members = [np.flatnonzero(edges[side].kind == kind) for side, kind in enumerate(kinds)]
+    meet = [
+        variants.allowed[after, members[side]].astype(np.float32)
+        @ variants.allowed[side, members[after]].T
+        > 0
+        for side, after in enumerate((DOWN, LEFT, UP, RIGHT))
+    ]
+    for right, left in np.argwhere((meet[RIGHT] @ meet[DOWN]) & (meet[LEFT] @ meet[UP]).T)[:1]:
+        below = (meet[RIGHT][right] & meet[DOWN][:, left]).argmax()
+        above = (meet[LEFT][left] & meet[UP][:, right]).argmax()
+        return tuple(int(members[side][k]) for side, k in enumerate((right, below, left, above)))
+    return ()
 
 
 def _edges(variants: Variants, side: int) -> _Edges:
@@ -56,7 +64,7 @@ def _edges(variants: Variants, side: int) -> _Edges:
     _, first, kind = np.unique(
         np.packbits(table, axis=1), axis=0, return_index=True, return_inverse=True
     )
-    return _Edges(table[first], kind.ravel(), first)
+    return _Edges(table[first], kind.ravel())
 
 
 def _corner(variants: Variants, edges: list[_Edges], side: int) -> Array:

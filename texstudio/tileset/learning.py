@@ -14,8 +14,8 @@ from texstudio.tileset.symmetry import Symmetry
 from texstudio.tileset.variants import spell_out
 
 _SAME_STEPS = 4
-"""A cell is a tile that the set had already if it is within this root mean square, in 8-bit steps:
-enough for a good JPEG."""
+"""Where most cells match no tile exactly, as in a JPEG, this root mean square in 8-bit steps is
+near enough."""
 
 
 def from_example(name: str, cells: Pixels) -> Tileset:
@@ -64,11 +64,14 @@ def _recognise(tileset: Tileset, cells: Pixels) -> tuple[Tileset, Array]:
     known, tiles = spell_out(tileset).on_paper, dict(tileset.by_name)
     numbers = {image.tobytes(): v for v, image in reversed(list(enumerate(known)))}
     grid, count = np.full(cells.shape[:2], -1), len(known)
-    for y, x in np.argwhere(_filled(cells)):
+    places = np.argwhere(_filled(cells))
+    exact = np.mean([on_white(cells[y, x]).tobytes() in numbers for y, x in places])
+    lossy = len(known) > 1 and exact < 0.5
+    for y, x in places:
         look = on_white(cells[y, x])
         if (key := look.tobytes()) not in numbers:
             errors = np.square(known.astype(np.float32) - look).mean(axis=(1, 2, 3))
-            if errors.min() <= _SAME_STEPS**2 and len(known) > 1:
+            if lossy and errors.min() <= _SAME_STEPS**2:
                 numbers[key] = int(errors.argmin())
             else:
                 name = unused_name(f"t{len(tiles)}", tiles.__contains__)
@@ -76,4 +79,7 @@ def _recognise(tileset: Tileset, cells: Pixels) -> tuple[Tileset, Array]:
                 numbers[key], count = count, count + 1
                 check_extent(count, tileset.tile_size)
         grid[y, x] = numbers[key]
-    return dataclasses.replace(tileset, tiles=tuple(tiles.values())), grid
+    subsets = dict(tileset.subsets)
+    if tileset.default_subset:
+        subsets[tileset.default_subset] += tuple(tiles)[len(tileset.tiles) :]
+    return dataclasses.replace(tileset, tiles=tuple(tiles.values()), subsets=subsets), grid

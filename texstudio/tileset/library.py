@@ -11,7 +11,7 @@ from texstudio.files import StrPath, safe_stem, unused_name
 from texstudio.folders import bundled, library_folder
 from texstudio.tileset.formats.native import ARCHIVE_SUFFIX
 from texstudio.tileset.model import Tileset
-from texstudio.tileset.storage import read_tileset, tileset_file, write_tileset
+from texstudio.tileset.storage import check_tileset_path, read_tileset, tileset_file, write_tileset
 
 
 def named_tilesets() -> dict[str, Path]:
@@ -69,11 +69,30 @@ def save_tileset(
 
     A set that this replaces is kept as a snapshot, since something may have been printed from it.
     """
-    if tileset_file(Path(path)):
-        with suppress(InputError):
-            if (old := read_tileset(path)).fingerprint != tileset.fingerprint:
-                keep_snapshot(old)
+    check_tileset_path(Path(path))
+    keep_replaced(Path(path), tileset)
     return write_tileset(tileset, path, margin, spacing)
+
+
+def keep_replaced(path: Path, new: Tileset, *, adopting: bool = False) -> None:
+    """What does not open cannot be kept, so it is replaced only if it is one file of ours.
+
+    A folder of PNGs with no manifest is replaced only by the painter, which is `adopting` it.
+    """
+    file = tileset_file(path)
+    if not (file.stat().st_size if file else adopting):
+        return
+    try:
+        old = read_tileset(path)
+    except InputError as error:
+        if path.suffix.lower() == ARCHIVE_SUFFIX and path.is_file():
+            return
+        raise InputError(
+            f"{path} is there already and would be lost, since it does not open ({error}) "
+            "Mend or remove it, or save somewhere else."
+        ) from error
+    if (old.fingerprint, old.design) != (new.fingerprint, new.design):
+        keep_snapshot(old)
 
 
 def keep_snapshot(tileset: Tileset) -> None:

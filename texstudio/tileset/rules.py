@@ -3,6 +3,8 @@
 import dataclasses
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import groupby
+from operator import itemgetter
 
 import numpy as np
 
@@ -23,8 +25,8 @@ def with_rules(draft: Tileset) -> Tileset:
         return draft
     variants = spell_out(dataclasses.replace(draft, rules=()))
     allowed = derive(variants)
-    for rule, permitted in draft.design.overrides:
-        allowed[implied_by(variants, [rule])] = permitted
+    for permitted, run in groupby(draft.design.overrides, key=itemgetter(1)):
+        allowed[implied_by(variants, (rule for rule, _ in run))] = permitted
     return dataclasses.replace(draft, rules=rules_of(variants, allowed))
 
 

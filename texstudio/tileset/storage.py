@@ -6,10 +6,11 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from texstudio.errors import InputError
-from texstudio.files import StrPath, check_destination, read_file
+from texstudio.files import StrPath, check_destination, read_file, write_file
+from texstudio.folders import APP_ID
 from texstudio.imaging.load import IMAGE_SUFFIXES, load_image
 from texstudio.imaging.pixels import Pixels
-from texstudio.imaging.save import save_image
+from texstudio.imaging.save import encode_image
 from texstudio.text import MAX_TEXT_BYTES, decode_text
 from texstudio.tileset.formats import gumin, native, pictures
 from texstudio.tileset.formats.manifest import MANIFEST
@@ -39,7 +40,8 @@ _READERS: dict[str, Callable[[Path], Tileset]] = {
     MAP_SUFFIX: lambda path: from_example(path.stem, read_map(path)),
 }
 TILESET_SUFFIXES = tuple(_READERS)
-_WRITTEN = (native.ARCHIVE_SUFFIX, ".xml", ".tsx", ".tsj", ".png")
+SHEET_SUFFIXES = (".tsx", ".tsj", ".png")
+_WRITTEN = (native.ARCHIVE_SUFFIX, ".xml", *SHEET_SUFFIXES)
 
 
 def tileset_file(path: Path) -> Path | None:
@@ -109,13 +111,20 @@ def example_cells(path: Path, cutting: Cutting) -> Pixels:
 
 def check_tileset_path(path: Path) -> str:
     """The lower-case suffix of a path that a set can be saved to; none for a folder."""
-    if path.is_dir() or not path.suffix:
-        return ""
+    with _blamed_on(path):
+        if path.is_dir() or not path.suffix:
+            return ""
     check_destination(path)
     if path.suffix.lower() not in _WRITTEN:
         raise InputError(
             f"Cannot save a tileset as {path.suffix}. End the name in one of "
             f"{', '.join(_WRITTEN)}, or give a folder."
+        )
+    foreign = path.suffix.lower() in SHEET_SUFFIXES and path.is_file()
+    if foreign and (old := read_file(path, MAX_TEXT_BYTES)) and APP_ID.encode() not in old:
+        raise InputError(
+            f"{path} was made by another program, and maps or tilesets may depend on how it is "
+            "laid out. Save under another name, or remove it first."
         )
     return path.suffix.lower()
 
@@ -129,7 +138,8 @@ def write_tileset(tileset: Tileset, path: StrPath, margin: int = 0, spacing: int
         case ".tsx" | ".tsj":
             return write_tiled(tileset, path, cutting)
         case ".png":
-            save_image(path, cutting.paste(expand(tileset).images))
+            sheet = cutting.paste(expand(tileset).images)
+            write_file(path, encode_image(sheet, text={"Software": APP_ID}))
             return ["A sprite sheet holds every variant's picture, but no rules or weights."]
         case native.ARCHIVE_SUFFIX:
             native.write_archive(tileset, path)

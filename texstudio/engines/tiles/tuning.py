@@ -46,7 +46,9 @@ class Tuning:
     @property
     def summary(self) -> str:
         if not self.look_moved:
-            return f"{self.bits_before:.2f} bits a tile, which no other weights improve on"
+            return (
+                f"{self.bits_before:.2f} bits a tile; no better weights were found within the limit"
+            )
         return (
             f"{self.bits_before:.2f} to {self.bits_per_tile:.2f} bits a tile, "
             f"and the look moves by {self.look_moved:.0f}%"

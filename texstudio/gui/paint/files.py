@@ -16,7 +16,7 @@ from texstudio.gui.paint.new_dialog import NewDialog
 from texstudio.gui.paint.sheet_dialog import SheetDialog
 from texstudio.imaging.load import IMAGE_SUFFIXES, load_image
 from texstudio.imaging.pixels import Pixels
-from texstudio.painter.document import Document, Saving, document_for, in_library, open_document
+from texstudio.painter.document import Document, document_for, in_library, open_document
 from texstudio.painter.templates import from_template
 from texstudio.tileset.formats.native import ARCHIVE_SUFFIX
 from texstudio.tileset.library import save_tileset
@@ -92,7 +92,7 @@ class Files(QObject):
 
     def save(self, then: Callable[[], None] | None = None) -> None:
         self._queue.finish()
-        document, saving = self._bench.document, Saving.of(self._bench.document)
+        document, saving = self._bench.document, self._bench.document.saving()
         self._queue.add(saving.save, partial(self._saved, document, saving.draft, then))
 
     @property
@@ -175,7 +175,7 @@ class Files(QObject):
     def _saved(
         self, document: Document, draft: Tileset, then: Callable[[], None] | None, path: Path
     ) -> None:
-        document.path, document.saved, document.opened = path, draft, None
+        document.mark_saved(draft, path)
         self._reloader.follow(path)
         self._autosave.update()
         self._bench.changed.emit()

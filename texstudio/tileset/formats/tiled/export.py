@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
-from texstudio.files import safe_stem, write_file
+from texstudio.files import safe_stem, unused_name, write_file
 from texstudio.imaging.pixels import Array, size_of
 from texstudio.imaging.save import encode_image
 from texstudio.tileset.formats.documents import element, encode_xml
@@ -102,11 +102,13 @@ def _wang_sets(variants: Variants, colours: Array) -> list[Entry]:
         {"name": str(n), "color": label_colour(n), "tile": -1, "probability": 1}
         for n in range(1, colours.max() + 1)
     ]
-    groups = {variants.subset or tileset.name: tuple(tileset.by_name)}
-    if variants.subset is None and tileset.default_subset:
-        groups = {tileset.default_subset: ()}
-    if variants.subset is None:
-        groups |= tileset.subsets
+    groups = {variants.subset: tuple(tileset.by_name)} if variants.subset else dict(tileset.subsets)
+    whole = {unused_name(tileset.name, groups.__contains__): tuple(tileset.by_name)}
+    if not (variants.subset or tileset.default_subset):
+        groups = whole | groups
+    elif not variants.subset and (default := tileset.default_subset):
+        covered = set().union(*groups.values()) == set(tileset.by_name)
+        groups = {default: groups[default]} | groups | ({} if covered else whole)
     return [
         {"name": name, "type": kind, "tile": -1, "colors": palette}
         | {

@@ -3,7 +3,8 @@
 import base64
 import binascii
 import zlib
-from collections.abc import Callable
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
@@ -13,7 +14,7 @@ from PIL import Image
 from texstudio.errors import InputError
 from texstudio.files import read_file
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
-from texstudio.text import MAX_TEXT_BYTES
+from texstudio.text import MAX_TEXT_BYTES, parse_number
 from texstudio.tileset.formats.documents import parse_flag, parse_xml
 from texstudio.tileset.formats.folder import locate
 from texstudio.tileset.formats.tiled.pictures import check_orthogonal, pictures_of
@@ -23,12 +24,12 @@ from texstudio.tileset.model import MAX_TILESET_PIXELS, check_extent
 MAP_SUFFIX = ".tmx"
 _ACROSS, _DOWN, _DIAGONAL, _ID = 2**31, 2**30, 2**29, 2**28 - 1
 
-_Sources = dict[int, Callable[[int], Pixels]]
-"""Each tileset's pictures, by its first global id."""
+_Sources = Mapping[int, Callable[[], Callable[[int], Pixels]]]
+"""Each tileset's pictures by its first global id, opened only if the map uses them."""
 
 
 def read_map(path: Path) -> Pixels:
-    """The visible tile layers laid over each other, as RGBA cells by row and column."""
+    """The visible tile layers over each other at full opacity, as RGBA by row and column."""
     root = parse_xml(read_file(path, MAX_TEXT_BYTES), "map")
     check_orthogonal(root.attrib)
     if parse_flag(root.get("infinite", False), "infinite"):
@@ -39,13 +40,12 @@ def read_map(path: Path) -> Pixels:
     if min(lengths) < 1 or columns * rows * width * height > MAX_TILESET_PIXELS:
         raise InputError(f"An example map may have 1 to {MAX_TILESET_PIXELS:,} pixels.")
     sources = {
-        whole(node.attrib, "firstgid"): _pictures(node, path.parent)
+        whole(node.attrib, "firstgid"): cache(partial(_pictures, node, path.parent))
         for node in root.findall("tileset")
     }
     layers = [
         _global_ids(data, columns * rows)
-        for layer in root.iter("layer")
-        if layer.get("visible") != "0"
+        for layer in _visible_layers(root)
         for data in layer.findall("data")
     ]
     if not layers:
@@ -54,6 +54,16 @@ def read_map(path: Path) -> Pixels:
     check_extent(len(stacks), (width, height))
     cells = np.stack([_cell(stack.tolist(), sources, (width, height)) for stack in stacks])
     return cells[which.reshape(rows, columns)]
+
+
+def _visible_layers(root: Element) -> Iterator[Element]:
+    waiting = [root]
+    while waiting:
+        node = waiting.pop()
+        if node.get("visible") != "0" and parse_number(node.get("opacity", "1"), "An opacity"):
+            if node.tag == "layer":
+                yield node
+            waiting += [child for child in reversed(node) if child.tag in ("layer", "group")]
 
 
 def _pictures(node: Element, folder: Path) -> Callable[[int], Pixels]:
@@ -88,7 +98,7 @@ def _cell(stack: list[int], sources: _Sources, size: Size) -> Pixels:
     for gid in filter(None, stack):
         if (first := max((n for n in sources if n <= gid & _ID), default=None)) is None:
             raise InputError(f"No tileset of the map has tile {gid & _ID}.")
-        tile = sources[first]((gid & _ID) - first)
+        tile = sources[first]()((gid & _ID) - first)
         tile = tile.swapaxes(0, 1) if gid & _DIAGONAL else tile
         tile = tile[:: -1 if gid & _DOWN else 1, :: -1 if gid & _ACROSS else 1]
         if size_of(tile) != size:
