@@ -121,6 +121,8 @@ def test_a_message_that_does_not_fit_offers_a_size(user):
 
 
 def test_conflicting_pins_are_marked_on_the_canvas(user):
+    sources = user.create.panel.sources
+    user.pick(sources, [sources.item(k).text() for k in range(sources.count())].index("Lagoon"))
     user.create.panel.fields["pins"].lines.setPlainText("1, 1, sea\n2, 1, grove")
     user.wait(lambda: "Pins conflict" in user.stage.notice.text)
     assert set(user.stage.canvas.marks) == {(1, 1), (2, 1)}

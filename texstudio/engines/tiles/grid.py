@@ -64,7 +64,8 @@ class GridFinder:
         if not len(finalists):
             return []
         grids = grids[finalists]
-        scores = prior[finalists] * self._scores(grids, tiles, _MANY_CELLS)
+        closer = [self._scores(grid[None], tiles, _MANY_CELLS)[0] for grid in grids]
+        scores = prior[finalists] * closer
         return [
             (float(scores[k]), tuple(grids[k, ::flip].tolist()))
             for k in np.argsort(-scores)[:count]
@@ -102,10 +103,8 @@ class GridFinder:
         for shift, part in zip((0.0, _SHIFT), cells, strict=True):
             _sample_cells(self._sums, grids, shift, part, corners)
         flat = (cells - cells.mean(axis=4, keepdims=True)).reshape(-1, 3 * _DETAIL**2)
-        sampled = flat, np.einsum("ij,ij->i", flat, flat)
-        if samples == _FEW_CELLS:
-            self._sampled[key] = sampled
-        return sampled
+        self._sampled[key] = flat, np.einsum("ij,ij->i", flat, flat)
+        return self._sampled[key]
 
 
 def _edge_counts(luma: Array) -> list[int]:

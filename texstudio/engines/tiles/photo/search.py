@@ -37,13 +37,17 @@ _SIGHTINGS_A_PLACE = 3
 """How often a texture is read with one tileset before it is held to have no message."""
 _PICTURE_SIDE = 640
 _CLEAR_CELLS, _CLEAR_AGREEMENT = 200, 0.9
+_CONVINCING = 0.9
+"""The share of a photo that its own tiles explain. Two-corner terrain fits any blotches at some
+scale, but less well than this, so such a fit is put off until everything else has been tried."""
+_MOST_PUT_OFF, _MOST_FAINT_PUT_OFF = 3, 1
 _SURE_DOUBT = 0.04
-_NAMEABLE_SEED = 0.8
+_NAMEABLE_SEED, _NAMEABLE_FIT = 0.8, 0.85
 """Brickwork can pass for a few tiles, and a QR code for colourless terrain. A texture without a
-message is named only if it has its colours, and is clear or began this well."""
+message is named only if it has its colours, and is clear or began and ended this well."""
 _NEAR_CORNER = 0.1
 _SAME_PITCH = 0.3
-_CELLS_A_DEAD_END = 150
+_CELLS_A_DEAD_END, _DEAREST_BLANK = 150, 12
 _OWN_RIVAL, _OTHER_RIVAL = 0.5, 0.8
 
 
@@ -65,6 +69,7 @@ class PhotoSearch:
         self._read: list[Array] = []
         self._faint: list[Seed] = []
         self._blank: list[Blank] = []
+        self._put_off: list[tuple[Seed, Appearance]] = []
         self._patience = _MOST_DEAD_ENDS + _DEAD_ENDS_A_SET * len(families)
 
     def run(self) -> Iterator[Sighting | Frame]:
@@ -89,8 +94,18 @@ class PhotoSearch:
                 yield from self._try(lattices)
         if not (self._scene.by_hand and self._read):
             yield from self._try_patches()
+        yield from self._return_to_doubtful(_MOST_PUT_OFF)
         if not self._read:
             yield from self._follow_best(self._faint, _FAINT_SEEDS_A_SET, _FAINT_SEED)
+            yield from self._return_to_doubtful(_MOST_FAINT_PUT_OFF)
+
+    def _return_to_doubtful(self, most: int) -> Iterator[Sighting | Frame]:
+        waiting, self._put_off = self._put_off, []
+        waiting.sort(key=lambda each: -each[1].explained * each[1].agreement.mean())
+        clear = [blank.outline for blank in self._blank if blank.clear]
+        open_places = (e for e in waiting if not _within(e[0].mesh.origin, clear + self._read))
+        for seed, look in islice(open_places, most):
+            yield from self._note(seed, *(yield from self._open_thoroughly(look)))
 
     def _try_patches(self) -> Iterator[Sighting | Frame]:
         """Once something has been read, only a quick look is spent on finding more."""
@@ -162,27 +177,43 @@ class PhotoSearch:
             self._patience -= 1
             return False
         family = self._families[seed.variants]
-        look, carried = yield from self._open(look, family)
+        carried = yield from self._opener.open(look.cells(), family, thorough=False)
+        if not carried and min(look.explained, look.agreement.mean()) < _CONVINCING:
+            self._put_off.append((seed, look))
+            self._note_blank(seed, look)
+            return False
+        if not carried:
+            look, carried = yield from self._open_thoroughly(look)
+        return (yield from self._note(seed, look, carried))
+
+    def _note(self, seed: Seed, look: Appearance, carried: Carried | None) -> Events:
+        family = self._families[seed.variants]
         samples = int(np.clip(look.mesh.pitch, 4, max(4, _PICTURE_SIDE / max(look.labels.shape))))
         picture = look.mesh.straighten(self._scene.pyramid, look.box, samples)
         sighting = sighting_of(
             family, look.mesh.corners(look.box), picture, look.cells().confidence, carried
         )
-        outline = np.array(sighting.corners, np.float32)
         if carried:
-            self._read.append(outline)
-        else:
-            clear = look.labels.size >= _CLEAR_CELLS and look.agreement.mean() >= _CLEAR_AGREEMENT
-            sure = clear and (sighting.confidence < 0.3).mean() < _SURE_DOUBT
-            self._blank.append(Blank(seed, outline, bool(clear), bool(sure)))
-            self._patience -= _DEAD_ENDS_A_SET + look.labels.size // _CELLS_A_DEAD_END
-        if carried or (look.in_colour and (self._blank[-1].clear or seed.score >= _NAMEABLE_SEED)):
+            self._read.append(np.array(sighting.corners, np.float32))
+            yield sighting
+        elif self._note_blank(seed, look) and look.in_colour:
             yield sighting
         return carried is not None
 
-    def _open(self, look: Appearance, family: Family) -> Task[tuple[Appearance, Carried | None]]:
-        if carried := (yield from self._opener.open(look.cells(), family, thorough=False)):
-            return look, carried
+    def _note_blank(self, seed: Seed, look: Appearance) -> bool:
+        """Whether the texture can be named."""
+        convincing = look.explained >= _CONVINCING
+        obedient = look.agreement.mean() >= _CLEAR_AGREEMENT
+        clear = bool(convincing and obedient and look.labels.size >= _CLEAR_CELLS)
+        sure = bool(clear and (look.cells().confidence < 0.3).mean() < _SURE_DOUBT)
+        outline = look.mesh.corners(look.box).reshape(4, 2)[[0, 1, 3, 2]].astype(np.float32)
+        self._blank.append(Blank(seed, outline, clear, sure))
+        cost = _DEAD_ENDS_A_SET + look.labels.size // _CELLS_A_DEAD_END
+        self._patience -= cost if clear else min(cost, _DEAREST_BLANK)
+        return clear or (look.explained >= _NAMEABLE_FIT and seed.score >= _NAMEABLE_SEED)
+
+    def _open_thoroughly(self, look: Appearance) -> Task[tuple[Appearance, Carried | None]]:
+        family = self._families[look.variants]
         look = yield from settle(look)
         if carried := (yield from self._opener.open(look.cells(), family, thorough=True)):
             return look, carried
