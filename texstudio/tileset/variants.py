@@ -3,7 +3,7 @@
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
 from fractions import Fraction
-from functools import cached_property, lru_cache, wraps
+from functools import cache, cached_property, lru_cache, wraps
 from typing import Any, Concatenate, ParamSpec, TypeVar
 
 import numpy as np
@@ -12,6 +12,7 @@ from texstudio.imaging.pixels import ORIENTATIONS, Array, Pixels, Size, on_white
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.pairs import DOWN, RIGHT, closure
 from texstudio.tileset.placing import Placed, Rule
+from texstudio.tileset.symmetry import Symmetry
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -124,19 +125,23 @@ def spell_out(tileset: Tileset, subset: str | None = None) -> Variants:
     tiles = [tile for tile in tileset.tiles if members is None or tile.name in members]
     each = [(tile, variant) for tile in tiles for variant in range(tile.symmetry.variants)]
     placed = tuple(Placed(tile.name, tile.symmetry.poses[variant]) for tile, variant in each)
-    moves = np.full((len(each), len(ORIENTATIONS)), -1, np.int32)
-    for v, (tile, variant) in enumerate(each):
-        for orientation in ORIENTATIONS:
-            if (moved := tile.symmetry.oriented(variant, orientation)) is not None:
-                moves[v, orientation] = v - variant + moved
+    moves = np.stack([_moves(tile.symmetry)[variant] for tile, variant in each])
+    firsts = np.array([v - variant for v, (_, variant) in enumerate(each)], np.int32)
     return Variants(
         tileset,
         subset,
         placed,
         images=np.stack([tile.image(variant) for tile, variant in each]),
         weights=integer_weights([tile.weight for tile, _ in each]),
-        moves=moves,
+        moves=np.where(moves < 0, moves, moves + firsts[:, None]),
     )
+
+
+@cache
+def _moves(symmetry: Symmetry) -> Array:
+    """`Variants.moves` of one tile alone."""
+    turned = [[symmetry.oriented(v, k) for k in ORIENTATIONS] for v in range(symmetry.variants)]
+    return np.array([[-1 if v is None else v for v in row] for row in turned], np.int32)
 
 
 _expand = lru_cache(maxsize=128)(spell_out)
