@@ -34,6 +34,7 @@ __all__ = [
     "Tile",
     "Tileset",
     "anneal",
+    "batch",
     "coat",
     "decode",
     "import_tiles",

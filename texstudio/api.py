@@ -1,12 +1,15 @@
 """The functions behind `import texstudio`. docs/api.md is their manual."""
 
 from collections.abc import Callable, Sequence
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+from texstudio.batches.labels import DEFAULT_LABEL
+from texstudio.batches.table import read_table
 from texstudio.engines.contract import Engine
 from texstudio.engines.parameters import Parameters, controls_of, source_field, with_sources
 from texstudio.engines.recipe import read_recipe
-from texstudio.engines.registry import ENGINES
+from texstudio.engines.registry import ENGINES, engine_named
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame, finish
 from texstudio.errors import InputError
@@ -15,6 +18,7 @@ from texstudio.exemplar.model import Exemplar
 from texstudio.files import StrPath
 from texstudio.imaging.load import ImageSource, load_image
 from texstudio.imaging.pixels import Size
+from texstudio.imaging.printing import Page
 from texstudio.message.envelope import Message
 from texstudio.reading.decode import DEFAULT_TRIALS, Decoder, Reading
 from texstudio.reading.scene import Corners
@@ -26,6 +30,7 @@ from texstudio.tileset.storage import import_pictures
 from texstudio.tileset.symmetry import Symmetry
 
 if TYPE_CHECKING:
+    from texstudio.batches.run import Report
     from texstudio.engines.tiles.tuning import Tuning
     from texstudio.reading.stress import StressReport
 
@@ -39,6 +44,7 @@ __all__ = [
     "Tile",
     "Tileset",
     "anneal",
+    "batch",
     "coat",
     "decode",
     "import_tiles",
@@ -99,6 +105,32 @@ def simulate(
 ) -> Result:
     """Simulate one exemplar, or mix a list. `settings` are those of the `simulate` command."""
     return _run(ENGINES["simulate"], exemplars, message, password, watch, settings)
+
+
+def batch(
+    messages: StrPath,
+    folder: StrPath,
+    engine: str,
+    source: Any,
+    *,
+    password: str | None = None,
+    encoding: str | None = None,
+    labels: StrPath | None = None,
+    width_mm: float = DEFAULT_LABEL.width_mm,
+    paper: str = DEFAULT_LABEL.paper,
+    watch: Callable[[Frame], None] | None = None,
+    **settings: Any,
+) -> "Report":
+    """Make a texture in `folder` for each row of a CSV file, with the engine's `settings`."""
+    from texstudio.batches.run import Batch, run_batch
+
+    chosen, table = engine_named(engine), read_table(messages, encoding)
+    parameters = parameters_for(chosen, source, settings)
+    sheet = Path(labels) if labels else None
+    page = Page(width_mm, paper)
+    return finish(
+        run_batch(Batch(table, Path(folder), chosen, parameters, password, sheet, page)), watch
+    )
 
 
 def decode(

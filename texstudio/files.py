@@ -18,14 +18,24 @@ _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 def read_file(path: StrPath, limit_bytes: int) -> bytes:
     try:
         with Path(path).open("rb") as file:
-            data = file.read(limit_bytes + 1)
+            # `read` sets aside all that it is asked for, and a pipe or a device has no size.
+            size = os.fstat(file.fileno()).st_size
+            if size > limit_bytes:
+                raise _too_large(path, limit_bytes)
+            data = file.read(size + 1)
+            while size < len(data) <= limit_bytes and (more := file.read(len(data))):
+                data += more
     except OSError as error:
         raise InputError(f"Cannot read {path}: {error.strerror}.") from error
     except ValueError as error:
         raise InputError(f"Cannot read {os.fspath(path)!a}: no file can have that name.") from error
     if len(data) > limit_bytes:
-        raise InputError(f"{path} is too large: the limit is {limit_bytes:,} bytes.")
+        raise _too_large(path, limit_bytes)
     return data
+
+
+def _too_large(path: StrPath, limit_bytes: int) -> InputError:
+    return InputError(f"{path} is too large: the limit is {limit_bytes:,} bytes.")
 
 
 def check_destination(path: StrPath) -> None:
@@ -39,6 +49,16 @@ def check_destination(path: StrPath) -> None:
         raise InputError(f"Cannot write {path}: it is a folder. Give a file name.")
     if not path.parent.is_dir():
         raise InputError(f"Cannot write {path}: the folder {path.parent} does not exist.")
+
+
+def make_folder(path: Path) -> None:
+    try:
+        path.mkdir(parents=True, exist_ok=True)
+        next(path.iterdir(), None)
+    except FileExistsError as error:
+        raise InputError(f"{path} is a file. Give a folder.") from error
+    except OSError as error:
+        raise InputError(f"Cannot write to the folder {path}: {error.strerror}.") from error
 
 
 def write_file(path: StrPath, data: bytes, *, make_folders: bool = False) -> None:

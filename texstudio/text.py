@@ -15,20 +15,50 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", re.IGNORECASE)
+_NOT_ENCODINGS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7")
+"""Python's codecs that no editor saves in. Some are very slow, or give half a character."""
+_NOT_WESTERN = re.compile("[^\0-\x7f\xa0]{3}|[\ufffd¤¦¨¬¯ƒ]|[¹³¥£¼¾¿±¶](?<=[a-zÀ-ÿ].)[a-z]")
+_UTF8_LETTER = re.compile(b"[\xc2\xc3][\x80-\xbf]")
 
 
 def decode_text(data: bytes) -> str:
     """Go by what the file marks. An unmarked code page is refused, since it cannot be told."""
-    encoding = _marked_encoding(data)
+    return _decoded(data, _marked_encoding(data))
+
+
+def _decoded(data: bytes, encoding: str) -> str:
     try:
+        if codecs.lookup(encoding).name in _NOT_ENCODINGS:
+            raise LookupError(encoding)
         return data.decode(encoding)
-    except LookupError as error:
-        raise InputError(f"The encoding '{encoding}' is unknown. Save it as UTF-8.") from error
     except UnicodeError as error:
         line = data.count(b"\n", 0, getattr(error, "start", 0)) + 1
         raise InputError(
             f"Line {line} is not valid {encoding.upper()} text. Save the file as UTF-8."
         ) from error
+    except (LookupError, ValueError) as error:
+        raise InputError(f"The encoding '{encoding}' is unknown. Save it as UTF-8.") from error
+
+
+def decode_western(data: bytes, encoding: str | None = None) -> tuple[str, tuple[str, ...]]:
+    """The text, and a note if its encoding was guessed.
+
+    Excel saves CSV in the system's code page, unmarked. That is taken for the Western one only
+    if it then reads like a Western language, and is otherwise refused.
+    """
+    try:
+        return _decoded(data, encoding or _marked_encoding(data)).removeprefix("\ufeff"), ()
+    except InputError as error:
+        if encoding or _marked_encoding(data) != "utf-8":
+            raise
+        text = data.decode("cp1252", "replace")
+        if _NOT_WESTERN.search(text) or _UTF8_LETTER.search(data):
+            raise InputError(f"{error} Or name its encoding, such as cp1251.") from error
+    example = next(word for word in re.split('[ ,;"\t\r\n]', text) if not word.isascii())
+    return text, (
+        "The file is not UTF-8, so it was read as Windows-1252, which gives "
+        f"'{example[:40]}'. If that is wrong, save it as UTF-8 or name its encoding.",
+    )
 
 
 def _marked_encoding(data: bytes) -> str:

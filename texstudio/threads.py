@@ -12,9 +12,13 @@ T = TypeVar("T")
 _MOST_THREADS = 8
 
 
-def thread_count() -> int:
+def core_count() -> int:
     usable = len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count()
-    return min(usable or 1, _MOST_THREADS)
+    return usable or 1
+
+
+def thread_count() -> int:
+    return min(core_count(), _MOST_THREADS)
 
 
 def side_by_side(function: Callable[[J], T], jobs: Sequence[J]) -> list[T]:

@@ -6,7 +6,7 @@ from PIL import Image
 from PySide6.QtCore import QPoint, Qt
 
 from tests.support import material
-from texstudio.gui.mask_dialog import MaskDialog
+from texstudio.gui.create.mask_dialog import MaskDialog
 from texstudio.gui.pictures import from_qimage
 from texstudio.imaging.save import save_image
 

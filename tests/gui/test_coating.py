@@ -5,7 +5,7 @@ from PySide6.QtCore import QPointF
 
 import texstudio
 from tests.support import material
-from texstudio.gui.crop_dialog import CropDialog
+from texstudio.gui.create.crop_dialog import CropDialog
 from texstudio.gui.pictures import from_qimage
 from texstudio.imaging import camera
 from texstudio.imaging.save import save_image

@@ -3,8 +3,8 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import Qt
 
+from texstudio.gui.create.schemes_dialog import SchemesDialog
 from texstudio.gui.pictures import from_qimage
-from texstudio.gui.schemes_dialog import SchemesDialog
 
 
 @pytest.fixture

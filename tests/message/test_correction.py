@@ -4,6 +4,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support import random_bytes
+from texstudio.message import correction
 from texstudio.message.correction import decode_ring, encode_ring
 from texstudio.message.envelope import Message, seal
 from texstudio.message.protection import PROTECTIONS
@@ -62,3 +63,11 @@ def test_every_envelope_up_to_the_room_gets_its_protection(protection, symbols):
     for size in range(1, protection.room(symbols) + 1):
         codewords, length = protection.spread(size)
         assert protection.data_within(symbols // codewords) >= length
+
+
+def test_a_ring_without_errors_is_filled_in_without_the_slow_decoder(monkeypatch):
+    monkeypatch.setattr(correction, "_DECODER", None)
+    ring = correction.encode_ring(seal(Message(b"some \0\0 bytes"), 1), PROTECTIONS["medium"])
+    places = np.arange(100, 160)
+    found = correction.decode_ring(places + 7, ring[places].astype(np.int32), np.ones(60), 1)
+    assert (found.envelope.open(), found.used) == (b"some \0\0 bytes", 0)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from texstudio import __version__
-from texstudio.cli import decode, demo, printing, stress, synthesize, tilesets
+from texstudio.cli import batch, decode, demo, printing, stress, synthesize, tilesets
 from texstudio.cli.output import BAD_INPUT, INTERRUPTED, NO_RESULT, warn
 from texstudio.engines.registry import ENGINES
 from texstudio.errors import InputError, NoResult, StudioError
@@ -40,6 +40,7 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
 
     for engine in ENGINES.values():
         synthesize.configure(command(engine.name, engine.summary), engine)
+    batch.configure(command("batch", "Make a texture for each message in a CSV file."))
     decode.configure(command("decode", "Read the message in each image."))
     stress.configure(command("stress", "Test how much damage a texture's message survives."))
     printing.configure(command("print", "Put an image on a PDF page at a physical size."))

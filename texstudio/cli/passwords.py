@@ -3,6 +3,8 @@
 import argparse
 import os
 
+from texstudio.errors import InputError
+
 VARIABLE = "TEXTURE_STUDIO_PASSWORD"
 
 
@@ -17,3 +19,10 @@ def add_password_flag(parser: argparse.ArgumentParser) -> None:
 def password_from(arguments: argparse.Namespace) -> str | None:
     given = os.environ.get(VARIABLE) if arguments.password is None else arguments.password
     return given or None
+
+
+def password_to_lock(arguments: argparse.Namespace) -> str | None:
+    """An empty flag is most likely a script's unset variable, and must not mean no encryption."""
+    if arguments.password == "":
+        raise InputError("--password is empty. Give one, or leave the flag out for no encryption.")
+    return password_from(arguments)

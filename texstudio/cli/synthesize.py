@@ -1,28 +1,20 @@
-"""One command for each engine, with a flag for each of its parameters."""
+"""One command for each engine."""
 
 import argparse
 import dataclasses
 import os
 import sys
-from collections.abc import Iterable
 from functools import partial
 from pathlib import Path
 from typing import Any
 
-from texstudio.api import parameters_for
-from texstudio.cli import values
+from texstudio.cli.flags import add_engine_flags, given_settings, parameters_from
 from texstudio.cli.output import DONE, say, say_json, warn, with_progress
-from texstudio.cli.passwords import add_password_flag, password_from
+from texstudio.cli.passwords import add_password_flag, password_to_lock
 from texstudio.cli.printing import add_page_flags, page_from
 from texstudio.engines.contract import Engine
 from texstudio.engines.history import History, recorded, save_curves
 from texstudio.engines.parameters import (
-    SOURCE_KINDS,
-    Control,
-    Kind,
-    Parameters,
-    controls_of,
-    parse_place,
     source_field,
     with_sources,
 )
@@ -42,13 +34,7 @@ def configure(parser: argparse.ArgumentParser, engine: Engine[Any]) -> None:
         required=not engine.preset_help,
         help="The image to write, such as out.png.",
     )
-    for name, control in controls_of(engine.parameters).items():
-        if control.kind in SOURCE_KINDS:
-            count = None if control.kind is Kind.SOURCE else "*" if engine.preset_help else "+"
-            metavar = engine.sources.noun.upper()
-            parser.add_argument(name, metavar=metavar, nargs=count, help=control.help)
-        else:
-            _add_flag(parser, name, control, getattr(engine.parameters, name))
+    add_engine_flags(parser, engine)
     if engine.preset_help:
         parser.add_argument("--config", metavar="FILE", type=Path, help=engine.preset_help)
     if engine.carries_messages:
@@ -66,32 +52,6 @@ def configure(parser: argparse.ArgumentParser, engine: Engine[Any]) -> None:
     parser.set_defaults(run=partial(_run, engine), config=None)
 
 
-def _add_flag(parser: argparse.ArgumentParser, name: str, control: Control, default: Any) -> None:
-    options: dict[Kind, dict[str, Any]] = {
-        Kind.SHARES: {"metavar": "A,B", "type": values.shares},
-        Kind.MASK: {"metavar": "FILE"},
-        Kind.IMAGE: {"metavar": "FILE"},
-        Kind.NUMBER: {"metavar": "X", "type": float},
-        Kind.PART: {"metavar": "NAME"},
-        Kind.BOX: {"metavar": "X,Y,W,H", "type": values.box},
-        Kind.SIZE: {"metavar": "WxH", "type": values.size},
-        Kind.SEED: {"metavar": "N", "type": values.whole},
-        Kind.INTEGER: {"metavar": "N", "type": values.whole},
-        Kind.FLAG: {"action": "store_true"},
-        Kind.CHOICE: {"choices": list(control.choices)},
-        Kind.PLACES: {"metavar": "X,Y,NAME", "type": parse_place, "action": "append"},
-    }
-    flag = name.removesuffix("s") if control.kind is Kind.PLACES else name
-    shown = f" Default: {default}." if control.kind in (Kind.INTEGER, Kind.CHOICE) else ""
-    parser.add_argument(
-        f"--{flag.replace('_', '-')}",
-        dest=name,
-        default=argparse.SUPPRESS,
-        help=control.help.replace("%", "%%") + shown,
-        **options[control.kind],
-    )
-
-
 def _message(arguments: argparse.Namespace) -> Message | None:
     if arguments.message_file == "-":
         content = sys.stdin.buffer.read(MAX_MESSAGE_BYTES + 1)
@@ -101,22 +61,19 @@ def _message(arguments: argparse.Namespace) -> Message | None:
         if arguments.password:
             raise InputError("--password needs a message: add --message or --message-file.")
         return None
-    if arguments.password == "":
-        raise InputError("--password is empty. Give one, or leave the flag out for no encryption.")
-    return Message.of(content, password_from(arguments))
+    return Message.of(content, password_to_lock(arguments))
 
 
 def _settings(engine: Engine[Any], arguments: argparse.Namespace) -> dict[str, Any]:
     """The flags that were given, over any settings file. Sets the output from that too."""
-    names, source = controls_of(engine.parameters), source_field(engine.parameters)
-    settings = {name: value for name, value in vars(arguments).items() if name in names}
+    settings, source = given_settings(engine, arguments), source_field(engine.parameters)
     if arguments.config:
         preset = engine.preset(arguments.config)
         for note in preset.notes:
             warn(note)
         arguments.output = arguments.output or str(preset.output)
         given = {name: value for name, value in settings.items() if value != []}
-        settings = {**preset.settings, **({"iterations": 0} if "ipp" in given else {}), **given}
+        settings = preset.under(given)
     if not (arguments.output and settings[source]):
         other = ", or --config FILE" * bool(engine.preset_help)
         raise InputError(f"Give a {engine.sources.noun} and -o OUT{other}.")
@@ -139,21 +96,13 @@ def _check_outputs(engine: Engine[Any], arguments: argparse.Namespace, inputs: l
             raise InputError(f"{name} is an input, and would be lost. Write to another file.")
 
 
-def _warn_of_idle_flags(parameters: Parameters, given: Iterable[str]) -> None:
-    for name in given:
-        only = controls_of(parameters)[name].only
-        if only and getattr(parameters, only[0]) != only[1]:
-            warn(f"--{name.replace('_', '-')} has no effect without --{only[0]} {only[1]}.")
-
-
 def _run(engine: Engine[Any], arguments: argparse.Namespace) -> int:
     settings = _settings(engine, arguments)
     inputs = [vars(arguments).get("message_file"), arguments.config]
     with_sources(engine.parameters, settings, inputs.append)
     _check_outputs(engine, arguments, inputs)
     page, pace, history = page_from(arguments), Pace(), History()
-    parameters = parameters_for(engine, settings.pop(source_field(engine.parameters)), settings)
-    _warn_of_idle_flags(parameters, settings.keys() & vars(arguments).keys())
+    parameters = parameters_from(engine, settings, arguments)
     run = engine.run(parameters, _message(arguments) if engine.carries_messages else None, pace)
     watched = arguments.animation or arguments.curves
     result = with_progress(recorded(run, pace, history) if watched else run)

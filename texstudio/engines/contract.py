@@ -30,6 +30,13 @@ class Preset:
     """By parameter name, with sources as paths."""
     output: Path
     notes: tuple[str, ...]
+    displaced: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    """For a parameter, another of the file's that says the same thing in other terms."""
+
+    def under(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """The settings, where those that the user gave come first."""
+        dropped = {self.displaced.get(name) for name in given}
+        return {**{k: v for k, v in self.settings.items() if k not in dropped}, **given}
 
 
 class Engine(ABC, Generic[P]):
@@ -53,6 +60,8 @@ class Engine(ABC, Generic[P]):
     """The window's action that switches to the frames' second previews."""
     compared = ""
     """A setting whose choices the window can show side by side."""
+    while_compared: Mapping[str, Any] = MappingProxyType({})
+    """Settings that such a view overrules."""
     preset_help = ""
     """Of the flag `--config`, for an engine that has a `preset`."""
 

@@ -40,6 +40,9 @@ class Result:
     writers: Mapping[str, Callable[[Path], None]] = field(default_factory=dict, repr=False)
     """By suffix, for the engine's `other_formats`."""
 
+    def encoded(self, suffix: str, page: Page | None = None) -> bytes:
+        return encode_image(self.image, suffix, {PNG_KEY: self.recipe.to_json()}, page)
+
     def save(self, path: StrPath, *, width_mm: float | None = None, paper: str = "fit") -> None:
         """Write the image, with its recipe if it is a PNG. A PDF is `width_mm` wide on paper."""
         sized = width_mm is not None or paper != "fit"
@@ -50,7 +53,7 @@ class Result:
             return
         if suffix == ".pdf" and not self.printable:
             raise InputError("This message would not survive printing. Save it as .png.")
-        data = encode_image(self.image, suffix, {PNG_KEY: self.recipe.to_json()}, page)
+        data = self.encoded(suffix, page)
         if suffix in LOSSY and self.reads_back and not finish(self.reads_back(load_image(data))):
             raise InputError(f"The message would not survive {suffix}. Save it as .png.")
         write_file(path, data)

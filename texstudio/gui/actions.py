@@ -46,6 +46,7 @@ TABLE: dict[str, tuple[Row, ...]] = {
         Row(
             "print", "Prin&t…", "Print the texture, or save a PDF, at a set size", "Ctrl+P", "print"
         ),
+        Row("batch", "&Batch…", "Make a texture for each message in a CSV file", "Ctrl+Shift+B"),
         Row("quit", "&Quit", "Close Texture Studio", "Ctrl+Q", starts_group=True),
     ),
     "&Edit": (

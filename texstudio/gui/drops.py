@@ -8,6 +8,7 @@ from typing import Any
 
 from PySide6.QtCore import QMimeData
 
+from texstudio.batches.table import TABLE_SUFFIXES
 from texstudio.engines.contract import Engine
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.tasks import Frame, Task
@@ -20,6 +21,7 @@ MOST_IMAGES = 200
 class Dropped:
     sources: list[tuple[Engine[Any], Path]] = field(default_factory=list)
     images: list[Path] = field(default_factory=list)
+    tables: list[Path] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
 
@@ -33,6 +35,8 @@ def sort_paths(paths: Iterable[Path]) -> Task[Dropped]:
     for path in paths:
         if engine := next((each for each in ENGINES.values() if each.sources.accepts(path)), None):
             dropped.sources.append((engine, path))
+        elif path.suffix.lower() in TABLE_SUFFIXES:
+            dropped.tables.append(path)
         elif not path.is_dir():
             dropped.images.append(path)
         else:

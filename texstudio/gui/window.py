@@ -24,11 +24,11 @@ from texstudio.engines.registry import engine_named
 from texstudio.folders import library_folder
 from texstudio.gui import dialogs, theme
 from texstudio.gui.actions import build_menus
-from texstudio.gui.create_tab import CreateTab
+from texstudio.gui.create.tab import CreateTab
 from texstudio.gui.drops import Dropped, local_paths, sort_paths
 from texstudio.gui.paint.tab import PaintTab
 from texstudio.gui.pictures import from_qimage
-from texstudio.gui.read_tab import ReadTab
+from texstudio.gui.read.tab import ReadTab
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.settings import Settings
 from texstudio.imaging.load import IMAGE_SUFFIXES
@@ -136,7 +136,7 @@ class Window(QMainWindow):
         }
         for name, slot in slots.items():
             self.commands[name].triggered.connect(slot)
-        for name in ("run", "step", "shuffle", "add_source"):
+        for name in ("run", "step", "shuffle", "add_source", "batch"):
             self.commands[name].triggered.connect(slots["create_tab"])
         self.paint_tab.files.wants_attention.connect(slots["paint_tab"])
         self.paint_tab.files.saved.connect(self.create_tab.take_tileset)
@@ -176,6 +176,9 @@ class Window(QMainWindow):
             self.tabs.setCurrentWidget(self.read_tab)
             self.read_tab.notice.hide()
             self.read_tab.read([(path.name, path) for path in dropped.images])
+        if dropped.tables:
+            self.tabs.setCurrentWidget(self.create_tab)
+            self.create_tab.open_batch(dropped.tables[0])
         if dropped.problems:
             self._tell("\n".join(dropped.problems))
 

@@ -23,6 +23,7 @@ IMAGE_SUFFIXES = (
 )  # fmt: skip
 # Pillow knows more, but some of those (EPS) hand the file to other programs.
 _FORMATS = ("PNG", "JPEG", "HEIF", "AVIF", "WEBP", "TIFF", "BMP", "GIF", "PPM")
+_BAND_PIXELS = 2**22
 _DECODER_ERRORS = (OSError, ValueError, SyntaxError, EOFError, RuntimeError, struct.error)
 
 pillow_heif.register_heif_opener()
@@ -31,13 +32,15 @@ Image.MAX_IMAGE_PIXELS = MAX_PIXELS
 warnings.filterwarnings("ignore", category=Image.DecompressionBombWarning)
 
 
-def load_image(source: ImageSource, *, keep_alpha: bool = False, name: str = "") -> Pixels:
+def load_image(
+    source: ImageSource, *, keep_alpha: bool = False, name: str = "", most_pixels: int = MAX_PIXELS
+) -> Pixels:
     """RGB with transparency shown on white, or RGBA if `keep_alpha`. `name` is for errors."""
     if isinstance(source, np.ndarray):
         source = _from_array(source)
     if isinstance(source, Image.Image):
         return _to_pixels(source.copy(), keep_alpha)
-    with _opened(source, name) as image:
+    with _opened(source, name, most_pixels) as image:
         return _to_pixels(image, keep_alpha)
 
 
@@ -49,16 +52,20 @@ def load_text(path: StrPath, key: str) -> str | None:
 
 
 @contextmanager
-def _opened(source: StrPath | bytes, name: str) -> Iterator[Image.Image]:
+def _opened(
+    source: StrPath | bytes, name: str, most_pixels: int = MAX_PIXELS
+) -> Iterator[Image.Image]:
     name = name or ("The image" if isinstance(source, bytes) else str(source))
     file = io.BytesIO(source) if isinstance(source, bytes) else Path(source)
     try:
         with Image.open(file, formats=_FORMATS) as image:
-            if image.width * image.height > MAX_PIXELS:
+            if image.width * image.height > most_pixels:
                 raise Image.DecompressionBombError
             yield image
     except Image.DecompressionBombError as error:
-        raise InputError(f"{name} has over {MAX_PIXELS // 10**6} megapixels. Shrink it.") from error
+        raise InputError(
+            f"{name} has over {most_pixels // 10**6} megapixels. Shrink it."
+        ) from error
     except UnidentifiedImageError as error:
         raise InputError(
             f"{name} is not an image that can be opened. Use PNG, JPEG, HEIC, AVIF, WebP or TIFF."
@@ -88,11 +95,24 @@ def _to_pixels(image: Image.Image, keep_alpha: bool) -> Pixels:
         image = image.convert("RGBA")
         alpha = np.asarray(image.getchannel("A"))
         image = image.convert("L" if grey else "RGB")
-    colour = np.asarray(_to_srgb(image, profile))
+    colour = _as_array(_to_srgb(image, profile))
     if alpha is None and not keep_alpha:
         return colour
     rgba = np.dstack([colour, np.full(colour.shape[:2], 255, np.uint8) if alpha is None else alpha])
     return rgba if keep_alpha else on_white(rgba)
+
+
+def _as_array(image: Image.Image) -> Pixels:
+    """In bands, since `np.asarray` holds two more copies of the whole while it works."""
+    pixels, rows = (
+        np.empty((image.height, image.width, 3), np.uint8),
+        _BAND_PIXELS // image.width + 1,
+    )
+    for top in range(0, image.height, rows):
+        pixels[top : top + rows] = np.asarray(
+            image.crop((0, top, image.width, min(top + rows, image.height)))
+        )
+    return pixels
 
 
 def _to_8_bits(image: Image.Image) -> Image.Image:

@@ -13,7 +13,6 @@ from texstudio.files import StrPath, check_destination, write_file
 from texstudio.imaging.pixels import Array, Pixels, on_white
 from texstudio.imaging.printing import MM_AN_INCH, Page, encode_pdf
 
-_LUMA = np.array([0.299, 0.587, 0.114])
 _JPEG = {"format": "JPEG", "quality": 95, "subsampling": 0}
 _TIFF = {"format": "TIFF", "compression": "tiff_adobe_deflate"}
 _ENCODERS: dict[str, dict[str, Any]] = {
@@ -67,8 +66,8 @@ def _light_parts(image: Pixels) -> Array:
     colours = Image.fromarray(image).getcolors(2)
     if colours is None:
         raise ValueError("it has more than two colours")
-    light = max((colour for _, colour in colours), key=lambda colour: _LUMA @ colour)
-    return (image == light).all(axis=2) & (len(colours) == 2 or _LUMA @ light > 127)
+    grey = np.asarray(Image.fromarray(image).convert("F"))
+    return (grey == grey.max()) & (len(colours) == 2 or grey.max() > 127)
 
 
 def save_image(path: StrPath, image: Pixels, page: Page | None = None) -> None:

@@ -5,7 +5,7 @@ much of the ring as it has room for, or goes round again. The code is cyclic, so
 entered at the wrong place is still a ring of codewords, and the envelope is found by turning it.
 
 reedsolo encodes and corrects. It takes some 50 ms and must be told the length, so a kernel first
-screens each of a reader's many guesses in microseconds.
+screens each of a reader's many guesses in microseconds. A word with no errors is filled in.
 """
 
 import math
@@ -85,6 +85,9 @@ def _correct(word: Array, weight: Array, scratch: Array) -> Array | None:
     for share in _ERASED_SHARES:
         kept = ranked[: len(ranked) - int(share * len(ranked))]
         if length := _screen(word, kept, scratch):
+            whole = _through(word, kept[:length])
+            if np.array_equal(whole[kept], word[kept]):
+                return whole
             erased = np.setdiff1d(np.arange(CODE_LENGTH), kept).tolist()
             try:
                 decoded = _DECODER.decode(
@@ -94,6 +97,16 @@ def _correct(word: Array, weight: Array, scratch: Array) -> Array | None:
                 continue
             return np.array(decoded[1])
     return None
+
+
+def _through(word: Array, places: Array) -> Array:
+    """The codeword of this many data symbols that has these, by Lagrange's formula in logs."""
+    points = _EXP[CODE_LENGTH - 1 :: -1]
+    gaps = _LOG[points[:, None] ^ points[places]]
+    logs = _LOG[word[places]] - gaps[places].sum(axis=1) + gaps.sum(axis=1, keepdims=True) - gaps
+    whole = np.bitwise_xor.reduce(_EXP[logs % CODE_LENGTH] * (word[places] > 0), axis=1)
+    whole[places] = word[places]
+    return whole
 
 
 @kernel

@@ -14,18 +14,20 @@ OVERHEAD_BYTES = SALT_BYTES + TAG_BYTES
 
 
 def encrypt(plain: bytes, password: str, salt: bytes, header: bytes) -> bytes:
-    return salt + _cipher(password, salt).encrypt(plain, [header])
+    return salt + AESSIV(derive_key(password, salt)).encrypt(plain, [header])
 
 
 def decrypt(locked: bytes, password: str, header: bytes) -> bytes:
     try:
-        return _cipher(password, locked[:SALT_BYTES]).decrypt(locked[SALT_BYTES:], [header])
+        return AESSIV(derive_key(password, locked[:SALT_BYTES])).decrypt(
+            locked[SALT_BYTES:], [header]
+        )
     except (InvalidTag, ValueError) as error:
         raise WrongPassword("There is a message, but that password does not open it.") from error
 
 
-def _cipher(password: str, salt: bytes) -> AESSIV:
+def derive_key(password: str, salt: bytes) -> bytes:
     # Keyboards differ in how they spell an accented letter; NFC makes them agree.
     secret = unicodedata.normalize("NFC", password).encode(errors="surrogateescape")
     scrypt = Scrypt(b"texture-studio key 1" + salt, length=64, n=2**15, r=8, p=1)
-    return AESSIV(scrypt.derive(secret))
+    return scrypt.derive(secret)

@@ -9,10 +9,9 @@ import numpy as np
 
 from texstudio.errors import InputError
 from texstudio.files import unused_name
-from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Pixels, size_of
 from texstudio.tileset import edits
-from texstudio.tileset.formats.folder import from_folder, locate
+from texstudio.tileset.formats.folder import from_folder, load_picture, locate
 from texstudio.tileset.formats.manifest import MANIFEST, listed_images
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.placing import Placed
@@ -55,7 +54,7 @@ def changes_in(folder: Path, seen: Stamps) -> tuple[Stamps, list[Change]]:
     }
     for path in sorted(changed):
         try:
-            image = load_image(path, keep_alpha=True)
+            image = load_picture(path)
         except InputError:
             del stamps[path]
         else:

@@ -77,10 +77,18 @@ def _weight_of_evidence(sighting: Sighting) -> float:
 class Decoder:
     """Reads any number of images with one tileset, or with every carrier and the whole library."""
 
-    def __init__(self, tileset: Any | StrPath | None = None, subset: str | None = None) -> None:
+    def __init__(
+        self,
+        tileset: Any | StrPath | None = None,
+        subset: str | None = None,
+        *,
+        only: tuple[str, Any] | None = None,
+    ) -> None:
         self.notes: list[str] = []
         self._readers: list[Reader]
-        if tileset is not None:
+        if only:
+            self._readers, self._advice = [ENGINES[only[0]].reader(only[1], None, self.notes)], ""
+        elif tileset is not None:
             engine = ENGINES["tiles"]
             self._readers = [engine.reader(engine.sources.load(tileset), subset, self.notes)]
             self._advice = "Check that this is the tileset that it was made with."
@@ -100,10 +108,7 @@ class Decoder:
     @classmethod
     def of(cls, engine: str, source: Any | None) -> "Decoder":
         """For the textures that one engine makes from one source."""
-        decoder = cls.__new__(cls)
-        decoder.notes, decoder._advice = [], ""
-        decoder._readers = [ENGINES[engine].reader(source, None, decoder.notes)]
-        return decoder
+        return cls(only=(engine, source))
 
     def read(
         self, source: ImageSource, password: str | None = None, corners: Corners | None = None

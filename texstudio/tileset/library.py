@@ -7,7 +7,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from texstudio.errors import InputError
-from texstudio.files import StrPath, safe_stem, unused_name
+from texstudio.files import StrPath, make_folder, safe_stem, unused_name
 from texstudio.folders import bundled, library_folder
 from texstudio.tileset.formats.native import ARCHIVE_SUFFIX
 from texstudio.tileset.model import Tileset
@@ -150,8 +150,5 @@ def _name_and_fingerprint(snapshot: Path) -> list[str]:
 
 
 def store(tileset: Tileset, path: Path) -> None:
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-    except OSError as error:
-        raise InputError(f"Cannot write to the library {path.parent}: {error.strerror}.") from error
+    make_folder(path.parent)
     write_tileset(tileset, path)

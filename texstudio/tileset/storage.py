@@ -8,11 +8,12 @@ from pathlib import Path
 from texstudio.errors import InputError
 from texstudio.files import StrPath, check_destination, read_file, write_file
 from texstudio.folders import APP_ID
-from texstudio.imaging.load import IMAGE_SUFFIXES, load_image
+from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.imaging.pixels import Pixels
 from texstudio.imaging.save import encode_image
 from texstudio.text import MAX_TEXT_BYTES, decode_text
 from texstudio.tileset.formats import gumin, native, pictures
+from texstudio.tileset.formats.folder import load_picture
 from texstudio.tileset.formats.manifest import MANIFEST
 from texstudio.tileset.formats.sheet import Cutting
 from texstudio.tileset.formats.tiled.export import write_tiled
@@ -82,7 +83,7 @@ def import_pictures(
         if cutting and example:
             return from_example(path.stem, example_cells(path, cutting))
         if cutting:
-            sheet = load_image(path, keep_alpha=True, name="It")
+            sheet = load_picture(path, "It")
             return pictures.from_sheet(path.stem, sheet, cutting, bool(turn), tolerance)
     if path.suffix.lower() in IMAGE_SUFFIXES:
         raise InputError(
@@ -98,7 +99,7 @@ def import_pictures(
 def example_cells(path: Path, cutting: Cutting) -> Pixels:
     """An example map, from Tiled or as an image, by row and column."""
     if path.suffix.lower() != MAP_SUFFIX:
-        return cutting.cut(load_image(path, keep_alpha=True))
+        return cutting.cut(load_picture(path))
     cells = read_map(path)
     if (size := (cells.shape[3], cells.shape[2])) != cutting.tile_size:
         raise InputError(

@@ -136,7 +136,7 @@ def _preset(entries: _Entries, idle: list[str], folder: Path) -> Preset:
     output = _located(entries, "Output", folder)
     idle = [key for key in entries if key not in entries.asked] + idle
     notes = (f"These have no effect here: {', '.join(idle)}.",) if idle else ()
-    return Preset(settings, output, notes)
+    return Preset(settings, output, notes, {"ipp": "iterations"})
 
 
 def _temperatures(entries: _Entries, iterations: int) -> dict[str, float | None]:

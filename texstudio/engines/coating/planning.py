@@ -17,9 +17,9 @@ from texstudio.engines.coating.components import (
 )
 from texstudio.engines.coating.layout import BLOCK, LEAST_SIDE, MOST_SIDE, Grid
 from texstudio.engines.coating.parameters import LEAST_BLOCK, MAX_SIDE, CoatParameters
-from texstudio.errors import InputError, MessageTooLong
+from texstudio.engines.room import too_long
+from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Pixels, Size
-from texstudio.message.display import byte_count
 from texstudio.message.envelope import Message, longest_message, sealed_size
 
 _USUAL_BLOCK = {"blend": 27, "dots": 20}
@@ -124,17 +124,10 @@ def _fit(parameters: CoatParameters, block: int, message: Message) -> tuple[Size
     capacity = longest_message(room(size), message.locked)
     if needed <= room(size):
         return size, capacity
-    length = byte_count(packed) + " when compressed" * (packed < len(message.data))
-    held = f"hold {capacity:,}" if capacity else "are too few to hold a message"
-    remedy = f"It fits in {smallest[0]}x{smallest[1]}" if smallest else "Shorten it"
+    advice = ["Shorten it."] * (smallest is None)
     if block > LEAST_BLOCK:
-        remedy += f", or set the block, an advanced setting, under {block} pixels"
-    raise MessageTooLong(
-        f"The message is {length}, and {size[0]}x{size[1]} pixels {held}. {remedy}.",
-        packed,
-        capacity,
-        smallest,
-    )
+        advice.append(f"Or set the block, an advanced setting, under {block} pixels.")
+    raise too_long(message, size, "pixels", capacity, smallest, " ".join(advice))
 
 
 def _too_flat(parameters: CoatParameters) -> str:

@@ -22,6 +22,7 @@ class SimulateEngine(Engine[SimulateParameters]):
     sources = ExemplarSources(least_side=1)
     second_view = "tint"
     compared = "scheme"
+    while_compared = MappingProxyType({"sweep": 0})
     with_a_message = MappingProxyType({"scheme": "basic"})
 
     def synthesize(

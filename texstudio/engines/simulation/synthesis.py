@@ -10,15 +10,15 @@ import numpy as np
 from texstudio.engines.exemplars import keep_snapshot
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
+from texstudio.engines.room import too_long
 from texstudio.engines.simulation import carrier
 from texstudio.engines.simulation.model import Model, model_of, quotas_of
 from texstudio.engines.simulation.parameters import MAX_SIDE, WORKING_AREA, SimulateParameters
 from texstudio.engines.simulation.simulator import Simulated, simulate, tinted
 from texstudio.engines.tasks import Frame, Pace, Task, finish, relayed, timed
-from texstudio.errors import InputError, MessageTooLong, NoResult
+from texstudio.errors import InputError, NoResult
 from texstudio.exemplar.library import load_exemplar
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
-from texstudio.message.display import byte_count
 from texstudio.message.envelope import Message, longest_message, parse, seal, sealed_size
 
 FRAGILE = (
@@ -175,17 +175,9 @@ def _fit(
     larger = yield from room((high, high))
     if larger >= needed and not parameters.size:
         return (high, high), longest_message(larger, message.locked)
-    capacity, fits = longest_message(held, message.locked), larger >= needed
-    remedy = (
-        f"It fits in {high}x{high}." if fits else "Shorten it, or choose a more varied exemplar."
-    )
-    raise MessageTooLong(
-        f"The message is {byte_count(message.packed_bytes)}, and {size[0]}x{size[1]} pixels of "
-        f"this texture hold {capacity:,}. {remedy}",
-        message.packed_bytes,
-        capacity,
-        (high, high) if fits else None,
-    )
+    fitting = (high, high) if larger >= needed else None
+    advice = "" if fitting else "Shorten it, or choose a more varied exemplar."
+    raise too_long(message, size, "pixels", longest_message(held, message.locked), fitting, advice)
 
 
 def _holds(envelope: bytes, image: Pixels) -> Task[bool]:

@@ -22,6 +22,8 @@ from texstudio.imaging.pixels import ORIENTATIONS, Size, orient
 _GRIDS_A_VIEW = 3
 _MOST_GUESSES = 4
 _LEAST_SCORE, _GOOD_SCORE = 0.25, 1.0
+_FAIR_SCORE, _MOST_DOUBTFUL_CELLS = 0.45, 4000
+"""Poorer grids are tried only until this many cells have been read in vain."""
 _TIE, _MOST_TIES = 0.9, 16
 _NEARLY_BEST = 0.5
 """Grids that score under this share of the best one are not tried."""
@@ -55,7 +57,11 @@ def read_altered(
     regions: Sequence[Region], families: Sequence[Family], opener: Opener
 ) -> Iterator[Sighting | Frame]:
     """One that was rescaled, recompressed or spattered with noise. Stops at the first message."""
-    for grid, region, orientation, family in (yield from _guess_grids(regions, families)):
+    doubtful_cells = 0
+    for score, grid, region, orientation, family in (yield from _guess_grids(regions, families)):
+        if score < _FAIR_SCORE and doubtful_cells > _MOST_DOUBTFUL_CELLS:
+            return
+        doubtful_cells += math.prod(grid)
         for tolerance in TOLERANCES:
             pixels = orient(region.pixels, orientation)
             cells = yield from read_cells(pixels, grid, family.variants, tolerance)
@@ -70,7 +76,7 @@ def read_altered(
 
 def _guess_grids(
     regions: Sequence[Region], families: Sequence[Family]
-) -> Task[list[tuple[Size, Region, int, Family]]]:
+) -> Task[list[tuple[float, Size, Region, int, Family]]]:
     found = []
     for region in regions:
         finder = GridFinder(region.pixels)
@@ -87,7 +93,7 @@ def _guess_grids(
     best = found[0][0] if found else 0
     # A good grid may tie with itself in other orientations, or with versions of its tileset.
     ties = sum(guess[0] >= max(_GOOD_SCORE, _TIE * best) for guess in found)
-    worthy = [guess[1:] for guess in found if guess[0] >= max(_LEAST_SCORE, _NEARLY_BEST * best)]
+    worthy = [guess for guess in found if guess[0] >= max(_LEAST_SCORE, _NEARLY_BEST * best)]
     return worthy[: _MOST_GUESSES + min(ties, _MOST_TIES)]
 
 

@@ -5,6 +5,7 @@ import dataclasses
 import math
 from typing import Protocol
 
+from texstudio.engines.room import too_long
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.tiles.dense.carrier import DenseCarrier
 from texstudio.engines.tiles.layout import lay_out
@@ -14,7 +15,6 @@ from texstudio.engines.tiles.robust.carrier import RobustCarrier
 from texstudio.engines.tiles.wave import Wave
 from texstudio.errors import InputError, MessageTooLong
 from texstudio.imaging.pixels import MAX_PIXELS, Size
-from texstudio.message.display import byte_count
 from texstudio.message.envelope import Message, longest_message, sealed_size
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import expand
@@ -64,21 +64,11 @@ def fit_message(parameters: TileParameters, message: Message) -> Task[tuple[Prob
         return problem, capacity
     if not room:
         yield from lay_out(problem, 0, None)  # which says so if it cannot be filled at all
-    size = None
     try:
         side = yield from _smallest_side(problem, carrier, message)
-        remedy, size = f"It fits in {side}x{side}.", (side, side)
     except MessageTooLong as error:
-        remedy = str(error)
-    length = byte_count(packed) + " when compressed" * (packed < len(message.data))
-    held = f"hold {capacity:,}" if capacity else "are too few for any"
-    raise MessageTooLong(
-        f"The message is {length}, and {problem.label} tiles {held}"
-        f"{' with a password' * message.locked}. {remedy}",
-        packed,
-        capacity,
-        size,
-    )
+        raise too_long(message, problem.size, "tiles", capacity, None, str(error)) from error
+    raise too_long(message, problem.size, "tiles", capacity, (side, side), "")
 
 
 def _resized(problem: Problem, side: int) -> Problem:

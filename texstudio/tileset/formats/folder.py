@@ -1,6 +1,7 @@
 """The files that a tileset refers to, found from its own folder or archive."""
 
 import io
+import os
 import unicodedata
 import zipfile
 import zlib
@@ -9,10 +10,10 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from texstudio.errors import InputError
-from texstudio.files import read_file
+from texstudio.files import read_file, write_file
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Pixels, size_of
-from texstudio.tileset.model import check_extent
+from texstudio.tileset.model import MAX_TILESET_PIXELS, check_extent
 
 MAX_ARCHIVE_BYTES = 256 * 2**20
 """Packed, and also unpacked."""
@@ -33,7 +34,13 @@ def locate(folder: Path, name: str, *, may_leave: bool = False) -> Path:
 
 
 def from_folder(folder: Path) -> Fetch:
-    return lambda name: read_file(locate(folder, name), MAX_ARCHIVE_BYTES)
+    def fetch(name: str) -> bytes:
+        path = locate(folder, name)
+        if os.path.exists(path) and not path.is_file():  # noqa: PTH110 (it never raises)
+            raise InputError(f"{path} is not an ordinary file.")
+        return read_file(path, MAX_ARCHIVE_BYTES)
+
+    return fetch
 
 
 def from_archive(data: bytes, manifest: str) -> Fetch:
@@ -54,6 +61,9 @@ def from_archive(data: bytes, manifest: str) -> Fetch:
         member = root + "/".join(_parts(name))
         try:
             entry = archive.getinfo(member if member in names else _loose_match(member, names))
+            # Python unpacks the other methods whole, whatever size the entry states.
+            if entry.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED):
+                raise InputError(f"{name} is packed in an unusual way. Zip it again with Deflate.")
             with archive.open(entry) as file:
                 return file.read(entry.file_size)
         except KeyError as error:
@@ -71,13 +81,31 @@ def from_archive(data: bytes, manifest: str) -> Fetch:
     return fetch
 
 
+def load_picture(source: Path | bytes, name: str = "") -> Pixels:
+    """A tile or a sheet. One that no tileset could hold is refused before it is unpacked."""
+    return load_image(source, keep_alpha=True, name=name, most_pixels=MAX_TILESET_PIXELS)
+
+
+def check_inside(folder: Path, path: Path) -> None:
+    """A tileset that someone else made may hold links, which must not lead a write out of it."""
+    if not Path(os.path.realpath(path)).is_relative_to(os.path.realpath(folder)):
+        raise InputError(
+            f"{path} leads out of the tileset's folder by a link. Save the set somewhere else."
+        )
+
+
+def write_inside(folder: Path, path: Path, data: bytes) -> None:
+    check_inside(folder, path)
+    write_file(path, data, make_folders=True)
+
+
 def load_tile_images(fetch: Fetch, names: Sequence[Sequence[str]]) -> list[tuple[Pixels, ...]]:
     """Each tile's images; stops as soon as they are sure to be too many or too large."""
     count = sum(len(files) for files in names)
     check_extent(count, (1, 1))
 
     def load(name: str) -> Pixels:
-        image = load_image(fetch(name), keep_alpha=True, name=name)
+        image = load_picture(fetch(name), name)
         check_extent(count, size_of(image))
         return image
 

@@ -11,7 +11,7 @@ from texstudio.imaging.pixels import Pixels, compose
 from texstudio.imaging.save import encode_image
 from texstudio.text import MAX_TEXT_BYTES, parse_number
 from texstudio.tileset.formats.documents import element, encode_xml, parse_flag, parse_xml
-from texstudio.tileset.formats.folder import from_folder, load_tile_images
+from texstudio.tileset.formats.folder import from_folder, load_tile_images, write_inside
 from texstudio.tileset.model import Tile, Tileset
 from texstudio.tileset.pairs import RIGHT, distinct
 from texstudio.tileset.placing import Placed, Rule
@@ -79,7 +79,9 @@ def write_gumin(tileset: Tileset, path: Path) -> list[str]:
     parts = {"tiles": tiles, "neighbors": neighbours, "subsets": subsets}
     root = element("set", *(element(tag, *each) for tag, each in parts.items()), unique=unique)
     old_layout = path.name.lower() == OLD_LAYOUT_FILE
-    _write_images(files, path.parent if old_layout else path.with_suffix(""), path.exists())
+    _write_images(
+        files, path.parent, path.parent if old_layout else path.with_suffix(""), path.exists()
+    )
     write_file(path, encode_xml(root))
     return [
         f"Gumin's XML has no symmetry {tile.symmetry.value}, so '{tile.name}' is saved as F and "
@@ -127,8 +129,8 @@ def _drawn_his_way(tile: Tile) -> tuple[Symmetry, int]:
     return _NEAREST.get(tile.symmetry, (tile.symmetry, 0))
 
 
-def _write_images(files: dict[str, Pixels], folder: Path, replacing: bool) -> None:
+def _write_images(files: dict[str, Pixels], home: Path, folder: Path, replacing: bool) -> None:
     if not replacing and folder.is_dir() and any(folder.iterdir()):
         raise InputError(f"The images would go in {folder}, which holds other files.")
     for name, image in files.items():
-        write_file(folder / name, encode_image(image), make_folders=True)
+        write_inside(home, folder / name, encode_image(image))

@@ -11,10 +11,17 @@ import numpy as np
 
 from texstudio.errors import InputError
 from texstudio.files import read_file, safe_stem, unused_name, write_file
-from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Pixels
 from texstudio.imaging.save import encode_image
-from texstudio.tileset.formats.folder import MAX_ARCHIVE_BYTES, from_archive, from_folder, locate
+from texstudio.tileset.formats.folder import (
+    MAX_ARCHIVE_BYTES,
+    check_inside,
+    from_archive,
+    from_folder,
+    load_picture,
+    locate,
+    write_inside,
+)
 from texstudio.tileset.formats.manifest import (
     MANIFEST,
     ImageNames,
@@ -71,17 +78,18 @@ def write_folder(tileset: Tileset, folder: Path, loose: ImageNames | None = None
             if not _holds(locate(folder, home), image):
                 png = encode_image(image)
                 if locate(folder, home).exists():
+                    check_inside(folder, locate(folder, home))
                     displaced[home] = png
                     staged[tile.name][k] = f"{_IMAGES}/{hashlib.sha256(png).hexdigest()[:16]}.png"
-                write_file(locate(folder, staged[tile.name][k]), png, make_folders=True)
-    write_file(folder / MANIFEST, encode_manifest(tileset, staged), make_folders=True)
+                write_inside(folder, locate(folder, staged[tile.name][k]), png)
+    write_inside(folder, folder / MANIFEST, encode_manifest(tileset, staged))
     for home, png in displaced.items():
-        write_file(locate(folder, home), png)
+        write_inside(folder, locate(folder, home), png)
     if displaced:
-        write_file(folder / MANIFEST, encode_manifest(tileset, homes))
+        write_inside(folder, folder / MANIFEST, encode_manifest(tileset, homes))
     outdated = (_folded(listed or {}) | _folded(staged)) - _folded(homes)
     for path in folder.glob(f"{_IMAGES}/*"):
-        if f"{_IMAGES}/{path.name}".casefold() in outdated:
+        if f"{_IMAGES}/{path.name}".casefold() in outdated and not path.parent.is_symlink():
             with suppress(OSError):
                 path.unlink()
 
@@ -116,5 +124,5 @@ def _folded(names: ImageNames) -> set[str]:
 
 def _holds(path: Path, image: Pixels) -> bool:
     with suppress(InputError):
-        return np.array_equal(load_image(path, keep_alpha=True), image)
+        return np.array_equal(load_picture(path), image)
     return False

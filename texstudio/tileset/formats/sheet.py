@@ -9,6 +9,7 @@ from texstudio.errors import InputError
 from texstudio.imaging.pixels import MAX_PIXELS, Pixels, Size, size_of
 
 MAX_GAP = 1024
+MAX_CELLS = 1024 * 1024
 
 
 @dataclass(frozen=True)
@@ -38,6 +39,11 @@ class Cutting:
             raise InputError(
                 f"The image is {sheet.shape[1]}x{sheet.shape[0]} pixels, which is too small for "
                 f"one tile of {width}x{height}. Check the tile size and the margin."
+            )
+        if columns * rows > MAX_CELLS:
+            raise InputError(
+                f"That makes {columns * rows:,} tiles; the limit is {MAX_CELLS:,}. "
+                "Check the tile size."
             )
         inner = sheet[self.margin :, self.margin :]
         windows = np.lib.stride_tricks.sliding_window_view(inner, (height, width), axis=(0, 1))

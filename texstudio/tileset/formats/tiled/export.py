@@ -10,6 +10,7 @@ from texstudio.files import safe_stem, unused_name, write_file
 from texstudio.imaging.pixels import Array, size_of
 from texstudio.imaging.save import encode_image
 from texstudio.tileset.formats.documents import element, encode_xml
+from texstudio.tileset.formats.folder import write_inside
 from texstudio.tileset.formats.sheet import Cutting
 from texstudio.tileset.formats.tiled.syntax import Entry, to_element, to_json
 from texstudio.tileset.formats.tiled.tilesets import EXCEPTIONS_PROPERTY, NAME_PROPERTY
@@ -57,7 +58,7 @@ def _describe(variants: Variants, path: Path, cutting: Cutting) -> tuple[Entry, 
     sheet = cutting.paste(variants.images.repeat(scale, axis=1).repeat(scale, axis=2))
     png = encode_image(sheet)
     image = f"{safe_stem(path.stem)}.{hashlib.sha256(png).hexdigest()[:8]}.png"
-    write_file(path.with_name(image), png)
+    write_inside(path.parent, path.with_name(image), png)
     colours = covering_labels(variants)
     if colours.max() > _MOST_COLOURS:
         colours = (colours - 1) % _MOST_COLOURS + 1

@@ -17,6 +17,7 @@ from texstudio.imaging.pixels import Array, Pixels, Size, size_of
 from texstudio.text import MAX_TEXT_BYTES, parse_number
 from texstudio.tileset.formats.documents import parse_flag, parse_xml
 from texstudio.tileset.formats.folder import locate
+from texstudio.tileset.formats.sheet import MAX_CELLS
 from texstudio.tileset.formats.tiled.pictures import check_orthogonal, pictures_of
 from texstudio.tileset.formats.tiled.syntax import describe, read_description, whole, whole_number
 from texstudio.tileset.model import MAX_TILESET_PIXELS, check_extent
@@ -43,13 +44,12 @@ def read_map(path: Path) -> Pixels:
         whole(node.attrib, "firstgid"): cache(partial(_pictures, node, path.parent))
         for node in root.findall("tileset")
     }
-    layers = [
-        _global_ids(data, columns * rows)
-        for layer in _visible_layers(root)
-        for data in layer.findall("data")
-    ]
-    if not layers:
+    stored = [data for layer in _visible_layers(root) for data in layer.findall("data")]
+    if not stored:
         raise InputError("The map has no visible tile layer.")
+    if len(stored) * columns * rows > MAX_CELLS:
+        raise InputError(f"An example map may have {MAX_CELLS:,} tiles over all its layers.")
+    layers = [_global_ids(data, columns * rows) for data in stored]
     stacks, which = np.unique(np.array(layers).T, axis=0, return_inverse=True)
     check_extent(len(stacks), (width, height))
     cells = np.stack([_cell(stack.tolist(), sources, (width, height)) for stack in stacks])

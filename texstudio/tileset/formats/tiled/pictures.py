@@ -4,11 +4,10 @@ from collections.abc import Callable
 from pathlib import Path
 
 from texstudio.errors import InputError
-from texstudio.imaging.load import load_image
 from texstudio.imaging.palette import parse_colour
 from texstudio.imaging.pixels import Pixels, size_of
 from texstudio.tileset.formats.documents import get
-from texstudio.tileset.formats.folder import locate
+from texstudio.tileset.formats.folder import load_picture, locate
 from texstudio.tileset.formats.sheet import Cutting
 from texstudio.tileset.formats.tiled.syntax import Entry, whole
 
@@ -67,7 +66,7 @@ def _load(entry: Entry, folder: Path) -> Pixels:
     path = locate(folder, name, may_leave=True)
     if not path.is_file():
         raise InputError(f"Its image {name} was not found. It should be at {path}.")
-    image = load_image(path, keep_alpha=True).copy()
+    image = load_picture(path)
     if key := get(entry, "transparentcolor", str, ""):
         image[(image[..., :3] == parse_colour(key[-6:])[:3]).all(axis=2)] = 0
     return image

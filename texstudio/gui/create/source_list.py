@@ -9,7 +9,7 @@ from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QImage
 
 from texstudio.engines.sources import Sources
 from texstudio.engines.tasks import Task
-from texstudio.gui.creation import THUMBNAIL_SIDE
+from texstudio.gui.create.creation import THUMBNAIL_SIDE
 from texstudio.gui.drops import local_paths
 from texstudio.gui.gallery import Gallery
 from texstudio.gui.pictures import fitted, from_qimage, to_qimage

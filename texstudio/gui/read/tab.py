@@ -9,8 +9,8 @@ from PySide6.QtWidgets import QPushButton, QStackedLayout, QWidget
 from texstudio.engines.history import Snapshot
 from texstudio.engines.tasks import Task
 from texstudio.gui.actions import Actions
-from texstudio.gui.illustrated import Illustrated, read_and_illustrate
-from texstudio.gui.read_card import ReadCard
+from texstudio.gui.read.card import ReadCard
+from texstudio.gui.read.illustrated import Illustrated, read_and_illustrate
 from texstudio.gui.runner import Job, Runner, as_task
 from texstudio.gui.widgets import (
     STRETCH,

@@ -8,8 +8,8 @@ from PySide6.QtWidgets import QFrame, QLabel, QLineEdit, QPlainTextEdit, QPushBu
 
 from texstudio.files import write_file
 from texstudio.gui import dialogs
-from texstudio.gui.corners_dialog import CornersDialog
-from texstudio.gui.illustrated import PICTURE_SIDE, Illustrated, first_link, load_for_marking
+from texstudio.gui.read.corners_dialog import CornersDialog
+from texstudio.gui.read.illustrated import PICTURE_SIDE, Illustrated, first_link, load_for_marking
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.widgets import STRETCH, column, label, named, panel, row, set_role
 from texstudio.imaging.load import ImageSource

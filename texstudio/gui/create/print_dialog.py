@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QComboBox, QDialog, QDoubleSpinBox, QFormLayout, Q
 
 from texstudio.errors import InputError
 from texstudio.gui import dialogs
-from texstudio.gui.creation import Creation
+from texstudio.gui.create.creation import Creation
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.settings import Settings

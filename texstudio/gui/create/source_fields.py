@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QFormLayout, QLabel, QPushButton, QSlider, QToolBu
 from texstudio.engines.parameters import Control
 from texstudio.exemplar.model import Crop, Exemplar
 from texstudio.gui import dialogs
-from texstudio.gui.crop_dialog import CropDialog
-from texstudio.gui.fields import Field
-from texstudio.gui.mask_dialog import MaskDialog
-from texstudio.gui.source_list import SourceEntry
+from texstudio.gui.create.crop_dialog import CropDialog
+from texstudio.gui.create.fields import Field
+from texstudio.gui.create.mask_dialog import MaskDialog
+from texstudio.gui.create.source_list import SourceEntry
 from texstudio.gui.widgets import label, named, row
 from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.message.display import printable

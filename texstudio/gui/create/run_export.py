@@ -11,9 +11,9 @@ from texstudio.engines.history import History, recorded, save_curves
 from texstudio.engines.tasks import Pace, Task
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
-from texstudio.gui.creation import Creation
+from texstudio.gui.create.creation import Creation
+from texstudio.gui.create.stage import Stage
 from texstudio.gui.runner import Runner, as_task
-from texstudio.gui.stage import Stage
 from texstudio.imaging.animation import FRAMES, check_animation_path, save_animation
 from texstudio.imaging.pixels import Pixels
 

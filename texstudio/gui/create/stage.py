@@ -9,10 +9,10 @@ from texstudio.engines.contract import Engine
 from texstudio.engines.history import History, Snapshot
 from texstudio.gui.actions import Actions
 from texstudio.gui.canvas import Canvas
-from texstudio.gui.comparison import Comparison
-from texstudio.gui.creation import Creation
+from texstudio.gui.create.comparison import Comparison
+from texstudio.gui.create.creation import Creation
+from texstudio.gui.create.plot import Plot
 from texstudio.gui.pictures import to_qimage
-from texstudio.gui.plot import Plot
 from texstudio.gui.runner import Runner
 from texstudio.gui.widgets import Notice, action_button, column, label, named, row
 

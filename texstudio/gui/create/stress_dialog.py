@@ -9,7 +9,7 @@ from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QWidget
 from texstudio.engines.history import Snapshot
 from texstudio.engines.parameters import source_field
 from texstudio.engines.tasks import Task
-from texstudio.gui.creation import Creation
+from texstudio.gui.create.creation import Creation
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.widgets import STRETCH, column, label, named, row, set_role
 from texstudio.reading.decode import Decoder

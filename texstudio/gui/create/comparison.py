@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QWidget
 
 from texstudio.engines.tasks import Pace
 from texstudio.gui.canvas import Canvas
-from texstudio.gui.creation import Creation, create
+from texstudio.gui.create.creation import Creation, create
 from texstudio.gui.runner import Job, Runner, describe
 from texstudio.gui.widgets import column, label, panel, row
 

@@ -21,13 +21,19 @@ from texstudio.engines.parameters import (
     source_field,
 )
 from texstudio.errors import InputError
-from texstudio.gui import fields
 from texstudio.gui.actions import Actions
-from texstudio.gui.fields import Field, PartField, SizeField
+from texstudio.gui.create import fields
+from texstudio.gui.create.fields import Field, PartField, SizeField
+from texstudio.gui.create.source_fields import (
+    BoxField,
+    ImageField,
+    MaskField,
+    SharesField,
+    SourceField,
+)
+from texstudio.gui.create.source_list import SourceEntry, SourceList
 from texstudio.gui.pictures import fitted, to_qimage
 from texstudio.gui.runner import Job, Runner, as_task
-from texstudio.gui.source_fields import BoxField, ImageField, MaskField, SharesField, SourceField
-from texstudio.gui.source_list import SourceEntry, SourceList
 from texstudio.gui.widgets import STRETCH, action_button, column, label, named, panel, row
 from texstudio.imaging.pixels import Size
 

@@ -2,9 +2,9 @@
 
 from PySide6.QtCore import QSignalBlocker, Signal
 
-from texstudio.gui.creation import Creation
+from texstudio.gui.create.creation import Creation
+from texstudio.gui.create.source_list import SourceEntry
 from texstudio.gui.gallery import Gallery
-from texstudio.gui.source_list import SourceEntry
 
 _MOST_RESULTS = 12
 _MOST_BYTES = 400 * 2**20

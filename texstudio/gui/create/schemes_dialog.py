@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QToolButton, QW
 
 from texstudio.engines.parameters import controls_of
 from texstudio.engines.tasks import Pace
-from texstudio.gui.creation import Creation, create
+from texstudio.gui.create.creation import Creation, create
 from texstudio.gui.runner import Job, Runner, describe
 from texstudio.gui.widgets import STRETCH, column, label, named, row
 
@@ -50,7 +50,7 @@ class SchemesDialog(QDialog):
         for value in list(self._choices)[len(self.bits) :][:1]:
             changes = {
                 self._setting: value,
-                "sweep": 0,
+                **self._creation.engine.while_compared,
                 "seed": self._creation.result.figures["seed"],
             }
             parameters = dataclasses.replace(self._creation.parameters, **changes)

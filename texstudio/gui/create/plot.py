@@ -11,7 +11,7 @@ from PySide6.QtGui import QColor, QGuiApplication
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QStackedLayout, QWidget
 
 from texstudio.engines.tasks import Curves
-from texstudio.gui.axis import Axis
+from texstudio.gui.create.axis import Axis
 from texstudio.gui.widgets import STRETCH, column, label, named, panel, row
 
 _HEIGHTS = (112, 196)

@@ -9,10 +9,10 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 from texstudio.files import safe_stem
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
-from texstudio.gui.creation import Creation
-from texstudio.gui.print_dialog import PrintDialog
+from texstudio.gui.create.creation import Creation
+from texstudio.gui.create.print_dialog import PrintDialog
+from texstudio.gui.create.stress_dialog import StressDialog
 from texstudio.gui.runner import Runner, as_task
-from texstudio.gui.stress_dialog import StressDialog
 from texstudio.gui.widgets import action_button, column, row
 
 _EXPORT_FILTER = (

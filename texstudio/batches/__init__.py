@@ -1,0 +1,1 @@
+"""Many textures from one table of messages."""

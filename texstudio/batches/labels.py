@@ -1,0 +1,96 @@
+"""A PDF sheet of labels: textures in rows, each with its name beneath."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from PIL import ImageFont
+
+from texstudio.engines.tasks import Frame, Task
+from texstudio.errors import InputError
+from texstudio.files import StrPath, check_destination, write_file
+from texstudio.imaging.load import load_image
+from texstudio.imaging.pixels import size_of
+from texstudio.imaging.printing import (
+    MARGIN_MM,
+    POINTS_A_MM,
+    Page,
+    draw_image,
+    pdf_canvas,
+    sharpened,
+)
+from texstudio.message.display import printable
+
+if TYPE_CHECKING:
+    from reportlab.pdfbase.ttfonts import TTFont
+
+DEFAULT_LABEL = Page(50.0, "a4")
+MOST_LABELS = 1000
+"""The PDF is put together in memory."""
+_GAP_MM = 12.0
+"""Cut down the middle, this leaves each label the white margin that a reader wants."""
+_CAPTION_POINTS, _CAPTION_DROP_MM = 7, 4.5
+_DPI = 240
+_FONTS = ("DejaVuSans.ttf", "Arial Unicode.ttf", "arial.ttf", "Arial.ttf")
+
+
+def check_labels(path: StrPath, count: int, page: Page) -> None:
+    if Path(path).suffix.lower() != ".pdf":
+        raise InputError(f"Cannot write {path}: end the name of the labels in .pdf.")
+    check_destination(path)
+    page.paper_mm((1, 0))
+    if count > MOST_LABELS:
+        raise InputError(f"A PDF holds {MOST_LABELS:,} labels at the most. Split the table.")
+
+
+def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -> Task[list[str]]:
+    """From names and image files of one shape. Returns a note if a name could not be spelled."""
+    shape = size_of(load_image(labels[0][1]))
+    paper, (width, height) = page.paper_mm(shape), page.image_mm(shape)
+    columns, rows = (
+        max(1, int((side - 2 * MARGIN_MM + _GAP_MM) // (label + _GAP_MM)))
+        for side, label in zip(paper, (width, height), strict=True)
+    )
+    margin = (paper[0] - columns * (width + _GAP_MM) + _GAP_MM) / 2
+    canvas, font, unspelled = pdf_canvas("Labels", paper), _font(), []
+    for number, (name, file) in enumerate(labels):
+        yield Frame("Laying out the labels", number / len(labels))
+        row, column = divmod(number % (columns * rows), columns)
+        if number and not (row or column):
+            canvas.showPage()
+        left = margin + column * (width + _GAP_MM)
+        bottom = paper[1] - MARGIN_MM - height - row * (height + _GAP_MM)
+        draw_image(canvas, sharpened(load_image(file), width, _DPI), left, bottom, width)
+        caption = printable(name)
+        if not all(ord(letter) in font.face.charToGlyph for letter in caption):
+            unspelled.append(name)
+            caption = f"No. {number + 1}"
+        canvas.setFont(font.fontName, _CAPTION_POINTS)
+        spot = (left + width / 2) * POINTS_A_MM, (bottom - _CAPTION_DROP_MM) * POINTS_A_MM
+        canvas.drawCentredString(*spot, _elided(caption, font, width))
+    write_file(path, canvas.getpdfdata())
+    note = "No font here has every letter of '{}', so such labels show their number instead."
+    return [note.format(name) for name in unspelled[:1]]
+
+
+def _elided(text: str, font: "TTFont", width_mm: float) -> str:
+    options = (text[:end] + "…" * (end < len(text)) for end in range(min(len(text), 200), 0, -1))
+    room = width_mm * POINTS_A_MM
+    return next((each for each in options if font.stringWidth(each, _CAPTION_POINTS) <= room), "")
+
+
+@cache
+def _font() -> "TTFont":
+    """One of the system's, since the one that comes with ReportLab has Latin letters alone."""
+    from reportlab.pdfbase.pdfmetrics import registerFont
+    from reportlab.pdfbase.ttfonts import TTFError, TTFont
+
+    font = TTFont("Caption", "Vera.ttf")
+    for name in _FONTS:
+        with suppress(OSError, TTFError):
+            font = TTFont("Caption", ImageFont.truetype(name).path)
+            break
+    registerFont(font)
+    return font

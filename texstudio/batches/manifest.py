@@ -1,0 +1,85 @@
+"""The list of a batch's rows and what became of each, which is also how a batch resumes."""
+
+import csv
+import io
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any, Literal
+
+from texstudio.batches.table import Row
+from texstudio.errors import InputError, StudioError
+from texstudio.files import read_file, write_file
+from texstudio.text import MAX_TEXT_BYTES, decode_text
+
+MANIFEST = "manifest.csv"
+_COLUMNS = ("name", "file", "message", "status", "seed", "size", "note", "check")
+_FORMULA = re.compile(r"\s*[=+\-@]|['\t\r]")
+
+Status = Literal["waiting", "ok", "failed"]
+
+
+@dataclass(frozen=True)
+class Outcome:
+    row: Row
+    status: Status = "waiting"
+    seed: int | None = None
+    size: tuple[int, int] | None = None
+    note: str = ""
+    """Why it failed, or the engine's warnings."""
+    check: str = ""
+    """A digest of the settings, the message, the password and the file."""
+    resumed: bool = False
+    error: StudioError | None = None
+
+    def summary(self, folder: Path) -> dict[str, Any]:
+        """The command's JSON."""
+        return {
+            "line": self.row.line,
+            "name": self.row.name,
+            "output": str(folder / self.row.file) if self.status == "ok" else None,
+            "status": self.status,
+            "resumed": self.resumed,
+            "seed": self.seed,
+            "size": self.size,
+            "note": self.note,
+        }
+
+
+def write_manifest(folder: Path, outcomes: Iterable[Outcome], *, secret: bool) -> None:
+    """With a byte-order mark, without which Excel reads UTF-8 as a code page."""
+    text = io.StringIO()
+    writer = csv.writer(text)
+    writer.writerow(_COLUMNS)
+    for each in outcomes:
+        texts = each.row.name, each.row.file, "" if secret else each.row.message
+        size = "{}x{}".format(*each.size) if each.size else ""
+        figures = each.status, each.seed, size, _as_text(each.note), each.check
+        writer.writerow([*map(_as_text, texts), *figures])
+    write_file(folder / MANIFEST, text.getvalue().encode("utf-8-sig", "backslashreplace"))
+
+
+def read_manifest(folder: Path) -> dict[str, dict[str, str]]:
+    """An earlier run's rows by their file's name, even after a spreadsheet has saved them."""
+    path = folder / MANIFEST
+    if not path.exists():
+        return {}
+    data = read_file(path, 4 * MAX_TEXT_BYTES)
+    try:
+        text = decode_text(data)
+    except InputError:
+        text = data.decode("cp1252", "replace")
+    headings = re.match(r'"?name"?([,;\t])"?file"?\1.*\1"?check', text)
+    if not headings:
+        raise InputError(f"{path} is not a batch's, and would be lost. Choose another folder.")
+    records = csv.DictReader(io.StringIO(text, newline=""), delimiter=headings[1], restval="")
+    try:
+        return {record["file"].removeprefix("'"): record for record in records}
+    except (csv.Error, KeyError) as error:
+        raise InputError(f"{path} is damaged. Remove it to start the batch again.") from error
+
+
+def _as_text(cell: str) -> str:
+    """A spreadsheet would run a cell that starts like a formula."""
+    return f"'{cell}" if _FORMULA.match(cell) else cell

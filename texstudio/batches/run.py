@@ -1,0 +1,208 @@
+"""One verified texture for each row, on every core, going on from where an earlier run stopped."""
+
+import hmac
+import re
+import threading
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
+from contextlib import suppress
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from threadpoolctl import threadpool_limits
+
+from texstudio.batches.labels import DEFAULT_LABEL, check_labels, save_labels
+from texstudio.batches.manifest import MANIFEST, Outcome, read_manifest, write_manifest
+from texstudio.batches.table import Row, Table
+from texstudio.engines.contract import Engine
+from texstudio.engines.parameters import Parameters
+from texstudio.engines.recipe import read_recipe
+from texstudio.engines.result import Result
+from texstudio.engines.tasks import Frame, Task, finish
+from texstudio.errors import InputError, MessageTooLong, NoResult, StudioError
+from texstudio.files import make_folder, read_file, write_file
+from texstudio.imaging.printing import Page
+from texstudio.message.envelope import Message
+from texstudio.message.password import derive_key
+from texstudio.threads import core_count
+
+_FRAME_SECONDS = 0.05
+_LEAST_SAVE_SECONDS, _WORK_TO_SAVING = 0.5, 20
+_SEEDS_A_ROW = 3
+_MOST_FILE_BYTES = 2**30
+_FAILURES_TO_GIVE_UP = 5
+"""A batch stops if this many rows fail alike before any is made: the settings are at fault."""
+
+
+@dataclass(frozen=True)
+class Batch:
+    table: Table
+    folder: Path
+    engine: Engine[Any]
+    parameters: Parameters
+    """Without a seed, each row draws its own."""
+    password: str | None = field(default=None, repr=False)
+    labels: Path | None = None
+    page: Page = DEFAULT_LABEL
+    """The width of a label, and the paper."""
+
+
+@dataclass(frozen=True)
+class Report:
+    folder: Path
+    outcomes: tuple[Outcome, ...] = field(repr=False)
+    notes: tuple[str, ...]
+
+    @property
+    def rows(self) -> list[dict[str, Any]]:
+        return [outcome.summary(self.folder) for outcome in self.outcomes]
+
+    @property
+    def failures(self) -> list[Outcome]:
+        return [outcome for outcome in self.outcomes if outcome.status != "ok"]
+
+    @property
+    def verdict(self) -> str:
+        made = len(self.outcomes) - len(self.failures)
+        resumed = sum(outcome.resumed for outcome in self.outcomes)
+        earlier = f", {resumed:,} of them by an earlier run" * bool(resumed)
+        return f"{made:,} of {len(self.outcomes):,} made and read back{earlier}."
+
+
+def run_batch(batch: Batch, watch: Callable[[Outcome], None] = lambda _: None) -> Task[Report]:
+    """A row that fails does not stop the others. `watch` is called as each row ends."""
+    yield Frame("Checking the folder")
+    if not batch.engine.carries_messages:
+        raise InputError(f"{batch.engine.title} cannot carry a message.")
+    rows, page = batch.table.rows, batch.page
+    make_folder(batch.folder)
+    if batch.labels:
+        check_labels(batch.labels, len(rows), page)
+    maker = _Maker(batch)
+    outcomes = []
+    for row in rows:
+        outcomes.append(maker.earlier(row))
+        if outcomes[-1].resumed:
+            watch(outcomes[-1])
+        yield Frame("Checking the folder")
+    yield from _make_waiting(maker, outcomes, watch)
+    notes = [*batch.table.notes, *dict.fromkeys(o.note for o in outcomes if o.status == "ok")]
+    made = [(o.row.name, batch.folder / o.row.file) for o in outcomes if o.status == "ok"]
+    if batch.labels and made:
+        notes += yield from save_labels(batch.labels, made, page)
+    return Report(batch.folder, tuple(outcomes), tuple(filter(None, notes)))
+
+
+def _make_waiting(
+    maker: "_Maker", outcomes: list[Outcome], watch: Callable[[Outcome], None]
+) -> Task[None]:
+    """Fills in `outcomes`. However this ends, the manifest lists every file that was finished."""
+    waiting = [k for k, outcome in enumerate(outcomes) if outcome.status == "waiting"][::-1]
+    cores, next_save, ended = core_count(), 0.0, list[Outcome]()
+    with ThreadPoolExecutor(cores, "batch") as pool, threadpool_limits(1, "blas"):
+        running: dict[Any, int] = {}
+        try:
+            while waiting or running:
+                if (now := time.monotonic()) >= next_save:
+                    maker.save_manifest(outcomes)
+                    cost = time.monotonic() - now
+                    next_save = now + max(_LEAST_SAVE_SECONDS, _WORK_TO_SAVING * cost)
+                while waiting and len(running) < 2 * cores:
+                    number = waiting.pop()
+                    running[pool.submit(maker.make, outcomes[number].row)] = number
+                for job in wait(running, _FRAME_SECONDS, "FIRST_COMPLETED").done:
+                    outcomes[running.pop(job)] = outcome = job.result()
+                    ended.append(outcome)
+                    watch(outcome)
+                    _check_hope(ended)
+                done = len(outcomes) - len(waiting) - len(running)
+                yield Frame(f"{done:,} of {len(outcomes):,}", done / len(outcomes))
+        finally:
+            maker.stopping.set()
+            for job, number in running.items():
+                with suppress(CancelledError, StudioError):
+                    outcomes[number] = job.result()
+            maker.save_manifest(outcomes)
+
+
+def _check_hope(ended: Sequence[Outcome]) -> None:
+    error = ended[0].error
+    alike = len(ended) == _FAILURES_TO_GIVE_UP and len({each.note for each in ended}) == 1
+    if alike and error and not isinstance(error, MessageTooLong) and ended[0].row.message:
+        raise error
+
+
+class _Maker:
+    def __init__(self, batch: Batch) -> None:
+        self._batch, self.stopping = batch, threading.Event()
+        _refuse_link(batch.folder / MANIFEST)
+        self._records = read_manifest(batch.folder)
+        settings = batch.engine.recipe(batch.parameters).to_json().encode()
+        # Guessing the password from the manifest must be as slow as from a texture.
+        self._key = derive_key(batch.password, settings) if batch.password else settings
+
+    def earlier(self, row: Row) -> Outcome:
+        """What an earlier run made of this row, if the file is still just what it would be."""
+        path, record = self._batch.folder / row.file, self._records.get(row.file)
+        _refuse_link(path)
+        if not path.exists():
+            return Outcome(row)
+        if record is None:
+            _refuse_foreign(path)
+            return Outcome(row)
+        check = self._check(row, read_file(path, _MOST_FILE_BYTES))
+        if record.get("check") != check or not (recipe := read_recipe(path)):
+            return Outcome(row)
+        seed, (width, height) = recipe.settings["seed"], recipe.settings["size"]
+        note = re.sub("^'", "", record.get("note", ""))
+        return Outcome(row, "ok", seed, (width, height), note, check, resumed=True)
+
+    def make(self, row: Row) -> Outcome:
+        """Raises only if the file cannot be written, or the batch is stopping."""
+        try:
+            result = self._synthesize(row)
+        except StudioError as error:
+            stale = (
+                f" {row.file} is from an earlier run." * (self._batch.folder / row.file).exists()
+            )
+            return Outcome(row, "failed", note=f"{error}{stale}", error=error)
+        data = result.encoded(".png")
+        write_file(self._batch.folder / row.file, data)
+        seed, size = result.figures["seed"], result.figures["size"]
+        return Outcome(row, "ok", seed, size, " ".join(result.notes), self._check(row, data))
+
+    def save_manifest(self, outcomes: Sequence[Outcome]) -> None:
+        write_manifest(self._batch.folder, outcomes, secret=bool(self._batch.password))
+
+    def _synthesize(self, row: Row) -> Result:
+        batch = self._batch
+        if not row.message:
+            raise InputError("The message is empty.")
+        message = Message.of(row.message, batch.password)
+        for _ in range(_SEEDS_A_ROW - 1 if batch.parameters.seed is None else 0):
+            with suppress(NoResult):
+                return finish(batch.engine.run(batch.parameters, message), self._heed_stop)
+        return finish(batch.engine.run(batch.parameters, message), self._heed_stop)
+
+    def _heed_stop(self, _: Frame) -> None:
+        if self.stopping.is_set():
+            raise CancelledError
+
+    def _check(self, row: Row, file: bytes) -> str:
+        """It starts with a letter, so that no spreadsheet takes it for a number."""
+        content = hmac.digest(self._key, row.message.encode(), "sha256") + file
+        return "c" + hmac.digest(self._key, content, "sha256")[:10].hex()
+
+
+def _refuse_link(path: Path) -> None:
+    if path.is_symlink():
+        raise InputError(f"{path} is a link, and a batch writes only inside its folder. Remove it.")
+
+
+def _refuse_foreign(path: Path) -> None:
+    with suppress(InputError):
+        if read_recipe(path):
+            return
+    raise InputError(f"{path} was not made here, and would be lost. Choose another folder.")

@@ -1,0 +1,129 @@
+"""A CSV of messages, as spreadsheets save it. Every cell is text."""
+
+import csv
+import io
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from itertools import islice
+
+from texstudio.errors import InputError
+from texstudio.files import StrPath, read_file, safe_stem
+from texstudio.text import MAX_TEXT_BYTES, decode_western
+
+TABLE_SUFFIXES = (".csv", ".tsv")
+MOST_ROWS = 100_000
+_DELIMITERS = ",;\t|"
+_NO_DELIMITER = "\udc00"
+"""A lone surrogate, which no decoded text holds."""
+_MOST_TITLE_LINES, _LONGEST_HEADINGS = 20, 100_000
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    name: str
+    """As it was written, or else the row's number."""
+    file: str
+    """A bare name, unlike any other row's even where case does not count."""
+    message: str = field(repr=False)
+
+
+@dataclass(frozen=True)
+class Table:
+    rows: tuple[Row, ...]
+    notes: tuple[str, ...]
+
+
+def read_table(path: StrPath, encoding: str | None = None) -> Table:
+    data = read_file(path, MAX_TEXT_BYTES)
+    try:
+        return parse_table(data, encoding)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+
+
+def parse_table(data: bytes, encoding: str | None = None) -> Table:
+    if data.startswith(_WORKBOOKS):
+        raise InputError("This is a workbook. Save the sheet as CSV UTF-8, and give that file.")
+    text, notes = decode_western(data, encoding)
+    entries = list(islice(_entries(re.sub("\r\n?", "\n", text)), MOST_ROWS + 1))
+    if not entries:
+        raise InputError("There are no rows under the heading 'message'.")
+    if len(entries) > MOST_ROWS:
+        raise InputError(f"There are over {MOST_ROWS:,} rows. Split the file.")
+    names = [name or f"{number:04}" for number, (_, name, _) in enumerate(entries, 1)]
+    rows = tuple(
+        Row(line, name, file, message)
+        for (line, _, message), name, file in zip(entries, names, _files(names), strict=True)
+    )
+    if padded := [row.line for row in rows if row.message != row.message.strip()]:
+        others = f", as do {len(padded) - 1:,} more" * (len(padded) > 1)
+        notes += (f"The message on line {padded[0]} begins or ends with a space{others}.",)
+    return Table(rows, notes)
+
+
+def _entries(text: str) -> Iterator[tuple[int, str, str]]:
+    """The line, name and message of each row that is not blank."""
+    lines = io.StringIO(text)
+    skipped, headings, delimiter = _find_headings(lines)
+    columns = list(map(_column, headings))
+    for wanted in ("message", "name"):
+        if columns.count(wanted) > 1:
+            raise InputError(f"Line {skipped} has two columns called '{wanted}'. Rename one.")
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_TEXT_BYTES))
+    spaced = len(headings) > 1 and all(heading[:1] == " " for heading in headings[1:])
+    reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=spaced, strict=True)
+    line = skipped + 1
+    try:
+        for cells in reader:
+            if any(map(str.strip, cells[len(columns) :])):
+                raise InputError(
+                    f"Line {line} has more cells than there are headings. "
+                    f"Put quotes around a cell that holds {delimiter!r}."
+                )
+            if any(map(str.strip, cells)):
+                row = dict(zip(columns, cells, strict=False))
+                yield line, row.get("name", "").strip(), row.get("message", "")
+            line = skipped + reader.line_num + 1
+    except csv.Error as error:
+        raise InputError(
+            f"The quotes on line {line} do not enclose a whole cell. Put quotes around the cell, "
+            "and double those within it."
+        ) from error
+
+
+def _find_headings(lines: Iterator[str]) -> tuple[int, list[str], str]:
+    """How many lines were read, the last one's cells, and the delimiter.
+
+    Titles and Excel's `sep=` line are passed over. A single column has no delimiter, since a
+    spreadsheet quotes only the one that it would have used.
+    """
+    for number, line in enumerate(islice(lines, _MOST_TITLE_LINES), 1):
+        for delimiter in _DELIMITERS:
+            cells = next(csv.reader([line[:_LONGEST_HEADINGS]], delimiter=delimiter))
+            if "message" in map(_column, cells):
+                return number, cells, delimiter if len(cells) > 1 else _NO_DELIMITER
+    raise InputError("There is no column headed 'message'. Put that word above the messages.")
+
+
+def _column(heading: str) -> str:
+    return heading.strip().strip('"').strip().casefold()
+
+
+def _files(names: list[str]) -> Iterator[str]:
+    stems = [
+        safe_stem(re.sub(r"(?i)(?<=.)\.png$", "", unicodedata.normalize("NFC", name)))
+        for name in names
+    ]
+    reserved, copies = {stem.casefold() for stem in stems}, Counter[str]()
+    for stem in stems:
+        copies[folded := stem.casefold()] += 1
+        if copies[folded] > 1:
+            while f"{folded} {copies[folded]}" in reserved:
+                copies[folded] += 1
+            stem = f"{stem} {copies[folded]}"
+        yield f"{stem}.png"

@@ -1,0 +1,216 @@
+"""A texture for each message in a CSV file, with the settings of the Create tab."""
+
+import dataclasses
+from collections import deque
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import QUrl
+from PySide6.QtGui import QDesktopServices
+from PySide6.QtWidgets import (
+    QCheckBox,
+    QComboBox,
+    QDialog,
+    QDoubleSpinBox,
+    QFormLayout,
+    QLineEdit,
+    QProgressBar,
+    QPushButton,
+    QWidget,
+)
+
+from texstudio.batches.labels import DEFAULT_LABEL
+from texstudio.batches.manifest import MANIFEST, Outcome
+from texstudio.batches.run import Batch, Report, run_batch
+from texstudio.batches.table import TABLE_SUFFIXES, Table, read_table
+from texstudio.engines.contract import Engine
+from texstudio.engines.history import Snapshot
+from texstudio.engines.parameters import Parameters
+from texstudio.gui import dialogs
+from texstudio.gui.create.batch_rows import BatchRows
+from texstudio.gui.runner import Job, Runner, as_task, describe
+from texstudio.gui.widgets import STRETCH, column, label, named, panel, row, set_role
+from texstudio.imaging.printing import PAPERS, WIDTH_LIMITS_MM, Page
+from texstudio.message.display import printable
+
+LABELS = "labels.pdf"
+_ENCODINGS = {
+    "Detect the encoding": None,
+    "Western": "cp1252",
+    "Central European": "cp1250",
+    "Cyrillic": "cp1251",
+    "Greek": "cp1253",
+    "Turkish": "cp1254",
+    "Japanese": "cp932",
+    "Simplified Chinese": "gb18030",
+    "Traditional Chinese": "cp950",
+    "Korean": "cp949",
+    "Mac Roman": "mac_roman",
+}
+_MOST_NOTES = 3
+
+
+class BatchDialog(QDialog):
+    def __init__(
+        self,
+        engine: Engine[Any],
+        parameters: Parameters,
+        source: str,
+        password: str | None,
+        runner: Runner,
+        parent: QWidget,
+    ) -> None:
+        super().__init__(parent)
+        self.setWindowTitle("Batch")
+        self._engine, self._parameters, self._password = engine, parameters, password
+        self._runner = runner
+        self._job: Job | None = None
+        self._path: Path | None = None
+        self._table: Table | None = None
+        self._ended = deque[Outcome]()
+        self.report: Report | None = None
+        self.rows, self.status = BatchRows(), label(wrap=True)
+        self._progress = named(QProgressBar(), "Progress", textVisible=False, maximum=1000)
+        self._settings = panel(self._form())
+        self.start, self._show = QPushButton("Start"), QPushButton("Show the folder")
+        close = QPushButton("Close")
+        self.start.setDefault(True)
+        locked = ", and its password" * bool(password)
+        about = f"{engine.title} from {printable(source)}, with the settings in Create{locked}."
+        buttons = row(self._show, STRETCH, close, self.start)
+        parts = label(about, "heading", wrap=True), self._settings, self.rows, self._progress
+        self.setLayout(column(*parts, self.status, buttons, margin=16, spacing=10))
+        self.resize(760, 560)
+
+        self.start.clicked.connect(self._start_or_stop)
+        self._show.clicked.connect(self._show_folder)
+        close.clicked.connect(self.reject)
+        self.finished.connect(self._closed)
+        self._say("Choose a CSV file with a column “message”, and optionally “name”.")
+
+    def take(self, path: Path) -> None:
+        self._stop()
+        if path != self._path:
+            self.folder.setText(str(path.absolute().with_name(f"{path.stem} textures")))
+        self._path, self._table = path, None
+        self._file.setText(printable(path.name))
+        self.rows.set_rows(())
+        self._say("Reading…")
+        task = as_task(partial(read_table, path, self.encoding.currentData()))
+        self._job = self._runner.start(task, self._listed, self._failed)
+
+    def _form(self) -> QFormLayout:
+        self._file = named(QLineEdit(), "Messages", readOnly=True, placeholderText="A CSV file")
+        self.folder = named(QLineEdit(), "Folder", placeholderText="Where the textures go")
+        self.choose_file = named(QPushButton("Choose…"), "Choose the CSV file")
+        choose_folder = named(QPushButton("Choose…"), "Choose the folder")
+        self.encoding, self.paper = named(QComboBox(), "Encoding"), named(QComboBox(), "Paper")
+        for name, codec in _ENCODINGS.items():
+            self.encoding.addItem(name, codec)
+        for name in PAPERS:
+            self.paper.addItem("A page each" if name == "fit" else name.title(), name)
+        self.paper.setCurrentIndex(self.paper.findData(DEFAULT_LABEL.paper))
+        self.varied, self.labels = QCheckBox("A new seed for each"), QCheckBox("A PDF of labels")
+        self.varied.setChecked(True)
+        self.width_box = named(QDoubleSpinBox(), "Width of a label", suffix=" mm", decimals=1)
+        self.width_box.setRange(*WIDTH_LIMITS_MM)
+        self.width_box.setValue(DEFAULT_LABEL.width_mm)
+        for part in (self.width_box, self.paper):
+            part.setEnabled(False)
+            self.labels.toggled.connect(part.setEnabled)
+        self.choose_file.clicked.connect(self._ask_file)
+        choose_folder.clicked.connect(self._ask_folder)
+        self.encoding.activated.connect(lambda: self.take(self._path) if self._path else None)
+        self.folder.textChanged.connect(self._enable)
+        form = QFormLayout()
+        form.setContentsMargins(0, 0, 0, 0)
+        form.addRow("Messages", row(self._file, self.encoding, self.choose_file))
+        form.addRow("Folder", row(self.folder, choose_folder))
+        form.addRow("", row(self.varied, STRETCH, self.labels, self.width_box, self.paper))
+        return form
+
+    def _ask_file(self) -> None:
+        kinds = dialogs.file_filter("Tables", TABLE_SUFFIXES) + ";;All files (*)"
+        for path in dialogs.ask_open(self, "Choose the messages", kinds):
+            self.take(path)
+
+    def _ask_folder(self) -> None:
+        if folder := dialogs.ask_folder(self, "Choose where the textures go"):
+            self.folder.setText(str(folder))
+
+    def _listed(self, table: Table) -> None:
+        self._job, self._table = None, table
+        self.rows.set_rows(table.rows)
+        self._say(" ".join([f"Rows: {len(table.rows):,}.", *table.notes]))
+
+    def _start_or_stop(self) -> None:
+        if self._job:
+            self._stop()
+            self._say("Stopped. Start goes on from here.")
+        elif self._table:
+            folder, sheet = self._folder, self.labels.isChecked()
+            seed = None if self.varied.isChecked() else self._parameters.seed
+            batch = Batch(
+                self._table,
+                folder,
+                self._engine,
+                dataclasses.replace(self._parameters, seed=seed),
+                self._password,
+                folder / LABELS if sheet else None,
+                Page(self.width_box.value(), self.paper.currentData()),
+            )
+            self.report, self._ended = None, deque()
+            self.rows.set_rows(self._table.rows)
+            task = run_batch(batch, self._ended.append)
+            self._job = self._runner.start(task, self._finished, self._failed)
+            self._job.advanced.connect(self._advanced)
+            self._say("Starting…")
+
+    @property
+    def _folder(self) -> Path:
+        return Path(self.folder.text()).expanduser().absolute()
+
+    def _advanced(self, snapshot: Snapshot) -> None:
+        self._progress.setValue(round(1000 * snapshot.progress))
+        self._say(f"{snapshot.stage}…")
+
+    def _finished(self, report: Report) -> None:
+        self._job, self.report = None, report
+        self._progress.setValue(1000)
+        sheet = f", and {LABELS} is to be printed at actual size" * self.labels.isChecked()
+        text = f"{report.verdict} {MANIFEST} lists them{sheet}."
+        self._say(
+            "\n".join([text, *report.notes[:_MOST_NOTES]]), "bad" if report.failures else "good"
+        )
+
+    def _failed(self, error: BaseException) -> None:
+        self._job = None
+        self._say(describe(error), "bad")
+
+    def _say(self, text: str, role: str = "muted") -> None:
+        while self._ended:
+            self.rows.show_outcome(self._ended.popleft())
+        self.status.setText(printable(text, keep="\n"))
+        set_role(self.status, role)
+        self._enable()
+
+    def _enable(self) -> None:
+        running = bool(self._job and self._table)
+        self._settings.setEnabled(not running)
+        self.start.setText("Stop" if running else "Start")
+        self.start.setEnabled(bool(self._table and self.folder.text().strip()))
+        self._show.setEnabled(self.report is not None)
+
+    def _show_folder(self) -> None:
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(self._folder)):
+            self._say(f"No file manager could be opened. The folder is {self._folder}.")
+
+    def _stop(self) -> None:
+        if self._job:
+            self._job.stop()
+        self._job = None
+
+    def _closed(self) -> None:
+        self._stop()
+        self.deleteLater()

@@ -1,0 +1,206 @@
+"""From the settings and the message to a run, and from the run to the stage.
+
+Any change makes the texture again at once, so what is exported always holds what was typed. Run
+makes the same texture slowly, to watch.
+"""
+
+from collections.abc import Callable
+from functools import partial
+
+from PySide6.QtCore import QObject, QTimer, Signal
+
+from texstudio.engines.history import Snapshot
+from texstudio.engines.tasks import Pace
+from texstudio.errors import InputError, MessageTooLong, NoTiling
+from texstudio.gui.actions import Actions
+from texstudio.gui.create.creation import Creation, create
+from texstudio.gui.create.engine_panel import EnginePanel
+from texstudio.gui.create.message_panel import MessagePanel
+from texstudio.gui.create.recent_results import RecentResults
+from texstudio.gui.create.stage import Stage
+from texstudio.gui.runner import Job, Runner, describe
+
+_TYPING_PAUSE_MS = 300
+
+
+class Making(QObject):
+    changed = Signal()
+    """A run has started or ended."""
+
+    def __init__(
+        self,
+        runner: Runner,
+        actions: Actions,
+        panel: Callable[[], EnginePanel],
+        message: MessagePanel,
+        stage: Stage,
+        recent: RecentResults,
+    ) -> None:
+        super().__init__(stage)
+        self._runner, self._actions, self._panel = runner, actions, panel
+        self._message, self._stage, self._recent = message, stage, recent
+        self.creation: Creation | None = None
+        """The result of the present settings, once there is one."""
+        self.job: Job | None = None
+        self._watched = False
+        self._finished_before: Creation | None = None
+        self._refresh = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+
+        self._refresh.timeout.connect(self._start)
+        message.changed.connect(self.settings_changed)
+        stage.speed_changed.connect(self._apply_speed)
+        for name in ("reheat", "quench"):
+            actions[name].triggered.connect(lambda _=False, name=name: self._nudge(name))
+        for name in ("run", "pause", "step", "stop", "shuffle"):
+            actions[name].triggered.connect(getattr(self, f"_on_{name}"))
+        self._enable()
+
+    def adopt(self, creation: Creation) -> None:
+        """Show an earlier result, whose settings are back in the panels."""
+        self._abandon()
+        self._stage.notice.hide()
+        self._stage.begin()
+        self._show(creation)
+
+    def settings_changed(self) -> None:
+        self._abandon()
+        self._stage.notice.hide()
+        self._message.show_usage(0, None)
+        self._refresh.start()
+        self._enable()
+
+    def _abandon(self) -> None:
+        if self.job:
+            self.job.stop()
+        self.job = self.creation = None
+        self._refresh.stop()
+        self._recent.select(-1)
+
+    def _start(self, *, watched: bool = False, stepping: bool = False) -> None:
+        self._finished_before = (
+            self.creation if self._panel().fields["seed"].value() is not None else None
+        )
+        self._abandon()
+        self._watched = watched
+        self._stage.begin()
+        self._panel().show_prepared()
+        try:
+            message = self._message.message() if self._panel().engine.carries_messages else None
+            self._panel().overrule(message is not None)
+            parameters = self._panel().parameters()
+        except InputError as error:
+            self._failed(error)
+            return
+        if parameters is not None:
+            pace = Pace()
+            self.job = self._runner.job(
+                create(self._panel().engine, parameters, message, pace), pace
+            )
+            self.job.advanced.connect(self._advanced)
+            self.job.finished.connect(self._finished)
+            self.job.failed.connect(self._failed)
+            self._apply_speed()
+            (self.job.step if stepping else self.job.resume)()
+        self._enable()
+
+    def _apply_speed(self) -> None:
+        if self.job:
+            self.job.seconds = self._stage.seconds if self._watched else None
+
+    def _advanced(self, snapshot: Snapshot) -> None:
+        self._stage.add(snapshot, paused=bool(self.job and self.job.paused))
+
+    def _finished(self, creation: Creation) -> None:
+        self.job = None
+        self._show(creation)
+        if entries := self._panel().sources.selection:
+            self._recent.add(
+                creation, entries, draft=not self._watched and self._recent.count() > 0
+            )
+        if creation.result.notes:
+            self._stage.notice.tell("\n".join(creation.result.notes))
+
+    def _show(self, creation: Creation) -> None:
+        self.creation = creation
+        self._stage.finish(creation)
+        self._panel().show_size(creation.result.recipe.settings["size"])
+        self._message.show_usage(
+            creation.packed_bytes, creation.result.figures.get("capacity_bytes")
+        )
+        self._enable()
+
+    def _failed(self, error: BaseException) -> None:
+        self.job, remedy = None, None
+        self._stage.canvas.dim()
+        self._stage.canvas.set_placeholder("")
+        self._stage.status.setText("No texture")
+        if isinstance(error, MessageTooLong):
+            self._message.show_usage(error.message_bytes, error.capacity_bytes)
+            if size := error.size:
+                resize = partial(self._panel().fields["size"].set_value, size)
+                remedy = f"Use {size[0]}×{size[1]}", resize
+        elif isinstance(error, NoTiling) and error.cells:
+            self._stage.canvas.show_marks(error.size, error.cells)
+        self._stage.notice.tell(describe(error), error=True, remedy=remedy)
+        self._enable()
+
+    def _enable(self) -> None:
+        running = self.job is not None and not self.job.paused
+        ready = self._panel().sources.current is not None
+        states = {
+            "run": ready and not (running and self._watched),
+            "pause": running,
+            "step": ready,
+            "stop": self.job is not None,
+            "shuffle": ready,
+            "reheat": self.job is not None,
+            "quench": self.job is not None,
+            "batch": ready and self._panel().engine.carries_messages,
+            "schemes": self.creation is not None and self.creation.message is None,
+            "export_animation": self.creation is not None,
+        }
+        for name, enabled in states.items():
+            self._actions[name].setEnabled(enabled)
+        self.changed.emit()
+
+    def _nudge(self, name: str) -> None:
+        if self.job:
+            self.job.nudge(name)
+
+    def _on_run(self) -> None:
+        if self.job and self.job.paused:
+            self.job.resume()
+            self._enable()
+        else:
+            self._stage.notice.hide()
+            self._start(watched=True)
+
+    def _on_pause(self) -> None:
+        if self.job:
+            self.job.pause()
+            self._stage.status.setText("Paused")
+            self._enable()
+
+    def _on_step(self) -> None:
+        if self.job:
+            self.job.step()
+            self._enable()
+        else:
+            self._start(watched=True, stepping=True)
+
+    def _on_stop(self) -> None:
+        self._abandon()
+        if self._finished_before:
+            self._stage.begin()
+            self._show(self._finished_before)
+            self._stage.status.setText(f"Stopped  ·  {self._finished_before.summary}")
+        else:
+            self._stage.status.setText("Stopped. Run starts again.")
+        self._enable()
+
+    def _on_shuffle(self) -> None:
+        self._recent.keep_newest()
+        self._panel().shuffle()
+        self.creation = None
+        self._stage.notice.hide()
+        self._start(watched=True)

@@ -1,0 +1,208 @@
+"""The Create tab: the engines' panels, the stage and the message, and what fills them in."""
+
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+from PySide6.QtCore import Qt
+from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
+
+from texstudio.engines.contract import Engine
+from texstudio.engines.parameters import Parameters, sources_of
+from texstudio.engines.recipe import Recipe
+from texstudio.engines.registry import ENGINES, engine_named
+from texstudio.engines.tasks import Task
+from texstudio.errors import InputError
+from texstudio.gui import dialogs
+from texstudio.gui.actions import Actions
+from texstudio.gui.create.batch_dialog import BatchDialog
+from texstudio.gui.create.creation import Creation
+from texstudio.gui.create.engine_panel import EnginePanel
+from texstudio.gui.create.making import Making
+from texstudio.gui.create.message_panel import MessagePanel
+from texstudio.gui.create.output_panel import OutputPanel
+from texstudio.gui.create.recent_results import RecentResults
+from texstudio.gui.create.run_export import RunExport
+from texstudio.gui.create.schemes_dialog import SchemesDialog
+from texstudio.gui.create.source_list import SourceEntry, entry_for
+from texstudio.gui.create.stage import Stage
+from texstudio.gui.runner import Runner, as_task, describe
+from texstudio.gui.widgets import column, label, named, panel, scrolling
+from texstudio.tileset.model import Tileset
+
+_SIDE_WIDTH = 284
+
+
+class CreateTab(QSplitter):
+    def __init__(self, runner: Runner, actions: Actions) -> None:
+        super().__init__(Qt.Orientation.Horizontal, childrenCollapsible=False)
+        self._runner, self._actions = runner, actions
+        self.stage, self.message, self.recent = (
+            Stage(runner, actions),
+            MessagePanel(runner),
+            RecentResults(),
+        )
+        self.output = OutputPanel(runner, actions)
+        self._engines, self._panels = (
+            named(QTabBar(), "Engine", role="engines", expanding=False),
+            QStackedWidget(),
+        )
+        for engine in ENGINES.values():
+            self._add_engine(engine)
+        self._lay_out()
+        self._show_panel(0)
+
+        self.making = Making(
+            runner, actions, lambda: self.panel, self.message, self.stage, self.recent
+        )
+        export = RunExport(self.stage, runner, actions)
+
+        self._engines.currentChanged.connect(self._show_panel)
+        self._engines.currentChanged.connect(self.making.settings_changed)
+        self.making.changed.connect(self._offer)
+        for part in (self.message, self.output, export):
+            part.failed.connect(self.complain)
+        for part in (self.output, export):
+            part.told.connect(self.stage.notice.tell)
+        self.output.used.connect(self.recent.keep_newest)
+        self.recent.chosen.connect(self._return_to)
+        actions["add_source"].triggered.connect(self._on_add_source)
+        actions["schemes"].triggered.connect(self._on_schemes)
+        actions["batch"].triggered.connect(lambda: self.open_batch())
+        self.stage.canvas.set_placeholder("Getting ready…\nThe first launch takes a little longer.")
+        self._offer()
+
+    @property
+    def creation(self) -> Creation | None:
+        return self.making.creation
+
+    @property
+    def panel(self) -> EnginePanel:
+        current = self._panels.currentWidget()
+        assert isinstance(current, EnginePanel)
+        return current
+
+    def add_source(self, engine: Engine[Any], path: Path) -> None:
+        self.switch_to(engine)
+        self.panel.sources.add(path)
+
+    def take_tileset(self, tileset: Tileset, name: str, settings: dict[str, Any]) -> None:
+        """From the painter, with its subset and pins."""
+        engine = engine_named("tiles")
+
+        def loaded(entry: SourceEntry) -> None:
+            self.switch_to(engine)
+            self.panel.sources.replace(entry)
+            for key, value in settings.items():
+                self.panel.fields[key].set_value(value)
+
+        self._runner.start(entry_for(engine.sources, tileset, name), loaded, self.complain)
+
+    def open_recipe(self, recipe: Recipe, name: str) -> None:
+        def load() -> Task[tuple[Engine[Any], Parameters, list[SourceEntry]]]:
+            engine = engine_named(recipe.engine)
+            parameters = yield from as_task(lambda: engine.restore(recipe))
+            entries = []
+            for source in sources_of(parameters):
+                entries.append((yield from entry_for(engine.sources, source)))
+            return engine, parameters, entries
+
+        def loaded(found: tuple[Engine[Any], Parameters, list[SourceEntry]]) -> None:
+            self.switch_to(found[0])
+            self.panel.restore(*found[1:])
+            self.making.settings_changed()
+            self.stage.notice.tell(
+                f"These are the settings of {name}. They never include a message: "
+                "to see if it holds one, drop it on the window."
+            )
+
+        self._runner.start(load(), loaded, self.complain)
+
+    def open_batch(self, table: Path | None = None) -> None:
+        """With the present settings and password."""
+        engine = self.panel.engine
+        try:
+            if not engine.carries_messages:
+                raise InputError(f"{engine.title} cannot carry a message. Choose another engine.")
+            if (parameters := self.panel.parameters()) is None:
+                raise InputError(f"Choose a {engine.sources.noun} first.")
+        except InputError as error:
+            self.complain(error)
+            return
+        names = " and ".join(entry.name for entry in self.panel.sources.selection)
+        password = self.message.password.text() or None
+        dialog = BatchDialog(engine, parameters, names, password, self._runner, self)
+        dialog.open()
+        if table:
+            dialog.take(table)
+
+    def complain(self, error: BaseException) -> None:
+        self.stage.notice.tell(describe(error), error=True)
+
+    def _add_engine(self, engine: Engine[Any]) -> None:
+        added = EnginePanel(engine, self._runner, self._actions)
+        added.changed.connect(partial(self._panel_changed, added))
+        added.sources.failed.connect(self.complain)
+        added.sources.load_library()
+        self._panels.addWidget(added)
+        self._engines.addTab(engine.title)
+
+    def _lay_out(self) -> None:
+        left = scrolling(column(self._engines, self._panels, margin=12))
+        results = label("Recent results", "heading"), self.recent
+        right = panel(column(self.message, self.output, *results, margin=12, spacing=12))
+        self.message.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        for index, part in enumerate((left, self.stage, right)):
+            self.addWidget(part)
+            self.setStretchFactor(index, int(part is self.stage))
+        for side in (left, right):
+            side.setMinimumWidth(_SIDE_WIDTH)
+        self.setSizes([_SIDE_WIDTH, 2 * _SIDE_WIDTH, _SIDE_WIDTH])
+
+    def _show_panel(self, index: int) -> None:
+        """A stack is as tall as its tallest page, unless the others are ignored."""
+        self._panels.setCurrentIndex(index)
+        engine = self.panel.engine
+        self.message.refuse(
+            "" if engine.carries_messages else f"{engine.title} does not carry a message."
+        )
+        self.stage.suit(engine)
+        for page in self._panels.findChildren(EnginePanel):
+            policy = (
+                QSizePolicy.Policy.Preferred if page is self.panel else QSizePolicy.Policy.Ignored
+            )
+            page.setSizePolicy(policy, policy)
+
+    def switch_to(self, engine: Engine[Any]) -> None:
+        self._engines.setCurrentIndex(list(ENGINES).index(engine.name))
+
+    def _panel_changed(self, changed: EnginePanel) -> None:
+        if changed is self.panel:
+            self.making.settings_changed()
+
+    def _return_to(self, creation: Creation, entries: list[SourceEntry]) -> None:
+        row = self.recent.currentRow()
+        self.switch_to(creation.engine)
+        self.panel.restore(creation.parameters, entries)
+        self.panel.overrule(creation.message is not None)
+        if creation.engine.carries_messages:
+            self.message.restore(creation.message)
+        self.panel.show_prepared()
+        self.making.adopt(creation)
+        self.recent.select(row)
+
+    def _offer(self) -> None:
+        entry = self.panel.sources.current
+        self.output.offer(self.creation, entry.name if entry else "")
+
+    def _on_schemes(self) -> None:
+        if self.creation:
+            dialog = SchemesDialog(self.creation, self._runner, self)
+            dialog.picked.connect(self.panel.fields[self.creation.engine.compared].set_value)
+            dialog.open()
+
+    def _on_add_source(self) -> None:
+        sources = self.panel.engine.sources
+        kinds = dialogs.file_filter(f"{sources.noun.capitalize()}s", sources.suffixes)
+        for path in dialogs.ask_open(self, f"Add {sources.noun}s", kinds, several=True):
+            self.panel.sources.add(path)
