@@ -13,6 +13,24 @@ settings.register_profile("seeded", derandomize=True, deadline=None, max_example
 settings.load_profile("seeded")
 threadpool_limits(1, "blas")  # the tests already run on every core
 
+KERNEL_TESTS = (
+    "tests/engines/",
+    "tests/imaging/test_curves.py",
+    "tests/message/",
+    "tests/test_golden.py",
+    "tests/reading/test_files.py::test_every_orientation",
+    "tests/reading/test_files.py::test_odd_images",
+    "tests/reading/test_coatings.py::test_photos_read",
+    "tests/test_limits.py::test_kernels",
+)
+
+
+def pytest_itemcollected(item):
+    """Of our tilesets, an upright one and a turning one stand for the rest."""
+    repeats = any(name in item.name for name in set(OWN_SETS) - {"Lagoon", "Ribbons"})
+    if item.nodeid.startswith(KERNEL_TESTS) and not repeats:
+        item.add_marker("kernels")
+
 
 @pytest.fixture(autouse=True)
 def home(tmp_path_factory, monkeypatch):
@@ -46,8 +64,14 @@ def gumin_set(request, corpus):
     return gumin(corpus, request.param)
 
 
-@pytest.fixture(params=OWN_SETS + GUMIN_SETS)
-def any_set(request):
+def _named_set(request):
     if request.param in OWN_SETS:
         return own(request.param)
     return gumin(request.getfixturevalue("corpus"), request.param)
+
+
+any_set = pytest.fixture(_named_set, params=OWN_SETS + GUMIN_SETS, name="any_set")
+# For slow sweeps. These three are turning, upright, and in black and white.
+varied_set = pytest.fixture(
+    _named_set, params=["Ribbons", "Lagoon", "Inkwell", *GUMIN_SETS], name="varied_set"
+)

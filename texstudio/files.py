@@ -56,7 +56,7 @@ def make_folder(path: Path) -> None:
         path.mkdir(parents=True, exist_ok=True)
         next(path.iterdir(), None)
     except FileExistsError as error:
-        raise InputError(f"{path} is a file. Give a folder.") from error
+        raise InputError(f"Cannot write to the folder {path}: a file has that name.") from error
     except OSError as error:
         raise InputError(f"Cannot write to the folder {path}: {error.strerror}.") from error
 

@@ -6,7 +6,6 @@ from PIL import Image, ImageCms
 
 from tests.support import picture
 from texstudio import InputError, load_image
-from texstudio.imaging import load
 from texstudio.imaging.frame import add_frame, frame_margin, margins_within
 from texstudio.imaging.save import save_image
 
@@ -85,7 +84,7 @@ def test_lossless_files_round_trip_under_any_name(tmp_path, name):
     assert np.array_equal(load_image((tmp_path / name).rename(tmp_path / "wrong.JPG")), image)
 
 
-def test_bad_files_are_named_with_the_cause(tmp_path, monkeypatch):
+def test_bad_files_are_named_with_the_cause(tmp_path):
     whole = encoded(Image.fromarray(picture(1, (64, 64))))
     for data, words in (
         (b"", "not an image"),
@@ -99,9 +98,8 @@ def test_bad_files_are_named_with_the_cause(tmp_path, monkeypatch):
         load_image(tmp_path / "absent.png")
     with pytest.raises(InputError, match="uint8"):
         load_image(np.zeros((4, 4), float))
-    monkeypatch.setattr(load, "MAX_PIXELS", 4000)
     with pytest.raises(InputError, match="megapixels"):
-        load_image(whole)
+        load_image(whole, most_pixels=4000)
 
 
 @pytest.mark.parametrize("size", [(3, 3), (149, 20), (150, 150), (90, 1250)])

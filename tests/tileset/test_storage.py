@@ -76,15 +76,15 @@ def test_a_changed_weight_is_one_changed_line(tmp_path):
 def test_an_interrupted_save_leaves_the_old_set_whole(tmp_path, monkeypatch):
     old, new = free_set(tile("a", 1), tile("b", 2)), free_set(tile("a", 3), tile("c", 4))
     save_tileset(old, tmp_path / "set")
-    write = native.write_file
+    write = native.write_inside
 
-    def all_but_the_manifest(path, *arguments, **options):
+    def all_but_the_manifest(folder, path, data):
         if path.name == "tileset.json":
             raise InputError("The disk is full.")
-        write(path, *arguments, **options)
+        write(folder, path, data)
 
     with monkeypatch.context() as patch, pytest.raises(InputError):
-        patch.setattr(native, "write_file", all_but_the_manifest)
+        patch.setattr(native, "write_inside", all_but_the_manifest)
         save_tileset(new, tmp_path / "set")
     assert load_tileset(tmp_path / "set").fingerprint == old.fingerprint
     (tmp_path / "set/tiles/sketch.png").write_bytes(b"the artist's own")

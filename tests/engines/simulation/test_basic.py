@@ -111,7 +111,9 @@ def test_the_user_is_told_that_it_is_fragile_and_jpeg_is_refused(tmp_path):
 
 
 def test_what_cannot_carry_a_message_says_why():
-    with pytest.raises(MessageTooLong, match=r"hold 0\. Shorten it, or choose a more varied"):
+    with pytest.raises(
+        MessageTooLong, match=r"too few for any\. Shorten it, or choose a more varied"
+    ):
         texstudio.simulate(np.full((40, 40), 255, np.uint8), message="a")
     with pytest.raises(InputError, match="Hilbert"):
         texstudio.simulate(PIECE, message="a", scan="raster")

@@ -36,16 +36,16 @@ def test_85_percent_of_the_entropy_fits_and_reads_back(gumin_set):
 
 @pytest.mark.parametrize("uniform", [False, True])
 @pytest.mark.parametrize("periodic", [False, True])
-def test_capacity_is_a_promise(any_set, periodic, uniform):
+def test_capacity_is_a_promise(varied_set, periodic, uniform):
     settings = {"size": (26, 20), "periodic": periodic, "uniform": uniform}
-    room = capacity(any_set, **settings)
+    room = capacity(varied_set, **settings)
     for seed in range(12):
-        made = hide(any_set, random_bytes(room, seed), seed=seed, **settings)
+        made = hide(varied_set, random_bytes(room, seed), seed=seed, **settings)
         assert made.figures["capacity_bytes"] == room
-        assert texstudio.decode(made.image, tileset=any_set).data == random_bytes(room, seed)
+        assert texstudio.decode(made.image, tileset=varied_set).data == random_bytes(room, seed)
     with pytest.raises(MessageTooLong, match=r"It fits in \d+x\d+") as caught:
-        hide(any_set, random_bytes(room + 1), **settings)
-    assert capacity(any_set, **settings | {"size": caught.value.size}) > room
+        hide(varied_set, random_bytes(room + 1), **settings)
+    assert capacity(varied_set, **settings | {"size": caught.value.size}) > room
 
 
 @pytest.mark.parametrize("periodic", [False, True])
@@ -60,13 +60,13 @@ def test_contradictions_inside_the_message_are_retried(periodic):
 
 
 @pytest.mark.parametrize("length", [0, 1, 40, 700])
-def test_the_automatic_size_is_the_smallest_square(any_set, length):
-    made = hide(any_set, random_bytes(length), seed=1)
+def test_the_automatic_size_is_the_smallest_square(varied_set, length):
+    made = hide(varied_set, random_bytes(length), seed=1)
     side, other = made.figures["size"]
     assert side == other
-    assert texstudio.decode(made.image, tileset=any_set).data == random_bytes(length)
+    assert texstudio.decode(made.image, tileset=varied_set).data == random_bytes(length)
     with pytest.raises(MessageTooLong):
-        hide(any_set, random_bytes(length), size=(side - 1, side - 1))
+        hide(varied_set, random_bytes(length), size=(side - 1, side - 1))
 
 
 def test_a_password_lowers_the_capacity_and_keeps_the_promise():

@@ -42,9 +42,10 @@ _CONVINCING = 0.9
 scale, but less well than this, so such a fit is put off until everything else has been tried."""
 _MOST_PUT_OFF, _MOST_FAINT_PUT_OFF = 3, 1
 _SURE_DOUBT = 0.04
-_NAMEABLE_SEED, _NAMEABLE_FIT = 0.8, 0.85
+_NAMEABLE_SEED, _NAMEABLE_FIT, _NAMEABLE_CONFIDENCE = 1.0, 0.85, 0.6
 """Brickwork can pass for a few tiles, and a QR code for colourless terrain. A texture without a
-message is named only if it has its colours, and is clear or began and ended this well."""
+message is named only if it has its colours, and began and fits this well, or is clear and
+this sure of its tiles."""
 _NEAR_CORNER = 0.1
 _SAME_PITCH = 0.3
 _CELLS_A_DEAD_END, _DEAREST_BLANK = 150, 12
@@ -205,12 +206,14 @@ class PhotoSearch:
         convincing = look.explained >= _CONVINCING
         obedient = look.agreement.mean() >= _CLEAR_AGREEMENT
         clear = bool(convincing and obedient and look.labels.size >= _CLEAR_CELLS)
-        sure = bool(clear and (look.cells().confidence < 0.3).mean() < _SURE_DOUBT)
+        confidence = look.cells().confidence
+        sure = bool(clear and (confidence < 0.3).mean() < _SURE_DOUBT)
         outline = look.mesh.corners(look.box).reshape(4, 2)[[0, 1, 3, 2]].astype(np.float32)
         self._blank.append(Blank(seed, outline, clear, sure))
         cost = _DEAD_ENDS_A_SET + look.labels.size // _CELLS_A_DEAD_END
         self._patience -= cost if clear else min(cost, _DEAREST_BLANK)
-        return clear or (look.explained >= _NAMEABLE_FIT and seed.score >= _NAMEABLE_SEED)
+        began_well = look.explained >= _NAMEABLE_FIT and seed.score >= _NAMEABLE_SEED
+        return began_well or bool(clear and confidence.mean() >= _NAMEABLE_CONFIDENCE)
 
     def _open_thoroughly(self, look: Appearance) -> Task[tuple[Appearance, Carried | None]]:
         family = self._families[look.variants]
