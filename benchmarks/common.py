@@ -16,7 +16,7 @@ OWN_SETS = (
     "Bauhaus",
     "Inkwell",
     "Knotwork",
-    "Motherboard",
+    "Chipset",
     "Orchard",
     "Trellis",
 )

@@ -4,6 +4,7 @@ import os
 import re
 import secrets
 import shutil
+import unicodedata
 from collections.abc import Callable
 from itertools import count
 from pathlib import Path
@@ -90,9 +91,16 @@ def _replace(target: Path, data: bytes) -> None:
         draft.unlink(missing_ok=True)
 
 
-def safe_stem(name: str) -> str:
-    """A user's name for something, as a file stem that is valid everywhere and has no folders."""
-    stem = re.sub(r"[^\w\- ]", "_", name)[:48].strip() or "_"
+def safe_stem(name: str, *, marks: bool = False) -> str:
+    """A user's name for something, as a file stem that is valid everywhere and has no folders.
+
+    `marks` keeps combining accents and vowel signs. The library's files are named without them.
+    """
+
+    def replaced(found: re.Match[str]) -> str:
+        return found[0] if marks and unicodedata.category(found[0])[0] == "M" else "_"
+
+    stem = re.sub(r"[^\w\- ]", replaced, name[:48]).strip() or "_"
     return f"{stem}_" if _WINDOWS_DEVICE.fullmatch(stem) else stem
 
 

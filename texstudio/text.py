@@ -46,8 +46,10 @@ def decode_western(data: bytes, encoding: str | None = None) -> tuple[str, tuple
     Excel saves CSV in the system's code page, unmarked. That is taken for the Western one only
     if it then reads like a Western language, and is otherwise refused.
     """
+    if data.startswith(tuple(mark for mark, _ in _MARKS)):
+        return decode_text(data), ()
     try:
-        return _decoded(data, encoding or _marked_encoding(data)).removeprefix("\ufeff"), ()
+        return _decoded(data, encoding or _marked_encoding(data)), ()
     except InputError as error:
         if encoding or _marked_encoding(data) != "utf-8":
             raise

@@ -33,6 +33,8 @@ SAVED = {
     "semicolons": rewritten(";").encode(),
     "sep line": b"sep=;\r\n" + rewritten(";", quoting=csv.QUOTE_ALL).encode(),
     "title": b"Spring labels,\n,\n" + PLAIN.encode() + b",\n\n",
+    "title like a heading": b"Message,\n" + PLAIN.encode(),
+    "wrapped heading": PLAIN.replace("message", 'message,"Notes\n(optional)"').encode(),
     "headings": PLAIN.replace("name,message", "NAME ,Message ").encode(),
     "spaces": PLAIN.replace("e,m", "e, m").replace("t,", "t, ").replace("7,", "7, ").encode(),
 }
@@ -50,6 +52,14 @@ def test_a_guessed_code_page_is_reported_and_another_must_be_named():
         with pytest.raises(InputError, match=r"Line 2 .* name its encoding"):
             parse_table(data)
         assert rows(data, encoding) == [("0001", text)]
+
+
+def test_a_mark_overrules_a_named_encoding():
+    assert rows(SAVED["mark"], "cp1252") == ROWS
+
+
+def test_a_name_keeps_its_vowel_signs():
+    assert parse_table("name,message\nकिताब,m".encode()).rows[0].file == "किताब.png"
 
 
 def test_a_single_column_keeps_its_commas_and_semicolons():
@@ -70,11 +80,12 @@ def test_spaces_around_a_message_are_kept_and_reported():
         (b"message\n\n", "no rows"),
         (b"message,Message\na,b", "two columns"),
         (b"name,message\na,b\nc,d, e", "Line 3 has more cells"),
+        (b"name,message,,\na,b, c,", "Line 2 has more cells"),
         (b'name,message\na,"b\nc,d', "quotes on line 2"),
         (b"PK\x03\x04", "workbook"),
         (b"message\n" + b"a\n" * 100_001, "over 100,000 rows"),
     ],
-    ids=range(8),
+    ids=range(9),
 )
 def test_what_cannot_be_understood_is_refused_with_the_cause(data, words):
     with pytest.raises(InputError, match=words):

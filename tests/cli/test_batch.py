@@ -49,6 +49,29 @@ def test_a_second_run_makes_only_what_is_missing_damaged_or_changed(run):
     assert resumed("--json", "--frame") == [False] * 5
 
 
+def test_a_mistaken_or_partial_run_forgets_nothing(run):
+    table(("a", "1"), ("b", "2"))
+    run("batch", "m.csv", "-o", "out", *TILES)
+    run("batch", "m.csv", "-o", "out", *TILES, "--size", "3", code=2)
+    table(("a", "1"))
+    run("batch", "m.csv", "-o", "out", *TILES)
+    assert [row["status"] for row in manifest()] == ["ok", "earlier"]
+    table(("a", "changed"), ("b", "2"))
+    rows = run("batch", "m.csv", "-o", "out", *TILES, "--json")
+    assert [row["resumed"] for row in rows] == [False, True] and "Replaced" in run.errors
+
+
+def test_a_file_that_the_batch_did_not_make_is_kept_whatever_the_manifest_lists(run):
+    table(("logo", ""))
+    run("batch", "m.csv", "-o", "out", *TILES, code=2)
+    Path("out/logo.png").write_text("mine")
+    run("tiles", "Ribbons", "-o", "out/saved.png")
+    for name in ("logo", "saved"):
+        table((name, "m"))
+        run("batch", "m.csv", "-o", "out", *TILES, code=2)
+        assert "would be lost" in run.errors
+
+
 def test_an_interrupted_batch_keeps_what_it_finished(run):
     def interrupt(frame):
         if frame.progress > 0.2:
@@ -116,6 +139,7 @@ def test_labels_fill_pages_at_their_width(run):
         (("--", "anneal", "Maze"), "one of tiles, coat"),
         ((*TILES, "--message", "m"), "--message cannot be used"),
         (("--labels", "l.png", *TILES), ".pdf"),
+        (("--labels", "l.pdf", "--", "simulate", "Oak"), "would not survive"),
         (("--encoding", "none", *TILES), "'none' is unknown"),
         ((*TILES, "--pin", "0,0,nothing"), "nothing"),
     ],

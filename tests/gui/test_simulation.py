@@ -3,8 +3,11 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import Qt
 
+from tests.support import picture
+from texstudio.engines.registry import ENGINES
 from texstudio.gui.create.schemes_dialog import SchemesDialog
 from texstudio.gui.pictures import from_qimage
+from texstudio.imaging.save import save_image
 
 
 @pytest.fixture
@@ -63,3 +66,12 @@ def test_a_message_picks_basic_says_that_it_is_fragile_and_reads_back(mixer, tmp
     mixer.settle()
     assert mixer.create.panel.fields["scheme"].value() == "basic"
     assert np.array_equal(mixer.finished().result.image, made.result.image)
+
+
+def test_an_exemplar_added_for_coating_is_offered_here_too(user, tmp_path):
+    save_image(tmp_path / "Mine.png", picture(1, (40, 40)))
+    user.create.add_source(ENGINES["coat"], tmp_path / "Mine.png")
+    user.settle()
+    user.switch_to("LZ")
+    user.settle()
+    assert [entry.name for entry in user.create.panel.sources.entries].count("Mine") == 1

@@ -115,6 +115,7 @@ def test_copy_paste_move_and_cancel():
     [
         "GIMP Palette\nName: Été\nColumns: 2\n#\n255   0   0\tRed\n 0 16 255\n".encode("cp1252"),
         "GIMP Palette\r\nChannels: RGBA\r\n255 0 0 255 a\r\n0 16 255 255 b".encode("utf-16"),
+        b"GIMP Palette\rChannels: RGBA\r255 0 0 255\r0 16 255 255\r255 0 0 255",
         b"\xef\xbb\xbfFF0000\r\n\r\n #0010ff \r\n",
     ],
 )

@@ -17,6 +17,7 @@ MANIFEST = "manifest.csv"
 _COLUMNS = ("name", "file", "message", "status", "seed", "size", "note", "check")
 _FORMULA = re.compile(r"\s*[=+\-@]|['\t\r]")
 
+Record = dict[str, str]
 Status = Literal["waiting", "ok", "failed"]
 
 
@@ -29,7 +30,7 @@ class Outcome:
     note: str = ""
     """Why it failed, or the engine's warnings."""
     check: str = ""
-    """A digest of the settings, the message, the password and the file."""
+    """A digest of the settings, the message, the password and the file, when that was made."""
     resumed: bool = False
     error: StudioError | None = None
 
@@ -47,8 +48,17 @@ class Outcome:
         }
 
 
-def write_manifest(folder: Path, outcomes: Iterable[Outcome], *, secret: bool) -> None:
-    """With a byte-order mark, without which Excel reads UTF-8 as a code page."""
+def write_manifest(
+    folder: Path,
+    outcomes: Iterable[Outcome],
+    others: Iterable[Record] = (),
+    *,
+    secret: bool = False,
+) -> None:
+    """With a byte-order mark, without which Excel reads UTF-8 as a code page.
+
+    The `others` are earlier runs' files that are no longer in the table.
+    """
     text = io.StringIO()
     writer = csv.writer(text)
     writer.writerow(_COLUMNS)
@@ -57,10 +67,13 @@ def write_manifest(folder: Path, outcomes: Iterable[Outcome], *, secret: bool) -
         size = "{}x{}".format(*each.size) if each.size else ""
         figures = each.status, each.seed, size, _as_text(each.note), each.check
         writer.writerow([*map(_as_text, texts), *figures])
+    for record in others:
+        kept = record | {"status": "earlier"}
+        writer.writerow(_as_text(kept[column].removeprefix("'")) for column in _COLUMNS)
     write_file(folder / MANIFEST, text.getvalue().encode("utf-8-sig", "backslashreplace"))
 
 
-def read_manifest(folder: Path) -> dict[str, dict[str, str]]:
+def read_manifest(folder: Path) -> dict[str, Record]:
     """An earlier run's rows by their file's name, even after a spreadsheet has saved them."""
     path = folder / MANIFEST
     if not path.exists():
@@ -70,10 +83,10 @@ def read_manifest(folder: Path) -> dict[str, dict[str, str]]:
         text = decode_text(data)
     except InputError:
         text = data.decode("cp1252", "replace")
-    headings = re.match(r'"?name"?([,;\t])"?file"?\1.*\1"?check', text)
+    headings = re.match("[,;\t]".join(_COLUMNS) + "[\r\n]", text[:99].replace('"', ""))
     if not headings:
         raise InputError(f"{path} is not a batch's, and would be lost. Choose another folder.")
-    records = csv.DictReader(io.StringIO(text, newline=""), delimiter=headings[1], restval="")
+    records = csv.DictReader(io.StringIO(text, newline=""), delimiter=headings[0][4], restval="")
     try:
         return {record["file"].removeprefix("'"): record for record in records}
     except (csv.Error, KeyError) as error:

@@ -1,13 +1,12 @@
 """One verified texture for each row, on every core, going on from where an earlier run stopped."""
 
 import hmac
-import re
 import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +17,7 @@ from texstudio.batches.manifest import MANIFEST, Outcome, read_manifest, write_m
 from texstudio.batches.table import Row, Table
 from texstudio.engines.contract import Engine
 from texstudio.engines.parameters import Parameters
-from texstudio.engines.recipe import read_recipe
+from texstudio.engines.recipe import Recipe, read_recipe
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame, Task, finish
 from texstudio.errors import InputError, MessageTooLong, NoResult, StudioError
@@ -74,8 +73,9 @@ class Report:
 def run_batch(batch: Batch, watch: Callable[[Outcome], None] = lambda _: None) -> Task[Report]:
     """A row that fails does not stop the others. `watch` is called as each row ends."""
     yield Frame("Checking the folder")
-    if not batch.engine.carries_messages:
-        raise InputError(f"{batch.engine.title} cannot carry a message.")
+    batch.engine.check_carries()
+    if batch.labels and not batch.engine.printable:
+        raise InputError(f"These messages would not survive on labels. {batch.engine.advice}")
     rows, page = batch.table.rows, batch.page
     make_folder(batch.folder)
     if batch.labels:
@@ -87,11 +87,16 @@ def run_batch(batch: Batch, watch: Callable[[Outcome], None] = lambda _: None) -
         if outcomes[-1].resumed:
             watch(outcomes[-1])
         yield Frame("Checking the folder")
+    outdated = [k for k, o in enumerate(outcomes) if o.check and not o.resumed]
     yield from _make_waiting(maker, outcomes, watch)
     notes = [*batch.table.notes, *dict.fromkeys(o.note for o in outcomes if o.status == "ok")]
     made = [(o.row.name, batch.folder / o.row.file) for o in outcomes if o.status == "ok"]
+    if replaced := sum(outcomes[k].status == "ok" for k in outdated):
+        notes.insert(0, f"Replaced, since the message, settings or file had changed: {replaced:,}.")
     if batch.labels and made:
         notes += yield from save_labels(batch.labels, made, page)
+    elif batch.labels:
+        notes.append(f"No labels were written to {batch.labels}.")
     return Report(batch.folder, tuple(outcomes), tuple(filter(None, notes)))
 
 
@@ -111,7 +116,7 @@ def _make_waiting(
                     next_save = now + max(_LEAST_SAVE_SECONDS, _WORK_TO_SAVING * cost)
                 while waiting and len(running) < 2 * cores:
                     number = waiting.pop()
-                    running[pool.submit(maker.make, outcomes[number].row)] = number
+                    running[pool.submit(maker.make, outcomes[number])] = number
                 for job in wait(running, _FRAME_SECONDS, "FIRST_COMPLETED").done:
                     outcomes[running.pop(job)] = outcome = job.result()
                     ended.append(outcome)
@@ -139,6 +144,9 @@ class _Maker:
         self._batch, self.stopping = batch, threading.Event()
         _refuse_link(batch.folder / MANIFEST)
         self._records = read_manifest(batch.folder)
+        files = {row.file for row in batch.table.rows}
+        present = {path.name for path in batch.folder.iterdir()} - files
+        self._others = [record for file, record in self._records.items() if file in present]
         settings = batch.engine.recipe(batch.parameters).to_json().encode()
         # Guessing the password from the manifest must be as slow as from a texture.
         self._key = derive_key(batch.password, settings) if batch.password else settings
@@ -149,32 +157,37 @@ class _Maker:
         _refuse_link(path)
         if not path.exists():
             return Outcome(row)
-        if record is None:
-            _refuse_foreign(path)
-            return Outcome(row)
-        check = self._check(row, read_file(path, _MOST_FILE_BYTES))
-        if record.get("check") != check or not (recipe := read_recipe(path)):
-            return Outcome(row)
+        recipe, check = _recipe_in(path), record["check"] if record else ""
+        # A file that a killed run made has no check yet, and one that is damaged has no recipe.
+        if record is None or not (recipe or check):
+            raise InputError(
+                f"{path} was not made by this batch, and would be lost. Choose another folder."
+            )
+        if not recipe or check != self._check(row, read_file(path, _MOST_FILE_BYTES)):
+            return Outcome(row, check=check)
         seed, (width, height) = recipe.settings["seed"], recipe.settings["size"]
-        note = re.sub("^'", "", record.get("note", ""))
+        note = record["note"].removeprefix("'") if record["status"] == "ok" else ""
         return Outcome(row, "ok", seed, (width, height), note, check, resumed=True)
 
-    def make(self, row: Row) -> Outcome:
+    def make(self, waiting: Outcome) -> Outcome:
         """Raises only if the file cannot be written, or the batch is stopping."""
+        row = waiting.row
         try:
             result = self._synthesize(row)
         except StudioError as error:
             stale = (
                 f" {row.file} is from an earlier run." * (self._batch.folder / row.file).exists()
             )
-            return Outcome(row, "failed", note=f"{error}{stale}", error=error)
+            return replace(waiting, status="failed", note=f"{error}{stale}", error=error)
         data = result.encoded(".png")
         write_file(self._batch.folder / row.file, data)
         seed, size = result.figures["seed"], result.figures["size"]
         return Outcome(row, "ok", seed, size, " ".join(result.notes), self._check(row, data))
 
     def save_manifest(self, outcomes: Sequence[Outcome]) -> None:
-        write_manifest(self._batch.folder, outcomes, secret=bool(self._batch.password))
+        write_manifest(
+            self._batch.folder, outcomes, self._others, secret=bool(self._batch.password)
+        )
 
     def _synthesize(self, row: Row) -> Result:
         batch = self._batch
@@ -201,8 +214,7 @@ def _refuse_link(path: Path) -> None:
         raise InputError(f"{path} is a link, and a batch writes only inside its folder. Remove it.")
 
 
-def _refuse_foreign(path: Path) -> None:
+def _recipe_in(path: Path) -> Recipe | None:
     with suppress(InputError):
-        if read_recipe(path):
-            return
-    raise InputError(f"{path} was not made here, and would be lost. Choose another folder.")
+        return read_recipe(path)
+    return None

@@ -68,13 +68,14 @@ def parse_table(data: bytes, encoding: str | None = None) -> Table:
 
 def _entries(text: str) -> Iterator[tuple[int, str, str]]:
     """The line, name and message of each row that is not blank."""
-    lines = io.StringIO(text)
-    skipped, headings, delimiter = _find_headings(lines)
-    columns = list(map(_column, headings))
+    csv.field_size_limit(max(csv.field_size_limit(), MAX_TEXT_BYTES))
+    skipped, headings, delimiter = _find_headings(text[:_LONGEST_HEADINGS])
+    columns, lines = list(map(_column, headings)), islice(io.StringIO(text), skipped, None)
+    while not columns[-1]:
+        del columns[-1], headings[-1]
     for wanted in ("message", "name"):
         if columns.count(wanted) > 1:
             raise InputError(f"Line {skipped} has two columns called '{wanted}'. Rename one.")
-    csv.field_size_limit(max(csv.field_size_limit(), MAX_TEXT_BYTES))
     spaced = len(headings) > 1 and all(heading[:1] == " " for heading in headings[1:])
     reader = csv.reader(lines, delimiter=delimiter, skipinitialspace=spaced, strict=True)
     line = skipped + 1
@@ -82,12 +83,12 @@ def _entries(text: str) -> Iterator[tuple[int, str, str]]:
         for cells in reader:
             if any(map(str.strip, cells[len(columns) :])):
                 raise InputError(
-                    f"Line {line} has more cells than there are headings. "
-                    f"Put quotes around a cell that holds {delimiter!r}."
+                    f"Line {line} has more cells than there are headings. Give every column "
+                    f"one, and put quotes around a cell that holds {delimiter!r}."
                 )
             if any(map(str.strip, cells)):
                 row = dict(zip(columns, cells, strict=False))
-                yield line, row.get("name", "").strip(), row.get("message", "")
+                yield line, " ".join(row.get("name", "").split()), row.get("message", "")
             line = skipped + reader.line_num + 1
     except csv.Error as error:
         raise InputError(
@@ -96,18 +97,22 @@ def _entries(text: str) -> Iterator[tuple[int, str, str]]:
         ) from error
 
 
-def _find_headings(lines: Iterator[str]) -> tuple[int, list[str], str]:
-    """How many lines were read, the last one's cells, and the delimiter.
+def _find_headings(text: str) -> tuple[int, list[str], str]:
+    """The line on which they end, their cells, and the delimiter.
 
     Titles and Excel's `sep=` line are passed over. A single column has no delimiter, since a
     spreadsheet quotes only the one that it would have used.
     """
-    for number, line in enumerate(islice(lines, _MOST_TITLE_LINES), 1):
-        for delimiter in _DELIMITERS:
-            cells = next(csv.reader([line[:_LONGEST_HEADINGS]], delimiter=delimiter))
-            if "message" in map(_column, cells):
-                return number, cells, delimiter if len(cells) > 1 else _NO_DELIMITER
-    raise InputError("There is no column headed 'message'. Put that word above the messages.")
+    found = []
+    for delimiter in _DELIMITERS:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter)
+        for cells in islice(reader, _MOST_TITLE_LINES):
+            if "message" in (columns := list(map(_column, cells))):
+                found.append(("name" not in columns, reader.line_num, cells, delimiter))
+    if not found:
+        raise InputError("There is no column headed 'message'. Put that word above the messages.")
+    _, line, cells, delimiter = min(found, key=lambda each: each[:2])
+    return line, cells, delimiter if len(cells) > 1 else _NO_DELIMITER
 
 
 def _column(heading: str) -> str:
@@ -116,7 +121,7 @@ def _column(heading: str) -> str:
 
 def _files(names: list[str]) -> Iterator[str]:
     stems = [
-        safe_stem(re.sub(r"(?i)(?<=.)\.png$", "", unicodedata.normalize("NFC", name)))
+        safe_stem(re.sub(r"(?i)(?<=.)\.png$", "", unicodedata.normalize("NFC", name)), marks=True)
         for name in names
     ]
     reserved, copies = {stem.casefold() for stem in stems}, Counter[str]()

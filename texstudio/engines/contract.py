@@ -50,6 +50,8 @@ class Engine(ABC, Generic[P]):
     parameters: type[P]
     sources: Sources
     carries_messages = True
+    printable = True
+    """Its messages can survive printing."""
     has_dots = False
     with_a_message: Mapping[str, Any] = MappingProxyType({})
     """Settings that a message overrules."""
@@ -65,12 +67,15 @@ class Engine(ABC, Generic[P]):
     preset_help = ""
     """Of the flag `--config`, for an engine that has a `preset`."""
 
+    def check_carries(self) -> None:
+        if not self.carries_messages:
+            raise InputError(f"{self.title} cannot carry a message. Choose another engine.")
+
     def run(
         self, parameters: P, message: Message | None = None, pace: Pace | None = None
     ) -> Task[Result]:
-        if message and not self.carries_messages:
-            raise InputError(f"{self.title} cannot carry a message.")
         if message:
+            self.check_carries()
             parameters = dataclasses.replace(parameters, **self.with_a_message)
         if parameters.seed is None:
             parameters = dataclasses.replace(parameters, seed=secrets.randbelow(2**31))

@@ -8,12 +8,17 @@ from PySide6.QtWidgets import QListView, QListWidget, QListWidgetItem
 
 from texstudio.message.display import printable
 
+_CAPTION_SLACK = 8
+
 
 class Gallery(QListWidget):
     def __init__(self, name: str, side: int, *, captions: bool) -> None:
         super().__init__()
         show_as_gallery(self, name, side, captions)
         self._captions = captions
+        if captions:
+            self.setGridSize(self.gridSize() + QSize(_CAPTION_SLACK, 0))
+            self.setProperty("captioned", True)
 
     def insert(self, index: int, picture: QImage, name: str) -> None:
         item = QListWidgetItem(icon_for(self, picture), printable(name) if self._captions else "")

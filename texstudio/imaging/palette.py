@@ -37,7 +37,7 @@ def read_palette(path: Path) -> tuple[Colour, ...]:
         text = data.decode("latin-1")  # only names can be in a code page, and they are not used
     lines = [(n, line.strip()) for n, line in enumerate(text.splitlines(), 1) if line.strip()]
     gimp = bool(lines) and lines[0][1].lower().split() == ["gimp", "palette"]
-    with_alpha = gimp and bool(re.search(r"^\s*channels\s*:\s*rgba", text, re.I | re.M))
+    with_alpha = gimp and any(re.match(r"(?i)channels\s*:\s*rgba", line) for _, line in lines)
     colours = []
     for number, line in lines[gimp:]:
         try:

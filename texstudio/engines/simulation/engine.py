@@ -20,6 +20,7 @@ class SimulateEngine(Engine[SimulateParameters]):
     advice = "This carrier is for lossless files alone. For print, use tiles or coating."
     parameters = SimulateParameters
     sources = ExemplarSources(least_side=1)
+    printable = False
     second_view = "tint"
     compared = "scheme"
     while_compared = MappingProxyType({"sweep": 0})

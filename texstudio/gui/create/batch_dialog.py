@@ -1,6 +1,7 @@
 """A texture for each message in a CSV file, with the settings of the Create tab."""
 
 import dataclasses
+import os
 from collections import deque
 from functools import partial
 from pathlib import Path
@@ -66,6 +67,8 @@ class BatchDialog(QDialog):
         self._engine, self._parameters, self._password = engine, parameters, password
         self._runner = runner
         self._job: Job | None = None
+        self._writing = False
+        """A stopped batch first finishes the files that it is saving."""
         self._path: Path | None = None
         self._table: Table | None = None
         self._ended = deque[Outcome]()
@@ -92,6 +95,7 @@ class BatchDialog(QDialog):
     def take(self, path: Path) -> None:
         self._stop()
         if path != self._path:
+            self.encoding.setCurrentIndex(0)
             self.folder.setText(str(path.absolute().with_name(f"{path.stem} textures")))
         self._path, self._table = path, None
         self._file.setText(printable(path.name))
@@ -165,11 +169,13 @@ class BatchDialog(QDialog):
             task = run_batch(batch, self._ended.append)
             self._job = self._runner.start(task, self._finished, self._failed)
             self._job.advanced.connect(self._advanced)
+            self._job.released.connect(self._released)
+            self._writing = True
             self._say("Starting…")
 
     @property
     def _folder(self) -> Path:
-        return Path(self.folder.text()).expanduser().absolute()
+        return Path(os.path.expanduser(self.folder.text())).absolute()  # noqa: PTH111 (never raises)
 
     def _advanced(self, snapshot: Snapshot) -> None:
         self._progress.setValue(round(1000 * snapshot.progress))
@@ -178,11 +184,16 @@ class BatchDialog(QDialog):
     def _finished(self, report: Report) -> None:
         self._job, self.report = None, report
         self._progress.setValue(1000)
-        sheet = f", and {LABELS} is to be printed at actual size" * self.labels.isChecked()
+        printed = self.labels.isChecked() and len(report.failures) < len(report.outcomes)
+        sheet = f", and {LABELS} is to be printed at actual size" * printed
         text = f"{report.verdict} {MANIFEST} lists them{sheet}."
         self._say(
             "\n".join([text, *report.notes[:_MOST_NOTES]]), "bad" if report.failures else "good"
         )
+
+    def _released(self) -> None:
+        self._writing = False
+        self._enable()
 
     def _failed(self, error: BaseException) -> None:
         self._job = None
@@ -199,7 +210,8 @@ class BatchDialog(QDialog):
         running = bool(self._job and self._table)
         self._settings.setEnabled(not running)
         self.start.setText("Stop" if running else "Start")
-        self.start.setEnabled(bool(self._table and self.folder.text().strip()))
+        ready = bool(self._table and self.folder.text().strip()) and not self._writing
+        self.start.setEnabled(running or ready)
         self._show.setEnabled(self.report is not None)
 
     def _show_folder(self) -> None:

@@ -48,6 +48,7 @@ class SourceList(Gallery):
         self.entries: list[SourceEntry] = []
         self._sources, self._runner = sources, runner
         self._waiting: list[str] = []
+        self._tried: set[str] = set()
         self._rows: list[int] = []
         if several:
             self.setSelectionMode(self.SelectionMode.ExtendedSelection)
@@ -86,6 +87,7 @@ class SourceList(Gallery):
         return [self.entries[row] for row in self._rows]
 
     def load_library(self) -> None:
+        """Whatever is new in it since the last time."""
         self._runner.start(as_task(self._sources.names), self._queue, self.failed.emit)
 
     def add(self, path: Path | Pixels) -> None:
@@ -131,8 +133,12 @@ class SourceList(Gallery):
             self.chosen.emit()
 
     def _queue(self, names: list[str]) -> None:
-        self._waiting = names
-        self._load_next()
+        known = self._tried | {entry.name for entry in self.entries}
+        idle = not self._waiting
+        self._waiting += [name for name in names if name not in known]
+        self._tried.update(names)
+        if idle:
+            self._load_next()
 
     def _load_next(self) -> None:
         def task(name: str) -> Task[SourceEntry]:
@@ -140,16 +146,18 @@ class SourceList(Gallery):
             return (yield from entry_for(self._sources, source, name))
 
         if self._waiting:
-            self._runner.start(task(self._waiting.pop(0)), self._loaded, self._skipped)
+            self._runner.start(task(self._waiting[0]), self._loaded, self._skipped)
 
     def _loaded(self, entry: SourceEntry) -> None:
         self._include(entry)
         if self.current is None:
             self.choose(entry)
+        del self._waiting[0]
         self._load_next()
 
     def _skipped(self, error: BaseException) -> None:
         self.failed.emit(error)
+        del self._waiting[0]
         self._load_next()
 
     def _include(self, entry: SourceEntry) -> int:

@@ -122,8 +122,7 @@ class CreateTab(QSplitter):
         """With the present settings and password."""
         engine = self.panel.engine
         try:
-            if not engine.carries_messages:
-                raise InputError(f"{engine.title} cannot carry a message. Choose another engine.")
+            engine.check_carries()
             if (parameters := self.panel.parameters()) is None:
                 raise InputError(f"Choose a {engine.sources.noun} first.")
         except InputError as error:
@@ -162,6 +161,7 @@ class CreateTab(QSplitter):
     def _show_panel(self, index: int) -> None:
         """A stack is as tall as its tallest page, unless the others are ignored."""
         self._panels.setCurrentIndex(index)
+        self.panel.sources.load_library()
         engine = self.panel.engine
         self.message.refuse(
             "" if engine.carries_messages else f"{engine.title} does not carry a message."
