@@ -7,6 +7,7 @@ from pathlib import Path
 import pytest
 
 import texstudio
+from benchmarks.__main__ import commands
 from tests.support import picture
 from texstudio import api
 from texstudio.__main__ import main
@@ -20,15 +21,28 @@ def blocks(page, language):
     return re.findall(rf"```{language}\n(.*?)```", page.read_text(encoding="utf-8"), re.DOTALL)
 
 
+def anchors(page):
+    headings = re.findall(r"^#+ (.*)", page.read_text(encoding="utf-8"), re.MULTILINE)
+    return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_examples_and_links(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
+    (tmp_path / "messages.csv").write_text("".join(blocks(page, "csv")))
     for code in blocks(page, "python"):
         exec(code, {})
     for line in "".join(blocks(page, "sh")).splitlines():
         assert main(shlex.split(re.sub("^(texture-studio|python3 start.py)", "", line))) == 0
-    for target in re.findall(r"\]\(([^)#]+)", page.read_text(encoding="utf-8")):
-        assert (page.parent / target).exists(), target
+    for target, anchor in re.findall(r"\]\(([^)#]*)#?([^)]*)\)", page.read_text(encoding="utf-8")):
+        path = page.parent / (target or page.name)
+        assert path.exists() and (not anchor or anchor in anchors(path)), (target, anchor)
+
+
+def test_one_command_runs_every_benchmark():
+    scripts = {path.stem for path in (ROOT / "benchmarks").glob("[a-z]*.py")}
+    listed = {words[0].removeprefix("benchmarks.") for words in commands()}
+    assert scripts - listed == {"cameras", "common"}
 
 
 def test_the_example_tileset_loads(tmp_path):

@@ -3,7 +3,7 @@
 import dataclasses
 import secrets
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from pathlib import Path
 from types import MappingProxyType
@@ -16,7 +16,7 @@ from texstudio.engines.result import Result
 from texstudio.engines.sources import Sources
 from texstudio.engines.tasks import Pace, Task
 from texstudio.errors import InputError
-from texstudio.imaging.pixels import Pixels
+from texstudio.imaging.pixels import Pixels, Size
 from texstudio.message.envelope import Message
 
 P = TypeVar("P", bound=Parameters)
@@ -99,6 +99,12 @@ class Engine(ABC, Generic[P]):
     def recipe(self, parameters: P) -> Recipe:
         settings = {name: getattr(parameters, name) for name in controls_of(parameters)}
         return Recipe(self.name, with_sources(self.parameters, settings, self.sources.reference))
+
+    def recipe_by_size(self, parameters: P) -> Callable[[Size], Recipe]:
+        """A result's recipe has the size that the run chose."""
+        return lambda size: self.recipe(
+            dataclasses.replace(parameters, **dict[str, Any](size=size))
+        )
 
     def restore(self, recipe: Recipe) -> P:
         if unknown := sorted(recipe.settings.keys() - controls_of(self.parameters).keys()):

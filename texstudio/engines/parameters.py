@@ -83,6 +83,11 @@ class Parameters:
         limits=(0, MAX_SEED),
     )
 
+    @property
+    def drawn_seed(self) -> int:
+        """For use in a run, which has drawn one if there was none."""
+        return self.seed or 0
+
     def __post_init__(self) -> None:
         for name, control in controls_of(self).items():
             object.__setattr__(self, name, _checked(name, getattr(self, name), control))
@@ -110,6 +115,13 @@ def with_sources(
 def sources_of(parameters: Parameters) -> tuple[Any, ...]:
     value = getattr(parameters, source_field(parameters))
     return value if isinstance(value, tuple) else (value,)
+
+
+def check_loaded(source: Any, kind: type) -> None:
+    if not isinstance(source, kind):
+        raise InputError(
+            f"{source!r} is not loaded; open it with load_{kind.__name__.lower()} first."
+        )
 
 
 def check_shares(name: str, shares: tuple[float, ...], sources: int) -> None:

@@ -20,7 +20,7 @@ _NO_CHANGES = np.zeros(0)
 
 class Annealer:
     def __init__(self, setting: Setting, parameters: AnnealParameters, steps: int) -> None:
-        model, seed = setting.model, parameters.seed or 0
+        model, seed = setting.model, parameters.drawn_seed
         self._periodic = parameters.periodic
         self._distance = energy.DISTANCES[parameters.distance]
         self._targets, self._groups = distribution(model), SIDE * len(model.spacings)

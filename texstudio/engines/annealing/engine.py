@@ -29,7 +29,7 @@ class AnnealEngine(Engine[AnnealParameters]):
     ) -> Task[Result]:
         from texstudio.engines.annealing.synthesis import synthesize
 
-        return (yield from synthesize(parameters, pace, self.recipe))
+        return (yield from synthesize(parameters, pace, self.recipe_by_size(parameters)))
 
     def preset(self, path: Path) -> Preset:
         from texstudio.engines.annealing.config import read_config

@@ -2,7 +2,8 @@
 
 from dataclasses import MISSING, dataclass
 
-from texstudio.engines.parameters import Kind, Parameters, check_shares, parameter
+from texstudio.engines.common import periodic_field, scale_field, shrink_field
+from texstudio.engines.parameters import Kind, Parameters, check_loaded, check_shares, parameter
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Exemplar
 from texstudio.imaging.pixels import Size
@@ -28,9 +29,7 @@ class AnnealParameters(Parameters):
         "In pixels. Automatic is 128x128, or what extending, a mask or a target suggests.",
         limits=(LEAST_SIDE, MAX_SIDE),
     )
-    periodic: bool = parameter(
-        False, Kind.FLAG, "Repeat seamlessly", "Make opposite edges match, so that copies join."
-    )
+    periodic: bool = periodic_field()
     extend: bool = parameter(
         False, Kind.FLAG, "Extend the sample", "Keep the first sample in the middle, and grow it."
     )
@@ -70,15 +69,7 @@ class AnnealParameters(Parameters):
     dither: bool = parameter(
         False, Kind.FLAG, "Dither", "Turn the samples' shades into stipple.", advanced=True
     )
-    shrink: int = parameter(
-        0,
-        Kind.INTEGER,
-        "Shrink",
-        "Reduce the samples this many times. Automatic, 0, brings a photo down to a megapixel.",
-        limits=(0, 64),
-        choices={"0": "Automatic"},
-        advanced=True,
-    )
+    shrink: int = shrink_field("the samples", "a megapixel")
     scales: int = parameter(
         1,
         Kind.INTEGER,
@@ -110,14 +101,7 @@ class AnnealParameters(Parameters):
         limits=(1, 1000),
         advanced=True,
     )
-    scale: int = parameter(
-        1,
-        Kind.INTEGER,
-        "Pixel scale",
-        "Enlarge every pixel this many times.",
-        limits=(1, 64),
-        advanced=True,
-    )
+    scale: int = scale_field(64)
     distance: str = parameter(
         "hellinger",
         Kind.CHOICE,
@@ -211,8 +195,7 @@ class AnnealParameters(Parameters):
     def __post_init__(self) -> None:
         super().__post_init__()
         for image in (*self.samples, *filter(None, (self.mask, self.target))):
-            if not isinstance(image, Exemplar):
-                raise InputError(f"{image!r} is not an image; open it with load_exemplar first.")
+            check_loaded(image, Exemplar)
         for sample in self.samples:
             sample.check(None, self.shrink, LEAST_SAMPLE_SIDE)
         check_shares("weights", self.weights, len(self.samples))

@@ -60,7 +60,7 @@ def setting_of(parameters: AnnealParameters) -> Setting:
     if not (free := pixels == UNKNOWN).any():
         cause = "nothing is painted on the mask" if parameters.mask else "the sample fills the size"
         raise InputError(f"There is nothing to synthesize: {cause}.")
-    pixels[free] = _noise(model, int(free.sum()), parameters.seed or 0)
+    pixels[free] = _noise(model, int(free.sum()), parameters.drawn_seed)
     target = parameters.target
     style = _style(target, palette, size) * parameters.likeness / 100 if target else None
     return Setting(model, palette, pixels, free, style)

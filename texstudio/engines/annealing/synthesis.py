@@ -1,7 +1,5 @@
 """A run of the annealing engine, from its parameters to its result."""
 
-import dataclasses
-import math
 from collections.abc import Callable
 from functools import cache
 
@@ -11,23 +9,23 @@ from texstudio.engines.annealing.annealer import Annealer
 from texstudio.engines.annealing.palette import BLACK_AND_WHITE
 from texstudio.engines.annealing.parameters import AnnealParameters
 from texstudio.engines.annealing.patches import Model
-from texstudio.engines.annealing.schedule import COOLING, Leg, legs_of, nudged
+from texstudio.engines.annealing.schedule import Leg, legs_of, nudged
 from texstudio.engines.annealing.setting import Setting, setting_of
+from texstudio.engines.annealing.temperature import temperatures
 from texstudio.engines.annealing.trace import EVERY
 from texstudio.engines.exemplars import keep_snapshot
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame, Pace, Task, timed
 from texstudio.exemplar.library import load_exemplar
-from texstudio.imaging.pixels import size_of
+from texstudio.imaging.pixels import Size, size_of
 
 _STEPS_A_FRAME = 48_000
 """Some 60 ms at one scale: long enough that waiting for the interface's lock costs little."""
-_WALK, _WALKED = 4096, (128, 128)
 
 
 def synthesize(
-    parameters: AnnealParameters, pace: Pace, recipe_of: Callable[[AnnealParameters], Recipe]
+    parameters: AnnealParameters, pace: Pace, recipe_at: Callable[[Size], Recipe]
 ) -> Task[Result]:
     yield Frame("Preparing")
     setting = setting_of(parameters)
@@ -44,7 +42,7 @@ def synthesize(
     return Result(
         annealer.image().repeat(parameters.scale, 0).repeat(parameters.scale, 1),
         {"seed": parameters.seed, "size": size, "seconds": seconds, **figures},
-        recipe_of(dataclasses.replace(parameters, size=size)),
+        recipe_at(size),
         notes=tuple(dict.fromkeys(notes)),
         remark=f"energy {figures['energy']:.4g}",
         repeatable=not by_hand,
@@ -86,28 +84,6 @@ def _anneal(
     if parameters.method != "climb":
         figures |= {"start_temperature": hot, "end_temperature": cold}
     return annealer, figures, by_hand
-
-
-def temperatures(
-    annealer: Annealer, setting: Setting, parameters: AnnealParameters
-) -> tuple[float, float]:
-    """The first and the last. Unless it is given, the first is a share of twice the mean absolute
-    deviation of the change in energy over a random walk, which accepts everything.
-
-    The walk is on an image of a fixed size, and scaled: on a large one it would never leave the
-    first noise, in which every move changes far more than later ones do.
-    """
-    hot, cold = parameters.start_temperature, parameters.end_temperature
-    if hot is None:
-        noise, changes = np.resize(setting.pixels[setting.free], _WALKED), np.zeros(_WALK)
-        annealer.start(Setting(setting.model, setting.palette, noise, noise >= 0, None))
-        annealer.advance(Leg("", 0, _WALK, math.inf, math.inf), _WALK, changes)
-        deviation = (
-            float(np.abs(changes - changes.mean()).mean()) * noise.size / setting.pixels.size
-        )
-        hot = max(2 * deviation * parameters.heat / 100, cold or 0.0)
-        annealer.start(setting)
-    return hot, hot / COOLING if cold is None else cold
 
 
 @cache

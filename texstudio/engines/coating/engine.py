@@ -26,7 +26,7 @@ class CoatEngine(Engine[CoatParameters]):
     ) -> Task[Result]:
         from texstudio.engines.coating.synthesis import synthesize
 
-        return (yield from synthesize(parameters, message, pace, self.recipe))
+        return (yield from synthesize(parameters, message, pace, self.recipe_by_size(parameters)))
 
     def reader(self, source: Any | None, part: str | None, notes: list[str]) -> Reader:
         from texstudio.engines.coating.reading.reader import CoatingReader

@@ -31,4 +31,4 @@ class Job:
 
     @property
     def seed(self) -> int:
-        return self.parameters.seed or 0
+        return self.parameters.drawn_seed

@@ -2,11 +2,11 @@
 
 from dataclasses import MISSING, dataclass
 
-from texstudio.engines.parameters import Kind, Parameters, parameter
+from texstudio.engines.common import frame_field, periodic_field, protection_field, shrink_field
+from texstudio.engines.parameters import Kind, Parameters, check_loaded, parameter
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Crop, Exemplar
 from texstudio.imaging.pixels import Size
-from texstudio.message.protection import PROTECTIONS
 
 DEFAULT_SIZE = (512, 512)
 LEAST_SIDE, MAX_SIDE = 32, 4096
@@ -32,17 +32,9 @@ class CoatParameters(Parameters):
         "In pixels. Automatic is the smallest square that holds the message, or 512x512 without.",
         limits=(LEAST_SIDE, MAX_SIDE),
     )
-    periodic: bool = parameter(
-        False, Kind.FLAG, "Repeat seamlessly", "Make opposite edges match, so that copies join."
-    )
-    frame: bool = parameter(False, Kind.FLAG, "Thin frame", "Draw a line around the texture.")
-    protection: str = parameter(
-        "medium",
-        Kind.CHOICE,
-        "Protection",
-        "How much of the code is error correction, at the least. Spare room adds more.",
-        choices={name: level.title for name, level in PROTECTIONS.items()},
-    )
+    periodic: bool = periodic_field()
+    frame: bool = frame_field()
+    protection: str = protection_field("the code")
     method: str = parameter(
         "blend",
         Kind.CHOICE,
@@ -60,15 +52,7 @@ class CoatParameters(Parameters):
         choices={"auto": "Automatic", "y": "Y: light", "cb": "Cb: blue", "cr": "Cr: red"},
         advanced=True,
     )
-    shrink: int = parameter(
-        0,
-        Kind.INTEGER,
-        "Shrink",
-        "Reduce the exemplar this many times. Automatic, 0, brings a photo down to a megapixel.",
-        limits=(0, 64),
-        choices={"0": "Automatic"},
-        advanced=True,
-    )
+    shrink: int = shrink_field("the exemplar", "a megapixel")
     block: int = parameter(
         0,
         Kind.INTEGER,
@@ -176,8 +160,7 @@ class CoatParameters(Parameters):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not isinstance(self.exemplar, Exemplar):
-            raise InputError(f"exemplar is {self.exemplar!r}; open it with load_exemplar first.")
+        check_loaded(self.exemplar, Exemplar)
         (_, _, *sides), shrink = self.exemplar.check(self.crop, self.shrink)
         if self.method == "dots" and self.window > (most := min(sides) // shrink // 4):
             raise InputError(

@@ -7,6 +7,7 @@ from functools import cache
 import cv2
 import numpy as np
 
+from texstudio.engines.carrying import too_long
 from texstudio.engines.coating import code
 from texstudio.engines.coating.components import (
     COMPONENTS,
@@ -17,7 +18,6 @@ from texstudio.engines.coating.components import (
 )
 from texstudio.engines.coating.layout import BLOCK, LEAST_SIDE, MOST_SIDE, Grid
 from texstudio.engines.coating.parameters import LEAST_BLOCK, MAX_SIDE, CoatParameters
-from texstudio.engines.room import too_long
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.message.envelope import Message, longest_message, sealed_size

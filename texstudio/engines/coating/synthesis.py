@@ -13,17 +13,15 @@ from texstudio.engines.coating.job import Job, Payload
 from texstudio.engines.coating.layout import Grid
 from texstudio.engines.coating.parameters import DEFAULT_SIZE, CoatParameters
 from texstudio.engines.coating.planning import Plan, plan_for
-from texstudio.engines.coating.reading.reader import CoatingReader
+from texstudio.engines.coating.read_back import correction_used, holds_envelope
 from texstudio.engines.exemplars import keep_snapshot
-from texstudio.engines.readers import Region, Scene, Sighting
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Dots, Frame, Pace, Task, relayed, timed
 from texstudio.errors import InputError
 from texstudio.imaging.frame import add_frame
 from texstudio.imaging.pixels import Pixels, Size, size_of
-from texstudio.imaging.pyramid import Pyramid
-from texstudio.message.envelope import Message, parse, seal
+from texstudio.message.envelope import Message, seal
 
 METHODS = {"blend": blend, "dots": coat_dots}
 _EFFORTS = {"blend": (1.0, 1.6, 2.5), "dots": (1.0,)}
@@ -37,7 +35,7 @@ def synthesize(
     parameters: CoatParameters,
     message: Message | None,
     pace: Pace,
-    recipe_of: Callable[[CoatParameters], Recipe],
+    recipe_at: Callable[[Size], Recipe],
 ) -> Task[Result]:
     yield Frame("Preparing")
     sample = parameters.exemplar.sample(parameters.crop, parameters.shrink)
@@ -68,7 +66,7 @@ def synthesize(
     return Result(
         add_frame(image) if parameters.frame else image,
         {"seed": job.seed, "size": job.size, "seconds": seconds, **figures},
-        recipe_of(dataclasses.replace(parameters, size=job.size)),
+        recipe_at(job.size),
         notes=(*_shrinking(parameters), *notes, *keep_snapshot(parameters.exemplar)),
         reads_back=reads_back,
         dots=dots,
@@ -81,7 +79,7 @@ def _embed(
     method, readable = job.parameters.method, []
     for effort in _EFFORTS[method]:
         image = yield from METHODS[method](dataclasses.replace(job, effort=effort), pace)
-        if (used := (yield from _correction_used(job.size, envelope, image))) is not None:
+        if (used := (yield from correction_used(job.size, envelope, image))) is not None:
             if used <= _MOST_CORRECTION:
                 return image, plan.notes
             readable.append((used, image))
@@ -95,22 +93,6 @@ def _embed(
         "The exemplar's own pattern uses up most of the error correction. Test it before printing."
     )
     return min(readable, key=lambda attempt: attempt[0])[1], (*plan.notes, weak)
-
-
-def holds_envelope(size: Size, envelope: bytes, image: Pixels) -> Task[bool]:
-    """Whether a copy of the texture, framed or not, gives this envelope to the reader."""
-    return (yield from _correction_used(size, envelope, image)) is not None
-
-
-def _correction_used(size: Size, envelope: bytes, image: Pixels) -> Task[float | None]:
-    margin = (image.shape[1] - size[0]) // 2
-    region = Region(image, margin, margin, margin + size[0], margin + size[1])
-    for event in CoatingReader().read(Scene(Pyramid(image), [region], list)):
-        if not isinstance(event, Sighting):
-            yield Frame("Reading it back", 1.0)
-        elif event.envelope == parse(envelope):
-            return event.correction_used
-    return None
 
 
 def _dots_of(payload: Payload) -> Dots:

@@ -3,15 +3,11 @@
 The texture has the parsing tree that it was drawn from, so the reader parses it and replays.
 """
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from texstudio.engines.readers import Scene, Sighting
 from texstudio.engines.simulation.drawing import Draws, new_draws, options, take
 from texstudio.engines.simulation.forest import Forest, forest_of, order_bits
 from texstudio.engines.simulation.model import luma_of
-from texstudio.engines.simulation.parameters import WORKING_AREA
 from texstudio.engines.simulation.parsing import parse_exactly
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.curves import hilbert
@@ -54,24 +50,6 @@ def envelope_in(image: Pixels) -> Task[Envelope | None]:
         if not 0 < (length := stated_size(data) or 0) <= room(forest):
             return None
     return parse(data)
-
-
-class SimulationReader:
-    def read(self, scene: Scene) -> Iterator[Sighting | Frame]:
-        """Only the whole image, upright and unchanged, can hold a message."""
-        for region in scene.regions[:1]:
-            if region.pixels[..., 0].size <= WORKING_AREA:
-                envelope = yield from envelope_in(region.pixels)
-                if envelope:
-                    description = "the order of its phrases"
-                    yield Sighting(
-                        "simulate",
-                        description,
-                        region.corners,
-                        region.pixels,
-                        np.ones((1, 1)),
-                        envelope,
-                    )
 
 
 def _whitened(data: Array, salt: bytes) -> bytes:

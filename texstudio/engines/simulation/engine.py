@@ -31,9 +31,9 @@ class SimulateEngine(Engine[SimulateParameters]):
     ) -> Task[Result]:
         from texstudio.engines.simulation.synthesis import synthesize
 
-        return (yield from synthesize(parameters, message, pace, self.recipe))
+        return (yield from synthesize(parameters, message, pace, self.recipe_by_size(parameters)))
 
     def reader(self, source: Any | None, part: str | None, notes: list[str]) -> Reader:
-        from texstudio.engines.simulation.carrier import SimulationReader
+        from texstudio.engines.simulation.reader import SimulationReader
 
         return SimulationReader()

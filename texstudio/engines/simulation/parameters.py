@@ -2,7 +2,8 @@
 
 from dataclasses import MISSING, dataclass
 
-from texstudio.engines.parameters import Kind, Parameters, check_shares, parameter
+from texstudio.engines.common import shrink_field
+from texstudio.engines.parameters import Kind, Parameters, check_loaded, check_shares, parameter
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Exemplar
 from texstudio.imaging.pixels import Size
@@ -101,21 +102,12 @@ class SimulateParameters(Parameters):
         advanced=True,
         only=("scheme", "smooth"),
     )
-    shrink: int = parameter(
-        0,
-        Kind.INTEGER,
-        "Shrink",
-        "Reduce the exemplars this many times. Automatic, 0, brings one down to 4 megapixels.",
-        limits=(0, 64),
-        choices={"0": "Automatic"},
-        advanced=True,
-    )
+    shrink: int = shrink_field("the exemplars", "4 megapixels")
 
     def __post_init__(self) -> None:
         super().__post_init__()
         for exemplar in self.exemplars:
-            if not isinstance(exemplar, Exemplar):
-                raise InputError(f"{exemplar!r} is not an image; open it with load_exemplar first.")
+            check_loaded(exemplar, Exemplar)
             exemplar.check(None, self.shrink, 1)
         check_shares("ratios", self.ratios, len(self.exemplars))
         if self.sweep == 1:

@@ -73,7 +73,7 @@ def simulate(
         phrases = min(pace.steps, _PHRASES_A_BATCH, area)
         while len(stream) < draws.coder[POSITION] + BYTES_A_PHRASE * phrases + LOOKAHEAD:
             more = keyed_bytes(
-                b"draws %d %d" % (parameters.seed or 0, batch), 256 << min(batch, 10)
+                b"draws %d %d" % (parameters.drawn_seed, batch), 256 << min(batch, 10)
             )
             stream, batch = np.concatenate([stream[draws.coder[POSITION] :], more]), batch + 1
             draws.coder[POSITION] = 0

@@ -2,10 +2,10 @@
 
 from dataclasses import MISSING, dataclass
 
-from texstudio.engines.parameters import Kind, Parameters, parameter
+from texstudio.engines.common import frame_field, periodic_field, protection_field, scale_field
+from texstudio.engines.parameters import Kind, Parameters, check_loaded, parameter
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Size
-from texstudio.message.protection import PROTECTIONS
 from texstudio.tileset.model import Tileset
 
 DEFAULT_SIZE = (24, 24)
@@ -26,18 +26,9 @@ class TileParameters(Parameters):
         "In tiles. Automatic is the smallest square that holds the message, or 24x24 without one.",
         limits=(1, MAX_SIDE),
     )
-    periodic: bool = parameter(
-        False, Kind.FLAG, "Repeat seamlessly", "Make opposite edges match, so that copies join."
-    )
-    frame: bool = parameter(False, Kind.FLAG, "Thin frame", "Draw a line around the texture.")
-    scale: int = parameter(
-        1,
-        Kind.INTEGER,
-        "Pixel scale",
-        "Enlarge every pixel this many times.",
-        limits=(1, 256),
-        advanced=True,
-    )
+    periodic: bool = periodic_field()
+    frame: bool = frame_field()
+    scale: int = scale_field(256)
     order: str = parameter(
         "scanline",
         Kind.CHOICE,
@@ -55,13 +46,7 @@ class TileParameters(Parameters):
         choices={"robust": "Robust: for print", "dense": "Dense: for files"},
         advanced=True,
     )
-    protection: str = parameter(
-        "medium",
-        Kind.CHOICE,
-        "Protection",
-        "How much of a robust texture is error correction, at the least. Spare room adds more.",
-        choices={name: level.title for name, level in PROTECTIONS.items()},
-    )
+    protection: str = protection_field("a robust texture")
     uniform: bool = parameter(
         False,
         Kind.FLAG,
@@ -80,8 +65,7 @@ class TileParameters(Parameters):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        if not isinstance(self.tileset, Tileset):
-            raise InputError(f"tileset is {self.tileset!r}; open it with load_tileset first.")
+        check_loaded(self.tileset, Tileset)
         object.__setattr__(self, "subset", self.tileset.chosen_subset(self.subset))
         if self.size and self.size[0] * self.size[1] > MAX_CELLS:
             raise InputError(

@@ -5,7 +5,7 @@ import dataclasses
 import math
 from typing import Protocol
 
-from texstudio.engines.room import too_long
+from texstudio.engines.carrying import too_long
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.tiles.dense.carrier import DenseCarrier
 from texstudio.engines.tiles.layout import lay_out

@@ -1,6 +1,5 @@
 """A run of the tile engine, from its parameters to its result."""
 
-import dataclasses
 from collections.abc import Callable
 from contextlib import suppress
 from functools import partial
@@ -8,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from texstudio.engines.carrying import check_read_back
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame, Pace, Task
@@ -21,7 +21,7 @@ from texstudio.engines.tiles.wave import (
     entropy_bits,
     labels_of,
 )
-from texstudio.errors import InputError, NoResult, NoTiling
+from texstudio.errors import InputError, NoTiling
 from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.message.envelope import Message, seal
 from texstudio.tileset.formats.tiled.export import write_map
@@ -37,9 +37,9 @@ def synthesize(
     parameters: TileParameters,
     message: Message | None,
     pace: Pace,
-    recipe_of: Callable[[TileParameters], Recipe],
+    recipe_at: Callable[[Size], Recipe],
 ) -> Task[Result]:
-    seed, figures, notes, reads_back = parameters.seed or 0, {}, [], None
+    seed, figures, notes, reads_back = parameters.drawn_seed, {}, [], None
     problem = problem_of(parameters, parameters.size or DEFAULT_SIZE)
 
     def check_size(size: Size) -> None:
@@ -59,15 +59,12 @@ def synthesize(
     yield Frame("Drawing", 1.0)
     grid = labels_of(wave, problem.rules)
     image = render(problem.variants, grid, parameters.scale, parameters.frame)
-    if reads_back and not (yield from reads_back(image)):
-        raise NoResult(
-            "The texture did not give its message back, so it was not kept. Try another seed."
-        )
+    yield from check_read_back(reads_back, image)
     return Result(
         image,
         {"seed": seed, "size": problem.size, "seconds": seconds}
         | {"entropy_bits": entropy_bits(wave), **figures},
-        recipe_of(dataclasses.replace(parameters, size=problem.size)),
+        recipe_at(problem.size),
         notes=(*notes, *_keep_snapshot(parameters.tileset)),
         reads_back=reads_back,
         writers={MAP_SUFFIX: partial(_save_map, problem.variants, grid, parameters)},

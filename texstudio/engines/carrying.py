@@ -1,7 +1,10 @@
-"""What every engine says when a message does not fit."""
+"""What every engine says when a message does not fit, or does not read back."""
 
-from texstudio.errors import MessageTooLong
-from texstudio.imaging.pixels import Size
+from collections.abc import Callable
+
+from texstudio.engines.tasks import Task
+from texstudio.errors import MessageTooLong, NoResult
+from texstudio.imaging.pixels import Pixels, Size
 from texstudio.message.display import byte_count
 from texstudio.message.envelope import Message
 
@@ -20,3 +23,10 @@ def too_long(
         advice,
     )
     return MessageTooLong(" ".join(filter(None, sentences)), packed, capacity, fitting)
+
+
+def check_read_back(reads_back: Callable[[Pixels], Task[bool]] | None, image: Pixels) -> Task[None]:
+    if reads_back and not (yield from reads_back(image)):
+        raise NoResult(
+            "The texture did not give its message back, so it was not kept. Try another seed."
+        )
