@@ -11,7 +11,6 @@ import threading
 import time
 from pathlib import Path
 
-from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QEventLoop, QMimeData, QPointF, Qt, QTimer, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QDialog
@@ -20,6 +19,7 @@ import texstudio
 from benchmarks.common import header, row
 from texstudio.engines.registry import ENGINES
 from texstudio.gui.create.stage import SPEEDS
+from texstudio.gui.memory import Housekeeper
 from texstudio.gui.window import Window
 from texstudio.threads import thread_count
 
@@ -122,8 +122,8 @@ def stray_threads():
 
 
 def soak(actions, seed, folder):
-    faults, files = Faults(), files_to_drop(folder)
-    collector, window = GarbageCollector(interval=0.5), Window()
+    housekeeper, faults = Housekeeper(), Faults()
+    files, window = files_to_drop(folder), Window()
     window.show()
     monkey, sizes = Monkey(window, files, seed), []
     header("Actions", "MB at rest", "Threads", "Longest action, s")
@@ -135,11 +135,12 @@ def soak(actions, seed, folder):
             monkey.act()
             longest = max(longest, time.monotonic() - began)
         monkey.rest()
+        housekeeper.trim()
         sizes.append(megabytes())
         threads = len(list(Path("/proc/self/task").iterdir()))
         row(fifth * (actions // 5), f"{sizes[-1]:.0f}", threads, f"{longest:.1f}")
     window.close()
-    collector.timer.stop()
+    housekeeper.stop()
     faulthandler.cancel_dump_traceback_later()
     return faults.seen + [f"Thread left: {name}" for name in stray_threads()], sizes[-1] - sizes[1]
 

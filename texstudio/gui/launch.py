@@ -21,22 +21,19 @@ def launch(files: list[str]) -> int:
         raise InputError(
             f"Qt cannot start ({error}). 'python3 start.py' names the libraries that are missing."
         ) from error
-    from pyqtgraph.util.garbage_collector import GarbageCollector
-
+    from texstudio.gui.memory import Housekeeper
     from texstudio.gui.window import Window
 
     app = QApplication([APP_ID])
     app.setApplicationName(APP_ID)
     app.setDesktopFileName(APP_ID)
     app.setStyle("Fusion")
-    # Python collects cycles on whichever thread is running, and Qt's objects must not die on a
-    # worker. This collects on a timer instead, which also lets Ctrl-C through.
-    collector = GarbageCollector(interval=0.5)
+    housekeeper = Housekeeper()
     window = Window()
     window.show()
     signal.signal(signal.SIGINT, lambda *_: window.close())
     if files:
         window.take([Path(name) for name in files])
     code = app.exec()
-    collector.timer.stop()
+    housekeeper.stop()
     return code

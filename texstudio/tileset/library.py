@@ -5,6 +5,7 @@ import zipfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
+from weakref import WeakValueDictionary
 
 from texstudio.errors import InputError
 from texstudio.files import StrPath, make_folder, safe_stem, unused_name
@@ -12,6 +13,9 @@ from texstudio.folders import bundled, library_folder
 from texstudio.tileset.formats.native import ARCHIVE_SUFFIX
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.storage import check_tileset_path, read_tileset, tileset_file, write_tileset
+
+_in_use: WeakValueDictionary[tuple[Path, str, str], Tileset] = WeakValueDictionary()
+"""A set that is opened again is the same object, and so keeps what was worked out from it."""
 
 
 def named_tilesets() -> dict[str, Path]:
@@ -132,7 +136,10 @@ def _opened(paths: Iterable[Path], skipped: Callable[[InputError], None]) -> Ite
             continue
         if tileset.fingerprint not in seen:
             seen.add(tileset.fingerprint)
-            yield tileset
+            key = path, tileset.name, tileset.fingerprint
+            if (known := _in_use.get(key)) is None or known.design != tileset.design:
+                _in_use[key] = known = tileset
+            yield known
 
 
 def _snapshots() -> list[Path]:
