@@ -25,8 +25,12 @@ def test_a_dropped_table_is_made_stopped_and_resumed_with_the_windows_password(u
     assert (folder / "labels.pdf").read_bytes().startswith(b"%PDF")
 
 
-def test_a_bad_table_is_explained_in_place(user, tmp_path):
+def test_a_bad_table_is_explained_in_place_and_read_again_on_start(user, tmp_path):
     (tmp_path / "bad.csv").write_text("text\nhello")
     user.drop(tmp_path / "bad.csv")
     dialog = user.create.findChild(BatchDialog)
-    assert "no column headed" in dialog.status.text() and not dialog.start.isEnabled()
+    assert "no column headed" in dialog.status.text()
+    (tmp_path / "bad.csv").write_text("message\nmended")
+    user.click(dialog.start)
+    user.wait(lambda: dialog.report)
+    assert texstudio.decode(tmp_path / "bad textures/0001.png").text == "mended"

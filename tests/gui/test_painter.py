@@ -167,7 +167,10 @@ def test_closing_asks_and_stays_open_unless_the_work_is_safe(artist, user, home)
     assert not user.window.close() and "Cannot write" in artist.tab.notice.text
     (home / "tilesets").unlink()
     assert user.window.close() and user.asked_to_save == ["My pipes"] * 3
-    assert load_tileset("My pipes").tiles[0].images[0][3, 3, 0] == artist.tab.pixels.easel.colour[0]
+    assert (
+        load_tileset("My pipes").by_name["end"].images[0][3, 3, 0]
+        == artist.tab.pixels.easel.colour[0]
+    )
     assert list(recovery.recovery_folder().glob("*")) == []
 
 
@@ -197,14 +200,14 @@ def test_keys_buttons_pen_clipboard_and_undo(artist, user):
     artist.choose("cross")
     artist.do("paste")
     user.bot.keyClick(artist.canvas, Qt.Key.Key_Down)
-    assert np.argwhere(artist.inked).tolist() == [[1, x] for x in range(4)]
+    assert np.argwhere(artist.inked).tolist() == [[11, x] for x in range(2, 6)]
     artist.stroke((31, 31), keys=Qt.KeyboardModifier.AltModifier)
     assert easel.colour == tuple(original.tiles[0].images[0][0, 0])
 
     for _ in range(5):
         user.press("undo")
-    assert artist.bench.draft is original and artist.bench.chosen == Placed("empty")
-    assert np.array_equal(easel.image, original.tiles[0].images[0])
+    assert artist.bench.draft is original and artist.bench.chosen == Placed("end")
+    assert np.array_equal(easel.image, original.tiles[1].images[0])
     artist.do("create_tab")
     assert not any(user.window.commands[name].isEnabled() for name in ("redo", "pencil", "clear"))
 

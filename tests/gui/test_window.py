@@ -127,6 +127,8 @@ def test_conflicting_pins_are_marked_on_the_canvas(user):
     user.wait(lambda: "Pins conflict" in user.stage.notice.text)
     assert set(user.stage.canvas.marks) == {(1, 1), (2, 1)}
     user.stage.canvas.grab()
+    user.click(user.stage.notice.button)
+    assert user.finished().parameters.pins == ()
 
 
 def test_open_restores_the_settings_even_of_an_unlisted_tileset(user, tmp_path):

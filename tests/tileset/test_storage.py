@@ -8,11 +8,12 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import texstudio
-from tests.support import free_set, gumin, own, picture, tile
+from tests.support import OWN_SETS, free_set, gumin, own, picture, tile
 from texstudio import InputError, load_tileset, save_tileset
 from texstudio.imaging.save import save_image
 from texstudio.tileset import library
 from texstudio.tileset.formats import folder, native
+from texstudio.tileset.formats.sheet import Cutting, likely_side
 from texstudio.tileset.variants import expand
 
 XML = """<set><tiles><tile name="pré" symmetry="L" weight="0.5"/><tile name="b"/></tiles>
@@ -203,3 +204,9 @@ def test_what_another_program_made_or_cannot_be_kept_is_not_replaced(tmp_path, n
     (tmp_path / name).unlink()
     for _ in range(2):
         save_tileset(own(), target)
+
+
+@pytest.mark.parametrize("name", OWN_SETS)
+def test_the_size_of_a_sheets_tiles_is_guessed(name):
+    size = own(name).tile_size
+    assert likely_side(Cutting(size).paste(expand(own(name)).images)) == size[0]

@@ -71,7 +71,7 @@ def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -
         spot = (left + width / 2) * POINTS_A_MM, (bottom - _CAPTION_DROP_MM) * POINTS_A_MM
         canvas.drawCentredString(*spot, _elided(caption, font, width))
     write_file(path, canvas.getpdfdata())
-    note = "No font here has every letter of '{}', so such labels show their number instead."
+    note = "The PDF's font cannot spell '{}', so such labels show their number instead."
     return [note.format(name) for name in unspelled[:1]]
 
 

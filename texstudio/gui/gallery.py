@@ -34,7 +34,8 @@ def icon_for(view: QListView, picture: QImage) -> QIcon:
         Qt.AspectRatioMode.KeepAspectRatio,
         Qt.TransformationMode.SmoothTransformation,
     )
-    scaled, pixmap = picture.scaled(size, keep, smooth), QPixmap(size)
+    scaled = picture if picture.isNull() else picture.scaled(size, keep, smooth)
+    pixmap = QPixmap(size)
     pixmap.fill(Qt.GlobalColor.transparent)
     with QPainter(pixmap) as painter:
         painter.drawImage(pixmap.rect().center() - scaled.rect().center(), scaled)

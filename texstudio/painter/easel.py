@@ -40,6 +40,7 @@ class Easel:
         self.colour: Colour = (32, 36, 43, 255)
         self.mirrors: set[int] = set()
         """Orientations in which each stroke is repeated."""
+        self._copied: tuple[Point, Pixels] = (0, 0), image
         self.selection: Selection | None = None
         self.reached = False
         """Whether the last stroke touched any pixel that it could paint."""
@@ -126,15 +127,19 @@ class Easel:
             self.image, self.selection = moved.put_down(self.wrap), self.selection and moved
 
     def copy(self) -> Pixels:
-        return self._chosen.pixels(self.image, self.wrap)
+        self._copied = self._chosen.corner, self._chosen.pixels(self.image, self.wrap)
+        return self._copied[1]
 
     def clear(self) -> None:
         self.image, self.selection = self._chosen.under(self.image, self.wrap), None
 
     def paste(self, patch: Pixels) -> None:
-        """Floating, at the selection or the top left, and cut to the size of the tile."""
+        """Floating, at the selection, where it was copied from or the top left; cut to the tile."""
         patch = patch[: self.size[1], : self.size[0]]
-        x, y = np.clip(self._chosen.corner, 0, np.subtract(self.size, size_of(patch))).tolist()
+        corner, copied = self._copied
+        if self.selection or copied.shape != patch.shape:
+            corner = self._chosen.corner
+        x, y = np.clip(corner, 0, np.subtract(self.size, size_of(patch))).tolist()
         self.selection = Selection((x, y), size_of(patch), (patch, self.image))
         self.image = self.selection.put_down(self.wrap)
 

@@ -67,7 +67,7 @@ class BatchDialog(QDialog):
         self._engine, self._parameters, self._password = engine, parameters, password
         self._runner = runner
         self._job: Job | None = None
-        self._writing = False
+        self._has_run = self._writing = False
         """A stopped batch first finishes the files that it is saving."""
         self._path: Path | None = None
         self._table: Table | None = None
@@ -78,7 +78,8 @@ class BatchDialog(QDialog):
         self._settings = panel(self._form())
         self.start, self._show = QPushButton("Start"), QPushButton("Show the folder")
         close = QPushButton("Close")
-        self.start.setDefault(True)
+        for button in (*self._settings.findChildren(QPushButton), self.start, self._show, close):
+            button.setAutoDefault(False)  # Return in a path must not start or close anything
         locked = ", and its password" * bool(password)
         about = f"{engine.title} from {printable(source)}, with the settings in Create{locked}."
         buttons = row(self._show, STRETCH, close, self.start)
@@ -92,20 +93,20 @@ class BatchDialog(QDialog):
         self.finished.connect(self._closed)
         self._say("Choose a CSV file with a column “message”, and optionally “name”.")
 
-    def take(self, path: Path) -> None:
+    def take(self, path: Path, *, then_run: bool = False) -> None:
         self._stop()
         if path != self._path:
             self.encoding.setCurrentIndex(0)
             self.folder.setText(str(path.absolute().with_name(f"{path.stem} textures")))
-        self._path, self._table = path, None
-        self._file.setText(printable(path.name))
+        self._path, self._table, self.report, self._ended = path, None, None, deque()
+        self._file.setText(str(path))
         self.rows.set_rows(())
         self._say("Reading…")
         task = as_task(partial(read_table, path, self.encoding.currentData()))
-        self._job = self._runner.start(task, self._listed, self._failed)
+        self._job = self._runner.start(task, partial(self._listed, then_run), self._failed)
 
     def _form(self) -> QFormLayout:
-        self._file = named(QLineEdit(), "Messages", readOnly=True, placeholderText="A CSV file")
+        self._file = named(QLineEdit(), "Messages", placeholderText="A CSV file")
         self.folder = named(QLineEdit(), "Folder", placeholderText="Where the textures go")
         self.choose_file = named(QPushButton("Choose…"), "Choose the CSV file")
         choose_folder = named(QPushButton("Choose…"), "Choose the folder")
@@ -126,6 +127,7 @@ class BatchDialog(QDialog):
         self.choose_file.clicked.connect(self._ask_file)
         choose_folder.clicked.connect(self._ask_folder)
         self.encoding.activated.connect(lambda: self.take(self._path) if self._path else None)
+        self._file.editingFinished.connect(self._typed)
         self.folder.textChanged.connect(self._enable)
         form = QFormLayout()
         form.setContentsMargins(0, 0, 0, 0)
@@ -139,43 +141,46 @@ class BatchDialog(QDialog):
         for path in dialogs.ask_open(self, "Choose the messages", kinds):
             self.take(path)
 
+    def _typed(self) -> None:
+        if self._file.isModified() and self._file.text().strip():
+            self.take(_typed_path(self._file))
+
     def _ask_folder(self) -> None:
         if folder := dialogs.ask_folder(self, "Choose where the textures go"):
             self.folder.setText(str(folder))
 
-    def _listed(self, table: Table) -> None:
+    def _listed(self, then_run: bool, table: Table) -> None:
         self._job, self._table = None, table
         self.rows.set_rows(table.rows)
         self._say(" ".join([f"Rows: {len(table.rows):,}.", *table.notes]))
+        if then_run:
+            self._run(table)
 
     def _start_or_stop(self) -> None:
         if self._job:
             self._stop()
             self._say("Stopped. Start goes on from here.")
-        elif self._table:
-            folder, sheet = self._folder, self.labels.isChecked()
-            seed = None if self.varied.isChecked() else self._parameters.seed
-            batch = Batch(
-                self._table,
-                folder,
-                self._engine,
-                dataclasses.replace(self._parameters, seed=seed),
-                self._password,
-                folder / LABELS if sheet else None,
-                Page(self.width_box.value(), self.paper.currentData()),
-            )
-            self.report, self._ended = None, deque()
-            self.rows.set_rows(self._table.rows)
-            task = run_batch(batch, self._ended.append)
-            self._job = self._runner.start(task, self._finished, self._failed)
-            self._job.advanced.connect(self._advanced)
-            self._job.released.connect(self._released)
-            self._writing = True
-            self._say("Starting…")
+        elif self._path:
+            self.take(self._path, then_run=True)  # it may have been edited since it was listed
 
-    @property
-    def _folder(self) -> Path:
-        return Path(os.path.expanduser(self.folder.text())).absolute()  # noqa: PTH111 (never raises)
+    def _run(self, table: Table) -> None:
+        folder = _typed_path(self.folder)
+        seed = None if self.varied.isChecked() else self._parameters.seed
+        batch = Batch(
+            table,
+            folder,
+            self._engine,
+            dataclasses.replace(self._parameters, seed=seed),
+            self._password,
+            folder / LABELS if self.labels.isChecked() else None,
+            Page(self.width_box.value(), self.paper.currentData()),
+        )
+        self._has_run = self._writing = True
+        task = run_batch(batch, self._ended.append)
+        self._job = self._runner.start(task, self._finished, self._failed)
+        self._job.advanced.connect(self._advanced)
+        self._job.released.connect(self._released)
+        self._say("Starting…")
 
     def _advanced(self, snapshot: Snapshot) -> None:
         self._progress.setValue(round(1000 * snapshot.progress))
@@ -186,9 +191,11 @@ class BatchDialog(QDialog):
         self._progress.setValue(1000)
         printed = self.labels.isChecked() and len(report.failures) < len(report.outcomes)
         sheet = f", and {LABELS} is to be printed at actual size" * printed
+        failed = [f"Line {each.row.line}: {each.note}" for each in report.failures[:1]]
         text = f"{report.verdict} {MANIFEST} lists them{sheet}."
         self._say(
-            "\n".join([text, *report.notes[:_MOST_NOTES]]), "bad" if report.failures else "good"
+            "\n".join([text, *[*failed, *report.notes][:_MOST_NOTES]]),
+            "bad" if report.failures else "good",
         )
 
     def _released(self) -> None:
@@ -210,13 +217,13 @@ class BatchDialog(QDialog):
         running = bool(self._job and self._table)
         self._settings.setEnabled(not running)
         self.start.setText("Stop" if running else "Start")
-        ready = bool(self._table and self.folder.text().strip()) and not self._writing
+        ready = bool(self._path and self.folder.text().strip()) and not self._writing
         self.start.setEnabled(running or ready)
-        self._show.setEnabled(self.report is not None)
+        self._show.setEnabled(self._has_run)
 
     def _show_folder(self) -> None:
-        if not QDesktopServices.openUrl(QUrl.fromLocalFile(self._folder)):
-            self._say(f"No file manager could be opened. The folder is {self._folder}.")
+        if not QDesktopServices.openUrl(QUrl.fromLocalFile(_typed_path(self.folder))):
+            self._say(f"No file manager could be opened. The folder is {self.folder.text()}.")
 
     def _stop(self) -> None:
         if self._job:
@@ -226,3 +233,7 @@ class BatchDialog(QDialog):
     def _closed(self) -> None:
         self._stop()
         self.deleteLater()
+
+
+def _typed_path(box: QLineEdit) -> Path:
+    return Path(os.path.expanduser(box.text())).absolute()  # noqa: PTH111 (this one never raises)

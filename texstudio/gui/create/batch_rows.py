@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from PySide6.QtCore import QAbstractTableModel, QModelIndex, QPersistentModelIndex, Qt
+from PySide6.QtGui import QColor
 from PySide6.QtWidgets import QTableView
 
 from texstudio.batches.manifest import Outcome
@@ -15,6 +16,8 @@ Index = QModelIndex | QPersistentModelIndex
 
 _COLUMNS = {"File": 170, "Message": 300, "Result": 200}
 _LONGEST_SHOWN = 300
+_FAILED = QColor("#d9533f")
+"""Legible on both themes."""
 _NOWHERE = QModelIndex()
 _Role = Qt.ItemDataRole
 
@@ -36,6 +39,8 @@ class _Model(QAbstractTableModel):
         outcome = self.outcomes[index.row()]
         cells = outcome.row.file, outcome.row.message, _result(outcome)
         text = printable(cells[index.column()][:_LONGEST_SHOWN])
+        if role == _Role.ForegroundRole and outcome.status == "failed":
+            return _FAILED
         if role == _Role.ToolTipRole:
             return f"<p>{html.escape(text)}</p>"
         return text if role == _Role.DisplayRole else None

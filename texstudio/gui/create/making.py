@@ -15,6 +15,7 @@ from texstudio.errors import InputError, MessageTooLong, NoTiling
 from texstudio.gui.actions import Actions
 from texstudio.gui.create.creation import Creation, create
 from texstudio.gui.create.engine_panel import EnginePanel
+from texstudio.gui.create.fields import PlacesField
 from texstudio.gui.create.message_panel import MessagePanel
 from texstudio.gui.create.recent_results import RecentResults
 from texstudio.gui.create.stage import Stage
@@ -141,6 +142,9 @@ class Making(QObject):
                 remedy = f"Use {size[0]}×{size[1]}", resize
         elif isinstance(error, NoTiling) and error.cells:
             self._stage.canvas.show_marks(error.size, error.cells)
+            for field in self._panel().fields.values():
+                if isinstance(field, PlacesField) and field.value():
+                    remedy = "Remove the pins", partial(field.set_value, ())
         self._stage.notice.tell(describe(error), error=True, remedy=remedy)
         self._enable()
 

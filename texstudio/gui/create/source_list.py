@@ -18,7 +18,7 @@ from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.imaging.pixels import Pixels, Size, size_of
 
 _ICON_SIDE, _CROP_SIDE = 60, 800
-_COLUMNS, _MOST_ROWS = 3, 3.4
+_COLUMNS, _MOST_ROWS = 3, 4.4
 
 
 @dataclass(frozen=True, eq=False)

@@ -29,7 +29,7 @@ class Bench(QObject):
     def __init__(self, runner: Runner, document: Document) -> None:
         super().__init__()
         self.runner, self.document = runner, document
-        self.chosen = Placed(document.draft.tiles[0].name)
+        self.chosen = _opening_tile(document.draft)
         self.subset: str | None = None
         self.side, self.seed = DEFAULT_SIDE, 1
         self.preview: Preview | None = None
@@ -51,7 +51,7 @@ class Bench(QObject):
 
     def open(self, document: Document) -> None:
         self.document, self.preview, self.subset = document, None, document.draft.default_subset
-        self._moved_on(Placed(document.draft.tiles[0].name))
+        self._moved_on(_opening_tile(document.draft))
 
     def choose(self, placed: Placed) -> None:
         self.chosen = self._existing(placed)
@@ -125,6 +125,12 @@ class Bench(QObject):
         tile = self.draft.by_name.get(placed.tile, self.draft.tiles[-1])
         possible = tile.symmetry.oriented(0, placed.orientation) is not None
         return placed if possible and tile.name == placed.tile else Placed(tile.name)
+
+
+def _opening_tile(draft: Tileset) -> Placed:
+    """The first with something drawn on it."""
+    drawn = (tile for tile in draft.tiles if (tile.images[0] != tile.images[0][0, 0]).any())
+    return Placed(next(drawn, draft.tiles[0]).name)
 
 
 def _preview(draft: Tileset, subset: str | None, side: int, seed: int) -> "Task[Preview]":

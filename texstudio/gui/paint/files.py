@@ -14,11 +14,13 @@ from texstudio.gui.paint.bench import Bench
 from texstudio.gui.paint.disk import Autosave, DiskQueue, Reloader
 from texstudio.gui.paint.new_dialog import NewDialog
 from texstudio.gui.paint.sheet_dialog import SheetDialog
-from texstudio.imaging.load import IMAGE_SUFFIXES, load_image
+from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.imaging.pixels import Pixels
 from texstudio.painter.document import Document, document_for, in_library, open_document
 from texstudio.painter.templates import from_template
+from texstudio.tileset.formats.folder import load_picture
 from texstudio.tileset.formats.native import ARCHIVE_SUFFIX
+from texstudio.tileset.formats.sheet import likely_side
 from texstudio.tileset.library import save_tileset
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.rules import with_rules
@@ -79,7 +81,7 @@ class Files(QObject):
 
     def open(self, path: Path) -> None:
         if path.suffix.lower() in IMAGE_SUFFIXES and not path.is_dir():
-            self._queue.add(partial(load_image, path, keep_alpha=True), partial(self._cut, path))
+            self._queue.add(partial(_sheet_at, path), partial(self._cut, path))
         else:
             self._open(partial(open_document, path))
 
@@ -146,12 +148,12 @@ class Files(QObject):
         dialog.accepted.connect(start)
         dialog.open()
 
-    def _cut(self, path: Path, sheet: Pixels) -> None:
+    def _cut(self, path: Path, sheet: tuple[Pixels, int]) -> None:
         def start() -> None:
             recipe = dialog.recipe
             self._open(lambda: Document(recipe()))
 
-        dialog = SheetDialog(path.stem, sheet, self._parent)
+        dialog = SheetDialog(path.stem, *sheet, self._parent)
         dialog.accepted.connect(start)
         dialog.open()
 
@@ -192,10 +194,12 @@ class Files(QObject):
     def _offer(self, draft: Tileset, name: str, then: Callable[[], None] | None) -> None:
         side, subset = self._bench.side, self._bench.subset
         members = draft.subsets.get(subset or "", draft.by_name)
+        preview = self._bench.current_preview
+        conflicting = preview.marks if preview else ()
         pins = [
             (x, y, str(placed))
             for x, y, placed in draft.design.pins
-            if max(x, y) < side and placed.tile in members
+            if max(x, y) < side and placed.tile in members and (x, y) not in conflicting
         ]
 
         def finished(tileset: Tileset) -> None:
@@ -204,3 +208,8 @@ class Files(QObject):
                 then()
 
         self._queue.add(partial(with_rules, draft), finished)
+
+
+def _sheet_at(path: Path) -> tuple[Pixels, int]:
+    sheet = load_picture(path)
+    return sheet, likely_side(sheet)

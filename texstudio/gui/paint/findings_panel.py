@@ -108,7 +108,7 @@ class FindingsPanel(QWidget):
         count = f"{len(variants):,} variant{'s' * (len(variants) > 1)}"
         self.figures.setText(f"{room.bits_per_tile:.2f} bits a tile  ·  {count}")
         self._detail.setText(
-            f"32×32 tiles hold {room.robust_bytes:,} bytes, or {room.dense_bytes:,} dense"
+            f"32×32: {room.robust_bytes:,} bytes in print, {room.dense_bytes:,} in a file"
         )
         if room.problems and not explained:
             self._add_remarks(room.problems)

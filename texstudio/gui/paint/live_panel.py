@@ -79,6 +79,7 @@ class LivePanel(QWidget):
         self.canvas = PinCanvas(bench)
         self.side = named(QSpinBox(), "Tiles a side", minimum=_SIDES[0], maximum=_SIDES[1])
         self.side.setValue(bench.side)
+        self.side.setSuffix(" tiles")
         self.side.setToolTip("Tiles a side")
         self.subset = named(QComboBox(), "Subset")
         self.unpin = named(QPushButton("Unpin all"), "Unpin all", role="flat")

@@ -122,7 +122,7 @@ class PairView(QListView):
 
 
 def _marked(picture: QImage, allowed: bool, exception: bool) -> QImage:
-    """A tick or a cross in the corner, with an amber rim if the artist chose it."""
+    """A tick or a cross in the corner, and an amber frame if the artist chose it."""
     marked = QImage(picture.size(), QImage.Format.Format_ARGB32)
     marked.fill(Qt.GlobalColor.transparent)
     with QPainter(marked) as painter:
@@ -130,7 +130,10 @@ def _marked(picture: QImage, allowed: bool, exception: bool) -> QImage:
         painter.drawImage(0, 0, picture)
         painter.setOpacity(1)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(_EXCEPTION if exception else QColor("white"), 6 if exception else 2))
+        if exception:
+            painter.setPen(QPen(_EXCEPTION, 12, j=Qt.PenJoinStyle.MiterJoin))
+            painter.drawRect(marked.rect())
+        painter.setPen(QPen(QColor("white"), 2))
         painter.setBrush(_ALLOWED if allowed else _FORBIDDEN)
         painter.drawEllipse(QRect(4, 4, 28, 28))
         painter.setPen(QPen(QColor("white"), 3.5, c=Qt.PenCapStyle.RoundCap))

@@ -69,7 +69,7 @@ class PaletteBar(QWidget):
         colour, colours = self._easel.colour, self.colours
         self._well.setIcon(QPixmap.fromImage(swatch(QColor(*colour), 80)))
         self.text.setText(format_colour(colour))
-        self._keep.setText("Drop swatch" if colour in colours else "Add swatch")
+        self._keep.setText("Remove swatch" if colour in colours else "Add swatch")
         self.swatches.show_colours(
             [(QColor(*each), format_colour(each)) for each in colours],
             colours.index(colour) if colour in colours else -1,

@@ -22,6 +22,10 @@ from texstudio.tileset import edits
 from texstudio.tileset.placing import Placed
 
 _MOST_BRUSH = 64
+_SOURCE_OF_RULES = {
+    "labels": "Rules follow the labels here, not the pixels",
+    "listed": "Rules are a list here, whatever the pixels",
+}
 _OPTIONS = ("filled", "mirror_across", "mirror_down", "mirror_tile")
 _VIEWS = ("wrap", "neighbours", "pixel_grid", "zoom_out", "zoom_in", "fit")
 
@@ -114,6 +118,7 @@ class PixelPage(QWidget):
             self.easel.selection = None
         self.easel.load(bench.draft.image(bench.chosen))
         self.canvas.redraw()
+        self._describe(None)
         self._set_up()
         self._surround()
 
@@ -149,7 +154,7 @@ class PixelPage(QWidget):
         self._keep("clearing")
 
     def _describe(self, point: Point | None) -> None:
-        text = ""
+        text = _SOURCE_OF_RULES.get(self._bench.draft.design.method, "")
         if point:
             (across, x), (down, y) = map(divmod, point, self.easel.size)
             if self.easel.wrap or (across, down) == (0, 0):

@@ -25,7 +25,7 @@ from texstudio.tileset.formats.sheet import MAX_GAP, Cutting
 from texstudio.tileset.learning import from_example
 from texstudio.tileset.model import Tileset
 
-_USUAL_SIDES, _MOST_OUTLINED = (32, 16, 48, 24, 8), 20_000
+_MOST_OUTLINED = 20_000
 _Buttons = QDialogButtonBox.StandardButton
 
 
@@ -50,11 +50,10 @@ class _CutCanvas(Canvas):
 
 
 class SheetDialog(QDialog):
-    def __init__(self, name: str, sheet: Pixels, parent: QWidget) -> None:
+    def __init__(self, name: str, sheet: Pixels, side: int, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Cut an image into tiles")
         self._name, self._sheet, size = name, sheet, size_of(sheet)
-        side = next((n for n in _USUAL_SIDES if not any(length % n for length in size)), 32)
         self.numbers = {
             name: named(QSpinBox(), name, minimum=least, maximum=most, value=value, suffix=" px")
             for name, least, most, value in (
@@ -80,6 +79,7 @@ class SheetDialog(QDialog):
         buttons.rejected.connect(self.reject)
         self.finished.connect(self.deleteLater)
         self.kind.currentIndexChanged.connect(self._show)
+        self.numbers["Tile width"].valueChanged.connect(self._stay_square)
         for number in self.numbers.values():
             number.valueChanged.connect(self._show)
         self._show()
@@ -91,6 +91,10 @@ class SheetDialog(QDialog):
         if self.kind.currentIndex():
             return lambda: from_example(name, cutting.cut(sheet))
         return partial(from_sheet, name, sheet, cutting, self.turn.isChecked())
+
+    def _stay_square(self, width: int) -> None:
+        if len(set(self._canvas.cutting.tile_size)) == 1:
+            self.numbers["Tile height"].setValue(width)
 
     def _show(self) -> None:
         width, height, margin, spacing = (number.value() for number in self.numbers.values())

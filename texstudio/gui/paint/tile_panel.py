@@ -31,7 +31,7 @@ from texstudio.tileset.symmetry import Symmetry
 
 _ICON_SIDE = 48
 _SYMMETRIES = {
-    Symmetry.UPRIGHT: "Upright: never turned",
+    Symmetry.UPRIGHT: "Upright",
     Symmetry.X: "X: every way",
     Symmetry.I: "I: both mirrors",
     Symmetry.DIAGONAL: "\\: both diagonals",
@@ -55,7 +55,9 @@ class TilePanel(QWidget):
         self.name = named(QLineEdit(), "Tile name", maxLength=200, acceptDrops=False)
         self.symmetry, self.variant = named(QComboBox(), "Symmetry"), named(QComboBox(), "Variant")
         self.symmetry.addItems(["", *_SYMMETRIES.values()])
-        self.symmetry.setToolTip("Which turns and mirrors leave the tile the same")
+        self.symmetry.setToolTip(
+            "Which turns and mirrors leave the tile the same. Upright never turns"
+        )
         self.variant.setToolTip("The orientation in which you see and paint the tile")
         self.weight = named(QDoubleSpinBox(), "Weight", decimals=3, maximum=1e9, singleStep=0.1)
         self.weight.setToolTip("How often each variant is chosen. At 0, only if nothing else fits")

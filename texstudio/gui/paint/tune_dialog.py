@@ -101,7 +101,7 @@ def _tuning(draft: Tileset, subset: str | None, limit: int) -> Task[_Outcome]:
     from texstudio.engines.tiles.tuning import tune
     from texstudio.painter.preview import preview
 
-    tileset, sides = with_rules(draft), []
+    tileset, sides, in_print = with_rules(draft), [], []
     tuning = yield from tune(tileset, subset, limit)
     for title, each in (("Now", tileset), ("Tuned", tuning.tileset)):
         made = yield from preview(each, subset, _SIDE, 1)
@@ -109,5 +109,8 @@ def _tuning(draft: Tileset, subset: str | None, limit: int) -> Task[_Outcome]:
         text = (
             f"{title}: {room.robust_bytes:,} bytes in a 32×32 print, {room.dense_bytes:,} in a file"
         )
+        in_print.append(room.robust_bytes)
         sides.append((QImage() if made.image is None else to_qimage(made.image), text))
-    return _Outcome(tuning.tileset if tuning.look_moved else None, tuning.summary, sides)
+    same = ". That is too little to make room in print, which grows in steps"
+    summary = tuning.summary + same * bool(tuning.look_moved and in_print[1] <= in_print[0])
+    return _Outcome(tuning.tileset if tuning.look_moved else None, summary, sides)

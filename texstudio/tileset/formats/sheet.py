@@ -9,6 +9,7 @@ from texstudio.errors import InputError
 from texstudio.imaging.pixels import MAX_PIXELS, Pixels, Size, size_of
 
 MAX_GAP = 1024
+_LEAST_GUESS, _USUAL_SIDE, _MOST_GUESS = 8, 32, 256
 MAX_CELLS = 1024 * 1024
 
 
@@ -62,3 +63,23 @@ class Cutting:
             y, x = self.margin + k // columns * down, self.margin + k % columns * across
             sheet[y : y + height, x : x + width] = tile
         return sheet
+
+
+def likely_side(sheet: Pixels) -> int:
+    """Of square tiles with no gaps: the least whose borders break the picture as much as any."""
+    common = math.gcd(*size_of(sheet))
+    sides = [
+        side for side in range(_LEAST_GUESS, min(common, _MOST_GUESS) + 1) if not common % side
+    ]
+    # One border each way is too little to go by, unless the tiles are small.
+    sides = [n for n in sides if max(size_of(sheet)) >= (3 if n > 2 * _USUAL_SIDE else 2) * n]
+
+    def step_across(side: int) -> float:
+        ways = sheet, sheet.swapaxes(0, 1)
+        steps = [
+            np.abs(way[side::side].astype(np.int16) - way[side - 1 : -1 : side]) for way in ways
+        ]
+        return sum(int(each.sum()) for each in steps) / sum(each.size for each in steps)
+
+    steps = {side: step_across(side) for side in sides}
+    return next((side for side in sides if steps[side] >= 0.7 * max(steps.values())), _USUAL_SIDE)
