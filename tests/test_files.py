@@ -56,3 +56,16 @@ def test_the_kernel_cache_notices_an_edit_to_an_indirect_import(tmp_path):
         (tmp_path / f"{name}.py").write_text(text)
         keys.append(source_key(tmp_path / "top.py", tmp_path))
     assert keys[0] == keys[1] != keys[2]
+
+
+def test_a_read_only_folder_leaves_the_old_file(tmp_path):
+    write_file(tmp_path / "f", b"old")
+    tmp_path.chmod(0o500)
+    try:
+        if os.access(tmp_path, os.W_OK):
+            pytest.skip("this user may write anywhere")
+        with pytest.raises(InputError, match="Permission denied"):
+            write_file(tmp_path / "f", b"new")
+    finally:
+        tmp_path.chmod(0o700)
+    assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [("f", b"old")]

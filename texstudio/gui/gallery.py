@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QListView, QListWidget, QListWidgetItem
 
 from texstudio.message.display import printable
 
-_CAPTION_SLACK = 8
+_CAPTION_SLACK = 2
 
 
 class Gallery(QListWidget):

@@ -3,6 +3,7 @@
 from typing import Any
 
 from PySide6.QtCore import Qt, QTimer, Signal
+from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QSlider, QWidget
 
 from texstudio.engines.contract import Engine
@@ -20,6 +21,8 @@ SPEEDS = {"Very slow": 60.0, "Slow": 15.0, "Normal": 4.0, "Fast": 1.0, "Instant"
 """The seconds that a whole run takes to watch."""
 _PLOT_MS = 80
 """The least between two redraws of a running plot, which holds the lock that the run needs."""
+_LEAST_WIDTH, _ROOMY_WIDTH = 380, 540
+"""The least lets the window fit a full HD screen at 200%."""
 _SECOND_VIEWS = ("smooth", "tint")
 _TOOLS = (
     "reheat",
@@ -75,10 +78,20 @@ class Stage(QWidget):
         }
         top = row(self.status, *self._buttons.values())
         top.setStretch(0, 1)
-        buttons = (action_button(actions[name]) for name in ("run", "pause", "step", "stop"))
-        transport = row(*buttons, self.speed, self.timeline)
+        self._transport = [
+            action_button(actions[name]) for name in ("run", "pause", "step", "stop")
+        ]
+        self.setMinimumWidth(_LEAST_WIDTH)
+        transport = row(*self._transport, self.speed, self.timeline)
         self.setLayout(column(top, self.notice, self.comparison, transport, self.plot, margin=8))
         self.begin()
+
+    def resizeEvent(self, event: QResizeEvent) -> None:
+        styles, narrow = Qt.ToolButtonStyle, self.width() < _ROOMY_WIDTH
+        for button in self._transport:
+            button.setToolButtonStyle(
+                styles.ToolButtonIconOnly if narrow else styles.ToolButtonTextBesideIcon
+            )
 
     @property
     def seconds(self) -> float | None:

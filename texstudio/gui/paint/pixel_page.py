@@ -23,8 +23,8 @@ from texstudio.tileset.placing import Placed
 
 _MOST_BRUSH = 64
 _SOURCE_OF_RULES = {
-    "labels": "Rules follow the labels here, not the pixels",
-    "listed": "Rules are a list here, whatever the pixels",
+    "labels": "Rules follow labels, not pixels",
+    "listed": "Rules follow a list, not pixels",
 }
 _OPTIONS = ("filled", "mirror_across", "mirror_down", "mirror_tile")
 _VIEWS = ("wrap", "neighbours", "pixel_grid", "zoom_out", "zoom_in", "fit")

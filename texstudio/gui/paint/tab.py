@@ -24,6 +24,7 @@ from texstudio.tileset.findings import Finding
 from texstudio.tileset.storage import TILESET_SUFFIXES
 
 _WIDTHS = (252, 640, 336)
+_LEAST_MIDDLE = 450
 _ANYWHERE = ("paste", "new_set", "edit_set", "open_set", "open_folder", "open_sheet")
 """The painter's other actions work only while it is in view."""
 
@@ -86,6 +87,7 @@ class PaintTab(QSplitter):
         heading = row(self.pages, self.pixels.status, *history, spacing=2)
         heading.setStretchFactor(self.pixels.status, 1)
         middle = panel(column(heading, self._stack, self.notice, margin=10, spacing=6))
+        middle.setMinimumWidth(_LEAST_MIDDLE)
         use = action_button(actions["use_set"], role="primary")
         use.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         buttons = row(action_button(actions["tune"], role="roomy"), use)
