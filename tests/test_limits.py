@@ -74,6 +74,7 @@ def test_a_108_megapixel_photo_reads(capped):
         ("inspect wide", "over 67 megapixels"),
         ("inspect long.tileset", "too large"),
         ("inspect many.xml", "the limit is 4,096"),
+        ("inspect flood.xml", "2,000,000 elements"),
         ("inspect laughs.xml", "declares entities"),
         ("tiles Ribbons --size 100000 -o o.png", "to 4096"),
         ("tiles Ribbons --size 2048 -o o.png", "megapixels"),
@@ -90,6 +91,7 @@ def test_what_is_over_a_limit_is_refused_by_that_limit(capped, arguments, words)
         sparse(name, 3 * 2**30)
     tiles = "".join(f'<tile name="t{k}"/>' for k in range(5000))
     Path("many.xml").write_text(f"<set><tiles>{tiles}</tiles></set>")
+    Path("flood.xml").write_text(f"<set>{'<a/>' * 2_000_000}</set>")
     entities = "".join(f'<!ENTITY e{k} "{f"&e{k - 1};" * 10}">' for k in range(1, 12))
     Path("laughs.xml").write_text(f'<!DOCTYPE set [<!ENTITY e0 "a">{entities}]><set>&e11;</set>')
     assert words in capped(*arguments.split())

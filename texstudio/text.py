@@ -6,6 +6,7 @@ import re
 from texstudio.errors import InputError
 
 MAX_TEXT_BYTES = 128 * 2**20
+_MOST_ELEMENTS, _MOST_VALUES = 2_000_000, 16_000_000
 
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -61,6 +62,17 @@ def decode_western(data: bytes, encoding: str | None = None) -> tuple[str, tuple
         "The file is not UTF-8, so it was read as Windows-1252, which gives "
         f"'{example[:40]}'. If that is wrong, save it as UTF-8 or name its encoding.",
     )
+
+
+def check_parts(text: str, openers: str, separators: str) -> str:
+    """Count before parsing, which takes a hundred bytes for what a file can say in three."""
+    for marks, most, parts in (
+        (openers, _MOST_ELEMENTS, "elements"),
+        (separators, _MOST_VALUES, "values"),
+    ):
+        if sum(map(text.count, marks)) > most:
+            raise InputError(f"The file has over {most:,} {parts}, which is the limit.")
+    return text
 
 
 def _marked_encoding(data: bytes) -> str:

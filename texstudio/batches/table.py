@@ -11,7 +11,7 @@ from itertools import islice
 
 from texstudio.errors import InputError
 from texstudio.files import StrPath, read_file, safe_stem
-from texstudio.text import MAX_TEXT_BYTES, decode_western
+from texstudio.text import MAX_TEXT_BYTES, check_parts, decode_western
 
 TABLE_SUFFIXES = (".csv", ".tsv")
 MOST_ROWS = 100_000
@@ -50,6 +50,7 @@ def parse_table(data: bytes, encoding: str | None = None) -> Table:
     if data.startswith(_WORKBOOKS):
         raise InputError("This is a workbook. Save the sheet as CSV UTF-8, and give that file.")
     text, notes = decode_western(data, encoding)
+    check_parts(text, "", _DELIMITERS)
     entries = list(islice(_entries(re.sub("\r\n?", "\n", text)), MOST_ROWS + 1))
     if not entries:
         raise InputError("There are no rows under the heading 'message'.")

@@ -86,7 +86,17 @@ def _from_array(array: Pixels) -> Image.Image:
 
 
 def _to_pixels(image: Image.Image, keep_alpha: bool) -> Pixels:
+    """In bands, since each step of the conversion holds another copy of what it is given."""
     ImageOps.exif_transpose(image, in_place=True)
+    pixels = np.empty((image.height, image.width, 3 + keep_alpha), np.uint8)
+    rows = _BAND_PIXELS // max(1, image.width) + 1
+    for top in range(0, image.height, rows):
+        band = image.crop((0, top, image.width, min(top + rows, image.height)))
+        pixels[top : top + rows] = _converted(band, keep_alpha)
+    return pixels
+
+
+def _converted(image: Image.Image, keep_alpha: bool) -> Pixels:
     profile = image.info.get("icc_profile")
     image = _to_8_bits(image)
     alpha = None
@@ -95,24 +105,11 @@ def _to_pixels(image: Image.Image, keep_alpha: bool) -> Pixels:
         image = image.convert("RGBA")
         alpha = np.asarray(image.getchannel("A"))
         image = image.convert("L" if grey else "RGB")
-    colour = _as_array(_to_srgb(image, profile))
+    colour = np.asarray(_to_srgb(image, profile))
     if alpha is None and not keep_alpha:
         return colour
     rgba = np.dstack([colour, np.full(colour.shape[:2], 255, np.uint8) if alpha is None else alpha])
     return rgba if keep_alpha else on_white(rgba)
-
-
-def _as_array(image: Image.Image) -> Pixels:
-    """In bands, since `np.asarray` holds two more copies of the whole while it works."""
-    pixels, rows = (
-        np.empty((image.height, image.width, 3), np.uint8),
-        _BAND_PIXELS // image.width + 1,
-    )
-    for top in range(0, image.height, rows):
-        pixels[top : top + rows] = np.asarray(
-            image.crop((0, top, image.width, min(top + rows, image.height)))
-        )
-    return pixels
 
 
 def _to_8_bits(image: Image.Image) -> Image.Image:

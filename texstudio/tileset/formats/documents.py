@@ -8,7 +8,7 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from texstudio.errors import InputError
 from texstudio.message.display import printable
-from texstudio.text import decode_text
+from texstudio.text import check_parts, decode_text
 
 _KINDS = {
     str: "text",
@@ -21,7 +21,7 @@ _KINDS = {
 
 def parse_json(data: bytes, name: str) -> Any:
     try:
-        return json.loads(decode_text(data))
+        return json.loads(check_parts(decode_text(data), "[{", ","))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}.") from error
 
@@ -36,7 +36,7 @@ def get(entry: Any, key: str, kind: type, default: Any = None) -> Any:
 def parse_xml(data: bytes, root_tag: str) -> Element:
     """With tags and attribute names in lower case, and values trimmed."""
     try:
-        root: Element = ElementTree.fromstring(decode_text(data).lstrip())
+        root: Element = ElementTree.fromstring(check_parts(decode_text(data).lstrip(), "<", "=,"))
     except ParseError as error:
         raise InputError(f"The XML is not well formed: {error}.") from error
     except DefusedXmlException as error:
