@@ -82,13 +82,14 @@ def test_pins_subsets_and_entropy_order_are_respected():
     assert texstudio.decode(made.image).text == "pinned"
 
 
-def test_the_weights_show_in_the_result(any_set):
+def test_the_weights_show_in_the_result(varied_set):
     def shares(message):
         images = [
-            texstudio.tiles(any_set, message=message, size=(48, 48), seed=s).image for s in range(4)
+            texstudio.tiles(varied_set, message=message, size=(48, 48), seed=s).image
+            for s in range(4)
         ]
-        seen = np.array([looks_of(image, any_set)[0] for image in images])
-        return np.bincount(seen.ravel(), minlength=len(expand(any_set))) / seen.size
+        seen = np.array([looks_of(image, varied_set)[0] for image in images])
+        return np.bincount(seen.ravel(), minlength=len(expand(varied_set))) / seen.size
 
     assert np.abs(shares("hi") - shares(None)).sum() / 2 < 0.12
 

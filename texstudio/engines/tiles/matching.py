@@ -9,7 +9,7 @@ import numpy as np
 from texstudio.engines.readers import Region
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.colour import opponent
-from texstudio.imaging.pixels import ORIENTATIONS, Array, Pixels, Size, orient
+from texstudio.imaging.pixels import ORIENTATIONS, Array, Pixels, Size, inverse, orient
 from texstudio.jit import vectorized
 from texstudio.tileset.variants import Variants, kept_with_variants
 
@@ -123,6 +123,9 @@ def exact_window(region: Region, variants: Variants, orientation: int) -> Region
     if (region.right - region.left, region.bottom - region.top) == (image.shape[1], len(image)):
         return None
     rows = (len(image), image.shape[1])
+    middles = {
+        orient(tile, inverse(orientation))[height // 2].tobytes() for tile in variants.on_paper
+    }
     for top, left in product(
         range(region.top, region.top - height, -1), range(region.left, region.left - width, -1)
     ):
@@ -131,6 +134,8 @@ def exact_window(region: Region, variants: Variants, orientation: int) -> Region
             left - (left - region.right) // width * width,
         )
         if min(top, left) >= 0 and bottom <= rows[0] and right <= rows[1]:
+            if image[top + height // 2, left : left + width].tobytes() not in middles:
+                continue
             corners = zip(range(top, bottom, height), range(left, right, width), strict=False)
             if all(
                 orient(image[y : y + height, x : x + width], orientation).tobytes() in known
