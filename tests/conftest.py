@@ -26,9 +26,9 @@ KERNEL_TESTS = (
 
 
 def pytest_itemcollected(item):
-    """Of our tilesets, an upright one and a turning one stand for the rest."""
-    repeats = any(name in item.name for name in set(OWN_SETS) - {"Lagoon", "Ribbons"})
-    if item.nodeid.startswith(KERNEL_TESTS) and not repeats:
+    """The same tests on Gumin's sets stay unmarked, so kernels also run as users have them."""
+    third_party = "corpus" in item.fixturenames or any(name in item.name for name in GUMIN_SETS)
+    if item.nodeid.startswith(KERNEL_TESTS) and not third_party:
         item.add_marker("kernels")
 
 

@@ -38,19 +38,19 @@ def test_32_bytes_need_no_more_tiles_than_promised(gumin_set):
 
 
 @pytest.mark.parametrize("periodic", [False, True])
-def test_capacity_is_a_promise_and_the_output_is_legal(any_set, periodic):
-    made = texstudio.tiles(any_set, message=random_bytes(20), periodic=periodic, seed=0)
+def test_capacity_is_a_promise_and_the_output_is_legal(varied_set, periodic):
+    made = texstudio.tiles(varied_set, message=random_bytes(20), periodic=periodic, seed=0)
     settings = {"size": made.figures["size"], "periodic": periodic}
     room = made.figures["capacity_bytes"]
-    assert capacity(any_set, **settings) == room >= 20
+    assert capacity(varied_set, **settings) == room >= 20
     for seed in range(3):
         image = texstudio.tiles(
-            any_set, message=random_bytes(room, seed), seed=seed, **settings
+            varied_set, message=random_bytes(room, seed), seed=seed, **settings
         ).image
-        assert looks_legal(image, any_set, periodic)
-        assert texstudio.decode(image, tileset=any_set).data == random_bytes(room, seed)
+        assert looks_legal(image, varied_set, periodic)
+        assert texstudio.decode(image, tileset=varied_set).data == random_bytes(room, seed)
     with pytest.raises(MessageTooLong):
-        texstudio.tiles(any_set, message=random_bytes(room + 1), **settings)
+        texstudio.tiles(varied_set, message=random_bytes(room + 1), **settings)
 
 
 @pytest.mark.parametrize("size", [(120, 9), (6, 150), (90, 90)])
