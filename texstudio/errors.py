@@ -2,6 +2,8 @@
 
 from collections.abc import Iterable
 
+OUT_OF_MEMORY = "There is not enough memory for that. Choose a smaller size or image."
+
 
 class StudioError(Exception):
     """Anything that is reported in words rather than as a traceback."""

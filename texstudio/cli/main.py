@@ -11,7 +11,7 @@ from texstudio import __version__
 from texstudio.cli import batch, decode, demo, printing, stress, synthesize, tilesets
 from texstudio.cli.output import BAD_INPUT, INTERRUPTED, NO_RESULT, warn
 from texstudio.engines.registry import ENGINES
-from texstudio.errors import InputError, NoResult, StudioError
+from texstudio.errors import OUT_OF_MEMORY, InputError, NoResult, StudioError
 
 
 class _Parser(argparse.ArgumentParser):
@@ -63,7 +63,7 @@ def run(argv: list[str], open_window: Callable[[list[str]], int]) -> int:
         warn(str(error))
         return NO_RESULT if isinstance(error, NoResult) else BAD_INPUT
     except MemoryError:
-        warn("There is not enough memory for that. Choose a smaller size or image.")
+        warn(OUT_OF_MEMORY)
         return BAD_INPUT
     except KeyboardInterrupt:
         return INTERRUPTED

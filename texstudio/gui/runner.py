@@ -10,7 +10,7 @@ from PySide6.QtCore import QObject, QRunnable, Qt, QThread, QThreadPool, Signal
 
 from texstudio.engines.history import Snapshot
 from texstudio.engines.tasks import FULL_SPEED, Frame, Pace, Task
-from texstudio.errors import StudioError
+from texstudio.errors import OUT_OF_MEMORY, StudioError
 
 T = TypeVar("T")
 
@@ -30,7 +30,7 @@ def describe(error: BaseException) -> str:
     if isinstance(error, StudioError):
         return str(error)
     if isinstance(error, MemoryError):
-        return "There is not enough memory for that. Choose a smaller size or image."
+        return OUT_OF_MEMORY
     return f"Something went wrong inside Texture Studio: {type(error).__name__}: {error}"
 
 

@@ -58,6 +58,7 @@ class CreateTab(QSplitter):
         export = RunExport(self.stage, runner, actions)
 
         self._engines.currentChanged.connect(self._show_panel)
+        self._engines.currentChanged.connect(lambda: self.panel.sources.load_library())
         self._engines.currentChanged.connect(self.making.settings_changed)
         self.making.changed.connect(self._offer)
         for part in (self.message, self.output, export):
@@ -161,7 +162,6 @@ class CreateTab(QSplitter):
     def _show_panel(self, index: int) -> None:
         """A stack is as tall as its tallest page, unless the others are ignored."""
         self._panels.setCurrentIndex(index)
-        self.panel.sources.load_library()
         engine = self.panel.engine
         self.message.refuse(
             "" if engine.carries_messages else f"{engine.title} does not carry a message."

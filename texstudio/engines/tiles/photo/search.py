@@ -178,10 +178,11 @@ class PhotoSearch:
             self._patience -= 1
             return False
         family = self._families[seed.variants]
-        carried = yield from self._opener.open(look.cells(), family, thorough=False)
+        cells = look.cells()
+        carried = yield from self._opener.open(cells, family, thorough=False)
         if not carried and min(look.explained, look.agreement.mean()) < _CONVINCING:
             self._put_off.append((seed, look))
-            self._note_blank(seed, look)
+            self._note_blank(seed, look, cells.confidence)
             return False
         if not carried:
             look, carried = yield from self._open_thoroughly(look)
@@ -191,22 +192,20 @@ class PhotoSearch:
         family = self._families[seed.variants]
         samples = int(np.clip(look.mesh.pitch, 4, max(4, _PICTURE_SIDE / max(look.labels.shape))))
         picture = look.mesh.straighten(self._scene.pyramid, look.box, samples)
-        sighting = sighting_of(
-            family, look.mesh.corners(look.box), picture, look.cells().confidence, carried
-        )
+        confidence = look.cells().confidence
+        sighting = sighting_of(family, look.mesh.corners(look.box), picture, confidence, carried)
         if carried:
             self._read.append(np.array(sighting.corners, np.float32))
             yield sighting
-        elif self._note_blank(seed, look) and look.in_colour:
+        elif self._note_blank(seed, look, confidence) and look.in_colour:
             yield sighting
         return carried is not None
 
-    def _note_blank(self, seed: Seed, look: Appearance) -> bool:
+    def _note_blank(self, seed: Seed, look: Appearance, confidence: Array) -> bool:
         """Whether the texture can be named."""
         convincing = look.explained >= _CONVINCING
         obedient = look.agreement.mean() >= _CLEAR_AGREEMENT
         clear = bool(convincing and obedient and look.labels.size >= _CLEAR_CELLS)
-        confidence = look.cells().confidence
         sure = bool(clear and (confidence < 0.3).mean() < _SURE_DOUBT)
         outline = look.mesh.corners(look.box).reshape(4, 2)[[0, 1, 3, 2]].astype(np.float32)
         self._blank.append(Blank(seed, outline, clear, sure))
