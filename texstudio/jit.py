@@ -9,6 +9,7 @@ import hashlib
 import os
 import re
 import tempfile
+import threading
 from collections.abc import Callable
 from functools import cache
 from pathlib import Path
@@ -26,6 +27,8 @@ signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """For kernels, where `int` keeps a number unsigned and mixing the two kinds gives a float."""
 
 _OWN_IMPORT = re.compile(rb"^from texstudio([\w.]*) import ([\w, ]*)", re.MULTILINE)
+_decorating = threading.Lock()
+"""Kernels' modules are imported on first use, which two threads may reach at once."""
 
 
 def _count_ones(context: Any, value: Any) -> Any:
@@ -58,13 +61,14 @@ def vectorized(function: F) -> F:
 def _compile(function: F, **options: bool) -> F:
     folder = _cache_for(Path(function.__code__.co_filename))
     # Numba reads this setting as it decorates, so other users of Numba never see the change.
-    previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
-    try:
-        return numba.njit(
-            nogil=True, cache=folder is not None, error_model="numpy", _nrt=False, **options
-        )(function)
-    finally:
-        numba.config.CACHE_DIR = previous
+    with _decorating:
+        previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+        try:
+            return numba.njit(
+                nogil=True, cache=folder is not None, error_model="numpy", _nrt=False, **options
+            )(function)
+        finally:
+            numba.config.CACHE_DIR = previous
 
 
 def source_key(module: Path, package: Path = PACKAGE) -> str:

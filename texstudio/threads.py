@@ -1,10 +1,13 @@
 """More cores for serial kernels: independent jobs on threads, so no result depends on the count."""
 
 import os
+import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from functools import cache
-from typing import TypeVar
+from typing import Any, TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 J = TypeVar("J")
 T = TypeVar("T")
@@ -32,3 +35,37 @@ def side_by_side(function: Callable[[J], T], jobs: Sequence[J]) -> list[T]:
 def _pool(process: int) -> ThreadPoolExecutor:
     """One for each process, since a fork inherits the pool without its threads."""
     return ThreadPoolExecutor(thread_count(), "kernel")
+
+
+class _SerialBlas:
+    """Holds BLAS to one thread while anyone is inside, and restores it when the last one leaves.
+
+    The limit belongs to the process. If overlapping users each restored what they had found, the
+    later one would put back the earlier one's limit for good.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = 0
+        self._limit: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if not self._users:
+                self._limit = _controller().limit(limits=1, user_api="blas")
+            self._users += 1
+
+    def __exit__(self, *_: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if not self._users:
+                self._limit.restore_original_limits()
+
+
+serial_blas = _SerialBlas()
+
+
+@cache
+def _controller() -> Any:
+    """Finding the loaded libraries takes longer than a small read, so it is done once."""
+    return ThreadpoolController()

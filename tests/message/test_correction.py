@@ -1,10 +1,12 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from reedsolo import RSCodec
 
 from tests.support import random_bytes
-from texstudio.message import correction
 from texstudio.message.correction import decode_ring, encode_ring
 from texstudio.message.envelope import Message, seal
 from texstudio.message.protection import PROTECTIONS
@@ -65,9 +67,20 @@ def test_every_envelope_up_to_the_room_gets_its_protection(protection, symbols):
         assert protection.data_within(symbols // codewords) >= length
 
 
-def test_a_ring_without_errors_is_filled_in_without_the_slow_decoder(monkeypatch):
-    monkeypatch.setattr(correction, "_DECODER", None)
-    ring = correction.encode_ring(seal(Message(b"some \0\0 bytes"), 1), PROTECTIONS["medium"])
+def test_a_ring_without_errors_is_filled_in():
+    ring = encode_ring(seal(Message(b"some \0\0 bytes"), 1), PROTECTIONS["medium"])
     places = np.arange(100, 160)
-    found = correction.decode_ring(places + 7, ring[places].astype(np.int32), np.ones(60), 1)
+    found = decode_ring(places + 7, ring[places].astype(np.int32), np.ones(60), 1)
     assert (found.envelope.open(), found.used) == (b"some \0\0 bytes", 0)
+
+
+def test_rings_made_on_threads_are_those_of_reedsolo_while_it_swaps_its_tables():
+    envelopes = [seal(Message(random_bytes(length, length)), 0) for length in range(0, 140, 4)]
+    wanted = [list(RSCodec(255 - len(each), fcr=1).encode(each)) for each in envelopes]
+
+    def ring_of(envelope):
+        RSCodec(4, prim=0x12D)
+        return encode_ring(envelope, PROTECTIONS["medium"]).tolist()
+
+    with ThreadPoolExecutor(4) as pool:
+        assert list(pool.map(ring_of, envelopes * 10)) == wanted * 10

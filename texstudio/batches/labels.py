@@ -1,5 +1,6 @@
 """A PDF sheet of labels: textures in rows, each with its name beneath."""
 
+import threading
 from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache
@@ -34,6 +35,8 @@ _GAP_MM = 12.0
 _CAPTION_POINTS, _CAPTION_DROP_MM = 7, 4.5
 _DPI = 240
 _FONTS = ("DejaVuSans.ttf", "Arial Unicode.ttf", "arial.ttf", "Arial.ttf")
+_embedding = threading.Lock()
+"""All documents share one font object, which keeps a position in its file as it is embedded."""
 
 
 def check_labels(path: StrPath, count: int, page: Page) -> None:
@@ -70,7 +73,9 @@ def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -
         canvas.setFont(font.fontName, _CAPTION_POINTS)
         spot = (left + width / 2) * POINTS_A_MM, (bottom - _CAPTION_DROP_MM) * POINTS_A_MM
         canvas.drawCentredString(*spot, _elided(caption, font, width))
-    write_file(path, canvas.getpdfdata())
+    with _embedding:
+        pdf = canvas.getpdfdata()
+    write_file(path, pdf)
     note = "The PDF's font cannot spell '{}', so such labels show their number instead."
     return [note.format(name) for name in unspelled[:1]]
 

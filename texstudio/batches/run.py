@@ -10,8 +10,6 @@ from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
-from threadpoolctl import threadpool_limits
-
 from texstudio.batches.labels import DEFAULT_LABEL, check_labels, save_labels
 from texstudio.batches.manifest import MANIFEST, Outcome, read_manifest, write_manifest
 from texstudio.batches.table import Row, Table
@@ -25,7 +23,7 @@ from texstudio.files import make_folder, read_file, write_file
 from texstudio.imaging.printing import Page
 from texstudio.message.envelope import Message
 from texstudio.message.password import derive_key
-from texstudio.threads import core_count
+from texstudio.threads import core_count, serial_blas
 
 _FRAME_SECONDS = 0.05
 _LEAST_SAVE_SECONDS, _WORK_TO_SAVING = 0.5, 20
@@ -106,7 +104,7 @@ def _make_waiting(
     """Fills in `outcomes`. However this ends, the manifest lists every file that was finished."""
     waiting = [k for k, outcome in enumerate(outcomes) if outcome.status == "waiting"][::-1]
     cores, next_save, ended = core_count(), 0.0, list[Outcome]()
-    with ThreadPoolExecutor(cores, "batch") as pool, threadpool_limits(1, "blas"):
+    with ThreadPoolExecutor(cores, "batch") as pool, serial_blas:
         running: dict[Any, int] = {}
         try:
             while waiting or running:

@@ -4,15 +4,15 @@ An envelope becomes a *ring* of 255 symbols for each codeword, interleaved. A ca
 much of the ring as it has room for, or goes round again. The code is cyclic, so a ring that is
 entered at the wrong place is still a ring of codewords, and the envelope is found by turning it.
 
-reedsolo encodes and corrects. It takes some 50 ms and must be told the length, so a kernel first
-screens each of a reader's many guesses in microseconds. A word with no errors is filled in.
+Berlekamp-Massey locates the errors, and Lagrange interpolation fills in the rest, which also
+encodes. reedsolo, which the tests compare with, cannot serve here: it must be told the length, it
+takes 50 ms a word, and it keeps its field in globals that every new codec overwrites.
 """
 
 import math
 from dataclasses import dataclass
 
 import numpy as np
-from reedsolo import ReedSolomonError, RSCodec
 
 from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, kernel
@@ -37,7 +37,6 @@ def _powers() -> Array:
 _EXP = _powers()
 _LOG = np.zeros(256, np.int32)
 _LOG[_EXP[:CODE_LENGTH]] = np.arange(CODE_LENGTH)
-_DECODER = RSCodec(fcr=1)
 
 
 @dataclass(frozen=True)
@@ -49,11 +48,9 @@ class Corrected:
 
 def encode_ring(envelope: bytes, protection: Protection) -> Array:
     codewords, length = protection.spread(len(envelope))
-    data = envelope.ljust(codewords * length, b"\0")
-    codec = RSCodec(CODE_LENGTH - length, fcr=1)
-    return np.array(
-        [codec.encode(data[k::codewords]) for k in range(codewords)], np.uint8
-    ).T.ravel()
+    padded = np.frombuffer(envelope.ljust(codewords * CODE_LENGTH, b"\0"), np.uint8)
+    words = [_through(padded[k::codewords], np.arange(length)) for k in range(codewords)]
+    return np.array(words, np.uint8).T.ravel()
 
 
 def decode_ring(places: Array, symbols: Array, trust: Array, codewords: int) -> Corrected | None:
@@ -85,17 +82,7 @@ def _correct(word: Array, weight: Array, scratch: Array) -> Array | None:
     for share in _ERASED_SHARES:
         kept = ranked[: len(ranked) - int(share * len(ranked))]
         if length := _screen(word, kept, scratch):
-            whole = _through(word, kept[:length])
-            if np.array_equal(whole[kept], word[kept]):
-                return whole
-            erased = np.setdiff1d(np.arange(CODE_LENGTH), kept).tolist()
-            try:
-                decoded = _DECODER.decode(
-                    word.astype(np.uint8).tobytes(), CODE_LENGTH - length, erased
-                )
-            except ReedSolomonError:
-                continue
-            return np.array(decoded[1])
+            return _through(word, kept[scratch[3, : len(kept)] != 0][:length])
     return None
 
 
@@ -155,7 +142,7 @@ def _screen(word: Array, kept: Array, scratch: Array) -> int:
         if not miss:
             gap += 1
             continue
-        if _is_convincing(locator, errors, kept, step):
+        if _is_convincing(locator, errors, kept, step, spare):
             return count - step
         grows, scale = 2 * errors <= step, _EXP[_LOG[miss] + CODE_LENGTH - _LOG[last]]
         for k in range(step + 2):
@@ -194,8 +181,11 @@ def _syndromes(word: Array, kept: Array, syndromes: Array) -> bool:
 
 
 @kernel
-def _is_convincing(locator: Array, errors: int, kept: Array, syndromes: int) -> bool:
-    """Whether chance is unlikely to explain a locator that fits this many syndromes."""
+def _is_convincing(locator: Array, errors: int, kept: Array, syndromes: int, values: Array) -> bool:
+    """Whether chance is unlikely to explain a locator that fits this many syndromes.
+
+    If so, `values` holds the locator's value at each kept place: 0 where the symbol is wrong.
+    """
     evidence = 8.0 * (syndromes - errors)
     for k in range(errors):
         evidence -= math.log2((len(kept) - k) / (k + 1))
@@ -208,5 +198,6 @@ def _is_convincing(locator: Array, errors: int, kept: Array, syndromes: int) -> 
         value, inverse = 0, _EXP[place + 1]
         for k in range(errors, -1, -1):
             value = _times(value, inverse) ^ locator[k]
+        values[tried] = value
         roots += value == 0
     return roots == errors

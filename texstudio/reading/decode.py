@@ -6,7 +6,6 @@ from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
-from threadpoolctl import threadpool_limits
 
 from texstudio.engines.readers import Reader, Scene, Sighting
 from texstudio.engines.registry import ENGINES
@@ -17,6 +16,7 @@ from texstudio.imaging.load import ImageSource, load_image
 from texstudio.imaging.pixels import Pixels
 from texstudio.reading.race import race
 from texstudio.reading.scene import Corners, scene_of
+from texstudio.threads import serial_blas
 
 Status = Literal["ok", "none", "password", "error"]
 DEFAULT_TRIALS = 3
@@ -121,7 +121,7 @@ class Decoder:
         except InputError as error:
             return Reading("error", time.perf_counter() - began, reason=str(error))
         # The products are small: BLAS's threads gain nothing, and on a busy machine they stall.
-        with threadpool_limits(1, "blas"):
+        with serial_blas:
             sightings = yield from self._search(scene)
         readings = [
             Reading("none", reason=self._why_none(sighting), sighting=sighting).unlocked(password)
