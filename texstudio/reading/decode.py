@@ -1,7 +1,7 @@
 """From an image to its message: try every carrier, and report what was found."""
 
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
@@ -111,9 +111,18 @@ class Decoder:
         return cls(only=(engine, source))
 
     def read(
-        self, source: ImageSource, password: str | None = None, corners: Corners | None = None
+        self,
+        source: ImageSource,
+        password: str | None = None,
+        corners: Corners | None = None,
+        *,
+        first: bool = False,
+        found: Callable[[Reading], None] | None = None,
     ) -> Task[Reading]:
-        """Never raises for a bad image: that is a reading with the status `error`."""
+        """Never raises for a bad image: that is a reading with the status `error`.
+
+        `found` is given each texture with a message as soon as it is read, and `first` stops there.
+        """
         began = time.perf_counter()
         try:
             image = load_image(source)
@@ -127,9 +136,14 @@ class Decoder:
             Reading("none", reason=self._why_none(sighting), sighting=sighting).unlocked(password)
             for sighting in sightings or [None]
         ]
-        first, *others = sorted(readings, key=lambda reading: reading.status != "ok")
+        if first:
+            del readings[1:]
+        for reading in readings:
+            if found and reading.status != "none":
+                found(replace(reading, seconds=time.perf_counter() - began, image=image))
+        best, *others = sorted(readings, key=lambda reading: reading.status != "ok")
         return replace(
-            first, seconds=time.perf_counter() - began, image=image, others=tuple(others)
+            best, seconds=time.perf_counter() - began, image=image, others=tuple(others)
         )
 
     def _search(self, scene: Scene) -> Task[Sequence[Sighting | None]]:
