@@ -38,6 +38,12 @@ def draw_icon(path: Path) -> None:
     image.save(str(path))
 
 
+def is_licence(file: Path) -> bool:
+    """By its name, or by its place in a wheel's folder for them (PEP 639), as PDFium's are."""
+    filed = ".dist-info/licenses/" in file.as_posix()
+    return filed or bool(LICENCE_FILE.search(file.name) and ".py" not in file.suffix)
+
+
 def python_notices(sources: set[Path]) -> Iterator[Notice]:
     library = Path(sysconfig.get_path("stdlib"))
     yield f"Python {sys.version.split()[0]}", [*library.glob("LICENSE*")]
@@ -45,7 +51,7 @@ def python_notices(sources: set[Path]) -> Iterator[Notice]:
         files = [Path(str(package.locate_file(file))) for file in package.files or ()]
         if package.name != NAME and not sources.isdisjoint(files):
             terms = package.metadata.json.get("license_expression") or ""
-            texts = [f for f in files if LICENCE_FILE.search(f.name) and ".py" not in f.suffix]
+            texts = [file for file in files if is_licence(file)]
             yield f"{package.name} {package.version} {terms}".strip(), texts
 
 

@@ -1,0 +1,194 @@
+"""Rendering parts of a PDF's pages as they would print. This module alone calls PDFium."""
+
+import math
+import threading
+import time
+from collections.abc import Generator, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple, TypeVar
+
+import numpy as np
+import pypdfium2 as pdfium
+from pypdfium2 import raw
+
+from texstudio.errors import InputError
+from texstudio.files import StrPath
+from texstudio.imaging.pixels import MAX_PIXELS, Pixels, Size
+
+T = TypeVar("T")
+
+MOST_PAGES = 1000
+"""A batch makes this many labels at the most, and each may have a page of its own."""
+MOST_BYTES = 2 * 2**30
+"""Twice what that many coatings of 512x512 pixels take."""
+MOST_IMAGES = 1000
+"""That are listed for a page. A3 paper holds 384 of our smallest labels."""
+
+_SLICE_SECONDS = 0.02
+"""Of rendering, between chances to stop: a fifth of the 100 ms in which Stop must answer."""
+_OVERHANG = 0.25
+"""In pixels. PDFium rounds an image's box outwards, so one that falls this far short of each edge
+of the bitmap is copied pixel for pixel, where an exact fit may round to one pixel more."""
+_FLAGS = (
+    raw.FPDF_PRINTING
+    | raw.FPDF_ANNOT
+    | raw.FPDF_REVERSE_BYTE_ORDER
+    | raw.FPDF_RENDER_LIMITEDIMAGECACHE
+)
+_pdfium = threading.RLock()
+"""PDFium is not thread-safe, even across documents. Everything of its own is closed under this lock
+too, and never left to the garbage collector."""
+
+
+class Box(NamedTuple):
+    """In points, in the page's own space: before its rotation, with y upwards."""
+
+    left: float
+    bottom: float
+    right: float
+    top: float
+
+    @property
+    def size(self) -> tuple[float, float]:
+        return self.right - self.left, self.top - self.bottom
+
+    def within(self, other: "Box") -> "Box":
+        return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
+
+
+@dataclass(frozen=True)
+class Area:
+    """A part of a page, and the resolution to render it at."""
+
+    box: Box
+    pixels_a_point: tuple[float, float]
+
+    @property
+    def size(self) -> Size:
+        (width, height), (across, down) = self.box.size, self.pixels_a_point
+        return max(1, round(width * across)), max(1, round(height * down))
+
+    def limited(self, most_pixels: int) -> "Area":
+        """At a lower resolution, if it has more pixels than this."""
+        factor = min(1.0, math.sqrt(most_pixels / math.prod(self.size)))
+        across, down = self.pixels_a_point
+        return Area(self.box, (across * factor, down * factor))
+
+
+class PdfPage:
+    def __init__(self, page: pdfium.PdfPage, name: str) -> None:
+        self._page = page
+        self.box = Box(*page.get_bbox())
+        self._quarter_turns = page.get_rotation() // 90
+        found = page.get_objects([raw.FPDF_PAGEOBJ_IMAGE])
+        areas = (self._area_of(image, name) for image in islice(found, MOST_IMAGES))
+        self.images = [area for area in areas if area]
+        """Where each image shows, at its own resolution."""
+
+    def upright(self, box: Box) -> tuple[float, float, float, float]:
+        """The left, top, width and height on the page as it is shown, in points."""
+        page = self.box
+        gaps = box.left - page.left, page.top - box.top, page.right - box.right
+        left, top, right, bottom = np.roll([*gaps, box.bottom - page.bottom], self._quarter_turns)
+        width, height = page.size[::-1] if self._quarter_turns % 2 else page.size
+        return float(left), float(top), float(width - left - right), float(height - top - bottom)
+
+    def render(self, area: Area, tick: T) -> Generator[T, None, Pixels]:
+        """Upright, on white, with whatever lies over it. Yields `tick` where it may be stopped."""
+        width, height = area.size[::-1] if self._quarter_turns % 2 else area.size
+        pixels = np.full((height, width, 3), 255, np.uint8)
+        x, y = (_OVERHANG * side / n for side, n in zip(area.box.size, area.size, strict=True))
+        shown = np.add(area.box, (-x, -y, x, y))
+        # Always true, and not Python code, in which a Ctrl-C would be raised and then lost.
+        pause = raw.IFSDK_PAUSE(version=1)
+        pause.NeedToPauseNow = type(pause.NeedToPauseNow)(bool)
+        page = self._page
+        with _pdfium:
+            page.set_mediabox(*shown)
+            page.set_cropbox(*shown)
+            bitmap = raw.FPDFBitmap_CreateEx(
+                width, height, raw.FPDFBitmap_BGR, pixels.ctypes.data, pixels.strides[0]
+            )
+        try:
+            with _pdfium:
+                state = raw.FPDF_RenderPageBitmap_Start(
+                    bitmap, page, 0, 0, width, height, 0, _FLAGS, pause
+                )
+            while state == raw.FPDF_RENDER_TOBECONTINUED:
+                yield tick
+                until = time.monotonic() + _SLICE_SECONDS
+                while state == raw.FPDF_RENDER_TOBECONTINUED and time.monotonic() < until:
+                    with _pdfium:
+                        state = raw.FPDF_RenderPage_Continue(page, pause)
+        finally:
+            with _pdfium:
+                raw.FPDF_RenderPage_Close(page)
+                raw.FPDFBitmap_Destroy(bitmap)
+        if state != raw.FPDF_RENDER_DONE:
+            raise pdfium.PdfiumError("Failed to render the page.")
+        return pixels
+
+    def _area_of(self, image: pdfium.PdfImage, name: str) -> Area | None:
+        width, height = image.get_px_size()
+        if width * height > MAX_PIXELS:
+            raise InputError(
+                f"{name} holds an image of over {MAX_PIXELS // 10**6} megapixels. Shrink it."
+            )
+        matrix, form = image.get_matrix(), image.container
+        while form:
+            matrix, form = matrix.multiply(form.get_matrix()), form.container
+        box = Box(*matrix.on_rect(0, 0, 1, 1)).within(self.box)
+        sides = math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
+        if not all(0 < length < math.inf for length in (*sides, *box.size, width, height)):
+            return None
+        across, down = width / sides[0], height / sides[1]
+        on_its_side = abs(matrix.b) > abs(matrix.a)
+        return Area(box, (down, across) if on_its_side else (across, down)).limited(MAX_PIXELS)
+
+
+class Pdf:
+    def __init__(self, source: StrPath | bytes) -> None:
+        self.name = "The PDF" if isinstance(source, bytes) else str(source)
+        # Absolute, since the library would take a leading ~ for the home folder.
+        self._source = source if isinstance(source, bytes) else Path(source).absolute()
+        with self._opened() as document, _pdfium:
+            self.page_count: int = len(document)
+        if self.page_count > MOST_PAGES:
+            raise InputError(f"{self.name} has over {MOST_PAGES:,} pages. Split it.")
+
+    @contextmanager
+    def page(self, index: int) -> Iterator[PdfPage]:
+        """The file is opened anew for each, as PDFium keeps every stream that it has read."""
+        with self._opened() as document:
+            with _pdfium:
+                loaded = document[index]  # held, so that it is the document that closes it
+                page = PdfPage(loaded, self.name)
+            yield page
+
+    @contextmanager
+    def _opened(self) -> Iterator[pdfium.PdfDocument]:
+        source = self._source
+        try:
+            if (len(source) if isinstance(source, bytes) else source.stat().st_size) > MOST_BYTES:
+                raise InputError(f"{self.name} is too large: the limit is {MOST_BYTES:,} bytes.")
+            with _pdfium:
+                document = pdfium.PdfDocument(source)
+        except OSError as error:
+            raise InputError(f"Cannot read {self.name}: {error.strerror}.") from error
+        except pdfium.PdfiumError as error:
+            raise self._refusal(error) from error
+        try:
+            yield document
+        except pdfium.PdfiumError as error:
+            raise self._refusal(error) from error
+        finally:
+            with _pdfium:
+                document.close()
+
+    def _refusal(self, error: pdfium.PdfiumError) -> InputError:
+        if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
+            return InputError(f"{self.name} is locked by a PDF password. Save a copy without one.")
+        return InputError(f"{self.name} is damaged or cut short, and cannot be opened as a PDF.")
