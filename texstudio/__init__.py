@@ -37,6 +37,7 @@ __all__ = [
     "batch",
     "coat",
     "decode",
+    "decode_camera",
     "import_tiles",
     "inspect",
     "load_exemplar",

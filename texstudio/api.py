@@ -16,11 +16,14 @@ from texstudio.errors import InputError
 from texstudio.exemplar.library import load_exemplar
 from texstudio.exemplar.model import Exemplar
 from texstudio.files import StrPath
+from texstudio.imaging.capture import camera_frames
 from texstudio.imaging.load import ImageSource, load_image
 from texstudio.imaging.pixels import Size
 from texstudio.imaging.printing import Page
 from texstudio.message.envelope import Message
 from texstudio.reading.decode import DEFAULT_TRIALS, Decoder, Reading
+from texstudio.reading.frames import read_frames
+from texstudio.reading.inputs import read_input
 from texstudio.reading.scene import Corners
 from texstudio.tileset.formats.sheet import Cutting
 from texstudio.tileset.library import load_tileset, save_tileset
@@ -47,6 +50,7 @@ __all__ = [
     "batch",
     "coat",
     "decode",
+    "decode_camera",
     "import_tiles",
     "inspect",
     "load_exemplar",
@@ -140,9 +144,28 @@ def decode(
     subset: str | None = None,
     password: str | None = None,
     corners: Corners | None = None,
+    first: bool = False,
+    found: Callable[[Reading], None] | None = None,
 ) -> Reading:
-    """Read the message in a file, its bytes, an array or a Pillow image."""
-    return finish(Decoder(tileset, subset).read(image, password, corners))
+    """Read the message in an image, a PDF or a video, or in an array or a Pillow image.
+
+    `found` is given each texture with a message as soon as it is read, and `first` stops there.
+    """
+    decoder = Decoder(tileset, subset)
+    return finish(read_input(decoder, image, password, corners, first=first, found=found))
+
+
+def decode_camera(
+    number: int = 0,
+    *,
+    tileset: Tileset | StrPath | None = None,
+    subset: str | None = None,
+    password: str | None = None,
+    timeout: float | None = None,
+) -> Reading:
+    """Watch a camera until it shows a message, or until `timeout` seconds have passed."""
+    decoder = Decoder(tileset, subset)
+    return finish(read_frames(decoder, camera_frames(number), password, timeout=timeout))
 
 
 def stress(

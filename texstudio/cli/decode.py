@@ -1,22 +1,44 @@
-"""`decode`: print or save the message in each image."""
+"""`decode`: print or save the message in each file, or in what a camera sees."""
 
 import argparse
 import sys
 from pathlib import Path
 from typing import Any
 
-from texstudio.cli.output import BAD_INPUT, DONE, NO_RESULT, say, say_json, warn, with_progress
+from texstudio.cli.output import (
+    BAD_INPUT,
+    DONE,
+    NO_RESULT,
+    clear_progress,
+    say,
+    say_json,
+    warn,
+    with_progress,
+)
 from texstudio.cli.passwords import add_password_flag, password_from
 from texstudio.errors import InputError
 from texstudio.files import check_destination, write_file
+from texstudio.imaging.capture import camera_frames
 from texstudio.message.display import printable
 from texstudio.reading.decode import Decoder, Reading
+from texstudio.reading.document import PageReading
+from texstudio.reading.frames import read_frames
+from texstudio.reading.inputs import read_input
 
 _EXIT_CODES = {"ok": DONE, "none": NO_RESULT, "password": NO_RESULT, "error": BAD_INPUT}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("images", metavar="IMAGE", nargs="+", help="The images to read.")
+    parser.add_argument("images", metavar="FILE", nargs="*", help="Images, PDFs or videos.")
+    parser.add_argument(
+        "--camera",
+        metavar="N",
+        type=int,
+        help="Watch this camera, from 0, until it shows a message.",
+    )
+    parser.add_argument(
+        "--first", action="store_true", help="Stop at the first message in each file."
+    )
     parser.add_argument(
         "--tileset", help="Try only this tileset and its earlier versions, not the whole library."
     )
@@ -42,52 +64,77 @@ def _point(text: str) -> tuple[float, float]:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    if arguments.output is not None:
-        if len(arguments.images) > 1:
-            raise InputError("-o holds one message. Give one image, or use --json for several.")
-        check_destination(arguments.output)
-        if Path(arguments.output).resolve() == Path(arguments.images[0]).resolve():
-            raise InputError("-o names the image itself, which would be lost. Choose another file.")
+    _check(arguments)
     decoder = Decoder(arguments.tileset, arguments.subset)
     for note in decoder.notes:
         warn(note)
-    code = DONE
-    for file in arguments.images:
-        reading = with_progress(decoder.read(file, password_from(arguments), arguments.corners))
+    password, code = password_from(arguments), DONE
+    for file in arguments.images or [f"camera {arguments.camera}"]:
+        report = _Report(file, arguments)
+        if arguments.camera is None:
+            task = read_input(
+                decoder, file, password, arguments.corners, first=arguments.first, found=report.show
+            )
+        else:
+            task = read_frames(decoder, camera_frames(arguments.camera), password)
+        reading = with_progress(task)
         if reading.data is not None and arguments.output is not None:
             write_file(arguments.output, reading.data)
-        _report(file, reading, arguments)
+        report.conclude(reading)
         code = max(code, _EXIT_CODES[reading.status])
     return code
 
 
-def _report(file: str, reading: Reading, arguments: argparse.Namespace) -> None:
-    if arguments.json:
-        say_json(
-            {
-                "file": file,
-                "seconds": reading.seconds,
-                **_record(reading),
-                "others": [_record(other) for other in reading.others],
-            }
-        )
-    elif reading.others:
-        warn(
-            f"{file} shows {1 + len(reading.others)} textures with messages. --json gives them all."
-        )
-    if reading.data is None:
-        warn(reading.reason if reading.status == "error" else f"{file}: {reading.reason}")
-    elif arguments.json or arguments.output is not None:
-        return
-    elif len(arguments.images) > 1:
-        say(f"{file}: {_as_text(reading.data, reading.text)}")
-    elif sys.stdout.isatty():
-        text = _as_text(reading.data, reading.text).replace("\r\n", "\n").removesuffix("\n")
-        for line in text.split("\n"):
-            say(printable(line, keep="\t").expandtabs())
-    else:
-        sys.stdout.buffer.write(reading.data)
-        sys.stdout.buffer.flush()
+def _check(arguments: argparse.Namespace) -> None:
+    files, output = arguments.images, arguments.output
+    if arguments.camera is None and not files:
+        raise InputError("Name a FILE to read, or a --camera. See 'texture-studio decode --help'.")
+    if arguments.camera is not None and (files or arguments.corners):
+        raise InputError("--camera takes no files and no --corners.")
+    if output is not None:
+        if len(files) > 1:
+            raise InputError("-o holds one message. Give one image, or use --json for several.")
+        check_destination(output)
+        if files and Path(output).resolve() == Path(files[0]).resolve():
+            raise InputError("-o names the image itself, which would be lost. Choose another file.")
+
+
+class _Report:
+    """Of one file: its first message as soon as that is found, and the rest at the end."""
+
+    def __init__(self, file: str, arguments: argparse.Namespace) -> None:
+        self._file, self._json, self._one_of_many = file, arguments.json, len(arguments.images) > 1
+        self._message_owed = not arguments.json and arguments.output is None
+
+    def show(self, reading: Reading) -> None:
+        if reading.data is None or not self._message_owed:
+            return
+        self._message_owed = False
+        clear_progress()
+        if self._one_of_many:
+            say(f"{self._file}: {_as_text(reading.data, reading.text)}")
+        elif sys.stdout.isatty():
+            text = _as_text(reading.data, reading.text).replace("\r\n", "\n").removesuffix("\n")
+            for line in text.split("\n"):
+                say(printable(line, keep="\t").expandtabs())
+        else:
+            sys.stdout.buffer.write(reading.data)
+            sys.stdout.buffer.flush()
+
+    def conclude(self, reading: Reading) -> None:
+        file = self._file
+        self.show(reading)
+        if self._json:
+            others = [_record(other) for other in reading.others]
+            say_json(
+                {"file": file, "seconds": reading.seconds, **_record(reading), "others": others}
+            )
+        elif more := sum(other.sighting is not None for other in reading.others):
+            warn(f"{file} shows {1 + more} textures with messages. --json gives them all.")
+        if reading.data is None:
+            warn(reading.reason if reading.status == "error" else f"{file}: {reading.reason}")
+        for damaged_page in (other for other in reading.others if other.sighting is None):
+            warn(damaged_page.reason)
 
 
 def _as_text(data: bytes, text: str | None) -> str:
@@ -98,6 +145,8 @@ def _as_text(data: bytes, text: str | None) -> str:
 
 def _record(reading: Reading) -> dict[str, Any]:
     record: dict[str, Any] = {"status": reading.status}
+    if isinstance(reading, PageReading) and reading.status != "none":
+        record["page"] = reading.page
     if reading.data is None:
         return record | {"reason": reading.reason}
     found = {

@@ -41,7 +41,7 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     for engine in ENGINES.values():
         synthesize.configure(command(engine.name, engine.summary), engine)
     batch.configure(command("batch", "Make a texture for each message in a CSV file."))
-    decode.configure(command("decode", "Read the message in each image."))
+    decode.configure(command("decode", "Read the message in images, PDFs, videos or a camera."))
     stress.configure(command("stress", "Test how much damage a texture's message survives."))
     printing.configure(command("print", "Put an image on a PDF page at a physical size."))
     tilesets.configure_inspect(command("inspect", "Show a tileset's figures and problems."))

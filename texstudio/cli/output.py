@@ -1,6 +1,7 @@
 """Results go to standard output; progress and errors go to standard error."""
 
 import json
+import shutil
 import sys
 from collections.abc import Mapping
 from typing import Any, TextIO, TypeVar
@@ -30,6 +31,13 @@ def say_json(record: Mapping[str, Any]) -> None:
     print(json.dumps(record), flush=True)
 
 
+def clear_progress() -> None:
+    """Make room for a line in the middle of a task. The bar comes back beneath it."""
+    if sys.stderr.isatty():
+        blank = " " * (shutil.get_terminal_size().columns - 1)
+        print(f"\r{blank}\r", end="", file=sys.stderr, flush=True)
+
+
 def with_progress(task: Task[T]) -> T:
     """Finish the task, with a bar if standard error is a terminal and it takes a while."""
     if not sys.stderr.isatty():
@@ -40,7 +48,7 @@ def with_progress(task: Task[T]) -> T:
     with tqdm(total=1.0, leave=False, delay=_QUIET_SECONDS, bar_format=layout, miniters=0) as bar:
 
         def show(frame: Frame) -> None:
-            bar.set_description_str(frame.stage, refresh=False)
+            bar.set_description_str(printable(frame.stage), refresh=False)
             bar.update(frame.progress - bar.n)
 
         return finish(task, show)
