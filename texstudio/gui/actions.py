@@ -20,7 +20,22 @@ class Row:
 TABLE: dict[str, tuple[Row, ...]] = {
     "&File": (
         Row("open", "&Open…", "Restore the settings of an exported PNG", "Ctrl+O"),
-        Row("read", "&Read images…", "Find the messages in image files", "Ctrl+Shift+O", "scan"),
+        Row(
+            "read",
+            "&Read files…",
+            "Find the messages in images, PDFs or videos",
+            "Ctrl+Shift+O",
+            "scan",
+        ),
+        Row("camera", "Read a ca&mera", "Hold a texture up to a camera", "Ctrl+K", "camera"),
+        Row(
+            "screen",
+            "Read the &screen",
+            "Put a frame over a texture on the screen",
+            "Ctrl+Shift+K",
+            "screen",
+        ),
+        Row("stop_reading", "Stop rea&ding", "Stop, and keep what was found", "Esc", "stop"),
         Row(
             "add_source",
             "&Add to library…",

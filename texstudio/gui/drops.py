@@ -13,14 +13,17 @@ from texstudio.engines.contract import Engine
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.load import IMAGE_SUFFIXES
+from texstudio.imaging.media import VIDEO_SUFFIXES
 
 MOST_IMAGES = 200
+READABLE_SUFFIXES = (*IMAGE_SUFFIXES, ".pdf", *VIDEO_SUFFIXES)
 
 
 @dataclass
 class Dropped:
     sources: list[tuple[Engine[Any], Path]] = field(default_factory=list)
     images: list[Path] = field(default_factory=list)
+    """With any PDFs, and then any videos, which would keep the others waiting."""
     tables: list[Path] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
@@ -47,11 +50,12 @@ def sort_paths(paths: Iterable[Path]) -> Task[Dropped]:
                     break
                 yield Frame("Looking for images")
             if len(dropped.images) == before:
-                dropped.problems.append(f"There are no images in {path}.")
+                dropped.problems.append(f"There are no images, PDFs or videos in {path}.")
+    dropped.images.sort(key=lambda file: file.suffix.lower() in VIDEO_SUFFIXES)
     if len(dropped.images) > MOST_IMAGES:
         del dropped.images[MOST_IMAGES:]
         dropped.problems.append(
-            f"Only the first {MOST_IMAGES} images are read. For more, use 'texture-studio decode'."
+            f"Only the first {MOST_IMAGES} files are read. For more, use 'texture-studio decode'."
         )
     return dropped
 
@@ -60,4 +64,4 @@ def _images_under(top: Path) -> Iterator[list[Path]]:
     for folder, folders, names in os.walk(top):
         folders[:] = sorted(name for name in folders if not name.startswith("."))
         files = (Path(folder, name) for name in sorted(names) if not name.startswith("."))
-        yield [file for file in files if file.suffix.lower() in IMAGE_SUFFIXES]
+        yield [file for file in files if file.suffix.lower() in READABLE_SUFFIXES]

@@ -5,7 +5,7 @@ from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QMimeData, QObject, QUrl
+from PySide6.QtCore import QEvent, QMimeData, QObject, Qt, QUrl
 from PySide6.QtGui import (
     QCloseEvent,
     QDesktopServices,
@@ -25,16 +25,15 @@ from texstudio.folders import library_folder
 from texstudio.gui import dialogs, theme
 from texstudio.gui.actions import build_menus
 from texstudio.gui.create.tab import CreateTab
-from texstudio.gui.drops import Dropped, local_paths, sort_paths
+from texstudio.gui.drops import READABLE_SUFFIXES, Dropped, local_paths, sort_paths
 from texstudio.gui.paint.tab import PaintTab
 from texstudio.gui.pictures import from_qimage
 from texstudio.gui.read.tab import ReadTab
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.settings import Settings
-from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.message.display import printable
 
-_IMAGES = dialogs.file_filter("Images", IMAGE_SUFFIXES) + ";;All files (*)"
+_READABLE = dialogs.file_filter("Images, PDFs and videos", READABLE_SUFFIXES) + ";;All files (*)"
 _ABOUT = (
     f"<h3>Texture Studio {__version__}</h3><p>Textures that carry a message.</p>"
     "<p>Tile synthesis follows <i>Informational Texture Synthesis</i> by Sylvain Lefebvre, Li-Yi "
@@ -81,7 +80,7 @@ class Window(QMainWindow):
         self.paint_tab.files.recover()
 
     def take(self, paths: Sequence[Path]) -> None:
-        """Read the images among these, and add the tilesets."""
+        """Read the images, PDFs and videos among these, and add the tilesets."""
         self.runner.start(sort_paths(paths), self._sorted, self._complain)
 
     def open(self, path: Path) -> None:
@@ -116,6 +115,7 @@ class Window(QMainWindow):
         self._settings.setValue("columns", self.create_tab.saveState())
         self._settings.setValue("speed", self.create_tab.stage.speed.currentText())
         self._settings.sync()
+        self.read_tab.stop()
         self.hide()
         self.runner.shut_down()
         super().closeEvent(event)
@@ -138,11 +138,24 @@ class Window(QMainWindow):
             self.commands[name].triggered.connect(slot)
         for name in ("run", "step", "shuffle", "add_source", "batch"):
             self.commands[name].triggered.connect(slots["create_tab"])
+        for name in ("camera", "screen"):
+            self.commands[name].triggered.connect(slots["read_tab"])
+        self.tabs.currentChanged.connect(self._tab_changed)
+        self._tab_changed()
         self.paint_tab.files.wants_attention.connect(slots["paint_tab"])
         self.paint_tab.files.saved.connect(self.create_tab.take_tileset)
         self.paint_tab.files.handed_over.connect(slots["create_tab"])
         self.create_tab.output.exported.connect(self._exported)
         self.create_tab.message.text.installEventFilter(self)
+
+    def _tab_changed(self) -> None:
+        """Esc stops what is in view, and a camera never stays on out of sight."""
+        reading, scope = self.tabs.currentWidget() is self.read_tab, Qt.ShortcutContext
+        for name, active in (("stop", not reading), ("stop_reading", reading)):
+            context = scope.WindowShortcut if active else scope.WidgetShortcut
+            self.commands[name].setShortcutContext(context)
+        if not reading:
+            self.read_tab.stop_watching()
 
     @property
     def _painting(self) -> bool:
@@ -213,7 +226,7 @@ class Window(QMainWindow):
             self.open(path)
 
     def _ask_read(self) -> None:
-        if paths := dialogs.ask_open(self, "Read images", _IMAGES, several=True):
+        if paths := dialogs.ask_open(self, "Read files", _READABLE, several=True):
             self.take(paths)
 
     def _show_library(self) -> None:

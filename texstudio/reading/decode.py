@@ -142,9 +142,7 @@ class Decoder:
             if found and reading.status != "none":
                 found(replace(reading, seconds=time.perf_counter() - began, image=image))
         best, *others = sorted(readings, key=lambda reading: reading.status != "ok")
-        return replace(
-            best, seconds=time.perf_counter() - began, image=image, others=tuple(others)
-        )
+        return replace(best, seconds=time.perf_counter() - began, image=image, others=tuple(others))
 
     def _search(self, scene: Scene) -> Task[Sequence[Sighting | None]]:
         """Every texture with a message; or, if there is none, the surest one without."""

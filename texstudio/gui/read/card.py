@@ -1,4 +1,4 @@
-"""One image's card in the Read tab: what was found, and the message as plain text."""
+"""A card in the Read tab: what is being looked at, what was found, and the message as text."""
 
 from functools import partial
 
@@ -9,13 +9,18 @@ from PySide6.QtWidgets import QFrame, QLabel, QLineEdit, QPlainTextEdit, QPushBu
 from texstudio.files import write_file
 from texstudio.gui import dialogs
 from texstudio.gui.read.corners_dialog import CornersDialog
+from texstudio.gui.read.feed import Preview
 from texstudio.gui.read.illustrated import PICTURE_SIDE, Illustrated, first_link, load_for_marking
+from texstudio.gui.read.viewfinder import Viewfinder
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.widgets import STRETCH, column, label, named, panel, row, set_role
 from texstudio.imaging.load import ImageSource
 from texstudio.imaging.pixels import Size
 from texstudio.message.display import byte_count, printable
 from texstudio.reading.decode import Reading
+from texstudio.reading.document import PageReading
+from texstudio.reading.frames import LOOKING
+from texstudio.reading.live import Glimpse
 from texstudio.reading.scene import Corners
 
 _MOST_SHOWN = 20_000
@@ -26,14 +31,15 @@ _MOST_LINK_SHOWN = 300
 class ReadCard(QFrame):
     retry = Signal()
 
-    def __init__(self, name: str, source: ImageSource, runner: Runner) -> None:
+    def __init__(self, name: str, source: ImageSource | None, runner: Runner) -> None:
+        """A camera or the screen has no `source`."""
         super().__init__()
         self.source, self._runner = source, runner
         self.name = name
         self.corners: Corners | None = None
         """Marked by hand."""
         self.reading: Reading | None = None
-        self._link = ""
+        self._link, self._markable = "", False
         self.setProperty("role", "card")
         self.setAccessibleName(name)
         self.verdict = label("Waiting…", "muted", wrap=True)
@@ -51,29 +57,47 @@ class ReadCard(QFrame):
         for button, slot in zip(self.buttons.values(), slots, strict=True):
             button.clicked.connect(slot)
         self.address = label(role="muted", wrap=True)
-        self._pictures = row(spacing=10)
+        self._pictures, self.viewfinder = row(spacing=10), Viewfinder()
         controls = row(self.password, *self.buttons.values(), STRETCH)
         title = label(printable(name), "heading", wrap=True)
         words = panel(column(title, self.verdict, self.message, controls, self.address, STRETCH))
-        layout = row(self._pictures, words, margin=14, spacing=16)
-        layout.setStretch(1, 1)
+        layout = row(self.viewfinder, self._pictures, words, margin=14, spacing=16)
+        layout.setStretch(2, 1)
         self.setLayout(layout)
         self._offer()
 
-    def show_progress(self, stage: str) -> None:
-        self._say(f"{stage}…", "muted")
-        self._offer()
+    def show_progress(self, text: str, *, live: bool = False) -> None:
+        self._say(text, "muted")
+        self.viewfinder.display(None, None)
+        self._offer(*((self.viewfinder,) if live else ()))
+
+    def show_live(self, preview: Preview, glimpse: Glimpse | None) -> None:
+        if self.viewfinder.isHidden():
+            self._show_pictures({})
+            self._offer(self.viewfinder)
+        self.viewfinder.display(preview, glimpse)
+        hint = (glimpse and glimpse.reading.reason) or f"{LOOKING}…"
+        if printable(hint) != self.verdict.text():
+            self._say(hint, "hint")
+
+    def show_stopped(self) -> None:
+        self._say("Stopped.", "muted")
+        self._offer("Try again")
 
     def show_result(self, result: Illustrated) -> None:
-        while item := self._pictures.takeAt(0):
-            if widget := item.widget():
-                widget.deleteLater()
-        for caption, picture in result.pictures.items():
-            self._pictures.addWidget(_figure(picture, caption))
+        self._markable = result.markable
+        self._show_pictures(result.pictures)
         self._show_reading(result.reading)
 
     def show_error(self, error: BaseException) -> None:
         self._show_reading(Reading("error", reason=describe(error)))
+
+    def _show_pictures(self, pictures: dict[str, QImage]) -> None:
+        while item := self._pictures.takeAt(0):
+            if widget := item.widget():
+                widget.deleteLater()
+        for caption, picture in pictures.items():
+            self._pictures.addWidget(_figure(picture, caption))
 
     def _show_reading(self, reading: Reading) -> None:
         self.reading = reading
@@ -82,12 +106,14 @@ class ReadCard(QFrame):
             self._say(reading.reason, "" if locked else "bad")
             again = (
                 ("Mark the corners…", "Try again")
-                if reading.status == "none" or self.corners
+                if self._markable and (reading.status == "none" or self.corners)
                 else ("Try again",)
             )
             self._offer(*((self.password, "Unlock") if locked else again))
             return
         where = reading.sighting.description if reading.sighting else "the image"
+        if isinstance(reading, PageReading):
+            where += f" on page {reading.page}"
         kind = "" if reading.text is not None else ", not text,"
         used = reading.correction_used
         effort = "" if used is None else f" It took {used:.0%} of the error correction."
@@ -105,15 +131,17 @@ class ReadCard(QFrame):
         set_role(self.verdict, role)
 
     def _offer(self, *shown: QWidget | str) -> None:
-        for widget in (self.message, self.password, self.address):
+        if self.viewfinder not in shown:
+            self.viewfinder.display(None, None)  # its frame is not worth keeping
+        for widget in (self.viewfinder, self.message, self.password, self.address):
             widget.setVisible(widget in shown)
         for text, button in self.buttons.items():
             button.setVisible(text in shown)
 
     def _mark(self) -> None:
-        self._runner.start(
-            as_task(partial(load_for_marking, self.source)), self._ask_corners, self.show_error
-        )
+        if self.source is not None:
+            task = as_task(partial(load_for_marking, self.source))
+            self._runner.start(task, self._ask_corners, self.show_error)
 
     def _ask_corners(self, loaded: tuple[QImage, Size]) -> None:
         found = self.reading.corners if self.reading else None

@@ -13,6 +13,7 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QDialog, QPushButton, QSizePolicy, QWidget
 
+from texstudio.gui.read.illustrated import OUTLINE
 from texstudio.gui.widgets import STRETCH, column, label, named, row
 from texstudio.imaging.pixels import Size
 from texstudio.reading.scene import Corners
@@ -74,7 +75,7 @@ class CornerEditor(QWidget):
                 QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
             )
             painter.drawImage(self._frame, self._picture)
-            for colour, width in (("#10262a", 4), ("#2ee6c8", 2)):
+            for colour, width in (("#10262a", 4), (OUTLINE, 2)):
                 painter.setPen(QPen(QColor(colour), width))
                 painter.drawPolygon(QPolygonF(points))
                 for k, point in enumerate(points):

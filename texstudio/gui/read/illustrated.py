@@ -8,15 +8,15 @@ import numpy as np
 from PySide6.QtCore import QPointF
 from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
-from texstudio.engines.tasks import Task
 from texstudio.gui.pictures import fitted, to_qimage
 from texstudio.imaging.load import ImageSource, load_image
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
-from texstudio.reading.decode import Decoder, Reading
+from texstudio.reading.decode import Reading
 from texstudio.reading.scene import Corners
 
 PICTURE_SIDE = 320
 """Twice the size on screen, for high-DPI displays."""
+OUTLINE = "#2ee6c8"
 _MARKING_SIDE = 1600
 _DOUBTFUL, _SURE = (217, 45, 32), (47, 170, 150)
 _LINK = re.compile(r"(?<![\w:/])https?://[!#-;=?-~]+(?!\S)", re.IGNORECASE)
@@ -27,29 +27,23 @@ class Illustrated:
     reading: Reading
     """Without its full-size images, so that many cards take little memory."""
     pictures: dict[str, QImage]
+    markable: bool = False
+    """It is of an image, on which corners can be marked, and not of a PDF or of frames."""
 
 
-def read_and_illustrate(
-    decoder: Decoder, source: ImageSource, corners: Corners | None
-) -> Task[list[Illustrated]]:
-    """One for each texture with a message, or one for the failure."""
-    first = yield from decoder.read(source, corners=corners)
-    photo = None if first.image is None else fitted(first.image, PICTURE_SIDE)
-    results = []
-    for reading in (first, *first.others):
-        sighting, pictures = reading.sighting, {}
-        if photo is not None and first.image is not None:
-            pictures["Image"] = _outlined(photo, photo.shape[1] / first.image.shape[1], reading)
-        if sighting:
-            straight = fitted(sighting.picture, PICTURE_SIDE)
-            pictures["Texture"] = to_qimage(straight)
-            pictures["Confidence"] = to_qimage(_heat(sighting.confidence)).scaled(
-                pictures["Texture"].size()
-            )
-            sighting = dataclasses.replace(sighting, picture=straight)
-        light = dataclasses.replace(reading, image=None, sighting=sighting, others=())
-        results.append(Illustrated(light, pictures))
-    return results
+def illustrate(reading: Reading, *, markable: bool = False) -> Illustrated:
+    sighting, pictures = reading.sighting, {}
+    if reading.image is not None:
+        pictures["Image"] = _outlined(reading.image, sighting.corners if sighting else ())
+    if sighting:
+        straight = fitted(sighting.picture, PICTURE_SIDE)
+        pictures["Texture"] = to_qimage(straight)
+        pictures["Confidence"] = to_qimage(_heat(sighting.confidence)).scaled(
+            pictures["Texture"].size()
+        )
+        sighting = dataclasses.replace(sighting, picture=straight)
+    light = dataclasses.replace(reading, image=None, sighting=sighting, others=())
+    return Illustrated(light, pictures, markable)
 
 
 def load_for_marking(source: ImageSource) -> tuple[QImage, Size]:
@@ -63,12 +57,13 @@ def first_link(text: str) -> str | None:
     return found[0].rstrip(".,;!?") if found else None
 
 
-def _outlined(photo: Pixels, scale: float, reading: Reading) -> QImage:
-    picture = to_qimage(photo)
+def _outlined(image: Pixels, corners: Corners) -> QImage:
+    picture = to_qimage(fitted(image, PICTURE_SIDE))
+    scale = picture.width() / image.shape[1]
     with QPainter(picture) as painter:
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        painter.setPen(QPen(QColor("#2ee6c8"), 6))
-        painter.drawPolygon(QPolygonF([QPointF(x, y) * scale for x, y in reading.corners or ()]))
+        painter.setPen(QPen(QColor(OUTLINE), 6))
+        painter.drawPolygon(QPolygonF([QPointF(x, y) * scale for x, y in corners]))
     return picture
 
 

@@ -1,17 +1,20 @@
-"""The Read tab: a card for each image, read one after another."""
+"""The Read tab: a card for each file, read in turn, and one for a camera or the screen."""
 
 from collections import deque
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QPushButton, QStackedLayout, QWidget
 
 from texstudio.engines.history import Snapshot
-from texstudio.engines.tasks import Task
 from texstudio.gui.actions import Actions
 from texstudio.gui.read.card import ReadCard
-from texstudio.gui.read.illustrated import Illustrated, read_and_illustrate
-from texstudio.gui.runner import Job, Runner, as_task
+from texstudio.gui.read.feed import REFRESH_MS, Feed
+from texstudio.gui.read.illustrated import Illustrated
+from texstudio.gui.read.tasks import read_source
+from texstudio.gui.read.watching import Watcher
+from texstudio.gui.runner import Job, Runner, describe
 from texstudio.gui.widgets import (
     STRETCH,
     Notice,
@@ -23,62 +26,126 @@ from texstudio.gui.widgets import (
     scrolling,
 )
 from texstudio.imaging.load import ImageSource
+from texstudio.message.display import printable
 from texstudio.reading.decode import Decoder
-from texstudio.reading.scene import Corners
 
 MOST_CARDS = 200
+_WAYS_IN = ("read", "camera", "screen")
+_IDLE = "Drop more files anywhere in the window."
+_TOO_MANY = (
+    f"Only the first {MOST_CARDS} messages of a file are shown. "
+    "For all of them, use 'texture-studio decode --json'."
+)
 
 
 class ReadTab(QWidget):
     def __init__(self, runner: Runner, actions: Actions) -> None:
         super().__init__()
-        self._runner = runner
+        self._runner, self._stop_action = runner, actions["stop_reading"]
         self.cards: list[ReadCard] = []
         self._waiting: deque[ReadCard] = deque()
         self._job: Job | None = None
         self._decoder: Decoder | None = None
-        self.notice = Notice()
+        self._feed = Feed()
+        self._filled: list[ReadCard] = []
+        """The cards of the messages that the file being read has given so far."""
+        self._timer = QTimer(self, interval=REFRESH_MS)
+        self.watcher, self.notice = Watcher(runner, self), Notice()
+        self.status = label(_IDLE, "muted")
         self.clear_button = QPushButton("Clear")
         self.clear_button.setToolTip("Stop reading, and remove every card")
-        self.clear_button.clicked.connect(self.clear)
         self._list = column(STRETCH, spacing=12)
         self._scroll = scrolling(self._list)
-        hint = label("Drop more images anywhere in the window.", "muted")
-        bar = row(action_button(actions["read"]), hint, STRETCH, self.clear_button, spacing=12)
+        ways_in = row(*(action_button(actions[name]) for name in _WAYS_IN), self.watcher.chooser)
+        ways_out = row(action_button(self._stop_action), self.clear_button)
+        bar = row(ways_in, self.status, STRETCH, ways_out, spacing=12)
         self._pages = QStackedLayout()
         self._pages.addWidget(_invitation(actions))
         self._pages.addWidget(panel(column(bar, self._scroll, spacing=12)))
         self.setLayout(column(self.notice, self._pages, margin=16))
 
+        self._timer.timeout.connect(self._refresh)
+        self.clear_button.clicked.connect(self.clear)
+        self._stop_action.triggered.connect(self.stop)
+        actions["camera"].triggered.connect(self._watch_camera)
+        actions["screen"].triggered.connect(self._watch_screen)
+        self.watcher.changed.connect(self._show_state)
+        self.watcher.dismissed.connect(self.stop_watching)
+        self.watcher.noted.connect(self._note)
+        self._show_state()
+
     def read(self, images: Sequence[tuple[str, ImageSource]]) -> None:
-        """Put a card for each named image on top, in order."""
+        """Put a card for each named image, PDF or video on top, in order."""
+        self.stop_watching()
         added = [self._add_card(index, *image) for index, image in enumerate(images)]
-        while len(self.cards) > MOST_CARDS and self.cards[-1] not in self._waiting:
-            self.cards.pop().deleteLater()
-        self._pages.setCurrentIndex(1)
         self._scroll.verticalScrollBar().setValue(0)
         self._enqueue(added)
+        self._trim()
 
-    def clear(self) -> None:
+    def stop(self) -> None:
+        """The messages that were found stay."""
+        self.stop_watching()
         if self._job:
             self._job.stop()
-        for card in self.cards:
-            card.deleteLater()
-        self._job, self.cards = None, []
+            self._refresh()
+        for card in self._waiting:
+            if card not in self._filled:
+                card.show_stopped()
         self._waiting.clear()
-        self.notice.hide()
-        self._pages.setCurrentIndex(0)
+        self._read_next()
 
-    def _add_card(self, index: int, name: str, source: ImageSource) -> ReadCard:
+    def stop_watching(self) -> None:
+        if card := self.watcher.stop():
+            self._remove(card)
+
+    def clear(self) -> None:
+        self.stop()
+        for card in self.cards[:]:
+            self._remove(card)
+        self.notice.hide()
+
+    def _watch_camera(self) -> None:
+        self._watch("Camera", self.watcher.watch_camera, self._watch_camera)
+
+    def _watch_screen(self) -> None:
+        centre = self.mapToGlobal(self.rect().center())
+        self._watch("Screen", partial(self.watcher.watch_screen, centre=centre), self._watch_screen)
+
+    def _watch(
+        self, name: str, start: Callable[[ReadCard], None], again: Callable[[], None]
+    ) -> None:
+        self.stop_watching()
+        self.notice.hide()
+        card = self._add_card(0, name, None)
+        card.retry.connect(again)
+        self._scroll.verticalScrollBar().setValue(0)
+        start(card)
+        self._trim()
+
+    def _add_card(self, index: int, name: str, source: ImageSource | None) -> ReadCard:
         card = ReadCard(name, source, self._runner)
-        card.retry.connect(self._retry)
+        if source is not None:
+            card.retry.connect(self._retry)
         self._list.insertWidget(index, card)
         self.cards.insert(index, card)
+        self._show_state()
         return card
+
+    def _remove(self, card: ReadCard) -> None:
+        self.cards.remove(card)
+        card.hide()
+        card.deleteLater()
+        self._show_state()
+
+    def _trim(self) -> None:
+        """The oldest cards go, but none that is still to be read or added to."""
+        in_use = {*self._waiting, *self._filled}
+        while len(self.cards) > MOST_CARDS and self.cards[-1] not in in_use:
+            self._remove(self.cards[-1])
 
     def _retry(self) -> None:
         if isinstance(card := self.sender(), ReadCard):
-            card.show_progress("Waiting")
+            card.show_progress("Waiting…")
             self._enqueue([card])
 
     def _enqueue(self, cards: list[ReadCard]) -> None:
@@ -88,44 +155,76 @@ class ReadTab(QWidget):
             self._read_next()
 
     def _read_next(self) -> None:
-        self._job = None
-        if self._waiting:
-            task = _read(self._decoder, self._waiting[0].source, self._waiting[0].corners)
+        self._job, self._feed, self._filled = None, Feed(), []
+        self._timer.stop()
+        self.status.setText(_IDLE)
+        if self._waiting and (card := self._waiting[0]).source is not None:
+            task = read_source(self._decoder, card.source, card.corners, self._feed)
             self._job = self._runner.start(task, self._finished, self._failed)
             self._job.advanced.connect(self._advanced)
+            self._timer.start()
+        self._show_state()
 
     def _advanced(self, snapshot: Snapshot) -> None:
-        self._waiting[0].show_progress(snapshot.stage)
+        stage = f"{printable(snapshot.stage)}…"
+        if self._filled or self._feed.preview:
+            self.status.setText(stage)
+        else:
+            self._waiting[0].show_progress(stage)
 
-    def _finished(self, outcome: tuple[Decoder, list[Illustrated]]) -> None:
-        self._decoder, (first, *others) = outcome
-        card = self._waiting.popleft()
-        card.show_result(first)
-        for number, result in enumerate(others, 1):
-            name = f"{card.name}, texture {number + 1}"
-            self._add_card(self.cards.index(card) + number, name, card.source).show_result(result)
-        if self._decoder.notes:
-            self.notice.tell("\n".join(self._decoder.notes))
+    def _refresh(self) -> None:
+        feed = self._feed
+        while feed.results:
+            self._fill(feed.results.popleft())
+        if feed.preview and not self._filled:
+            self._waiting[0].show_live(feed.preview, feed.glimpse)
+        if feed.notes:
+            self._note(feed.take_notes())
+
+    def _fill(self, result: Illustrated) -> None:
+        card, count = self._waiting[0], len(self._filled)
+        if count == MOST_CARDS:
+            self._note([_TOO_MANY])
+            return
+        if count:
+            name = f"{card.name}, texture {count + 1}"
+            card = self._add_card(self.cards.index(self._filled[-1]) + 1, name, card.source)
+        card.show_result(result)
+        self._filled.append(card)
+
+    def _finished(self, outcome: tuple[Decoder, Illustrated]) -> None:
+        self._decoder, result = outcome
+        self._refresh()
+        if not self._filled:
+            self._fill(result)
+        self._waiting.popleft()
         self._read_next()
 
     def _failed(self, error: BaseException) -> None:
-        self._waiting.popleft().show_error(error)
+        self._refresh()
+        card = self._waiting.popleft()
+        if self._filled:
+            self.notice.tell(f"{card.name}: {describe(error)}", error=True)
+        else:
+            card.show_error(error)
         self._read_next()
 
+    def _note(self, notes: list[str]) -> None:
+        self.notice.tell("\n".join(notes))
 
-def _read(
-    decoder: Decoder | None, source: ImageSource, corners: Corners | None
-) -> Task[tuple[Decoder, list[Illustrated]]]:
-    decoder = decoder or (yield from as_task(Decoder))
-    return decoder, (yield from read_and_illustrate(decoder, source, corners))
+    def _show_state(self) -> None:
+        self._pages.setCurrentIndex(1 if self.cards else 0)
+        self._stop_action.setEnabled(self._job is not None or self.watcher.busy)
 
 
 def _invitation(actions: Actions) -> QWidget:
     title = label("Drop a photo of a texture here to read its message", "title")
-    hint = label("Files, folders and pasted images all work, anywhere in the window.", "muted")
+    hint = label(
+        "PDFs, videos, folders and pasted images work too, anywhere in the window.", "muted"
+    )
     for text in (title, hint):
         text.setAlignment(Qt.AlignmentFlag.AlignCenter)
-    button = row(STRETCH, action_button(actions["read"]), STRETCH)
-    page = panel(column(STRETCH, title, hint, button, STRETCH, spacing=14))
+    buttons = row(STRETCH, *(action_button(actions[name]) for name in _WAYS_IN), STRETCH)
+    page = panel(column(STRETCH, title, hint, buttons, STRETCH, spacing=14))
     page.setProperty("role", "dropzone")
     return page
