@@ -18,13 +18,12 @@ from texstudio.exemplar.model import Exemplar
 from texstudio.files import StrPath
 from texstudio.imaging.capture import camera_frames
 from texstudio.imaging.load import ImageSource, load_image
-from texstudio.imaging.pixels import Size
+from texstudio.imaging.pixels import Corners, Size
 from texstudio.imaging.printing import Page
 from texstudio.message.envelope import Message
 from texstudio.reading.decode import DEFAULT_TRIALS, Decoder, Reading
 from texstudio.reading.frames import read_frames
 from texstudio.reading.inputs import read_input
-from texstudio.reading.scene import Corners
 from texstudio.tileset.formats.sheet import Cutting
 from texstudio.tileset.library import load_tileset, save_tileset
 from texstudio.tileset.model import Tile, Tileset

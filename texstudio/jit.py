@@ -25,6 +25,10 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
 """For kernels, where `int` keeps a number unsigned and mixing the two kinds gives a float."""
+unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
+"""For kernels: an index that needs no test for being negative."""
+single: Callable[[Any], float] = np.float32  # type: ignore[assignment]
+"""For kernels, where any plain float would widen a whole sum to doubles."""
 
 _OWN_IMPORT = re.compile(rb"^from texstudio([\w.]*) import ([\w, ]*)", re.MULTILINE)
 _decorating = threading.Lock()

@@ -45,7 +45,7 @@ class _SerialBlas:
     """
 
     def __init__(self) -> None:
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()  # the collector may close a dropped read at any point
         self._users = 0
         self._limit: Any = None
 

@@ -1,51 +1,32 @@
 """What an engine's reader is given, and what it answers."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
+from enum import IntEnum
 from typing import TYPE_CHECKING, Any, Protocol
 
-from texstudio.engines.tasks import Frame
+from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.message.envelope import Envelope
 
 if TYPE_CHECKING:
-    from texstudio.imaging.pyramid import Pyramid
+    from texstudio.vision.quality import Quality
+    from texstudio.vision.scene import Scene
 
 
-@dataclass(frozen=True)
-class Region:
-    """A part of an image that may be a texture; `right` and `bottom` are one past its pixels."""
+class Stage(IntEnum):
+    """Of the cascade. Every reader finishes one stage before any reader begins the next."""
 
-    image: Pixels
-    left: int
-    top: int
-    right: int
-    bottom: int
-
-    @property
-    def pixels(self) -> Pixels:
-        return self.image[self.top : self.bottom, self.left : self.right]
-
-    @property
-    def corners(self) -> list[tuple[float, float]]:
-        """Clockwise from the top left."""
-        left, top, right, bottom = self.left, self.top, self.right, self.bottom
-        return [(left, top), (right, top), (right, bottom), (left, bottom)]
-
-
-@dataclass(frozen=True)
-class Scene:
-    """An image to be read, with the places in it that any carrier should look at first."""
-
-    pyramid: "Pyramid"
-    regions: Sequence[Region]
-    """Where the texture may be if this is an upright file."""
-    outlines: Callable[[], Sequence[Array]]
-    """Where it may be in a photo: four corners each, clockwise, the likeliest first."""
-    by_hand: bool = False
-    """The one outline is the user's, so nothing outside it is wanted."""
-    further_outlines: Callable[[], Sequence[Array]] = list
-    """Less likely places, for a reader that cannot find its texture without an outline."""
+    FILE = 0
+    """The image is taken for an exported file."""
+    LIKELY = 1
+    """The few likeliest outlines."""
+    WIDE = 2
+    """The rest of the image."""
+    LAST_RESORT = 3
+    """What is too slow to try once any message has been read."""
+    ALTERED_FILE = 4
+    """Likewise, for a file that is all texture but that no search of a photo could read."""
 
 
 @dataclass(frozen=True)
@@ -65,8 +46,35 @@ class Sighting:
     """The share of the error correction that was needed; None if the carrier has none."""
     source: Any = field(default=None, repr=False)
     """The tileset, for a carrier whose reader needs one."""
+    quality: "Quality | None" = field(default=None, repr=False)
+    """How well a photo shows it."""
+
+
+Events = Generator[Sighting | Frame | Stage, None, None]
+
+
+@dataclass(frozen=True)
+class Followed:
+    """A texture in one frame of several."""
+
+    sighting: Sighting
+    boundary: Array
+    """A polygon around the part that is in view."""
+    progress: float
+    """The share of the evidence for a message that all the frames so far have given."""
+
+
+class Tracker(Protocol):
+    def see(self, scene: "Scene") -> Task[Followed | None]:
+        """Follow the last frame's texture into this one, or else make a brief search for one."""
 
 
 class Reader(Protocol):
-    def read(self, scene: Scene) -> Iterator[Sighting | Frame]:
-        """Every texture that is found, and frames often enough to be stopped."""
+    def read(self, scene: "Scene") -> Events:
+        """Every texture that is found, and frames often enough to be stopped.
+
+        A stage is yielded before its work begins.
+        """
+
+    def tracker(self) -> Tracker | None:
+        """For one sequence of frames; None if no camera can read this carrier."""

@@ -1,5 +1,6 @@
 """Images as arrays: rows, columns, then 8-bit sRGB channels, with or without straight alpha."""
 
+from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
@@ -9,6 +10,8 @@ Pixels = NDArray[np.uint8]
 Array = NDArray[Any]
 Size = tuple[int, int]
 """Width, then height."""
+Corners = Sequence[tuple[float, float]]
+"""Four (x, y) positions in an image."""
 
 MAX_PIXELS = 16384 * 16384
 ORIENTATIONS = range(8)

@@ -15,15 +15,19 @@ from dataclasses import dataclass
 import numpy as np
 
 from texstudio.imaging.pixels import Array
-from texstudio.jit import inline, kernel
+from texstudio.jit import inline, kernel, unsigned
 from texstudio.message.envelope import Envelope, parse, sealed_size, stated_size
 from texstudio.message.protection import CODE_LENGTH, Protection
 
 _SHORTEST = sealed_size(0, locked=False)
 _EVIDENCE_BITS = 23.5
 """A guess passes the screen if the odds of random symbols looking as good are this many bits."""
-_ERASED_SHARES = (0.0, 0.1, 0.2, 0.3, 0.45, 0.6, 0.8)
-"""Of the symbols, the most doubtful of which are left out in turn."""
+_ERASED_SHARES = np.r_[0:0.35:0.035, 0.35:0.84:0.05]
+"""Of the symbols, the most doubtful of which are left out in turn. The steps are finest up to 3/8,
+which is what medium protection can spare."""
+_SURE = 0.98
+"""Symbols with this share of the trust of the best ones are as good as those, and are not
+erased."""
 
 
 def _powers() -> Array:
@@ -37,6 +41,7 @@ def _powers() -> Array:
 _EXP = _powers()
 _LOG = np.zeros(256, np.int32)
 _LOG[_EXP[:CODE_LENGTH]] = np.arange(CODE_LENGTH)
+_PRODUCTS = np.pad(_EXP[_LOG[1:, None] + _LOG[1:]], (1, 0)).astype(np.uint8)
 
 
 @dataclass(frozen=True)
@@ -53,22 +58,28 @@ def encode_ring(envelope: bytes, protection: Protection) -> Array:
     return np.array(words, np.uint8).T.ravel()
 
 
-def decode_ring(places: Array, symbols: Array, trust: Array, codewords: int) -> Corrected | None:
-    """`places` number the symbols along the ring from anywhere; higher `trust` is erased later."""
+def decode_ring(
+    places: Array, symbols: Array, trust: Array, codewords: int, *, persistent: bool = False
+) -> Corrected | None:
+    """`places` number the symbols along the ring from anywhere; higher `trust` is erased later.
+
+    A `persistent` decoder tries three times as many sets of erasures, and corrects one more error.
+    """
     size = codewords * CODE_LENGTH
-    places = places % size
-    scratch = np.empty((4, CODE_LENGTH + 1), np.int32)
+    scratch = np.empty((5, CODE_LENGTH + 1), np.int32)
     ring, weight = np.zeros(size, np.int32), np.full(size, -1.0)
-    _vote(places, symbols, trust, ring, weight, np.empty(size))
+    _vote(places % size, symbols, trust, ring, weight, np.empty(size))
     received = ring.copy()
     for first in range(codewords):
-        word = _correct(ring[first::codewords], weight[first::codewords], scratch)
-        if word is None:
+        word, weights = ring[first::codewords].copy(), weight[first::codewords].copy()
+        ranked = np.argsort(-weights, kind="stable")
+        kept, length = _generalised_minimum_distance(word, weights, ranked, persistent, scratch)
+        if not length:
             return None
-        ring[first::codewords] = word
+        ring[first::codewords] = _through(word, ranked[:kept][scratch[3, :kept] != 0][:length])
     twice = ring.astype(np.uint8).tobytes() * 2
     for start in range(size):
-        length = stated_size(twice[start : start + 4])
+        length = stated_size(twice[start : start + 4]) or 0
         if length and (envelope := parse(twice[start : start + min(length, size)])):
             seen = (weight >= 0).reshape(-1, codewords)
             wrong = (seen & (received != ring).reshape(seen.shape)).sum(axis=0)
@@ -77,13 +88,36 @@ def decode_ring(places: Array, symbols: Array, trust: Array, codewords: int) -> 
     return None
 
 
-def _correct(word: Array, weight: Array, scratch: Array) -> Array | None:
-    ranked = np.argsort(-weight, kind="stable")[: np.count_nonzero(weight >= 0)]
-    for share in _ERASED_SHARES:
-        kept = ranked[: len(ranked) - int(share * len(ranked))]
-        if length := _screen(word, kept, scratch):
-            return _through(word, kept[scratch[3, : len(kept)] != 0][:length])
-    return None
+@kernel
+def _generalised_minimum_distance(
+    word: Array, weights: Array, ranked: Array, persistent: bool, scratch: Array
+) -> tuple[int, int]:
+    """Forney's: erase ever more of the least trusted symbols until the rest pass the screen.
+
+    Returns how many were kept and the message's length, which is 0 if none passed.
+    """
+    seen = 0
+    while seen < len(ranked) and weights[ranked[seen]] >= 0:
+        seen += 1
+    syndromes, count = scratch[0], seen
+    if not _syndromes(word, ranked[:seen], syndromes):
+        return 0, 0
+    for number in range(0, len(_ERASED_SHARES), 1 if persistent else 3):
+        kept = seen - int(_ERASED_SHARES[number] * seen)
+        if number and (kept == count or kept <= _SHORTEST):
+            continue
+        if number and weights[ranked[count - 1]] >= _SURE * weights[ranked[seen // 4]] > 0:
+            break
+        while count > kept:
+            count -= 1
+            point = _EXP[CODE_LENGTH - 1 - ranked[count]]
+            for step in range(count - _SHORTEST):
+                syndromes[step] = syndromes[step + 1] ^ _times(point, syndromes[step])
+        if not _is_monotonous(word, ranked[:count], scratch[4]):
+            length = _screen(ranked[:count], persistent, scratch)
+            if length:
+                return count, length
+    return 0, 0
 
 
 def _through(word: Array, places: Array) -> Array:
@@ -116,11 +150,11 @@ def _vote(
 
 @inline
 def _times(a: int, b: int) -> int:
-    return _EXP[_LOG[a] + _LOG[b]] if a and b else 0
+    return _PRODUCTS[np.uint8(a), np.uint8(b)]
 
 
 @kernel
-def _screen(word: Array, kept: Array, scratch: Array) -> int:
+def _screen(kept: Array, persistent: bool, scratch: Array) -> int:
     """A message length for which the kept symbols are a codeword with few errors, or 0.
 
     A codeword is a polynomial's values, of degree under the length. Berlekamp-Massey is fed the
@@ -128,30 +162,30 @@ def _screen(word: Array, kept: Array, scratch: Array) -> int:
     """
     count = len(kept)
     syndromes, locator, previous, spare = scratch[0], scratch[1], scratch[2], scratch[3]
-    if not _syndromes(word, kept, syndromes):
-        return 0
     for k in range(count + 1):
         locator[k] = previous[k] = k == 0
-    errors, gap, last = 0, 1, 1
+    errors, degree, gap, last = 0, 0, 1, 1
     for step in range(count - _SHORTEST + 1):
         miss = 1
         if step < count - _SHORTEST:
             miss = syndromes[step]
             for k in range(1, errors + 1):
-                miss ^= _times(locator[k], syndromes[step - k])
+                miss ^= _times(locator[k], syndromes[unsigned(step - k)])
         if not miss:
             gap += 1
             continue
-        if _is_convincing(locator, errors, kept, step, spare):
+        # Chien's search for roots is the slow part, and chance seldom offers a syndrome to spare.
+        if (persistent or 2 * errors < step) and _is_convincing(locator, errors, kept, step, spare):
             return count - step
         grows, scale = 2 * errors <= step, _EXP[_LOG[miss] + CODE_LENGTH - _LOG[last]]
-        for k in range(step + 2):
+        for k in range(errors + 1 if grows else 0):
             spare[k] = locator[k]
-        for k in range(gap, step + 2):
-            locator[k] ^= _times(scale, previous[k - gap])
+        shifted = locator[gap:]
+        for k in range(degree + 1):
+            shifted[k] ^= _times(scale, previous[k])
         if grows:
-            errors, gap, last = step + 1 - errors, 1, miss
-            for k in range(step + 2):
+            errors, degree, gap, last = step + 1 - errors, errors, 1, miss
+            for k in range(degree + 1):
                 previous[k] = spare[k]
         else:
             gap += 1
@@ -160,24 +194,33 @@ def _screen(word: Array, kept: Array, scratch: Array) -> int:
 
 @kernel
 def _syndromes(word: Array, kept: Array, syndromes: Array) -> bool:
-    """Those of the code cut down to the kept places. False if the symbols are mostly one value,
-    as blank paper gives: that is a codeword too."""
-    count, alike = len(kept), 0
+    """Those of the code cut down to the kept places. False if these are too few for a message."""
+    count = len(kept)
     for step in range(count):
         syndromes[step] = 0
     for place in kept:
-        power, exponent, same = CODE_LENGTH - 1 - place, 0, 0
+        power, exponent = CODE_LENGTH - 1 - place, 0
         for other in kept:
             exponent += _LOG[_EXP[power] ^ _EXP[CODE_LENGTH - 1 - other]]
-            same += word[other] == word[place]
-        alike = max(alike, same)
         if word[place]:
             term = (_LOG[word[place]] - exponent) % CODE_LENGTH
             for step in range(count - _SHORTEST):
                 syndromes[step] ^= _EXP[term]
                 term += power
                 term -= CODE_LENGTH * (term >= CODE_LENGTH)
-    return count > _SHORTEST and 2 * alike <= count
+    return count > _SHORTEST
+
+
+@kernel
+def _is_monotonous(word: Array, kept: Array, tally: Array) -> bool:
+    """Whether the symbols are mostly one value, as blank paper gives: that is a codeword too."""
+    for symbol in range(len(tally)):
+        tally[symbol] = 0
+    for place in kept:
+        tally[word[place]] += 1
+        if 2 * tally[word[place]] > len(kept):
+            return True
+    return False
 
 
 @kernel

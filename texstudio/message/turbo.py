@@ -22,6 +22,8 @@ _DAMPING = 0.75
 """Taking the best path for the sum of all paths overstates what one decoder tells the other."""
 _HOPELESS = 0.25
 """Evidence this weak, over the received values' size, never grows into an answer."""
+_RESTLESS = 1, 0.2, 0.14, 0.11
+"""Nor do decisions of which this share still changes, in the second round, the third, and later."""
 _CERTAIN = 1e4
 
 
@@ -58,7 +60,8 @@ def decode(received: Array, size: int) -> Iterator[bytes]:
     plain, first, second = sums.astype(np.float32).reshape(3, steps)
     plain, told = plain[:count], np.zeros(count, np.float32)
     belief, found = np.full(steps, -_CERTAIN, np.float32), np.empty(steps, np.float32)
-    paths, last = np.empty((steps + 3, _STATES), np.float32), b""
+    paths, last = np.empty((steps + 3, _STATES), np.float32), plain > 0
+    hopeless = _HOPELESS * np.abs(plain).sum()
     for number in range(_ROUNDS):
         belief[:count] = plain + told
         _extrinsic(belief, first, paths, found)
@@ -67,10 +70,13 @@ def decode(received: Array, size: int) -> Iterator[bytes]:
         told[order] = _DAMPING * found[:count]
         total = np.empty(count, np.float32)
         total[order] = belief[:count] + found[:count]
-        if (guess := np.packbits(total > 0).tobytes()) == last:
+        changed, last = np.count_nonzero((total > 0) != last), total > 0
+        if number and not changed:
             return
-        yield (last := guess)
-        if number and np.abs(told).mean() < _HOPELESS * np.abs(plain).mean():
+        yield np.packbits(last).tobytes()
+        if number and (
+            np.abs(told).sum() < hopeless or changed > _RESTLESS[min(number, 3)] * count
+        ):
             return
 
 

@@ -2,27 +2,24 @@
 
 import time
 from collections.abc import Callable, Sequence
+from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import Any, Literal
 
 import numpy as np
 
-from texstudio.engines.readers import Reader, Scene, Sighting
+from texstudio.engines.readers import Reader, Sighting
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.tasks import Frame, Task
 from texstudio.errors import InputError, WrongPassword
 from texstudio.files import StrPath
-from texstudio.imaging.load import ImageSource, load_image
-from texstudio.imaging.pixels import Pixels
-from texstudio.reading.race import race
-from texstudio.reading.scene import Corners, scene_of
+from texstudio.imaging.load import ImageSource, is_lossy, load_image
+from texstudio.imaging.pixels import Corners, Pixels
 from texstudio.threads import serial_blas
 
 Status = Literal["ok", "none", "password", "error"]
 DEFAULT_TRIALS = 3
 """Of each level of the stress test, which is too slow to import for the sake of a default."""
-_CLEAR_VIEW = 0.05
-"""With under this share of doubtful cells, a better photo would not help."""
 
 
 @dataclass(frozen=True)
@@ -85,24 +82,24 @@ class Decoder:
         only: tuple[str, Any] | None = None,
     ) -> None:
         self.notes: list[str] = []
-        self._readers: list[Reader]
+        self.readers: list[Reader]
         if only:
-            self._readers, self._advice = [ENGINES[only[0]].reader(only[1], None, self.notes)], ""
+            self.readers, self._advice = [ENGINES[only[0]].reader(only[1], None, self.notes)], ""
         elif tileset is not None:
             engine = ENGINES["tiles"]
-            self._readers = [engine.reader(engine.sources.load(tileset), subset, self.notes)]
+            self.readers = [engine.reader(engine.sources.load(tileset), subset, self.notes)]
             self._advice = "Check that this is the tileset that it was made with."
         elif subset is not None:
             raise InputError("A subset needs its tileset. Give both, or neither.")
         else:
-            self._readers = [
+            self.readers = [
                 each.reader(None, None, self.notes)
                 for each in ENGINES.values()
                 if each.carries_messages
             ]
             self._advice = (
-                "A coating must be wholly in view, an LZ texture must be the unchanged file, and "
-                "tiles that someone else made need their tileset in your library."
+                "Tiles that someone else made need their tileset in your library, a coating must "
+                "be wholly in view, and an LZ texture must be the unchanged file."
             )
 
     @classmethod
@@ -123,47 +120,37 @@ class Decoder:
 
         `found` is given each texture with a message as soon as it is read, and `first` stops there.
         """
+        from texstudio.reading.cascade import cascade  # OpenCV is slow to import
+        from texstudio.reading.diagnosis import why_none
+        from texstudio.vision.scene import Scene
+
         began = time.perf_counter()
+        readings: list[Reading] = []
+        blanks: list[Sighting] = []
         try:
             image = load_image(source)
-            scene = scene_of(image, corners)
+            scene = Scene(image, corners, lossy=is_lossy(source))
+            yield Frame("Looking for a texture")
+            # The products are small: BLAS's threads gain nothing, and on a busy machine they stall.
+            with serial_blas, closing(cascade(self.readers, scene)) as events:
+                for event in events:
+                    if isinstance(event, Frame):
+                        yield event
+                    elif event.envelope is None:
+                        blanks.append(event)
+                    else:
+                        seconds = time.perf_counter() - began
+                        readings.append(Reading("none", seconds, sighting=event).unlocked(password))
+                        if found:
+                            found(replace(readings[-1], image=image))
+                        if first:
+                            break
         except InputError as error:
             return Reading("error", time.perf_counter() - began, reason=str(error))
-        # The products are small: BLAS's threads gain nothing, and on a busy machine they stall.
-        with serial_blas:
-            sightings = yield from self._search(scene)
-        readings = [
-            Reading("none", reason=self._why_none(sighting), sighting=sighting).unlocked(password)
-            for sighting in sightings or [None]
-        ]
-        if first:
-            del readings[1:]
-        for reading in readings:
-            if found and reading.status != "none":
-                found(replace(reading, seconds=time.perf_counter() - began, image=image))
+        if not readings:
+            surest = max(blanks, key=_weight_of_evidence, default=None)
+            readings.append(
+                Reading("none", reason=why_none(scene, surest, self._advice), sighting=surest)
+            )
         best, *others = sorted(readings, key=lambda reading: reading.status != "ok")
         return replace(best, seconds=time.perf_counter() - began, image=image, others=tuple(others))
-
-    def _search(self, scene: Scene) -> Task[Sequence[Sighting | None]]:
-        """Every texture with a message; or, if there is none, the surest one without."""
-        sightings = []
-        for event in race(self._readers, scene):
-            if isinstance(event, Frame):
-                yield event
-            else:
-                sightings.append(event)
-        surest = sorted(sightings, key=_weight_of_evidence, reverse=True)
-        return [sighting for sighting in sightings if sighting.envelope] or surest[:1]
-
-    def _why_none(self, sighting: Sighting | None) -> str:
-        if sighting is None:
-            return f"No message: no known texture was found. {self._advice}"
-        if (sighting.confidence < 0.5).mean() < _CLEAR_VIEW:
-            return (
-                f"No message in the {sighting.description} that were found, though they are clear. "
-                "Either none was hidden, or too little of the texture is in view."
-            )
-        return (
-            f"No message in the {sighting.description} that were found, and many are unclear. "
-            "Try a closer, sharper photo of the whole texture, without glare."
-        )

@@ -10,13 +10,12 @@ from texstudio.files import StrPath
 from texstudio.imaging.capture import Frames
 from texstudio.imaging.load import ImageSource
 from texstudio.imaging.media import kind_of, why_misnamed
-from texstudio.imaging.pixels import Pixels
+from texstudio.imaging.pixels import Corners, Pixels
 from texstudio.imaging.video import Video
 from texstudio.reading.decode import Decoder, Reading
 from texstudio.reading.document import DocumentReader
 from texstudio.reading.frames import read_frames
 from texstudio.reading.live import Glimpse
-from texstudio.reading.scene import Corners
 
 
 def read_input(

@@ -1,11 +1,25 @@
-"""Reading from one frame after another, as a camera or a video gives them."""
+"""Reading from one frame after another, as a camera or a video gives them.
 
+Each engine's tracker follows its texture and adds up the evidence. While none has anything to
+follow, the whole search for a still photo runs beside them on one frame at a time, a slice in each.
+"""
+
+import time
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
+from texstudio.engines.readers import Followed, Tracker
 from texstudio.engines.tasks import Task
+from texstudio.errors import InputError
 from texstudio.imaging.pixels import Pixels
 from texstudio.reading.decode import Decoder, Reading
+from texstudio.threads import serial_blas
+
+_STEPS_A_FRAME = 16
+"""Of the search for a still, which has some hundreds. A step takes about 2 ms."""
+_FOLLOWING = 0.97
+"""The most progress without a message."""
+_NOTHING_YET = Reading("none", reason="No texture was found yet. Hold one in view.")
 
 
 @dataclass(frozen=True)
@@ -25,7 +39,49 @@ class LiveReader:
 
     def __init__(self, decoder: Decoder, password: str | None = None) -> None:
         self._decoder, self._password = decoder, password
+        self._trackers: list[Tracker] = [
+            each for reader in decoder.readers if (each := reader.tracker())
+        ]
+        self._still: Task[Reading] | None = None
+        self._last = Glimpse(_NOTHING_YET)
 
     def see(self, frame: Pixels) -> Task[Glimpse]:
-        reading = yield from self._decoder.read(frame, self._password, first=True)
-        return Glimpse(reading, reading.corners or (), float(reading.status != "none"))
+        from texstudio.vision.scene import Scene  # OpenCV is slow to import
+
+        began, scene = time.perf_counter(), Scene(frame, lossy=True)
+        try:
+            with serial_blas:
+                for tracker in self._trackers:
+                    if followed := (yield from tracker.see(scene)):
+                        self._last = self._glimpse_of(followed, frame)
+                        break
+                else:
+                    self._last = self._search_a_still(frame)
+        except InputError as error:
+            self._last = Glimpse(Reading("error", reason=str(error)))
+        return replace(
+            self._last, reading=replace(self._last.reading, seconds=time.perf_counter() - began)
+        )
+
+    def _glimpse_of(self, followed: Followed, frame: Pixels) -> Glimpse:
+        from texstudio.reading.diagnosis import hint_for
+
+        self._still = None
+        sighting = followed.sighting
+        reading = Reading("none", reason=hint_for(sighting), sighting=sighting, image=frame)
+        outline = [(x, y) for x, y in followed.boundary.tolist()]
+        progress = 1 if sighting.envelope else min(followed.progress, _FOLLOWING)
+        return Glimpse(reading.unlocked(self._password), outline, progress)
+
+    def _search_a_still(self, frame: Pixels) -> Glimpse:
+        """Progress is kept, since a texture that comes back into view is taken up where it was."""
+        self._still = self._still or self._decoder.read(frame, self._password, first=True)
+        try:
+            for _ in range(_STEPS_A_FRAME):
+                next(self._still)
+        except StopIteration as end:
+            self._still, reading = None, end.value
+            if reading.status != "none":
+                return Glimpse(reading, reading.corners or (), 1)
+            return Glimpse(reading, (), self._last.progress)
+        return replace(self._last, outline=())

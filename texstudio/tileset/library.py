@@ -2,10 +2,8 @@
 
 import os
 import zipfile
-from collections.abc import Callable, Iterable, Iterator
 from contextlib import suppress
 from pathlib import Path
-from weakref import WeakValueDictionary
 
 from texstudio.errors import InputError
 from texstudio.files import StrPath, make_folder, safe_stem, unused_name
@@ -13,9 +11,6 @@ from texstudio.folders import bundled, library_folder
 from texstudio.tileset.formats.native import ARCHIVE_SUFFIX
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.storage import check_tileset_path, read_tileset, tileset_file, write_tileset
-
-_in_use: WeakValueDictionary[tuple[Path, str, str], Tileset] = WeakValueDictionary()
-"""A set that is opened again is the same object, and so keeps what was worked out from it."""
 
 
 def named_tilesets() -> dict[str, Path]:
@@ -110,36 +105,23 @@ def keep_snapshot(tileset: Tileset) -> None:
 
 def find_tileset(fingerprint: str) -> Tileset | None:
     snapshots = [path for path in _snapshots() if _name_and_fingerprint(path)[1] == fingerprint]
-    sets = _opened([*snapshots, *named_tilesets().values()], lambda _: None)
-    return next((each for each in sets if each.fingerprint == fingerprint), None)
+    for path in [*snapshots, *named_tilesets().values()]:
+        with suppress(InputError):
+            if (tileset := read_tileset(path)).fingerprint == fingerprint:
+                return tileset
+    return None
 
 
-def every_tileset(skipped: Callable[[InputError], None]) -> Iterator[Tileset]:
-    """Each different set once, the likeliest first. One that cannot be opened is only reported."""
-    return _opened([*_snapshots(), *named_tilesets().values()], skipped)
+def every_path() -> list[Path]:
+    """Of all that the library holds, the likeliest to have made a texture first."""
+    return [*_snapshots(), *named_tilesets().values()]
 
 
-def earlier_versions(tileset: Tileset, skipped: Callable[[InputError], None]) -> Iterator[Tileset]:
+def earlier_versions(tileset: Tileset) -> list[Path]:
     """The other snapshots of this name: what the set was before it was edited."""
     stem = safe_stem(tileset.name)
     paths = (p for p in _snapshots() if _name_and_fingerprint(p)[0] == stem)
-    return _opened((p for p in paths if p != _snapshot_path(tileset)), skipped)
-
-
-def _opened(paths: Iterable[Path], skipped: Callable[[InputError], None]) -> Iterator[Tileset]:
-    seen = set()
-    for path in paths:
-        try:
-            tileset = read_tileset(path)
-        except InputError as error:
-            skipped(error)
-            continue
-        if tileset.fingerprint not in seen:
-            seen.add(tileset.fingerprint)
-            key = path, tileset.name, tileset.fingerprint
-            if (known := _in_use.get(key)) is None or known.design != tileset.design:
-                _in_use[key] = known = tileset
-            yield known
+    return [p for p in paths if p != _snapshot_path(tileset)]
 
 
 def _snapshots() -> list[Path]:

@@ -1,11 +1,11 @@
 """The writer's check of its own output."""
 
-from texstudio.engines.coating.reading.reader import CoatingReader
-from texstudio.engines.readers import Region, Scene, Sighting
+from texstudio.engines.coating.reading.search import ANY_LENGTH, CoatingSearch
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Pixels, Size
-from texstudio.imaging.pyramid import Pyramid
 from texstudio.message.envelope import parse
+from texstudio.vision.margins import Region
+from texstudio.vision.scene import Scene
 
 
 def holds_envelope(size: Size, envelope: bytes, image: Pixels) -> Task[bool]:
@@ -16,9 +16,10 @@ def holds_envelope(size: Size, envelope: bytes, image: Pixels) -> Task[bool]:
 def correction_used(size: Size, envelope: bytes, image: Pixels) -> Task[float | None]:
     margin = (image.shape[1] - size[0]) // 2
     region = Region(image, margin, margin, margin + size[0], margin + size[1])
-    for event in CoatingReader().read(Scene(Pyramid(image), [region], list)):
-        if not isinstance(event, Sighting):
+    scene = Scene(image)
+    for event in CoatingSearch(scene).in_files([region], ANY_LENGTH):
+        if isinstance(event, Frame):
             yield Frame("Reading it back", 1.0)
-        elif event.envelope == parse(envelope):
-            return event.correction_used
+        elif (sighting := event.sighting(scene.pyramid)).envelope == parse(envelope):
+            return sighting.correction_used
     return None

@@ -1,19 +1,21 @@
 """Reading a message from an unchanged file, inside any plain margins."""
 
-from collections.abc import Iterator
-
 import numpy as np
 
-from texstudio.engines.readers import Scene, Sighting
+from texstudio.engines.readers import Events, Sighting, Stage
 from texstudio.engines.simulation.carrier import envelope_in
 from texstudio.engines.simulation.parameters import WORKING_AREA
-from texstudio.engines.tasks import Frame
+from texstudio.vision.scene import Scene
 
 
 class SimulationReader:
-    def read(self, scene: Scene) -> Iterator[Sighting | Frame]:
+    def tracker(self) -> None:
+        return None
+
+    def read(self, scene: Scene) -> Events:
         """Only the whole image, upright and unchanged, can hold a message."""
-        for region in scene.regions[:1]:
+        yield Stage.LAST_RESORT
+        for region in () if scene.lossy else scene.regions[:1]:
             if region.pixels[..., 0].size <= WORKING_AREA:
                 envelope = yield from envelope_in(region.pixels)
                 if envelope:

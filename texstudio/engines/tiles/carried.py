@@ -1,6 +1,5 @@
 """From a grid of labels to its envelope, under every mode and setting of a writer's."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import product
 
@@ -9,6 +8,7 @@ import numpy as np
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.cells import Cells
 from texstudio.engines.tiles.dense.coding import read_dense
+from texstudio.engines.tiles.index import Family
 from texstudio.engines.tiles.matching import turns_into_itself
 from texstudio.engines.tiles.problem import Problem
 from texstudio.engines.tiles.robust.search import find_ring
@@ -19,23 +19,6 @@ from texstudio.tileset.variants import WEIGHT_SCALE, Variants, expand, kept_with
 
 MOST_REPLAYS = 36_000
 """For one image. The odds of a false message rest on this; docs/format.md has the sum."""
-
-
-@dataclass(frozen=True)
-class Family:
-    """Tilesets with the same pictures and rules, which one reading of the cells serves."""
-
-    variants: Variants
-    members: tuple[Tileset, ...]
-
-
-def families_of(tilesets: Sequence[Tileset]) -> list[Family]:
-    groups: dict[tuple[object, ...], list[Tileset]] = {}
-    for tileset in tilesets:
-        each = expand(tileset)
-        arrays = (each.on_paper, each.allowed, each.moves)
-        groups.setdefault((each.tile_size, *(a.tobytes() for a in arrays)), []).append(tileset)
-    return [Family(expand(members[0]), tuple(members)) for members in groups.values()]
 
 
 @dataclass(frozen=True)
@@ -73,6 +56,8 @@ class Opener:
 
     def _replay(self, cells: Cells, variants: Variants) -> Task[Envelope | None]:
         subsets = [self._subset] if self._subset else [None, *variants.tileset.subsets]
+        if self._subset and self._subset not in variants.tileset.subsets:
+            return None
         for labels, subset in product(cells.readings(), subsets):
             used = expand(variants.tileset, subset)
             renumbered = _renumbering(used)[labels]

@@ -8,7 +8,6 @@ from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.engines.tiles.sources import TilesetSources
-from texstudio.errors import InputError
 from texstudio.message.envelope import Message
 from texstudio.tileset import library
 from texstudio.tileset.formats.tiled.maps import MAP_SUFFIX
@@ -33,13 +32,10 @@ class TileEngine(Engine[TileParameters]):
         return (yield from synthesize(parameters, message, pace, self.recipe_by_size(parameters)))
 
     def reader(self, source: Tileset | None, part: str | None, notes: list[str]) -> Reader:
+        from texstudio.engines.tiles.index import Index
         from texstudio.engines.tiles.reader import TileReader
 
-        def skipped(error: InputError) -> None:
-            notes.append(f"Skipped {error}")
-
         if source is None:
-            return TileReader(list(library.every_tileset(skipped)), None)
+            return TileReader(Index(library.every_path(), notes), None)
         subset = None if part is None else source.subset_name(part)
-        versions = [source, *library.earlier_versions(source, skipped)]
-        return TileReader([v for v in versions if not subset or subset in v.subsets], subset)
+        return TileReader(Index([source, *library.earlier_versions(source)], notes), subset)

@@ -10,14 +10,16 @@ from itertools import product
 
 import numpy as np
 
-from texstudio.engines.readers import Region, Sighting
+from texstudio.engines.readers import Sighting
 from texstudio.engines.tasks import Frame, Task
-from texstudio.engines.tiles.carried import Carried, Family, Opener
+from texstudio.engines.tiles.carried import Carried, Opener
 from texstudio.engines.tiles.cells import MOST_SAMPLES, TOLERANCES, Cells, read_cells
 from texstudio.engines.tiles.grid import GridFinder
-from texstudio.engines.tiles.matching import exact_labels, exact_window, orientations_of
+from texstudio.engines.tiles.index import Family
+from texstudio.engines.tiles.matching import exact_labels, exact_window
 from texstudio.engines.tiles.sighting import sighting_of
-from texstudio.imaging.pixels import ORIENTATIONS, Size, orient
+from texstudio.imaging.pixels import ORIENTATIONS, Pixels, Size, orient
+from texstudio.vision.margins import Region
 
 _GRIDS_A_VIEW = 3
 _MOST_GUESSES = 4
@@ -37,6 +39,8 @@ def read_exact(
 ) -> Iterator[Sighting | Frame]:
     """A file that is made of tiles exactly. Stops at the first message."""
     for region, family in product(regions, families):
+        if not family.summary.may_hold(_scattered_pixels(region)):
+            continue
         variants = family.variants
         for orientation in ORIENTATIONS:
             window = exact_window(region, variants, orientation) if region is regions[-1] else None
@@ -74,6 +78,11 @@ def read_altered(
                 return
 
 
+def _scattered_pixels(region: Region) -> Pixels:
+    height, width = region.pixels.shape[:2]
+    return region.pixels[height // 8 :: height // 4 + 1, width // 8 :: width // 4 + 1]
+
+
 def _guess_grids(
     regions: Sequence[Region], families: Sequence[Family]
 ) -> Task[list[tuple[float, Size, Region, int, Family]]]:
@@ -81,11 +90,11 @@ def _guess_grids(
     for region in regions:
         finder = GridFinder(region.pixels)
         for family in families:
-            most_cells = MOST_SAMPLES / len(family.variants)
-            for orientation in orientations_of(family.variants):
+            most_cells = MOST_SAMPLES / family.summary.variants
+            for orientation in range(family.summary.orientations):
                 found += [
                     (score, grid, region, orientation, family)
-                    for score, grid in finder.best(family.variants, orientation, _GRIDS_A_VIEW)
+                    for score, grid in finder.best(family.summary, orientation, _GRIDS_A_VIEW)
                     if math.prod(grid) <= min(most_cells, _CELLS_A_POINT * score**3 + 4096)
                 ]
                 yield Frame("Finding the grid")

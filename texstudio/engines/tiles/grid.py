@@ -5,18 +5,16 @@ import math
 import cv2
 import numpy as np
 
-from texstudio.engines.tiles.matching import resized, templates
+from texstudio.engines.tiles.matching import resized
+from texstudio.engines.tiles.summary import SKETCH, Summary
 from texstudio.imaging.colour import opponent
 from texstudio.imaging.pixels import Array, Pixels, Size, orient, size_of
 from texstudio.jit import inline, vectorized
 from texstudio.message.randomness import mix
-from texstudio.tileset.variants import Variants
 
 _LONGEST_SIDE = 2048
 _MOST_TILES_A_SIDE = 512
 _LEAST_CELL_PIXELS = 2
-_DETAIL = 4
-"""Cells are compared as this many samples a side."""
 _FEW_CELLS, _MANY_CELLS, _FINALISTS = 24, 256, 24
 _WORTH_A_CLOSER_LOOK = 0.2
 _SPECTRAL_PEAKS = 4
@@ -36,16 +34,16 @@ class GridFinder:
         shrink = min(1, _LONGEST_SIDE / max(width, height))
         small = opponent(resized(image, (math.ceil(width * shrink), math.ceil(height * shrink))))
         small -= small.mean(axis=(0, 1))
-        self._floor = _CLOSE_ENOUGH * _DETAIL**2 * (float(np.square(small).sum(axis=2).mean()) + 1)
+        self._floor = _CLOSE_ENOUGH * SKETCH**2 * (float(np.square(small).sum(axis=2).mean()) + 1)
         self._sampled: dict[tuple[bytes, int], tuple[Array, Array]] = {}
         self._sums = cv2.integral(small, sdepth=cv2.CV_64F)
         across, down = _edge_counts(small[..., 0]), _edge_counts(small[..., 0].T)
         self._stretched = [(columns, rows) for columns in across for rows in down]
 
-    def best(self, variants: Variants, orientation: int, count: int) -> list[tuple[float, Size]]:
+    def best(self, summary: Summary, orientation: int, count: int) -> list[tuple[float, Size]]:
         """The likeliest grids of the image once it is oriented, with scores: 0 is chance."""
         flip = -1 if orientation % 2 else 1
-        tile_size = variants.tile_size[::flip]
+        tile_size = summary.tile_size[::flip]
         priors = dict.fromkeys(self._stretched, _STRETCHED_PRIOR)
         for grid in self._in_proportion((tile_size[0], tile_size[1])):
             unscaled = not any(self._size[k] % (grid[k] * tile_size[k]) for k in (0, 1))
@@ -53,9 +51,8 @@ class GridFinder:
         if not priors:
             return []
         grids, prior = np.array(list(priors)), np.array(list(priors.values()))
-        tiles = templates(variants, (_DETAIL, _DETAIL))[np.unique(variants.looks)]
-        source = orient(np.arange(_DETAIL**2).reshape(_DETAIL, _DETAIL), orientation).ravel()
-        tiles = tiles[..., np.argsort(source)]
+        source = orient(np.arange(SKETCH**2).reshape(SKETCH, SKETCH), orientation).ravel()
+        tiles = summary.sketches[..., np.argsort(source)]
         tiles = (tiles - tiles.mean(axis=2, keepdims=True)).reshape(len(tiles), -1)
         tiles /= np.linalg.norm(tiles, axis=1, keepdims=True) + 1e-3
         rough = prior * self._scores(grids, tiles, _FEW_CELLS)
@@ -98,11 +95,11 @@ class GridFinder:
         key = grids.tobytes(), samples
         if key in self._sampled:
             return self._sampled[key]
-        cells = np.empty((2, len(grids), samples, 3, _DETAIL**2), np.float32)
-        corners = np.empty((_DETAIL + 1, _DETAIL + 1, 3))
+        cells = np.empty((2, len(grids), samples, 3, SKETCH**2), np.float32)
+        corners = np.empty((SKETCH + 1, SKETCH + 1, 3))
         for shift, part in zip((0.0, _SHIFT), cells, strict=True):
             _sample_cells(self._sums, grids, shift, part, corners)
-        flat = (cells - cells.mean(axis=4, keepdims=True)).reshape(-1, 3 * _DETAIL**2)
+        flat = (cells - cells.mean(axis=4, keepdims=True)).reshape(-1, 3 * SKETCH**2)
         self._sampled[key] = flat, np.einsum("ij,ij->i", flat, flat)
         return self._sampled[key]
 
@@ -121,19 +118,19 @@ def _edge_counts(luma: Array) -> list[int]:
 def _sample_cells(sums: Array, grids: Array, shift: float, cells: Array, to: Array) -> None:
     """For each grid, some of its cells as box means, from the integral image. `to` is scratch."""
     for g in range(len(grids)):
-        step_x = (sums.shape[1] - 1) / (grids[g, 0] * _DETAIL)
-        step_y = (sums.shape[0] - 1) / (grids[g, 1] * _DETAIL)
+        step_x = (sums.shape[1] - 1) / (grids[g, 0] * SKETCH)
+        step_y = (sums.shape[0] - 1) / (grids[g, 1] * SKETCH)
         for sample in range(cells.shape[1]):
             row, column = divmod(mix(sample) % (grids[g, 0] * grids[g, 1]), grids[g, 0])
             left = column + (shift if column + 1 < grids[g, 0] else -shift * (column > 0))
             top = row + (shift if row + 1 < grids[g, 1] else -shift * (row > 0))
-            for i in range(_DETAIL + 1):
-                for j in range(_DETAIL + 1):
-                    x, y = (left * _DETAIL + j) * step_x, (top * _DETAIL + i) * step_y
+            for i in range(SKETCH + 1):
+                for j in range(SKETCH + 1):
+                    x, y = (left * SKETCH + j) * step_x, (top * SKETCH + i) * step_y
                     for c in range(3):
                         to[i, j, c] = _sum_to(sums, x, y, c)
-            for p in range(_DETAIL**2):
-                i, j = divmod(p, _DETAIL)
+            for p in range(SKETCH**2):
+                i, j = divmod(p, SKETCH)
                 for c in range(3):
                     box = to[i + 1, j + 1, c] + to[i, j, c] - to[i + 1, j, c] - to[i, j + 1, c]
                     cells[g, sample, c, p] = box / (step_x * step_y)

@@ -6,12 +6,12 @@ from itertools import product
 import cv2
 import numpy as np
 
-from texstudio.engines.readers import Region
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.colour import opponent
 from texstudio.imaging.pixels import ORIENTATIONS, Array, Pixels, Size, inverse, orient
 from texstudio.jit import vectorized
 from texstudio.tileset.variants import Variants, kept_with_variants
+from texstudio.vision.margins import Region
 
 SAME_COLOUR = 12.0
 """A tolerance under which the cost all but counts the pixels that differ."""

@@ -1,8 +1,9 @@
 """The writer's check of its own output."""
 
 from texstudio.engines.tasks import Task
-from texstudio.engines.tiles.carried import Opener, families_of
+from texstudio.engines.tiles.carried import Opener
 from texstudio.engines.tiles.cells import TOLERANCES, Cells, read_cells
+from texstudio.engines.tiles.index import Family
 from texstudio.engines.tiles.matching import exact_labels
 from texstudio.engines.tiles.problem import Problem
 from texstudio.imaging.pixels import Pixels, on_white
@@ -12,7 +13,7 @@ from texstudio.message.envelope import parse
 def holds_envelope(problem: Problem, scale: int, envelope: bytes, image: Pixels) -> Task[bool]:
     """Whether a copy of the texture, framed or not, gives this envelope to a reader who is told
     only the tileset and the grid."""
-    (family,) = families_of([problem.variants.tileset])
+    family = Family([problem.variants.tileset])
     margin = (image.shape[1] - problem.size[0] * problem.variants.tile_size[0] * scale) // 2
     texture = on_white(image[margin : image.shape[0] - margin, margin : image.shape[1] - margin])
     labels = exact_labels(texture[::scale, ::scale], family.variants, scales=[1])

@@ -1,36 +1,81 @@
 """Every way of reading tiles from an image, the cheapest first (section 5)."""
 
-from collections.abc import Generator, Iterator, Sequence
+from collections.abc import Iterator
 
-from texstudio.engines.readers import Scene, Sighting
+import numpy as np
+
+from texstudio.engines.readers import Events, Sighting, Stage, Tracker
 from texstudio.engines.tasks import Frame
-from texstudio.engines.tiles.carried import Opener, families_of
+from texstudio.engines.tiles.carried import Opener
 from texstudio.engines.tiles.file_reader import read_altered, read_exact
-from texstudio.engines.tiles.photo.search import PhotoSearch
-from texstudio.tileset.model import Tileset
+from texstudio.engines.tiles.index import Family, Index
+from texstudio.engines.tiles.photo.evidence import is_certain, is_clear
+from texstudio.engines.tiles.photo.extent import within_outline
+from texstudio.engines.tiles.photo.growth import SETTLED
+from texstudio.engines.tiles.photo.opening import Opened, open_texture
+from texstudio.engines.tiles.photo.search import Grown, PhotoSearch
+from texstudio.engines.tiles.photo.tracker import TileTracker
+from texstudio.vision.scene import Scene, depth_in
+
+_CLOSER_LOOK = 5
+"""It costs about as much as reading a texture's cells this many times."""
 
 
 class TileReader:
-    def __init__(self, tilesets: Sequence[Tileset], subset: str | None) -> None:
-        self._families, self._subset = families_of(tilesets), subset
+    def __init__(self, index: Index, subset: str | None) -> None:
+        self._index, self._subset = index, subset
 
-    def read(self, scene: Scene) -> Iterator[Sighting | Frame]:
-        opener, families = Opener(self._subset), self._families
-        if (yield from _noting(read_exact(scene.regions, families, opener))):
+    def read(self, scene: Scene) -> Events:
+        opener, exact = Opener(self._subset), False
+        for event in () if scene.lossy else read_exact(scene.regions, self._index.families, opener):
+            exact |= isinstance(event, Sighting)
+            yield event
+        if exact or not self._index.families:
             return
-        search = PhotoSearch(scene, families, opener)
-        sightings = yield from _noting(search.run())
-        if not any(sighting.envelope for sighting in sightings):
-            regions = list(filter(search.may_be_texture, scene.regions))
-            yield from read_altered(regions, search.plain_to_see or families, opener)
+        search, identified = PhotoSearch(scene, self._index), list[Opened]()
+        stages = {
+            Stage.LIKELY: search.likely,
+            Stage.WIDE: search.wide,
+            Stage.LAST_RESORT: search.last_resort,
+        }
+        for stage, grow in stages.items():
+            yield stage
+            yield from self._open(scene, grow(), opener, identified)
+        yield Stage.ALTERED_FILE
+        families: list[Family] = [each.family for each in identified] or self._index.families
+        yield from read_altered(
+            [each for each in scene.regions if each.is_stationary and each.has_upright_grid],
+            families,
+            opener,
+        )
+
+    def tracker(self) -> Tracker:
+        return TileTracker(self._index, self._subset)
+
+    def _open(
+        self, scene: Scene, grown: Grown, opener: Opener, identified: list[Opened]
+    ) -> Iterator[Sighting | Frame]:
+        for event in grown:
+            if isinstance(event, Frame):
+                yield event
+                continue
+            texture = event.texture
+            if (box := within_outline(texture, scene.outlines)) != texture.box:
+                texture.adapt(box, SETTLED)
+                yield from texture.read(2)
+            opened = yield from open_texture(texture, event.seed.family, self._index, opener)
+            event.cells_read += opened.thoroughly * _CLOSER_LOOK * texture.fits.size
+            if opened.carried or (opened.thoroughly and is_certain(opened.texture)):
+                if opened.carried or is_clear(opened.texture):
+                    scene.claim(opened.texture.mesh.boundary(opened.texture.box))
+                if not any(_is_part_of(opened, other) for other in identified):
+                    yield opened.sighting()
+                identified.append(opened)
 
 
-def _noting(
-    events: Iterator[Sighting | Frame],
-) -> Generator[Sighting | Frame, None, list[Sighting]]:
-    sightings = []
-    for event in events:
-        if isinstance(event, Sighting):
-            sightings.append(event)
-        yield event
-    return sightings
+def _is_part_of(part: Opened, other: Opened) -> bool:
+    """Parts that touch and have one message are one texture, which a shadow may have split."""
+    if not (part.carried and other.carried and part.carried.envelope == other.carried.envelope):
+        return False
+    mine, theirs = (each.texture.mesh.boundary(each.texture.box) for each in (part, other))
+    return bool(np.max([depth_in(theirs, point) for point in mine]) > -part.texture.mesh.pitch)

@@ -3,12 +3,19 @@
 import numpy as np
 
 from texstudio.engines.readers import Sighting
-from texstudio.engines.tiles.carried import Carried, Family
+from texstudio.engines.tiles.carried import Carried
+from texstudio.engines.tiles.index import Family
 from texstudio.imaging.pixels import Array, Pixels, orient
+from texstudio.vision.quality import Quality
 
 
 def sighting_of(
-    family: Family, corners: Array, picture: Pixels, confidence: Array, carried: Carried | None
+    family: Family,
+    corners: Array,
+    picture: Pixels,
+    confidence: Array,
+    carried: Carried | None,
+    quality: Quality | None = None,
 ) -> Sighting:
     """`corners[row, column]`, the picture and the confidence are as the cells were read."""
     orientation = carried.orientation if carried else 0
@@ -24,4 +31,5 @@ def sighting_of(
         carried.envelope if carried else None,
         carried.correction_used if carried else None,
         tileset,
+        quality,
     )

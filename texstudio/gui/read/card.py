@@ -15,13 +15,12 @@ from texstudio.gui.read.viewfinder import Viewfinder
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.widgets import STRETCH, column, label, named, panel, row, set_role
 from texstudio.imaging.load import ImageSource
-from texstudio.imaging.pixels import Size
+from texstudio.imaging.pixels import Corners, Size
 from texstudio.message.display import byte_count, printable
 from texstudio.reading.decode import Reading
 from texstudio.reading.document import PageReading
 from texstudio.reading.frames import LOOKING
 from texstudio.reading.live import Glimpse
-from texstudio.reading.scene import Corners
 
 _MOST_SHOWN = 20_000
 """Characters. Copy and Save give the whole of a longer message."""

@@ -15,8 +15,7 @@ from PySide6.QtWidgets import QDialog, QPushButton, QSizePolicy, QWidget
 
 from texstudio.gui.read.illustrated import OUTLINE
 from texstudio.gui.widgets import STRETCH, column, label, named, row
-from texstudio.imaging.pixels import Size
-from texstudio.reading.scene import Corners
+from texstudio.imaging.pixels import Corners, Size
 
 _HANDLE = 10
 _ARROWS = {

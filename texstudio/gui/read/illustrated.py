@@ -10,9 +10,8 @@ from PySide6.QtGui import QColor, QImage, QPainter, QPen, QPolygonF
 
 from texstudio.gui.pictures import fitted, to_qimage
 from texstudio.imaging.load import ImageSource, load_image
-from texstudio.imaging.pixels import Array, Pixels, Size, size_of
+from texstudio.imaging.pixels import Array, Corners, Pixels, Size, size_of
 from texstudio.reading.decode import Reading
-from texstudio.reading.scene import Corners
 
 PICTURE_SIDE = 320
 """Twice the size on screen, for high-DPI displays."""

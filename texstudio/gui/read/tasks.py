@@ -11,11 +11,10 @@ from texstudio.imaging import capture
 from texstudio.imaging.load import ImageSource
 from texstudio.imaging.mailbox import Mailbox
 from texstudio.imaging.media import kind_of
-from texstudio.imaging.pixels import on_white
+from texstudio.imaging.pixels import Corners, on_white
 from texstudio.reading.decode import Decoder
 from texstudio.reading.frames import read_frames
 from texstudio.reading.inputs import read_input
-from texstudio.reading.scene import Corners
 
 
 def read_source(

@@ -1,49 +1,35 @@
 """Moving a mesh onto the dots: paper curls by more than the distance between two of them."""
 
-from collections.abc import Iterator
-
 import cv2
 import numpy as np
 
 from texstudio.engines.coating.layout import Grid
 from texstudio.engines.coating.reading.evidence import Evidence
-from texstudio.imaging.edges import CELLS, SPAN
-from texstudio.imaging.mesh import Mesh
 from texstudio.imaging.pixels import Array
+from texstudio.jit import vectorized
+from texstudio.vision.edges import PRINT, SPAN
+from texstudio.vision.mesh import Mesh, Surface
 
-_PRIOR = (4.0, 0.8)
-"""As in `imaging.mesh`, and suppler still: the dots hold every part of the mesh."""
-_HALF_WRAPS = (43, 30)
-"""In degrees."""
+_PRIOR = (Surface(0.55, SPAN / 2, (0.6, 0.6)),)
+"""Supple, since the dots hold every part of the mesh and it is never extrapolated."""
 _ENOUGH = 0.6
-"""Of the median dot."""
+"""Of the median dot. Standing out further is the material's doing, and earns nothing."""
 _WIDE_REACH, _NARROW_REACH = 4, 2
-"""In pixels of the code plane."""
-_PILOTS_A_LOOK = 60
+"""In pixels of the code plane. A pilot alone may be looked for almost as far as the next dot; the
+others, whose signs are decisions, only half as far."""
+_PILOTS_A_CELL = 60
 """A cell's shift is judged by about this many pilots around it, or with all dots, a third."""
-
-
-def bulged(mesh: Mesh, bulge: tuple[float, float]) -> Mesh:
-    along = np.linspace(0, 1, SPAN + 1)
-    give = 4 * along * (1 - along) * SPAN
-    return _shifted(mesh, give * bulge[0], give * bulge[1])
-
-
-def wrapped(mesh: Mesh) -> Iterator[Mesh]:
-    """As if the texture were on a cylinder, either way round, which crowds it towards two edges."""
-    along = np.linspace(-1, 1, SPAN + 1)
-    for angle in np.radians(_HALF_WRAPS):
-        shift = (np.sin(along * angle) / np.sin(angle) - along) * SPAN / 2
-        for pair in ((shift, 0 * shift), (0 * shift, shift)):
-            yield _shifted(mesh, *pair)
 
 
 def aligned(mesh: Mesh, grid: Grid, evidence: Evidence, first: bool) -> Mesh:
     """At `first` only the pilots count, since decisions made in the wrong place would hold it."""
     reach = _WIDE_REACH if first else _NARROW_REACH
-    agreement = _agreement(evidence.shown, grid, grid.pilots if first else evidence.expected, reach)
+    signs = grid.pilots.astype(float) if first else evidence.expected.astype(float)
+    enough = _ENOUGH * np.median(np.abs(evidence.shown[grid.dots[:, 1], grid.dots[:, 0]]))
+    agreement: Array = np.zeros((SPAN, SPAN, (2 * reach + 1) ** 2), np.float32)
+    _correlate(evidence.shown.clip(-enough, enough), grid.dots, signs, reach, agreement)
     pilots = grid.blocks * grid.pilots_a_block
-    blur = SPAN * np.sqrt(_PILOTS_A_LOOK / (1 if first else 3) / pilots / (4 * np.pi))
+    blur = SPAN * np.sqrt(_PILOTS_A_CELL / (1 if first else 3) / pilots / (4 * np.pi))
     agreement = cv2.GaussianBlur(agreement, (0, 0), max(blur, 0.6), borderType=cv2.BORDER_CONSTANT)
 
     steps = np.arange(-reach, reach + 1)
@@ -55,33 +41,25 @@ def aligned(mesh: Mesh, grid: Grid, evidence: Evidence, first: bool) -> Mesh:
     shifts = odds @ offsets
     doubt = 0.3 + odds @ np.square(offsets).sum(axis=1) - np.square(shifts).sum(axis=2)
     peak = agreement.max(axis=2).clip(0)
-    sure = np.minimum(peak / (np.median(peak) + 1e-9), 1) ** 2 / doubt
     to_cells = SPAN / np.array(grid.plane)
-    return _moved(mesh, shifts * to_cells, sure / to_cells.prod())
+    precision = np.minimum(peak / (np.median(peak) + 1e-9), 1) ** 2 / doubt / to_cells.prod()
+    return mesh.refitted(
+        PRINT,
+        shifts * to_cells * precision[..., None],
+        precision[..., None, None] * np.eye(2),
+        _PRIOR,
+    )
 
 
-def _agreement(shown: Array, grid: Grid, signs: Array, reach: int) -> Array:
-    """`[row, column, shift]`: how well each cell's dots would have their signs, if moved that way.
-
-    Standing out further than most dots do is the material's doing, and earns nothing.
-    """
-    counted = np.flatnonzero(signs)
-    x, y = grid.dots[counted].T
-    enough = _ENOUGH * np.median(np.abs(shown[y, x]))
-    windows = np.lib.stride_tricks.sliding_window_view(shown, [2 * reach + 1] * 2)
-    values = windows[y - reach, x - reach].reshape(len(counted), -1)
-    votes = values.clip(-enough, enough) * signs[counted, None]
-    column, row = np.rint((grid.dots[counted] + 0.5) * SPAN / grid.plane).astype(int).T
-    agreement = np.zeros((SPAN + 1, SPAN + 1, votes.shape[1]))
-    np.add.at(agreement, (row, column), votes)
-    return agreement
-
-
-def _shifted(mesh: Mesh, across: Array, down: Array) -> Mesh:
-    shifts = np.stack(np.meshgrid(across, down), axis=2)
-    return _moved(mesh, shifts, np.full(shifts.shape[:2], 1e4))
-
-
-def _moved(mesh: Mesh, shifts: Array, weights: Array) -> Mesh:
-    stiffness = weights[..., None, None] * np.eye(2)
-    return mesh.moved(CELLS, shifts * weights[..., None], stiffness, _PRIOR)
+@vectorized
+def _correlate(shown: Array, dots: Array, signs: Array, reach: int, agreement: Array) -> None:
+    """`[row, column, shift]`: how well each cell's dots have their signs, if moved so."""
+    side = 2 * reach + 1
+    for dot in range(len(dots)):
+        if signs[dot]:
+            x, y = dots[dot, 0], dots[dot, 1]
+            sums = agreement[y * SPAN // shown.shape[0], x * SPAN // shown.shape[1]]
+            for shift in range(side * side):
+                sums[shift] += (
+                    signs[dot] * shown[y - reach + shift // side, x - reach + shift % side]
+                )

@@ -31,7 +31,7 @@ surroundings have this many times the usual energy: that is a joint, a knot or a
 
 @dataclass(frozen=True)
 class Evidence:
-    values: Array
+    llrs: Array
     """For each dot, about the log of the odds that it is 1."""
     expected: Array
     """Its likely sign, times the trust in that."""
@@ -39,7 +39,7 @@ class Evidence:
     """What a dot would show at each place of the plane."""
 
 
-def weigh(plane: Array, grid: Grid) -> Evidence:
+def estimate_dot_llrs(plane: Array, grid: Grid) -> Evidence:
     colours = without_rim(cv2.transform(plane, YCBCR))
     surround = blurred(colours, SURROUND_BLUR)
     sharp, middle, broad = (blurred(colours, sigma) - surround for sigma in _BLURS)
@@ -56,12 +56,12 @@ def weigh(plane: Array, grid: Grid) -> Evidence:
         shown = measures @ mix
         usual = _usual(np.abs(shown), grid)
         calm = quiet / (1 + (shown / usual / _OUTLIER) ** 4)
-        values = _log_odds(shown / usual * calm, grid)
-        signs = np.where(grid.pilots, grid.pilots, np.tanh(values / 2))
+        llrs = _log_odds(shown / usual * calm, grid)
+        signs = np.where(grid.pilots, grid.pilots, np.tanh(llrs / 2))
         trust = calm * np.where(grid.pilots, 1, _DECISION_TRUST)
     weights = mix.astype(np.float32).reshape(-1, 3)
     mixed = np.sum([band @ weights[k] for k, band in enumerate(bands)], axis=0)
-    return Evidence(values, signs * calm, mixed)
+    return Evidence(llrs, signs * calm, mixed)
 
 
 def _best_mix(measures: Array, signs: Array, trust: Array) -> Array:

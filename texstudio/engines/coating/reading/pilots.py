@@ -1,8 +1,11 @@
-"""The block count and the orientation, found by trying them all on the pilots."""
+"""The block count, the orientation and the rough curl, found by trying them all on the pilots."""
 
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
+from itertools import product
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -20,72 +23,155 @@ from texstudio.engines.coating.layout import (
     pilot_table,
 )
 from texstudio.imaging.colour import YCBCR
-from texstudio.imaging.pixels import Array, size_of
-from texstudio.jit import inline, kernel
+from texstudio.imaging.pixels import Array, orient, size_of
+from texstudio.jit import inline, kernel, unsigned
+from texstudio.vision.edges import PRINT
+from texstudio.vision.mesh import Mesh
+from texstudio.vision.pyramid import Pyramid
+from texstudio.vision.quads import side_lengths
+from texstudio.vision.rectifier import rectify
 
-LEAST_BLOCK_PIXELS = 9
-_FILE_STRETCH, _PHOTO_STRETCH = 1.05, 1.45
-"""How many times longer than wide a block may look."""
+LEAST_BLOCK_PIXELS = 8
+"""A block is three dots across, which fewer pixels cannot resolve."""
 _SCALE = 0.64
-"""The search looks at the code plane reduced to this."""
+"""The search looks at the code plane reduced to this, where a dot is still three pixels."""
 _SCALES_AN_OCTAVE = 2
-_MOST_PILOTS, _FIRST_LOOK, _PROMISING = 512, 96, 2.8
-"""A guess is dropped unless it is this many deviations above chance at the first look. Squares,
-being the likeliest, are never dropped."""
-_BULGES = np.array(
-    [(0.0, 0.0)]
-    + [
-        (reach * math.cos(turn), reach * math.sin(turn))
-        for reach, count in ((2.6, 6), (5.0, 12))
-        for turn in np.arange(count) * 2 * math.pi / count
-    ]
-)
-"""Curl moves the middle of a texture in ways that its outline does not show. These shifts of the
-middle are tried, in pixels of the code plane."""
-_MOST_BULGED = 64 * 64
+_MOST_FORESHORTENED = 2.4
+"""A square print that is tilted by 65 degrees looks this many times longer than wide."""
+_MOST_PILOTS, _PILOTS_A_LOOK = 512, 24
+_PASS_RATE, _PASS_SLACK, _PASSED = 0.36, 6.0, 3.5
+"""At each look, a guess must have the first for each pilot, less the second, or else the third in
+deviations. One that is only just worth a try has 0.42 a pilot, and passes 9 times in 10."""
+_MOST_WARPED = 64 * 64
+"""Blocks. In a finer code, no curl that is tried here would be near enough."""
 _STEPS, _FIELD_BITS = 16, 20
 """The three components are packed into one integer, in sixteenths, and summed at once."""
 _STRIDE = 16411
 """A prime above any number of blocks, so that steps of it visit them all, well scattered."""
 
+_STEP = 2.5
+"""Between warps, in pixels of the code plane. A dot that is half this far off keeps 3/4 of
+itself."""
+FLAT = np.zeros((1, 4))
+"""Warps are rows of a bulge across and down, then a wrap across and down, in such pixels. They move
+the inside of a print in ways that its outline does not show."""
+CURLED = np.array(
+    [(0.0, 0.0, 0, 0)]
+    + [
+        (ring * _STEP * math.cos(turn), ring * _STEP * math.sin(turn), 0, 0)
+        for ring in (1, 2)
+        for turn in np.arange(6 * ring) * np.pi / (3 * ring)
+    ]
+)
+WRAPPED = _STEP * np.array(
+    [
+        warp
+        for wrap, round_it, along_it in product(range(1, 5), range(-3, 4), range(-1, 2))
+        for warp in ((round_it, along_it, wrap, 0), (along_it, round_it, 0, wrap))
+    ]
+)
+"""As on a cylinder, either way round. Four steps are 120 degrees of a code of 18 blocks."""
+
+
+class Hypotheses(NamedTuple):
+    longest: range
+    """The numbers of blocks to try along the longer side."""
+    warps: Array
+    stretch: float = 0
+    """How many times longer than wide a block may look; 0 to try only square grids."""
+
 
 @dataclass(frozen=True)
 class Guess:
     grid: Grid
-    orientation: int
-    """The one that turns the picture upright."""
     score: float
     """The pilots' agreement in standard deviations: chance reaches about 5 over a whole search."""
-    bulge: tuple[float, float] = (0.0, 0.0)
-    """How far the middle is from its place, across and down the picture, in shares of its sides."""
+    outline: Mesh
+    orientation: int
+    """The turn that brings the outline upright."""
+    warp: Array
+    """`[bulge or wrap, across or down]`, in shares of the outline's sides."""
+
+    @cached_property
+    def mesh(self) -> Mesh:
+        """Upright, and warped."""
+        along = PRINT.nodes()[0] / PRINT.columns
+        modes = np.array([(_bulge(each), _wrap(each)) for each in along])
+        across, down = (along[:, None] + modes @ self.warp).T * PRINT.columns
+        return Mesh.through(
+            np.ascontiguousarray(orient(self.outline.at(across, down), self.orientation)), PRINT
+        )
 
 
-def guesses(picture: Array, flat: bool, longest: range) -> Iterator[Guess]:
-    """The best guess at each size of block, from large to small.
+class PilotSearch:
+    """Serves one outline of a print, and keeps what it has filtered for further hypotheses."""
 
-    The picture is the texture alone: `flat` from a file, or else straightened from a photo.
-    `longest` holds the numbers of blocks to try along its longer side.
-    """
-    stretch, bulges = (_FILE_STRETCH, _BULGES[:1]) if flat else (_PHOTO_STRETCH, _BULGES)
-    width, height = size_of(picture)
-    across, down = np.mgrid[LEAST_SIDE : MOST_SIDE + 1, LEAST_SIDE : MOST_SIDE + 1].reshape(2, -1)
-    wide, high = width / (across + 0.5), height / (down + 0.5)
-    pitch = np.sqrt(wide * high)
-    possible = (across * down >= LEAST_BLOCKS) & (pitch >= LEAST_BLOCK_PIXELS)
-    possible &= np.abs(np.log(wide / high)) <= math.log(stretch) + 1 / np.minimum(across, down)
-    possible &= np.isin(np.maximum(across, down), longest)
-    scales = np.rint(_SCALES_AN_OCTAVE * np.log2(pitch))
-    colours = cv2.transform(picture, YCBCR)
-    for scale in np.unique(scales[possible])[::-1]:
-        shrink = 2 ** (scale / _SCALES_AN_OCTAVE) / (BLOCK * _SCALE)
-        plane = resized(colours, (round(width / shrink), round(height / shrink)))
-        counts = np.c_[across, down][possible & (scales == scale)]
-        scores = np.zeros((len(counts), 8, len(bulges)))
-        _score(_packed(plane), counts, *pilot_table(), bulges, np.empty(len(bulges), int), scores)
-        best, orientation, bulge = map(int, np.unravel_index(scores.argmax(), scores.shape))
-        x, y = bulges[bulge] / (BLOCK * (counts[best] + 0.5))
-        grid = Grid(*counts[best, :: -1 if orientation % 2 else 1].tolist())
-        yield Guess(grid, orientation, float(scores.max()), (x, y))
+    def __init__(self, pyramid: Pyramid, mesh: Mesh) -> None:
+        self._pyramid, self.mesh = pyramid, mesh
+        self._sides = side_lengths(mesh.quad(PRINT))
+        self._planes: dict[tuple[int, int], Array] = {}
+
+    def guesses(self, hypotheses: Hypotheses) -> Iterator[Guess]:
+        """The best guess at each size of block, from large to small."""
+        counts, warps = self._counts(hypotheses), hypotheses.warps
+        scales = np.rint(_SCALES_AN_OCTAVE * np.log2(counts + 0.5)).astype(int)
+        if hypotheses.stretch:  # one picture, of the outline's own shape, serves a range of shapes
+            mean = np.log2(counts + 0.5).mean(axis=1, keepdims=True)
+            shape = np.log2(self._sides) - np.log2(self._sides).mean()
+            scales = (
+                np.rint(_SCALES_AN_OCTAVE * mean) + np.rint(_SCALES_AN_OCTAVE * shape)
+            ).astype(int)
+        for scale in sorted(set(map(tuple, scales.tolist()))):
+            chosen = counts[(scales == scale).all(axis=1)]
+            scores = np.zeros((len(chosen), 8, len(warps)), np.float32)
+            _score(
+                self._plane(scale),
+                chosen,
+                *pilot_table(),
+                warps,
+                np.empty((2, len(warps)), int),
+                scores,
+            )
+            best, orientation, warp = map(int, np.unravel_index(scores.argmax(), scores.shape))
+            grid = Grid(*chosen[best, :: -1 if orientation % 2 else 1].tolist())
+            shares = warps[warp].reshape(2, 2) / (BLOCK * (chosen[best] + 0.5))
+            yield Guess(grid, float(scores.max()), self.mesh, orientation, shares)
+
+    def _counts(self, hypotheses: Hypotheses) -> Array:
+        """Blocks across and down the outline."""
+        longest, stretch, (width, height) = hypotheses.longest, hypotheses.stretch, self._sides
+        across, down = np.mgrid[LEAST_SIDE : longest.stop, LEAST_SIDE : longest.stop].reshape(2, -1)
+        wide, high = width / (across + 0.5), height / (down + 0.5)
+        possible = (across * down >= LEAST_BLOCKS) & (np.sqrt(wide * high) >= LEAST_BLOCK_PIXELS)
+        possible &= (np.maximum(across, down) >= longest.start) & (
+            np.maximum(across, down) <= MOST_SIDE
+        )
+        oblong = np.abs(np.log(wide / high))
+        if stretch:
+            possible &= oblong <= math.log(stretch) + 1 / np.minimum(across, down)
+        else:
+            possible &= (across == down) & (oblong <= math.log(_MOST_FORESHORTENED))
+        return np.c_[across, down][possible]
+
+    def _plane(self, scale: tuple[int, int]) -> Array:
+        if scale not in self._planes:
+            width, height = (
+                round(2 ** (each / _SCALES_AN_OCTAVE) * BLOCK * _SCALE) for each in scale
+            )
+            picture = rectify(self._pyramid, self.mesh, PRINT, (width, height))
+            self._planes[scale] = _packed(cv2.transform(picture, YCBCR))
+        return self._planes[scale]
+
+
+@inline
+def _bulge(share: float) -> float:
+    return 4 * share * (1 - share)
+
+
+@inline
+def _wrap(share: float) -> float:
+    """The cubic term of a sine, with 1 as its largest value."""
+    return 2.6 * (2 * share - 1) * 4 * share * (1 - share)
 
 
 def _packed(plane: Array) -> Array:
@@ -95,9 +181,21 @@ def _packed(plane: Array) -> Array:
     usual = cv2.resize(blurred(coarse, BLOCK * _SCALE / 12), size_of(plane))
     shown = np.clip(shown / (usual + 0.02), -1.5, 1.5)
     mean, deviation = (each.ravel() for each in cv2.meanStdDev(shown))
-    scale = _STEPS / np.maximum(deviation, 0.3)
-    steps = np.rint(cv2.transform(shown, np.c_[np.diag(scale), -mean * scale])).astype(np.int64)
-    return steps[..., 0] + (steps[..., 1] << _FIELD_BITS) + (steps[..., 2] << 2 * _FIELD_BITS)
+    packed = np.empty(shown.shape[:2], np.int64)
+    _pack(shown, mean, _STEPS / np.maximum(deviation, 0.3), packed)
+    return packed
+
+
+@kernel
+def _pack(shown: Array, mean: Array, scale: Array, packed: Array) -> None:
+    for y in range(packed.shape[0]):
+        for x in range(packed.shape[1]):
+            fields = 0
+            for channel in range(2, -1, -1):
+                fields = (fields << _FIELD_BITS) + round(
+                    (shown[y, x, channel] - mean[channel]) * scale[channel]
+                )
+            packed[y, x] = fields
 
 
 @kernel
@@ -106,46 +204,63 @@ def _score(
     counts: Array,
     places: Array,
     signs: Array,
-    bulges: Array,
-    sums: Array,
+    warps: Array,
+    racing: Array,
     scores: Array,
 ) -> None:
-    """`scores[count, orientation, bulge]`, in whichever of the three components is best."""
+    """`scores[count, orientation, warp]`, in whichever of the three components is best.
+
+    It is a sequential test: a warp that falls behind is dropped, and keeps the score 0.
+    """
     height, width = packed.shape
+    sums, numbers = racing[0], racing[1]
     for guess in range(8 * len(counts)):
         count, orientation = guess // 8, guess % 8
         columns, rows = counts[count, orientation % 2], counts[count, 1 - orientation % 2]
         blocks = columns * rows
-        tried = len(bulges) if blocks <= _MOST_BULGED else 1
+        tried = len(warps) if blocks <= _MOST_WARPED else 1
         total = min(blocks * (2 if blocks < FEW_BLOCKS else 1), _MOST_PILOTS)
         unit_x, unit_y = (
             width / (BLOCK * (counts[count, 0] + 0.5)),
             height / (BLOCK * (counts[count, 1] + 0.5)),
         )
-        for bulge in range(tried):
-            sums[bulge] = 0
+        for warp in range(tried):
+            sums[warp], numbers[warp] = 0, warp
         block, stride = 0, _STRIDE % blocks
         for k in range(total):
             block += stride - blocks * (block + stride >= blocks)
             row, column, which = block // columns, block % columns, int(k >= blocks)
-            place, sign = places[row, column, which], signs[row, column, which]
-            u = (FIRST_CENTRE + 0.5 + BLOCK * column + RING[place, 0]) / (BLOCK * (columns + 0.5))
-            v = (FIRST_CENTRE + 0.5 + BLOCK * row + RING[place, 1]) / (BLOCK * (rows + 0.5))
+            dot, sign = places[row, column, which], signs[row, column, which]
+            u = (FIRST_CENTRE + 0.5 + BLOCK * column + RING[dot, 0]) / (BLOCK * (columns + 0.5))
+            v = (FIRST_CENTRE + 0.5 + BLOCK * row + RING[dot, 1]) / (BLOCK * (rows + 0.5))
             if orientation >= 4:
                 u = 1 - u
             for _ in range(orientation % 4):
                 u, v = 1 - v, u
-            give_x, give_y = 4 * u * (1 - u) * unit_x, 4 * v * (1 - v) * unit_y
-            for bulge in range(tried):
-                x = np.uint32(u * width + give_x * bulges[bulge, 0])
-                sums[bulge] += sign * packed[np.uint32(v * height + give_y * bulges[bulge, 1]), x]
-            if k + 1 == total or (k + 1 == _FIRST_LOOK and columns != rows):
-                best = 0.0
-                for bulge in range(tried):
-                    score = _best_field(sums[bulge]) / (_STEPS * math.sqrt(k + 1))
-                    scores[count, orientation, bulge], best = score, max(best, score)
-                if best < _PROMISING:
-                    break
+            bulge_x, bulge_y = _bulge(u) * unit_x, _bulge(v) * unit_y
+            wrap_x, wrap_y = _wrap(u) * unit_x, _wrap(v) * unit_y
+            for place in range(tried):
+                warp = unsigned(numbers[place])
+                x = int(u * width + bulge_x * warps[warp, 0] + wrap_x * warps[warp, 2])
+                y = int(v * height + bulge_y * warps[warp, 1] + wrap_y * warps[warp, 3])
+                sums[place] += (
+                    sign
+                    * packed[
+                        unsigned(min(max(y, 0), height - 1)), unsigned(min(max(x, 0), width - 1))
+                    ]
+                )
+            if (k + 1) % _PILOTS_A_LOOK and k + 1 < total:
+                continue
+            kept, least = 0, min(_PASS_RATE * (k + 1) - _PASS_SLACK, _PASSED * math.sqrt(k + 1))
+            for place in range(tried):
+                agreement = _best_field(sums[place]) / _STEPS
+                if k + 1 == total:
+                    scores[count, orientation, numbers[place]] = agreement / math.sqrt(total)
+                elif agreement >= least:
+                    sums[kept], numbers[kept], kept = sums[place], numbers[place], kept + 1
+            tried = kept
+            if not tried:
+                break
 
 
 @inline

@@ -1,57 +1,146 @@
-"""From a periodic patch to a guess: these tiles, on this grid, with its lines here."""
+"""From a lattice to a shortlist of guesses: these tiles, on this grid, with its lines here."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
-from texstudio.engines.tiles.photo.shapes import DETAIL, centred, shapes
+from texstudio.engines.tiles.index import Family, Index
+from texstudio.engines.tiles.matching import as_cells
+from texstudio.engines.tiles.photo.artwork import SAMPLES, Rendition, renditions_of
+from texstudio.engines.tiles.photo.descriptors import LUMA_TERMS, describe, shapes, unit_vectors
 from texstudio.imaging.colour import opponent
-from texstudio.imaging.mesh import Box, Mesh
 from texstudio.imaging.pixels import Array
-from texstudio.imaging.pyramid import Pyramid
-from texstudio.tileset.variants import Variants
+from texstudio.vision.mesh import Box, Mesh
+from texstudio.vision.pyramid import Pyramid
+from texstudio.vision.rectifier import rectify
 
 SEED_BOX = Box(-3, -3, 3, 3)
+_SIDE = SEED_BOX.columns
 _GREY_SHARE = 0.002
 """A patch with less than this share of its variance in chroma is taken for a grey print."""
+_INVERTED, _INVERTED_LOSS = 0.8, 0.15
+"""Inverted colours are rare, so such a seed keeps this share of its score, and such a fit loses
+this."""
+_SHORTLIST = 3
+"""On the true grid, the true set is first 99 times in 100 among the shipped ones."""
+_HUED, _FADED = 0.01, 0.15
+"""Tiles with the first share of their shape in chroma are faded under the second share of it. True
+seeds in dim photos keep 0.25."""
+_MOST_COMPARED = 900
+"""Cells: enough to see a rare tile that two versions of a set differ in."""
+_MISFIT_FLOOR = 0.03
+"""What even the right tiles leave unexplained. Seeds rank alike from 0.01 to 0.1."""
 
 
 @dataclass(frozen=True)
-class Seed:
+class Shown:
+    """A family in one rendition. Its tilesets are opened only if the rendition is asked for."""
+
+    family: Family
+    backdrop: int
+    """The number of a rendition that is not inverted."""
+    inverted: bool
+
+    @property
+    def rendition(self) -> Rendition:
+        return Rendition(renditions_of(self.family.variants)[self.backdrop].backdrop, self.inverted)
+
+
+@dataclass(frozen=True)
+class Fit(Shown):
+    misfit: float
+    """The log of the share of some cells' shapes that the tiles leave unexplained."""
+
+
+@dataclass(frozen=True)
+class Seed(Shown):
     score: float
     """The log of how much better the tiles fit with the lines here than anywhere else."""
-    variants: Variants
     mesh: Mesh
-    orientation: int
+    cells: Array
+    """The descriptors of `SEED_BOX`."""
     grey: bool
 
+    def orientation(self) -> int:
+        """The turn under which the tiles explain the most."""
+        known = shapes(self.family.variants, self.rendition)
+        known = unit_vectors(known, grey=True) if self.grey else known
+        return int(np.square((known @ self.cells.T).max(axis=1).clip(0)).sum(axis=1).argmax())
 
-def seeds_on(pyramid: Pyramid, lattice: Mesh, sets: Sequence[Variants]) -> list[Seed]:
-    """One for each tileset."""
-    box = Box(SEED_BOX.left, SEED_BOX.top, SEED_BOX.right + 1, SEED_BOX.bottom + 1)
-    image = opponent(lattice.straighten(pyramid, box, DETAIL))
-    variance = image.reshape(-1, 3).var(axis=0)
-    grey = bool(variance[1:].sum() < _GREY_SHARE * variance[0])
-    side = SEED_BOX.columns * DETAIL
-    windows = sliding_window_view(image, (DETAIL, DETAIL), axis=(0, 1))[:side, :side]
-    cells = centred(windows.reshape(side * side, 3, -1))
-    energy = np.einsum("ij,ij->i", cells, cells)
-    weight = 1 / (energy + np.percentile(energy, 60) + 1)
-    seeds = []
-    for variants in sets:
-        known = shapes(variants, grey)
-        explained = np.stack([(turn @ cells.T).max(axis=0) for turn in known])
-        fit = _by_phase(np.square(np.maximum(explained, 0)) * weight)
-        misfit = 1.02 - fit / (_by_phase(energy * weight) + 1e-6)
-        turn, down, across = np.unravel_index(misfit.argmin(), misfit.shape)
-        mesh = lattice.shifted(across / DETAIL, down / DETAIL)
-        score = float(np.log(misfit.mean() / misfit.min()))
-        seeds.append(Seed(score, variants, mesh, int(turn), grey))
+    def is_faded(self) -> bool:
+        """Whether the cells lack the colours of the tiles whose shapes they have."""
+        known = shapes(self.family.variants, self.rendition)[self.orientation()]
+        tiles = known[(self.cells @ unit_vectors(known, grey=True).T).argmax(axis=1)]
+        tiles *= np.linalg.norm(self.cells, axis=1, keepdims=True)
+        painted, shown = ((tiles * each)[:, LUMA_TERMS:].sum() for each in (tiles, self.cells))
+        return bool(painted > _HUED * np.square(tiles).sum() and shown < _FADED * painted)
+
+
+def seeds_on(pyramid: Pyramid, lattice: Mesh, index: Index) -> list[Seed]:
+    """The best few of the whole library, the best first."""
+    box, side = (
+        Box(SEED_BOX.left, SEED_BOX.top, SEED_BOX.right + 1, SEED_BOX.bottom + 1),
+        _SIDE * SAMPLES,
+    )
+    picture = opponent(rectify(pyramid, lattice, box, (side + SAMPLES, side + SAMPLES)))
+    windows = sliding_window_view(picture, (SAMPLES, SAMPLES), axis=(0, 1))[:side, :side]
+    by_phase = windows.reshape(_SIDE, SAMPLES, _SIDE, SAMPLES, 3, -1).transpose(1, 3, 0, 2, 4, 5)
+    cells = describe(by_phase.reshape(side * side, 3, -1))
+    grey = _is_grey(cells)
+    energy = np.einsum("ij,ij->i", cells, cells).reshape(SAMPLES**2, -1)
+    # A cell has one weight at every phase, so that a flat tile gains by having its edges left out.
+    usual = energy.mean(axis=0)
+    weight = 1 / (usual + np.median(usual) + 1e-3)
+    total = energy @ weight
+    explained = index.vocabulary.explained(cells, grey).reshape(-1, *energy.shape) @ weight
+    misfit = (total - explained) / (total.mean() + 1e-6) + _MISFIT_FLOOR
+    shaped = explained.any(axis=1)
+    misfit[shaped] = (1 - explained[shaped] / (total + 1e-6)) + _MISFIT_FLOOR
+    scores = np.log(misfit.mean(axis=1) / misfit.min(axis=1))
+    scores[1::2] *= _INVERTED
+    seeds: list[Seed] = []
+    for number in np.argsort(-scores, kind="stable")[:_SHORTLIST].tolist():
+        phase = int(misfit[number].argmin())
+        (down, across), by_place = divmod(phase, SAMPLES), misfit[number].reshape(SAMPLES, -1)
+        mesh = lattice.shifted(_trough(by_place[down], across), _trough(by_place[:, across], down))
+        chosen = cells.reshape(*energy.shape, -1)[phase] * np.sqrt(weight)[:, None]
+        family, backdrop = index.entries[number // 2]
+        score = float(scores[number])
+        seeds.append(Seed(family, backdrop, bool(number % 2), score, mesh, chosen, grey))
     return seeds
 
 
-def _by_phase(values: Array) -> Array:
-    """Sum a value at every sample over the cells, keeping its place within a cell."""
-    return values.reshape(-1, SEED_BOX.rows, DETAIL, SEED_BOX.columns, DETAIL).sum(axis=(1, 3))
+def _trough(misfits: Array, least: int) -> float:
+    """The phase in cells, between samples, by a parabola."""
+    before, here, after = misfits.take([least - 1, least, least + 1], mode="wrap").tolist()
+    return (least + (before - after) / (2 * (before + after - 2 * here) + 1e-9)) / SAMPLES
+
+
+def families_by_fit(pyramid: Pyramid, mesh: Mesh, box: Box, index: Index) -> list[Fit]:
+    """Each family under its best rendition, the best first.
+
+    With the grid known, many more cells than a seed's can be compared, which tells apart sets that
+    are much alike, such as the versions of one.
+    """
+    picture = opponent(rectify(pyramid, mesh, box, (box.columns * SAMPLES, box.rows * SAMPLES)))
+    cells = describe(as_cells(picture, SAMPLES).reshape(-1, 3, SAMPLES**2))
+    cells = cells[:: len(cells) // _MOST_COMPARED + 1]
+    energy = np.einsum("ij,ij->i", cells, cells)
+    weight = 1 / (energy + np.median(energy) + 1e-3)
+    explained = index.vocabulary.explained(cells, _is_grey(cells)) @ weight
+    misfits = np.log(1 + _MISFIT_FLOOR - explained / (energy @ weight + 1e-6)) + np.array(
+        [0, _INVERTED_LOSS]
+    )
+    best: dict[Family, Fit] = {}
+    for number in np.argsort(misfits, axis=None, kind="stable").tolist():
+        family, backdrop = index.entries[number // 2]
+        best.setdefault(
+            family, Fit(family, backdrop, bool(number % 2), float(misfits.flat[number]))
+        )
+    return list(best.values())
+
+
+def _is_grey(cells: Array) -> bool:
+    power = np.einsum("ij,ij->j", cells, cells)
+    return bool(power[LUMA_TERMS:].sum() < _GREY_SHARE * power.sum())

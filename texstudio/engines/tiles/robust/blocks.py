@@ -6,6 +6,7 @@ import numpy as np
 
 from texstudio.imaging.pixels import Array, Size
 from texstudio.jit import inline, kernel
+from texstudio.message.envelope import DEFLATED, LOCKED, VERSION
 from texstudio.message.protection import CODE_LENGTH
 from texstudio.message.randomness import mix
 
@@ -67,18 +68,34 @@ def symbol_of(state: int) -> int:
 
 
 @kernel
-def read_blocks(looks: Array, trust: Array, shape: Size, symbols: Array, least: Array) -> None:
-    """Each block's symbol, and the trust of its most doubtful cell."""
+def read_blocks(looks: Array, trust: Array, shape: Size, symbols: Array, joint: Array) -> None:
+    """Each block's symbol, and the product of its cells' trust: one wrong tile spoils a hash."""
     width, height = shape
     for row in range(symbols.shape[0]):
         for column in range(symbols.shape[1]):
-            state, lowest, flat = 0, np.inf, True
+            state, product, flat = 0, 1.0, True
             for y in range(row * height, (row + 1) * height):
                 for x in range(column * width, (column + 1) * width):
                     state = absorb(state, looks[y, x])
-                    lowest = min(lowest, trust[y, x])
+                    product *= trust[y, x]
                     flat &= looks[y, x] == looks[row * height, column * width]
-            symbols[row, column], least[row, column] = (
+            symbols[row, column], joint[row, column] = (
                 symbol_of(state),
-                lowest * (_FLAT if flat and width * height > 2 else 1),
+                product * (_FLAT if flat and width * height > 2 else 1),
             )
+
+
+@kernel
+def mark_headers(looks: Array, shapes: Array, marks: Array) -> None:
+    """`marks[top, left, shape]`: whether the block there could be an envelope's first byte."""
+    for top in range(marks.shape[0]):
+        for left in range(marks.shape[1]):
+            for shape in range(len(shapes)):
+                right, bottom, state = left + shapes[shape, 0], top + shapes[shape, 1], 0
+                if right <= looks.shape[1] and bottom <= looks.shape[0]:
+                    for y in range(top, bottom):
+                        for x in range(left, right):
+                            state = absorb(state, looks[y, x])
+                    marks[top, left, shape] = (
+                        symbol_of(state) & ~(DEFLATED | LOCKED) == VERSION << 4
+                    )

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import product
 
 import numpy as np
@@ -13,6 +13,7 @@ from texstudio.engines.tiles.robust.blocks import (
     SHAPES,
     USUAL_STRIDE,
     Blocks,
+    mark_headers,
     places_at,
     read_blocks,
 )
@@ -24,10 +25,13 @@ from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import Variants
 
 _FEWEST_BLOCKS = 9
-_EFFORT, _EFFORT_A_CELL, _EFFORT_A_GUESS = 5_000_000, 1000, 2000
-"""A guess costs the square of its symbols. This much is about a second."""
-_USUAL_BITS = 15
+_EFFORT, _EFFORT_A_CELL, _EFFORT_A_GUESS = 1_000_000, 2500, 2000
+"""A guess costs the square of its symbols, and a million of these take some 25 ms."""
+USUAL_BITS = 15
+"""Of entropy in a block, as writers choose them."""
 _LIKELY_SHAPES = 5
+_MOST_SPILL = 2
+"""Lines of paper that a reader may have taken for tiles, above a texture or to its left."""
 _LEAST_IN_A_CODEWORD = 100
 """A message is split only when one codeword is full, so each of several has at least this many."""
 
@@ -58,18 +62,21 @@ def find_ring(
     sizes = [size_of(cells.labels) for cells in turns]
     undamaged = all(cells.confidence.min() == 1 for cells in turns)
     effort = math.inf if undamaged else _EFFORT + _EFFORT_A_CELL * turns[0].labels.size
-    for guess in _guesses(sizes, shapes, not np.array_equal(*groupings), thorough):
+    headed = list(_headed([each[0] for each in looks], shapes, sizes))
+    for guess in [*headed, *_guesses(sizes, shapes, not np.array_equal(*groupings), thorough)]:
         blocks = Blocks.within(sizes[guess.turn], guess.shape).count // guess.codewords
         if (effort := effort - min(blocks, CODE_LENGTH) ** 2 - _EFFORT_A_GUESS) < 0:
             break
-        corrected = _try(guess, looks[guess.turn][guess.fragile], trust[guess.turn])
+        corrected = _try(
+            guess, looks[guess.turn][guess.fragile], trust[guess.turn], thorough and guess in headed
+        )
         if corrected:
             return guess.turn, corrected
         yield Frame("Looking for the message")
     return None
 
 
-def _try(guess: Guess, looks: Array, trust: Array) -> Corrected | None:
+def _try(guess: Guess, looks: Array, trust: Array, persistent: bool) -> Corrected | None:
     left, top = guess.start
     looks, trust = (np.ascontiguousarray(grid[top:, left:]) for grid in (looks, trust))
     blocks = Blocks.within(size_of(looks), guess.shape)
@@ -80,7 +87,28 @@ def _try(guess: Guess, looks: Array, trust: Array) -> Corrected | None:
     places = places_at(
         blocks.columns, blocks.rows, blocks.columns if guess.follows_on else USUAL_STRIDE
     )
-    return decode_ring(places, symbols.ravel(), least.ravel(), guess.codewords)
+    return decode_ring(
+        places, symbols.ravel(), least.ravel(), guess.codewords, persistent=persistent
+    )
+
+
+def _headed(looks: list[Array], shapes: list[Size], sizes: list[Size]) -> Iterator[Guess]:
+    """Guesses whose first block shows an envelope's header, as only 1 in 64 does by chance."""
+    likely = shapes[:_LIKELY_SHAPES]
+    marks = np.zeros((len(looks), _MOST_SPILL + 1, _MOST_SPILL + 1, len(likely)), bool)
+    for grid, each in zip(looks, marks, strict=True):
+        mark_headers(np.ascontiguousarray(grid), np.array(likely), each)
+    for top, left, shape, turn in sorted(
+        np.argwhere(marks.transpose(1, 2, 3, 0)).tolist(), key=lambda m: sum(m[:3])
+    ):
+        yield from _strides(Guess(turn, likely[shape], (left, top)), sizes[turn])
+
+
+def _strides(guess: Guess, size: Size) -> Iterator[Guess]:
+    yield guess
+    blocks = Blocks.within((size[0] - guess.start[0], size[1] - guess.start[1]), guess.shape)
+    if blocks.columns > USUAL_STRIDE or blocks.rows * USUAL_STRIDE > CODE_LENGTH:
+        yield replace(guess, follows_on=True)
 
 
 def _guesses(
@@ -91,10 +119,7 @@ def _guesses(
 
     def whole(shapes: list[Size], starts: Sequence[Size], fragile: bool = False) -> Iterator[Guess]:
         for shape, start, turn in product(shapes, starts, turns):
-            blocks = Blocks.within((sizes[turn][0] - start[0], sizes[turn][1] - start[1]), shape)
-            yield Guess(turn, shape, start, fragile=fragile)
-            if blocks.columns > USUAL_STRIDE or blocks.rows * USUAL_STRIDE > CODE_LENGTH:
-                yield Guess(turn, shape, start, follows_on=True, fragile=fragile)
+            yield from _strides(Guess(turn, shape, start, fragile=fragile), sizes[turn])
 
     def long(shapes: list[Size], fragile: bool = False) -> Iterator[Guess]:
         for shape, turn in product(shapes, turns):
@@ -124,13 +149,15 @@ def _guesses(
 
 
 def _shapes_by_likelihood(labels: Array, variants: Variants) -> list[Size]:
-    """A writer's blocks hold some 15 bits. Those are estimated from how many of the variants in
-    use could follow each cell's neighbours to the left and above, and how common each one is."""
+    bits = bits_a_cell(labels, variants) + 0.01
+    return sorted(SHAPES, key=lambda shape: abs(math.log(math.prod(shape) * bits / USUAL_BITS)))
+
+
+def bits_a_cell(labels: Array, variants: Variants) -> float:
+    """The entropy of the choices, estimated from how many of the variants in use could follow each
+    cell's neighbours to the left and above, and how common each one is."""
     sample = labels[:48, :48]
     shares = np.bincount(sample.ravel(), minlength=len(variants)) + 1e-9
     options = variants.allowed[RIGHT][sample[1:, :-1]] & variants.allowed[DOWN][sample[:-1, 1:]]
     own = shares[sample[1:, 1:]]
-    bits = np.log2(np.maximum(options @ shares, own) / own).sum() / max(1, own.size)
-    return sorted(
-        SHAPES, key=lambda shape: abs(math.log(math.prod(shape) * (bits + 0.01) / _USUAL_BITS))
-    )
+    return float(np.log2(np.maximum(options @ shares, own) / own).sum() / max(1, own.size))

@@ -1,0 +1,146 @@
+"""Where in a scene to look for a coating, and for which codes: the likeliest and cheapest first."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from texstudio.engines.coating.layout import MOST_SIDE
+from texstudio.engines.coating.reading.demodulation import Dots, demodulate
+from texstudio.engines.coating.reading.pilots import (
+    CURLED,
+    FLAT,
+    WRAPPED,
+    Guess,
+    Hypotheses,
+    PilotSearch,
+)
+from texstudio.engines.tasks import Frame
+from texstudio.imaging.frame import frame_margin
+from texstudio.imaging.pixels import Array, size_of
+from texstudio.vision.edges import PRINT, traced
+from texstudio.vision.margins import Region
+from texstudio.vision.mesh import Mesh
+from texstudio.vision.outlines import BLANK, Outline
+from texstudio.vision.scene import Scene, depth_in
+
+Found = Iterator[Dots | Frame]
+"""Coatings that decoded, or whose pilots are unmistakable."""
+
+SHORT, LONG, ANY_LENGTH = range(22), range(22, MOST_SIDE + 1), range(MOST_SIDE + 1)
+"""Blocks along the longer side. Short codes hold up to about 140 bytes."""
+_MIDDLING, _LONGEST = range(22, 43), range(43, MOST_SIDE + 1)
+"""Each of these costs about four times as much to look for as the one before."""
+_FILE_STRETCH, _PHOTO_STRETCH, _SCAN_STRETCH = 1.05, 1.45, 1.15
+"""How far from square a block may look: by rounding, at a tilt of 45 degrees, and at one of 30."""
+_FAINT, _WORTH_A_TRY, _AMONG_MANY, _UNMISTAKABLE = 4.3, 5.1, 5.6, 7.0
+"""Pilots' scores. In one outline, chance passes the first 1 time in 10 among short square codes and
+the second 1 in 500; among all other codes it passes the third about as seldom."""
+_MOST_TRIES = 12
+"""That fail, in one image. This bounds the odds of a false message; docs/format.md has the sum."""
+_CLOSE_LOOKS, _COATING_LIKE = 2, 0.25
+"""The slower searches take this many outlines, of at least this score."""
+_SEARCHING = Frame("Looking for a coating")
+
+
+class Place(NamedTuple):
+    outline: Outline
+    pilots: PilotSearch
+
+
+class CoatingSearch:
+    def __init__(self, scene: Scene) -> None:
+        self._scene, self._failures = scene, 0
+        self._places: list[Place] = []
+        self._faint: list[Guess] = []
+        self._unread: list[Array] = []
+
+    def in_files(self, regions: Sequence[Region], longest: range) -> Found:
+        for region in sorted(regions, key=lambda each: not _is_framed(each, regions)):
+            pilots = PilotSearch(self._scene.pyramid, Mesh.of_quad(np.array(region.corners), PRINT))
+            yield from self._try(pilots, Hypotheses(longest, FLAT, _FILE_STRETCH), _WORTH_A_TRY)
+
+    def in_outlines(self, outlines: Iterable[Outline]) -> Found:
+        """For what most prints are: a short, square code on paper that lies nearly flat."""
+        for outline in outlines:
+            if outline.score >= BLANK and self._scene.is_open(outline.quad.mean(axis=0)):
+                for mesh in traced(self._scene.pyramid, outline.quad, on_paper=outline.on_paper):
+                    self._places.append(Place(outline, PilotSearch(self._scene.pyramid, mesh)))
+                    yield from self._try(
+                        self._places[-1].pilots, Hypotheses(SHORT, CURLED), _WORTH_A_TRY, _FAINT
+                    )
+
+    def oblong_or_wrapped(self, most: int = _CLOSE_LOOKS) -> Found:
+        for _, pilots in self._likeliest()[:most]:
+            yield from self._try(pilots, Hypotheses(SHORT, WRAPPED), _WORTH_A_TRY)
+            yield from self._try(pilots, Hypotheses(SHORT, CURLED, _PHOTO_STRETCH), _AMONG_MANY)
+
+    def more_closely(self) -> Found:
+        scene, places = self._scene, self._likeliest()[:_CLOSE_LOOKS]
+        for outline in dict.fromkeys(each.outline for each in places):
+            meshes = traced(scene.pyramid, outline.quad, on_paper=not outline.on_paper)
+            for mesh in meshes + [Mesh.of_quad(outline.quad, PRINT)] * (scene.marked is not None):
+                yield from self._try(
+                    PilotSearch(scene.pyramid, mesh),
+                    Hypotheses(SHORT, CURLED),
+                    _WORTH_A_TRY,
+                    _FAINT,
+                )
+        for _, pilots in places:
+            yield from self._try(pilots, Hypotheses(_MIDDLING, CURLED), _AMONG_MANY)
+            yield from self._try(
+                pilots, Hypotheses(_MIDDLING, CURLED[:7], _PHOTO_STRETCH), _AMONG_MANY
+            )
+        if self._faint:
+            yield from self._examine(max(self._faint, key=lambda guess: guess.score))
+        for _, pilots in places[:1]:
+            yield from self._try(pilots, Hypotheses(_LONGEST, CURLED), _AMONG_MANY)
+            yield from self._try(pilots, Hypotheses(_LONGEST, FLAT, _SCAN_STRETCH), _AMONG_MANY)
+
+    def _likeliest(self) -> list[Place]:
+        """Lettering and barcodes are not worth the slower searches, nor is what has been read."""
+        return [
+            each
+            for each in self._places
+            if each.outline.score >= _COATING_LIKE
+            and not each.outline.two_tone
+            and self._is_open(each.pilots.mesh)
+        ]
+
+    def _try(
+        self, pilots: PilotSearch, hypotheses: Hypotheses, least: float, faint: float = np.inf
+    ) -> Found:
+        best = None
+        for guess in pilots.guesses(hypotheses) if self._is_open(pilots.mesh) else ():
+            best = guess if best is None or guess.score > best.score else best
+            yield _SEARCHING
+            if best.score >= _UNMISTAKABLE:
+                break
+        if best and best.score >= least:
+            yield from self._examine(best, settling=hypotheses.warps is not FLAT)
+        elif best and best.score >= faint:
+            self._faint.append(best)
+
+    def _examine(self, guess: Guess, *, settling: bool = True) -> Found:
+        if self._failures < _MOST_TRIES and self._is_open(guess.outline):
+            dots = yield from demodulate(self._scene.pyramid, guess, settling)
+            self._failures += not dots.decoded
+            if guess.score >= _UNMISTAKABLE and not dots.decoded:
+                self._unread.append(dots.mesh.boundary(PRINT))
+            if dots.decoded or guess.score >= _UNMISTAKABLE:
+                yield dots
+
+    def _is_open(self, mesh: Mesh) -> bool:
+        """Dots that were plainly there, yet did not decode, get one more try."""
+        middle = mesh.middle
+        return (
+            self._scene.is_open(middle)
+            and sum(depth_in(each, middle) > 0 for each in self._unread) < 2
+        )
+
+
+def _is_framed(region: Region, regions: Sequence[Region]) -> bool:
+    """Such a region goes first: with its frame it might read too, but with the wrong corners."""
+    by = frame_margin(size_of(region.pixels))
+    outer = region.left - by, region.top - by, region.right + by, region.bottom + by
+    return any((r.left, r.top, r.right, r.bottom) == outer for r in regions)

@@ -1,0 +1,28 @@
+"""All the readers on one scene, as a cascade: the cheap and likely searches of each come first."""
+
+from collections.abc import Generator, Sequence
+from contextlib import ExitStack, closing
+
+from texstudio.engines.readers import Reader, Sighting, Stage
+from texstudio.engines.tasks import Frame
+from texstudio.vision.scene import Scene
+
+
+def cascade(readers: Sequence[Reader], scene: Scene) -> Generator[Sighting | Frame, None, None]:
+    """Each sighting as soon as it is made. The order of work never depends on the clock."""
+    with ExitStack() as stack:
+        searches = [stack.enter_context(closing(reader.read(scene))) for reader in readers]
+        waiting = [(Stage.FILE, number) for number in range(len(searches))]
+        while waiting:
+            waiting.sort()
+            stage, number = waiting.pop(0)
+            if scene.messages and (stage >= Stage.LAST_RESORT or scene.is_full):
+                return
+            for event in searches[number]:
+                if isinstance(event, Stage):
+                    waiting.append((event, number))
+                    break
+                if isinstance(event, Sighting) and event.envelope:
+                    scene.messages += 1
+                    scene.claim(event.corners)
+                yield event

@@ -1,0 +1,76 @@
+"""Why an image gave no message, and what to try: from what was measured, and nothing more."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from texstudio.engines.readers import Sighting
+from texstudio.vision.mesh import Box, Mesh
+from texstudio.vision.outlines import Outline
+from texstudio.vision.quality import Quality, quality_of
+from texstudio.vision.scene import Scene
+
+_CLEAR_VIEW = 0.05
+"""With under this share of doubtful cells, a better photo would not help."""
+_DARK = 40
+"""The 8-bit level of paper under which JPEG leaves a print only a few levels. In photos of real
+scenes, every print that failed for want of light had less."""
+_PRINT_LIKE = 0.2
+"""The score of an outline that may be a print. Blank shapes and single letters score less."""
+_ANY_PRINT = 135.0, 0.009
+"""The least pixels and the most blur for a print of which nothing is known: those of the coarsest
+codes that hold 32 bytes, which are 21 tiles or 12 blocks of dots a side."""
+_WHOLE = Box(0, 0, 1, 1)
+
+
+def why_none(scene: Scene, sighting: Sighting | None, advice: str) -> str:
+    """`advice` says which tilesets were tried."""
+    if sighting is None:
+        return f"No texture was found. {_likely_cause(scene, advice)}"
+    opening = f"No message in the {sighting.description} that were found"
+    if (sighting.confidence < 0.5).mean() >= _CLEAR_VIEW:
+        if fault := sighting.quality and _fault(sighting.quality):
+            return f"{opening}. The texture {fault}"
+        return f"{opening}, and many are unclear. Try again without glare or anything in the way."
+    opening += ", though they are clear."
+    if sighting.quality and sighting.quality.cut_off:
+        return f"{opening} The texture is cut off, so show more of it. Or none was hidden."
+    return f"{opening} Either none was hidden, or too little of the texture is there."
+
+
+def hint_for(sighting: Sighting) -> str:
+    """For a texture that is followed from frame to frame, and may well be cut off in each."""
+    fault = sighting.quality and _fault(replace(sighting.quality, cut_off=False))
+    if fault and (sighting.confidence < 0.5).mean() >= _CLEAR_VIEW:
+        return f"No message yet. The texture {fault}"
+    return "No message yet. Move or turn the texture slowly, to show all of it."
+
+
+def _likely_cause(scene: Scene, advice: str) -> str:
+    pyramid = scene.pyramid
+    if np.percentile(pyramid.colour(pyramid.level_within(256)), 99) < _DARK:
+        return "The image is too dark. Add light."
+    if outline := _likeliest_print(scene):
+        quality = quality_of(pyramid, Mesh.of_quad(outline.quad, _WHOLE), _WHOLE, _ANY_PRINT)
+        if fault := _fault(quality):
+            return f"The likeliest part of the image {fault}"
+        if outline in scene.gridded:
+            return f"There is a grid, and if it is of tiles, their tileset is unknown. {advice}"
+    return advice
+
+
+def _likeliest_print(scene: Scene) -> Outline | None:
+    return next((each for each in scene.outlines if each.score >= _PRINT_LIKE), None)
+
+
+def _fault(quality: Quality) -> str | None:
+    """The worst, as the end of a sentence and another that says what to do."""
+    faults = {
+        "is too dark. Add light.": _DARK / max(quality.white, 1),
+        f"is too small, at {quality.pixels:.0f} pixels across. Move closer.": quality.least_pixels
+        / max(quality.pixels, 1),
+        "is blurred. Hold the camera still, and let it focus.": quality.blur / quality.most_blur,
+        "is cut off. Bring all of it into view.": float(quality.cut_off),
+    }
+    worst = max(faults, key=faults.__getitem__)
+    return worst if faults[worst] >= 1 else None

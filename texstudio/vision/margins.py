@@ -1,0 +1,171 @@
+"""Where the texture may be in an upright file: all of it, or inside margins or a frame."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from texstudio.imaging.frame import margins_within
+from texstudio.imaging.pixels import Array, Pixels, size_of
+
+_MOST_LAYERS = 6
+_LINE_SAMPLES = 256
+_PLAIN_STEPS = 14
+"""A line is margin while it strays no further than this from the margin's colour, on average."""
+_EXACT_STEPS = 0.01
+_BLEED = 0.4
+_LEAST_SIDE = 4
+_SKETCH = 96
+_SMALL, _JPEG_BLOCK = 300_000, 8
+_SPECTRAL_LINE = 30
+"""Over the geometric mean of the powers around it. Noise reaches 20 among 2,000 frequencies."""
+_EVENLY_BUSY = 0.58
+"""Textures of every set that was tried have 0.64 or more, and most photos of real scenes under
+0.55."""
+_PATCHY, _PATCHY_LOSS = 0.25, 0.72
+"""In a scene, the parts' mean colours account for more than this share of the variance."""
+
+
+@dataclass(frozen=True)
+class Region:
+    """A part of an image that may be a texture; `right` and `bottom` are one past its pixels."""
+
+    image: Pixels
+    left: int
+    top: int
+    right: int
+    bottom: int
+
+    @property
+    def pixels(self) -> Pixels:
+        return self.image[self.top : self.bottom, self.left : self.right]
+
+    @property
+    def corners(self) -> list[tuple[float, float]]:
+        """Clockwise from the top left."""
+        left, top, right, bottom = self.left, self.top, self.right, self.bottom
+        return [(left, top), (right, top), (right, bottom), (left, bottom)]
+
+    @property
+    def is_stationary(self) -> bool:
+        """Whether it is much alike all over, as a texture is and a scene is not."""
+        return self.evenness > _EVENLY_BUSY
+
+    @cached_property
+    def evenness(self) -> float:
+        """Of 16 parts, how busy the fourth quietest is against the third busiest; and less if the
+        parts differ in colour too."""
+        if min(size_of(self.pixels)) < _SKETCH:
+            return 1.0
+        steps = sum(
+            np.abs(cv2.Sobel(self._sketch, -1, *order, ksize=1)).sum(axis=2)
+            for order in ((1, 0), (0, 1))
+        )
+        busy, means = (
+            cv2.resize(each, (4, 4), interpolation=cv2.INTER_AREA)
+            for each in (np.sqrt(steps), self._sketch)
+        )
+        quiet, bold = np.sort(busy, axis=None)[[3, -3]]
+        even = means.var(axis=(0, 1)).sum() < _PATCHY * self._sketch.var(axis=(0, 1)).sum()
+        return float(quiet / (bold + 1e-6) * (1 if even else _PATCHY_LOSS))
+
+    @cached_property
+    def has_upright_grid(self) -> bool:
+        """Whether its edges recur at a regular step across it, and down it.
+
+        A small image gets the benefit of the doubt: it has too few steps to tell, and costs little.
+        """
+        pixels = self.pixels
+        return pixels[..., 0].size <= _SMALL or all(
+            map(_has_spectral_line, (pixels, pixels.swapaxes(0, 1)))
+        )
+
+    @cached_property
+    def _sketch(self) -> Array:
+        height, width = self.pixels.shape[:2]
+        small = self.pixels[:: height // (2 * _SKETCH) + 1, :: width // (2 * _SKETCH) + 1]
+        return cv2.resize(
+            small.astype(np.float32), (_SKETCH, _SKETCH), interpolation=cv2.INTER_AREA
+        )
+
+
+def _has_spectral_line(pixels: Pixels) -> bool:
+    """In the edges along the rows. The lines of JPEG's blocks do not count in a large image."""
+    rows = pixels[:: len(pixels) // _LINE_SAMPLES + 1 | 1].astype(np.int16)
+    profile = np.abs(np.diff(rows, axis=1, append=rows[:, -1:])).sum(axis=0).sum(axis=1)
+    power = np.square(np.abs(np.fft.rfft(profile - profile.mean()))).astype(np.float32)[None] + 1
+    prominence = (power / np.exp(cv2.blur(np.log(power), (15, 1))))[0]
+    if pixels[..., 0].size > 4 * _SMALL:
+        in_blocks = np.arange(len(prominence)) * _JPEG_BLOCK / len(profile)
+        prominence[np.abs(in_blocks - np.rint(in_blocks)) < 2 * _JPEG_BLOCK / len(profile)] = 0
+    return bool(prominence.max() > _SPECTRAL_LINE)
+
+
+def upright_regions(image: Pixels) -> list[Region]:
+    """The image, then what is left as each plain border is peeled off, and inside any frame."""
+    whole = Region(image, 0, 0, *size_of(image))
+    boxes = {_box(whole): None}
+    for tolerance in (_EXACT_STEPS, _PLAIN_STEPS):
+        region: Region | None = whole
+        for _ in range(_MOST_LAYERS):
+            if region is None:
+                break
+            boxes |= dict.fromkeys([_box(region), *_inside_frames(region)])
+            region = _peeled(region, tolerance)
+    return [Region(image, *box) for box in boxes]
+
+
+def _box(region: Region) -> tuple[int, int, int, int]:
+    return region.left, region.top, region.right, region.bottom
+
+
+def _inside_frames(region: Region) -> list[tuple[int, int, int, int]]:
+    """Noise or blur can hide a frame's edges, but not that it is darker outside than inside."""
+    left, top, right, bottom = _box(region)
+    pixels = region.pixels
+    return [
+        (left + margin, top + margin, right - margin, bottom - margin)
+        for margin in margins_within(size_of(pixels))
+        if pixels[margin // 2 : margin].mean() - pixels[: margin // 2].mean() > 64
+    ]
+
+
+def _peeled(region: Region, tolerance: float) -> Region | None:
+    """Drop the lines at each edge that have the colour of that edge."""
+    pixels = region.pixels
+    height, width = pixels.shape[:2]
+    rows = pixels[:, :: width // _LINE_SAMPLES + 1]
+    columns = pixels[:: height // _LINE_SAMPLES + 1].swapaxes(0, 1)
+    top, bottom, left, right = (
+        _plain_lines(lines, tolerance) for lines in (rows, rows[::-1], columns, columns[::-1])
+    )
+    remaining = min(width - left - right, height - top - bottom)
+    if not (top or bottom or left or right) or remaining < _LEAST_SIDE:
+        return None
+    return Region(
+        region.image,
+        region.left + left,
+        region.top + top,
+        region.right - right,
+        region.bottom - bottom,
+    )
+
+
+def _plain_lines(lines: Pixels, tolerance: float) -> int:
+    colour = np.median(lines[0], axis=0).astype(np.int16)
+
+    def stray(part: Pixels) -> Array:
+        apart = np.abs(part - colour)
+        return np.maximum(np.maximum(apart[..., 0], apart[..., 1]), apart[..., 2]).mean(axis=-1)
+
+    count = 0
+    while count < len(lines):
+        plain = stray(lines[count : 2 * count + 1]) <= tolerance
+        if not plain.all():
+            count += int(plain.argmin())
+            break
+        count += len(plain)
+    # JPEG bleeds a texture's colour into the last line of the margin.
+    bleeds = tolerance == _PLAIN_STEPS and 0 < count < len(lines) - 1
+    return count + bool(bleeds and stray(lines[count]) < _BLEED * stray(lines[count + 1]))

@@ -1,0 +1,103 @@
+"""Outlines of the four-sided regions in a photo, ranked by how much each looks like a print."""
+
+from dataclasses import dataclass
+
+import cv2
+import numpy as np
+
+from texstudio.imaging.colour import luma_of
+from texstudio.imaging.pixels import Array
+from texstudio.vision.mesh import Box, Mesh
+from texstudio.vision.pyramid import Pyramid
+from texstudio.vision.quads import LEAST_SIDE, Fitted, quads_in
+from texstudio.vision.rectifier import rectify
+from texstudio.vision.segmentation import by_colour, by_light
+
+BLANK = 0.08
+"""An outline under this score holds nothing. Blurred wood in a real scene has 0.2."""
+_FINE_SIDE, _COARSE_SIDE = 1100, 400
+"""The most pixels a side at which light, and colour, are segmented."""
+_MOST_OUTLINES = 28
+"""The best fits, which are measured. A sheet of labels has about 20."""
+_ALIKE = 0.05
+"""Quads whose corners are within this share of a side are one: tracing reaches further."""
+_SKETCH, _RIM = 54, 5
+"""An outline is measured at this many pixels, with this many around it."""
+_FAINT = 0.01
+"""Detail of this share of the brightness counts half. Blank paper has less."""
+_LIGHTER = 1.04
+"""Paper is at least this much lighter than a print's edge, even under glare."""
+_TWO_TONE = 2.15
+"""A kurtosis. In photos of real scenes, 19 coatings in 20 have over 2.5, and most QR codes under
+1.9."""
+
+
+@dataclass(frozen=True, eq=False)
+class Outline:
+    quad: Array
+    """Four (x, y), clockwise."""
+    score: float
+    """From 0 to about 1: how four-sided it is, times how evenly textured."""
+    on_paper: bool = True
+    """It is lighter outside than inside, on every side."""
+    two_tone: bool = False
+    """It holds little but one dark and one light, as lettering or a barcode does."""
+
+
+def find_outlines(pyramid: Pyramid) -> list[Outline]:
+    """The likeliest first."""
+    fitted: list[Fitted] = []
+    for masks, side in ((by_light, _FINE_SIDE), (by_colour, _COARSE_SIDE)):
+        level = pyramid.level_within(side)
+        if min(pyramid.colour(level).shape[:2]) >= LEAST_SIDE:
+            for mask in masks(pyramid.colour(level)):
+                fitted += [Fitted(fit, (quad + 0.5) * 2**level) for fit, quad in quads_in(mask)]
+    quads = np.zeros((0, 4, 2), np.float32)
+    outlines = []
+    for fit, quad in sorted(fitted, key=lambda each: -each.fit):
+        if len(quads) < _MOST_OUTLINES and not _alike(quad, quads).any():
+            quads = np.concatenate([quads, quad[None]])
+            outlines.append(_measured(pyramid, quad, fit))
+    return sorted(outlines, key=lambda outline: -outline.score)
+
+
+def _alike(quad: Array, others: Array) -> Array:
+    apart = np.linalg.norm(quad[:, None] - others[:, None], axis=3).min(axis=2).max(axis=1)
+    return apart < _ALIKE * np.sqrt(cv2.contourArea(quad))
+
+
+def _measured(pyramid: Pyramid, quad: Array, fit: float) -> Outline:
+    inner = Box(0, 0, _SKETCH, _SKETCH)
+    whole = inner.grown(_RIM)
+    around = luma_of(
+        rectify(pyramid, Mesh.of_quad(quad, inner), whole, (whole.columns, whole.rows))
+    )
+    sketch = around[_RIM + 2 : -_RIM - 2, _RIM + 2 : -_RIM - 2]
+    if (score := fit * _texturedness(sketch)) < BLANK:
+        return Outline(quad, score)
+    return Outline(quad, score, _is_on_paper(around), _kurtosis(sketch) < _TWO_TONE)
+
+
+def _texturedness(sketch: Array) -> float:
+    """From 0 to 1: whether the quietest tenth has detail both ways, and as much as the rest."""
+    across, down = (np.abs(cv2.Sobel(sketch, -1, *order, ksize=1)) for order in ((2, 0), (0, 2)))
+    parts = cv2.resize(np.minimum(across, down)[1:-1, 1:-1], (6, 6), interpolation=cv2.INTER_AREA)
+    quiet, busy = np.sort(parts, axis=None)[[3, 26]].tolist()
+    return quiet / (quiet + _FAINT * cv2.mean(sketch)[0] + 0.1) * quiet / (busy + 1e-3)
+
+
+def _is_on_paper(around: Array) -> bool:
+    rows, columns = around[:, _RIM:-_RIM].mean(axis=1), around[_RIM:-_RIM].mean(axis=0)
+    inwards = np.array([rows, rows[::-1], columns, columns[::-1]])
+    outside, inside = (
+        inwards[:, 2 : _RIM + 1].max(axis=1),
+        inwards[:, _RIM + 2 : _RIM + 6].mean(axis=1),
+    )
+    return bool((outside > _LIGHTER * inside).all())
+
+
+def _kurtosis(sketch: Array) -> float:
+    """Of the detail over its local contrast, so that a shadow does not count as a second tone."""
+    power = np.square(sketch - cv2.blur(sketch, (11, 11)))
+    power /= cv2.blur(power, (15, 15)) + 1e-3
+    return float(np.square(power).mean() / (power.mean() ** 2 + 1e-6))

@@ -1,0 +1,119 @@
+"""A panorama of a plane: frames stitched by homographies, and averaged where they overlap."""
+
+from functools import cache
+
+import cv2
+import numpy as np
+
+from texstudio.imaging.pixels import Array, Pixels, size_of
+from texstudio.vision.flow import Keyframe, plane_motion
+from texstudio.vision.pyramid import Pyramid
+
+_FRAME_SIDE, _CANVAS_SIDE = 800, 2000
+"""A frame is reduced to at most this, on a canvas that has room for more than one on every side."""
+_FEATURES, _TOLERANCE = 120, 1.5
+"""Points that are followed, and how many pixels of the canvas they may stray from the plane."""
+_FAR = 0.2
+"""Of a frame's side. Motion is measured from one keyframe until it is this far, so that errors add
+up over a few steps and not over every frame."""
+_MOST_LOST = 5
+"""Frames in a row that may be too blurred to place, before the panorama is begun again."""
+_MOST_ZOOM = 2.0
+"""The canvas keeps the first frame's scale, which is of no use for a frame so much nearer."""
+
+
+class Panorama:
+    def __init__(self) -> None:
+        self.from_frame = np.eye(3)
+        """The homography from the last frame that was placed."""
+        self._sums = np.zeros((0, 0, 4), np.float32)
+        self._key: tuple[Keyframe, Array, Array] | None = None
+        self._lost = 0
+        self._bounds = np.zeros((2, 2), int)
+
+    def add(self, pyramid: Pyramid) -> bool:
+        """False if the frame could not be placed among the others."""
+        keyframe, level = Keyframe.of(pyramid), pyramid.level_within(_FRAME_SIDE)
+        placed = self._place(keyframe, pyramid, level)
+        self._lost = 0 if placed else self._lost + 1
+        if not placed and (self._key is None or self._lost > _MOST_LOST):
+            self._begin(keyframe, pyramid, level)
+        if not self._lost:
+            self._paste(
+                pyramid.colour(level), self.from_frame @ np.diag([2.0**level, 2.0**level, 1])
+            )
+        return placed
+
+    def picture(self) -> tuple[Pixels, Array]:
+        """With white where nothing was seen, and the homography from it to the panorama."""
+        (left, top), (right, bottom) = self._bounds
+        sums = self._sums[top:bottom, left:right]
+        weights = cv2.extractChannel(sums, 3) + 1e-6
+        means = cv2.divide(
+            cv2.cvtColor(sums + 255e-6, cv2.COLOR_RGBA2RGB),
+            cv2.merge([weights] * 3),
+            dtype=cv2.CV_8U,
+        )
+        return np.asarray(means), _shift(left, top)
+
+    def _begin(self, keyframe: Keyframe, pyramid: Pyramid, level: int) -> None:
+        corner = (_CANVAS_SIDE - np.array(size_of(pyramid.colour(level)))) // 2
+        self.from_frame = _shift(*corner) @ np.diag([0.5**level, 0.5**level, 1])
+        self._sums = np.zeros((_CANVAS_SIDE, _CANVAS_SIDE, 4), np.float32)
+        self._key, self._lost = (keyframe, keyframe.corners(_FEATURES), self.from_frame), 0
+        self._bounds = np.array([corner, corner])
+
+    def _place(self, keyframe: Keyframe, pyramid: Pyramid, level: int) -> bool:
+        if self._key is None:
+            return False
+        before, points, from_before = self._key
+        moved, kept = before.follow(points, keyframe)
+        if (back := plane_motion(moved[kept], points[kept], _TOLERANCE * 2**level)) is None:
+            return False
+        homography = from_before @ back
+        corners = _corners(pyramid.size, homography)
+        zoom = np.sqrt(np.prod(pyramid.size) / 4**level / (cv2.contourArea(corners) + 1))
+        if not (cv2.isContourConvex(corners) and 1 / _MOST_ZOOM < zoom < _MOST_ZOOM):
+            return False
+        if not ((corners.mean(axis=0) > 0) & (corners.mean(axis=0) < _CANVAS_SIDE)).all():
+            return False
+        self.from_frame = homography
+        if np.abs(moved - points)[kept].mean(axis=0).max() > _FAR * min(
+            pyramid.size
+        ) or 2 * kept.sum() < len(kept):
+            self._key = keyframe, keyframe.corners(_FEATURES), homography
+        return True
+
+    def _paste(self, image: Pixels, homography: Array) -> None:
+        corners = _corners(size_of(image), homography).clip(0, _CANVAS_SIDE)
+        (left, top), (right, bottom) = bounds = np.array(
+            [corners.min(axis=0), corners.max(axis=0)]
+        ).astype(int)
+        if min(right - left, bottom - top) < 1:
+            return
+        weighted = cv2.cvtColor(image.astype(np.float32), cv2.COLOR_RGB2RGBA) * _feather(
+            image.shape[:2]
+        )
+        matrix = _shift(-left - 0.5, -top - 0.5) @ homography @ _shift(0.5, 0.5)
+        self._sums[top:bottom, left:right] += cv2.warpPerspective(
+            weighted, matrix, (right - left, bottom - top)
+        )
+        self._bounds = np.array(
+            [np.minimum(self._bounds[0], bounds[0]), np.maximum(self._bounds[1], bounds[1])]
+        )
+
+
+@cache
+def _feather(shape: tuple[int, int]) -> Array:
+    """Weights that fall towards a frame's edges, where the lens distorts and a seam would show."""
+    down, across = (np.hanning(side + 2)[1:-1] + 1e-2 for side in shape)
+    return np.repeat(np.outer(down, across).astype(np.float32)[..., None], 4, axis=2)
+
+
+def _corners(size: tuple[int, int], homography: Array) -> Array:
+    corners = np.array([[(0, 0), (1, 0), (1, 1), (0, 1)]]) * np.array(size, float)
+    return cv2.perspectiveTransform(corners, homography)[0].astype(np.float32)
+
+
+def _shift(x: float, y: float) -> Array:
+    return np.array([[1, 0, x], [0, 1, y], [0, 0, 1]], float)

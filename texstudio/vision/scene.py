@@ -1,0 +1,84 @@
+"""An image made ready for the readers: what they all need of it is worked out once."""
+
+from collections.abc import Sequence
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from texstudio.errors import InputError
+from texstudio.imaging.pixels import Array, Corners, Pixels
+from texstudio.vision.margins import Region, upright_regions
+from texstudio.vision.outlines import Outline, find_outlines
+from texstudio.vision.pyramid import Pyramid
+
+_LEAST_AREA = 100
+"""Of an outline that the user marks, in square pixels."""
+
+
+class Scene:
+    def __init__(
+        self, image: Pixels, corners: Corners | None = None, *, lossy: bool = False
+    ) -> None:
+        """`corners` are the user's outline of the texture, in any order."""
+        self.image, self.pyramid = image, Pyramid(image)
+        self.lossy = lossy
+        """The image is known to have lost its exact pixels, as a JPEG has."""
+        self.marked = None if corners is None else _clockwise(corners, self.pyramid.size)
+        """The user's outline, outside which nothing is wanted."""
+        self.claimed: list[Array] = []
+        """Polygons around the textures that have been identified."""
+        self.messages = 0
+        """How many of those had a message."""
+        self.gridded: list[Outline] = []
+        """Outlines in which a clear grid has been seen, whether or not a tileset fitted it."""
+
+    @cached_property
+    def regions(self) -> Sequence[Region]:
+        """Where the texture may be if this is an upright file."""
+        return upright_regions(self.image) if self.marked is None else []
+
+    @cached_property
+    def outlines(self) -> Sequence[Outline]:
+        """Where it may be in a photo, the likeliest first."""
+        return find_outlines(self.pyramid) if self.marked is None else [Outline(self.marked, 1)]
+
+    def claim(self, polygon: Array | Corners) -> None:
+        self.claimed.append(np.asarray(polygon, np.float32))
+
+    def is_open(self, point: Array, reach: float = 0) -> bool:
+        """Whether a texture that is not yet identified may be here, and `reach` pixels around."""
+        if self.marked is not None and depth_in(self.marked, point) < 0:
+            return False
+        return all(depth_in(polygon, point) < -reach for polygon in self.claimed)
+
+    @property
+    def is_full(self) -> bool:
+        """What has been claimed leaves no room for another texture of a tenth its area."""
+        if self.marked is not None or not self.claimed:
+            return bool(self.claimed)
+        areas = [cv2.contourArea(polygon) for polygon in self.claimed]
+        return bool(sum(areas) + min(areas) / 10 > np.prod(self.pyramid.size))
+
+
+def depth_in(polygon: Array, point: Array) -> float:
+    """In pixels from its boundary, and negative outside it."""
+    return cv2.pointPolygonTest(polygon, (float(point[0]), float(point[1])), True)
+
+
+def _clockwise(corners: Corners, size: tuple[int, int]) -> Array:
+    try:
+        quad = np.array(corners, np.float32).reshape(4, 2)
+    except (TypeError, ValueError) as error:
+        raise InputError("Corners are four (x, y) positions in the image.") from error
+    if not (np.abs(quad - np.array(size) / 2) <= size).all():
+        raise InputError(f"A corner is far outside the image, which is {size[0]}x{size[1]} pixels.")
+    x, y = (quad - quad.mean(axis=0)).T
+    quad = quad[np.argsort(np.arctan2(y, x))]
+    ahead = np.roll(quad, -1, axis=0) - quad
+    turns = ahead[:, 0] * np.roll(ahead[:, 1], -1) - ahead[:, 1] * np.roll(ahead[:, 0], -1)
+    if turns.min() < _LEAST_AREA:
+        raise InputError(
+            "The four corners do not enclose a texture. Put one on each of its corners."
+        )
+    return quad
