@@ -9,7 +9,7 @@ from PIL import Image
 
 from benchmarks.common import corpus
 from texstudio import load_image
-from texstudio.imaging import camera
+from texstudio.degrade import camera
 
 
 def photo(image, seed, level="phone", cover=0.0):

@@ -7,13 +7,13 @@ import numpy as np
 
 import texstudio
 from benchmarks.common import capacity, gumin_sets, header, row
+from texstudio.degrade.damage import recompress, scramble
 from texstudio.engines.tasks import finish
 from texstudio.engines.tiles.cells import TOLERANCES, cell_costs, read_cells
 from texstudio.engines.tiles.dense.coding import read_dense
 from texstudio.engines.tiles.labels import by_confidence, by_nearest
 from texstudio.engines.tiles.matching import SQUARED_ERROR
 from texstudio.engines.tiles.problem import Problem
-from texstudio.imaging.damage import recompress, scramble
 from texstudio.tileset.variants import expand
 
 SIZE = (24, 24)

@@ -5,9 +5,9 @@ from PySide6.QtCore import QPointF
 
 import texstudio
 from tests.support import material
+from texstudio.degrade import camera
 from texstudio.gui.create.crop_dialog import CropDialog
 from texstudio.gui.pictures import from_qimage
-from texstudio.imaging import camera
 from texstudio.imaging.save import save_image
 
 

@@ -12,10 +12,10 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox
 import texstudio
 from tests.support import picture
 from texstudio import Placed, load_tileset
+from texstudio.degrade import camera
 from texstudio.gui.paint.new_dialog import NewDialog
 from texstudio.gui.paint.sheet_dialog import SheetDialog
 from texstudio.gui.paint.tune_dialog import TuneDialog
-from texstudio.imaging import camera
 from texstudio.imaging.save import save_image
 from texstudio.painter import recovery
 from texstudio.painter.templates import from_template

@@ -10,8 +10,8 @@ from PIL import Image
 
 import texstudio
 from tests.support import material, random_bytes
+from texstudio.degrade import camera, damage
 from texstudio.engines.tasks import finish
-from texstudio.imaging import camera, damage
 from texstudio.imaging.frame import add_frame
 from texstudio.imaging.pixels import orient
 from texstudio.reading.decode import Decoder

@@ -7,7 +7,7 @@ from PIL import Image
 import texstudio
 from tests.support import free_set, own, picture, random_bytes, wang_set
 from texstudio import MessageTooLong, Tile
-from texstudio.imaging.damage import recompress, rescale, scramble
+from texstudio.degrade.damage import recompress, rescale, scramble
 from texstudio.imaging.pixels import orient
 
 MESSAGE = b"kept \xf0\x9f\x99\x82"

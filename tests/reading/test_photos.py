@@ -11,8 +11,8 @@ from PIL import Image
 import texstudio
 from tests.support import own, random_bytes
 from texstudio import Symmetry, Tile, Tileset
-from texstudio.imaging import camera
-from texstudio.imaging.damage import rescale
+from texstudio.degrade import camera
+from texstudio.degrade.damage import rescale
 from texstudio.imaging.frame import add_frame
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import expand

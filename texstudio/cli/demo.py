@@ -7,8 +7,8 @@ from PIL import Image
 
 from texstudio.api import decode, load_image, load_tileset, tiles
 from texstudio.cli.output import DONE, NO_RESULT, say, say_json
+from texstudio.degrade.damage import recompress, rescale
 from texstudio.files import write_file
-from texstudio.imaging.damage import recompress, rescale
 from texstudio.imaging.save import encode_image
 
 TILESET = "Ribbons"
@@ -21,7 +21,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    from texstudio.imaging.camera import LEVELS, photograph  # OpenCV is slow to import
+    from texstudio.degrade.camera import LEVELS, photograph  # OpenCV is slow to import
 
     tell = (lambda line: None) if arguments.json else say
     tell(f'Hiding "{MESSAGE}" in {TILESET}.')

@@ -1,1 +1,1 @@
-"""Pixels: loading, saving, framing and deliberate damage."""
+"""Pixels: loading, saving and framing."""

@@ -8,11 +8,11 @@ from typing import Any, ClassVar
 
 from PIL import Image
 
+from texstudio.degrade import camera, damage
 from texstudio.engines.readers import Sighting
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.tasks import Frame, Task, relayed
 from texstudio.errors import InputError, NoResult
-from texstudio.imaging import camera, damage
 from texstudio.imaging.load import ImageSource
 from texstudio.imaging.pixels import Pixels, on_white, size_of
 from texstudio.imaging.printing import MM_AN_INCH

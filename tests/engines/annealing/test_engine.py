@@ -8,11 +8,11 @@ import texstudio
 from tests.engines.annealing import oracles
 from tests.support import material, sample
 from texstudio import InputError
+from texstudio.degrade import damage
 from texstudio.engines.annealing.parameters import AnnealParameters
 from texstudio.engines.annealing.trace import ROWS_A_RUN
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.tasks import Pace, finish
-from texstudio.imaging import damage
 from texstudio.message.envelope import Message
 
 ENGINE = ENGINES["anneal"]

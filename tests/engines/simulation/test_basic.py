@@ -12,7 +12,7 @@ import texstudio
 from tests.engines.simulation import oracles
 from tests.support import material, random_bytes
 from texstudio import InputError, MessageTooLong
-from texstudio.imaging import damage
+from texstudio.degrade import damage
 
 PIECE = material("Granite")[:64, :64]
 

@@ -5,8 +5,8 @@ import texstudio
 from tests import oracles
 from tests.support import checkerboard, free_set, gumin, own, picture, random_bytes, tile, wang_set
 from texstudio import InputError, MessageTooLong, NoResult, Tile
+from texstudio.degrade.damage import cover, recompress
 from texstudio.engines.tiles.robust import carrier
-from texstudio.imaging.damage import cover, recompress
 from texstudio.tileset.confusion import camera_looks
 from texstudio.tileset.variants import expand
 

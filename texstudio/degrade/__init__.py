@@ -1,0 +1,1 @@
+"""The simulated printer and camera, and other deliberate damage."""
