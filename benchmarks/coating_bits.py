@@ -11,10 +11,12 @@ from benchmarks.common import header, in_parallel, materials, row
 from texstudio.engines.coating import code
 from texstudio.engines.coating.components import DOT_BLUR, blurred, component_of
 from texstudio.engines.coating.layout import RING, Grid
-from texstudio.engines.coating.reading import reader
-from texstudio.engines.tasks import finish
+from texstudio.engines.coating.reading import demodulation
+from texstudio.engines.coating.reading.reader import CoatingReader
+from texstudio.engines.readers import Sighting
 from texstudio.message.envelope import Message, seal
-from texstudio.reading.decode import Decoder
+from texstudio.reading.cascade import cascade
+from texstudio.vision.scene import Scene
 
 LEVELS = ("file", "scan", "phone", "harsh")
 
@@ -24,29 +26,23 @@ def wrong_shares(image, made, signs):
 
     The code is kept from decoding, which would end the alignment early.
     """
-    grid, looks, weigh = Grid(*made.figures["blocks"]), [], reader.weigh
+    grid, measured = Grid(*made.figures["blocks"]), []
+    estimate = demodulation.estimate_dot_llrs
 
     def noted(plane, tried):
-        evidence = weigh(plane, tried)
-        if tried == grid:
-            looks.append((plane, evidence.values))
+        evidence = estimate(plane, tried)
+        measured.append((tried, plane, evidence.llrs))
         return evidence
 
-    def first_outline(scene, taken):
-        for search in searches(scene, taken):
-            if looks:
-                return
-            yield search
-
-    searches = reader.searches
     with (
-        mock.patch.multiple(reader, weigh=noted, searches=first_outline),
+        mock.patch.object(demodulation, "estimate_dot_llrs", noted),
         mock.patch.object(code, "decode", return_value=None),
     ):
-        finish(Decoder.of("coat", None).read(image))
-    if not looks:
+        events = cascade([CoatingReader()], Scene(texstudio.load_image(image)))
+        located = any(isinstance(event, Sighting) for event in events)
+    if not located or measured[-1][0] != grid:
         return np.nan, np.nan
-    plane, values = looks[-1]
+    _, plane, values = measured[-1]
     plane = component_of(plane, made.figures["component"])
     if made.recipe.settings["method"] == "blend":
         plane = blurred(plane, DOT_BLUR)

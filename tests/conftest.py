@@ -17,6 +17,7 @@ KERNEL_TESTS = (
     "tests/engines/",
     "tests/imaging/test_curves.py",
     "tests/message/",
+    "tests/vision/",
     "tests/test_golden.py",
     "tests/reading/test_files.py::test_every_orientation",
     "tests/reading/test_files.py::test_odd_images",

@@ -65,8 +65,11 @@ class Followed:
 
 
 class Tracker(Protocol):
-    def see(self, scene: "Scene") -> Task[Followed | None]:
-        """Follow the last frame's texture into this one, or else make a brief search for one."""
+    def see(self, scene: "Scene", *, searching: bool) -> Task[Followed | None]:
+        """Follow the last frame's texture into this one; or if `searching`, briefly look for one."""
+
+    def conclude(self) -> Task[Sighting | None]:
+        """After the last frame: any message that all of them together give."""
 
 
 class Reader(Protocol):

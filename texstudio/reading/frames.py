@@ -48,6 +48,8 @@ def read_frames(
                     status = Frame(reading.reason or LOOKING, glimpse.progress)
                 if timeout is not None and time.perf_counter() - began >= timeout:
                     break
+            if best.reading.status == "none" and (last := (yield from reader.conclude())):
+                best = Glimpse(replace(last, image=frame))
     except InputError as error:
         return Reading("error", time.perf_counter() - began, reason=str(error))
     return replace(best.reading, seconds=time.perf_counter() - began)

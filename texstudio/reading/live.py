@@ -1,7 +1,8 @@
 """Reading from one frame after another, as a camera or a video gives them.
 
 Each engine's tracker follows its texture and adds up the evidence. While none has anything to
-follow, the whole search for a still photo runs beside them on one frame at a time, a slice in each.
+follow, the frames take turns: at a tracker's brief search, or at a slice of the whole search for a
+still photo. The first tracker, which costs least, has two turns.
 """
 
 import time
@@ -15,7 +16,7 @@ from texstudio.imaging.pixels import Pixels
 from texstudio.reading.decode import Decoder, Reading
 from texstudio.threads import serial_blas
 
-_STEPS_A_FRAME = 16
+_STEPS_A_TURN = 40
 """Of the search for a still, which has some hundreds. A step takes about 2 ms."""
 _FOLLOWING = 0.97
 """The most progress without a message."""
@@ -43,25 +44,36 @@ class LiveReader:
             each for reader in decoder.readers if (each := reader.tracker())
         ]
         self._still: Task[Reading] | None = None
-        self._last = Glimpse(_NOTHING_YET)
+        self._last, self._frames = Glimpse(_NOTHING_YET), 0
 
     def see(self, frame: Pixels) -> Task[Glimpse]:
         from texstudio.vision.scene import Scene  # OpenCV is slow to import
 
         began, scene = time.perf_counter(), Scene(frame, lossy=True)
+        turn, self._frames = self._frames % (len(self._trackers) + 2), self._frames + 1
         try:
             with serial_blas:
-                for tracker in self._trackers:
-                    if followed := (yield from tracker.see(scene)):
+                for number, tracker in enumerate(self._trackers):
+                    searching = number == turn or (number == 0 and turn == len(self._trackers) + 1)
+                    if followed := (yield from tracker.see(scene, searching=searching)):
                         self._last = self._glimpse_of(followed, frame)
                         break
                 else:
-                    self._last = self._search_a_still(frame)
+                    steps = _STEPS_A_TURN * (turn == len(self._trackers))
+                    self._last = yield from self._search_a_still(frame, steps)
         except InputError as error:
             self._last = Glimpse(Reading("error", reason=str(error)))
         return replace(
             self._last, reading=replace(self._last.reading, seconds=time.perf_counter() - began)
         )
+
+    def conclude(self) -> Task[Reading | None]:
+        """When the frames have run out: a message that the last of them completed, if there is one."""
+        with serial_blas:
+            for tracker in self._trackers:
+                if sighting := (yield from tracker.conclude()):
+                    return Reading("none", sighting=sighting).unlocked(self._password)
+        return None
 
     def _glimpse_of(self, followed: Followed, frame: Pixels) -> Glimpse:
         from texstudio.reading.diagnosis import hint_for
@@ -73,12 +85,12 @@ class LiveReader:
         progress = 1 if sighting.envelope else min(followed.progress, _FOLLOWING)
         return Glimpse(reading.unlocked(self._password), outline, progress)
 
-    def _search_a_still(self, frame: Pixels) -> Glimpse:
+    def _search_a_still(self, frame: Pixels, steps: int) -> Task[Glimpse]:
         """Progress is kept, since a texture that comes back into view is taken up where it was."""
         self._still = self._still or self._decoder.read(frame, self._password, first=True)
         try:
-            for _ in range(_STEPS_A_FRAME):
-                next(self._still)
+            for _ in range(steps):
+                yield next(self._still)
         except StopIteration as end:
             self._still, reading = None, end.value
             if reading.status != "none":

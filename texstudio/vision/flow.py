@@ -6,7 +6,7 @@ import cv2
 import numpy as np
 
 from texstudio.imaging.pixels import Array
-from texstudio.vision.mesh import BendPrior, Box, Mesh
+from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.pyramid import Pyramid
 
 _WORKING_SIDE = 960
@@ -16,8 +16,14 @@ _ROUND_TRIP = 1.0
 """In pixels. A point that does not come back to within this, when followed backwards, was lost."""
 _FEWEST_POINTS = 8
 _POINTS_A_SIDE = 12
-_DEVIATION, _OUTLIER = 0.08, 1.5
-"""In cells: how exact a followed point is, and how far from the plane's motion it may be."""
+_OUTLIER = 0.4
+"""In cells: how far a point may be from where the others say. Registration mends half of that."""
+_SLIDES = np.array(
+    [(0.0, 0.0)] + [each for k in np.arange(-1.5, 1.6, 0.2) for each in ((k, 0), (0, k))]
+)
+"""In cells a frame. The most is a bottle's whole turn in about a second."""
+_SLIDE_PRIOR = np.where(_SLIDES.any(axis=1), 1.3, 1)
+"""On a plane every slide fits alike, so one must fit this much better than none."""
 
 
 @dataclass(frozen=True)
@@ -56,28 +62,32 @@ def plane_motion(before: Array, after: Array, tolerance: float) -> Array | None:
     return homography if homography is not None and 2 * inliers.sum() > len(before) else None
 
 
-def carried(
-    mesh: Mesh, box: Box, before: Keyframe, after: Keyframe, prior: BendPrior
-) -> Mesh | None:
-    """The mesh where its cells have moved to. A bottle that turns also changes their bend."""
-    every = [slice(None, None, -(-side // _POINTS_A_SIDE)) for side in (box.rows, box.columns)]
-    points = mesh.at(*box.centres())[*every].reshape(-1, 2)
+def carried(mesh: Mesh, box: Box, before: Keyframe, after: Keyframe) -> Mesh | None:
+    """The mesh where its cells have moved to.
+
+    A bottle that turns stays where it is while its label slides over it. So the motion is taken for
+    a slide of the cells along the mesh, and then a homography for the hand.
+    """
+    across, down = (each[:: -(-len(each) // _POINTS_A_SIDE)] for each in box.centres())
+    points = mesh.at(across, down).reshape(-1, 2)
     moved, kept = before.follow(points, after)
-    if (motion := plane_motion(points[kept], moved[kept], _OUTLIER * mesh.pitch / 3)) is None:
+    if kept.sum() < _FEWEST_POINTS:
         return None
-    mesh = Mesh(motion @ mesh.homography, mesh.domain, mesh.bend)
-    to_cells = np.linalg.inv(mesh.homography)
-    expected = cv2.perspectiveTransform(points[None], to_cells @ motion)[0]
-    shifts = cv2.perspectiveTransform(moved[None], to_cells)[0] - expected
-    weights = kept * (np.abs(shifts).max(axis=1) < _OUTLIER) / _DEVIATION**2
-    information_vector, precision = (
-        np.zeros((box.rows, box.columns, 2)),
-        np.zeros((box.rows, box.columns)),
+    starts = [mesh.at(across - x, down - y).reshape(-1, 2)[kept] for x, y in _SLIDES]
+    best = int(np.argmin([_misfit(each, moved[kept]) for each in starts] * _SLIDE_PRIOR))
+    if (motion := plane_motion(starts[best], moved[kept], _OUTLIER * mesh.pitch)) is None:
+        return None
+    slid = mesh.at(
+        *(nodes - slide for nodes, slide in zip(box.grown(1).nodes(), _SLIDES[best], strict=True))
     )
-    shape = precision[*every].shape
-    precision[*every] = weights.reshape(shape)
-    information_vector[*every] = (shifts * weights[:, None]).reshape(*shape, 2)
-    return mesh.refitted(box, information_vector, precision[..., None, None] * np.eye(2), prior)
+    return Mesh.through(cv2.perspectiveTransform(slid, motion), box.grown(1))
+
+
+def _misfit(before: Array, after: Array) -> float:
+    """The median distance that is left after the best affine map."""
+    design = np.c_[before - before.mean(axis=0), np.ones(len(before))]
+    left = after - design @ np.linalg.solve(design.T @ design + 1e-6 * np.eye(3), design.T @ after)
+    return float(np.sort(np.hypot(*left.T))[len(left) // 2])
 
 
 def _lucas_kanade(first: Array, second: Array, points: Array) -> tuple[Array, Array]:

@@ -31,7 +31,9 @@ _DISTINCT = 0.4
 """And when a typical best match costs under this share of an average one."""
 _UNMOVED, _MONOTONY = 0.6, 0.9
 """Labels are plausible if the rules left this share as they were, and no look has this share."""
-_LEAST_VISIBLE_PIXELS = 6
+_VISIBLE_PIXELS = 3, 6
+"""A tile must have its own pixels or the second of these, and the first in any case: cells of one
+or two pixels match any picture of the tiles' colours."""
 _FEWEST_PAIRS = 12
 _TOSS_UP = 0.15
 """The confidence under which a cell's second best is worth trying too."""
@@ -97,7 +99,7 @@ def read_cells(image: Pixels, grid: Size, variants: Variants, tolerance: float) 
     beliefs = yield from by_belief(costs, variants, penalty)
     nearest = by_nearest(costs)
     distinct = np.median(costs.min(axis=2) / (costs.mean(axis=2) + 1e-9)) < _DISTINCT
-    visible = image.shape[1] / grid[0] >= min(variants.tile_size[0], _LEAST_VISIBLE_PIXELS)
+    visible = image.shape[1] / grid[0] >= np.clip(variants.tile_size[0], *_VISIBLE_PIXELS)
     recognised = visible and bool(distinct) and legal_share(nearest, variants) >= _RECOGNISED
     looks = variants.looks[by_nearest(beliefs)]
     unmoved = (looks == variants.looks[nearest]).mean()

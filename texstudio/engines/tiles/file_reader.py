@@ -72,7 +72,7 @@ def read_altered(
             if not cells.plausible:
                 continue
             carried = yield from opener.open(cells, family, thorough=cells.recognised)
-            if carried or cells.recognised:
+            if carried or (cells.recognised and score >= _GOOD_SCORE):
                 yield _sighting(region, orientation, family, cells, carried)
             if carried:
                 return

@@ -151,10 +151,10 @@ def _cache_path(path: Path, signature: Signature) -> Path:
         with Path(name).open("rb") as file:
             digest.update(os.fsencode(name.removeprefix(str(path))))
             digest.update(hashlib.file_digest(file, "sha256").digest())
-    return _cache_folder_name() / f"{digest.hexdigest()[:32]}.npz"
+    return _cache_folder() / f"{digest.hexdigest()[:32]}.npz"
 
 
 @cache
-def _cache_folder_name() -> Path:
+def _cache_folder() -> Path:
     """A new one whenever the code that makes summaries changes."""
     return cache_folder() / "index" / source_key(Path(summaries.__file__))

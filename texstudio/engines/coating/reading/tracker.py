@@ -4,56 +4,69 @@ A coating is found by its four edges, so one that no frame shows whole is stitch
 """
 
 from dataclasses import replace
+from itertools import chain
 
 import cv2
 import numpy as np
 
 from texstudio.engines.coating.reading.demodulation import Dots
 from texstudio.engines.coating.reading.search import CoatingSearch
-from texstudio.engines.readers import Followed
+from texstudio.engines.readers import Followed, Sighting
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Array
 from texstudio.vision.edges import PRINT
 from texstudio.vision.panorama import Panorama
 from texstudio.vision.scene import Scene
 
-_FRAMES_A_SEARCH = 3
-"""A search takes as long as stitching a few frames. It looks at the frame and the panorama in
-turn."""
+_TURNS = 4
+"""One search in this many is of the frame alone, in case the stitching has gone wrong."""
+_PRINT_LIKE = 0.4
+"""The score of an outline that is worth the search for a bottle. 9 coatings in 10 have it."""
 
 
 class CoatingTracker:
     def __init__(self) -> None:
-        self._panorama, self._frames = Panorama(), 0
+        self._panorama, self._searches = Panorama(), 0
         self._seen: Followed | None = None
         """With positions in the panorama."""
 
-    def see(self, scene: Scene) -> Task[Followed | None]:
+    def see(self, scene: Scene, *, searching: bool) -> Task[Followed | None]:
         if not self._panorama.add(scene.pyramid):
             self._seen = None
-        turn, waiting = divmod(self._frames, _FRAMES_A_SEARCH)
-        self._frames += 1
-        if not waiting:
-            picture, to_panorama = (
-                self._panorama.picture() if turn % 2 else (None, self._panorama.from_frame)
-            )
-            searched = scene if picture is None else Scene(picture)
-            if dots := (yield from _search(searched)):
-                seen = Followed(
-                    dots.sighting(searched.pyramid), dots.mesh.boundary(PRINT), dots.progress
-                )
-                self._seen = _moved(seen, to_panorama)
+        yield Frame("Looking for a coating")
+        if searching and self._searches % _TURNS:
+            yield from self._search(*self._stitched())
+        elif searching:
+            yield from self._search(scene, self._panorama.from_frame)
+        return self._in_frame()
+
+    def conclude(self) -> Task[Sighting | None]:
+        if self._searches:
+            yield from self._search(*self._stitched())
+        return seen.sighting if (seen := self._in_frame()) and seen.sighting.envelope else None
+
+    def _stitched(self) -> tuple[Scene, Array]:
+        picture, to_panorama = self._panorama.picture()
+        return Scene(picture), to_panorama
+
+    def _in_frame(self) -> Followed | None:
         return self._seen and _moved(self._seen, np.linalg.inv(self._panorama.from_frame))
 
-
-def _search(scene: Scene) -> Task[Dots | None]:
-    search = CoatingSearch(scene)
-    for found in (search.in_outlines(scene.outlines[:2]), search.oblong_or_wrapped(1)):
-        for event in found:
-            if not isinstance(event, Frame):
-                return event
+    def _search(self, scene: Scene, to_panorama: Array) -> Task[None]:
+        self._searches += 1
+        search, likely = (
+            CoatingSearch(scene),
+            [each for each in scene.outlines[:2] if not each.two_tone],
+        )
+        closely = any(each.on_paper and each.score >= _PRINT_LIKE for each in likely)
+        for event in chain(search.in_outlines(likely), search.oblong_or_wrapped(int(closely))):
+            if isinstance(event, Dots):
+                seen = Followed(
+                    event.sighting(scene.pyramid), event.mesh.boundary(PRINT), event.progress
+                )
+                self._seen = _moved(seen, to_panorama)
+                return
             yield event
-    return None
 
 
 def _moved(seen: Followed, homography: Array) -> Followed:

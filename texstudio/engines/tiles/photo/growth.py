@@ -20,9 +20,11 @@ GROWING = (
     Surface(1.0, 14, (0.4, 0.4)),
     Surface(2.5, 14, (0.65, 0.12)),
     Surface(2.5, 14, (0.12, 0.65)),
+    Surface(0.7, 4, (0.6, 0.2)),
+    Surface(0.7, 4, (0.2, 0.6)),
 )
-"""Paper that lies flat, paper that curls, and a bottle either way round. On one of 120 degrees,
-the cubic term moves the edge of a print of 24 cells by two of them."""
+"""Paper that lies flat, paper that curls, then a bottle either way round, and a narrow one. On
+120 degrees, the cubic term moves the edge of a print of 24 cells by two of them."""
 SETTLED = (*GROWING, Surface(1.0, 11, (0.7, 0.7)))
 """And crumpled paper, whose mesh reaches into every corner but cannot be extrapolated."""
 

@@ -78,7 +78,7 @@ class Seed(Shown):
 
 
 def seeds_on(pyramid: Pyramid, lattice: Mesh, index: Index) -> list[Seed]:
-    """The best few of the whole library, the best first."""
+    """The best few of the whole library."""
     box, side = (
         Box(SEED_BOX.left, SEED_BOX.top, SEED_BOX.right + 1, SEED_BOX.bottom + 1),
         _SIDE * SAMPLES,
@@ -98,9 +98,12 @@ def seeds_on(pyramid: Pyramid, lattice: Mesh, index: Index) -> list[Seed]:
     shaped = explained.any(axis=1)
     misfit[shaped] = (1 - explained[shaped] / (total + 1e-6)) + _MISFIT_FLOOR
     scores = np.log(misfit.mean(axis=1) / misfit.min(axis=1))
-    scores[1::2] *= _INVERTED
+    scores[1::2] *= _INVERTED * shaped[1::2]
+    order = np.argsort(-scores, kind="stable")
+    # Sets of flat colours all score alike, and must not crowd out the others.
+    flat = [each for each in order[~shaped[order]][:_SHORTLIST].tolist() if scores[each] > 0]
     seeds: list[Seed] = []
-    for number in np.argsort(-scores, kind="stable")[:_SHORTLIST].tolist():
+    for number in [*order[shaped[order]][:_SHORTLIST].tolist(), *flat]:
         phase = int(misfit[number].argmin())
         (down, across), by_place = divmod(phase, SAMPLES), misfit[number].reshape(SAMPLES, -1)
         mesh = lattice.shifted(_trough(by_place[down], across), _trough(by_place[:, across], down))

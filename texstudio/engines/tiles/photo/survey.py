@@ -20,8 +20,8 @@ from texstudio.vision.mosaic import Mosaic, PartlySeen
 
 _USUAL_BLOCKS = 45
 """That a message of 32 bytes needs. The true length is not known before it has been read."""
-_LEAST_PROGRESS = 0.2
-"""The nine blocks of the shortest message."""
+_LEAST_PROGRESS = 0.25
+"""The twelve blocks of a message of a few letters."""
 _GAIN, _MORE_WEIGHT = 1.12, 2.0
 """The mosaic is read again once its sure cells, or its weight, have grown by these factors."""
 _MOST_CELLS = 200 * 200
@@ -74,11 +74,11 @@ class Survey:
             max(self._bits, bits_a_cell(cells.labels, texture.variants)),
         )
 
-    def opened(self, index: Index, opener: Opener) -> Task[Opened | None]:
+    def opened(self, index: Index, opener: Opener, *, last: bool = False) -> Task[Opened | None]:
         """The message, if the mosaic has gained enough to be read again, and now gives it."""
         mosaic, weight = self._mosaic, float(self._mosaic.weights.sum())
         grown = len(self._sure) >= _GAIN * self._tried[0] or weight >= _MORE_WEIGHT * self._tried[1]
-        if self.progress < _LEAST_PROGRESS or not grown:
+        if self.progress < _LEAST_PROGRESS or not (grown or last):
             return None
         self._tried = len(self._sure), weight
         pyramid = PartlySeen(mosaic.picture(), mosaic.weights > 1e-3 * mosaic.weights.max())

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from texstudio.engines.readers import Followed
+from texstudio.engines.readers import Followed, Sighting
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.carried import Opener
 from texstudio.engines.tiles.index import Family, Index
@@ -14,11 +14,13 @@ from texstudio.engines.tiles.photo.opening import Opened
 from texstudio.engines.tiles.photo.search import PhotoSearch
 from texstudio.engines.tiles.photo.survey import Survey
 from texstudio.vision.flow import Keyframe, carried
-from texstudio.vision.mesh import Box
+from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.scene import Scene
 
-_MOST_SIDE = 48
+_LEAST_SIDE, _MOST_SIDE = 3, 40
 """Cells of one frame that are followed, a side. More would slow the frames below ten a second."""
+_TURNED_AWAY = 0.55
+"""Of a cell's area. That is 57 degrees round a bottle, beyond which flow and mesh both lose hold."""
 _REACH = 2
 """Cells by which the view may gain in a frame, on each side."""
 
@@ -30,10 +32,10 @@ class TileTracker:
         self._last: tuple[Keyframe, Appearance] | None = None
         self._survey: Survey | None = None
 
-    def see(self, scene: Scene) -> Task[Followed | None]:
+    def see(self, scene: Scene, *, searching: bool) -> Task[Followed | None]:
         keyframe = Keyframe.of(scene.pyramid)
         texture = yield from self._followed(scene, keyframe)
-        if texture is None and (found := (yield from self._found(scene))):
+        if texture is None and searching and (found := (yield from self._found(scene))):
             texture, family = found
             if message := (yield from self._opener.open(texture.cells(), family, thorough=False)):
                 return Followed(
@@ -57,24 +59,27 @@ class TileTracker:
         self._last = keyframe, texture
         return Followed(sighting, boundary, 1 if opened else self._survey.progress)
 
+    def conclude(self) -> Task[Sighting | None]:
+        opened = self._survey and (
+            yield from self._survey.opened(self._index, self._opener, last=True)
+        )
+        return opened.sighting() if opened else None
+
     def _followed(self, scene: Scene, keyframe: Keyframe) -> Task[Appearance | None]:
         """From the last frame in which it was seen, which outlasts a few blurred ones."""
         if self._last is None:
             return None
         before, last = self._last
-        if (mesh := carried(last.mesh, last.box, before, keyframe, GROWING)) is None:
+        if (mesh := carried(last.mesh, last.box, before, keyframe)) is None:
             return None
         texture = last.moved(scene.pyramid, mesh)
-        rows, columns = np.nonzero(scene.pyramid.contains(mesh.at(*last.box.centres())))
-        if len(rows) < _REACH**4:
+        if (core := _facing(scene, mesh, last.box)) is None:
             return None
-        left, top = last.box.left + int(columns.min()), last.box.top + int(rows.min())
-        core = Box(left, top, left + int(np.ptp(columns)) + 1, top + int(np.ptp(rows)) + 1)
         texture.resize(core.grown(_REACH))
         yield from texture.read()
         if not is_plausible(texture, core, young=False):
             return None
-        texture.adapt(_limited(extent(texture, core), core), GROWING)
+        texture.adapt(extent(texture, core), GROWING)
         yield from texture.read()
         return texture
 
@@ -88,6 +93,21 @@ class TileTracker:
         return None
 
 
-def _limited(box: Box, core: Box) -> Box:
-    x, y, half = (core.left + core.right) // 2, (core.top + core.bottom) // 2, _MOST_SIDE // 2
-    return box.overlap(Box(x - half, y - half, x + half, y + half))
+def _facing(scene: Scene, mesh: Mesh, box: Box) -> Box | None:
+    """The part of the box that is in the frame and has not turned away, if enough of it is."""
+    lines = mesh.at(np.arange(box.left, box.right + 1.0), np.arange(box.top, box.bottom + 1.0))
+    across, down = np.diff(lines, axis=1)[1:], np.diff(lines, axis=0)[:, 1:]
+    areas = across[..., 0] * down[..., 1] - across[..., 1] * down[..., 0]
+    areas *= np.sign(np.median(areas))
+    seen = scene.pyramid.contains(mesh.at(*box.centres())) & (
+        areas > _TURNED_AWAY * np.percentile(areas, 80)
+    )
+    rows, columns = (
+        np.flatnonzero(count > count.max() / 3) for count in (seen.sum(axis=1), seen.sum(axis=0))
+    )
+    if min(len(rows), len(columns)) < _LEAST_SIDE:
+        return None
+    x, y = box.left + int(columns.mean()), box.top + int(rows.mean())
+    around = Box(x, y, x, y).grown(_MOST_SIDE // 2)
+    part = Box(int(columns[0]), int(rows[0]), int(columns[-1]) + 1, int(rows[-1]) + 1)
+    return part.shifted(box.left, box.top).overlap(around)

@@ -1,0 +1,103 @@
+"""Ordinary kinds of art that are hard for a reader. Every photo is simulated."""
+
+import itertools
+
+import cv2
+import numpy as np
+import pytest
+from PIL import Image
+
+import texstudio
+from tests.support import free_set, own
+from texstudio import Placed, Rule, Symmetry, Tile, Tileset
+from texstudio.degrade import camera
+from texstudio.tileset.library import add_to_library
+
+
+def terrain(name, draw, side=16):
+    """The 16 tiles of two corner colours. `draw` gets each pixel's corner, as 0 or 1."""
+    corners = [np.reshape(each, (2, 2)) for each in itertools.product((0, 1), repeat=4)]
+    pictures = (draw(each.repeat(side // 2, axis=0).repeat(side // 2, axis=1)) for each in corners)
+    tiles = tuple(Tile(f"t{k}", (np.uint8(p),), Symmetry.UPRIGHT) for k, p in enumerate(pictures))
+    rules = tuple(
+        Rule(Placed(f"t{a}"), Placed(f"t{b}"), vertical)
+        for (a, first), (b, second) in itertools.product(enumerate(corners), repeat=2)
+        for vertical in (False, True)
+        if (first.take(1, 1 - vertical) == second.take(0, 1 - vertical)).all()
+    )
+    return Tileset(name, tiles, rules)
+
+
+def painted(*colours):
+    return lambda mask: np.array(colours)[mask]
+
+
+def thin_walls(mask):
+    edges = cv2.morphologyEx(np.uint8(mask), cv2.MORPH_GRADIENT, np.ones((3, 3), np.uint8))
+    return painted((250, 250, 245, 255), (20, 20, 30, 255))(edges)
+
+
+FLAT = free_set(
+    *(
+        Tile(name, (np.full((16, 16, 4), (*colour, 255), np.uint8),))
+        for name, colour in {
+            "dark": (20, 20, 20),
+            "red": (220, 40, 40),
+            "pale": (240, 230, 150),
+        }.items()
+    )
+)
+BLOCKS = terrain("Blocks", painted((150, 230, 170, 255), (120, 40, 40, 255)))
+WALLS = terrain("Walls", thin_walls, 64)
+ISLANDS = terrain("Islands", painted((0, 0, 0, 0), (150, 110, 60, 255)))
+
+
+def hello(tileset):
+    return texstudio.tiles(tileset, message="hello", seed=1).image
+
+
+def photo(image, seed):
+    return camera.photograph(Image.fromarray(image), camera.LEVELS["phone"], seed)[0]
+
+
+@pytest.mark.parametrize("seed", range(4))
+@pytest.mark.parametrize("tileset", [FLAT, WALLS, BLOCKS], ids=lambda each: each.name)
+def test_flat_colours_thin_lines_and_blocks_read_at_their_own_pitch(tileset, seed):
+    image = hello(tileset)
+    reading = texstudio.decode(photo(image, seed))
+    assert reading.text == "hello"
+    assert reading.sighting.confidence.shape == pytest.approx(
+        [len(image) / tileset.tile_size[0]] * 2, abs=2
+    )
+
+
+@pytest.mark.parametrize("colour", ["black", "#202124", "#3060c0", "#808080", "#e03030"])
+def test_transparent_tiles_read_on_any_plain_background(colour):
+    image = Image.fromarray(hello(ISLANDS))
+    flat = Image.alpha_composite(Image.new("RGBA", image.size, colour), image)
+    assert texstudio.decode(flat).text == "hello"
+
+
+def test_inverted_colours_read(any_set):
+    assert texstudio.decode(255 - texstudio.load_image(hello(any_set))).text == "hello"
+
+
+@pytest.mark.parametrize("tileset", [FLAT, BLOCKS], ids=lambda each: each.name)
+def test_inverted_colours_read_where_they_look_like_other_tiles(tileset):
+    assert texstudio.decode(255 - texstudio.load_image(hello(tileset))).text == "hello"
+
+
+def test_a_set_of_single_pixels_is_seen_nowhere_and_misleads_no_other_read(tmp_path):
+    rng = np.random.default_rng(0)
+    Image.fromarray(np.where(rng.random((12, 12)) < 0.5, 20, 235).astype(np.uint8)).save(
+        tmp_path / "dots.png"
+    )
+    dots = texstudio.import_tiles(tmp_path / "dots.png", tile_size=(1, 1), example=True)
+    blobs = np.zeros((240, 240, 3), np.uint8)
+    for centre in rng.integers(0, 240, (24, 2)).tolist():
+        cv2.ellipse(blobs, centre, (14, 9), 0, 0, 360, (170, 130, 70), -1)
+    add_to_library(dots)
+    for tileset in (dots, None):
+        reading = texstudio.decode(blobs, tileset=tileset)
+        assert reading.sighting is None and reading.reason.startswith("No texture was found")
+    assert texstudio.decode(photo(hello(own("Inkwell")), 1)).text == "hello"
