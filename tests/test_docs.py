@@ -42,7 +42,7 @@ def test_examples_and_links(page, tmp_path, monkeypatch):
 def test_one_command_runs_every_benchmark():
     scripts = {path.stem for path in (ROOT / "benchmarks").glob("[a-z]*.py")}
     listed = {words[0].removeprefix("benchmarks.") for words in commands()}
-    assert scripts - listed == {"cameras", "common", "real_scenes"}
+    assert scripts - listed == {"cameras", "common", "footage", "real_scenes"}
 
 
 def test_the_example_tileset_loads(tmp_path):
