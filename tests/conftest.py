@@ -44,13 +44,11 @@ def home(tmp_path_factory, monkeypatch):
 
 @pytest.fixture
 def brief_ordeals(monkeypatch):
-    """The stress test with only the mildest level of each ordeal."""
+    """The stress test with only the mildest level of each degradation."""
     from texstudio.reading import stress
 
-    brief = {each: dataclasses.replace(each, levels=each.levels[:1]) for each in stress.ORDEALS}
-    for name in ("PHOTOS", "SMALL"):
-        monkeypatch.setattr(stress, name, brief[getattr(stress, name)])
-    monkeypatch.setattr(stress, "ORDEALS", tuple(brief.values()))
+    brief = [dataclasses.replace(each, levels=each.levels[:1]) for each in stress.DEGRADATIONS]
+    monkeypatch.setattr(stress, "DEGRADATIONS", tuple(brief))
 
 
 @pytest.fixture(scope="session")

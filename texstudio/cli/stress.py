@@ -33,14 +33,19 @@ def _run(arguments: argparse.Namespace) -> int:
         for name, rates in report.rates.items()
     }
     if arguments.json:
-        summary = {"verdict": report.verdict, "smallest_print_mm": report.smallest_print_mm}
+        summary = {
+            "verdict": report.verdict,
+            "grade": report.grade,
+            "failed": report.failed,
+            "smallest_print_mm": report.smallest_print_mm,
+        }
         say_json({"file": arguments.image, **summary, "tests": tests})
         return DONE
-    for ordeal in report.ordeals:
-        say(ordeal.name)
-        for level, rate in zip(ordeal.levels, report.rates[ordeal.name], strict=False):
+    for degradation in report.ordeals:
+        say(degradation.name)
+        for level, rate in zip(degradation.levels, report.rates[degradation.name], strict=False):
             bar = "#" * round(rate * _BAR)
-            say(f"  {bar:.<{_BAR}} {rate:4.0%}  {ordeal.wording.format(level)}")
+            say(f"  {bar:.<{_BAR}} {rate:4.0%}  {degradation.wording.format(level)}")
     say("")
     say(report.verdict)
     return DONE

@@ -17,7 +17,7 @@ from texstudio.reading.decode import Decoder
 if TYPE_CHECKING:
     from texstudio.reading.stress import StressReport
 
-_COLUMNS = 3
+_COLUMNS = 4
 
 
 class StressDialog(QDialog):
@@ -31,7 +31,7 @@ class StressDialog(QDialog):
         self._latest: list[StressReport] = []
         self.bars: dict[str, pg.BarGraphItem] = {}
         self.verdict = label(
-            "Damaging the texture in simulation, and reading it back. This takes a minute or two.",
+            "Printing, photographing and damaging the texture in simulation, and reading it back.",
             "muted",
             wrap=True,
         )
@@ -46,7 +46,7 @@ class StressDialog(QDialog):
         self.setLayout(
             column(self.verdict, self._plots, self._progress, bottom, margin=16, spacing=12)
         )
-        self.resize(860, 540)
+        self.resize(1040, 640)
         self._job = runner.start(_test(creation, self._latest), self._finished, self._failed)
         self._job.advanced.connect(self._advanced)
         self._running = True
@@ -59,16 +59,16 @@ class StressDialog(QDialog):
             self._draw(self._latest.pop())
 
     def _draw(self, report: "StressReport") -> None:
-        for number, ordeal in enumerate(report.ordeals):
-            if ordeal.name not in self.bars:
-                self._add_plot(number, ordeal.name, ordeal.unit, ordeal.levels)
-            rates = report.rates.get(ordeal.name, ())
+        for number, each in enumerate(report.ordeals):
+            if each.name not in self.bars:
+                self._add_plot(number, each.name, each.unit, each.levels)
+            rates = report.rates.get(each.name, ())
             colours = [
                 self.palette().highlight().color() if rate == 1 else "#d9663c" for rate in rates
             ]
             if rates:
                 heights = [max(2, 100 * rate) for rate in rates]
-                self.bars[ordeal.name].setOpts(
+                self.bars[each.name].setOpts(
                     x=list(range(len(rates))), height=heights, brushes=colours
                 )
 

@@ -1,0 +1,157 @@
+"""The stress test's degradations, each a series of levels from mild to severe.
+
+"The scenes" are the real photographs of the benchmarks, with their measured light and blur.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from PIL import Image
+
+from texstudio.degrade import camera, damage
+from texstudio.degrade.photo import Conditions, photograph
+from texstudio.imaging.load import ImageSource
+from texstudio.imaging.pixels import Pixels
+
+PIXELS_A_MM = 7.0
+"""What a phone resolves from about 20 cm, as the `phone` level's 2,000 pixels over 29 cm."""
+_DOT_GAINS = {150: 0.03, 85: 0.15}
+"""By ruling: an offset press within its tolerance, and newsprint given plates made for offset."""
+
+Apply = Callable[[Pixels, Any, int], ImageSource]
+"""From an image, a level and a seed."""
+
+
+@dataclass(frozen=True)
+class Degradation:
+    name: str
+    unit: str
+    levels: tuple[Any, ...]
+    """From mild to severe."""
+    apply: Apply
+    wording: str
+    """How the verdict names a level."""
+    random: bool = True
+    required: Any | None = None
+    """The level that a dependable texture survives, if the verdict rests on this series."""
+
+    @property
+    def harm(self) -> Apply:
+        """The name under which `apply` was released."""
+        return self.apply
+
+
+def _camera_photo(image: Pixels, level: str, seed: int) -> bytes:
+    return camera.photograph(Image.fromarray(image), camera.LEVELS[level], seed)[0]
+
+
+def _photos(conditions: Callable[[int], Conditions]) -> Apply:
+    return lambda image, level, seed: photograph(image, conditions(level), seed)[0]
+
+
+JPEG = Degradation(
+    "JPEG",
+    "quality",
+    (80, 50, 30, 15, 8, 3),
+    lambda image, quality, _: damage.recompress(image, quality),
+    "JPEG quality {}",
+    random=False,
+)
+SHRINKING = Degradation(
+    "Shrinking",
+    "% of its size",
+    (70, 50, 35, 25, 18, 12),
+    lambda image, percent, _: damage.rescale(image, percent / 100),
+    "shrinking to {}%",
+    random=False,
+)
+NOISE = Degradation(
+    "Noise",
+    "% of pixels destroyed",
+    (10, 25, 40, 55, 70),
+    lambda image, percent, seed: damage.scramble(image, percent / 100, seed),
+    "noise in {}% of its pixels",
+)
+COVERING = Degradation(
+    "Covering",
+    "% covered",
+    (5, 10, 15, 25, 40, 55),
+    lambda image, percent, seed: damage.cover(image, percent / 100, seed),
+    "having {}% covered",
+)
+PHOTOS = Degradation(
+    "Photos",
+    "kind of photo",
+    tuple(camera.LEVELS),
+    _camera_photo,
+    "{} photos",
+    required="harsh",
+)
+# The print spans under 280 pixels in a quarter of the scenes, and under 180 in a tenth.
+SMALL = Degradation(
+    "Small prints",
+    "pixels across, in a phone photo",
+    (800, 560, 400, 280, 200, 140),
+    _photos(lambda span: Conditions(span=span, print_mm=span / PIXELS_A_MM)),
+    "spanning {} pixels of a photo",
+    required=200,
+)
+# Its first level is the ordinary photo, to which each of the conditions below adds one hardship.
+HALFTONE = Degradation(
+    "Halftone",
+    "lines an inch, with dot gain",
+    tuple(_DOT_GAINS),
+    _photos(lambda ruling: Conditions(ruling=ruling, dot_gain=_DOT_GAINS[ruling])),
+    "a halftone of {} lines an inch",
+    required=150,
+)
+# The paper is under 5% of white in a tenth of the scenes, and under 1% in a twentieth.
+DIM_LIGHT = Degradation(
+    "Dim light",
+    "% of full exposure",
+    (5, 1),
+    _photos(lambda percent: Conditions(exposure=percent / 100, gain=4, quality=75)),
+    "dim light at {}% of full exposure",
+    required=5,
+)
+# Most shadows in the scenes take 40 to 75% of the light, and the deepest over 90%.
+SHADOW = Degradation(
+    "Shadow",
+    "% of the light lost",
+    (60, 85),
+    _photos(lambda percent: Conditions(shadow=percent / 100)),
+    "a shadow that takes {}% of the light",
+    required=60,
+)
+# Black reaches 0.3 of white in a tenth of the scenes, and 0.5 in the worst, as it does here.
+GLARE = Degradation(
+    "Glare",
+    "% of the paper's brightness",
+    (40, 100),
+    _photos(lambda percent: Conditions(glare=percent / 100)),
+    "glare at {}% of the paper's brightness",
+    required=40,
+)
+# A disc's radius is twice its sigma: two scenes in three are sharper than 10, and most than 14.
+BLUR = Degradation(
+    "Blur",
+    "radius, in 1,000ths of the print",
+    (10, 14),
+    _photos(lambda radius: Conditions(defocus=radius / 1000)),
+    "a blur of {} thousandths of its size",
+    required=10,
+)
+# A 60 mm label covers 60 degrees of a paint tin, 90 of a wine bottle and 120 of a beer bottle.
+CURVE = Degradation(
+    "Curve",
+    "degrees round a bottle",
+    (60, 90, 120),
+    _photos(lambda degrees: Conditions(curve=degrees)),
+    "a curve of {} degrees",
+    required=60,
+)
+
+DAMAGE = (JPEG, SHRINKING, NOISE, COVERING)
+HARDSHIPS = (DIM_LIGHT, SHADOW, GLARE, BLUR, CURVE)
+DEGRADATIONS = (*DAMAGE, PHOTOS, SMALL, HALFTONE, *HARDSHIPS)

@@ -1,0 +1,111 @@
+"""The stress test's report: from the share read at each level to a verdict and a smallest print."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+from texstudio.degrade.degradations import (
+    DAMAGE,
+    DEGRADATIONS,
+    HALFTONE,
+    HARDSHIPS,
+    PHOTOS,
+    PIXELS_A_MM,
+    SMALL,
+    Degradation,
+)
+from texstudio.engines.registry import ENGINES
+from texstudio.imaging.printing import MM_AN_INCH
+
+_PRINT_SAFETY = 1.25
+"""For a phone that is held at 25 cm rather than 20."""
+_MEANINGS = {
+    "Dependable": "it read even from poor photos.",
+    "Good": "it read from ordinary photos, but not from every poor one.",
+    "Weak": "it read from scans, but not from every photo.",
+    "For files only": "it cannot be relied on even in a scan.",
+}
+
+
+@dataclass(frozen=True)
+class StressReport:
+    rates: Mapping[str, tuple[float, ...]]
+    """For each degradation, the share read at each level, up to the first at which none was."""
+    width_share: float = 1.0
+    """The image's width over its longer side."""
+    advice: str = ENGINES["tiles"].advice
+    ordeals: tuple[Degradation, ...] = DEGRADATIONS
+    """The degradations, by the name under which they were released."""
+
+    @property
+    def levels(self) -> dict[str, tuple[Any, ...]]:
+        return {
+            each.name: each.levels[: len(self.rates.get(each.name, ()))] for each in self.ordeals
+        }
+
+    def survived(self, ordeal: Degradation) -> Any | None:
+        """The severest level at which every trial read, as at all milder ones."""
+        passed = self._passed(ordeal)
+        return passed[-1] if passed else None
+
+    @property
+    def smallest_print_mm(self) -> int | None:
+        """The least width, rounded up to 5 mm; None if no photo read."""
+        if (span := self.survived(SMALL)) is None:
+            return None
+        return 5 * math.ceil(span * self.width_share * _PRINT_SAFETY / PIXELS_A_MM / 5)
+
+    @property
+    def failed(self) -> tuple[str, ...]:
+        """The names of the degradations that keep it from being dependable."""
+        return tuple(each.name for each in self._shortfalls())
+
+    @property
+    def grade(self) -> str:
+        """The verdict's first words."""
+        if not self.failed:
+            return "Dependable"
+        borne = sum(self.survived(each) is not None for each in HARDSHIPS)
+        ordinary = "phone" in self._passed(PHOTOS) and self._passed(HALFTONE)
+        if ordinary and 2 * borne > len(HARDSHIPS):
+            return "Good"
+        return "Weak" if self._passed(PHOTOS) else "For files only"
+
+    @property
+    def verdict(self) -> str:
+        parts = [f"{self.grade}: {_MEANINGS[self.grade]}"]
+        if shortfalls := self._shortfalls():
+            if self.rates.get(HALFTONE.name) == (0,):  # so the hardships were not tried
+                shortfalls = [each for each in shortfalls if each not in HARDSHIPS]
+            missed = [
+                each.wording.format(each.levels[len(self._passed(each))]) for each in shortfalls
+            ]
+            parts.append(f"It did not always survive {_listed(missed, 'or')}.")
+        if width := self.smallest_print_mm:
+            parts.append(
+                f"Print it at least {width} mm ({width / MM_AN_INCH:.1f} in) wide, "
+                "for a phone held about 20 cm away."
+            )
+        if borne := [
+            each.wording.format(level) for each in DAMAGE if (level := self.survived(each))
+        ]:
+            parts.append(f"As a file it survived {', '.join(borne)}.")
+        if lost := [each.name.lower() for each in DAMAGE if self.survived(each) is None]:
+            names = _listed(lost, "or").replace("jpeg", "JPEG")
+            parts.append(f"It did not survive the mildest {names}.")
+        if shortfalls or lost:
+            parts.append(self.advice)
+        return " ".join([*parts, "All of this is simulated."])
+
+    def _passed(self, degradation: Degradation) -> tuple[Any, ...]:
+        rates = self.rates.get(degradation.name, ())
+        return degradation.levels[: next((k for k, r in enumerate(rates) if r < 1), len(rates))]
+
+    def _shortfalls(self) -> list[Degradation]:
+        required = [each for each in DEGRADATIONS if each.required is not None]
+        return [each for each in required if each.required not in self._passed(each)]
+
+
+def _listed(words: Sequence[str], last: str) -> str:
+    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]
