@@ -14,7 +14,7 @@ from texstudio.reading.stress import StressReport
 STURDY = {
     "JPEG": (1, 1, 0), "Shrinking": (1,), "Noise": (1, 0.5, 1), "Covering": (1, 1),
     "Photos": (1, 1, 1), "Small prints": (1, 1, 1, 1, 1, 0.3), "Halftone": (1, 1),
-    "Dim light": (1, 0), "Shadow": (1, 1), "Glare": (1, 1), "Blur": (1, 0), "Curve": (1, 1, 1),
+    "Dim light": (1, 1), "Shadow": (1, 1), "Glare": (1, 1), "Blur": (1, 0), "Curve": (1, 1, 1),
 }  # fmt: skip
 
 

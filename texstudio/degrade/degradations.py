@@ -4,7 +4,7 @@
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from PIL import Image
@@ -18,6 +18,10 @@ PIXELS_A_MM = 7.0
 """What a phone resolves from about 20 cm, as the `phone` level's 2,000 pixels over 29 cm."""
 _DOT_GAINS = {150: 0.03, 85: 0.15}
 """By ruling: an offset press within its tolerance, and newsprint given plates made for offset."""
+_POOR = Conditions(span=280)
+"""Hardships come together, so each is tried on a print as small as the scenes' lower quartile."""
+_DIM = replace(_POOR, defocus=0.009, gain=4, quality=75)
+"""Focus is poor in the dark, so this has the scenes' median blur as well."""
 
 Apply = Callable[[Pixels, Any, int], ImageSource]
 """From an image, a level and a seed."""
@@ -97,7 +101,7 @@ SMALL = Degradation(
     "spanning {} pixels of a photo",
     required=200,
 )
-# Its first level is the ordinary photo, to which each of the conditions below adds one hardship.
+# Its first level is the ordinary photo, which each of the hardships below makes harder.
 HALFTONE = Degradation(
     "Halftone",
     "lines an inch, with dot gain",
@@ -111,16 +115,16 @@ DIM_LIGHT = Degradation(
     "Dim light",
     "% of full exposure",
     (5, 1),
-    _photos(lambda percent: Conditions(exposure=percent / 100, gain=4, quality=75)),
+    _photos(lambda percent: replace(_DIM, exposure=percent / 100)),
     "dim light at {}% of full exposure",
-    required=5,
+    required=1,
 )
 # Most shadows in the scenes take 40 to 75% of the light, and the deepest over 90%.
 SHADOW = Degradation(
     "Shadow",
     "% of the light lost",
     (60, 85),
-    _photos(lambda percent: Conditions(shadow=percent / 100)),
+    _photos(lambda percent: replace(_POOR, shadow=percent / 100)),
     "a shadow that takes {}% of the light",
     required=60,
 )
@@ -129,7 +133,7 @@ GLARE = Degradation(
     "Glare",
     "% of the paper's brightness",
     (40, 100),
-    _photos(lambda percent: Conditions(glare=percent / 100)),
+    _photos(lambda percent: replace(_POOR, glare=percent / 100)),
     "glare at {}% of the paper's brightness",
     required=40,
 )
@@ -138,7 +142,7 @@ BLUR = Degradation(
     "Blur",
     "radius, in 1,000ths of the print",
     (10, 14),
-    _photos(lambda radius: Conditions(defocus=radius / 1000)),
+    _photos(lambda radius: replace(_POOR, defocus=radius / 1000)),
     "a blur of {} thousandths of its size",
     required=10,
 )
@@ -147,7 +151,7 @@ CURVE = Degradation(
     "Curve",
     "degrees round a bottle",
     (60, 90, 120),
-    _photos(lambda degrees: Conditions(curve=degrees)),
+    _photos(lambda degrees: replace(_POOR, curve=degrees)),
     "a curve of {} degrees",
     required=60,
 )
