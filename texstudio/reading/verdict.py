@@ -20,6 +20,8 @@ from texstudio.imaging.printing import MM_AN_INCH
 
 _PRINT_SAFETY = 1.25
 """For a phone that is held at 25 cm rather than 20."""
+_MOST_FAILED_IF_GOOD = 2
+"""In `benchmarks.stress_verdicts`, a texture that failed three read in under half of the scenes."""
 _MEANINGS = {
     "Dependable": "it read even from poor photos.",
     "Good": "it read from ordinary photos, but not from every poor one.",
@@ -66,9 +68,8 @@ class StressReport:
         """The verdict's first words."""
         if not self.failed:
             return "Dependable"
-        borne = sum(self.survived(each) is not None for each in HARDSHIPS)
         ordinary = "phone" in self._passed(PHOTOS) and self._passed(HALFTONE)
-        if ordinary and 2 * borne > len(HARDSHIPS):
+        if ordinary and len(self.failed) <= _MOST_FAILED_IF_GOOD:
             return "Good"
         return "Weak" if self._passed(PHOTOS) else "For files only"
 
