@@ -1,4 +1,5 @@
-"""Frames a second, and the frames until a message, in simulated 720p video that never shows half."""
+"""Frames a second, and the frames until a message, in simulated 720p video that never shows
+half."""
 
 import argparse
 import tempfile

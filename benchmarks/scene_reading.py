@@ -40,7 +40,8 @@ def photos_of(job):
 
 
 def scan(photo):
-    """zxing-cpp at its fastest: told the format, and given a JPEG that was decoded to grey alone."""
+    """zxing-cpp at its fastest: told the format, and given a JPEG that was decoded to grey
+    alone."""
     grey = cv2.imdecode(np.frombuffer(photo, np.uint8), cv2.IMREAD_GRAYSCALE)
     return [each.bytes for each in zxingcpp.read_barcodes(grey, zxingcpp.BarcodeFormat.QRCode)]
 

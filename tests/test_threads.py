@@ -11,7 +11,8 @@ def test_reads_that_overlap_leave_blas_as_they_found_it():
     with threadpool_limits(2, "blas"):
         before = threadpool_info()
         first, second = (Decoder("Ribbons").read(image) for _ in range(2))
-        next(first), next(second)
+        for task in (first, second) * 2:
+            next(task)
         during = threadpool_info()
         finish(first)
         assert threadpool_info() == during != before

@@ -79,12 +79,13 @@ def test_transparent_tiles_read_on_any_plain_background(colour):
 
 
 def test_inverted_colours_read(any_set):
-    assert texstudio.decode(255 - texstudio.load_image(hello(any_set))).text == "hello"
+    negative = 255 - texstudio.load_image(hello(any_set))
+    assert [texstudio.decode(each).text for each in (negative, photo(negative, 1))] == ["hello"] * 2
 
 
 @pytest.mark.parametrize("tileset", [FLAT, BLOCKS], ids=lambda each: each.name)
 def test_inverted_colours_read_where_they_look_like_other_tiles(tileset):
-    assert texstudio.decode(255 - texstudio.load_image(hello(tileset))).text == "hello"
+    assert texstudio.decode(photo(255 - texstudio.load_image(hello(tileset)), 1)).text == "hello"
 
 
 def test_a_set_of_single_pixels_is_seen_nowhere_and_misleads_no_other_read(tmp_path):

@@ -27,7 +27,7 @@ def on_paper(image, side=420):
 
 
 HARMS = {
-    "too dark": lambda image: recompress(on_paper(image) // 28, 60),
+    "too dark": lambda image: recompress(on_paper(image) // 60, 50),
     "too small": lambda image: on_paper(image, 56),
     "blurred": lambda image: cv2.GaussianBlur(on_paper(image), (0, 0), 10),
     "cut off": lambda image: on_paper(image)[:, :370],
@@ -69,7 +69,8 @@ def test_a_field_of_black_and_white_modules_is_not_claimed_for_terrain():
 
 
 def test_a_set_that_was_edited_in_one_tile_is_told_from_its_earlier_self():
-    """Both match the photo, but only the one that made it numbers the tiles as the message needs."""
+    """Both match the photo, but only the one that made it numbers the tiles as the message
+    needs."""
     before = own("Bauhaus")
     photo = on_paper(texstudio.tiles(before, message="hello", seed=1).image)
     texstudio.tiles(dataclasses.replace(before, tiles=before.tiles[::-1]))

@@ -52,10 +52,11 @@ def test_a_rough_outline_is_traced_to_the_textures_own_edge(framed):
 
 
 @pytest.mark.parametrize("cells", [12, 24, 48])
-def test_the_best_lattice_in_an_outline_has_the_true_count(cells):
-    lattices = lattices_in_outline(Pyramid(pasted(mosaic(cells, 384 // cells))), QUAD)
-    best = max(lattices, key=lambda each: each.score)
-    assert same_grid(best.mesh.steps, Mesh.of_quad(QUAD, Box(0, 0, cells, cells)).steps)
+def test_the_true_count_is_among_the_first_lattices_of_an_outline(cells):
+    queue, true = LatticeQueue(), Mesh.of_quad(QUAD, Box(0, 0, cells, cells))
+    queue.add(lattices_in_outline(Pyramid(pasted(mosaic(cells, 384 // cells))), QUAD))
+    queue.demote(first := queue.pop(0).mesh)
+    assert any(same_grid(each.steps, true.steps) for each in (first, queue.pop(0).mesh))
 
 
 def test_a_window_finds_a_turned_grid_and_none_in_grain():

@@ -45,7 +45,9 @@ def test_shade_glare_and_a_shadows_edge_are_taken_out():
     seen = PLANES * np.where(x + y / 3 > 75, 0.5, 1).astype(np.float32) * (1 + y / 400)
     seen[0] += 20 * np.exp(-((x - 20) ** 2 + (y - 90) ** 2) / 900)
     errors = np.abs(without_light(seen, PLANES, EVERY_CELL) - PLANES)[0]
-    assert errors.mean() < 3 and errors[np.abs(x + y / 3 - 75) < 6].mean() < 8
+    at_the_edge = np.abs(x + y / 3 - 75) < 6
+    assert errors.mean() < 3
+    assert errors[at_the_edge].mean() < np.abs(seen - PLANES)[0, at_the_edge].mean() / 3
 
 
 def test_a_shift_is_measured_in_cells():

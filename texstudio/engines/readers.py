@@ -66,7 +66,8 @@ class Followed:
 
 class Tracker(Protocol):
     def see(self, scene: "Scene", *, searching: bool) -> Task[Followed | None]:
-        """Follow the last frame's texture into this one; or if `searching`, briefly look for one."""
+        """Follow the last frame's texture into this one; or if `searching`, briefly look for
+        one."""
 
     def conclude(self) -> Task[Sighting | None]:
         """After the last frame: any message that all of them together give."""

@@ -7,6 +7,7 @@ import numpy as np
 from texstudio.engines.readers import Sighting
 from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.outlines import Outline
+from texstudio.vision.quads import side_lengths
 from texstudio.vision.quality import Quality, quality_of
 from texstudio.vision.scene import Scene
 
@@ -15,8 +16,8 @@ _CLEAR_VIEW = 0.05
 _DARK = 40
 """The 8-bit level of paper under which JPEG leaves a print only a few levels. In photos of real
 scenes, every print that failed for want of light had less."""
-_PRINT_LIKE = 0.2
-"""The score of an outline that may be a print. Blank shapes and single letters score less."""
+_PRINT_LIKE = 0.02
+"""The score of an outline that may be a print, however blurred. Blank shapes score less."""
 _ANY_PRINT = 135.0, 0.009
 """The least pixels and the most blur for a print of which nothing is known: those of the coarsest
 codes that hold 32 bytes, which are 21 tiles or 12 blocks of dots a side."""
@@ -60,15 +61,21 @@ def _likely_cause(scene: Scene, advice: str) -> str:
 
 
 def _likeliest_print(scene: Scene) -> Outline | None:
-    return next((each for each in scene.outlines if each.score >= _PRINT_LIKE), None)
+    """Blur takes a print's texture away, but not its size, nor the paper around it."""
+    prints = [
+        each
+        for each in scene.outlines
+        if each in scene.gridded or (each.on_paper and each.score >= _PRINT_LIKE)
+    ]
+    return max(prints, key=lambda each: each.score * side_lengths(each.quad).min(), default=None)
 
 
 def _fault(quality: Quality) -> str | None:
     """The worst, as the end of a sentence and another that says what to do."""
+    small = 0 if quality.cut_off else quality.least_pixels / max(quality.pixels, 1)
     faults = {
         "is too dark. Add light.": _DARK / max(quality.white, 1),
-        f"is too small, at {quality.pixels:.0f} pixels across. Move closer.": quality.least_pixels
-        / max(quality.pixels, 1),
+        f"is too small, at {quality.pixels:.0f} pixels across. Move closer.": small,
         "is blurred. Hold the camera still, and let it focus.": quality.blur / quality.most_blur,
         "is cut off. Bring all of it into view.": float(quality.cut_off),
     }

@@ -68,7 +68,8 @@ class LiveReader:
         )
 
     def conclude(self) -> Task[Reading | None]:
-        """When the frames have run out: a message that the last of them completed, if there is one."""
+        """When the frames have run out: a message that the last of them completed, if there is
+        one."""
         with serial_blas:
             for tracker in self._trackers:
                 if sighting := (yield from tracker.conclude()):

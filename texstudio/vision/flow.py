@@ -43,13 +43,16 @@ class Keyframe:
         found = cv2.goodFeaturesToTrack(self.luma, most, 0.02, max(self.luma.shape) / 50)
         return np.zeros((0, 2)) if found is None else (found[:, 0] + 0.5) * self.scale
 
-    def follow(self, points: Array, later: "Keyframe") -> tuple[Array, Array]:
+    def follow(
+        self, points: Array, later: "Keyframe", guess: Array | None = None
+    ) -> tuple[Array, Array]:
         """Where the points are in the later frame, and which of them were not lost."""
         if later.luma.shape != self.luma.shape or not len(points):
             return points, np.zeros(len(points), bool)
         start = (points / self.scale - 0.5).astype(np.float32)
-        there, found = _lucas_kanade(self.luma, later.luma, start)
-        back, returned = _lucas_kanade(later.luma, self.luma, there)
+        lead = (((points if guess is None else guess) - points) / self.scale).astype(np.float32)
+        there, found = _lucas_kanade(self.luma, later.luma, start, start + lead)
+        back, returned = _lucas_kanade(later.luma, self.luma, there, there - lead)
         kept = found & returned & (np.abs(back - start).max(axis=1) < _ROUND_TRIP)
         return (there.astype(float) + 0.5) * self.scale, kept
 
@@ -90,8 +93,14 @@ def _misfit(before: Array, after: Array) -> float:
     return float(np.sort(np.hypot(*left.T))[len(left) // 2])
 
 
-def _lucas_kanade(first: Array, second: Array, points: Array) -> tuple[Array, Array]:
+def _lucas_kanade(first: Array, second: Array, points: Array, guess: Array) -> tuple[Array, Array]:
     moved, status, _ = cv2.calcOpticalFlowPyrLK(
-        first, second, points, points.copy(), winSize=_WINDOW, maxLevel=_LEVELS
+        first,
+        second,
+        points,
+        guess,
+        winSize=_WINDOW,
+        maxLevel=_LEVELS,
+        flags=cv2.OPTFLOW_USE_INITIAL_FLOW,
     )
     return moved, status.ravel() > 0

@@ -73,9 +73,10 @@ def _measured(pyramid: Pyramid, quad: Array, fit: float) -> Outline:
         rectify(pyramid, Mesh.of_quad(quad, inner), whole, (whole.columns, whole.rows))
     )
     sketch = around[_RIM + 2 : -_RIM - 2, _RIM + 2 : -_RIM - 2]
-    if (score := fit * _texturedness(sketch)) < BLANK:
-        return Outline(quad, score)
-    return Outline(quad, score, _is_on_paper(around), _kurtosis(sketch) < _TWO_TONE)
+    score = fit * _texturedness(sketch)
+    return Outline(
+        quad, score, _is_on_paper(around), score >= BLANK and _kurtosis(sketch) < _TWO_TONE
+    )
 
 
 def _texturedness(sketch: Array) -> float:

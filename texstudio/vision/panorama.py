@@ -67,7 +67,12 @@ class Panorama:
         if self._key is None:
             return False
         before, points, from_before = self._key
-        moved, kept = before.follow(points, keyframe)
+        if not len(points):
+            return False
+        last = cv2.perspectiveTransform(
+            points[None], np.linalg.solve(self.from_frame, from_before)
+        )[0]
+        moved, kept = before.follow(points, keyframe, last)
         if (back := plane_motion(moved[kept], points[kept], _TOLERANCE * 2**level)) is None:
             return False
         homography = from_before @ back

@@ -14,6 +14,9 @@ print."""
 _REPEAT_SHARE, _REPEAT_LOSS = 0.6, 0.5
 """Each try of a grid leaves this share of the scores of its other windows, less this. A page of
 text or a halftone scores high in every window, and would otherwise take all the tries."""
+_SAME_AREA, _SCALE_SHARE = 1.8, 0.85
+"""Grids whose cells are within this factor in area keep this share, so that other scales get a
+turn."""
 
 
 class LatticeQueue:
@@ -36,6 +39,10 @@ class LatticeQueue:
         return lattice
 
     def demote(self, tried: Mesh) -> None:
+        ratios = np.abs(np.linalg.det(self._steps)) / (tried.pitch**2 + 1e-9)
+        self._scores[(ratios > 1 / _SAME_AREA) & (ratios < _SAME_AREA) & (self._scores > 0)] *= (
+            _SCALE_SHARE
+        )
         same = same_grid(self._steps, tried.steps)
         self._scores[same] = self._scores[same] * _REPEAT_SHARE - _REPEAT_LOSS
 

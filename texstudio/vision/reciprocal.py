@@ -27,6 +27,8 @@ _PRESENCE = np.repeat([0.85, 0.5, 0.6, 0.35, 0.2, 0.2, 0.15, 0.15], 2)
 _EVEN, _POWER = 2.0, 3.0
 """A harmonic is as likely as not at this prominence, and its odds grow by this power, which is slow
 enough that one bold peak cannot outvote the rest."""
+_CERTAIN = 7.0
+"""More prominence than this adds nothing, or a clean picture's highest harmonics would win."""
 _SQUARE_GRID = 2.5
 """In nats: the prior for as many columns as rows, which every automatic size has."""
 LEAST_SCORE = -2.0
@@ -191,5 +193,5 @@ def _evidence(spectrum: Array, x: float, y: float, presence: float) -> float:
     right, down = x + MIDDLE - column, y + MIDDLE - row
     upper = spectrum[row, column] * (1 - right) + spectrum[row, column + 1] * right
     lower = spectrum[row + 1, column] * (1 - right) + spectrum[row + 1, column + 1] * right
-    height = (upper * (1 - down) + lower * down) / _EVEN
+    height = min(upper * (1 - down) + lower * down, _CERTAIN) / _EVEN
     return math.log(1 - presence + presence * height**_POWER)

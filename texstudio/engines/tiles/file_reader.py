@@ -6,6 +6,8 @@ that leaves no edges.
 
 import math
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import cache
 from itertools import product
 
 import numpy as np
@@ -37,13 +39,15 @@ its score, beyond 64x64."""
 def read_exact(
     regions: Sequence[Region], families: Sequence[Family], opener: Opener
 ) -> Iterator[Sighting | Frame]:
-    """A file that is made of tiles exactly. Stops at the first message."""
-    for region, family in product(regions, families):
-        if not family.summary.may_hold(_scattered_pixels(region)):
+    """A file that is made of tiles exactly, or of their negatives. Stops at the first message."""
+    inverse = cache(lambda: 255 - regions[0].image)
+    for inverted, found, family in product((False, True), regions, families):
+        if not family.summary.may_hold(_scattered_pixels(found) ^ np.uint8(255 * inverted)):
             continue
+        region = replace(found, image=inverse()) if inverted else found
         variants = family.variants
         for orientation in ORIENTATIONS:
-            window = exact_window(region, variants, orientation) if region is regions[-1] else None
+            window = exact_window(region, variants, orientation) if found is regions[-1] else None
             for part in filter(None, (region, window)):
                 if (labels := exact_labels(orient(part.pixels, orientation), variants)) is not None:
                     cells = Cells.certain(labels, variants)

@@ -21,9 +21,11 @@ class CoatingReader:
     def read(self, scene: Scene) -> Events:
         search, regions = (
             CoatingSearch(scene),
-            [each for each in scene.regions if each.is_stationary],
+            scene.regions,
         )
-        yield from _sightings(scene, search.in_files(regions, SHORT))
+        yield from _sightings(
+            scene, search.in_files([each for each in regions if each.is_stationary], SHORT)
+        )
         yield Stage.LIKELY
         yield from _sightings(
             scene,
@@ -43,6 +45,9 @@ class CoatingReader:
         yield Stage.LAST_RESORT
         yield from _sightings(scene, search.more_closely())
         yield Stage.ALTERED_FILE
+        yield from _sightings(
+            scene, search.in_files([each for each in regions[:1] if not each.is_stationary], SHORT)
+        )
         yield from _sightings(
             scene, search.in_files([each for each in regions if each.evenness > _EVEN], LONG)
         )

@@ -16,14 +16,24 @@ SAMPLES = 6
 grid."""
 WHITE = 255
 _GAMMA = 2.2
+_BACKDROPS = (
+    (WHITE, WHITE, WHITE),
+    (0, 0, 0),
+    (128, 128, 128),
+    (230, 40, 40),
+    (40, 190, 40),
+    (40, 80, 230),
+)
+"""Against one of these, a tile's edges have about the contrast that they have against any
+colour."""
 
 
 @dataclass(frozen=True)
 class Rendition:
     """How the tiles came to be shown."""
 
-    backdrop: int = WHITE
-    """The grey behind any transparency. Its true colour is fitted."""
+    backdrop: tuple[int, int, int] = _BACKDROPS[0]
+    """What is behind any transparency, roughly. Its true colour is fitted."""
     inverted: bool = False
 
 
@@ -31,7 +41,7 @@ class Rendition:
 def renditions_of(variants: Variants) -> list[Rendition]:
     """Those that are not inverted. Inverting is tried with each of them."""
     transparent = bool((variants.images[..., 3] < WHITE).any())
-    return [Rendition(grey) for grey in ((WHITE, 0, WHITE // 2) if transparent else (WHITE,))]
+    return [Rendition(colour) for colour in _BACKDROPS[: None if transparent else 1]]
 
 
 @kept_with_variants
@@ -45,7 +55,7 @@ def ink_features(variants: Variants, rendition: Rendition, samples: int) -> Arra
     features = []
     for image in variants.images:
         clear = 1 - image[..., 3:].astype(np.float32) / WHITE
-        flat = image[..., :3] * (1 - clear) + rendition.backdrop * clear
+        flat = image[..., :3] * (1 - clear) + np.array(rendition.backdrop, np.float32) * clear
         flat = WHITE - flat if rendition.inverted else flat
         planes = (flat, cv2.pow(flat / WHITE, _GAMMA), clear)
         plain, light, clear = (_area_means(each, samples) for each in planes)

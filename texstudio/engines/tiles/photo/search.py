@@ -7,6 +7,8 @@ grows, and what has grown is opened. The limits count tries and cells, never sec
 from collections.abc import Iterator, Sequence
 from itertools import chain, islice
 
+import numpy as np
+
 from texstudio.engines.tasks import Frame
 from texstudio.engines.tiles.index import Index
 from texstudio.engines.tiles.photo.evidence import coarser_steps, doubts_about
@@ -34,8 +36,8 @@ _CLEAR_SEED, _FAIR_SEED, _FAINT_SEED = 0.9, 0.55, 0.3
 """True seeds score over the second 9 times in 10, and those on a wrong grid 1 time in 25. Over the
 first, no better one is waited for; under the last are half of the wrong ones and no true one."""
 _MOST_WORK, _WORK_A_SEED, _WORK_TO_RESUME = 7000, 400, 1500
-"""Cells that may be read in vain, which is about two textures; what a seed costs besides; and what
-is kept back for the doubtful."""
+"""Cells that may be read in vain, which is about two textures and never less; what a seed costs
+besides; and what is kept back for the doubtful."""
 _FEW, _MANY, _SOME_MORE = 3, 10, 6
 """Lattices or seeds that are tried at a time. Of the prints that read in photos of real scenes, 7
 in 10 were on the first lattice, and 49 in 50 among the first 14."""
@@ -53,7 +55,11 @@ class PhotoSearch:
         self._work = 0
 
     def likely(self) -> Grown:
-        for outline in self._scene.outlines[:_LIKELY_OUTLINES]:
+        files = [
+            each for each in self._scene.regions if each.is_stationary and each.has_upright_grid
+        ]
+        whole = [Outline(np.array(each.corners, np.float32), 1) for each in files[:1]]
+        for outline in [*whole, *self._scene.outlines[:_LIKELY_OUTLINES]]:
             yield from self._look_in([outline])
             yield from self._try_lattices(_FEW, _STRONG_LATTICE)
         yield from self._try_seeds(1, _FAIR_SEED)
@@ -165,7 +171,7 @@ class PhotoSearch:
                     self._scene.pyramid, Mesh(plane.homography * (*steps, 1)), self._index
                 )
         if len(self._scene.claimed) == claimed:
-            self._work += growth.cells_read + _WORK_A_SEED
+            self._work += min(growth.cells_read + _WORK_A_SEED, _MOST_WORK * 2 // 3)
 
     def _is_unexplored(self, mesh: Mesh) -> bool:
         """A texture that gave nothing may be grown once more, from another seed."""

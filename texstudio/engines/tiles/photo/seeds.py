@@ -29,6 +29,9 @@ _HUED, _FADED = 0.01, 0.15
 seeds in dim photos keep 0.25."""
 _MOST_COMPARED = 900
 """Cells: enough to see a rare tile that two versions of a set differ in."""
+_EDGES_LEFT_OUT = 0.12
+"""Blocky tiles fit as well half a cell off, where their edges fall between the cells. Losing half
+of the edges so costs more than the 0.04 that the simpler shapes gain."""
 _MISFIT_FLOOR = 0.03
 """What even the right tiles leave unexplained. Seeds rank alike from 0.01 to 0.1."""
 
@@ -97,8 +100,9 @@ def seeds_on(pyramid: Pyramid, lattice: Mesh, index: Index) -> list[Seed]:
     misfit = (total - explained) / (total.mean() + 1e-6) + _MISFIT_FLOOR
     shaped = explained.any(axis=1)
     misfit[shaped] = (1 - explained[shaped] / (total + 1e-6)) + _MISFIT_FLOOR
+    misfit[shaped] += _EDGES_LEFT_OUT * (1 - total / (total.max() + 1e-6))
     scores = np.log(misfit.mean(axis=1) / misfit.min(axis=1))
-    scores[1::2] *= _INVERTED * shaped[1::2]
+    scores[1::2] *= _INVERTED
     order = np.argsort(-scores, kind="stable")
     # Sets of flat colours all score alike, and must not crowd out the others.
     flat = [each for each in order[~shaped[order]][:_SHORTLIST].tolist() if scores[each] > 0]

@@ -20,7 +20,8 @@ from texstudio.vision.scene import Scene
 _LEAST_SIDE, _MOST_SIDE = 3, 40
 """Cells of one frame that are followed, a side. More would slow the frames below ten a second."""
 _TURNED_AWAY = 0.55
-"""Of a cell's area. That is 57 degrees round a bottle, beyond which flow and mesh both lose hold."""
+"""Of a cell's area. That is 57 degrees round a bottle, beyond which flow and mesh both lose
+hold."""
 _REACH = 2
 """Cells by which the view may gain in a frame, on each side."""
 

@@ -16,6 +16,8 @@ from texstudio.engines.tiles.photo.likelihood import Comparison
 
 _AS_LIKELY = 0.03
 """In the mean log error of a cell. Views that are this close are within the noise of each other."""
+_UNFITTED_INK = 0.7
+"""What an inverted view loses, even if it is right, because the ink was fitted to the other one."""
 _CELLS = 300
 """Enough to measure that to a hundredth."""
 
@@ -36,14 +38,11 @@ def likely_views(texture: Appearance, *, inverting: bool) -> list[View]:
         tiles = model.spectra(model.tiles[..., unturned(model.samples, orientation)])
         for inverts in (False, True)[: 1 + inverting]:
             errors = Comparison(cells, -tiles if inverts else tiles, model, texture.signal).least
-            losses[View(orientation, inverts)] = float(
-                np.log(errors + texture.signal.size / 10).mean()
-            )
-    return [
-        view
-        for view in sorted(losses, key=losses.__getitem__)
-        if losses[view] <= min(losses.values()) + _AS_LIKELY
-    ]
+            loss = float(np.log(errors + texture.signal.size / 10).mean())
+            losses[View(orientation, inverts)] = loss - _UNFITTED_INK * inverts
+    least = min(loss for view, loss in losses.items() if not view.inverts)
+    likely = (view for view in losses if losses[view] <= least + _AS_LIKELY)
+    return sorted(likely, key=lambda view: (view.inverts, losses[view]))
 
 
 def in_view(texture: Appearance, view: View) -> Appearance:
