@@ -31,7 +31,8 @@ class Scripted:
 
 def events_of(*readers, side=50):
     events = cascade(readers, Scene(np.zeros((side, side, 3), np.uint8)))
-    return " ".join(each.stage if isinstance(each, Frame) else "message" for each in events)
+    names = (each.stage if isinstance(each, Frame) else "message" for each in events)
+    return " ".join(name for name in names if name != "Looking for a print")
 
 
 def test_every_reader_finishes_a_stage_before_any_begins_the_next():

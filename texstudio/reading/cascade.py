@@ -7,6 +7,8 @@ from texstudio.engines.readers import Reader, Sighting, Stage
 from texstudio.engines.tasks import Frame
 from texstudio.vision.scene import Scene
 
+_OUTLINING = Frame("Looking for a print")
+
 
 def cascade(readers: Sequence[Reader], scene: Scene) -> Generator[Sighting | Frame, None, None]:
     """Each sighting as soon as it is made. The order of work never depends on the clock."""
@@ -18,6 +20,8 @@ def cascade(readers: Sequence[Reader], scene: Scene) -> Generator[Sighting | Fra
             stage, number = waiting.pop(0)
             if scene.messages and (stage >= Stage.LAST_RESORT or scene.is_full):
                 return
+            if stage == Stage.LIKELY:
+                yield from (_OUTLINING for _ in scene.prepare_outlines())
             for event in searches[number]:
                 if isinstance(event, Stage):
                     waiting.append((event, number))

@@ -1,5 +1,6 @@
 """Outlines of the four-sided regions in a photo, ranked by how much each looks like a print."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import cv2
@@ -46,19 +47,26 @@ class Outline:
 
 def find_outlines(pyramid: Pyramid) -> list[Outline]:
     """The likeliest first."""
+    *_, outlines = outlines_in_steps(pyramid)
+    return outlines
+
+
+def outlines_in_steps(pyramid: Pyramid) -> Iterator[list[Outline]]:
+    """An empty list after each mask, so that a caller can stop, and at last the outlines."""
     fitted: list[Fitted] = []
     for masks, side in ((by_light, _FINE_SIDE), (by_colour, _COARSE_SIDE)):
         level = pyramid.level_within(side)
         if min(pyramid.colour(level).shape[:2]) >= LEAST_SIDE:
             for mask in masks(pyramid.colour(level)):
                 fitted += [Fitted(fit, (quad + 0.5) * 2**level) for fit, quad in quads_in(mask)]
+                yield []
     quads = np.zeros((0, 4, 2), np.float32)
     outlines = []
     for fit, quad in sorted(fitted, key=lambda each: -each.fit):
         if len(quads) < _MOST_OUTLINES and not _alike(quad, quads).any():
             quads = np.concatenate([quads, quad[None]])
             outlines.append(_measured(pyramid, quad, fit))
-    return sorted(outlines, key=lambda outline: -outline.score)
+    yield sorted(outlines, key=lambda outline: -outline.score)
 
 
 def _alike(quad: Array, others: Array) -> Array:

@@ -1,6 +1,6 @@
 """An image made ready for the readers: what they all need of it is worked out once."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import cv2
@@ -9,7 +9,7 @@ import numpy as np
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Corners, Pixels
 from texstudio.vision.margins import Region, upright_regions
-from texstudio.vision.outlines import Outline, find_outlines
+from texstudio.vision.outlines import Outline, find_outlines, outlines_in_steps
 from texstudio.vision.pyramid import Pyramid
 
 _LEAST_AREA = 100
@@ -42,6 +42,14 @@ class Scene:
     def outlines(self) -> Sequence[Outline]:
         """Where it may be in a photo, the likeliest first."""
         return find_outlines(self.pyramid) if self.marked is None else [Outline(self.marked, 1)]
+
+    def prepare_outlines(self) -> Iterator[None]:
+        """Work `outlines` out in steps, between which the caller can stop."""
+        if self.marked is None and "outlines" not in vars(self):
+            for found in outlines_in_steps(self.pyramid):
+                yield None
+                outlines = found
+            vars(self)["outlines"] = outlines
 
     def claim(self, polygon: Array | Corners) -> None:
         self.claimed.append(np.asarray(polygon, np.float32))

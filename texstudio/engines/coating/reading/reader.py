@@ -13,8 +13,8 @@ _LIKELY_OUTLINES, _MORE_OUTLINES = 2, 5
 """In photos of real scenes, the first two hold the print 9 times in 10, and five more 98 in 100."""
 _EVEN = 0.8
 """Materials have 0.88 or more, and hardly any photo of a scene has."""
-_MUCH_LIKE = 0.4
-"""An outline's score, which 9 coatings in 10 have there."""
+_LIKE, _MUCH_LIKE = 0.2, 0.4
+"""Outlines' scores. All coatings that read have the first there, and 9 in 10 the second."""
 
 
 class CoatingReader:
@@ -62,7 +62,9 @@ def _worthy(
     """Once a message has been read, only what looks much like a coating is."""
     for outline in outlines:
         lettering = outline.two_tone and (scene.messages or not likely)
-        if not lettering and (outline.score >= _MUCH_LIKE or not scene.messages):
+        if not lettering and outline.score >= (
+            _MUCH_LIKE if scene.messages else 0 if likely else _LIKE
+        ):
             yield outline
 
 

@@ -17,12 +17,12 @@ from texstudio.engines.coating.reading.pilots import (
 )
 from texstudio.engines.tasks import Frame
 from texstudio.imaging.frame import frame_margin
-from texstudio.imaging.pixels import Array, size_of
+from texstudio.imaging.pixels import size_of
 from texstudio.vision.edges import PRINT, traced
 from texstudio.vision.margins import Region
 from texstudio.vision.mesh import Mesh
 from texstudio.vision.outlines import BLANK, Outline
-from texstudio.vision.scene import Scene, depth_in
+from texstudio.vision.scene import Scene
 
 Found = Iterator[Dots | Frame]
 """Coatings that decoded, or whose pilots are unmistakable."""
@@ -36,9 +36,11 @@ _FILE_STRETCH, _PHOTO_STRETCH, _SCAN_STRETCH = 1.05, 1.45, 1.15
 _FAINT, _WORTH_A_TRY, _AMONG_MANY, _UNMISTAKABLE = 4.3, 5.1, 5.6, 7.0
 """Pilots' scores. In one outline, chance passes the first 1 time in 10 among short square codes and
 the second 1 in 500; among all other codes it passes the third about as seldom."""
+_BETTER = 0.7
+"""What a wrap must add to a score, to be more than the best of its many tries."""
 _MOST_TRIES = 12
 """That fail, in one image. This bounds the odds of a false message; docs/format.md has the sum."""
-_CLOSE_LOOKS, _COATING_LIKE = 2, 0.25
+_CLOSE_LOOKS, _COATING_LIKE = 2, 0.33
 """The slower searches take this many outlines, of at least this score."""
 _SEARCHING = Frame("Looking for a coating")
 
@@ -53,7 +55,7 @@ class CoatingSearch:
         self._scene, self._failures = scene, 0
         self._places: list[Place] = []
         self._faint: list[Guess] = []
-        self._unread: list[Array] = []
+        self._unread: list[Guess] = []
 
     def in_files(self, regions: Sequence[Region], longest: range) -> Found:
         for region in sorted(regions, key=lambda each: not _is_framed(each, regions)):
@@ -62,13 +64,24 @@ class CoatingSearch:
 
     def in_outlines(self, outlines: Iterable[Outline]) -> Found:
         """For what most prints are: a short, square code on paper that lies nearly flat."""
+        self._unread = []
         for outline in outlines:
             if outline.score >= BLANK and self._scene.is_open(outline.quad.mean(axis=0)):
-                for mesh in traced(self._scene.pyramid, outline.quad, on_paper=outline.on_paper):
-                    self._places.append(Place(outline, PilotSearch(self._scene.pyramid, mesh)))
-                    yield from self._try(
-                        self._places[-1].pilots, Hypotheses(SHORT, CURLED), _WORTH_A_TRY, _FAINT
-                    )
+                meshes = traced(self._scene.pyramid, outline.quad, on_paper=outline.on_paper)
+                searches = [PilotSearch(self._scene.pyramid, mesh) for mesh in meshes]
+                self._places += [Place(outline, pilots) for pilots in searches]
+                for pilots in searches:
+                    yield from self._try(pilots, Hypotheses(SHORT, CURLED), _WORTH_A_TRY, _FAINT)
+                if self._unread:
+                    yield from self._give_up(searches)
+
+    def _give_up(self, searches: Sequence[PilotSearch]) -> Found:
+        """Dots are plainly there, yet did not decode. Only a bottle's shape could still help."""
+        best = max(self._unread, key=lambda guess: guess.score)
+        for pilots in searches:
+            yield from self._try(pilots, Hypotheses(SHORT, WRAPPED), best.score + _BETTER)
+        self._scene.claim(best.mesh.boundary(PRINT))
+        self._unread = []
 
     def oblong_or_wrapped(self, most: int = _CLOSE_LOOKS) -> Found:
         for _, pilots in self._likeliest()[:most]:
@@ -126,17 +139,12 @@ class CoatingSearch:
             dots = yield from demodulate(self._scene.pyramid, guess, settling)
             self._failures += not dots.decoded
             if guess.score >= _UNMISTAKABLE and not dots.decoded:
-                self._unread.append(dots.mesh.boundary(PRINT))
+                self._unread.append(guess)
             if dots.decoded or guess.score >= _UNMISTAKABLE:
                 yield dots
 
     def _is_open(self, mesh: Mesh) -> bool:
-        """Dots that were plainly there, yet did not decode, get one more try."""
-        middle = mesh.middle
-        return (
-            self._scene.is_open(middle)
-            and sum(depth_in(each, middle) > 0 for each in self._unread) < 2
-        )
+        return self._scene.is_open(mesh.middle)
 
 
 def _is_framed(region: Region, regions: Sequence[Region]) -> bool:

@@ -7,6 +7,7 @@ could explain.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cache
 
 import cv2
 import numpy as np
@@ -61,15 +62,30 @@ def unit_vectors(descriptors: Array, *, grey: bool = False) -> Array:
 @kept_with_variants
 def shapes(variants: Variants, rendition: Rendition) -> Array:
     """`[orientation, variant]`: the unit vector of a cell, if the photo needs that turn."""
-    planes = (first_ink() @ ink_features(variants, rendition, SAMPLES)).reshape(
-        -1, SAMPLES, SAMPLES
-    )
-    sigma = _TYPICAL_BLUR * SAMPLES
-    soft = [cv2.GaussianBlur(each, (0, 0), sigma, borderType=cv2.BORDER_REFLECT) for each in planes]
-    tiles = np.reshape(soft, (len(variants), 3, -1))
+    tiles = _softened(first_ink() @ ink_features(variants, rendition, SAMPLES))
     return unit_vectors(
         np.stack([describe(tiles[..., unturned(SAMPLES, k)]) for k in orientations_of(variants)])
     )
+
+
+def _softened(planes: Array) -> Array:
+    """`[tile, channel, sample]`, as a typical photo shows them."""
+    sigma, squares = _TYPICAL_BLUR * SAMPLES, planes.reshape(-1, SAMPLES, SAMPLES)
+    soft = [
+        cv2.GaussianBlur(each, (0, 0), sigma, borderType=cv2.BORDER_REFLECT) for each in squares
+    ]
+    return np.reshape(soft, planes.shape)
+
+
+@cache
+def _barcode_words() -> Array:
+    """A garbage model: the 16 cells that have a corner in each of four black or white modules."""
+    corners = (np.arange(16)[:, None] >> np.arange(4) & 1).reshape(16, 2, 2)
+    planes = np.zeros((16, 3, SAMPLES**2), np.float32)
+    planes[:, 0] = 255 * corners.repeat(SAMPLES // 2, axis=1).repeat(SAMPLES // 2, axis=2).reshape(
+        16, -1
+    )
+    return unit_vectors(describe(_softened(planes)))
 
 
 def unturned(samples: int, orientation: int) -> Array:
@@ -90,7 +106,7 @@ def codebook(variants: Variants, rendition: Rendition) -> Array:
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """Many codebooks, end to end."""
+    """Many codebooks, end to end, and after them that of a barcode."""
 
     words: Array
     grey_words: Array
@@ -98,8 +114,8 @@ class Vocabulary:
 
     @classmethod
     def of(cls, words: Sequence[Array], counts: Sequence[Array]) -> "Vocabulary":
-        joined = np.concatenate([np.zeros((0, _TERMS), np.float32), *words])
-        ends = np.cumsum(np.concatenate([np.zeros(1, int), *counts]))
+        joined = np.concatenate([*words, _barcode_words()])
+        ends = np.cumsum(np.concatenate([[0], *counts, [len(_barcode_words())]]))
         return cls(joined, unit_vectors(joined, grey=True), ends)
 
     def explained(self, descriptors: Array, grey: bool) -> Array:

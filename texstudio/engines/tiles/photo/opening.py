@@ -20,6 +20,8 @@ from texstudio.vision.rectifier import rectify
 _BETTER, _AS_GOOD = -0.1, 0.02
 """In a family's log misfit, less that of the one that found the grid. Versions of a set that differ
 in a tile or two are within the second of each other."""
+_CLEARLY_SEEN = 0.8
+"""A texture that is this well explained, yet cannot be named, may be right but for its view."""
 _PICTURE_SIDE = 640
 _LIMITS = 6.0, 0.22
 """The least pixels of a tile, and the most blur in tiles. Beyond either, more than half of the
@@ -70,7 +72,9 @@ def open_texture(texture: Appearance, family: Family, index: Index, opener: Open
     if carried := (yield from opener.open(texture.cells(), family, thorough=True)):
         return Opened(texture, family, carried)
     certain = is_certain(texture)
-    for view in likely_views(texture, inverting=True)[: None if certain else 2]:
+    for view in likely_views(texture, inverting=True)[
+        : None if certain else 1 + (texture.explained > _CLEARLY_SEEN)
+    ]:
         if view != View():
             other = yield from _reread(in_view(texture, view), turning=False)
             if carried := (yield from opener.open(other.cells(), family, thorough=certain)):

@@ -14,9 +14,11 @@ from texstudio.engines.tiles.index import Index
 from texstudio.engines.tiles.photo.evidence import coarser_steps, doubts_about
 from texstudio.engines.tiles.photo.growth import Growth, Outcome
 from texstudio.engines.tiles.photo.seeds import SEED_BOX, Seed, seeds_on
+from texstudio.imaging.pixels import Array
 from texstudio.vision.lattice import lattices_in_outline, salient_lattices, window_levels
 from texstudio.vision.mesh import Mesh
 from texstudio.vision.outlines import BLANK, Outline
+from texstudio.vision.quads import side_lengths
 from texstudio.vision.ranking import LatticeQueue, same_grid
 from texstudio.vision.reciprocal import LEAST_SCORE
 from texstudio.vision.scene import Scene, depth_in
@@ -27,7 +29,7 @@ Grown = Iterator[Growth | Frame]
 _LIKELY_OUTLINES, _MOST_OUTLINES = 2, 6
 """In photos of real scenes the print is among the first two outlines 5 times in 6, and among the
 first six 19 times in 20."""
-_WINDOWS, _FURTHER_WINDOWS = 24, 8
+_WINDOWS, _FURTHER_WINDOWS = 20, 6
 """Of each level: while nothing has been identified, and after that."""
 _STRONG_LATTICE, _CLEAR_LATTICE = 6.0, 15.0
 """Most prints have a lattice of the first score in some window. Of all else, only lettering,
@@ -35,10 +37,12 @@ barcodes and halftones reach the second."""
 _CLEAR_SEED, _FAIR_SEED, _FAINT_SEED = 0.9, 0.55, 0.3
 """True seeds score over the second 9 times in 10, and those on a wrong grid 1 time in 25. Over the
 first, no better one is waited for; under the last are half of the wrong ones and no true one."""
-_MOST_WORK, _WORK_A_SEED, _WORK_TO_RESUME = 7000, 400, 1500
+_PLAIN_BARCODE = 1.1
+"""A barcode's score, which it has on no lattice of a true texture that was tried."""
+_MOST_WORK, _WORK_A_SEED, _WORK_TO_RESUME = 5500, 500, 1000
 """Cells that may be read in vain, which is about two textures and never less; what a seed costs
 besides; and what is kept back for the doubtful."""
-_FEW, _MANY, _SOME_MORE = 3, 10, 6
+_FEW, _MANY, _SOME_MORE = 3, 9, 5
 """Lattices or seeds that are tried at a time. Of the prints that read in photos of real scenes, 7
 in 10 were on the first lattice, and 49 in 50 among the first 14."""
 _LOOKING = Frame("Looking for tiles")
@@ -52,6 +56,7 @@ class PhotoSearch:
         self._doubtful: list[Growth] = []
         self._faded: list[Seed] = []
         self._finished: list[Growth] = []
+        self._barcodes: list[Array] = []
         self._work = 0
 
     def likely(self) -> Grown:
@@ -119,12 +124,24 @@ class PhotoSearch:
         while most and self._work < _MOST_WORK and (lattice := self._lattices.pop(least_score)):
             if self._is_unexplored(lattice.mesh):
                 claimed = len(self._scene.claimed)
-                self._seeds += seeds_on(self._scene.pyramid, lattice.mesh, self._index)
+                self._sow(lattice.mesh)
                 yield _LOOKING
                 yield from self._try_seeds(1, _CLEAR_SEED)
                 if len(self._scene.claimed) == claimed:
                     self._lattices.demote(lattice.mesh)
                     most -= 1
+
+    def _sow(self, lattice: Mesh) -> None:
+        """Terrain tiles fit a barcode well enough to be grown, which would cost most of a
+        search."""
+        seeds = seeds_on(self._scene.pyramid, lattice, self._index)
+        self._seeds += [seed for seed in seeds if seed.barcode_score < _FAIR_SEED]
+        if min(seed.barcode_score for seed in seeds) >= _PLAIN_BARCODE:
+            outlines = [
+                each.quad for each in self._scene.outlines if each.two_tone and each.on_paper
+            ]
+            around = [quad for quad in outlines if depth_in(quad, lattice.middle) > 0]
+            self._barcodes += sorted(around, key=lambda quad: side_lengths(quad).prod())[:1]
 
     def _try_seeds(self, most: int, least_score: float) -> Grown:
         while most and self._seeds and self._work < _MOST_WORK:
@@ -145,15 +162,18 @@ class PhotoSearch:
                 most -= len(self._scene.claimed) == claimed
 
     def _resume(self) -> Grown:
-        """The best of the doubtful may be a grey print, or one of a set whose weights mislead."""
-        faded = sorted(self._faded, key=lambda seed: -seed.score)
+        """The best of the doubtful may be a grey print, or one of a set whose weights mislead.
+
+        Clear seeds keep the order of their lattices, which says more than their own scores do.
+        """
+        faded = sorted(self._faded, key=lambda seed: -min(seed.score, _CLEAR_SEED))
         fresh = (
             Growth(self._scene.pyramid, seed) for seed in faded if self._is_unexplored(seed.mesh)
         )
         begun = [each for each in self._doubtful if self._is_unexplored(each.seed.mesh)]
         begun.sort(key=lambda each: (doubts_about(each.texture), -each.seed.score))
         self._work = min(self._work, _MOST_WORK - _WORK_TO_RESUME)
-        for growth in chain(begun[:1], islice(fresh, _FEW)):
+        for growth in chain(begun[:1], islice(fresh, 2)):
             if self._work < _MOST_WORK and self._is_unexplored(growth.seed.mesh):
                 yield from self._grow(growth, patient=True)
 
@@ -167,14 +187,14 @@ class PhotoSearch:
             self._doubtful.append(growth)
             if (steps := coarser_steps(growth.texture)) != (1, 1):
                 plane = growth.texture.mesh.shifted(SEED_BOX.columns / 2, SEED_BOX.rows / 2)
-                self._seeds += seeds_on(
-                    self._scene.pyramid, Mesh(plane.homography * (*steps, 1)), self._index
-                )
+                self._sow(Mesh(plane.homography * (*steps, 1)))
         if len(self._scene.claimed) == claimed:
             self._work += min(growth.cells_read + _WORK_A_SEED, _MOST_WORK * 2 // 3)
 
     def _is_unexplored(self, mesh: Mesh) -> bool:
         """A texture that gave nothing may be grown once more, from another seed."""
+        if any(depth_in(quad, mesh.middle) > 0 for quad in self._barcodes):
+            return False
         tries = sum(_covers(each, mesh) for each in self._finished)
         return tries < 2 and self._scene.is_open(mesh.middle, mesh.pitch)
 

@@ -32,6 +32,8 @@ _MOST_COMPARED = 900
 _EDGES_LEFT_OUT = 0.12
 """Blocky tiles fit as well half a cell off, where their edges fall between the cells. Losing half
 of the edges so costs more than the 0.04 that the simpler shapes gain."""
+_WORSE = 1.04
+"""Tiles that are themselves square blocks have within this factor of a barcode's misfit."""
 _MISFIT_FLOOR = 0.03
 """What even the right tiles leave unexplained. Seeds rank alike from 0.01 to 0.1."""
 
@@ -64,6 +66,8 @@ class Seed(Shown):
     cells: Array
     """The descriptors of `SEED_BOX`."""
     grey: bool
+    barcode_score: float
+    """That of a barcode's modules on this lattice if they fit better than the tiles, or else 0."""
 
     def orientation(self) -> int:
         """The turn under which the tiles explain the most."""
@@ -103,7 +107,8 @@ def seeds_on(pyramid: Pyramid, lattice: Mesh, index: Index) -> list[Seed]:
     misfit[shaped] += _EDGES_LEFT_OUT * (1 - total / (total.max() + 1e-6))
     scores = np.log(misfit.mean(axis=1) / misfit.min(axis=1))
     scores[1::2] *= _INVERTED
-    order = np.argsort(-scores, kind="stable")
+    barcode, barcode_score = float(misfit[-2].min()), float(scores[-2])
+    order = np.argsort(-scores[:-2], kind="stable")
     # Sets of flat colours all score alike, and must not crowd out the others.
     flat = [each for each in order[~shaped[order]][:_SHORTLIST].tolist() if scores[each] > 0]
     seeds: list[Seed] = []
@@ -114,7 +119,8 @@ def seeds_on(pyramid: Pyramid, lattice: Mesh, index: Index) -> list[Seed]:
         chosen = cells.reshape(*energy.shape, -1)[phase] * np.sqrt(weight)[:, None]
         family, backdrop = index.entries[number // 2]
         score = float(scores[number])
-        seeds.append(Seed(family, backdrop, bool(number % 2), score, mesh, chosen, grey))
+        rival = barcode_score if shaped[number] and misfit[number].min() > _WORSE * barcode else 0.0
+        seeds.append(Seed(family, backdrop, bool(number % 2), score, mesh, chosen, grey, rival))
     return seeds
 
 
@@ -135,7 +141,7 @@ def families_by_fit(pyramid: Pyramid, mesh: Mesh, box: Box, index: Index) -> lis
     cells = cells[:: len(cells) // _MOST_COMPARED + 1]
     energy = np.einsum("ij,ij->i", cells, cells)
     weight = 1 / (energy + np.median(energy) + 1e-3)
-    explained = index.vocabulary.explained(cells, _is_grey(cells)) @ weight
+    explained = index.vocabulary.explained(cells, _is_grey(cells))[:-1] @ weight
     misfits = np.log(1 + _MISFIT_FLOOR - explained / (energy @ weight + 1e-6)) + np.array(
         [0, _INVERTED_LOSS]
     )
