@@ -257,7 +257,7 @@ def test_corners_can_be_dragged_when_nothing_was_found(user, tmp_path):
     image = Image.fromarray(texstudio.tiles(tileset, message="found", seed=1).image)
     data, corners = camera.photograph(image, camera.LEVELS["phone"], 2)
     (tmp_path / "p.jpg").write_bytes(data)
-    with mock.patch.object(PhotoSearch, "run", lambda _: iter(())):
+    with mock.patch.object(PhotoSearch, "_try_lattices", lambda *_: iter(())):
         user.drop(tmp_path / "p.jpg")
     (card,) = user.read.cards
     user.click(card.buttons["Mark the corners…"])

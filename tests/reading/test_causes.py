@@ -10,6 +10,8 @@ import pytest
 import texstudio
 from tests.support import own, random_bytes
 from texstudio.degrade.damage import recompress, rescale
+from texstudio.engines.tasks import finish
+from texstudio.reading.decode import Decoder
 
 
 @cache
@@ -75,3 +77,16 @@ def test_a_set_that_was_edited_in_one_tile_is_told_from_its_earlier_self():
     photo = on_paper(texstudio.tiles(before, message="hello", seed=1).image)
     texstudio.tiles(dataclasses.replace(before, tiles=before.tiles[::-1]))
     assert texstudio.decode(photo).text == "hello"
+
+
+def test_a_black_box_a_sliver_and_a_set_that_has_gone_are_no_error(home):
+    boxed = texture("tiles").copy()
+    boxed[300:1000, 300:1000] = 0
+    assert texstudio.decode(on_paper(boxed)).status != "error"
+    sliver = np.random.default_rng(0).integers(0, 256, (1, 20_000, 3), np.uint8)
+    assert texstudio.decode(sliver).status == "none"
+    texstudio.tiles(own("Lagoon"))
+    decoder = Decoder()
+    for snapshot in (home / "snapshots").glob("*"):
+        snapshot.unlink()
+    assert finish(decoder.read(on_paper(texture("coat")))).data == random_bytes(32)

@@ -120,6 +120,9 @@ def test_one_reader_sees_every_frame_and_the_nearest_miss_is_reported(monkeypatc
             share = next(self.shares)
             return Glimpse(Reading("none", reason=f"at {share}"), (), share)
 
+        def conclude(self):
+            yield Frame("Looking")
+
     monkeypatch.setattr(frames_module, "LiveReader", Reader)
     seen, frames = [], (frame for frame in (blank(1), None, blank(2), blank(3)))
     reading = finish(read_frames(None, frames, seen=seen.append))

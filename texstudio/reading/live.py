@@ -9,15 +9,22 @@ import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
+import numpy as np
+
 from texstudio.engines.readers import Followed, Tracker
 from texstudio.engines.tasks import Task
 from texstudio.errors import InputError
-from texstudio.imaging.pixels import Pixels
+from texstudio.imaging.pixels import Array, Pixels
 from texstudio.reading.decode import Decoder, Reading
 from texstudio.threads import serial_blas
 
 _STEPS_A_TURN = 40
 """Of the search for a still, which has some hundreds. A step takes about 2 ms."""
+_CUT, _STEPS_AT_A_CUT = 12, 90
+"""A mean change of this many 8-bit steps is more than noise and flicker make. So many steps take
+the search through its likely stage, for a texture that is shown for only a moment."""
+_MOST_CUTS, _FRAMES_A_CUT = 2, 30
+"""A camera that is waved about changes its view in every frame, and must not be slowed by that."""
 _FOLLOWING = 0.97
 """The most progress without a message."""
 _NOTHING_YET = Reading("none", reason="No texture was found yet. Hold one in view.")
@@ -43,6 +50,8 @@ class LiveReader:
         self._trackers: list[Tracker] = [
             each for reader in decoder.readers if (each := reader.tracker())
         ]
+        self._sketch: Array | None = None
+        self._cuts_left = float(_MOST_CUTS)
         self._still: Task[Reading] | None = None
         self._last, self._frames = Glimpse(_NOTHING_YET), 0
 
@@ -51,15 +60,20 @@ class LiveReader:
 
         began, scene = time.perf_counter(), Scene(frame, lossy=True)
         turn, self._frames = self._frames % (len(self._trackers) + 2), self._frames + 1
+        cut = self._is_cut(frame)
         try:
             with serial_blas:
                 for number, tracker in enumerate(self._trackers):
-                    searching = number == turn or (number == 0 and turn == len(self._trackers) + 1)
+                    searching = number == turn or (
+                        number == 0 and (cut or turn > len(self._trackers))
+                    )
                     if followed := (yield from tracker.see(scene, searching=searching)):
                         self._last = self._glimpse_of(followed, frame)
                         break
                 else:
                     steps = _STEPS_A_TURN * (turn == len(self._trackers))
+                    if cut:
+                        self._still, steps = None, _STEPS_AT_A_CUT
                     self._last = yield from self._search_a_still(frame, steps)
         except InputError as error:
             self._last = Glimpse(Reading("error", reason=str(error)))
@@ -75,6 +89,17 @@ class LiveReader:
                 if sighting := (yield from tracker.conclude()):
                     return Reading("none", sighting=sighting).unlocked(self._password)
         return None
+
+    def _is_cut(self, frame: Pixels) -> bool:
+        """Whether the view is new. That earns a longer search at once, but only now and then."""
+        rows, columns = (np.linspace(0, side - 1, 32).astype(int) for side in frame.shape[:2])
+        before, self._sketch = self._sketch, frame[rows[:, None], columns].astype(np.float32)
+        self._cuts_left = min(self._cuts_left + 1 / _FRAMES_A_CUT, _MOST_CUTS)
+        cut = self._cuts_left >= 1 and (
+            before is None or np.abs(self._sketch - before).mean() > _CUT
+        )
+        self._cuts_left -= cut
+        return bool(cut)
 
     def _glimpse_of(self, followed: Followed, frame: Pixels) -> Glimpse:
         from texstudio.reading.diagnosis import hint_for

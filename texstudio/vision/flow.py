@@ -47,7 +47,7 @@ class Keyframe:
         self, points: Array, later: "Keyframe", guess: Array | None = None
     ) -> tuple[Array, Array]:
         """Where the points are in the later frame, and which of them were not lost."""
-        if later.luma.shape != self.luma.shape or not len(points):
+        if (later.luma.shape, later.scale) != (self.luma.shape, self.scale) or not len(points):
             return points, np.zeros(len(points), bool)
         start = (points / self.scale - 0.5).astype(np.float32)
         lead = (((points if guess is None else guess) - points) / self.scale).astype(np.float32)

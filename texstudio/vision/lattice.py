@@ -55,14 +55,17 @@ def lattices_in(window: Array, to_photo: Array) -> list[Lattice]:
     ]
 
 
-def lattices_in_outline(pyramid: Pyramid, quad: Array) -> list[Lattice]:
-    """The outline is rectified first, which takes the perspective out of the spectrum."""
+def lattices_in_outline(pyramid: Pyramid, quad: Array, *, upright: bool = True) -> list[Lattice]:
+    """The outline is rectified first, which takes the perspective out of the spectrum.
+
+    A grid is expected to be `upright` in an outline, unless that is only the edge of a frame.
+    """
     sides, found = side_lengths(quad), []
-    for share, count in _OUTLINE_WINDOWS:
+    for share, count in _OUTLINE_WINDOWS[: None if upright else 1]:
         side = share * np.sqrt(sides.prod())
         if side < WINDOW * _MOST_ENLARGED:
             break
-        half, reach = np.rint(sides / side * MIDDLE).astype(int).tolist(), MIDDLE * count
+        half, reach = np.rint(sides / side * MIDDLE).clip(1).astype(int).tolist(), MIDDLE * count
         mesh = Mesh.of_quad(quad, Box(-half[0], -half[1], half[0], half[1]))
         picture = rectify(pyramid, mesh, Box(-reach, -reach, reach, reach), (2 * reach, 2 * reach))
         windows = picture.reshape(count, WINDOW, count, WINDOW, 3).swapaxes(1, 2)
@@ -70,7 +73,7 @@ def lattices_in_outline(pyramid: Pyramid, quad: Array) -> list[Lattice]:
         for score, *basis in [*any_bases(spectrum), *square_bases(spectrum, half[0] / half[1])]:
             steps = _steps(*basis)
             askew = np.abs(steps[:2, :2]).min(axis=0) > _ASKEW * np.abs(steps[:2, :2]).max(axis=0)
-            score += 0 if askew.any() else _ALONG_THE_SIDES
+            score += 0 if askew.any() or not upright else _ALONG_THE_SIDES
             for number, spot in enumerate(_SPOTS):
                 found.append(
                     Lattice(

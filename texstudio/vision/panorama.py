@@ -1,6 +1,6 @@
 """A panorama of a plane: frames stitched by homographies, and averaged where they overlap."""
 
-from functools import cache
+from functools import lru_cache
 
 import cv2
 import numpy as np
@@ -108,7 +108,7 @@ class Panorama:
         )
 
 
-@cache
+@lru_cache(2)
 def _feather(shape: tuple[int, int]) -> Array:
     """Weights that fall towards a frame's edges, where the lens distorts and a seam would show."""
     down, across = (np.hanning(side + 2)[1:-1] + 1e-2 for side in shape)

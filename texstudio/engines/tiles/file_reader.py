@@ -44,6 +44,8 @@ def read_exact(
     for inverted, found, family in product((False, True), regions, families):
         if not family.summary.may_hold(_scattered_pixels(found) ^ np.uint8(255 * inverted)):
             continue
+        if not family.opens:
+            continue
         region = replace(found, image=inverse()) if inverted else found
         variants = family.variants
         for orientation in ORIENTATIONS:
@@ -69,6 +71,8 @@ def read_altered(
     for score, grid, region, orientation, family in (yield from _guess_grids(regions, families)):
         if score < _FAIR_SCORE and doubtful_cells > _MOST_DOUBTFUL_CELLS:
             return
+        if not family.opens:
+            continue
         doubtful_cells += math.prod(grid)
         for tolerance in TOLERANCES:
             pixels = orient(region.pixels, orientation)

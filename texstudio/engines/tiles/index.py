@@ -46,8 +46,15 @@ class Family:
 
     @cached_property
     def members(self) -> tuple[Tileset, ...]:
-        """Raises InputError if a file has gone or changed for the worse since it was listed."""
         return tuple(map(_opened, self._sources))
+
+    @cached_property
+    def opens(self) -> bool:
+        """False if a file has gone, or is no longer what was summarised, since it was listed."""
+        try:
+            return self.members[0].fingerprint == self.summary.fingerprint
+        except InputError:
+            return False
 
     @cached_property
     def variants(self) -> Variants:

@@ -1,6 +1,7 @@
 """Every way of reading tiles from an image, the cheapest first (section 5)."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
@@ -69,8 +70,19 @@ class TileReader:
                 if opened.carried or is_clear(opened.texture):
                     scene.claim(opened.texture.mesh.boundary(opened.texture.box))
                 if not any(_is_part_of(opened, other) for other in identified):
-                    yield opened.sighting()
+                    yield _snapped(opened.sighting(), scene, opened.texture.mesh.pitch)
                 identified.append(opened)
+
+
+def _snapped(sighting: Sighting, scene: Scene, pitch: float) -> Sighting:
+    """In a file, the corners of the image or of its margins are exact, and a mesh's only nearly."""
+    for corners in (np.array(region.corners, float) for region in scene.regions):
+        apart = np.abs(np.array(sighting.corners)[:, None] - corners).max(axis=2)
+        if apart.min(axis=1).max() < pitch / 10:
+            return replace(
+                sighting, corners=[(x, y) for x, y in corners[apart.argmin(axis=1)].tolist()]
+            )
+    return sighting
 
 
 def _is_part_of(part: Opened, other: Opened) -> bool:

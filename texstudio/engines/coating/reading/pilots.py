@@ -39,9 +39,9 @@ _SCALES_AN_OCTAVE = 2
 _MOST_FORESHORTENED = 2.4
 """A square print that is tilted by 65 degrees looks this many times longer than wide."""
 _MOST_PILOTS, _PILOTS_A_LOOK = 512, 24
-_PASS_RATE, _PASS_SLACK, _PASSED = 0.36, 6.0, 3.5
-"""At each look, a guess must have the first for each pilot, less the second, or else the third in
-deviations. One that is only just worth a try has 0.42 a pilot, and passes 9 times in 10."""
+_PASS_SCORE, _PASS_SLACK, _PASSED = 4.3, 6.0, 3.5
+"""At each look, a guess must be on its way to the first score, to within the second in pilots, or
+else have the third already. One that is only just worth a try passes about 4 times in 5."""
 _MOST_WARPED = 64 * 64
 """Blocks. In a finer code, no curl that is tried here would be near enough."""
 _STEPS, _FIELD_BITS = 16, 20
@@ -251,7 +251,13 @@ def _score(
                 )
             if (k + 1) % _PILOTS_A_LOOK and k + 1 < total:
                 continue
-            kept, least = 0, min(_PASS_RATE * (k + 1) - _PASS_SLACK, _PASSED * math.sqrt(k + 1))
+            kept, least = (
+                0,
+                min(
+                    _PASS_SCORE * (k + 1) / math.sqrt(total) - _PASS_SLACK,
+                    _PASSED * math.sqrt(k + 1),
+                ),
+            )
             for place in range(tried):
                 agreement = _best_field(sums[place]) / _STEPS
                 if k + 1 == total:

@@ -53,7 +53,7 @@ class CoatingTracker:
         return self._seen and _moved(self._seen, np.linalg.inv(self._panorama.from_frame))
 
     def _search(self, scene: Scene, to_panorama: Array) -> Task[None]:
-        self._searches += 1
+        self._searches, self._seen = self._searches + 1, None
         search, likely = (
             CoatingSearch(scene),
             [each for each in scene.outlines[:2] if not each.two_tone],

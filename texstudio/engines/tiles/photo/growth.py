@@ -5,6 +5,7 @@ from enum import Enum, auto
 import numpy as np
 
 from texstudio.engines.tasks import Task
+from texstudio.engines.tiles.cells import MOST_SAMPLES
 from texstudio.engines.tiles.labels import ROUNDS
 from texstudio.engines.tiles.photo.appearance import Appearance
 from texstudio.engines.tiles.photo.artwork import SAMPLES
@@ -39,7 +40,7 @@ _MOST_STRETCH = 0.9
 """The log of how far the pitch may drift from the seed's. A false mesh tends to collapse."""
 _FEWEST_SHAPES = 36
 """A message of no bytes needs 14 blocks."""
-_MOST_SAMPLES, _PIXELS_A_SAMPLE = 10, 1.5
+_FINEST_SAMPLES, _PIXELS_A_SAMPLE = 10, 1.5
 """A closer look has this many samples a side, if the photo has the pixels for them."""
 
 
@@ -95,17 +96,25 @@ class Growth:
             self.texture = upright(self.texture)
         fresh = self.texture.box not in self._boxes
         self._boxes.add(self.texture.box)
-        return fresh and len(self._boxes) <= _MOST_STEPS and self.texture.fits.size < _MOST_CELLS
+        return (
+            fresh and len(self._boxes) <= _MOST_STEPS and has_room(self.texture, self.texture.box)
+        )
 
     def _read(self, rounds: int = 1) -> Task[None]:
         self.cells_read += self.texture.fits.size
         yield from self.texture.read(rounds)
 
 
+def has_room(texture: Appearance, box: Box) -> bool:
+    """Whether a texture of this box may grow further. Its arrays hold every cell's every
+    variant."""
+    return box.columns * box.rows < min(_MOST_CELLS, MOST_SAMPLES // 2 // len(texture.variants))
+
+
 def settle(texture: Appearance) -> Task[Appearance]:
     """A slower, closer fit, which may also win lines that were missed at an edge."""
     texture.adapt(texture.box, SETTLED)
-    if (samples := min(_MOST_SAMPLES, int(texture.mesh.pitch / _PIXELS_A_SAMPLE))) >= SAMPLES + 2:
+    if (samples := min(_FINEST_SAMPLES, int(texture.mesh.pitch / _PIXELS_A_SAMPLE))) >= SAMPLES + 2:
         texture = texture.redrawn(samples=samples)
     yield from texture.refine(1, SETTLED)
     for _ in range(_MOST_STEPS // 3):
@@ -113,7 +122,7 @@ def settle(texture: Appearance) -> Task[Appearance]:
         texture.resize(core.grown(2))
         yield from texture.read()
         texture.adapt(extent(texture, core), SETTLED)
-        if texture.fits.size <= core.columns * core.rows:
+        if texture.fits.size <= core.columns * core.rows or not has_room(texture, core):
             break
     yield from texture.refine(1, SETTLED)
     yield from texture.read(ROUNDS)

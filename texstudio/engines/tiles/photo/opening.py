@@ -59,7 +59,8 @@ def open_texture(texture: Appearance, family: Family, index: Index, opener: Open
     if carried := (yield from opener.open(texture.cells(), family, thorough=False)):
         return Opened(texture, family, carried)
     ranked = families_by_fit(texture.pyramid, texture.mesh, texture.box, index)
-    if ranked[0].misfit - next(each.misfit for each in ranked if each.family is family) < _BETTER:
+    own = next(each.misfit for each in ranked if each.family is family)
+    if ranked[0].misfit - own < _BETTER and ranked[0].family.opens:
         family = ranked[0].family
         texture = yield from _reread(
             texture.redrawn(variants=family.variants, rendition=ranked[0].rendition)
@@ -81,7 +82,11 @@ def open_texture(texture: Appearance, family: Family, index: Index, opener: Open
                 return Opened(other, family, carried)
     own = next(each.misfit for each in ranked if each.family is family)
     for version in ranked if certain else ():
-        if version.family is not family and version.misfit - own < _AS_GOOD:
+        if (
+            version.family is not family
+            and version.misfit - own < _AS_GOOD
+            and version.family.opens
+        ):
             other = yield from _reread(
                 texture.redrawn(variants=version.family.variants, rendition=version.rendition)
             )

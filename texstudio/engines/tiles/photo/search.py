@@ -34,9 +34,9 @@ _WINDOWS, _FURTHER_WINDOWS = 20, 6
 _STRONG_LATTICE, _CLEAR_LATTICE = 6.0, 15.0
 """Most prints have a lattice of the first score in some window. Of all else, only lettering,
 barcodes and halftones reach the second."""
-_CLEAR_SEED, _FAIR_SEED, _FAINT_SEED = 0.9, 0.55, 0.3
+_CLEAR_SEED, _FAIR_SEED, _FAINT_SEED = 0.9, 0.55, 0.15
 """True seeds score over the second 9 times in 10, and those on a wrong grid 1 time in 25. Over the
-first, no better one is waited for; under the last are half of the wrong ones and no true one."""
+first, no better one is waited for; under the last are no true ones."""
 _PLAIN_BARCODE = 1.1
 """A barcode's score, which it has on no lattice of a true texture that was tried."""
 _MOST_WORK, _WORK_A_SEED, _WORK_TO_RESUME = 5500, 500, 1000
@@ -94,13 +94,16 @@ class PhotoSearch:
         yield from self._resume()
 
     def briefly(self, turn: int) -> Grown:
-        """For one frame of many. Each `turn` looks at another level."""
-        if levels := window_levels(self._scene.pyramid):
+        """For one frame of many: the frame as a whole, and at each `turn` another level of it."""
+        pyramid = self._scene.pyramid
+        whole = np.array([(0, 0), (1, 0), (1, 1), (0, 1)], np.float32) * pyramid.size
+        self._lattices.add(lattices_in_outline(pyramid, whole, upright=False))
+        if levels := window_levels(pyramid):
             yield from self._look_over([levels[turn % len(levels)]], _FURTHER_WINDOWS * 2)
-            yield from self._try_lattices(_FEW, 0.0)
-            yield from self._try_seeds(1, _FAIR_SEED)
-            if turn // len(levels) % _FEW == 0:
-                yield from self._resume()
+        yield from self._try_lattices(_FEW, 0.0)
+        yield from self._try_seeds(1, _FAIR_SEED)
+        if turn % (_FEW + 2) == 0:
+            yield from self._resume()
 
     def _look_in(self, outlines: Sequence[Outline]) -> Iterator[Frame]:
         for outline in outlines:
@@ -135,8 +138,10 @@ class PhotoSearch:
         """Terrain tiles fit a barcode well enough to be grown, which would cost most of a
         search."""
         seeds = seeds_on(self._scene.pyramid, lattice, self._index)
-        self._seeds += [seed for seed in seeds if seed.barcode_score < _FAIR_SEED]
-        if min(seed.barcode_score for seed in seeds) >= _PLAIN_BARCODE:
+        self._seeds += [
+            each for each in seeds if each.barcode_score < _FAIR_SEED and each.family.opens
+        ]
+        if min((seed.barcode_score for seed in seeds), default=0) >= _PLAIN_BARCODE:
             outlines = [
                 each.quad for each in self._scene.outlines if each.two_tone and each.on_paper
             ]

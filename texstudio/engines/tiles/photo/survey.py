@@ -8,7 +8,7 @@ from texstudio.engines.tiles.index import Family, Index
 from texstudio.engines.tiles.matching import turns_into_itself
 from texstudio.engines.tiles.photo.appearance import Appearance
 from texstudio.engines.tiles.photo.artwork import SAMPLES, Rendition
-from texstudio.engines.tiles.photo.growth import GROWING
+from texstudio.engines.tiles.photo.growth import GROWING, has_room
 from texstudio.engines.tiles.photo.opening import Opened, open_texture
 from texstudio.engines.tiles.robust.search import USUAL_BITS, bits_a_cell
 from texstudio.imaging.colour import from_opponent
@@ -24,8 +24,6 @@ _LEAST_PROGRESS = 0.25
 """The twelve blocks of a message of a few letters."""
 _GAIN, _MORE_WEIGHT = 1.12, 2.0
 """The mosaic is read again once its sure cells, or its weight, have grown by these factors."""
-_MOST_CELLS = 200 * 200
-"""A mosaic stops growing here, at about 20 MB."""
 _SAME_PLACE = 40.0
 """In nats: the evidence that new cells are known ones. Chance reaches 15 over all offsets."""
 _MISREAD = 0.1
@@ -50,7 +48,7 @@ class Survey:
         """It has just been read. Sharp frames, and cells that face the lens, count most."""
         box, n, model = texture.box, texture.model.samples, texture.model
         whole = self._mosaic.box.around(box)
-        if self._sure and whole.columns * whole.rows > _MOST_CELLS:
+        if self._sure and whole != self._mosaic.box and not has_room(texture, whole):
             return
         lines = texture.mesh.at(
             np.arange(box.left, box.right + 1.0), np.arange(box.top, box.bottom + 1.0)

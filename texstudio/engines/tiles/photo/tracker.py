@@ -1,5 +1,7 @@
 """Following tiles from frame to frame, and reading the mosaic of all that the frames have shown."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from texstudio.engines.readers import Followed, Sighting
@@ -54,7 +56,11 @@ class TileTracker:
             return None
         self._survey.add(texture)
         opened = yield from self._survey.opened(self._index, self._opener)
-        sighting = (opened or Opened(texture, self._survey.family)).sighting()
+        sighting = (
+            _in_frame(opened, texture)
+            if opened
+            else Opened(texture, self._survey.family).sighting()
+        )
         boundary = texture.mesh.boundary(texture.box)
         texture.adapt(texture.box, GROWING)
         self._last = keyframe, texture
@@ -64,7 +70,7 @@ class TileTracker:
         opened = self._survey and (
             yield from self._survey.opened(self._index, self._opener, last=True)
         )
-        return opened.sighting() if opened else None
+        return _in_frame(opened, self._last[1]) if opened and self._last else None
 
     def _followed(self, scene: Scene, keyframe: Keyframe) -> Task[Appearance | None]:
         """From the last frame in which it was seen, which outlasts a few blurred ones."""
@@ -92,6 +98,12 @@ class TileTracker:
             elif is_promising(event.texture):
                 return event.texture, event.seed.family
         return None
+
+
+def _in_frame(opened: Opened, seen: Appearance) -> Sighting:
+    """A message from the mosaic, with the corners of the part that the frame shows."""
+    corners = seen.mesh.quad(seen.box).astype(float).round(1).tolist()
+    return replace(opened.sighting(), corners=[(x, y) for x, y in corners])
 
 
 def _facing(scene: Scene, mesh: Mesh, box: Box) -> Box | None:
