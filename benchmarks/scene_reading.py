@@ -109,7 +109,7 @@ def main():
     megapixels = np.array(
         [np.prod(Image.open(each.with_suffix(".jpg")).size) / 1e6 for each in scenes]
     )
-    measure(made[::6])
+    measure(made[::3])
     rates, seconds, wrong = measure(made)
     print(
         *(f"{kind}: {rates[kind]} of {len(made)}." for kind in KINDS), f"Wrong messages: {wrong}."

@@ -37,6 +37,8 @@ class Dots:
     grid: Grid
     evidence: Evidence
     decoded: code.Decoded | None = None
+    pilot_score: float = 0.0
+    """In the half that showed them best, before any alignment could favour them."""
 
     @classmethod
     def measured(cls, pyramid: Pyramid, mesh: Mesh, grid: Grid) -> "Dots":
@@ -86,6 +88,7 @@ def demodulate(pyramid: Pyramid, guess: Guess, settling: bool) -> Task[Dots]:
     """If `settling`, dots that decode are aligned once more, now that all their signs are known,
     so that the correction that is reported is the photo's doing and not the mesh's."""
     dots = Dots.measured(pyramid, guess.mesh, guess.grid)
+    score = _best_half(dots)
     for attempt in range(_ALIGNMENTS):
         if attempt:
             dots = dots.realigned(pyramid, by_pilots=attempt % 3 == 1)
@@ -96,4 +99,17 @@ def demodulate(pyramid: Pyramid, guess: Guess, settling: bool) -> Task[Dots]:
                 dots = known.realigned(pyramid, by_pilots=False)
             return replace(dots, decoded=decoded)
         yield _READING
-    return dots
+    return replace(dots, pilot_score=score)
+
+
+def _best_half(dots: Dots) -> float:
+    """The pilots' agreement in deviations. A covered part adds only noise to that of the whole."""
+    rows, columns = dots.grid.rows, dots.grid.columns
+    votes = (np.sign(dots.evidence.llrs) * dots.grid.pilots).reshape(rows, columns, -1)
+    halves = (
+        votes[: rows // 2],
+        votes[rows // 2 :],
+        votes[:, : columns // 2],
+        votes[:, columns // 2 :],
+    )
+    return max(float(each.sum() / np.sqrt(np.count_nonzero(each) + 1)) for each in halves)

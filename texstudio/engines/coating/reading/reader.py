@@ -43,7 +43,8 @@ class CoatingReader:
         yield Stage.LAST_RESORT
         yield from _sightings(scene, search.oblong_or_wrapped())
         yield Stage.LAST_RESORT
-        yield from _sightings(scene, search.more_closely())
+        if not scene.claimed:
+            yield from _sightings(scene, search.more_closely())
         yield Stage.ALTERED_FILE
         yield from _sightings(
             scene, search.in_files([each for each in regions[:1] if not each.is_stationary], SHORT)

@@ -138,9 +138,10 @@ class CoatingSearch:
         if self._failures < _MOST_TRIES and self._is_open(guess.outline):
             dots = yield from demodulate(self._scene.pyramid, guess, settling)
             self._failures += not dots.decoded
-            if guess.score >= _UNMISTAKABLE and not dots.decoded:
+            plain = max(guess.score, dots.pilot_score) >= _UNMISTAKABLE
+            if plain and not dots.decoded:
                 self._unread.append(guess)
-            if dots.decoded or guess.score >= _UNMISTAKABLE:
+            if plain or dots.decoded:
                 yield dots
 
     def _is_open(self, mesh: Mesh) -> bool:

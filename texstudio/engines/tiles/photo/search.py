@@ -88,8 +88,10 @@ class PhotoSearch:
         yield from self._try_seeds(1 if scene.claimed else _FEW, _FAIR_SEED)
 
     def last_resort(self) -> Grown:
-        if not self._scene.claimed:
-            yield from self._try_lattices(_SOME_MORE, LEAST_SCORE)
+        """Not beside a texture that was identified, which is most likely what the photo is of."""
+        if self._scene.claimed:
+            return
+        yield from self._try_lattices(_SOME_MORE, LEAST_SCORE)
         yield from self._try_seeds(_FEW, _FAINT_SEED)
         yield from self._resume()
 
