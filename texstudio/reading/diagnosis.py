@@ -61,11 +61,11 @@ def _likely_cause(scene: Scene, advice: str) -> str:
 
 
 def _likeliest_print(scene: Scene) -> Outline | None:
-    """Blur takes a print's texture away, but not its size, nor the paper around it."""
+    """Blur takes a print's texture away, but not its size, nor the paper on three sides."""
     prints = [
         each
         for each in scene.outlines
-        if each in scene.gridded or (each.on_paper and each.score >= _PRINT_LIKE)
+        if each in scene.gridded or (each.paper_sides >= 3 and each.score >= _PRINT_LIKE)
     ]
     return max(prints, key=lambda each: each.score * side_lengths(each.quad).min(), default=None)
 

@@ -39,10 +39,14 @@ class Outline:
     """Four (x, y), clockwise."""
     score: float
     """From 0 to about 1: how four-sided it is, times how evenly textured."""
-    on_paper: bool = True
-    """It is lighter outside than inside, on every side."""
+    paper_sides: int = 4
+    """On this many it is lighter outside than inside."""
     two_tone: bool = False
     """It holds little but one dark and one light, as lettering or a barcode does."""
+
+    @property
+    def on_paper(self) -> bool:
+        return self.paper_sides == 4
 
 
 def find_outlines(pyramid: Pyramid) -> list[Outline]:
@@ -83,7 +87,7 @@ def _measured(pyramid: Pyramid, quad: Array, fit: float) -> Outline:
     sketch = around[_RIM + 2 : -_RIM - 2, _RIM + 2 : -_RIM - 2]
     score = fit * _texturedness(sketch)
     return Outline(
-        quad, score, _is_on_paper(around), score >= BLANK and _kurtosis(sketch) < _TWO_TONE
+        quad, score, _paper_sides(around), score >= BLANK and _kurtosis(sketch) < _TWO_TONE
     )
 
 
@@ -95,14 +99,14 @@ def _texturedness(sketch: Array) -> float:
     return quiet / (quiet + _FAINT * cv2.mean(sketch)[0] + 0.1) * quiet / (busy + 1e-3)
 
 
-def _is_on_paper(around: Array) -> bool:
+def _paper_sides(around: Array) -> int:
     rows, columns = around[:, _RIM:-_RIM].mean(axis=1), around[_RIM:-_RIM].mean(axis=0)
     inwards = np.array([rows, rows[::-1], columns, columns[::-1]])
     outside, inside = (
         inwards[:, 2 : _RIM + 1].max(axis=1),
         inwards[:, _RIM + 2 : _RIM + 6].mean(axis=1),
     )
-    return bool((outside > _LIGHTER * inside).all())
+    return int((outside > _LIGHTER * inside).sum())
 
 
 def _kurtosis(sketch: Array) -> float:

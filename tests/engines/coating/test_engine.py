@@ -132,7 +132,9 @@ def test_bad_settings_are_named(settings, words):
 )
 def test_any_shapes_give_exactly_the_size(exemplar, size, periodic, method):
     piece = material("Cork")[: exemplar[0], : exemplar[1]]
-    image = texstudio.coat(piece, size=size, periodic=periodic, method=method, window=8).image
+    image = texstudio.coat(
+        piece, size=size, periodic=periodic, method=method, window=8, seed=1
+    ).image
     assert image.shape == (size[1], size[0], 3)
     assert np.abs(image.mean(axis=(0, 1)) - piece.mean(axis=(0, 1))).max() < 25
 
