@@ -36,6 +36,9 @@ _STEP_SHARE = 6
 extrapolated further slips on the fine tiles of a bottle."""
 _ORIENTING_SIDES = (9, 17)
 """The sizes at which the texture's turn is judged again, each with about four times the cells."""
+_JUDGED = (1, 2, 3), (4,)
+"""The steps at which doubts count, without patience and with it. A large set needs some 400 cells
+to show its variety."""
 _MOST_STRETCH = 0.9
 """The log of how far the pitch may drift from the seed's. A false mesh tends to collapse."""
 _FEWEST_SHAPES = 36
@@ -81,7 +84,7 @@ class Growth:
                 and is_plausible(self.texture, core, young=len(self._boxes) < 3)
             ):
                 return Outcome.FAILED
-            if len(self._boxes) < 4 + patient and doubts_about(self.texture) > patient:
+            if len(self._boxes) in _JUDGED[patient] and doubts_about(self.texture) > patient:
                 return Outcome.DOUBTFUL
         yield from self._read(2)
         enough = (self.texture.shaped * self.texture.fits).sum() >= _FEWEST_SHAPES

@@ -74,7 +74,7 @@ def open_texture(texture: Appearance, family: Family, index: Index, opener: Open
         return Opened(texture, family, carried)
     certain = is_certain(texture)
     for view in likely_views(texture, inverting=True)[
-        : None if certain else 1 + (texture.explained > _CLEARLY_SEEN)
+        : None if certain or texture.explained > _CLEARLY_SEEN else 1
     ]:
         if view != View():
             other = yield from _reread(in_view(texture, view), turning=False)
