@@ -10,10 +10,10 @@ from texstudio.vision.edges import PRINT, traced
 from texstudio.vision.lattice import Lattice, lattices_in_outline, salient_lattices
 from texstudio.vision.margins import upright_regions
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.outlines import find_outlines
 from texstudio.vision.pyramid import Pyramid
 from texstudio.vision.quality import quality_of
 from texstudio.vision.ranking import LatticeQueue, same_grid
+from texstudio.vision.scene import Scene
 
 LIGHTS = {
     "even": lambda image: image,
@@ -25,21 +25,21 @@ LIGHTS = {
 
 @pytest.mark.parametrize("light", LIGHTS)
 def test_a_print_is_the_first_outline_in_any_light(light):
-    first, *_ = find_outlines(Pyramid(np.uint8(LIGHTS[light](pasted(grain())))))
+    first, *_ = Scene(np.uint8(LIGHTS[light](pasted(grain())))).outlines
     assert corner_error(first.quad, QUAD) < 8
     assert first.on_paper and not first.two_tone
 
 
 def test_a_print_without_a_margin_is_outlined_by_its_colour():
     brown = np.uint8(grain() / 4 + (110, 70, 30))
-    first, *_ = find_outlines(Pyramid(pasted(brown, paper=(60, 90, 130))))
+    first, *_ = Scene(pasted(brown, paper=(60, 90, 130))).outlines
     assert corner_error(first.quad, QUAD) < 10 and not first.on_paper
 
 
 def test_a_barcode_is_two_tone_and_blank_paper_has_no_outline():
     code = np.uint8(mosaic()[..., :1] > 110).repeat(3, axis=2) * 200
-    assert find_outlines(Pyramid(pasted(code)))[0].two_tone
-    assert all(each.score < 0.01 for each in find_outlines(Pyramid(pasted(code * 0 + 230))))
+    assert Scene(pasted(code)).outlines[0].two_tone
+    assert all(each.score < 0.01 for each in Scene(pasted(code * 0 + 230)).outlines)
 
 
 @pytest.mark.parametrize("framed", [False, True])

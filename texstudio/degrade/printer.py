@@ -34,21 +34,23 @@ def halftone(image: Pixels, size: Size, cells: float, dot_gain: float = 0) -> Ar
     scale = min(cells, _MOST_CELLS) * _SAMPLES_A_CELL / max(size_of(image))
     width, height = (max(1, round(side * scale)) for side in size_of(image))
     if scale < 1:
-        image = resized(image, (width, height))
+        image = resized_by_area(image, (width, height))
     plates = Image.fromarray(image).filter(_separation(dot_gain)).split()
     primary = np.zeros((height, width), np.uint8)
     for ink, (plate, screen) in enumerate(zip(plates, _screens(width, height), strict=True)):
-        primary |= (resized(np.asarray(plate), (width, height)) > screen) * np.uint8(1 << ink)
-    return cv2.merge([resized(cv2.LUT(primary, table), size) for table in _primaries()])
+        primary |= (resized_by_area(np.asarray(plate), (width, height)) > screen) * np.uint8(
+            1 << ink
+        )
+    return cv2.merge([resized_by_area(cv2.LUT(primary, table), size) for table in _primaries()])
 
 
 def continuous_tone(image: Pixels, size: Size) -> Array:
     """The same for an ideal printer, with every colour and no screen."""
-    return _FIRST_SURFACE + (1 - _FIRST_SURFACE) * resized(to_linear(image), size)
+    return _FIRST_SURFACE + (1 - _FIRST_SURFACE) * resized_by_area(to_linear(image), size)
 
 
-def resized(image: Array, size: Size) -> Array:
-    """By area, so that enlarged pixels stay square, as they do in our PDFs."""
+def resized_by_area(image: Array, size: Size) -> Array:
+    """Enlarged pixels stay square, as they do in our PDFs."""
     return cv2.resize(image, size, interpolation=cv2.INTER_AREA)
 
 

@@ -22,6 +22,11 @@ def size_of(image: Array) -> Size:
     return image.shape[1], image.shape[0]
 
 
+def as_corners(points: Array) -> Corners:
+    """To a tenth of a pixel, as they are reported."""
+    return [(x, y) for x, y in np.asarray(points, float).round(1).tolist()]
+
+
 def on_white(image: Pixels) -> Pixels:
     """What the image, or stack of images, looks like on paper."""
     if image.shape[-1] == 3:

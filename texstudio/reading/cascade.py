@@ -21,7 +21,7 @@ def cascade(readers: Sequence[Reader], scene: Scene) -> Generator[Sighting | Fra
             if scene.messages and (stage >= Stage.LAST_RESORT or scene.is_full):
                 return
             if stage == Stage.LIKELY:
-                yield from (_OUTLINING for _ in scene.prepare_outlines())
+                yield from (_OUTLINING for _ in scene.outlining())
             for event in searches[number]:
                 if isinstance(event, Stage):
                     waiting.append((event, number))

@@ -1,4 +1,4 @@
-"""Independent tasks on several cores, as one task that can still be paused and stopped."""
+"""Work on other threads, as one task that can still be paused and stopped."""
 
 import time
 from collections import deque
@@ -13,6 +13,16 @@ T = TypeVar("T")
 
 _SLICE_SECONDS = 0.02
 """Between frames, and so the longest that Stop waits: a fifth of the 100 ms that it is allowed."""
+
+
+def in_background(work: Callable[[], T], frame: Frame) -> Task[T]:
+    """For a call that has no steps of its own. Closing leaves it to end unheeded."""
+    pool = ThreadPoolExecutor(1, "task")
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
+    while not wait([future], _SLICE_SECONDS).done:
+        yield frame
+    return future.result()
 
 
 def concurrently(

@@ -4,7 +4,7 @@ import time
 from collections.abc import Callable, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
@@ -15,11 +15,16 @@ from texstudio.errors import InputError, WrongPassword
 from texstudio.files import StrPath
 from texstudio.imaging.load import ImageSource, is_lossy, load_image
 from texstudio.imaging.pixels import Corners, Pixels
+from texstudio.reading.concurrent import in_background
 from texstudio.threads import serial_blas
+
+if TYPE_CHECKING:
+    from texstudio.vision.scene import Scene
 
 Status = Literal["ok", "none", "password", "error"]
 DEFAULT_TRIALS = 3
 """Of each level of the stress test, which is too slow to import for the sake of a default."""
+_OPENING, _LOOKING = Frame("Opening the image"), Frame("Looking for a texture")
 
 
 @dataclass(frozen=True)
@@ -120,17 +125,31 @@ class Decoder:
 
         `found` is given each texture with a message as soon as it is read, and `first` stops there.
         """
+        began = time.perf_counter()
+        try:
+            scene = yield from in_background(lambda: _scene_of(source, corners), _OPENING)
+        except InputError as error:
+            return Reading("error", time.perf_counter() - began, reason=str(error))
+        return (yield from self.search(scene, password, first=first, found=found, began=began))
+
+    def search(
+        self,
+        scene: "Scene",
+        password: str | None = None,
+        *,
+        first: bool = False,
+        found: Callable[[Reading], None] | None = None,
+        began: float | None = None,
+    ) -> Task[Reading]:
+        """The same of an image that is open. Its seconds count from `began`, or else from now."""
         from texstudio.reading.cascade import cascade  # OpenCV is slow to import
         from texstudio.reading.diagnosis import why_none
-        from texstudio.vision.scene import Scene
 
-        began = time.perf_counter()
+        began, image = began or time.perf_counter(), scene.image
         readings: list[Reading] = []
         blanks: list[Sighting] = []
+        yield _LOOKING
         try:
-            image = load_image(source)
-            scene = Scene(image, corners, lossy=is_lossy(source))
-            yield Frame("Looking for a texture")
             # The products are small: BLAS's threads gain nothing, and on a busy machine they stall.
             with serial_blas, closing(cascade(self.readers, scene)) as events:
                 for event in events:
@@ -154,3 +173,11 @@ class Decoder:
             )
         best, *others = sorted(readings, key=lambda reading: reading.status != "ok")
         return replace(best, seconds=time.perf_counter() - began, image=image, others=tuple(others))
+
+
+def _scene_of(source: ImageSource, corners: Corners | None) -> "Scene":
+    from texstudio.vision.scene import Scene  # OpenCV is slow to import
+
+    scene = Scene(load_image(source), corners, lossy=is_lossy(source))
+    scene.prepare()
+    return scene

@@ -113,7 +113,9 @@ class LiveReader:
 
     def _search_a_still(self, frame: Pixels, steps: int) -> Task[Glimpse]:
         """Progress is kept, since a texture that comes back into view is taken up where it was."""
-        self._still = self._still or self._decoder.read(frame, self._password, first=True)
+        from texstudio.vision.scene import Scene
+
+        self._still = self._still or self._decoder.search(Scene(frame), self._password, first=True)
         try:
             for _ in range(steps):
                 yield next(self._still)

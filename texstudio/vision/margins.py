@@ -52,6 +52,11 @@ class Region:
         """Whether it is much alike all over, as a texture is and a scene is not."""
         return self.evenness > _EVENLY_BUSY
 
+    @property
+    def may_be_tiles(self) -> bool:
+        """Whether it may be a file that is all tiles."""
+        return self.is_stationary and self.has_upright_grid
+
     @cached_property
     def evenness(self) -> float:
         """Of 16 parts, how busy the fourth quietest is against the third busiest; and less if the

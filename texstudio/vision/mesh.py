@@ -152,6 +152,11 @@ class Mesh:
         sides = grid[0, :-1], grid[:-1, -1], grid[-1, :0:-1], grid[:0:-1, 0]
         return np.concatenate(sides).astype(np.float32)
 
+    def cell_sides(self, box: Box) -> Array:
+        """`[across or down, row, column]`: each cell's bottom and right side, as vectors."""
+        lines = self.at(np.arange(box.left, box.right + 1.0), np.arange(box.top, box.bottom + 1.0))
+        return np.stack([np.diff(lines, axis=1)[1:], np.diff(lines, axis=0)[:, 1:]])
+
     def shifted(self, across: float, down: float) -> "Mesh":
         """A plane's mesh with its lines moved by this many cells."""
         return Mesh(self.homography @ np.array([[1, 0, across], [0, 1, down], [0, 0, 1]]))

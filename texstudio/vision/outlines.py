@@ -1,6 +1,6 @@
 """Outlines of the four-sided regions in a photo, ranked by how much each looks like a print."""
 
-from collections.abc import Iterator
+from collections.abc import Generator
 from dataclasses import dataclass
 
 import cv2
@@ -18,14 +18,16 @@ BLANK = 0.08
 """An outline under this score holds nothing. Blurred wood in a real scene has 0.2."""
 _FINE_SIDE, _COARSE_SIDE = 1100, 400
 """The most pixels a side at which light, and colour, are segmented."""
-_MOST_OUTLINES = 28
-"""The best fits, which are measured. A sheet of labels has about 20."""
+_MOST_OUTLINES, _OUTLINES_A_STEP = 28, 7
+"""The best fits, which are measured at about a millisecond each. A sheet of labels has about 20."""
 _ALIKE = 0.05
 """Quads whose corners are within this share of a side are one: tracing reaches further."""
 _SKETCH, _RIM = 54, 5
 """An outline is measured at this many pixels, with this many around it."""
 _FAINT = 0.01
 """Detail of this share of the brightness counts half. Blank paper has less."""
+_BLACK = 10
+"""Added to that brightness, or the noise of a dark corner would pass for detail."""
 _LIGHTER = 1.04
 """Paper is at least this much lighter than a print's edge, even under glare."""
 _TWO_TONE = 2.15
@@ -49,28 +51,24 @@ class Outline:
         return self.paper_sides == 4
 
 
-def find_outlines(pyramid: Pyramid) -> list[Outline]:
-    """The likeliest first."""
-    *_, outlines = outlines_in_steps(pyramid)
-    return outlines
-
-
-def outlines_in_steps(pyramid: Pyramid) -> Iterator[list[Outline]]:
-    """An empty list after each mask, so that a caller can stop, and at last the outlines."""
+def find_outlines(pyramid: Pyramid) -> Generator[None, None, list[Outline]]:
+    """The likeliest first. It yields after each step, so that a caller can stop."""
     fitted: list[Fitted] = []
     for masks, side in ((by_light, _FINE_SIDE), (by_colour, _COARSE_SIDE)):
         level = pyramid.level_within(side)
         if min(pyramid.colour(level).shape[:2]) >= LEAST_SIDE:
             for mask in masks(pyramid.colour(level)):
                 fitted += [Fitted(fit, (quad + 0.5) * 2**level) for fit, quad in quads_in(mask)]
-                yield []
+                yield
     quads = np.zeros((0, 4, 2), np.float32)
     outlines = []
     for fit, quad in sorted(fitted, key=lambda each: -each.fit):
         if len(quads) < _MOST_OUTLINES and not _alike(quad, quads).any():
             quads = np.concatenate([quads, quad[None]])
             outlines.append(_measured(pyramid, quad, fit))
-    yield sorted(outlines, key=lambda outline: -outline.score)
+            if len(quads) % _OUTLINES_A_STEP == 0:
+                yield
+    return sorted(outlines, key=lambda outline: -outline.score)
 
 
 def _alike(quad: Array, others: Array) -> Array:
@@ -92,11 +90,17 @@ def _measured(pyramid: Pyramid, quad: Array, fit: float) -> Outline:
 
 
 def _texturedness(sketch: Array) -> float:
-    """From 0 to 1: whether the quietest tenth has detail both ways, and as much as the rest."""
+    """From 0 to 1: whether the quietest tenth has detail both ways, and as much as the rest.
+
+    Each part's detail is a share of its own brightness, so that a shadow leaves a print even.
+    """
     across, down = (np.abs(cv2.Sobel(sketch, -1, *order, ksize=1)) for order in ((2, 0), (0, 2)))
-    parts = cv2.resize(np.minimum(across, down)[1:-1, 1:-1], (6, 6), interpolation=cv2.INTER_AREA)
-    quiet, busy = np.sort(parts, axis=None)[[3, 26]].tolist()
-    return quiet / (quiet + _FAINT * cv2.mean(sketch)[0] + 0.1) * quiet / (busy + 1e-3)
+    detail, light = (
+        cv2.resize(each[1:-1, 1:-1], (6, 6), interpolation=cv2.INTER_AREA)
+        for each in (np.minimum(across, down), sketch)
+    )
+    quiet, busy = np.sort(detail / (light + _BLACK), axis=None)[[3, 26]].tolist()
+    return quiet / (quiet + _FAINT) * quiet / (busy + 1e-6)
 
 
 def _paper_sides(around: Array) -> int:

@@ -1,5 +1,6 @@
 """An image made ready for the readers: what they all need of it is worked out once."""
 
+from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import cached_property
 
@@ -9,7 +10,7 @@ import numpy as np
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Corners, Pixels
 from texstudio.vision.margins import Region, upright_regions
-from texstudio.vision.outlines import Outline, find_outlines, outlines_in_steps
+from texstudio.vision.outlines import Outline, find_outlines
 from texstudio.vision.pyramid import Pyramid
 
 _LEAST_AREA = 100
@@ -32,24 +33,29 @@ class Scene:
         """How many of those had a message."""
         self.gridded: list[Outline] = []
         """Outlines in which a clear grid has been seen, whether or not a tileset fitted it."""
+        self._outlines = None if self.marked is None else [Outline(self.marked, 1)]
 
     @cached_property
     def regions(self) -> Sequence[Region]:
         """Where the texture may be if this is an upright file."""
         return upright_regions(self.image) if self.marked is None else []
 
-    @cached_property
+    @property
     def outlines(self) -> Sequence[Outline]:
         """Where it may be in a photo, the likeliest first."""
-        return find_outlines(self.pyramid) if self.marked is None else [Outline(self.marked, 1)]
+        deque(self.outlining(), 0)
+        return self._outlines or ()
 
-    def prepare_outlines(self) -> Iterator[None]:
+    def outlining(self) -> Iterator[None]:
         """Work `outlines` out in steps, between which the caller can stop."""
-        if self.marked is None and "outlines" not in vars(self):
-            for found in outlines_in_steps(self.pyramid):
-                yield None
-                outlines = found
-            vars(self)["outlines"] = outlines
+        if self._outlines is None:
+            self._outlines = yield from find_outlines(self.pyramid)
+
+    def prepare(self) -> None:
+        """Do the work that takes in every pixel, of which a large photo has too many for a step."""
+        self.pyramid.colour(self.pyramid.level_within(1))
+        for region in self.regions:
+            _ = region.may_be_tiles
 
     def claim(self, polygon: Array | Corners) -> None:
         self.claimed.append(np.asarray(polygon, np.float32))

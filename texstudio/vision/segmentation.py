@@ -14,8 +14,9 @@ from texstudio.imaging.pixels import Array, Pixels
 
 _POOLING = 4
 """The paper's level changes slowly, so it is worked out on an image this many times smaller."""
-_DARKER = (17, (0.12,)), (65, (0.12, 0.27))
-"""The side of the closing, in pooled pixels, and by what shares a print is darker than that."""
+_DARKER = (17, (0.12,)), (65, (0.12, 0.27)), (161, (0.18,))
+"""The side of the closing, in pooled pixels, and by what shares a print is darker than that. The
+last spans a print that fills the photo, as a smooth one needs when a shadow crosses it."""
 _BUSIER = (0.03, 5), (0.07, 5), (0.16, 11)
 """The least gradient, as a share of the brightness, and the gap in pixels that is closed. Faint
 wood needs the first, a noisy photo the second, and sparse tiles the last."""

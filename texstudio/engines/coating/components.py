@@ -4,7 +4,8 @@ import cv2
 import numpy as np
 
 from texstudio.imaging.colour import YCBCR
-from texstudio.imaging.pixels import Array, Size
+from texstudio.imaging.pixels import Array
+from texstudio.imaging.resampling import resized
 
 COMPONENTS = dict(zip(("y", "cb", "cr"), YCBCR, strict=True))
 DOT_BLUR, SURROUND_BLUR = 1.5, 5.0
@@ -16,11 +17,6 @@ _RIM = 3
 def component_of(image: Array, name: str) -> Array:
     """Without the offset of 128 that files give to Cb and Cr."""
     return cv2.transform(image[..., :3].astype(np.float32), COMPONENTS[name][None])
-
-
-def resized(image: Array, size: Size) -> Array:
-    shrinks = size[0] * size[1] < image.shape[0] * image.shape[1]
-    return cv2.resize(image, size, interpolation=cv2.INTER_AREA if shrinks else cv2.INTER_CUBIC)
 
 
 def blurred(plane: Array, sigma: float) -> Array:

@@ -7,7 +7,7 @@ import numpy as np
 
 from texstudio.engines.simulation.drawing import Draws, new_draws, options, take
 from texstudio.engines.simulation.forest import Forest, forest_of, order_bits
-from texstudio.engines.simulation.model import luma_of
+from texstudio.engines.simulation.model import integer_luma
 from texstudio.engines.simulation.parsing import parse_exactly
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.curves import hilbert
@@ -36,7 +36,7 @@ def opening_for(envelope: bytes, seed: int) -> bytes:
 
 
 def envelope_in(image: Pixels) -> Task[Envelope | None]:
-    symbols = luma_of(image)[hilbert(size_of(image))]
+    symbols = integer_luma(image)[hilbert(size_of(image))]
     forest = forest_of([(yield from parse_exactly(symbols))], [0], symbols)
     stream = np.zeros(int(order_bits(forest)) // 8 + 2 * LOOKAHEAD, np.uint8)
     draws, done, length = new_draws(forest), 1, _HEADER_BYTES

@@ -39,7 +39,7 @@ class Model:
     contexts: Contexts
 
 
-def luma_of(image: Pixels) -> Array:
+def integer_luma(image: Pixels) -> Array:
     """In integers, since a message's reader must get the very same. See docs/format.md."""
     return np.asarray(Image.fromarray(image).convert("L")).ravel()
 
@@ -69,7 +69,7 @@ def model_of(
             scan, fed = np.roll(scan, turn // vector * vector), max(_FEEDS * quota, len(scan))
         sequences.append(np.resize(scan, -(-fed // vector) * vector))
         yield Frame("Scanning")
-    luma = np.concatenate([luma_of(sample) for sample in samples])
+    luma = np.concatenate([integer_luma(sample) for sample in samples])
     spread = 1 + 2 * float(luma[:: len(luma) // 10_007 + 1].var())
     feed = Feed(np.concatenate(sequences), vector, firsts, widths, luma, spread)
     symbols = luma[feed.sequence]

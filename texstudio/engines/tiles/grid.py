@@ -5,10 +5,10 @@ import math
 import cv2
 import numpy as np
 
-from texstudio.engines.tiles.matching import resized
 from texstudio.engines.tiles.summary import SKETCH, Summary
 from texstudio.imaging.colour import opponent
 from texstudio.imaging.pixels import Array, Pixels, Size, orient, size_of
+from texstudio.imaging.resampling import resized
 from texstudio.jit import inline, vectorized
 from texstudio.message.randomness import mix
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from itertools import product
 
-import cv2
 import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.colour import opponent
 from texstudio.imaging.pixels import ORIENTATIONS, Array, Pixels, Size, inverse, orient
+from texstudio.imaging.resampling import resized
 from texstudio.jit import vectorized
 from texstudio.tileset.variants import Variants, kept_with_variants
 from texstudio.vision.margins import Region
@@ -21,11 +21,6 @@ SQUARED_ERROR = 1e4
 """One so wide that nothing is an outlier: the paper's measure."""
 
 _SLICE_PIXELS = 3 * 10**7
-
-
-def resized(image: Array, size: Size) -> Array:
-    shrinking = size[0] <= image.shape[1] and size[1] <= image.shape[0]
-    return cv2.resize(image, size, interpolation=cv2.INTER_AREA if shrinking else cv2.INTER_CUBIC)
 
 
 @kept_with_variants

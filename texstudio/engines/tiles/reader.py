@@ -16,10 +16,8 @@ from texstudio.engines.tiles.photo.growth import SETTLED
 from texstudio.engines.tiles.photo.opening import Opened, open_texture
 from texstudio.engines.tiles.photo.search import Grown, PhotoSearch
 from texstudio.engines.tiles.photo.tracker import TileTracker
+from texstudio.imaging.pixels import as_corners
 from texstudio.vision.scene import Scene, depth_in
-
-_CLOSER_LOOK = 5
-"""It costs about as much as reading a texture's cells this many times."""
 
 
 class TileReader:
@@ -41,11 +39,11 @@ class TileReader:
         }
         for stage, grow in stages.items():
             yield stage
-            yield from self._open(scene, grow(), opener, identified)
+            yield from self._open(scene, search, grow(), opener, identified)
         yield Stage.ALTERED_FILE
         families: list[Family] = [each.family for each in identified] or self._index.families
         yield from read_altered(
-            [each for each in scene.regions if each.is_stationary and each.has_upright_grid],
+            [each for each in scene.regions if each.may_be_tiles],
             families,
             opener,
         )
@@ -54,7 +52,12 @@ class TileReader:
         return TileTracker(self._index, self._subset)
 
     def _open(
-        self, scene: Scene, grown: Grown, opener: Opener, identified: list[Opened]
+        self,
+        scene: Scene,
+        search: PhotoSearch,
+        grown: Grown,
+        opener: Opener,
+        identified: list[Opened],
     ) -> Iterator[Sighting | Frame]:
         for event in grown:
             if isinstance(event, Frame):
@@ -65,7 +68,8 @@ class TileReader:
                 texture.adapt(box, SETTLED)
                 yield from texture.read(2)
             opened = yield from open_texture(texture, event.seed.family, self._index, opener)
-            event.cells_read += opened.thoroughly * _CLOSER_LOOK * texture.fits.size
+            if opened.thoroughly:
+                search.charge_closer_look(event)
             if opened.carried or (opened.thoroughly and is_certain(opened.texture)):
                 if opened.carried or is_clear(opened.texture):
                     scene.claim(opened.texture.mesh.boundary(opened.texture.box))
@@ -79,9 +83,7 @@ def _snapped(sighting: Sighting, scene: Scene, pitch: float) -> Sighting:
     for corners in (np.array(region.corners, float) for region in scene.regions):
         apart = np.abs(np.array(sighting.corners)[:, None] - corners).max(axis=2)
         if apart.min(axis=1).max() < pitch / 10:
-            return replace(
-                sighting, corners=[(x, y) for x, y in corners[apart.argmin(axis=1)].tolist()]
-            )
+            return replace(sighting, corners=as_corners(corners[apart.argmin(axis=1)]))
     return sighting
 
 

@@ -1,11 +1,9 @@
 """What the tile reader reports of a texture."""
 
-import numpy as np
-
 from texstudio.engines.readers import Sighting
 from texstudio.engines.tiles.carried import Carried
 from texstudio.engines.tiles.index import Family
-from texstudio.imaging.pixels import Array, Pixels, orient
+from texstudio.imaging.pixels import Array, Pixels, as_corners, orient
 from texstudio.vision.quality import Quality
 
 
@@ -21,11 +19,10 @@ def sighting_of(
     orientation = carried.orientation if carried else 0
     tileset = carried.tileset if carried else family.members[0]
     confidence = orient(confidence, orientation)
-    (first, second), (fourth, third) = np.round(orient(corners, orientation), 1).tolist()
     return Sighting(
         "tiles",
         f"{confidence.shape[1]}x{confidence.shape[0]} tiles of {tileset.name}",
-        [(x, y) for x, y in (first, second, third, fourth)],
+        as_corners(orient(corners, orientation).reshape(4, 2)[[0, 1, 3, 2]]),
         orient(picture, orientation),
         confidence,
         carried.envelope if carried else None,

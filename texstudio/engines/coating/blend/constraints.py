@@ -10,13 +10,13 @@ from texstudio.engines.coating.components import (
     component_of,
     relief,
     relief_at_scale,
-    resized,
     typical,
     without_rim,
 )
 from texstudio.engines.coating.job import Payload
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
+from texstudio.imaging.resampling import resized
 
 _MOST_LIFT = 1.6
 """In the exemplar's own deviations, beyond the margin. More would leave a spot."""

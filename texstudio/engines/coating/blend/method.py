@@ -9,10 +9,10 @@ from texstudio.engines.coating.blend.patches import PATCH
 from texstudio.engines.coating.blend.patchwork import Patchwork
 from texstudio.engines.coating.blend.quilting import Quilt
 from texstudio.engines.coating.blend.tone import FINEST, enlarged, match_contrast, softened, vary
-from texstudio.engines.coating.components import resized
 from texstudio.engines.coating.job import Job
 from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.imaging.pixels import Array, Pixels, size_of
+from texstudio.imaging.resampling import resized
 from texstudio.message.randomness import random_state
 
 _PASSES = ((4, 6), (5, 30), (6, 200))

@@ -3,8 +3,9 @@
 import cv2
 import numpy as np
 
-from texstudio.engines.coating.components import blurred, component_of, resized, typical
+from texstudio.engines.coating.components import blurred, component_of, typical
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
+from texstudio.imaging.resampling import resized
 from texstudio.message.randomness import keyed_noise
 
 FINEST, _BROADEST = 1.5, 24.0

@@ -11,6 +11,7 @@ from texstudio.engines.coating.reading.evidence import Evidence, estimate_dot_ll
 from texstudio.engines.coating.reading.pilots import Guess
 from texstudio.engines.readers import Sighting
 from texstudio.engines.tasks import Frame, Task
+from texstudio.imaging.pixels import as_corners
 from texstudio.vision.edges import PRINT, SPAN
 from texstudio.vision.mesh import Mesh
 from texstudio.vision.pyramid import Pyramid
@@ -65,7 +66,7 @@ class Dots:
         return Sighting(
             "coat",
             f"{grid.columns}x{grid.rows} blocks of dots",
-            [(x, y) for x, y in self.mesh.quad(PRINT).astype(float).round(1).tolist()],
+            as_corners(self.mesh.quad(PRINT)),
             rectify(pyramid, self.mesh, PRINT, (2 * grid.plane[0], 2 * grid.plane[1])).astype(
                 np.uint8
             ),

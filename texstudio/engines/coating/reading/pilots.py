@@ -10,7 +10,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from texstudio.engines.coating.components import blurred, relief, resized, without_rim
+from texstudio.engines.coating.components import blurred, relief, without_rim
 from texstudio.engines.coating.layout import (
     BLOCK,
     FEW_BLOCKS,
@@ -24,6 +24,7 @@ from texstudio.engines.coating.layout import (
 )
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array, orient, size_of
+from texstudio.imaging.resampling import resized
 from texstudio.jit import inline, kernel, unsigned
 from texstudio.vision.edges import PRINT
 from texstudio.vision.mesh import Mesh

@@ -38,6 +38,9 @@ _FAINT, _WORTH_A_TRY, _AMONG_MANY, _UNMISTAKABLE = 4.3, 5.1, 5.6, 7.0
 the second 1 in 500; among all other codes it passes the third about as seldom."""
 _BETTER = 0.7
 """What a wrap must add to a score, to be more than the best of its many tries."""
+_AS_BEFORE = 0.3
+"""A print that failed is tried again only if its score has gained this. Other outlines of one print
+differ by less, and in photos of real scenes none of those read where the first had not."""
 _MOST_TRIES = 12
 """That fail, in one image. This bounds the odds of a false message; docs/format.md has the sum."""
 _CLOSE_LOOKS, _COATING_LIKE = 2, 0.33
@@ -52,7 +55,8 @@ class Place(NamedTuple):
 
 class CoatingSearch:
     def __init__(self, scene: Scene) -> None:
-        self._scene, self._failures = scene, 0
+        self._scene = scene
+        self._failed: list[Guess] = []
         self._places: list[Place] = []
         self._faint: list[Guess] = []
         self._unread: list[Guess] = []
@@ -135,9 +139,11 @@ class CoatingSearch:
             self._faint.append(best)
 
     def _examine(self, guess: Guess, *, settling: bool = True) -> Found:
-        if self._failures < _MOST_TRIES and self._is_open(guess.outline):
+        repeated = any(_repeats(guess, each) for each in self._failed)
+        if not repeated and len(self._failed) < _MOST_TRIES and self._is_open(guess.outline):
             dots = yield from demodulate(self._scene.pyramid, guess, settling)
-            self._failures += not dots.decoded
+            if not dots.decoded:
+                self._failed.append(guess)
             plain = max(guess.score, dots.pilot_score) >= _UNMISTAKABLE
             if plain and not dots.decoded:
                 self._unread.append(guess)
@@ -146,6 +152,14 @@ class CoatingSearch:
 
     def _is_open(self, mesh: Mesh) -> bool:
         return self._scene.is_open(mesh.middle)
+
+
+def _repeats(guess: Guess, failed: Guess) -> bool:
+    """The same grid, with its corners within a block of where they were, and hardly better."""
+    if guess.grid != failed.grid or guess.score > failed.score + _AS_BEFORE:
+        return False
+    block = guess.mesh.pitch * PRINT.columns / np.sqrt(guess.grid.blocks)
+    return bool(np.abs(guess.mesh.quad(PRINT) - failed.mesh.quad(PRINT)).max() < block)
 
 
 def _is_framed(region: Region, regions: Sequence[Region]) -> bool:

@@ -13,7 +13,7 @@ from texstudio.engines.coating.reading.demodulation import Dots
 from texstudio.engines.coating.reading.search import CoatingSearch
 from texstudio.engines.readers import Followed, Sighting
 from texstudio.engines.tasks import Frame, Task
-from texstudio.imaging.pixels import Array
+from texstudio.imaging.pixels import Array, as_corners
 from texstudio.vision.edges import PRINT
 from texstudio.vision.panorama import Panorama
 from texstudio.vision.scene import Scene
@@ -74,5 +74,4 @@ def _moved(seen: Followed, homography: Array) -> Followed:
         cv2.perspectiveTransform(np.array([each], float), homography)[0]
         for each in (seen.sighting.corners, seen.boundary)
     )
-    sighting = replace(seen.sighting, corners=[(x, y) for x, y in corners.round(1).tolist()])
-    return Followed(sighting, boundary, seen.progress)
+    return Followed(replace(seen.sighting, corners=as_corners(corners)), boundary, seen.progress)

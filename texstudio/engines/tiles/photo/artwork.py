@@ -6,9 +6,9 @@ from functools import cache
 import cv2
 import numpy as np
 
-from texstudio.engines.tiles.matching import resized
 from texstudio.imaging.colour import opponent
 from texstudio.imaging.pixels import Array
+from texstudio.imaging.resampling import resized
 from texstudio.tileset.variants import Variants, kept_with_variants
 
 SAMPLES = 6

@@ -45,6 +45,10 @@ besides; and what is kept back for the doubtful."""
 _FEW, _MANY, _SOME_MORE = 3, 9, 5
 """Lattices or seeds that are tried at a time. Of the prints that read in photos of real scenes, 7
 in 10 were on the first lattice, and 49 in 50 among the first 14."""
+_CLOSER_LOOK = 5
+"""It costs about as much as reading a texture's cells this many times."""
+_TURNS_TO_RESUME = 5
+"""One brief search in this many takes up the doubtful, which costs as much as the other four."""
 _LOOKING = Frame("Looking for tiles")
 
 
@@ -57,12 +61,10 @@ class PhotoSearch:
         self._faded: list[Seed] = []
         self._finished: list[Growth] = []
         self._barcodes: list[Array] = []
-        self._work = 0
+        self._work = self._closer_looks = 0
 
     def likely(self) -> Grown:
-        files = [
-            each for each in self._scene.regions if each.is_stationary and each.has_upright_grid
-        ]
+        files = [each for each in self._scene.regions if each.may_be_tiles]
         whole = [Outline(np.array(each.corners, np.float32), 1) for each in files[:1]]
         for outline in [*whole, *self._scene.outlines[:_LIKELY_OUTLINES]]:
             yield from self._look_in([outline])
@@ -104,8 +106,12 @@ class PhotoSearch:
             yield from self._look_over([levels[turn % len(levels)]], _FURTHER_WINDOWS * 2)
         yield from self._try_lattices(_FEW, 0.0)
         yield from self._try_seeds(1, _FAIR_SEED)
-        if turn % (_FEW + 2) == 0:
+        if turn % _TURNS_TO_RESUME == 0:
             yield from self._resume()
+
+    def charge_closer_look(self, growth: Growth) -> None:
+        """The caller has had one, of the texture that was last yielded."""
+        self._closer_looks += _CLOSER_LOOK * growth.texture.fits.size
 
     def _look_in(self, outlines: Sequence[Outline]) -> Iterator[Frame]:
         for outline in outlines:
@@ -185,7 +191,7 @@ class PhotoSearch:
                 yield from self._grow(growth, patient=True)
 
     def _grow(self, growth: Growth, *, patient: bool) -> Grown:
-        claimed = len(self._scene.claimed)
+        claimed, self._closer_looks = len(self._scene.claimed), 0
         outcome = yield from growth.run(patient=patient)
         if outcome is Outcome.WHOLE:
             self._finished.append(growth)
@@ -196,7 +202,8 @@ class PhotoSearch:
                 plane = growth.texture.mesh.shifted(SEED_BOX.columns / 2, SEED_BOX.rows / 2)
                 self._sow(Mesh(plane.homography * (*steps, 1)))
         if len(self._scene.claimed) == claimed:
-            self._work += min(growth.cells_read + _WORK_A_SEED, _MOST_WORK * 2 // 3)
+            work = growth.cells_read + self._closer_looks + _WORK_A_SEED
+            self._work += min(work, _MOST_WORK * 2 // 3)
 
     def _is_unexplored(self, mesh: Mesh) -> bool:
         """A texture that gave nothing may be grown once more, from another seed."""

@@ -50,11 +50,8 @@ class Survey:
         whole = self._mosaic.box.around(box)
         if self._sure and whole != self._mosaic.box and not has_room(texture, whole):
             return
-        lines = texture.mesh.at(
-            np.arange(box.left, box.right + 1.0), np.arange(box.top, box.bottom + 1.0)
-        )
-        across, down = (np.linalg.norm(np.diff(lines, axis=axis), axis=2) for axis in (1, 0))
-        narrowest = np.minimum(across[1:], down[:, 1:]) / texture.mesh.pitch
+        lengths = np.linalg.norm(texture.mesh.cell_sides(box), axis=3)
+        narrowest = lengths.min(axis=0) / texture.mesh.pitch
         weights = (
             np.square(texture.fits * np.minimum(narrowest, 1) ** 2)
             / max(model.blurs[0].sigma, 0.5) ** 4

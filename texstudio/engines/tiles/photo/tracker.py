@@ -15,6 +15,7 @@ from texstudio.engines.tiles.photo.growth import GROWING
 from texstudio.engines.tiles.photo.opening import Opened
 from texstudio.engines.tiles.photo.search import PhotoSearch
 from texstudio.engines.tiles.photo.survey import Survey
+from texstudio.imaging.pixels import as_corners
 from texstudio.vision.flow import Keyframe, carried
 from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.scene import Scene
@@ -102,14 +103,12 @@ class TileTracker:
 
 def _in_frame(opened: Opened, seen: Appearance) -> Sighting:
     """A message from the mosaic, with the corners of the part that the frame shows."""
-    corners = seen.mesh.quad(seen.box).astype(float).round(1).tolist()
-    return replace(opened.sighting(), corners=[(x, y) for x, y in corners])
+    return replace(opened.sighting(), corners=as_corners(seen.mesh.quad(seen.box)))
 
 
 def _facing(scene: Scene, mesh: Mesh, box: Box) -> Box | None:
     """The part of the box that is in the frame and has not turned away, if enough of it is."""
-    lines = mesh.at(np.arange(box.left, box.right + 1.0), np.arange(box.top, box.bottom + 1.0))
-    across, down = np.diff(lines, axis=1)[1:], np.diff(lines, axis=0)[:, 1:]
+    across, down = mesh.cell_sides(box)
     areas = across[..., 0] * down[..., 1] - across[..., 1] * down[..., 0]
     areas *= np.sign(np.median(areas))
     seen = scene.pyramid.contains(mesh.at(*box.centres())) & (
