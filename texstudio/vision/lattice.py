@@ -28,7 +28,7 @@ _MOST_ENLARGED = 0.6
 """A window is not filled from under this share of its pixels: a cell would have about two."""
 _AVERAGED = 1.6
 """The mean of four spectra has half the noise, so its prominence is raised to about this power."""
-_SPOTS = np.array([(0, 0), (-0.45, -0.45), (0.45, 0.45)])
+_SPOTS = np.array([(0, 0), (-0.45, -0.45), (0.45, 0.45), (0.45, -0.45), (-0.45, 0.45)])
 """Where in an outline its lattices are tried, from -1 to 1. The middle may be blank or covered."""
 _ASKEW, _ALONG_THE_SIDES = 0.15, 5.0
 """A lattice whose slopes to the outline's sides are under the first gains the second, in nats: the
@@ -45,6 +45,8 @@ class Lattice:
     """A plane whose origin is the window's middle. Where its lines fall is not known."""
     score: float
     """The log likelihood ratio of its harmonics, against no grid."""
+    measured: bool = True
+    """False if it was only inferred from another."""
 
 
 def lattices_in(window: Array, to_photo: Array) -> list[Lattice]:

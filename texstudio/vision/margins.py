@@ -9,6 +9,7 @@ import numpy as np
 from texstudio.imaging.frame import margins_within
 from texstudio.imaging.pixels import Array, Pixels, size_of
 
+JPEG_BLOCK = 8
 _MOST_LAYERS = 6
 _LINE_SAMPLES = 256
 _PLAIN_STEPS = 14
@@ -17,7 +18,7 @@ _EXACT_STEPS = 0.01
 _BLEED = 0.4
 _LEAST_SIDE = 4
 _SKETCH = 96
-_SMALL, _JPEG_BLOCK = 300_000, 8
+_SMALL = 300_000
 _SPECTRAL_LINE = 30
 """Over the geometric mean of the powers around it. Noise reaches 20 among 2,000 frequencies."""
 _EVENLY_BUSY = 0.58
@@ -102,8 +103,8 @@ def _has_spectral_line(pixels: Pixels) -> bool:
     power = np.square(np.abs(np.fft.rfft(profile - profile.mean()))).astype(np.float32)[None] + 1
     prominence = (power / np.exp(cv2.blur(np.log(power), (15, 1))))[0]
     if pixels[..., 0].size > 4 * _SMALL:
-        in_blocks = np.arange(len(prominence)) * _JPEG_BLOCK / len(profile)
-        prominence[np.abs(in_blocks - np.rint(in_blocks)) < 2 * _JPEG_BLOCK / len(profile)] = 0
+        in_blocks = np.arange(len(prominence)) * JPEG_BLOCK / len(profile)
+        prominence[np.abs(in_blocks - np.rint(in_blocks)) < 2 * JPEG_BLOCK / len(profile)] = 0
     return bool(prominence.max() > _SPECTRAL_LINE)
 
 

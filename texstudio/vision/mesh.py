@@ -129,6 +129,12 @@ class Mesh:
         return float(np.sqrt(abs(a * d - b * c)))
 
     @property
+    def stretch(self) -> float:
+        """The log of how many times longer than wide a middle cell is."""
+        across, down = np.hypot(*self.steps.T) + 1e-9
+        return float(abs(np.log(across / down)))
+
+    @property
     def middle(self) -> Array:
         """In the photo: that of the domain, which for a lattice is its origin."""
         x, y = self.domain.left + self.domain.right, self.domain.top + self.domain.bottom

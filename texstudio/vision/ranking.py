@@ -1,19 +1,34 @@
 """The order in which lattices are tried: the best first, but not one grid over and over."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
 from texstudio.imaging.pixels import Array
 from texstudio.vision.lattice import Lattice
+from texstudio.vision.margins import JPEG_BLOCK
 from texstudio.vision.mesh import Mesh
 
 _SAME_GRID = 0.12
 """Steps that differ by less than this share are one grid, as perspective changes it over a
 print."""
-_REPEAT_SHARE, _REPEAT_LOSS = 0.6, 0.5
-"""Each try of a grid leaves this share of the scores of its other windows, less this. A page of
-text or a halftone scores high in every window, and would otherwise take all the tries."""
+_PROMISES, _REPEAT_SHARES, _REPEAT_LOSS = (0.1, 0.4, 1), (0.35, 0.75, 0.9), 0.5
+"""By its promise, a try of a grid leaves such a share of the scores of its other windows, less
+this. A page of text or a halftone scores high in every window, and would otherwise take all
+the tries; but a true grid may need a few, as its steps are only measured to some hundredths."""
+_SUPERLATTICES = np.array([[(2, 0), (0, 2)], [(1, -1), (1, 1)], [(3, 0), (0, 3)]])
+_SUPER_SHARE = 0.6
+"""Symmetric tiles can hide a grid's own frequencies, and show a half, a third or a diagonal.
+So the grids that a tried one may be that of are queued, with this share of its score."""
+_BARREN, _NEARBY, _BARREN_LOSS = 0.25, 12, 1.0
+"""A try of less promise than the first costs all lattices within so many cells this many nats. That
+soon leaves out a noisy patch of desk, whose lattices score under 7, but hardly moves a print's."""
+_JPEG_TOLERANCE, _JPEG_LOSS = 0.07, 3.0
+"""In cycles a block, about a peak's width; and in nats. The blocks of a plain surface score up to
+8, and a file whose tiles truly have that size over 20."""
+_LEAST_PITCH = 2.8
+"""In pixels. No tiles have been read from a photo with fewer."""
 _SAME_AREA, _SCALE_SHARE = 1.8, 0.85
 """Grids whose cells are within this factor in area keep this share, so that other scales get a
 turn."""
@@ -21,30 +36,56 @@ turn."""
 
 class LatticeQueue:
     def __init__(self) -> None:
-        self._meshes: list[Mesh] = []
+        self._lattices: list[Lattice] = []
         self._scores, self._steps = np.zeros(0), np.zeros((0, 2, 2))
+        self._places = np.zeros((0, 2))
 
     def add(self, lattices: Sequence[Lattice]) -> None:
-        self._meshes += [each.mesh for each in lattices]
-        self._scores = np.append(self._scores, [each.score for each in lattices])
+        lattices = [each for each in lattices if each.mesh.pitch >= _LEAST_PITCH]
+        self._lattices += lattices
         steps = np.reshape([each.mesh.steps for each in lattices], (-1, 2, 2))
+        scores = np.array([each.score for each in lattices]) - _JPEG_LOSS * _jpeg_waves(steps)
+        self._scores = np.append(self._scores, scores)
         self._steps = np.concatenate([self._steps, steps])
+        places = np.reshape([each.mesh.homography[:, 2] for each in lattices], (-1, 3))
+        self._places = np.concatenate([self._places, places[:, :2] / places[:, 2:]])
 
     def pop(self, least: float) -> Lattice | None:
         """The best, unless it scores under `least`."""
-        if not self._meshes or self._scores[best := int(self._scores.argmax())] < least:
+        if not self._lattices or self._scores[best := int(self._scores.argmax())] < least:
             return None
-        lattice = Lattice(self._meshes[best], float(self._scores[best]))
+        lattice = replace(self._lattices[best], score=float(self._scores[best]))
         self._scores[best] = -np.inf
         return lattice
 
-    def demote(self, tried: Mesh) -> None:
+    def add_superlattices(self, tried: Lattice) -> None:
+        homography, score = tried.mesh.homography, _SUPER_SHARE * tried.score
+        meshes = (
+            Mesh(np.c_[homography[:, :2] @ each, homography[:, 2]]) for each in _SUPERLATTICES
+        )
+        self.add([Lattice(mesh, score, measured=False) for mesh in meshes if tried.measured])
+
+    def demote(self, tried: Mesh, promise: float) -> None:
+        """`promise` is how near it came to giving a texture, from 0 to 1."""
         ratios = np.abs(np.linalg.det(self._steps)) / (tried.pitch**2 + 1e-9)
         self._scores[(ratios > 1 / _SAME_AREA) & (ratios < _SAME_AREA) & (self._scores > 0)] *= (
             _SCALE_SHARE
         )
+        if promise < _BARREN:
+            near = np.hypot(*(self._places - tried.middle).T) < _NEARBY * tried.pitch
+            self._scores[near] -= _BARREN_LOSS
         same = same_grid(self._steps, tried.steps)
-        self._scores[same] = self._scores[same] * _REPEAT_SHARE - _REPEAT_LOSS
+        self._scores[same] = (
+            self._scores[same] * np.interp(promise, _PROMISES, _REPEAT_SHARES) - _REPEAT_LOSS
+        )
+
+
+def _jpeg_waves(steps: Array) -> Array:
+    """How many of each lattice's two frequencies are those of a JPEG's blocks."""
+    cycles = np.linalg.inv(steps) * JPEG_BLOCK
+    return (np.abs(cycles - np.rint(cycles)).max(axis=1) < _JPEG_TOLERANCE).sum(axis=1) * (
+        np.abs(cycles).max(axis=(1, 2), initial=0) > 1 / 2
+    )
 
 
 def same_grid(steps: Array, other: Array) -> Array:

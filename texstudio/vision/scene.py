@@ -9,12 +9,15 @@ import numpy as np
 
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Corners, Pixels
+from texstudio.vision.barcodes import find_barcodes
 from texstudio.vision.margins import Region, upright_regions
 from texstudio.vision.outlines import Outline, find_outlines
 from texstudio.vision.pyramid import Pyramid
 
 _LEAST_AREA = 100
 """Of an outline that the user marks, in square pixels."""
+_MOSTLY_BARCODE = 0.4
+"""Of an outline. A QR code has this much of its quiet zone, and no texture reads under so much."""
 
 
 class Scene:
@@ -49,7 +52,19 @@ class Scene:
     def outlining(self) -> Iterator[None]:
         """Work `outlines` out in steps, between which the caller can stop."""
         if self._outlines is None:
-            self._outlines = yield from find_outlines(self.pyramid)
+            outlines = yield from find_outlines(self.pyramid)
+            self._outlines = [each for each in outlines if not self._is_barcode(each.quad)]
+
+    @cached_property
+    def barcodes(self) -> Sequence[Array]:
+        """Quads around the QR codes, in which no texture is looked for."""
+        return find_barcodes(self.pyramid) if self.marked is None else []
+
+    def _is_barcode(self, quad: Array) -> bool:
+        return any(
+            cv2.intersectConvexConvex(quad, code)[0] > _MOSTLY_BARCODE * cv2.contourArea(quad)
+            for code in self.barcodes
+        )
 
     def prepare(self) -> None:
         """Do the work that takes in every pixel, of which a large photo has too many for a step."""

@@ -7,7 +7,6 @@ could explain.
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cache
 
 import cv2
 import numpy as np
@@ -77,17 +76,6 @@ def _softened(planes: Array) -> Array:
     return np.reshape(soft, planes.shape)
 
 
-@cache
-def _barcode_words() -> Array:
-    """A garbage model: the 16 cells that have a corner in each of four black or white modules."""
-    corners = (np.arange(16)[:, None] >> np.arange(4) & 1).reshape(16, 2, 2)
-    planes = np.zeros((16, 3, SAMPLES**2), np.float32)
-    planes[:, 0] = 255 * corners.repeat(SAMPLES // 2, axis=1).repeat(SAMPLES // 2, axis=2).reshape(
-        16, -1
-    )
-    return unit_vectors(describe(_softened(planes)))
-
-
 def unturned(samples: int, orientation: int) -> Array:
     """The order of a tile's samples in a photo that needs this turn."""
     return np.argsort(orient(np.arange(samples**2).reshape(samples, samples), orientation).ravel())
@@ -106,7 +94,7 @@ def codebook(variants: Variants, rendition: Rendition) -> Array:
 
 @dataclass(frozen=True)
 class Vocabulary:
-    """Many codebooks, end to end, and after them that of a barcode."""
+    """Many codebooks, end to end."""
 
     words: Array
     grey_words: Array
@@ -114,9 +102,18 @@ class Vocabulary:
 
     @classmethod
     def of(cls, words: Sequence[Array], counts: Sequence[Array]) -> "Vocabulary":
-        joined = np.concatenate([*words, _barcode_words()])
-        ends = np.cumsum(np.concatenate([[0], *counts, [len(_barcode_words())]]))
-        return cls(joined, unit_vectors(joined, grey=True), ends)
+        joined = np.concatenate(words)
+        return cls(
+            joined, unit_vectors(joined, grey=True), np.cumsum(np.concatenate([[0], *counts]))
+        )
+
+    def __len__(self) -> int:
+        return len(self.ends) - 1
+
+    def only(self, books: Array) -> "Vocabulary":
+        rows = np.concatenate([np.arange(self.ends[book], self.ends[book + 1]) for book in books])
+        ends = np.cumsum([0, *np.diff(self.ends)[books]])
+        return Vocabulary(self.words[rows], self.grey_words[rows], ends)
 
     def explained(self, descriptors: Array, grey: bool) -> Array:
         """`[codebook, inverted or not, descriptor]`: the energy along its nearest word."""
@@ -124,7 +121,7 @@ class Vocabulary:
             self.grey_words if grey else self.words,
             np.ascontiguousarray(descriptors.T),
         )
-        extremes = np.zeros((len(self.ends) - 1, 2, len(descriptors)), np.float32)
+        extremes = np.zeros((len(self), 2, len(descriptors)), np.float32)
         for start in range(0, len(words), _MOST_WORDS):
             _extremes(words[start : start + _MOST_WORDS] @ columns, start, self.ends, extremes)
         return np.square(extremes)

@@ -29,6 +29,9 @@ _VARIED, _SOME_VARIETY = 0.85, 0.5
 _GREY_ART, _FADED = 0.002, 0.3
 """Tiles with under this share of their variance in chroma have no colours to show. Dim photos keep
 0.4 or more of the others', and the best false matches about 0.15."""
+_VIVID = 0.6
+"""With this much, and the rules kept, few kinds of tile are no cause for doubt: a landscape has
+meadows."""
 _RECURRING = 0.6
 """The depth of a ripple in the edges. It is near 0.9 at a fraction of the pitch, and else under
 0.4."""
@@ -47,11 +50,29 @@ def is_plausible(texture: Appearance, core: Box, *, young: bool) -> bool:
     return obeyed >= (_YOUNG_OBEDIENCE if young else _LEAST_OBEDIENCE)
 
 
+def has_slipped(texture: Appearance, core: Box) -> bool:
+    """Whether the mesh may be off the true grid in part. Of the growths that gave a message, 99 in
+    100 never broke so many rules, and of the others 2 in 3 did."""
+    return _obedience(texture, core)[0] < _CLEAR_OBEDIENCE
+
+
+def is_near_miss(texture: Appearance) -> bool:
+    """Tiles that match well, yet break their rules, are likely on a grid that is nearly right."""
+    return texture.explained > _WELL_EXPLAINED and has_slipped(texture, texture.box)
+
+
+def promise_of(texture: Appearance) -> float:
+    """From 0 to 1, to choose among doubtful textures."""
+    return _variety(texture) / (1 + doubts_about(texture) + has_slipped(texture, texture.box) / 2)
+
+
 def doubts_about(texture: Appearance) -> int:
     """How many signs there are that a young texture is something else."""
     colour = _colour(texture)
     faded = colour is not None and colour < _FADED
-    return faded + (_variety(texture) < _SOME_VARIETY) + (coarser_steps(texture) != (1, 1))
+    vivid = colour is not None and colour >= _VIVID and not has_slipped(texture, texture.box)
+    monotonous = not vivid and _variety(texture) < _SOME_VARIETY
+    return faded + monotonous + (coarser_steps(texture) != (1, 1))
 
 
 def coarser_steps(texture: Appearance) -> tuple[int, int]:
@@ -60,8 +81,11 @@ def coarser_steps(texture: Appearance) -> tuple[int, int]:
     Blocky tiles also fit a half or a third of their own pitch, with flat tiles in between.
     """
     n, factors = texture.model.samples, []
-    for planes in (texture.evened, texture.evened.swapaxes(1, 2)):
-        profile = np.square(np.diff(planes[:, n:-n, n:-n], axis=2)).sum(axis=(0, 1))
+    inner = texture.evened[:, n:-n, n:-n]
+    fits = np.square(texture.fits).repeat(n, axis=0).repeat(n, axis=1)  # a frame is no ripple
+    for planes, weight in ((inner, fits), (inner.swapaxes(1, 2), fits.T)):
+        edges = np.square(np.diff(planes, axis=2)).sum(axis=0)
+        profile = (edges * np.minimum(weight[:, 1:], weight[:, :-1])).sum(axis=0)
         waves = np.exp(2j * np.pi * np.arange(len(profile)) / (n * np.array([[2], [3], [4]])))
         depths = np.abs(waves @ (profile - profile.mean())) / (profile.sum() + 1e-6)
         recurring = np.flatnonzero(depths > _RECURRING)

@@ -9,7 +9,7 @@ from texstudio.engines.tiles.cells import MOST_SAMPLES
 from texstudio.engines.tiles.labels import ROUNDS
 from texstudio.engines.tiles.photo.appearance import Appearance
 from texstudio.engines.tiles.photo.artwork import SAMPLES
-from texstudio.engines.tiles.photo.evidence import doubts_about, is_plausible
+from texstudio.engines.tiles.photo.evidence import doubts_about, has_slipped, is_plausible
 from texstudio.engines.tiles.photo.extent import extent
 from texstudio.engines.tiles.photo.seeds import SEED_BOX, Seed
 from texstudio.engines.tiles.photo.views import upright
@@ -55,19 +55,21 @@ class Outcome(Enum):
 
 
 class Growth:
-    def __init__(self, pyramid: Pyramid, seed: Seed) -> None:
+    def __init__(self, pyramid: Pyramid, seed: Seed, *, patient: bool = False) -> None:
         mesh, self._core = seed.mesh.turned(SEED_BOX, seed.orientation())
         self.seed = seed
         self.texture = Appearance(pyramid, mesh, self._core, seed.family.variants, seed.rendition)
+        if seed.grey:
+            self.texture.model = self.texture.model.in_grey()
+        self.patient = patient
+        """It puts up with more broken rules, and with one doubt: a grey print has one, and
+        lettering mostly two."""
         self.cells_read = 0
         self._boxes: set[Box] = set()
         self._orienting = list(_ORIENTING_SIDES)
 
-    def run(self, *, patient: bool) -> Task[Outcome]:
-        """Grow to the edges, and read all that is inside them.
-
-        A `patient` growth puts up with one doubt: a grey print has one, and a QR code mostly two.
-        """
+    def run(self) -> Task[Outcome]:
+        """Grow to the edges, and read all that is inside them."""
         if not self.cells_read:
             yield from self._read()
             self.texture.adapt(self._core, GROWING)
@@ -84,7 +86,12 @@ class Growth:
                 and is_plausible(self.texture, core, young=len(self._boxes) < 3)
             ):
                 return Outcome.FAILED
-            if len(self._boxes) in _JUDGED[patient] and doubts_about(self.texture) > patient:
+            if (
+                len(self._boxes) in _JUDGED[self.patient]
+                and doubts_about(self.texture) > self.patient
+            ):
+                return Outcome.DOUBTFUL
+            if not self.patient and has_slipped(self.texture, core):
                 return Outcome.DOUBTFUL
         yield from self._read(2)
         enough = (self.texture.shaped * self.texture.fits).sum() >= _FEWEST_SHAPES

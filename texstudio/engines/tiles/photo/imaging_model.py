@@ -43,6 +43,12 @@ class ImagingModel:
         luma, chroma = (Blur.round(sigma * features.shape[2] ** 0.5) for sigma in _FIRST_BLURS)
         return cls(features, ink, ink, blurs or (luma, chroma))
 
+    def in_grey(self) -> "ImagingModel":
+        """For a print that shows none of the tiles' chroma."""
+        ink = self.ink.copy()
+        ink[1:, :-1], ink[1:, -1] = 0, self.mean[1:, 0] / self.features[0, -1, 0]
+        return replace(self, first_ink=ink, ink=ink)
+
     @property
     def samples(self) -> int:
         return round(self.features.shape[2] ** 0.5)

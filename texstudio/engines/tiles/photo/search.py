@@ -5,20 +5,18 @@ grows, and what has grown is opened. The limits count tries and cells, never sec
 """
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, islice
 
 import numpy as np
 
 from texstudio.engines.tasks import Frame
 from texstudio.engines.tiles.index import Index
-from texstudio.engines.tiles.photo.evidence import coarser_steps, doubts_about
+from texstudio.engines.tiles.photo.evidence import coarser_steps, is_near_miss, promise_of
 from texstudio.engines.tiles.photo.growth import Growth, Outcome
-from texstudio.engines.tiles.photo.seeds import SEED_BOX, Seed, seeds_on
+from texstudio.engines.tiles.photo.seeds import SEED_BOX, Seed, rescaled, seeds_on
 from texstudio.imaging.pixels import Array
 from texstudio.vision.lattice import lattices_in_outline, salient_lattices, window_levels
 from texstudio.vision.mesh import Mesh
 from texstudio.vision.outlines import BLANK, Outline
-from texstudio.vision.quads import side_lengths
 from texstudio.vision.ranking import LatticeQueue, same_grid
 from texstudio.vision.reciprocal import LEAST_SCORE
 from texstudio.vision.scene import Scene, depth_in
@@ -37,12 +35,17 @@ barcodes and halftones reach the second."""
 _CLEAR_SEED, _FAIR_SEED, _FAINT_SEED = 0.9, 0.55, 0.15
 """True seeds score over the second 9 times in 10, and those on a wrong grid 1 time in 25. Over the
 first, no better one is waited for; under the last are no true ones."""
-_PLAIN_BARCODE = 1.1
-"""A barcode's score, which it has on no lattice of a true texture that was tried."""
-_MOST_WORK, _WORK_A_SEED, _WORK_TO_RESUME = 5500, 500, 1000
-"""Cells that may be read in vain, which is about two textures and never less; what a seed costs
+_ROUNDS, _ROUNDS_IF_GIVEN = (_FAIR_SEED, _FAINT_SEED), (*[_FAIR_SEED] * 3, _FAINT_SEED, _FAINT_SEED)
+"""The least seed in each round of the last resort. One tileset gets more rounds: its seeds cost a
+third of a library's, and whoever names it expects its tiles."""
+_HINT = 0.35
+"""A seed of this score may be on a fraction of the true grid. Those on noise score under 0.3."""
+_BETTER_SEED = 0.2
+"""A grid whose growth was doubtful is tried again only from a seed that scores this much more."""
+_MOST_WORK, _WORK_A_SEED, _WORK_TO_RESUME = 8000, 250, 1500
+"""Cells that may be read in vain, which is about three textures and never less; what a seed costs
 besides; and what is kept back for the doubtful."""
-_FEW, _MANY, _SOME_MORE = 3, 9, 5
+_FEW, _MANY = 3, 9
 """Lattices or seeds that are tried at a time. Of the prints that read in photos of real scenes, 7
 in 10 were on the first lattice, and 49 in 50 among the first 14."""
 _CLOSER_LOOK = 5
@@ -60,7 +63,6 @@ class PhotoSearch:
         self._doubtful: list[Growth] = []
         self._faded: list[Seed] = []
         self._finished: list[Growth] = []
-        self._barcodes: list[Array] = []
         self._work = self._closer_looks = 0
 
     def likely(self) -> Grown:
@@ -93,9 +95,12 @@ class PhotoSearch:
         """Not beside a texture that was identified, which is most likely what the photo is of."""
         if self._scene.claimed:
             return
-        yield from self._try_lattices(_SOME_MORE, LEAST_SCORE)
-        yield from self._try_seeds(_FEW, _FAINT_SEED)
-        yield from self._resume()
+        rounds = _ROUNDS_IF_GIVEN if len(self._index.families) == 1 else _ROUNDS
+        for least_score in rounds:
+            yield from self._resume(least_score)
+            yield from self._try_lattices(_MANY, LEAST_SCORE)
+            yield from self._try_seeds(_FEW, least_score)
+        yield from self._resume(_FAINT_SEED)
 
     def briefly(self, turn: int) -> Grown:
         """For one frame of many: the frame as a whole, and at each `turn` another level of it."""
@@ -107,7 +112,7 @@ class PhotoSearch:
         yield from self._try_lattices(_FEW, 0.0)
         yield from self._try_seeds(1, _FAIR_SEED)
         if turn % _TURNS_TO_RESUME == 0:
-            yield from self._resume()
+            yield from self._resume(_FAINT_SEED)
 
     def charge_closer_look(self, growth: Growth) -> None:
         """The caller has had one, of the texture that was last yielded."""
@@ -124,9 +129,7 @@ class PhotoSearch:
 
     def _look_over(self, levels: Sequence[int], windows: int) -> Iterator[Frame]:
         for level in levels:
-            for lattices in salient_lattices(
-                self._scene.pyramid, level, windows, self._scene.is_open
-            ):
+            for lattices in salient_lattices(self._scene.pyramid, level, windows, self._is_open):
                 self._lattices.add(lattices)
                 yield _LOOKING
 
@@ -135,26 +138,24 @@ class PhotoSearch:
         while most and self._work < _MOST_WORK and (lattice := self._lattices.pop(least_score)):
             if self._is_unexplored(lattice.mesh):
                 claimed = len(self._scene.claimed)
-                self._sow(lattice.mesh)
+                score = self._sow(lattice.mesh)
                 yield _LOOKING
                 yield from self._try_seeds(1, _CLEAR_SEED)
                 if len(self._scene.claimed) == claimed:
-                    self._lattices.demote(lattice.mesh)
+                    self._lattices.demote(lattice.mesh, score / _CLEAR_SEED)
+                    if score >= _HINT or lattice.score >= _STRONG_LATTICE:
+                        self._lattices.add_superlattices(lattice)
                     most -= 1
 
-    def _sow(self, lattice: Mesh) -> None:
-        """Terrain tiles fit a barcode well enough to be grown, which would cost most of a
-        search."""
-        seeds = seeds_on(self._scene.pyramid, lattice, self._index)
-        self._seeds += [
-            each for each in seeds if each.barcode_score < _FAIR_SEED and each.family.opens
+    def _sow(self, lattice: Mesh) -> float:
+        """The best of the new seeds' scores."""
+        seeds = [
+            each
+            for each in seeds_on(self._scene.pyramid, lattice, self._index)
+            if each.family.opens
         ]
-        if min((seed.barcode_score for seed in seeds), default=0) >= _PLAIN_BARCODE:
-            outlines = [
-                each.quad for each in self._scene.outlines if each.two_tone and each.on_paper
-            ]
-            around = [quad for quad in outlines if depth_in(quad, lattice.middle) > 0]
-            self._barcodes += sorted(around, key=lambda quad: side_lengths(quad).prod())[:1]
+        self._seeds += seeds
+        return max((seed.score for seed in seeds), default=0)
 
     def _try_seeds(self, most: int, least_score: float) -> Grown:
         while most and self._seeds and self._work < _MOST_WORK:
@@ -162,7 +163,11 @@ class PhotoSearch:
             if self._seeds[-1].score < least_score:
                 return
             seed = self._seeds.pop()
-            known = [each for each in self._doubtful if each.seed.family is seed.family]
+            known = [
+                each
+                for each in self._doubtful
+                if each.seed.family is seed.family and seed.score < each.seed.score + _BETTER_SEED
+            ]
             if not self._is_unexplored(seed.mesh) or any(
                 _covers(each, seed.mesh) for each in known
             ):
@@ -171,28 +176,39 @@ class PhotoSearch:
                 self._faded.append(seed)
             else:
                 claimed = len(self._scene.claimed)
-                yield from self._grow(Growth(self._scene.pyramid, seed), patient=False)
+                yield from self._grow(Growth(self._scene.pyramid, seed))
                 most -= len(self._scene.claimed) == claimed
 
-    def _resume(self) -> Grown:
-        """The best of the doubtful may be a grey print, or one of a set whose weights mislead.
+    def _resume(self, least_score: float) -> Grown:
+        """The likeliest of the doubtful, which may be of a set whose weights mislead, and of the
+        faded, which may be a grey print.
 
         Clear seeds keep the order of their lattices, which says more than their own scores do.
         """
-        faded = sorted(self._faded, key=lambda seed: -min(seed.score, _CLEAR_SEED))
-        fresh = (
-            Growth(self._scene.pyramid, seed) for seed in faded if self._is_unexplored(seed.mesh)
-        )
-        begun = [each for each in self._doubtful if self._is_unexplored(each.seed.mesh)]
-        begun.sort(key=lambda each: (doubts_about(each.texture), -each.seed.score))
+        pyramid = self._scene.pyramid
         self._work = min(self._work, _MOST_WORK - _WORK_TO_RESUME)
-        for growth in chain(begun[:1], islice(fresh, 2)):
-            if self._work < _MOST_WORK and self._is_unexplored(growth.seed.mesh):
-                yield from self._grow(growth, patient=True)
+        begun = [
+            each
+            for each in self._doubtful
+            if not each.patient
+            and each.seed.score >= least_score
+            and self._is_unexplored(each.seed.mesh)
+        ]
+        if growth := max(begun, key=_promise, default=None):
+            growth.patient = True
+            if is_near_miss(growth.texture):
+                seed = yield from rescaled(pyramid, growth.seed, self._index)
+                growth = Growth(pyramid, seed, patient=True)
+            yield from self._grow(growth)
+        self._faded.sort(key=lambda seed: -min(seed.score, _CLEAR_SEED))
+        while self._faded and self._faded[0].score >= least_score:
+            if self._is_unexplored((seed := self._faded.pop(0)).mesh):
+                yield from self._grow(Growth(pyramid, seed, patient=True))
+                return
 
-    def _grow(self, growth: Growth, *, patient: bool) -> Grown:
+    def _grow(self, growth: Growth) -> Grown:
         claimed, self._closer_looks = len(self._scene.claimed), 0
-        outcome = yield from growth.run(patient=patient)
+        outcome = yield from growth.run()
         if outcome is Outcome.WHOLE:
             self._finished.append(growth)
             yield growth
@@ -203,14 +219,20 @@ class PhotoSearch:
                 self._sow(Mesh(plane.homography * (*steps, 1)))
         if len(self._scene.claimed) == claimed:
             work = growth.cells_read + self._closer_looks + _WORK_A_SEED
-            self._work += min(work, _MOST_WORK * 2 // 3)
+            self._work += min(work, _MOST_WORK // 3)
 
     def _is_unexplored(self, mesh: Mesh) -> bool:
         """A texture that gave nothing may be grown once more, from another seed."""
-        if any(depth_in(quad, mesh.middle) > 0 for quad in self._barcodes):
-            return False
         tries = sum(_covers(each, mesh) for each in self._finished)
-        return tries < 2 and self._scene.is_open(mesh.middle, mesh.pitch)
+        return tries < 2 and self._is_open(mesh.middle, mesh.pitch)
+
+    def _is_open(self, point: Array, reach: float = 0) -> bool:
+        in_barcode = any(depth_in(quad, point) > -reach for quad in self._scene.barcodes)
+        return not in_barcode and self._scene.is_open(point, reach)
+
+
+def _promise(growth: Growth) -> float:
+    return min(growth.seed.score, _CLEAR_SEED) * promise_of(growth.texture)
 
 
 def _covers(growth: Growth, mesh: Mesh) -> bool:

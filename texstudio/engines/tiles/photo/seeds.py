@@ -1,14 +1,22 @@
 """From a lattice to a shortlist of guesses: these tiles, on this grid, with its lines here."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
+from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.index import Family, Index
 from texstudio.engines.tiles.matching import as_cells
 from texstudio.engines.tiles.photo.artwork import SAMPLES, Rendition, renditions_of
-from texstudio.engines.tiles.photo.descriptors import LUMA_TERMS, describe, shapes, unit_vectors
+from texstudio.engines.tiles.photo.descriptors import (
+    LUMA_TERMS,
+    Vocabulary,
+    describe,
+    shapes,
+    unit_vectors,
+)
 from texstudio.imaging.colour import opponent
 from texstudio.imaging.pixels import Array
 from texstudio.vision.mesh import Box, Mesh
@@ -16,7 +24,6 @@ from texstudio.vision.pyramid import Pyramid
 from texstudio.vision.rectifier import rectify
 
 SEED_BOX = Box(-3, -3, 3, 3)
-_SIDE = SEED_BOX.columns
 _GREY_SHARE = 0.002
 """A patch with less than this share of its variance in chroma is taken for a grey print."""
 _INVERTED, _INVERTED_LOSS = 0.8, 0.15
@@ -32,10 +39,18 @@ _MOST_COMPARED = 900
 _EDGES_LEFT_OUT = 0.12
 """Blocky tiles fit as well half a cell off, where their edges fall between the cells. Losing half
 of the edges so costs more than the 0.04 that the simpler shapes gain."""
-_WORSE = 1.04
-"""Tiles that are themselves square blocks have within this factor of a barcode's misfit."""
+_SCREENED, _SCREENING_CELLS = 12, 10
+"""A library of more codebooks is cut to this many by its fit to the boldest few cells. That keeps
+the true one of 100 as often as the shortlist does, in a third of the time."""
+_WIDER_BOX = Box(-5, -5, 5, 5)
+"""Wider still finds no more."""
+_STRAIN = 0.04
+"""It moves the outermost of those cells by a fifth, which their score shows."""
+_LINE_SEARCHES = ((0, 0), 6), ((1, 1), 6), ((0, 1), 2), ((1, 0), 2), ((0, 0), 2)
+"""A term of the lattice's matrix, and the strains to either side: stretches, shears, and again."""
 _MISFIT_FLOOR = 0.03
 """What even the right tiles leave unexplained. Seeds rank alike from 0.01 to 0.1."""
+_RESCALING = Frame("Looking for tiles")
 
 
 @dataclass(frozen=True)
@@ -61,13 +76,12 @@ class Fit(Shown):
 @dataclass(frozen=True)
 class Seed(Shown):
     score: float
-    """The log of how much better the tiles fit with the lines here than anywhere else."""
+    """The log of how much better the tiles fit with the lines here than anywhere else. It is
+    less for oblong cells, which are mostly a tile cut in two."""
     mesh: Mesh
     cells: Array
     """The descriptors of `SEED_BOX`."""
     grey: bool
-    barcode_score: float
-    """That of a barcode's modules on this lattice if they fit better than the tiles, or else 0."""
 
     def orientation(self) -> int:
         """The turn under which the tiles explain the most."""
@@ -86,42 +100,90 @@ class Seed(Shown):
 
 def seeds_on(pyramid: Pyramid, lattice: Mesh, index: Index) -> list[Seed]:
     """The best few of the whole library."""
-    box, side = (
-        Box(SEED_BOX.left, SEED_BOX.top, SEED_BOX.right + 1, SEED_BOX.bottom + 1),
-        _SIDE * SAMPLES,
-    )
-    picture = opponent(rectify(pyramid, lattice, box, (side + SAMPLES, side + SAMPLES)))
+    return _seeds(pyramid, lattice, SEED_BOX, index.vocabulary, index.entries)
+
+
+def rescaled(pyramid: Pyramid, seed: Seed, index: Index) -> Task[Seed]:
+    """The seed on the lattice that suits a wider patch best, by a line search of each step.
+
+    Sparse tiles may leave one step of a seed unchecked, and its spectrum is as poor a guide.
+    """
+    entry = seed.family, seed.backdrop
+    vocabulary = index.vocabulary.only(np.array([index.entries.index(entry)]))
+    best = replace(seed, score=0)
+    for term, reach in _LINE_SEARCHES:
+        start = best.mesh.homography
+        for step in range(-reach, reach + 1):
+            strain = np.eye(3)
+            strain[term] += (1 + _STRAIN) ** step - 1
+            rivals = _seeds(pyramid, Mesh(start @ strain), _WIDER_BOX, vocabulary, [entry])
+            best = max([best, *rivals], key=lambda each: each.score)
+            yield _RESCALING
+    return best
+
+
+def _seeds(
+    pyramid: Pyramid,
+    lattice: Mesh,
+    box: Box,
+    vocabulary: Vocabulary,
+    entries: Sequence[tuple[Family, int]],
+) -> list[Seed]:
+    count, side = box.columns, box.columns * SAMPLES
+    outer = Box(box.left, box.top, box.right + 1, box.bottom + 1)
+    picture = opponent(rectify(pyramid, lattice, outer, (side + SAMPLES, side + SAMPLES)))
     windows = sliding_window_view(picture, (SAMPLES, SAMPLES), axis=(0, 1))[:side, :side]
-    by_phase = windows.reshape(_SIDE, SAMPLES, _SIDE, SAMPLES, 3, -1).transpose(1, 3, 0, 2, 4, 5)
+    by_phase = windows.reshape(count, SAMPLES, count, SAMPLES, 3, -1).transpose(1, 3, 0, 2, 4, 5)
     cells = describe(by_phase.reshape(side * side, 3, -1))
     grey = _is_grey(cells)
-    energy = np.einsum("ij,ij->i", cells, cells).reshape(SAMPLES**2, -1)
+    cells = cells.reshape(SAMPLES**2, count**2, -1)
+    books = np.arange(len(vocabulary))
+    energy = np.square(cells).sum(axis=2).mean(axis=0)
     # A cell has one weight at every phase, so that a flat tile gains by having its edges left out.
-    usual = energy.mean(axis=0)
-    weight = 1 / (usual + np.median(usual) + 1e-3)
-    total = energy @ weight
-    explained = index.vocabulary.explained(cells, grey).reshape(-1, *energy.shape) @ weight
-    misfit = (total - explained) / (total.mean() + 1e-6) + _MISFIT_FLOOR
-    shaped = explained.any(axis=1)
-    misfit[shaped] = (1 - explained[shaped] / (total + 1e-6)) + _MISFIT_FLOOR
-    misfit[shaped] += _EDGES_LEFT_OUT * (1 - total / (total.max() + 1e-6))
-    scores = np.log(misfit.mean(axis=1) / misfit.min(axis=1))
-    scores[1::2] *= _INVERTED
-    barcode, barcode_score = float(misfit[-2].min()), float(scores[-2])
-    order = np.argsort(-scores[:-2], kind="stable")
-    # Sets of flat colours all score alike, and must not crowd out the others.
-    flat = [each for each in order[~shaped[order]][:_SHORTLIST].tolist() if scores[each] > 0]
+    cells /= np.sqrt(energy + np.median(energy) + 1e-3)[:, None]
+    if len(books) > _SCREENED:
+        misfit, shaped = _misfits(
+            cells[:, np.argsort(-energy)[:_SCREENING_CELLS]], vocabulary, grey
+        )
+        books = np.unique(_best(_scores(misfit), shaped, _SCREENED) // 2)
+        vocabulary = vocabulary.only(books)
+    misfit, shaped = _misfits(cells, vocabulary, grey)
+    scores = _scores(misfit) * np.exp(-(lattice.stretch**2))
     seeds: list[Seed] = []
-    for number in [*order[shaped[order]][:_SHORTLIST].tolist(), *flat]:
+    for number in _best(scores, shaped, _SHORTLIST).tolist():
         phase = int(misfit[number].argmin())
         (down, across), by_place = divmod(phase, SAMPLES), misfit[number].reshape(SAMPLES, -1)
         mesh = lattice.shifted(_trough(by_place[down], across), _trough(by_place[:, across], down))
-        chosen = cells.reshape(*energy.shape, -1)[phase] * np.sqrt(weight)[:, None]
-        family, backdrop = index.entries[number // 2]
+        family, backdrop = entries[books[number // 2]]
         score = float(scores[number])
-        rival = barcode_score if shaped[number] and misfit[number].min() > _WORSE * barcode else 0.0
-        seeds.append(Seed(family, backdrop, bool(number % 2), score, mesh, chosen, grey, rival))
+        seeds.append(Seed(family, backdrop, bool(number % 2), score, mesh, cells[phase], grey))
     return seeds
+
+
+def _misfits(cells: Array, vocabulary: Vocabulary, grey: bool) -> tuple[Array, Array]:
+    """Of `[phase, cell]`: what each codebook, then its inverse, leaves unexplained at each phase;
+    and whether that codebook has any shapes."""
+    total = np.square(cells).sum(axis=(1, 2))
+    explained = vocabulary.explained(cells.reshape(-1, cells.shape[2]), grey)
+    explained = explained.reshape(-1, *cells.shape[:2]) @ np.ones(cells.shape[1], np.float32)
+    misfit = (total - explained) / (total.mean() + 1e-6) + _MISFIT_FLOOR
+    shaped = explained.max(axis=1) > 0
+    misfit[shaped] = (1 - explained[shaped] / (total + 1e-6)) + _MISFIT_FLOOR
+    misfit[shaped] += _EDGES_LEFT_OUT * (1 - total / (total.max() + 1e-6))
+    return misfit, shaped
+
+
+def _scores(misfit: Array) -> Array:
+    scores = np.log(misfit.mean(axis=1) / misfit.min(axis=1))
+    scores[1::2] *= _INVERTED
+    return scores
+
+
+def _best(scores: Array, shaped: Array, most: int) -> Array:
+    """Sets of flat colours all score alike, and must not crowd out the others."""
+    order = np.argsort(-scores, kind="stable")
+    flat = order[~shaped[order] & (scores[order] > 0)]
+    return np.concatenate([order[shaped[order]][:most], flat[:most]])
 
 
 def _trough(misfits: Array, least: int) -> float:
@@ -141,7 +203,7 @@ def families_by_fit(pyramid: Pyramid, mesh: Mesh, box: Box, index: Index) -> lis
     cells = cells[:: len(cells) // _MOST_COMPARED + 1]
     energy = np.einsum("ij,ij->i", cells, cells)
     weight = 1 / (energy + np.median(energy) + 1e-3)
-    explained = index.vocabulary.explained(cells, _is_grey(cells))[:-1] @ weight
+    explained = index.vocabulary.explained(cells, _is_grey(cells)) @ weight
     misfits = np.log(1 + _MISFIT_FLOOR - explained / (energy @ weight + 1e-6)) + np.array(
         [0, _INVERTED_LOSS]
     )
