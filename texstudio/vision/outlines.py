@@ -28,6 +28,9 @@ _FAINT = 0.01
 """Detail of this share of the brightness counts half. Blank paper has less."""
 _BLACK = 10
 """Added to that brightness, or the noise of a dark corner would pass for detail."""
+_NO_PAPER = 0.06
+"""What a side with no paper beyond it takes off a score. The noise of a dark corner then ranks
+under a print, and a print with no margin is still tried."""
 _LIGHTER = 1.04
 """Paper is at least this much lighter than a print's edge, even under glare."""
 _TWO_TONE = 2.15
@@ -83,10 +86,9 @@ def _measured(pyramid: Pyramid, quad: Array, fit: float) -> Outline:
         rectify(pyramid, Mesh.of_quad(quad, inner), whole, (whole.columns, whole.rows))
     )
     sketch = around[_RIM + 2 : -_RIM - 2, _RIM + 2 : -_RIM - 2]
-    score = fit * _texturedness(sketch)
-    return Outline(
-        quad, score, _paper_sides(around), score >= BLANK and _kurtosis(sketch) < _TWO_TONE
-    )
+    sides = _paper_sides(around)
+    score = fit * _texturedness(sketch) * (1 - _NO_PAPER * (4 - sides))
+    return Outline(quad, score, sides, score >= BLANK and _kurtosis(sketch) < _TWO_TONE)
 
 
 def _texturedness(sketch: Array) -> float:

@@ -24,6 +24,8 @@ So the grids that a tried one may be that of are queued, with this share of its 
 _BARREN, _NEARBY, _BARREN_LOSS = 0.25, 12, 1.0
 """A try of less promise than the first costs all lattices within so many cells this many nats. That
 soon leaves out a noisy patch of desk, whose lattices score under 7, but hardly moves a print's."""
+_PLACE_SHARE = 0.8
+"""And any try leaves them this share, so that a barcode that did not read takes only its turn."""
 _JPEG_TOLERANCE, _JPEG_LOSS = 0.07, 3.0
 """In cycles a block, about a peak's width; and in nats. The blocks of a plain surface score up to
 8, and a file whose tiles truly have that size over 20."""
@@ -71,8 +73,9 @@ class LatticeQueue:
         self._scores[(ratios > 1 / _SAME_AREA) & (ratios < _SAME_AREA) & (self._scores > 0)] *= (
             _SCALE_SHARE
         )
+        near = np.hypot(*(self._places - tried.middle).T) < _NEARBY * tried.pitch
+        self._scores[near & (self._scores > 0)] *= _PLACE_SHARE
         if promise < _BARREN:
-            near = np.hypot(*(self._places - tried.middle).T) < _NEARBY * tried.pitch
             self._scores[near] -= _BARREN_LOSS
         same = same_grid(self._steps, tried.steps)
         self._scores[same] = (

@@ -20,6 +20,8 @@ _LEAST_EXPLAINED, _HALF_EXPLAINED, _YOUTH = 0.15, 0.6, 0.4
 under the second. A young texture may have the last less, as its model is still a guess."""
 _UNTELLING, _WELL_EXPLAINED = 0.85, 0.75
 """Where chance obeys the rules this often, they say little, and the pictures must match better."""
+_FULLY_EXPLAINED = 0.9
+"""No barcode that passed for terrain had so much."""
 _LEAST_SHAPED = 0.12
 """The sparsest set that was tried has shapes in 0.4 of its cells."""
 _MONOTONY = 0.85
@@ -96,7 +98,7 @@ def coarser_steps(texture: Appearance) -> tuple[int, int]:
 def is_promising(texture: Appearance) -> bool:
     """Whether a grown texture that gave no message at once is worth a closer look."""
     variety, colour = _variety(texture), _colour(texture)
-    if colour is not None and colour >= _FADED:
+    if (colour is not None and colour >= _FADED) or texture.explained >= _FULLY_EXPLAINED:
         return variety >= _SOME_VARIETY
     obeyed, _ = _obedience(texture, texture.box)
     return (

@@ -5,6 +5,7 @@ grows, and what has grown is opened. The limits count tries and cells, never sec
 """
 
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +15,7 @@ from texstudio.engines.tiles.photo.evidence import coarser_steps, is_near_miss, 
 from texstudio.engines.tiles.photo.growth import Growth, Outcome
 from texstudio.engines.tiles.photo.seeds import SEED_BOX, Seed, rescaled, seeds_on
 from texstudio.imaging.pixels import Array
-from texstudio.vision.lattice import lattices_in_outline, salient_lattices, window_levels
+from texstudio.vision.lattice import Lattice, lattices_in_outline, salient_lattices, window_levels
 from texstudio.vision.mesh import Mesh
 from texstudio.vision.outlines import BLANK, Outline
 from texstudio.vision.ranking import LatticeQueue, same_grid
@@ -38,6 +39,9 @@ first, no better one is waited for; under the last are no true ones."""
 _ROUNDS, _ROUNDS_IF_GIVEN = (_FAIR_SEED, _FAINT_SEED), (*[_FAIR_SEED] * 3, _FAINT_SEED, _FAINT_SEED)
 """The least seed in each round of the last resort. One tileset gets more rounds: its seeds cost a
 third of a library's, and whoever names it expects its tiles."""
+_LATTICE_GAIN = 0.3
+"""What a clear lattice adds to its seeds' rank. In a noisy photo a true seed may score 0.35, and
+one on the furniture 0.55."""
 _HINT = 0.35
 """A seed of this score may be on a fraction of the true grid. Those on noise score under 0.3."""
 _BETTER_SEED = 0.2
@@ -59,6 +63,7 @@ class PhotoSearch:
     def __init__(self, scene: Scene, index: Index) -> None:
         self._scene, self._index = scene, index
         self._lattices = LatticeQueue()
+        self._hinting: list[Lattice] = []
         self._seeds: list[Seed] = []
         self._doubtful: list[Growth] = []
         self._faded: list[Seed] = []
@@ -98,6 +103,8 @@ class PhotoSearch:
         rounds = _ROUNDS_IF_GIVEN if len(self._index.families) == 1 else _ROUNDS
         for least_score in rounds:
             yield from self._resume(least_score)
+            while self._hinting:
+                self._lattices.add_superlattices(self._hinting.pop())
             yield from self._try_lattices(_MANY, LEAST_SCORE)
             yield from self._try_seeds(_FEW, least_score)
         yield from self._resume(_FAINT_SEED)
@@ -138,31 +145,32 @@ class PhotoSearch:
         while most and self._work < _MOST_WORK and (lattice := self._lattices.pop(least_score)):
             if self._is_unexplored(lattice.mesh):
                 claimed = len(self._scene.claimed)
-                score = self._sow(lattice.mesh)
+                score = self._sow(lattice.mesh, lattice.score)
                 yield _LOOKING
                 yield from self._try_seeds(1, _CLEAR_SEED)
                 if len(self._scene.claimed) == claimed:
                     self._lattices.demote(lattice.mesh, score / _CLEAR_SEED)
                     if score >= _HINT or lattice.score >= _STRONG_LATTICE:
-                        self._lattices.add_superlattices(lattice)
+                        self._hinting.append(lattice)
                     most -= 1
 
-    def _sow(self, lattice: Mesh) -> float:
+    def _sow(self, lattice: Mesh, evidence: float = 0) -> float:
         """The best of the new seeds' scores."""
         seeds = [
             each
             for each in seeds_on(self._scene.pyramid, lattice, self._index)
             if each.family.opens
         ]
-        self._seeds += seeds
+        gain = _LATTICE_GAIN * np.clip(evidence / _CLEAR_LATTICE, 0, 1)
+        self._seeds += [replace(each, rank=each.score + gain) for each in seeds]
         return max((seed.score for seed in seeds), default=0)
 
     def _try_seeds(self, most: int, least_score: float) -> Grown:
         while most and self._seeds and self._work < _MOST_WORK:
-            self._seeds.sort(key=lambda seed: seed.score)
-            if self._seeds[-1].score < least_score:
+            worthy = (each for each in self._seeds if each.score >= least_score)
+            if (seed := max(worthy, key=lambda each: each.rank, default=None)) is None:
                 return
-            seed = self._seeds.pop()
+            self._seeds.remove(seed)
             known = [
                 each
                 for each in self._doubtful

@@ -53,7 +53,7 @@ _MISFIT_FLOOR = 0.03
 _RESCALING = Frame("Looking for tiles")
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Shown:
     """A family in one rendition. Its tilesets are opened only if the rendition is asked for."""
 
@@ -67,13 +67,13 @@ class Shown:
         return Rendition(renditions_of(self.family.variants)[self.backdrop].backdrop, self.inverted)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Fit(Shown):
     misfit: float
     """The log of the share of some cells' shapes that the tiles leave unexplained."""
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Seed(Shown):
     score: float
     """The log of how much better the tiles fit with the lines here than anywhere else. It is
@@ -82,6 +82,8 @@ class Seed(Shown):
     cells: Array
     """The descriptors of `SEED_BOX`."""
     grey: bool
+    rank: float = 0.0
+    """The score, with what the search knows besides."""
 
     def orientation(self) -> int:
         """The turn under which the tiles explain the most."""
