@@ -27,6 +27,11 @@ def turning_bottle(image, frames=60, seed=0, wrap=350, conditions=VIDEO):
     return _film(image, bottle_views(image, frames, seed, wrap), seed, conditions)
 
 
+def turning_label(image, frames=60, seed=0):
+    """The same of a front label, which covers half of the bottle."""
+    return turning_bottle(image, frames, seed, wrap=180)
+
+
 def sweep_views(image, frames=60, seed=0):
     """The true pose in each frame of `sweep`."""
     width, height = _extent(image)

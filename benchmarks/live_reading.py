@@ -1,5 +1,4 @@
-"""Frames a second, and the frames until a message, in simulated 720p video that never shows
-half."""
+"""Frames a second, and the frames until a message, in simulated 720p video."""
 
 import argparse
 import tempfile
@@ -21,10 +20,15 @@ MESSAGE = np.random.default_rng(0).bytes(32)
 FRAMES = 40
 ROWS = {
     "Tiles, a sweep": [("tiles", name, "sweep", MESSAGE) for name in OWN_SETS],
-    "Tiles, a turning bottle": [("tiles", name, "turning_bottle", MESSAGE) for name in OWN_SETS],
+    "Tiles, right round a bottle": [
+        ("tiles", name, "turning_bottle", MESSAGE) for name in OWN_SETS
+    ],
     "Coatings, a sweep": [("coat", name, "sweep", MESSAGE) for name in EXEMPLARS],
     "Tiles with no message": [("tiles", name, "sweep", None) for name in OWN_SETS[:2]],
     "A material with no message": [("coat", name, "sweep", None) for name in EXEMPLARS[:2]],
+    "Tiles, half way round a bottle": [
+        ("tiles", name, "turning_label", MESSAGE) for name in OWN_SETS
+    ],
 }
 
 

@@ -33,7 +33,7 @@ def trial(job):
     for k, (name, framed) in enumerate(columns):
         image = add_frame(made.image) if framed else made.image
         photo = (LEVELS | OTHERS)[name](image, 10_000 * (number + 1) + 101 * k + seed)
-        data = texstudio.decode(photo, tileset=all_sets()[number]).data
+        data = texstudio.decode(photo, tileset=all_sets()[number], first=True).data
         outcomes.append(0 if data is None else 1 if data == message else -1)
     return made.figures["size"][0], outcomes
 

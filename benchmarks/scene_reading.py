@@ -19,7 +19,7 @@ from texstudio.reading.decode import Decoder
 from texstudio.tileset.library import keep_snapshot
 
 EXEMPLARS = ("Cork", "Granite", "Oak", "Pebbles", "Tweed")
-KINDS = ("QR code", "Tiles", "Coating")
+KINDS = ("QR code", "Tiles", "Coating", "A plain material")
 SIZES = (0, 1, 5, 100)
 """In megapixels: the bounds of the classes within which photos' times are compared."""
 
@@ -30,10 +30,12 @@ def photos_of(job):
     message = np.random.default_rng([number, seed]).bytes(32)
     settings = {"message": message, "seed": 100 * seed + number}
     code = zxingcpp.create_barcode(message, zxingcpp.BarcodeFormat.QRCode, ec_level="Q")
+    exemplar = EXEMPLARS[(number + seed) % len(EXEMPLARS)]
     images = (
         np.array(code.to_image(add_quiet_zones=False)),
         texstudio.tiles(OWN_SETS[(number + seed) % len(OWN_SETS)], **settings).image,
-        texstudio.coat(EXEMPLARS[(number + seed) % len(EXEMPLARS)], **settings).image,
+        texstudio.coat(exemplar, **settings).image,
+        texstudio.coat(exemplar, size=(300, 300), seed=number).image,
     )
     scene = real_scenes.scenes()[number]
     return message, [real_scenes.composite(Image.fromarray(each), scene) for each in images]
@@ -58,7 +60,7 @@ def read(photo):
     reading = finish(task, lambda _: moments.append(time.perf_counter()))
     moments.append(time.perf_counter())
     messages = [each.data for each in (reading, *reading.others) if each.data is not None]
-    return messages, (first or [moments[-1] - moments[0]])[0], max(np.diff(moments[1:]), default=0)
+    return messages, (first or [moments[-1] - moments[0]])[0], np.diff(moments).max()
 
 
 def fill_library(count):
@@ -112,7 +114,8 @@ def main():
     measure(made[::3])
     rates, seconds, wrong = measure(made)
     print(
-        *(f"{kind}: {rates[kind]} of {len(made)}." for kind in KINDS), f"Wrong messages: {wrong}."
+        *(f"{kind}: {rates[kind]} of {len(made)}." for kind in KINDS[:3]),
+        f"Wrong messages: {wrong}.",
     )
     print(f"zxing-cpp: {seconds[:, 0, 0].mean():.3f} s a photo\n")
     header(
@@ -123,14 +126,14 @@ def main():
         "Slowest, over its size's median",
         "Longest step, ms",
     )
-    for number, name in enumerate(("No texture", *KINDS[1:])):
+    for number, name in enumerate(KINDS):
         report(name, seconds[:, number], megapixels)
     fill_library(100)
     measure(made[:2])
     rates, larger, wrong = measure(made[::3])
     ratios = [each[..., 1].sum() / each[..., 0].sum() for each in (larger, seconds[::3])]
     print(f"\nA library of 100, on every third scene: {ratios[0] / ratios[1]:.2f} times as long.")
-    print(*(f"{kind}: {rates[kind]}." for kind in KINDS), f"Wrong messages: {wrong}.")
+    print(*(f"{kind}: {rates[kind]}." for kind in KINDS[:3]), f"Wrong messages: {wrong}.")
 
 
 if __name__ == "__main__":

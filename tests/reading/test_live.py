@@ -55,3 +55,5 @@ def test_a_coating_is_stitched_from_a_sweep():
 def test_frames_of_a_plain_texture_never_fill_the_ring():
     reading, glimpses = watch(footage.sweep(texstudio.tiles("Chipset", seed=1).image, 12))
     assert reading.status == "none" and 0 < max(each.progress for each in glimpses) < 1
+    assert "No message yet" in glimpses[-1].reading.reason
+    assert "followed, but gave no message" in reading.reason

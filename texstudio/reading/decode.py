@@ -88,6 +88,7 @@ class Decoder:
     ) -> None:
         self.notes: list[str] = []
         self.readers: list[Reader]
+        self._expected = tileset is not None
         if only:
             self.readers, self._advice = [ENGINES[only[0]].reader(only[1], None, self.notes)], ""
         elif tileset is not None:
@@ -127,7 +128,7 @@ class Decoder:
         """
         began = time.perf_counter()
         try:
-            scene = yield from in_background(lambda: _scene_of(source, corners), _OPENING)
+            scene = yield from in_background(lambda: self._scene_of(source, corners), _OPENING)
         except InputError as error:
             return Reading("error", time.perf_counter() - began, reason=str(error))
         return (yield from self.search(scene, password, first=first, found=found, began=began))
@@ -174,10 +175,9 @@ class Decoder:
         best, *others = sorted(readings, key=lambda reading: reading.status != "ok")
         return replace(best, seconds=time.perf_counter() - began, image=image, others=tuple(others))
 
+    def _scene_of(self, source: ImageSource, corners: Corners | None) -> "Scene":
+        from texstudio.vision.scene import Scene
 
-def _scene_of(source: ImageSource, corners: Corners | None) -> "Scene":
-    from texstudio.vision.scene import Scene  # OpenCV is slow to import
-
-    scene = Scene(load_image(source), corners, lossy=is_lossy(source))
-    scene.prepare()
-    return scene
+        scene = Scene(load_image(source), corners, lossy=is_lossy(source), expected=self._expected)
+        scene.prepare()
+        return scene

@@ -40,11 +40,23 @@ def why_none(scene: Scene, sighting: Sighting | None, advice: str) -> str:
 
 
 def hint_for(sighting: Sighting) -> str:
-    """For a texture that is followed from frame to frame, and may well be cut off in each."""
+    """For a texture that is followed from frame to frame."""
+    fault = _fault_in_frames(sighting)
+    return f"No message yet. {fault or 'Move or turn the texture slowly, to show all of it.'}"
+
+
+def why_none_in_frames(sighting: Sighting) -> str:
+    """The same, once the frames have run out."""
+    fault = _fault_in_frames(sighting)
+    advice = fault or "Either none was hidden, or too little was shown. Move or turn it slowly."
+    return f"A texture was followed, but gave no message. {advice}"
+
+
+def _fault_in_frames(sighting: Sighting) -> str | None:
+    """The texture may well be cut off in each frame."""
     fault = sighting.quality and _fault(replace(sighting.quality, cut_off=False))
-    if fault and (sighting.confidence < 0.5).mean() >= _CLEAR_VIEW:
-        return f"No message yet. The texture {fault}"
-    return "No message yet. Move or turn the texture slowly, to show all of it."
+    unclear = (sighting.confidence < 0.5).mean() >= _CLEAR_VIEW
+    return f"The texture {fault}" if fault and unclear else None
 
 
 def _likely_cause(scene: Scene, advice: str) -> str:

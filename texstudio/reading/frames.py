@@ -52,7 +52,7 @@ def read_frames(
                 best = Glimpse(replace(last, image=frame))
     except InputError as error:
         return Reading("error", time.perf_counter() - began, reason=str(error))
-    return replace(best.reading, seconds=time.perf_counter() - began)
+    return replace(best.as_last(), seconds=time.perf_counter() - began)
 
 
 def _see(reader: LiveReader, frame: Pixels, status: Frame) -> Task[Glimpse]:

@@ -41,6 +41,17 @@ class Glimpse:
     progress: float = 0.0
     """From 0 to 1: the share of the evidence that a message needs."""
 
+    def as_last(self) -> Reading:
+        """The reading, with a reason that no longer waits for further frames."""
+        from texstudio.reading.diagnosis import why_none_in_frames
+
+        reading = self.reading
+        if reading.status == "none" and reading.sighting and self.progress:
+            return replace(reading, reason=why_none_in_frames(reading.sighting))
+        if reading.reason == _NOTHING_YET.reason:
+            return replace(reading, reason="No texture was found in any frame.")
+        return reading
+
 
 class LiveReader:
     """Serves one sequence of frames."""

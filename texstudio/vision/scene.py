@@ -22,7 +22,12 @@ _MOSTLY_BARCODE = 0.4
 
 class Scene:
     def __init__(
-        self, image: Pixels, corners: Corners | None = None, *, lossy: bool = False
+        self,
+        image: Pixels,
+        corners: Corners | None = None,
+        *,
+        lossy: bool = False,
+        expected: bool = False,
     ) -> None:
         """`corners` are the user's outline of the texture, in any order."""
         self.image, self.pyramid = image, Pyramid(image)
@@ -30,6 +35,8 @@ class Scene:
         """The image is known to have lost its exact pixels, as a JPEG has."""
         self.marked = None if corners is None else _clockwise(corners, self.pyramid.size)
         """The user's outline, outside which nothing is wanted."""
+        self.expected = expected or corners is not None
+        """The user has named a tileset or marked a texture, which earns a longer search."""
         self.claimed: list[Array] = []
         """Polygons around the textures that have been identified."""
         self.messages = 0

@@ -36,9 +36,10 @@ barcodes and halftones reach the second."""
 _CLEAR_SEED, _FAIR_SEED, _FAINT_SEED = 0.9, 0.55, 0.15
 """True seeds score over the second 9 times in 10, and those on a wrong grid 1 time in 25. Over the
 first, no better one is waited for; under the last are no true ones."""
-_ROUNDS, _ROUNDS_IF_GIVEN = (_FAIR_SEED, _FAINT_SEED), (*[_FAIR_SEED] * 3, _FAINT_SEED, _FAINT_SEED)
-"""The least seed in each round of the last resort. One tileset gets more rounds: its seeds cost a
-third of a library's, and whoever names it expects its tiles."""
+_ROUNDS = _FAIR_SEED, _FAINT_SEED
+_ROUNDS_IF_EXPECTED = _FAIR_SEED, _FAIR_SEED, *_ROUNDS, _FAINT_SEED
+"""The least seed in each round of the last resort. The further rounds read about 1 in 300 more of
+the simulated photos, and would double the time of a failure."""
 _LATTICE_GAIN = 0.3
 """What a clear lattice adds to its seeds' rank. In a noisy photo a true seed may score 0.35, and
 one on the furniture 0.55."""
@@ -100,8 +101,7 @@ class PhotoSearch:
         """Not beside a texture that was identified, which is most likely what the photo is of."""
         if self._scene.claimed:
             return
-        rounds = _ROUNDS_IF_GIVEN if len(self._index.families) == 1 else _ROUNDS
-        for least_score in rounds:
+        for least_score in _ROUNDS_IF_EXPECTED if self._scene.expected else _ROUNDS:
             yield from self._resume(least_score)
             while self._hinting:
                 self._lattices.add_superlattices(self._hinting.pop())
