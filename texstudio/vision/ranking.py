@@ -13,10 +13,13 @@ from texstudio.vision.mesh import Mesh
 _SAME_GRID = 0.12
 """Steps that differ by less than this share are one grid, as perspective changes it over a
 print."""
-_PROMISES, _REPEAT_SHARES, _REPEAT_LOSS = (0.1, 0.4, 1), (0.35, 0.75, 0.9), 0.5
+_PROMISES, _REPEAT_SHARES, _REPEAT_LOSS = (0.1, 0.4, 1), (0.6, 0.8, 0.9), 0.5
 """By its promise, a try of a grid leaves such a share of the scores of its other windows, less
 this. A page of text or a halftone scores high in every window, and would otherwise take all
 the tries; but a true grid may need a few, as its steps are only measured to some hundredths."""
+_SAME_SPOT, _SPOT_SHARE = 3, 0.6
+"""Within half a seed's side, the same grid keeps only this share of that: the spot may be
+covered."""
 _SUPERLATTICES = np.array([[(2, 0), (0, 2)], [(1, -1), (1, 1)], [(3, 0), (0, 3)]])
 _SUPER_SHARE = 0.6
 """Symmetric tiles can hide a grid's own frequencies, and show a half, a third or a diagonal.
@@ -73,11 +76,13 @@ class LatticeQueue:
         self._scores[(ratios > 1 / _SAME_AREA) & (ratios < _SAME_AREA) & (self._scores > 0)] *= (
             _SCALE_SHARE
         )
-        near = np.hypot(*(self._places - tried.middle).T) < _NEARBY * tried.pitch
+        cells_away = np.hypot(*(self._places - tried.middle).T) / tried.pitch
+        near = cells_away < _NEARBY
         self._scores[near & (self._scores > 0)] *= _PLACE_SHARE
         if promise < _BARREN:
             self._scores[near] -= _BARREN_LOSS
         same = same_grid(self._steps, tried.steps)
+        self._scores[same & (cells_away < _SAME_SPOT) & (self._scores > 0)] *= _SPOT_SHARE
         self._scores[same] = (
             self._scores[same] * np.interp(promise, _PROMISES, _REPEAT_SHARES) - _REPEAT_LOSS
         )

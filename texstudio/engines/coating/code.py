@@ -41,12 +41,12 @@ def signs_for(envelope: bytes, grid: Grid) -> Array:
     return signs
 
 
-def decode(values: Array, grid: Grid) -> Decoded | None:
+def decode(values: Array, grid: Grid, effort: turbo.Effort = turbo.QUICK) -> Decoded | None:
     """`values` are the dots' evidence: above 0 for a likely 1, and 0 where nothing was seen."""
     places, whitening = _scatter(grid)
     received = values[places] * whitening
     # Round by round, since the right length mostly needs one and a wrong one may take them all.
-    for guesses in zip_longest(*(turbo.decode(received, size) for size in _sizes(grid))):
+    for guesses in zip_longest(*(turbo.decode(received, size, effort) for size in _sizes(grid))):
         for data in filter(None, guesses):
             length, size = stated_size(data) or 0, len(data)
             # Each length has one padding, so trying them all adds no odds of a false message.

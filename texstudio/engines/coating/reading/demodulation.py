@@ -12,6 +12,7 @@ from texstudio.engines.coating.reading.pilots import Guess
 from texstudio.engines.readers import Sighting
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import as_corners
+from texstudio.message.turbo import THOROUGH
 from texstudio.vision.edges import PRINT, SPAN
 from texstudio.vision.mesh import Mesh
 from texstudio.vision.pyramid import Pyramid
@@ -22,6 +23,9 @@ _ALIGNMENTS = 6
 """With the number of tries, this bounds the odds of a false message. See docs/format.md."""
 _OVERHEAD = 1.2
 """The turbo code needs about this many bits of information for each bit of data."""
+_NEARLY, _OVERCONFIDENCE = 1.1, 0.75
+"""Dots with this progress get a thorough decoding, with their log odds scaled by the second: those
+that are too faint to read were fitted to their own pilots, and measure about so much too sure."""
 _UNREAD = 0.45
 """The most confidence in dots that make no message, however sure each may seem."""
 _LEAST_PIXELS, _MOST_BLUR = 14, 0.1
@@ -100,7 +104,9 @@ def demodulate(pyramid: Pyramid, guess: Guess, settling: bool) -> Task[Dots]:
                 dots = known.realigned(pyramid, by_pilots=False)
             return replace(dots, decoded=decoded)
         yield _READING
-    return replace(dots, pilot_score=score)
+    if dots.progress >= _NEARLY:
+        decoded = code.decode(_OVERCONFIDENCE * dots.evidence.llrs, dots.grid, THOROUGH)
+    return replace(dots, decoded=decoded, pilot_score=score)
 
 
 def _best_half(dots: Dots) -> float:

@@ -41,6 +41,9 @@ _SURE_LEAD = 6.0
 independent."""
 _RULE_BREAKER = 0.35
 """The trust that is left in a cell whose best match may touch none of its neighbours'."""
+_BLANK_DOUBT, _AROUND = 0.4, np.ones((3, 3), np.uint8)
+"""The trust lost by a flat cell among flat ones, which may be a sticker of the ground's colour.
+It stays above the half at which a cell is called unclear, and only goes earlier among erasures."""
 _BESIDE_NO_TILE = 0.1
 """The weight of such a cell in the light, since it has that one's colour blurred into it."""
 _READING = Frame("Reading tiles")
@@ -90,6 +93,7 @@ class Appearance:
         seconds, _ = runner_up(self.beliefs, self.variants.looks)
         _, lead = runner_up(self.beliefs, camera_looks(self.variants))
         trust = (1 + self.agreement) / 2 / np.maximum(1, self._misfit / 2) ** 2 * (self.fits > 0)
+        trust *= 1 - _BLANK_DOUBT * (1 - cv2.dilate(self.shaped.astype(np.float32), _AROUND))
         return Cells(self.labels, seconds, np.tanh(lead / _SURE_LEAD) * trust, recognised=True)
 
     def resize(self, box: Box) -> None:
@@ -114,7 +118,7 @@ class Appearance:
         known = self.fits > _KNOWN
         if known.any():
             weight = with_ring(self.fits)
-            weight *= _BESIDE_NO_TILE + cv2.erode(weight, np.ones((3, 3), np.uint8))
+            weight *= _BESIDE_NO_TILE + cv2.erode(weight, _AROUND)
             self.evened = without_light(self.evened, model.blurred(self._drawing), weight)
         else:
             known[:] = True
