@@ -5,6 +5,7 @@ result. Whoever drives it can pause by not resuming it, and stop by closing it.
 import time
 from collections import deque
 from collections.abc import Callable, Generator, Mapping
+from concurrent.futures import ThreadPoolExecutor, wait
 from contextlib import closing
 from dataclasses import dataclass, field
 from typing import TypeVar
@@ -14,6 +15,8 @@ from texstudio.imaging.pixels import Array, Pixels
 T = TypeVar("T")
 
 FULL_SPEED = 2**40
+SLICE_SECONDS = 0.02
+"""Between frames while another thread works: a fifth of the 100 ms that Stop is allowed."""
 
 Curves = Mapping[str, tuple[Array, Array]]
 """Steps and values by name. One named `Energy: 2x2` is drawn with the one named `Energy`."""
@@ -84,6 +87,16 @@ def relayed(task: Task[T], change: Callable[[Frame], Frame]) -> Task[T]:
             except StopIteration as end:
                 return end.value
             yield change(frame)
+
+
+def in_background(work: Callable[[], T], frame: Frame) -> Task[T]:
+    """For a call that has no steps of its own. Closing leaves it to end unheeded."""
+    pool = ThreadPoolExecutor(1, "task")
+    future = pool.submit(work)
+    pool.shutdown(wait=False)
+    while not wait([future], SLICE_SECONDS).done:
+        yield frame
+    return future.result()
 
 
 def timed(task: Task[T]) -> Task[tuple[T, float]]:

@@ -1,4 +1,4 @@
-"""Work on other threads, as one task that can still be paused and stopped."""
+"""Independent tasks on several cores, as one task that can still be paused and stopped."""
 
 import time
 from collections import deque
@@ -6,23 +6,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import TypeVar
 
-from texstudio.engines.tasks import Frame, Task
+from texstudio.engines.tasks import SLICE_SECONDS, Frame, Task
 from texstudio.threads import thread_count
 
 T = TypeVar("T")
-
-_SLICE_SECONDS = 0.02
-"""Between frames, and so the longest that Stop waits: a fifth of the 100 ms that it is allowed."""
-
-
-def in_background(work: Callable[[], T], frame: Frame) -> Task[T]:
-    """For a call that has no steps of its own. Closing leaves it to end unheeded."""
-    pool = ThreadPoolExecutor(1, "task")
-    future = pool.submit(work)
-    pool.shutdown(wait=False)
-    while not wait([future], _SLICE_SECONDS).done:
-        yield frame
-    return future.result()
 
 
 def concurrently(
@@ -40,7 +27,7 @@ def concurrently(
             while waiting and len(running) < threads:
                 index = waiting.popleft()
                 running[pool.submit(_advance, tasks[index])] = index
-            for future in wait(running, _SLICE_SECONDS, FIRST_COMPLETED).done:
+            for future in wait(running, SLICE_SECONDS, FIRST_COMPLETED).done:
                 index = running.pop(future)
                 if result := future.result():
                     done(index, result[0])
@@ -57,7 +44,7 @@ def concurrently(
 
 def _advance(task: Task[T]) -> list[T]:
     """For one slice of time. The list holds the result, if the task has ended."""
-    until = time.monotonic() + _SLICE_SECONDS
+    until = time.monotonic() + SLICE_SECONDS
     try:
         next(task)
         while time.monotonic() < until:

@@ -10,12 +10,11 @@ import numpy as np
 
 from texstudio.engines.readers import Reader, Sighting
 from texstudio.engines.registry import ENGINES
-from texstudio.engines.tasks import Frame, Task
+from texstudio.engines.tasks import Frame, Task, in_background
 from texstudio.errors import InputError, WrongPassword
 from texstudio.files import StrPath
 from texstudio.imaging.load import ImageSource, is_lossy, load_image
 from texstudio.imaging.pixels import Corners, Pixels
-from texstudio.reading.concurrent import in_background
 from texstudio.threads import serial_blas
 
 if TYPE_CHECKING:

@@ -70,7 +70,7 @@ class LatticeQueue:
         )
         self.add([Lattice(mesh, score, measured=False) for mesh in meshes if tried.measured])
 
-    def demote(self, tried: Mesh, promise: float) -> None:
+    def demote(self, tried: Mesh, promise: float = 0) -> None:
         """`promise` is how near it came to giving a texture, from 0 to 1."""
         ratios = np.abs(np.linalg.det(self._steps)) / (tried.pitch**2 + 1e-9)
         self._scores[(ratios > 1 / _SAME_AREA) & (ratios < _SAME_AREA) & (self._scores > 0)] *= (

@@ -5,6 +5,7 @@ from tests.engines.coating import oracles
 from tests.support import random_bytes
 from texstudio.engines.coating import code
 from texstudio.engines.coating.layout import Grid
+from texstudio.message import turbo
 from texstudio.message.envelope import Message, longest_message, seal
 
 GRIDS = [Grid(8, 8), Grid(4, 31), Grid(16, 8), Grid(18, 18), Grid(45, 23)]
@@ -37,6 +38,16 @@ def test_soft_decisions_read_what_hard_ones_cannot(seed):
     assert (values * signs < 0).mean() > 0.125
     assert code.decode(values, grid).envelope.open() == random_bytes(100)
     assert code.decode(np.sign(values), grid) is None
+
+
+def test_a_thorough_decoding_reads_more_of_what_is_at_the_limit():
+    grid, sigma, read = Grid(18, 18), 1.09, {turbo.QUICK: 0, turbo.THOROUGH: 0}
+    signs = code.signs_for(sealed(100), grid)
+    for seed in range(20):
+        values = signs + np.random.default_rng(seed).normal(0, sigma, len(signs))
+        for effort in read:
+            read[effort] += code.decode(2 * values / sigma**2, grid, effort) is not None
+    assert 0 < read[turbo.QUICK] <= read[turbo.THOROUGH] - 3
 
 
 def test_interleaving_survives_the_loss_of_a_whole_band():

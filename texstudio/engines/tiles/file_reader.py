@@ -7,13 +7,13 @@ that leaves no edges.
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 from itertools import product
 
 import numpy as np
 
 from texstudio.engines.readers import Sighting
-from texstudio.engines.tasks import Frame, Task
+from texstudio.engines.tasks import Frame, Task, in_background
 from texstudio.engines.tiles.carried import Carried, Opener
 from texstudio.engines.tiles.cells import MOST_SAMPLES, TOLERANCES, Cells, read_cells
 from texstudio.engines.tiles.grid import GridFinder
@@ -34,6 +34,7 @@ _NEARLY_BEST = 0.5
 _CELLS_A_POINT = 40_000
 """Very fine grids score a little on anything, so a grid may have this many cells times the cube of
 its score, beyond 64x64."""
+_GRIDDING = Frame("Finding the grid")
 
 
 def read_exact(
@@ -96,7 +97,7 @@ def _guess_grids(
 ) -> Task[list[tuple[float, Size, Region, int, Family]]]:
     found = []
     for region in regions:
-        finder = GridFinder(region.pixels)
+        finder = yield from in_background(partial(GridFinder, region.pixels), _GRIDDING)
         for family in families:
             most_cells = MOST_SAMPLES / family.summary.variants
             for orientation in range(family.summary.orientations):
@@ -105,7 +106,7 @@ def _guess_grids(
                     for score, grid in finder.best(family.summary, orientation, _GRIDS_A_VIEW)
                     if math.prod(grid) <= min(most_cells, _CELLS_A_POINT * score**3 + 4096)
                 ]
-                yield Frame("Finding the grid")
+                yield _GRIDDING
     found.sort(key=lambda guess: -guess[0])
     best = found[0][0] if found else 0
     # A good grid may tie with itself in other orientations, or with versions of its tileset.

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from itertools import product
 from typing import NamedTuple
 
@@ -22,6 +22,7 @@ from texstudio.engines.coating.layout import (
     Grid,
     pilot_table,
 )
+from texstudio.engines.tasks import Frame, in_background
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array, orient, size_of
 from texstudio.imaging.resampling import resized
@@ -45,6 +46,9 @@ _PASS_SCORE, _PASS_SLACK, _PASSED = 4.3, 6.0, 3.5
 else have the third already. One that is only just worth a try passes about 4 times in 5."""
 _MOST_WARPED = 64 * 64
 """Blocks. In a finer code, no curl that is tried here would be near enough."""
+_SLOW_BLOCKS = 30 * 30
+"""A search of finer grids than this takes over 20 ms at one size, and up to 250."""
+SEARCHING = Frame("Looking for a coating")
 _STEPS, _FIELD_BITS = 16, 20
 """The three components are packed into one integer, in sixteenths, and summed at once."""
 _STRIDE = 16411
@@ -112,7 +116,7 @@ class PilotSearch:
         self._sides = side_lengths(mesh.quad(PRINT))
         self._planes: dict[tuple[int, int], Array] = {}
 
-    def guesses(self, hypotheses: Hypotheses) -> Iterator[Guess]:
+    def guesses(self, hypotheses: Hypotheses) -> Iterator[Guess | Frame]:
         """The best guess at each size of block, from large to small."""
         counts, warps = self._counts(hypotheses), hypotheses.warps
         scales = np.rint(_SCALES_AN_OCTAVE * np.log2(counts + 0.5)).astype(int)
@@ -124,19 +128,24 @@ class PilotSearch:
             ).astype(int)
         for scale in sorted(set(map(tuple, scales.tolist()))):
             chosen = counts[(scales == scale).all(axis=1)]
-            scores = np.zeros((len(chosen), 8, len(warps)), np.float32)
-            _score(
-                self._plane(scale),
-                chosen,
-                *pilot_table(),
-                warps,
-                np.empty((2, len(warps)), int),
-                scores,
-            )
-            best, orientation, warp = map(int, np.unravel_index(scores.argmax(), scores.shape))
-            grid = Grid(*chosen[best, :: -1 if orientation % 2 else 1].tolist())
-            shares = warps[warp].reshape(2, 2) / (BLOCK * (chosen[best] + 0.5))
-            yield Guess(grid, float(scores.max()), self.mesh, orientation, shares)
+            best = partial(self._best, scale, chosen, warps)
+            slow = chosen.prod(axis=1).max() > _SLOW_BLOCKS
+            yield (yield from in_background(best, SEARCHING)) if slow else best()
+
+    def _best(self, scale: tuple[int, int], chosen: Array, warps: Array) -> Guess:
+        scores = np.zeros((len(chosen), 8, len(warps)), np.float32)
+        _score(
+            self._plane(scale),
+            chosen,
+            *pilot_table(),
+            warps,
+            np.empty((2, len(warps)), int),
+            scores,
+        )
+        best, orientation, warp = map(int, np.unravel_index(scores.argmax(), scores.shape))
+        grid = Grid(*chosen[best, :: -1 if orientation % 2 else 1].tolist())
+        shares = warps[warp].reshape(2, 2) / (BLOCK * (chosen[best] + 0.5))
+        return Guess(grid, float(scores.max()), self.mesh, orientation, shares)
 
     def _counts(self, hypotheses: Hypotheses) -> Array:
         """Blocks across and down the outline."""

@@ -10,6 +10,7 @@ from texstudio.engines.coating.reading.demodulation import Dots, demodulate
 from texstudio.engines.coating.reading.pilots import (
     CURLED,
     FLAT,
+    SEARCHING,
     WRAPPED,
     Guess,
     Hypotheses,
@@ -45,7 +46,6 @@ _MOST_TRIES = 12
 """That fail, in one image. This bounds the odds of a false message; docs/format.md has the sum."""
 _CLOSE_LOOKS, _COATING_LIKE = 2, 0.33
 """The slower searches take this many outlines, of at least this score."""
-_SEARCHING = Frame("Looking for a coating")
 
 
 class Place(NamedTuple):
@@ -129,8 +129,10 @@ class CoatingSearch:
     ) -> Found:
         best = None
         for guess in pilots.guesses(hypotheses) if self._is_open(pilots.mesh) else ():
+            yield SEARCHING
+            if isinstance(guess, Frame):
+                continue
             best = guess if best is None or guess.score > best.score else best
-            yield _SEARCHING
             if best.score >= _UNMISTAKABLE:
                 break
         if best and best.score >= least:

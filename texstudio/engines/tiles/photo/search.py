@@ -70,6 +70,7 @@ class PhotoSearch:
         self._faded: list[Seed] = []
         self._finished: list[Growth] = []
         self._work = self._closer_looks = 0
+        self._has_rescaled = False
 
     def likely(self) -> Grown:
         files = [each for each in self._scene.regions if each.may_be_tiles]
@@ -204,7 +205,8 @@ class PhotoSearch:
         ]
         if growth := max(begun, key=_promise, default=None):
             growth.patient = True
-            if is_near_miss(growth.texture):
+            if is_near_miss(growth.texture) and (self._scene.expected or not self._has_rescaled):
+                self._has_rescaled = True
                 seed = yield from rescaled(pyramid, growth.seed, self._index)
                 growth = Growth(pyramid, seed, patient=True)
             yield from self._grow(growth)
