@@ -102,3 +102,16 @@ def test_a_set_of_single_pixels_is_seen_nowhere_and_misleads_no_other_read(tmp_p
         reading = texstudio.decode(blobs, tileset=tileset)
         assert reading.sighting is None and reading.reason.startswith("No texture was found")
     assert texstudio.decode(photo(hello(own("Inkwell")), 1)).text == "hello"
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_blobs_are_no_mosaic_since_their_edges_keep_to_no_grid(seed):
+    rng, blobs = np.random.default_rng(seed), np.zeros((400, 400, 3), np.uint8)
+    radius = int(rng.integers(6, 30))
+    for centre in rng.integers(0, 400, (70, 2)).tolist():
+        cv2.ellipse(blobs, centre, (radius, radius * 2 // 3), 0, 0, 360, (170, 130, 70), -1)
+    tiles = tuple(
+        Tile(str(level), (np.full((4, 4, 4), (level, level, level, 255), np.uint8),))
+        for level in (20, 235)
+    )
+    assert texstudio.decode(blobs, tileset=free_set(*tiles)).sighting is None

@@ -18,6 +18,9 @@ _DARK = 40
 scenes, every print that failed for want of light had less."""
 _PRINT_LIKE = 0.02
 """The score of an outline that may be a print, however blurred. Blank shapes score less."""
+_MUCH_LIKE = 0.4
+"""Beside a QR code that read, only an outline of this score is spoken of. 9 prints in 10 have
+it."""
 _ANY_PRINT = 135.0, 0.009
 """The least pixels and the most blur for a print of which nothing is known: those of the coarsest
 codes that hold 32 bytes, which are 21 tiles or 12 blocks of dots a side."""
@@ -63,7 +66,10 @@ def _likely_cause(scene: Scene, advice: str) -> str:
     pyramid = scene.pyramid
     if np.percentile(pyramid.colour(pyramid.level_within(256)), 99) < _DARK:
         return "The image is too dark. Add light."
-    if outline := _likeliest_print(scene):
+    outline = _likeliest_print(scene)
+    if scene.barcodes and not (outline and outline.score >= _MUCH_LIKE):
+        return f"There is a QR code, which any phone's camera reads. {advice}"
+    if outline:
         quality = quality_of(pyramid, Mesh.of_quad(outline.quad, _WHOLE), _WHOLE, _ANY_PRINT)
         if fault := _fault(quality):
             return f"The likeliest part of the image {fault}"

@@ -60,6 +60,8 @@ def _see(reader: LiveReader, frame: Pixels, status: Frame) -> Task[Glimpse]:
     return relayed(reader.see(frame), lambda _: status)
 
 
-def _promise(glimpse: Glimpse) -> tuple[float, bool]:
-    """A video often ends on the floor, and what was wrong with that frame would help no one."""
-    return glimpse.progress, len(glimpse.outline) > 0
+def _promise(glimpse: Glimpse) -> tuple[bool, float, float]:
+    """A video often ends on the floor, or as the texture leaves it, and what was wrong with such a
+    frame would help no one."""
+    followed = glimpse.reading.sighting if glimpse.outline else None
+    return bool(followed), float(followed.confidence.mean()) if followed else 0, glimpse.progress

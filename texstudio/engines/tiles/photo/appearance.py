@@ -66,6 +66,8 @@ class Appearance:
         painted = _BLURRED_VARIANCE * features[:, :3].var(axis=(0, 2)).sum()
         self.exposure = float(np.sqrt((painted + 1) / (np.square(deviation).sum() + 0.1)))
         """What the photo's levels are multiplied by, to have the tiles' own contrast."""
+        self.softening = 0.0
+        """A further blur of the photo, in cells, from which registration reaches further."""
         self.model = ImagingModel.guessed(features, mean * self.exposure)
         self.fits = np.zeros((box.rows, box.columns), np.float32)
         """From 0, for a cell that is no tile or is not read yet, to 1."""
@@ -113,6 +115,8 @@ class Appearance:
         """The expectation step: fit the light to the cells that are known, then read them all."""
         model, outer, n = self.model, self.box.grown(1), self.model.samples
         seen = rectify(self.pyramid, self.mesh, outer, (outer.columns * n, outer.rows * n))
+        if self.softening:
+            seen = cv2.GaussianBlur(seen, (0, 0), self.softening * n)
         self.evened = np.multiply(opponent(seen).transpose(2, 0, 1), self.exposure, order="C")
         yield _READING
         known = self.fits > _KNOWN

@@ -22,6 +22,11 @@ _UNTELLING, _WELL_EXPLAINED = 0.85, 0.75
 """Where chance obeys the rules this often, they say little, and the pictures must match better."""
 _FULLY_EXPLAINED = 0.9
 """No barcode that passed for terrain had so much."""
+_ON_THE_LINES = 0.75
+"""The ripple at one cell: 0.85 or more in simulated photos of a mosaic, and up to 0.6 on blobs."""
+_FLAT = 0.05
+"""Tiles are flat colours if they vary by under this share within, of how they vary among
+themselves. Any blobs match those, and may keep their rules."""
 _LEAST_SHAPED = 0.12
 """The sparsest set that was tried has shapes in 0.4 of its cells."""
 _MONOTONY = 0.85
@@ -82,17 +87,24 @@ def coarser_steps(texture: Appearance) -> tuple[int, int]:
 
     Blocky tiles also fit a half or a third of their own pitch, with flat tiles in between.
     """
-    n, factors = texture.model.samples, []
+    periods = np.array([2, 3, 4])
+    across, down = (
+        int(periods[each > _RECURRING].max(initial=1)) for each in _ripples(texture, periods)
+    )
+    return across, down
+
+
+def _ripples(texture: Appearance, periods: Array) -> Array:
+    """`[across or down, period in cells]`: the depth of each in the profile of the edges."""
+    n, depths = texture.model.samples, []
     inner = texture.evened[:, n:-n, n:-n]
     fits = np.square(texture.fits).repeat(n, axis=0).repeat(n, axis=1)  # a frame is no ripple
     for planes, weight in ((inner, fits), (inner.swapaxes(1, 2), fits.T)):
         edges = np.square(np.diff(planes, axis=2)).sum(axis=0)
         profile = (edges * np.minimum(weight[:, 1:], weight[:, :-1])).sum(axis=0)
-        waves = np.exp(2j * np.pi * np.arange(len(profile)) / (n * np.array([[2], [3], [4]])))
-        depths = np.abs(waves @ (profile - profile.mean())) / (profile.sum() + 1e-6)
-        recurring = np.flatnonzero(depths > _RECURRING)
-        factors.append(int(recurring[-1]) + 2 if len(recurring) else 1)
-    return factors[0], factors[1]
+        waves = np.exp(2j * np.pi * np.arange(len(profile)) / (n * periods[:, None]))
+        depths.append(np.abs(waves @ (profile - profile.mean())) / (profile.sum() + 1e-6))
+    return np.array(depths)
 
 
 def is_promising(texture: Appearance) -> bool:
@@ -108,11 +120,10 @@ def is_promising(texture: Appearance) -> bool:
 
 def is_certain(texture: Appearance) -> bool:
     """Whether it may be named to the user without a message to prove it."""
-    colour = _colour(texture)
-    if (
-        min(texture.fits.shape) < _FEWEST_NAMED
-        or _obedience(texture, texture.box)[0] < _CLEAR_OBEDIENCE
-    ):
+    colour, (obeyed, _) = _colour(texture), _obedience(texture, texture.box)
+    if min(texture.fits.shape) < _FEWEST_NAMED or obeyed < _CLEAR_OBEDIENCE:
+        return False
+    if _is_loose_mosaic(texture):
         return False
     if colour is None:
         return _variety(texture) >= _VARIED and texture.explained >= _WELL_EXPLAINED
@@ -122,6 +133,13 @@ def is_certain(texture: Appearance) -> bool:
 def is_clear(texture: Appearance) -> bool:
     """Whether so few cells are in doubt that to grow it again would only give the same."""
     return bool((texture.cells().confidence < 0.5).mean() < _FEW_DOUBTS)
+
+
+def _is_loose_mosaic(texture: Appearance) -> bool:
+    """Whether the tiles are flat colours, and the picture's edges do not keep to their lines."""
+    colours = texture.model.features[:, :3]
+    flat = colours.var(axis=2).mean() < _FLAT * colours.mean(axis=2).var(axis=0).mean()
+    return bool(flat and _ripples(texture, np.array([1])).min() < _ON_THE_LINES)
 
 
 def _obedience(texture: Appearance, core: Box) -> tuple[float, float]:

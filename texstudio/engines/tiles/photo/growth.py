@@ -124,6 +124,9 @@ def has_room(texture: Appearance, box: Box) -> bool:
 def settle(texture: Appearance) -> Task[Appearance]:
     """A slower, closer fit, which may also win lines that were missed at an edge."""
     texture.adapt(texture.box, SETTLED)
+    if texture.softening:
+        texture.softening = 0
+        yield from texture.refine(2, SETTLED)
     if (samples := min(_FINEST_SAMPLES, int(texture.mesh.pitch / _PIXELS_A_SAMPLE))) >= SAMPLES + 2:
         texture = texture.redrawn(samples=samples)
     yield from texture.refine(1, SETTLED)

@@ -57,6 +57,9 @@ _CLOSER_LOOK = 5
 """It costs about as much as reading a texture's cells this many times."""
 _TURNS_TO_RESUME = 5
 """One brief search in this many takes up the doubtful, which costs as much as the other four."""
+_SOFTENING = 0.14
+"""In cells. Thin lines that a mesh has missed by their own width pull on it again under this blur,
+and 0.12 to 0.2 do as well."""
 _LOOKING = Frame("Looking for tiles")
 
 
@@ -209,6 +212,7 @@ class PhotoSearch:
                 self._has_rescaled = True
                 seed = yield from rescaled(pyramid, growth.seed, self._index)
                 growth = Growth(pyramid, seed, patient=True)
+                growth.texture.softening = _SOFTENING
             yield from self._grow(growth)
         self._faded.sort(key=lambda seed: -min(seed.score, _CLEAR_SEED))
         while self._faded and self._faded[0].score >= least_score:

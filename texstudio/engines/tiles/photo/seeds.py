@@ -151,8 +151,12 @@ def _seeds(
         vocabulary = vocabulary.only(books)
     misfit, shaped = _misfits(cells, vocabulary, grey)
     scores = _scores(misfit) * np.exp(-(lattice.stretch**2))
-    seeds: list[Seed] = []
-    for number in _best(scores, shaped, _SHORTLIST).tolist():
+    # A set's best backdrop speaks for it, or a transparent one would fill the shortlist.
+    leaders: dict[tuple[Family, int, bool], int] = {}
+    for number in np.argsort(-scores, kind="stable").tolist():
+        leaders.setdefault((entries[books[number // 2]][0], number % 2, shaped[number]), number)
+    numbers, seeds = np.array(list(leaders.values())), list[Seed]()
+    for number in numbers[_best(scores[numbers], shaped[numbers], _SHORTLIST)].tolist():
         phase = int(misfit[number].argmin())
         (down, across), by_place = divmod(phase, SAMPLES), misfit[number].reshape(SAMPLES, -1)
         mesh = lattice.shifted(_trough(by_place[down], across), _trough(by_place[:, across], down))
