@@ -22,8 +22,8 @@ _UNTELLING, _WELL_EXPLAINED = 0.85, 0.75
 """Where chance obeys the rules this often, they say little, and the pictures must match better."""
 _FULLY_EXPLAINED = 0.9
 """No barcode that passed for terrain had so much."""
-_ON_THE_LINES = 0.75
-"""The ripple at one cell: 0.85 or more in simulated photos of a mosaic, and up to 0.6 on blobs."""
+_ON_THE_LINES = 0.5
+"""The ripple at one cell: 0.85 or more in simulated photos of a mosaic, and up to 0.25 on blobs."""
 _FLAT = 0.05
 """Tiles are flat colours if they vary by under this share within, of how they vary among
 themselves. Any blobs match those, and may keep their rules."""
@@ -87,19 +87,20 @@ def coarser_steps(texture: Appearance) -> tuple[int, int]:
 
     Blocky tiles also fit a half or a third of their own pitch, with flat tiles in between.
     """
-    periods = np.array([2, 3, 4])
+    periods, weights = np.array([2, 3, 4]), np.square(texture.fits)  # a frame is no ripple
     across, down = (
-        int(periods[each > _RECURRING].max(initial=1)) for each in _ripples(texture, periods)
+        int(periods[each > _RECURRING].max(initial=1))
+        for each in _ripples(texture, periods, weights)
     )
     return across, down
 
 
-def _ripples(texture: Appearance, periods: Array) -> Array:
+def _ripples(texture: Appearance, periods: Array, weights: Array) -> Array:
     """`[across or down, period in cells]`: the depth of each in the profile of the edges."""
     n, depths = texture.model.samples, []
     inner = texture.evened[:, n:-n, n:-n]
-    fits = np.square(texture.fits).repeat(n, axis=0).repeat(n, axis=1)  # a frame is no ripple
-    for planes, weight in ((inner, fits), (inner.swapaxes(1, 2), fits.T)):
+    spread = weights.repeat(n, axis=0).repeat(n, axis=1)
+    for planes, weight in ((inner, spread), (inner.swapaxes(1, 2), spread.T)):
         edges = np.square(np.diff(planes, axis=2)).sum(axis=0)
         profile = (edges * np.minimum(weight[:, 1:], weight[:, :-1])).sum(axis=0)
         waves = np.exp(2j * np.pi * np.arange(len(profile)) / (n * periods[:, None]))
@@ -139,7 +140,8 @@ def _is_loose_mosaic(texture: Appearance) -> bool:
     """Whether the tiles are flat colours, and the picture's edges do not keep to their lines."""
     colours = texture.model.features[:, :3]
     flat = colours.var(axis=2).mean() < _FLAT * colours.mean(axis=2).var(axis=0).mean()
-    return bool(flat and _ripples(texture, np.array([1])).min() < _ON_THE_LINES)
+    everywhere = np.ones_like(texture.fits)
+    return bool(flat and _ripples(texture, np.array([1]), everywhere).min() < _ON_THE_LINES)
 
 
 def _obedience(texture: Appearance, core: Box) -> tuple[float, float]:
