@@ -13,6 +13,7 @@ from tests.support import own, random_bytes
 from texstudio.engines.coating.reading import search as coating_search
 from texstudio.engines.tasks import finish
 from texstudio.engines.tiles.index import Index
+from texstudio.engines.tiles.photo import search as tile_search
 from texstudio.engines.tiles.photo.seeds import rescaled, seeds_on
 from texstudio.reading import decode
 from texstudio.vision.lattice import Lattice
@@ -116,3 +117,10 @@ def test_a_read_can_be_stopped_while_its_image_is_still_opening(monkeypatch):
     task.close()
     opened.set()
     assert finish(decode.Decoder().read(texture("coat"))).data == random_bytes(32)
+
+
+def test_a_named_tileset_is_found_by_its_outline_where_no_lattice_shows(monkeypatch):
+    photo = on_paper(texture("tiles"))
+    monkeypatch.setattr(tile_search, "lattices_in_outline", lambda *_: [])
+    monkeypatch.setattr(tile_search, "salient_lattices", lambda *_: [])
+    assert texstudio.decode(photo, tileset="Chipset").data == random_bytes(32)

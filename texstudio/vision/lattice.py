@@ -33,6 +33,8 @@ _SPOTS = np.array([(0, 0), (-0.45, -0.45), (0.45, 0.45), (0.45, -0.45), (-0.45, 
 _ASKEW, _ALONG_THE_SIDES = 0.15, 5.0
 """A lattice whose slopes to the outline's sides are under the first gains the second, in nats: the
 odds of that by chance are about 1 in 100."""
+_COUNTS, _LEAST_CELL = range(12, 65), 6
+"""The sides of automatic sizes up to some 300 bytes, and the pixels of a tile that mostly reads."""
 _LEAST_SALIENCY = 0.1
 """A print in the darkest real scene has 0.35, and a blank wall under this."""
 _FINEST_SIDE = 4200
@@ -83,6 +85,13 @@ def lattices_in_outline(pyramid: Pyramid, quad: Array, *, upright: bool = True) 
                     )
                 )
     return found
+
+
+def square_grids(quad: Array) -> Iterator[Mesh]:
+    """Every grid of as many columns as rows that may fill the outline, about its middle."""
+    for count in _COUNTS:
+        if side_lengths(quad).min() >= _LEAST_CELL * count:
+            yield Mesh.of_quad(quad, Box(0, 0, count, count)).shifted(count / 2, count / 2)
 
 
 def _spectrum(windows: Sequence[Array]) -> Array:

@@ -15,7 +15,13 @@ from texstudio.engines.tiles.photo.evidence import coarser_steps, is_near_miss, 
 from texstudio.engines.tiles.photo.growth import Growth, Outcome
 from texstudio.engines.tiles.photo.seeds import SEED_BOX, Seed, rescaled, seeds_on
 from texstudio.imaging.pixels import Array
-from texstudio.vision.lattice import Lattice, lattices_in_outline, salient_lattices, window_levels
+from texstudio.vision.lattice import (
+    Lattice,
+    lattices_in_outline,
+    salient_lattices,
+    square_grids,
+    window_levels,
+)
 from texstudio.vision.mesh import Mesh
 from texstudio.vision.outlines import BLANK, Outline
 from texstudio.vision.ranking import LatticeQueue, same_grid
@@ -112,6 +118,8 @@ class PhotoSearch:
             yield from self._try_lattices(_MANY, LEAST_SCORE)
             yield from self._try_seeds(_FEW, least_score)
         yield from self._resume(_FAINT_SEED)
+        if self._scene.expected:
+            yield from self._try_every_count()
 
     def briefly(self, turn: int) -> Grown:
         """For one frame of many: the frame as a whole, and at each `turn` another level of it."""
@@ -157,6 +165,16 @@ class PhotoSearch:
                     if score >= _HINT or lattice.score >= _STRONG_LATTICE:
                         self._hinting.append(lattice)
                     most -= 1
+
+    def _try_every_count(self) -> Grown:
+        """Sparse tiles of a few pixels may show no lattice at all, in an outline that is plain."""
+        for outline in self._scene.outlines[:_LIKELY_OUTLINES]:
+            if self._is_open(outline.quad.mean(axis=0)):
+                self._seeds, self._work = [], min(self._work, _MOST_WORK // 2)
+                for grid in square_grids(outline.quad):
+                    self._sow(grid)
+                    yield _LOOKING
+                yield from self._try_seeds(_FEW, _FAIR_SEED)
 
     def _sow(self, lattice: Mesh, evidence: float = 0) -> float:
         """The best of the new seeds' scores."""
