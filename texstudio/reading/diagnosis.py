@@ -19,7 +19,7 @@ scenes, every print that failed for want of light had less."""
 _PRINT_LIKE = 0.02
 """The score of an outline that may be a print, however blurred. Blank shapes score less."""
 _MUCH_LIKE = 0.4
-"""Beside a QR code that read, only an outline of this score is spoken of. 9 prints in 10 have
+"""Beside a QR code that read, only an outline of this score is spoken of. 9 coatings in 10 have
 it."""
 _ANY_PRINT = 135.0, 0.009
 """The least pixels and the most blur for a print of which nothing is known: those of the coarsest

@@ -31,9 +31,9 @@ _PLACE_SHARE = 0.8
 """And any try leaves them this share, so that a barcode that did not read takes only its turn."""
 _JPEG_TOLERANCE, _JPEG_LOSS = 0.07, 3.0
 """In cycles a block, about a peak's width; and in nats. The blocks of a plain surface score up to
-8, and a file whose tiles truly have that size over 20."""
+about 8, and the loss is little to a clear grid that truly has their size."""
 _LEAST_PITCH = 2.8
-"""In pixels. No tiles have been read from a photo with fewer."""
+"""In pixels. It is about half of what tiles need in a photo."""
 _SAME_AREA, _SCALE_SHARE = 1.8, 0.85
 """Grids whose cells are within this factor in area keep this share, so that other scales get a
 turn."""

@@ -21,7 +21,7 @@ under the second. A young texture may have the last less, as its model is still 
 _UNTELLING, _WELL_EXPLAINED = 0.85, 0.75
 """Where chance obeys the rules this often, they say little, and the pictures must match better."""
 _FULLY_EXPLAINED = 0.9
-"""No barcode that passed for terrain had so much."""
+"""A QR code that passes for two-tone terrain has up to about 0.8."""
 _ON_THE_LINES = 0.5
 """The ripple at one cell: 0.85 or more in simulated photos of a mosaic, and up to 0.25 on blobs."""
 _FLAT = 0.05

@@ -44,21 +44,21 @@ _CLEAR_SEED, _FAIR_SEED, _FAINT_SEED = 0.9, 0.55, 0.15
 first, no better one is waited for; under the last are no true ones."""
 _ROUNDS = _FAIR_SEED, _FAINT_SEED
 _ROUNDS_IF_EXPECTED = _FAIR_SEED, _FAIR_SEED, *_ROUNDS, _FAINT_SEED
-"""The least seed in each round of the last resort. The further rounds read about 1 in 300 more of
-the simulated photos, and would double the time of a failure."""
+"""The least seed in each round of the last resort. The further rounds are for sets with a faint
+lattice, such as Rooms, and about double the time of a failure."""
 _LATTICE_GAIN = 0.3
 """What a clear lattice adds to its seeds' rank. In a noisy photo a true seed may score 0.35, and
 one on the furniture 0.55."""
 _HINT = 0.35
-"""A seed of this score may be on a fraction of the true grid. Those on noise score under 0.3."""
+"""A seed of this score may be on a fraction of the true grid. Few on noise score so much."""
 _BETTER_SEED = 0.2
 """A grid whose growth was doubtful is tried again only from a seed that scores this much more."""
 _MOST_WORK, _WORK_A_SEED, _WORK_TO_RESUME = 8000, 250, 1500
 """Cells that may be read in vain, which is about three textures and never less; what a seed costs
 besides; and what is kept back for the doubtful."""
 _FEW, _MANY = 3, 9
-"""Lattices or seeds that are tried at a time. Of the prints that read in photos of real scenes, 7
-in 10 were on the first lattice, and 49 in 50 among the first 14."""
+"""Lattices or seeds that are tried at a time. Of the prints in simulated photos, 9 in 10 read
+within the first 9 lattices."""
 _CLOSER_LOOK = 5
 """It costs about as much as reading a texture's cells this many times."""
 _TURNS_TO_RESUME = 5
@@ -227,16 +227,24 @@ class PhotoSearch:
         if growth := max(begun, key=_promise, default=None):
             growth.patient = True
             if is_near_miss(growth.texture) and (self._scene.expected or not self._has_rescaled):
-                self._has_rescaled = True
-                seed = yield from rescaled(pyramid, growth.seed, self._index)
-                growth = Growth(pyramid, seed, patient=True)
-                growth.texture.softening = _SOFTENING
-            yield from self._grow(growth)
+                yield from self._grow_rescaled(growth.seed)
+            else:
+                yield from self._grow(growth)
         self._faded.sort(key=lambda seed: -min(seed.score, _CLEAR_SEED))
         while self._faded and self._faded[0].score >= least_score:
             if self._is_unexplored((seed := self._faded.pop(0)).mesh):
                 yield from self._grow(Growth(pyramid, seed, patient=True))
                 return
+
+    def _grow_rescaled(self, seed: Seed) -> Grown:
+        """Thin lines grow better under a blur, and square pixels without one."""
+        scene, self._has_rescaled = self._scene, True
+        seed = yield from rescaled(scene.pyramid, seed, self._index)
+        for softening in (_SOFTENING, 0)[: 1 + scene.expected]:
+            if self._is_unexplored(seed.mesh):
+                growth = Growth(scene.pyramid, seed, patient=True)
+                growth.texture.softening = softening
+                yield from self._grow(growth)
 
     def _grow(self, growth: Growth) -> Grown:
         claimed, self._closer_looks = len(self._scene.claimed), 0

@@ -40,8 +40,8 @@ _EDGES_LEFT_OUT = 0.12
 """Blocky tiles fit as well half a cell off, where their edges fall between the cells. Losing half
 of the edges so costs more than the 0.04 that the simpler shapes gain."""
 _SCREENED, _SCREENING_CELLS = 12, 10
-"""A library of more codebooks is cut to this many by its fit to the boldest few cells. That keeps
-the true one of 100 as often as the shortlist does, in a third of the time."""
+"""A library of more codebooks is cut to this many by its fit to the boldest few cells, which costs
+under a third as much. A library of 100 then reads the real scenes about as well as one of 8."""
 _WIDER_BOX = Box(-5, -5, 5, 5)
 """Wider still finds no more."""
 _STRAIN = 0.04
