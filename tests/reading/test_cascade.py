@@ -45,5 +45,12 @@ def test_a_message_is_reported_at_once_and_spares_the_last_resorts():
     assert first.closed and second.closed
 
 
+def test_a_view_that_has_moved_is_not_searched_as_an_altered_file():
+    scene = Scene(np.zeros((50, 50, 3), np.uint8))
+    scene.moved = True
+    *_, last = cascade([Scripted("a")], scene)
+    assert last.stage == "a3"
+
+
 def test_a_texture_that_fills_the_image_ends_the_search():
     assert events_of(Scripted("a", Stage.FILE), Scripted("b"), side=9) == "a0 message"

@@ -20,6 +20,8 @@ def cascade(readers: Sequence[Reader], scene: Scene) -> Generator[Sighting | Fra
             stage, number = waiting.pop(0)
             if scene.messages and (stage >= Stage.LAST_RESORT or scene.is_full):
                 return
+            if stage == Stage.ALTERED_FILE and scene.moved:
+                return
             if stage == Stage.LIKELY:
                 yield from (_OUTLINING for _ in scene.outlining())
             for event in searches[number]:

@@ -8,6 +8,7 @@ still photo. The first tracker, which costs least, has two turns.
 import time
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -18,11 +19,16 @@ from texstudio.imaging.pixels import Array, Pixels
 from texstudio.reading.decode import Decoder, Reading
 from texstudio.threads import serial_blas
 
-_STEPS_A_TURN = 40
-"""Of the search for a still, which has some hundreds. A step takes about 2 ms."""
+if TYPE_CHECKING:
+    from texstudio.vision.scene import Scene
+
+_STEPS_A_TURN = 24
+"""Of the search for a still, which has some hundreds. A step takes 2 to 5 ms."""
 _CUT, _STEPS_AT_A_CUT = 12, 90
 """A mean change of this many 8-bit steps is more than noise and flicker make. So many steps take
 the search through its likely stage, for a texture that is shown for only a moment."""
+_MOVED = 2
+"""And this many are more than a video's compression changes a picture that stands still."""
 _MOST_CUTS, _FRAMES_A_CUT = 2, 30
 """A camera that is waved about changes its view in every frame, and must not be slowed by that."""
 _FOLLOWING = 0.97
@@ -63,7 +69,7 @@ class LiveReader:
         ]
         self._sketch: Array | None = None
         self._cuts_left = float(_MOST_CUTS)
-        self._still: Task[Reading] | None = None
+        self._still: tuple[Scene, Task[Reading]] | None = None
         self._last, self._frames = Glimpse(_NOTHING_YET), 0
 
     def see(self, frame: Pixels) -> Task[Glimpse]:
@@ -71,7 +77,10 @@ class LiveReader:
 
         began, scene = time.perf_counter(), Scene(frame, lossy=True)
         turn, self._frames = self._frames % (len(self._trackers) + 2), self._frames + 1
-        cut = self._is_cut(frame)
+        change = self._change(frame)
+        cut = self._is_cut(change)
+        if self._still and change > _MOVED:
+            self._still[0].moved = True
         try:
             with serial_blas:
                 for number, tracker in enumerate(self._trackers):
@@ -101,14 +110,16 @@ class LiveReader:
                     return Reading("none", sighting=sighting).unlocked(self._password)
         return None
 
-    def _is_cut(self, frame: Pixels) -> bool:
-        """Whether the view is new. That earns a longer search at once, but only now and then."""
+    def _change(self, frame: Pixels) -> float:
+        """The mean difference from the last frame, in 8-bit steps."""
         rows, columns = (np.linspace(0, side - 1, 32).astype(int) for side in frame.shape[:2])
         before, self._sketch = self._sketch, frame[rows[:, None], columns].astype(np.float32)
+        return np.inf if before is None else float(np.abs(self._sketch - before).mean())
+
+    def _is_cut(self, change: float) -> bool:
+        """Whether the view is new. That earns a longer search at once, but only now and then."""
         self._cuts_left = min(self._cuts_left + 1 / _FRAMES_A_CUT, _MOST_CUTS)
-        cut = self._cuts_left >= 1 and (
-            before is None or np.abs(self._sketch - before).mean() > _CUT
-        )
+        cut = self._cuts_left >= 1 and change > _CUT
         self._cuts_left -= cut
         return bool(cut)
 
@@ -126,10 +137,12 @@ class LiveReader:
         """Progress is kept, since a texture that comes back into view is taken up where it was."""
         from texstudio.vision.scene import Scene
 
-        self._still = self._still or self._decoder.search(Scene(frame), self._password, first=True)
+        if self._still is None:
+            scene = Scene(frame)
+            self._still = scene, self._decoder.search(scene, self._password, first=True)
         try:
             for _ in range(steps):
-                yield next(self._still)
+                yield next(self._still[1])
         except StopIteration as end:
             self._still, reading = None, end.value
             if reading.status != "none":

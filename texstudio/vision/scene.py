@@ -37,6 +37,8 @@ class Scene:
         """The user's outline, outside which nothing is wanted."""
         self.expected = expected or corners is not None
         """The user has named a tileset or marked a texture, which earns a longer search."""
+        self.moved = False
+        """This is a frame of a view that has since moved, so it is no upright file."""
         self.claimed: list[Array] = []
         """Polygons around the textures that have been identified."""
         self.messages = 0
