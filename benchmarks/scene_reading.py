@@ -14,6 +14,7 @@ from PIL import Image
 import texstudio
 from benchmarks import real_scenes
 from benchmarks.common import OWN_SETS, header, in_parallel, row
+from texstudio.degrade.damage import scramble
 from texstudio.engines.tasks import finish
 from texstudio.reading.decode import Decoder
 from texstudio.tileset.library import keep_snapshot
@@ -112,6 +113,7 @@ def main():
         [np.prod(Image.open(each.with_suffix(".jpg")).size) / 1e6 for each in scenes]
     )
     measure(made[::3])
+    read(scramble(texstudio.tiles(OWN_SETS[0], size=(8, 8)).image, 0.7, 0))  # the last kernels
     rates, seconds, wrong = measure(made)
     print(
         *(f"{kind}: {rates[kind]} of {len(made)}." for kind in KINDS[:3]),
