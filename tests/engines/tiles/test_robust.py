@@ -6,7 +6,10 @@ from tests import oracles
 from tests.support import checkerboard, free_set, gumin, own, picture, random_bytes, tile, wang_set
 from texstudio import InputError, MessageTooLong, NoResult, Tile
 from texstudio.degrade.damage import cover, recompress
+from texstudio.engines.tasks import finish
+from texstudio.engines.tiles.cells import read_cells
 from texstudio.engines.tiles.robust import carrier
+from texstudio.engines.tiles.robust.search import find_ring
 from texstudio.tileset.confusion import camera_looks
 from texstudio.tileset.variants import expand
 
@@ -60,6 +63,14 @@ def test_strips_and_long_messages_fill_their_room(size):
     assert (
         texstudio.decode(texstudio.tiles(own(), message=message, size=size).image).data == message
     )
+
+
+def test_a_long_message_is_found_among_the_first_guesses():
+    message, variants = random_bytes(300), expand(own("Ribbons"))
+    made = texstudio.tiles(own("Ribbons"), message=message, seed=1)
+    cells = finish(read_cells(made.image, made.figures["size"], variants, 1))
+    _, ring = finish(find_ring([cells], variants, thorough=False))
+    assert ring.envelope.open() == message
 
 
 def test_more_protection_and_spare_room_survive_more():

@@ -101,7 +101,9 @@ def _headed(looks: list[Array], shapes: list[Size], sizes: list[Size]) -> Iterat
     for top, left, shape, turn in sorted(
         np.argwhere(marks.transpose(1, 2, 3, 0)).tolist(), key=lambda m: sum(m[:3])
     ):
-        yield from _strides(Guess(turn, likely[shape], (left, top)), sizes[turn])
+        guess = Guess(turn, likely[shape], (left, top))
+        yield from _strides(guess, sizes[turn])
+        yield from _interleavings(guess, sizes[turn])
 
 
 def _strides(guess: Guess, size: Size) -> Iterator[Guess]:
@@ -109,6 +111,13 @@ def _strides(guess: Guess, size: Size) -> Iterator[Guess]:
     blocks = Blocks.within((size[0] - guess.start[0], size[1] - guess.start[1]), guess.shape)
     if blocks.columns > USUAL_STRIDE or blocks.rows * USUAL_STRIDE > CODE_LENGTH:
         yield replace(guess, follows_on=True)
+
+
+def _interleavings(guess: Guess, size: Size) -> Iterator[Guess]:
+    """The guesses that a long message was split into several codewords."""
+    most = Blocks.within(size, guess.shape).count // _LEAST_IN_A_CODEWORD
+    for codewords in range(2, min(most, MOST_CODEWORDS) + 1):
+        yield replace(guess, codewords=codewords, follows_on=True)
 
 
 def _guesses(
@@ -123,9 +132,7 @@ def _guesses(
 
     def long(shapes: list[Size], fragile: bool = False) -> Iterator[Guess]:
         for shape, turn in product(shapes, turns):
-            most = Blocks.within(sizes[turn], shape).count // _LEAST_IN_A_CODEWORD
-            for codewords in range(2, min(most, MOST_CODEWORDS) + 1):
-                yield Guess(turn, shape, codewords=codewords, follows_on=True, fragile=fragile)
+            yield from _interleavings(Guess(turn, shape, fragile=fragile), sizes[turn])
 
     def cropped(shapes: list[Size]) -> Iterator[Guess]:
         for shape in shapes:
