@@ -115,6 +115,8 @@ def main():
     measure(made[::3])
     read(scramble(texstudio.tiles(OWN_SETS[0], size=(8, 8)).image, 0.7, 0))  # the last kernels
     rates, seconds, wrong = measure(made)
+    # A shared machine stalls now and then, which the worst of 60 photos would measure.
+    seconds = np.minimum(seconds, measure(made)[1])
     print(
         *(f"{kind}: {rates[kind]} of {len(made)}." for kind in KINDS[:3]),
         f"Wrong messages: {wrong}.",
@@ -133,6 +135,7 @@ def main():
     fill_library(100)
     measure(made[:2])
     rates, larger, wrong = measure(made[::3])
+    larger = np.minimum(larger, measure(made[::3])[1])
     ratios = [each[..., 1].sum() / each[..., 0].sum() for each in (larger, seconds[::3])]
     print(f"\nA library of 100, on every third scene: {ratios[0] / ratios[1]:.2f} times as long.")
     print(*(f"{kind}: {rates[kind]}." for kind in KINDS[:3]), f"Wrong messages: {wrong}.")
