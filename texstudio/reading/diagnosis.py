@@ -6,7 +6,7 @@ import numpy as np
 
 from texstudio.engines.readers import Sighting
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.outlines import Outline
+from texstudio.vision.outlines import PRINT_LIKE, Outline
 from texstudio.vision.quads import side_lengths
 from texstudio.vision.quality import Quality, quality_of
 from texstudio.vision.scene import Scene
@@ -16,11 +16,8 @@ _CLEAR_VIEW = 0.05
 _DARK = 40
 """The 8-bit level of paper under which JPEG leaves a print only a few levels. In photos of real
 scenes, every print that failed for want of light had less."""
-_PRINT_LIKE = 0.02
+_NOT_BLANK = 0.02
 """The score of an outline that may be a print, however blurred. Blank shapes score less."""
-_MUCH_LIKE = 0.4
-"""Beside a QR code that read, only an outline of this score is spoken of. 9 coatings in 10 have
-it."""
 _ANY_PRINT = 135.0, 0.009
 """The least pixels and the most blur for a print of which nothing is known: those of the coarsest
 codes that hold 32 bytes, which are 21 tiles or 12 blocks of dots a side."""
@@ -67,7 +64,7 @@ def _likely_cause(scene: Scene, advice: str) -> str:
     if np.percentile(pyramid.colour(pyramid.level_within(256)), 99) < _DARK:
         return "The image is too dark. Add light."
     outline = _likeliest_print(scene)
-    if scene.barcodes and not (outline and outline.score >= _MUCH_LIKE):
+    if scene.barcodes and not (outline and outline.score >= PRINT_LIKE):
         return f"There is a QR code, which any phone's camera reads. {advice}"
     if outline:
         quality = quality_of(pyramid, Mesh.of_quad(outline.quad, _WHOLE), _WHOLE, _ANY_PRINT)
@@ -83,7 +80,7 @@ def _likeliest_print(scene: Scene) -> Outline | None:
     prints = [
         each
         for each in scene.outlines
-        if each in scene.gridded or (each.paper_sides >= 3 and each.score >= _PRINT_LIKE)
+        if each in scene.gridded or (each.paper_sides >= 3 and each.score >= _NOT_BLANK)
     ]
     return max(prints, key=lambda each: each.score * side_lengths(each.quad).min(), default=None)
 

@@ -16,6 +16,8 @@ from texstudio.vision.segmentation import by_colour, by_light
 
 BLANK = 0.08
 """An outline under this score holds nothing. Blurred wood in a real scene has 0.2."""
+PRINT_LIKE = 0.4
+"""In photos of real scenes, the outlines of 9 coatings in 10 have this score."""
 _FINE_SIDE, _COARSE_SIDE = 1100, 400
 """The most pixels a side at which light, and colour, are segmented."""
 _MOST_OUTLINES, _OUTLINES_A_STEP = 28, 7

@@ -92,8 +92,7 @@ class Dots:
 def demodulate(pyramid: Pyramid, guess: Guess, settling: bool) -> Task[Dots]:
     """If `settling`, dots that decode are aligned once more, now that all their signs are known,
     so that the correction that is reported is the photo's doing and not the mesh's."""
-    dots = Dots.measured(pyramid, guess.mesh, guess.grid)
-    score = _best_half(dots)
+    dots = first = Dots.measured(pyramid, guess.mesh, guess.grid)
     for attempt in range(_ALIGNMENTS):
         if attempt:
             dots = dots.realigned(pyramid, by_pilots=attempt % 3 == 1)
@@ -106,7 +105,7 @@ def demodulate(pyramid: Pyramid, guess: Guess, settling: bool) -> Task[Dots]:
         yield _READING
     if dots.progress >= _NEARLY:
         decoded = code.decode(_OVERCONFIDENCE * dots.evidence.llrs, dots.grid, THOROUGH)
-    return replace(dots, decoded=decoded, pilot_score=score)
+    return replace(dots, decoded=decoded, pilot_score=_best_half(first))
 
 
 def _best_half(dots: Dots) -> float:

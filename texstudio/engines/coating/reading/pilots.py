@@ -230,10 +230,8 @@ def _score(
         blocks = columns * rows
         tried = len(warps) if blocks <= _MOST_WARPED else 1
         total = min(blocks * (2 if blocks < FEW_BLOCKS else 1), _MOST_PILOTS)
-        unit_x, unit_y = (
-            width / (BLOCK * (counts[count, 0] + 0.5)),
-            height / (BLOCK * (counts[count, 1] + 0.5)),
-        )
+        unit_x = width / (BLOCK * (counts[count, 0] + 0.5))
+        unit_y = height / (BLOCK * (counts[count, 1] + 0.5))
         for warp in range(tried):
             sums[warp], numbers[warp] = 0, warp
         block, stride = 0, _STRIDE % blocks
@@ -261,13 +259,8 @@ def _score(
                 )
             if (k + 1) % _PILOTS_A_LOOK and k + 1 < total:
                 continue
-            kept, least = (
-                0,
-                min(
-                    _PASS_SCORE * (k + 1) / math.sqrt(total) - _PASS_SLACK,
-                    _PASSED * math.sqrt(k + 1),
-                ),
-            )
+            on_course = _PASS_SCORE * (k + 1) / math.sqrt(total) - _PASS_SLACK
+            kept, least = 0, min(on_course, _PASSED * math.sqrt(k + 1))
             for place in range(tried):
                 agreement = _best_field(sums[place]) / _STEPS
                 if k + 1 == total:

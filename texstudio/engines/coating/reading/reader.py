@@ -6,23 +6,20 @@ from texstudio.engines.coating.reading.search import LONG, SHORT, CoatingSearch,
 from texstudio.engines.coating.reading.tracker import CoatingTracker
 from texstudio.engines.readers import Events, Sighting, Stage, Tracker
 from texstudio.engines.tasks import Frame
-from texstudio.vision.outlines import Outline
+from texstudio.vision.outlines import PRINT_LIKE, Outline
 from texstudio.vision.scene import Scene
 
 _LIKELY_OUTLINES, _MORE_OUTLINES = 2, 5
 """In photos of real scenes, the first two hold the print 9 times in 10, and five more 98 in 100."""
 _EVEN = 0.8
 """Materials have 0.88 or more, and hardly any photo of a scene has."""
-_LIKE, _MUCH_LIKE = 0.2, 0.4
-"""Outlines' scores. All coatings that read have the first there, and 9 in 10 the second."""
+_LEAST_SCORE = 0.2
+"""In those photos, the outline of every coating that reads has this score."""
 
 
 class CoatingReader:
     def read(self, scene: Scene) -> Events:
-        search, regions = (
-            CoatingSearch(scene),
-            scene.regions,
-        )
+        search, regions = CoatingSearch(scene), scene.regions
         yield from _sightings(
             scene, search.in_files([each for each in regions if each.is_stationary], SHORT)
         )
@@ -63,9 +60,8 @@ def _worthy(
     """Once a message has been read, only what looks much like a coating is."""
     for outline in outlines:
         lettering = outline.two_tone and (scene.messages or not likely)
-        if not lettering and outline.score >= (
-            _MUCH_LIKE if scene.messages else 0 if likely else _LIKE
-        ):
+        least = PRINT_LIKE if scene.messages else 0 if likely else _LEAST_SCORE
+        if not lettering and outline.score >= least:
             yield outline
 
 

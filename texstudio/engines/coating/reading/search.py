@@ -130,11 +130,10 @@ class CoatingSearch:
         best = None
         for guess in pilots.guesses(hypotheses) if self._is_open(pilots.mesh) else ():
             yield SEARCHING
-            if isinstance(guess, Frame):
-                continue
-            best = guess if best is None or guess.score > best.score else best
-            if best.score >= _UNMISTAKABLE:
-                break
+            if isinstance(guess, Guess) and (best is None or guess.score > best.score):
+                best = guess
+                if best.score >= _UNMISTAKABLE:
+                    break
         if best and best.score >= least:
             yield from self._examine(best, settling=hypotheses.warps is not FLAT)
         elif best and best.score >= faint:

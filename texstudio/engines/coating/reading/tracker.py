@@ -15,13 +15,12 @@ from texstudio.engines.readers import Followed, Sighting
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Array, as_corners
 from texstudio.vision.edges import PRINT
+from texstudio.vision.outlines import PRINT_LIKE
 from texstudio.vision.panorama import Panorama
 from texstudio.vision.scene import Scene
 
 _TURNS = 4
 """One search in this many is of the frame alone, in case the stitching has gone wrong."""
-_PRINT_LIKE = 0.4
-"""The score of an outline that is worth the search for a bottle. 9 coatings in 10 have it."""
 
 
 class CoatingTracker:
@@ -54,11 +53,9 @@ class CoatingTracker:
 
     def _search(self, scene: Scene, to_panorama: Array) -> Task[None]:
         self._searches, self._seen = self._searches + 1, None
-        search, likely = (
-            CoatingSearch(scene),
-            [each for each in scene.outlines[:2] if not each.two_tone],
-        )
-        closely = any(each.on_paper and each.score >= _PRINT_LIKE for each in likely)
+        search = CoatingSearch(scene)
+        likely = [each for each in scene.outlines[:2] if not each.two_tone]
+        closely = any(each.on_paper and each.score >= PRINT_LIKE for each in likely)
         for event in chain(search.in_outlines(likely), search.oblong_or_wrapped(int(closely))):
             if isinstance(event, Dots):
                 seen = Followed(

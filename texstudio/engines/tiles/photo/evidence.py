@@ -113,20 +113,17 @@ def is_promising(texture: Appearance) -> bool:
     variety, colour = _variety(texture), _colour(texture)
     if (colour is not None and colour >= _FADED) or texture.explained >= _FULLY_EXPLAINED:
         return variety >= _SOME_VARIETY
-    obeyed, _ = _obedience(texture, texture.box)
-    return (
-        variety >= _VARIED and obeyed >= _CLEAR_OBEDIENCE and texture.explained >= _HALF_EXPLAINED
-    )
+    matched = variety >= _VARIED and texture.explained >= _HALF_EXPLAINED
+    return matched and not has_slipped(texture, texture.box)
 
 
 def is_certain(texture: Appearance) -> bool:
     """Whether it may be named to the user without a message to prove it."""
-    colour, (obeyed, _) = _colour(texture), _obedience(texture, texture.box)
-    if min(texture.fits.shape) < _FEWEST_NAMED or obeyed < _CLEAR_OBEDIENCE:
+    if min(texture.fits.shape) < _FEWEST_NAMED or has_slipped(texture, texture.box):
         return False
     if _is_loose_mosaic(texture):
         return False
-    if colour is None:
+    if (colour := _colour(texture)) is None:
         return _variety(texture) >= _VARIED and texture.explained >= _WELL_EXPLAINED
     return colour >= _FADED and _variety(texture) >= _SOME_VARIETY
 

@@ -13,7 +13,7 @@ from texstudio.engines.tasks import Frame
 from texstudio.engines.tiles.index import Index
 from texstudio.engines.tiles.photo.evidence import coarser_steps, is_near_miss, promise_of
 from texstudio.engines.tiles.photo.growth import Growth, Outcome
-from texstudio.engines.tiles.photo.seeds import SEED_BOX, Seed, rescaled, seeds_on
+from texstudio.engines.tiles.photo.seeds import LOOKING, SEED_BOX, Seed, rescaled, seeds_on
 from texstudio.imaging.pixels import Array
 from texstudio.vision.lattice import (
     Lattice,
@@ -66,7 +66,6 @@ _TURNS_TO_RESUME = 5
 _SOFTENING = 0.14
 """In cells. Thin lines that a mesh has missed by their own width pull on it again under this blur,
 and 0.12 to 0.2 do as well."""
-_LOOKING = Frame("Looking for tiles")
 
 
 class PhotoSearch:
@@ -144,13 +143,13 @@ class PhotoSearch:
                 self._lattices.add(lattices)
                 if any(each.score >= _CLEAR_LATTICE for each in lattices):
                     self._scene.gridded.append(outline)
-                yield _LOOKING
+                yield LOOKING
 
     def _look_over(self, levels: Sequence[int], windows: int) -> Iterator[Frame]:
         for level in levels:
             for lattices in salient_lattices(self._scene.pyramid, level, windows, self._is_open):
                 self._lattices.add(lattices)
-                yield _LOOKING
+                yield LOOKING
 
     def _try_lattices(self, most: int, least_score: float) -> Grown:
         """A try that leads to a texture is not counted."""
@@ -158,7 +157,7 @@ class PhotoSearch:
             if self._is_unexplored(lattice.mesh):
                 claimed = len(self._scene.claimed)
                 score = self._sow(lattice.mesh, lattice.score)
-                yield _LOOKING
+                yield LOOKING
                 yield from self._try_seeds(1, _CLEAR_SEED)
                 if len(self._scene.claimed) == claimed:
                     self._lattices.demote(lattice.mesh, score / _CLEAR_SEED)
@@ -173,7 +172,7 @@ class PhotoSearch:
                 self._seeds, self._work = [], min(self._work, _MOST_WORK // 2)
                 for grid in square_grids(outline.quad):
                     self._sow(grid)
-                    yield _LOOKING
+                    yield LOOKING
                 yield from self._try_seeds(_FEW, _FAIR_SEED)
 
     def _sow(self, lattice: Mesh, evidence: float = 0) -> float:

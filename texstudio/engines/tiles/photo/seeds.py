@@ -50,7 +50,7 @@ _LINE_SEARCHES = ((0, 0), 6), ((1, 1), 6), ((0, 1), 2), ((1, 0), 2), ((0, 0), 2)
 """A term of the lattice's matrix, and the strains to either side: stretches, shears, and again."""
 _MISFIT_FLOOR = 0.03
 """What even the right tiles leave unexplained. Seeds rank alike from 0.01 to 0.1."""
-_RESCALING = Frame("Looking for tiles")
+LOOKING = Frame("Looking for tiles")
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,7 +120,7 @@ def rescaled(pyramid: Pyramid, seed: Seed, index: Index) -> Task[Seed]:
             strain[term] += (1 + _STRAIN) ** step - 1
             rivals = _seeds(pyramid, Mesh(start @ strain), _WIDER_BOX, vocabulary, [entry])
             best = max([best, *rivals], key=lambda each: each.score)
-            yield _RESCALING
+            yield LOOKING
     return best
 
 
