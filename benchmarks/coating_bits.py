@@ -8,11 +8,11 @@ import numpy as np
 import texstudio
 from benchmarks import cameras
 from benchmarks.common import header, in_parallel, materials, row
-from texstudio.engines.coating import code
+from texstudio.engines.coating import carrier
 from texstudio.engines.coating.components import DOT_BLUR, blurred, component_of
 from texstudio.engines.coating.layout import RING, Grid
-from texstudio.engines.coating.reading import demodulation
-from texstudio.engines.coating.reading.reader import CoatingReader
+from texstudio.engines.coating.reader import demodulation
+from texstudio.engines.coating.reader.reader import CoatingReader
 from texstudio.engines.readers import Sighting
 from texstudio.message.envelope import Message, seal
 from texstudio.reading.cascade import cascade
@@ -36,7 +36,7 @@ def wrong_shares(image, made, signs):
 
     with (
         mock.patch.object(demodulation, "estimate_dot_llrs", noted),
-        mock.patch.object(code, "decode", return_value=None),
+        mock.patch.object(carrier, "decode", return_value=None),
     ):
         events = cascade([CoatingReader()], Scene(texstudio.load_image(image)))
         located = any(isinstance(event, Sighting) for event in events)
@@ -58,7 +58,7 @@ def trial(job):
     made = texstudio.coat(
         materials()[number], message=message, seed=seed, method=method, frame=True
     )
-    signs = code.signs_for(seal(Message(message), seed), Grid(*made.figures["blocks"]))
+    signs = carrier.signs_for(seal(Message(message), seed), Grid(*made.figures["blocks"]))
     images = [made.image] + [cameras.photo(made.image, 97 * number + seed, k) for k in LEVELS[1:]]
     return [wrong_shares(image, made, signs) for image in images]
 

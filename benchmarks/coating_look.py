@@ -8,7 +8,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 import texstudio
 from benchmarks.common import header, materials, row
 from texstudio.engines.coating.blend.tone import statistics
-from texstudio.imaging.save import save_image
+from texstudio.output.save import save_image
 
 PATCH, SAMPLES = 7, 1000
 

@@ -14,7 +14,7 @@ import numpy as np
 
 import texstudio
 from benchmarks.common import header, materials, row
-from texstudio.imaging.save import encode_image, save_image
+from texstudio.output.save import encode_image, save_image
 
 MESSAGE = np.random.default_rng(0).bytes(100)
 

@@ -12,11 +12,11 @@ from pyrtools.pyramids import SteerablePyramidFreq
 import texstudio
 from benchmarks.common import header, materials, row
 from tests.engines.simulation import oracles
-from texstudio.engines.simulation.model import model_of
 from texstudio.engines.simulation.parameters import SCHEMES, SimulateParameters
-from texstudio.engines.simulation.simulator import simulate
+from texstudio.engines.simulation.solver.model import model_of
+from texstudio.engines.simulation.solver.solver import simulate
 from texstudio.engines.tasks import Pace, finish
-from texstudio.imaging.save import save_image
+from texstudio.output.save import save_image
 
 
 def seconds(function, runs=3):

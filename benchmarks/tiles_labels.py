@@ -9,11 +9,11 @@ import texstudio
 from benchmarks.common import capacity, gumin_sets, header, row
 from texstudio.degrade.damage import recompress, scramble
 from texstudio.engines.tasks import finish
-from texstudio.engines.tiles.cells import TOLERANCES, cell_costs, read_cells
 from texstudio.engines.tiles.dense.coding import read_dense
-from texstudio.engines.tiles.labels import by_confidence, by_nearest
-from texstudio.engines.tiles.matching import SQUARED_ERROR
-from texstudio.engines.tiles.problem import Problem
+from texstudio.engines.tiles.reader.cells import TOLERANCES, cell_costs, read_cells
+from texstudio.engines.tiles.reader.labels import by_confidence, by_nearest
+from texstudio.engines.tiles.reader.matching import SQUARED_ERROR
+from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.tileset.variants import expand
 
 SIZE = (24, 24)

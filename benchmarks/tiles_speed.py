@@ -13,8 +13,8 @@ from PIL import Image
 
 from benchmarks.common import corpus, gumin_sets, header, row
 from texstudio.engines.tasks import Pace, finish
-from texstudio.engines.tiles.layout import lay_out
-from texstudio.engines.tiles.problem import Problem
+from texstudio.engines.tiles.solver.driver import lay_out
+from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.tileset.variants import expand
 
 SIDE, LARGE_SIDE = 128, 1024

@@ -19,9 +19,6 @@ KERNEL_TESTS = (
     "tests/message/",
     "tests/vision/",
     "tests/test_golden.py",
-    "tests/reading/test_files.py::test_every_orientation",
-    "tests/reading/test_files.py::test_odd_images",
-    "tests/reading/test_coatings.py::test_photos_read",
     "tests/test_limits.py::test_kernels",
 )
 

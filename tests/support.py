@@ -11,9 +11,9 @@ import numpy as np
 from texstudio import Placed, Rule, Symmetry, Tile, Tileset, load_exemplar, load_tileset
 from texstudio.engines.tasks import Pace, finish
 from texstudio.engines.tiles.dense.carrier import lay_out_dense
-from texstudio.engines.tiles.layout import lay_out
-from texstudio.engines.tiles.problem import Problem
-from texstudio.engines.tiles.wave import labels_of
+from texstudio.engines.tiles.solver.driver import lay_out
+from texstudio.engines.tiles.solver.problem import Problem
+from texstudio.engines.tiles.solver.wave import labels_of
 from texstudio.folders import bundled
 from texstudio.tileset.variants import expand
 

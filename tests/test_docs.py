@@ -11,7 +11,7 @@ from benchmarks.__main__ import commands
 from tests.support import picture
 from texstudio import api
 from texstudio.__main__ import main
-from texstudio.imaging.save import save_image
+from texstudio.output.save import save_image
 
 ROOT = Path(__file__).parent.parent
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -19,8 +19,8 @@ from texstudio.files import StrPath
 from texstudio.imaging.capture import camera_frames
 from texstudio.imaging.load import ImageSource, load_image
 from texstudio.imaging.pixels import Corners, Size
-from texstudio.imaging.printing import Page
 from texstudio.message.envelope import Message
+from texstudio.output.page import Page
 from texstudio.reading.decode import DEFAULT_TRIALS, Decoder, Reading
 from texstudio.reading.frames import read_frames
 from texstudio.reading.inputs import read_input
@@ -33,7 +33,7 @@ from texstudio.tileset.symmetry import Symmetry
 
 if TYPE_CHECKING:
     from texstudio.batches.run import Report
-    from texstudio.engines.tiles.tuning import Tuning
+    from texstudio.engines.tiles.analysis.tuning import Tuning
     from texstudio.reading.stress import StressReport
 
 __all__ = [
@@ -178,7 +178,7 @@ def stress(
 
 def inspect(tileset: Tileset | StrPath, *, subset: str | None = None) -> dict[str, Any]:
     """The figures and problems of a tileset, as the `inspect` command's JSON has them."""
-    from texstudio.engines.tiles.inspection import inspect_tileset
+    from texstudio.engines.tiles.analysis.inspection import inspect_tileset
 
     return finish(inspect_tileset(load_tileset(tileset), subset))
 
@@ -187,7 +187,7 @@ def tune(
     tileset: Tileset | StrPath, *, subset: str | None = None, limit: float | None = None
 ) -> "Tuning":
     """Change the weights to hold more, moving the look by `limit` percent at the most."""
-    from texstudio.engines.tiles.tuning import tune
+    from texstudio.engines.tiles.analysis.tuning import tune
 
     return finish(tune(load_tileset(tileset), subset, limit))
 

@@ -7,7 +7,7 @@ from PIL import Image
 
 import texstudio
 from tests.support import sample
-from texstudio.imaging.save import save_image
+from texstudio.output.save import save_image
 
 CONFIG = """\
 Algorithm      = "SA"    ; as the article has it

@@ -8,7 +8,7 @@ from tests.support import free_set, own, tile
 from texstudio import InputError
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.registry import ENGINES, engine_named
-from texstudio.imaging.save import save_image
+from texstudio.output.save import save_image
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ from tests.support import material
 from texstudio import InputError, load_exemplar
 from texstudio.engines.exemplars import ExemplarSources, keep_snapshot
 from texstudio.exemplar import library
-from texstudio.imaging.save import save_image
+from texstudio.output.save import save_image
 
 
 def test_names_ignore_case_and_an_unknown_one_lists_the_rest():

@@ -13,13 +13,13 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLab
 import texstudio
 from tests.support import free_set, own, page_content, random_bytes, tile
 from texstudio.degrade import camera
-from texstudio.engines.tiles.photo.search import PhotoSearch
+from texstudio.engines.tiles.reader.photo.search import PhotoSearch
 from texstudio.gui.create.print_dialog import PrintDialog, print_image
 from texstudio.gui.create.stress_dialog import StressDialog
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.read.corners_dialog import CornersDialog
 from texstudio.gui.read.illustrated import first_link
-from texstudio.imaging.printing import Page
+from texstudio.output.page import Page
 
 
 def last_step(user):

@@ -7,7 +7,7 @@ from PIL import Image, ImageCms
 from tests.support import picture
 from texstudio import InputError, load_image
 from texstudio.imaging.frame import add_frame, frame_margin, margins_within
-from texstudio.imaging.save import save_image
+from texstudio.output.save import save_image
 
 
 def encoded(image, kind="PNG", **options):

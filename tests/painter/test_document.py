@@ -12,7 +12,7 @@ from tests.support import own, picture
 from texstudio import InputError, Placed, Rule, Symmetry, load_image, load_tileset, save_tileset
 from texstudio.engines.tasks import finish
 from texstudio.folders import bundled
-from texstudio.imaging.save import save_image
+from texstudio.output.save import save_image
 from texstudio.painter import recovery
 from texstudio.painter.document import Document, Saving, Step, open_document
 from texstudio.painter.preview import preview

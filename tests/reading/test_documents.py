@@ -12,9 +12,10 @@ import texstudio
 from tests.support import own, picture
 from texstudio.engines.tasks import finish
 from texstudio.imaging import pdf as pdf_module
-from texstudio.imaging import printing
 from texstudio.imaging.pdf import Pdf
-from texstudio.imaging.printing import POINTS_A_MM, Page, draw_image, encode_pdf, pdf_canvas
+from texstudio.output import pdf as pdf_output
+from texstudio.output.page import Page
+from texstudio.output.pdf import POINTS_A_MM, draw_image, encode_pdf, pdf_canvas
 from texstudio.reading.document import _reductions, _repetition
 
 
@@ -38,7 +39,7 @@ def decode(source, **options):
     "page", [Page(5, "a3"), Page(33.3, "letter"), Page(80), Page(187, "a4"), Page(4000)], ids=str
 )
 def test_a_print_renders_to_the_pixels_that_were_printed(page, monkeypatch):
-    monkeypatch.setattr(printing, "_MOST_PRINTED_PIXELS", 2_000_000)
+    monkeypatch.setattr(pdf_output, "_MOST_PRINTED_PIXELS", 2_000_000)
     image = picture(1, (157, 93))[..., :3]
     with Pdf(encode_pdf(image, page)).page(0) as opened:
         (area,) = opened.images

@@ -10,15 +10,15 @@ import zxingcpp
 import texstudio
 from tests.reading.test_causes import on_paper, texture
 from tests.support import own, random_bytes
-from texstudio.engines.coating.reading import search as coating_search
+from texstudio.engines.coating.reader import search as coating_search
 from texstudio.engines.tasks import finish
-from texstudio.engines.tiles.index import Index
-from texstudio.engines.tiles.photo import search as tile_search
-from texstudio.engines.tiles.photo.seeds import rescaled, seeds_on
+from texstudio.engines.tiles.reader.index import Index
+from texstudio.engines.tiles.reader.photo import search as tile_search
+from texstudio.engines.tiles.reader.photo.seeds import rescaled, seeds_on
+from texstudio.imaging.pyramid import Pyramid
 from texstudio.reading import decode
 from texstudio.vision.lattice import Lattice
 from texstudio.vision.mesh import Mesh
-from texstudio.vision.pyramid import Pyramid
 from texstudio.vision.ranking import LatticeQueue
 from texstudio.vision.scene import Scene, depth_in
 
@@ -101,7 +101,7 @@ def test_a_place_that_gave_nothing_yields_to_another():
 def test_dots_that_failed_are_not_read_again_from_each_outline_of_them(monkeypatch):
     photo, tries, demodulate = on_paper(texture("coat")), [], coating_search.demodulate
     monkeypatch.setattr(coating_search, "_UNMISTAKABLE", np.inf)
-    monkeypatch.setattr("texstudio.engines.coating.code.decode", lambda *_: None)
+    monkeypatch.setattr("texstudio.engines.coating.carrier.decode", lambda *_: None)
     monkeypatch.setattr(
         coating_search, "demodulate", lambda *given: tries.append(1) or demodulate(*given)
     )

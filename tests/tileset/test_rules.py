@@ -11,7 +11,7 @@ from tests import oracles
 from tests.support import checkerboard, free_set, own, picture, rule, solve, tile, wang_set
 from texstudio import InputError, Placed, Rule, Symmetry, Tile, Tileset, load_tileset, save_tileset
 from texstudio.imaging.pixels import ORIENTATIONS, compose, inverse, orient
-from texstudio.imaging.save import save_image
+from texstudio.output.save import save_image
 from texstudio.painter.surroundings import NOTHING, fill_gap, neighbourhood
 from texstudio.painter.templates import TEMPLATES, from_template
 from texstudio.tileset import edits

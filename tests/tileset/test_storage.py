@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 import texstudio
 from tests.support import OWN_SETS, free_set, gumin, own, picture, tile
 from texstudio import InputError, load_tileset, save_tileset
-from texstudio.imaging.save import save_image
+from texstudio.output.save import save_image
 from texstudio.tileset import library
 from texstudio.tileset.formats import folder, native
 from texstudio.tileset.formats.sheet import Cutting, likely_side

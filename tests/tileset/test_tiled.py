@@ -15,7 +15,7 @@ import texstudio
 from tests.support import gumin, own, picture, solve
 from texstudio import InputError, load_image, load_tileset, save_tileset
 from texstudio.imaging.pixels import orient
-from texstudio.imaging.save import save_image
+from texstudio.output.save import save_image
 from texstudio.painter.templates import from_template
 from texstudio.tileset.formats.tiled.maps import read_map
 from texstudio.tileset.variants import expand

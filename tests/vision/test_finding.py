@@ -6,11 +6,11 @@ import pytest
 
 from tests.vision.truth import QUAD, UNIT, corner_error, grain, mosaic, pasted
 from texstudio.imaging.frame import add_frame, frame_margin
+from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.edges import PRINT, traced
 from texstudio.vision.lattice import Lattice, lattices_in_outline, salient_lattices
 from texstudio.vision.margins import upright_regions
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.pyramid import Pyramid
 from texstudio.vision.quality import quality_of
 from texstudio.vision.ranking import LatticeQueue, same_grid
 from texstudio.vision.scene import Scene

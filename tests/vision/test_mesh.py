@@ -3,10 +3,10 @@ import numpy as np
 import pytest
 
 from tests.vision.truth import QUAD, mosaic, on_cylinder, pasted
-from texstudio.engines.tiles.photo.growth import GROWING
+from texstudio.engines.tiles.reader.photo.growth import GROWING
 from texstudio.imaging.pixels import orient
+from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.pyramid import Pyramid
 from texstudio.vision.rectifier import rectify
 
 BOX = Box(0, 0, 24, 24)

@@ -7,13 +7,13 @@ import pytest
 from tests.vision.truth import QUAD, grain, mosaic, pasted
 from texstudio.imaging.colour import opponent
 from texstudio.imaging.pixels import orient
+from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.blur import Blur
 from texstudio.vision.flow import Keyframe, carried
 from texstudio.vision.lighting import without_light
 from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.mosaic import Mosaic, PartlySeen
 from texstudio.vision.panorama import Panorama
-from texstudio.vision.pyramid import Pyramid
 from texstudio.vision.registration import cell_shifts
 
 SHAKE = Blur(np.array([[2.0, -0.7], [-0.7, 0.9]]))

@@ -14,15 +14,9 @@ from texstudio.errors import InputError
 from texstudio.files import StrPath, check_destination, write_file
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import size_of
-from texstudio.imaging.printing import (
-    MARGIN_MM,
-    POINTS_A_MM,
-    Page,
-    draw_image,
-    pdf_canvas,
-    sharpened,
-)
 from texstudio.message.display import printable
+from texstudio.output.page import MARGIN_MM, Page
+from texstudio.output.pdf import POINTS_A_MM, draw_image, pdf_canvas, sharpened
 
 if TYPE_CHECKING:
     from reportlab.pdfbase.ttfonts import TTFont

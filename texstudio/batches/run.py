@@ -20,9 +20,9 @@ from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame, Task, finish
 from texstudio.errors import InputError, MessageTooLong, NoResult, StudioError
 from texstudio.files import make_folder, read_file, write_file
-from texstudio.imaging.printing import Page
 from texstudio.message.envelope import Message
 from texstudio.message.password import derive_key
+from texstudio.output.page import Page
 from texstudio.threads import core_count, serial_blas
 
 _FRAME_SECONDS = 0.05

@@ -13,7 +13,7 @@ from texstudio.cli.passwords import add_password_flag, password_to_lock
 from texstudio.engines.contract import Engine
 from texstudio.engines.registry import ENGINES
 from texstudio.errors import InputError
-from texstudio.imaging.printing import PAPERS, Page, parse_length
+from texstudio.output.page import PAPERS, Page, parse_length
 
 _CARRIERS = [name for name, engine in ENGINES.items() if engine.carries_messages]
 _MOST_SHOWN = 20

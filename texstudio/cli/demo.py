@@ -9,7 +9,7 @@ from texstudio.api import decode, load_image, load_tileset, tiles
 from texstudio.cli.output import DONE, NO_RESULT, say, say_json
 from texstudio.degrade.damage import recompress, rescale
 from texstudio.files import write_file
-from texstudio.imaging.save import encode_image
+from texstudio.output.save import encode_image
 
 TILESET = "Ribbons"
 MESSAGE = "Every ribbon here was chosen by this sentence."

@@ -7,8 +7,8 @@ from texstudio.cli.output import DONE, say, say_json
 from texstudio.errors import InputError
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import size_of
-from texstudio.imaging.printing import DEFAULT_WIDTH_MM, PAPERS, Page, parse_length
-from texstudio.imaging.save import save_image
+from texstudio.output.page import DEFAULT_WIDTH_MM, PAPERS, Page, parse_length
+from texstudio.output.save import save_image
 
 
 def add_page_flags(parser: argparse.ArgumentParser) -> None:

@@ -21,9 +21,9 @@ from texstudio.engines.parameters import (
 from texstudio.engines.tasks import Pace
 from texstudio.errors import InputError
 from texstudio.files import check_destination, read_file
-from texstudio.imaging.animation import check_animation_path, save_animation
-from texstudio.imaging.save import check_image_path
 from texstudio.message.envelope import MAX_MESSAGE_BYTES, Message
+from texstudio.output.animation import check_animation_path, save_animation
+from texstudio.output.save import check_image_path
 
 
 def configure(parser: argparse.ArgumentParser, engine: Engine[Any]) -> None:

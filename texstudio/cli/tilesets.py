@@ -92,7 +92,7 @@ def _inspect(arguments: argparse.Namespace) -> int:
 
 
 def _tune(arguments: argparse.Namespace) -> int:
-    from texstudio.engines.tiles.tuning import tune
+    from texstudio.engines.tiles.analysis.tuning import tune
 
     tileset = load_tileset(arguments.tileset)
     check_tileset_path(Path(arguments.output))

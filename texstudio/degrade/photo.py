@@ -13,8 +13,7 @@ import numpy as np
 from texstudio.degrade import light, printer, sensor
 from texstudio.degrade.camera import MARGIN, desk
 from texstudio.degrade.view import View
-from texstudio.imaging.pixels import Array, Pixels, Size, on_white, size_of
-from texstudio.imaging.printing import MM_AN_INCH
+from texstudio.imaging.pixels import MM_AN_INCH, Array, Pixels, Size, on_white, size_of
 
 _SHEET_OVERSAMPLING = 1.5
 """The sheet's pixels to one of the photo's, so that resampling adds little blur of its own."""

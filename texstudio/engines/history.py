@@ -12,8 +12,8 @@ from texstudio.engines.result import Result
 from texstudio.engines.tasks import Curves, Dots, Frame, Pace, Task, relayed
 from texstudio.errors import InputError
 from texstudio.files import StrPath, write_file
-from texstudio.imaging.animation import FRAMES
 from texstudio.imaging.pixels import Pixels
+from texstudio.output.animation import FRAMES
 
 MAX_BYTES = 256 * 2**20
 MAX_FRAMES = 600

@@ -11,8 +11,8 @@ from texstudio.errors import InputError
 from texstudio.files import StrPath, write_file
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Pixels
-from texstudio.imaging.printing import DEFAULT_WIDTH_MM, Page
-from texstudio.imaging.save import LOSSY, check_image_path, encode_image
+from texstudio.output.page import DEFAULT_WIDTH_MM, Page
+from texstudio.output.save import LOSSY, check_image_path, encode_image
 
 
 @dataclass(frozen=True)

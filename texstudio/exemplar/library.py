@@ -13,7 +13,7 @@ from texstudio.exemplar.model import Exemplar, fingerprint_of
 from texstudio.files import read_file, safe_stem, unused_name, write_file
 from texstudio.folders import bundled, library_folder
 from texstudio.imaging.load import IMAGE_SUFFIXES, ImageSource, load_image
-from texstudio.imaging.save import encode_image
+from texstudio.output.save import encode_image
 
 _MOST_BYTES = 2**30
 

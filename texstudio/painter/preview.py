@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
-from texstudio.engines.tiles.layout import lay_out
-from texstudio.engines.tiles.problem import Problem
-from texstudio.engines.tiles.render import Previewer
-from texstudio.engines.tiles.wave import labels_of
+from texstudio.engines.tiles.solver.driver import lay_out
+from texstudio.engines.tiles.solver.preview import Previewer
+from texstudio.engines.tiles.solver.problem import Problem
+from texstudio.engines.tiles.solver.wave import labels_of
 from texstudio.errors import NoTiling
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.tileset.model import Tileset

@@ -16,7 +16,7 @@ from texstudio.degrade.degradations import (
     Degradation,
 )
 from texstudio.engines.registry import ENGINES
-from texstudio.imaging.printing import MM_AN_INCH
+from texstudio.imaging.pixels import MM_AN_INCH
 
 _PRINT_SAFETY = 1.25
 """For a phone that is held at 25 cm rather than 20."""

@@ -10,7 +10,7 @@ from texstudio.files import StrPath, check_destination, read_file, write_file
 from texstudio.folders import APP_ID
 from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.imaging.pixels import Pixels
-from texstudio.imaging.save import encode_image
+from texstudio.output.save import encode_image
 from texstudio.text import MAX_TEXT_BYTES, decode_text
 from texstudio.tileset.formats import gumin, native, pictures
 from texstudio.tileset.formats.folder import load_picture

@@ -9,7 +9,7 @@ import numpy as np
 import zxingcpp
 
 from texstudio.imaging.pixels import Array
-from texstudio.vision.pyramid import Pyramid
+from texstudio.imaging.pyramid import Pyramid
 
 _WORKING_SIDE = 1100
 """At this size it reads a code in 59 of 60 photos of real scenes, in about 2 ms."""

@@ -7,9 +7,9 @@ from numpy.polynomial.polynomial import polyval
 from texstudio.imaging.colour import luma_of, opponent
 from texstudio.imaging.frame import LINES_A_SIDE
 from texstudio.imaging.pixels import Array, Size
+from texstudio.imaging.pyramid import Pyramid
 from texstudio.jit import vectorized
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.pyramid import Pyramid
 from texstudio.vision.quads import side_lengths
 from texstudio.vision.rectifier import rectify
 

@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from texstudio.imaging.pixels import Array
+from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.pyramid import Pyramid
 
 _WORKING_SIDE = 960
 _WINDOW, _LEVELS = (17, 17), 4

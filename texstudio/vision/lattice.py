@@ -13,8 +13,8 @@ import cv2
 import numpy as np
 
 from texstudio.imaging.pixels import Array
+from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.pyramid import Pyramid
 from texstudio.vision.quads import side_lengths
 from texstudio.vision.reciprocal import any_bases, square_bases
 from texstudio.vision.rectifier import rectify

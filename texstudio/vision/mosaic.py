@@ -3,8 +3,8 @@
 import numpy as np
 
 from texstudio.imaging.pixels import Array
+from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.mesh import Box
-from texstudio.vision.pyramid import Pyramid
 
 
 class Mosaic:

@@ -8,8 +8,8 @@ import numpy as np
 
 from texstudio.imaging.colour import luma_of
 from texstudio.imaging.pixels import Array
+from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.pyramid import Pyramid
 from texstudio.vision.quads import LEAST_SIDE, Fitted, quads_in
 from texstudio.vision.rectifier import rectify
 from texstudio.vision.segmentation import by_colour, by_light

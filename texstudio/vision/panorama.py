@@ -6,8 +6,8 @@ import cv2
 import numpy as np
 
 from texstudio.imaging.pixels import Array, Pixels, size_of
+from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.flow import Keyframe, plane_motion
-from texstudio.vision.pyramid import Pyramid
 
 _FRAME_SIDE, _CANVAS_SIDE = 800, 2000
 """A frame is reduced to at most this, on a canvas that has room for more than one on every side."""

@@ -6,8 +6,8 @@ import numpy as np
 
 from texstudio.imaging.colour import luma_of
 from texstudio.imaging.pixels import Array
+from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.pyramid import Pyramid
 from texstudio.vision.rectifier import rectify
 
 _SIDE, _RIM = 256, 16

@@ -3,9 +3,9 @@
 import numpy as np
 
 from texstudio.imaging.pixels import Array, Size
+from texstudio.imaging.pyramid import Pyramid
 from texstudio.jit import inline, signed, single, unsigned, vectorized
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.pyramid import Pyramid
 
 _NODE_SPACING = 6
 """The mesh is evaluated once in this many pixels of the picture, and interpolated in between."""

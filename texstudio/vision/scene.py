@@ -9,10 +9,10 @@ import numpy as np
 
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Corners, Pixels
+from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.barcodes import find_barcodes
 from texstudio.vision.margins import Region, upright_regions
 from texstudio.vision.outlines import Outline, find_outlines
-from texstudio.vision.pyramid import Pyramid
 
 _LEAST_AREA = 100
 """Of an outline that the user marks, in square pixels."""

@@ -10,7 +10,7 @@ from tests.support import material, sample
 from texstudio import InputError
 from texstudio.degrade import damage
 from texstudio.engines.annealing.parameters import AnnealParameters
-from texstudio.engines.annealing.trace import ROWS_A_RUN
+from texstudio.engines.annealing.solver.trace import ROWS_A_RUN
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.tasks import Pace, finish
 from texstudio.message.envelope import Message

@@ -8,8 +8,8 @@ from texstudio.engines.coating import synthesis
 from texstudio.engines.coating.parameters import CoatParameters
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.tasks import Pace, finish
-from texstudio.imaging.save import save_image
 from texstudio.message.envelope import Message
+from texstudio.output.save import save_image
 
 PIECE = material("Granite")[:96, :96]
 Y, X = np.mgrid[:128, :128]

@@ -5,14 +5,14 @@ from functools import cache
 
 import numpy as np
 
-from texstudio.engines.annealing.annealer import Annealer
 from texstudio.engines.annealing.palette import BLACK_AND_WHITE
 from texstudio.engines.annealing.parameters import AnnealParameters
-from texstudio.engines.annealing.patches import Model
-from texstudio.engines.annealing.schedule import Leg, legs_of, nudged
-from texstudio.engines.annealing.setting import Setting, setting_of
-from texstudio.engines.annealing.temperature import temperatures
-from texstudio.engines.annealing.trace import EVERY
+from texstudio.engines.annealing.solver.patches import Model
+from texstudio.engines.annealing.solver.problem import Setting, setting_of
+from texstudio.engines.annealing.solver.schedule import Leg, legs_of, nudged
+from texstudio.engines.annealing.solver.solver import Annealer
+from texstudio.engines.annealing.solver.temperature import temperatures
+from texstudio.engines.annealing.solver.trace import EVERY
 from texstudio.engines.exemplars import keep_snapshot
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result

@@ -29,6 +29,6 @@ class CoatEngine(Engine[CoatParameters]):
         return (yield from synthesize(parameters, message, pace, self.recipe_by_size(parameters)))
 
     def reader(self, source: Any | None, part: str | None, notes: list[str]) -> Reader:
-        from texstudio.engines.coating.reading.reader import CoatingReader
+        from texstudio.engines.coating.reader.reader import CoatingReader
 
         return CoatingReader()

@@ -2,7 +2,7 @@
 
 from dataclasses import MISSING, dataclass
 
-from texstudio.engines.common import frame_field, periodic_field, protection_field, shrink_field
+from texstudio.engines.fields import frame_field, periodic_field, protection_field, shrink_field
 from texstudio.engines.parameters import Kind, Parameters, check_loaded, parameter
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Crop, Exemplar

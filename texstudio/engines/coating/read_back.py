@@ -1,6 +1,6 @@
 """The writer's check of its own output."""
 
-from texstudio.engines.coating.reading.search import ANY_LENGTH, CoatingSearch
+from texstudio.engines.coating.reader.search import ANY_LENGTH, CoatingSearch
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Pixels, Size
 from texstudio.message.envelope import parse

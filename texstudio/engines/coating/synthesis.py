@@ -6,14 +6,14 @@ from functools import partial
 
 import numpy as np
 
-from texstudio.engines.coating import code
-from texstudio.engines.coating.blend.method import blend
-from texstudio.engines.coating.dots.method import coat_dots
-from texstudio.engines.coating.job import Job, Payload
+from texstudio.engines.coating import carrier
+from texstudio.engines.coating.blend.solver import blend
+from texstudio.engines.coating.dots.solver import coat_dots
 from texstudio.engines.coating.layout import Grid
 from texstudio.engines.coating.parameters import DEFAULT_SIZE, CoatParameters
-from texstudio.engines.coating.planning import Plan, plan_for
+from texstudio.engines.coating.problem import Job, Payload
 from texstudio.engines.coating.read_back import correction_used, holds_envelope
+from texstudio.engines.coating.sizing import Plan, plan_for
 from texstudio.engines.exemplars import keep_snapshot
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
@@ -49,7 +49,7 @@ def synthesize(
     else:
         plan, envelope = plan_for(parameters, sample, message), seal(message, job.seed)
         payload = Payload(
-            plan.grid, code.signs_for(envelope, plan.grid), plan.component, plan.margin
+            plan.grid, carrier.signs_for(envelope, plan.grid), plan.component, plan.margin
         )
         job = dataclasses.replace(job, size=plan.size, payload=payload)
         yield from _warm_up(job)
@@ -121,6 +121,6 @@ def _warm_up(job: Job) -> Task[None]:
         _compiled.add(method)
     if job.payload and "reader" not in _compiled:
         grid = Grid(8, 8)
-        code.decode(code.signs_for(bytes(6), grid), grid)
+        carrier.decode(carrier.signs_for(bytes(6), grid), grid)
         yield from holds_envelope(grid.plane, b"", np.zeros((*grid.plane, 3), np.uint8))
         _compiled.add("reader")

@@ -5,10 +5,10 @@ The texture has the parsing tree that it was drawn from, so the reader parses it
 
 import numpy as np
 
-from texstudio.engines.simulation.drawing import Draws, new_draws, options, take
-from texstudio.engines.simulation.forest import Forest, forest_of, order_bits
-from texstudio.engines.simulation.model import integer_luma
-from texstudio.engines.simulation.parsing import parse_exactly
+from texstudio.engines.simulation.solver.drawing import Draws, new_draws, options, take
+from texstudio.engines.simulation.solver.forest import Forest, forest_of, order_bits
+from texstudio.engines.simulation.solver.model import integer_luma
+from texstudio.engines.simulation.solver.parsing import parse_exactly
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.curves import hilbert
 from texstudio.imaging.pixels import Array, Pixels, size_of

@@ -2,7 +2,7 @@
 
 from dataclasses import MISSING, dataclass
 
-from texstudio.engines.common import shrink_field
+from texstudio.engines.fields import shrink_field
 from texstudio.engines.parameters import Kind, Parameters, check_loaded, check_shares, parameter
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Exemplar

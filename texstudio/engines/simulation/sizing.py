@@ -3,10 +3,10 @@
 import math
 from collections.abc import Sequence
 
-from texstudio.engines.carrying import too_long
+from texstudio.engines.message_checks import too_long
 from texstudio.engines.simulation import carrier
-from texstudio.engines.simulation.mixture import model_for
 from texstudio.engines.simulation.parameters import WORKING_AREA, SimulateParameters
+from texstudio.engines.simulation.solver.mixture import model_for
 from texstudio.engines.tasks import Task
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Pixels, Size

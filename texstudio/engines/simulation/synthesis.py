@@ -6,16 +6,16 @@ from functools import cache, partial
 
 import numpy as np
 
-from texstudio.engines.carrying import check_read_back
 from texstudio.engines.exemplars import keep_snapshot
+from texstudio.engines.message_checks import check_read_back
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.simulation import carrier
-from texstudio.engines.simulation.mixture import model_for, swept
 from texstudio.engines.simulation.parameters import MAX_SIDE, WORKING_AREA, SimulateParameters
 from texstudio.engines.simulation.read_back import holds_envelope
-from texstudio.engines.simulation.simulator import Simulated, simulate, tinted
 from texstudio.engines.simulation.sizing import fit_message
+from texstudio.engines.simulation.solver.mixture import model_for, swept
+from texstudio.engines.simulation.solver.solver import Simulated, simulate, tinted
 from texstudio.engines.tasks import Frame, Pace, Task, finish, relayed, timed
 from texstudio.exemplar.library import load_exemplar
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of

@@ -32,8 +32,8 @@ class TileEngine(Engine[TileParameters]):
         return (yield from synthesize(parameters, message, pace, self.recipe_by_size(parameters)))
 
     def reader(self, source: Tileset | None, part: str | None, notes: list[str]) -> Reader:
-        from texstudio.engines.tiles.index import Index
-        from texstudio.engines.tiles.reader import TileReader
+        from texstudio.engines.tiles.reader.index import Index
+        from texstudio.engines.tiles.reader.reader import TileReader
 
         if source is None:
             return TileReader(Index(library.every_path(), notes), None)

@@ -2,7 +2,7 @@
 
 from dataclasses import MISSING, dataclass
 
-from texstudio.engines.common import frame_field, periodic_field, protection_field, scale_field
+from texstudio.engines.fields import frame_field, periodic_field, protection_field, scale_field
 from texstudio.engines.parameters import Kind, Parameters, check_loaded, parameter
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Size

@@ -1,11 +1,11 @@
 """The writer's check of its own output."""
 
 from texstudio.engines.tasks import Task
-from texstudio.engines.tiles.carried import Opener
-from texstudio.engines.tiles.cells import TOLERANCES, Cells, read_cells
-from texstudio.engines.tiles.index import Family
-from texstudio.engines.tiles.matching import exact_labels
-from texstudio.engines.tiles.problem import Problem
+from texstudio.engines.tiles.reader.cells import TOLERANCES, Cells, read_cells
+from texstudio.engines.tiles.reader.decoding import Opener
+from texstudio.engines.tiles.reader.index import Family
+from texstudio.engines.tiles.reader.matching import exact_labels
+from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.imaging.pixels import Pixels, on_white
 from texstudio.message.envelope import parse
 

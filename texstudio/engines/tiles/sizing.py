@@ -5,14 +5,14 @@ import dataclasses
 import math
 from typing import Protocol
 
-from texstudio.engines.carrying import too_long
+from texstudio.engines.message_checks import too_long
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.tiles.dense.carrier import DenseCarrier
-from texstudio.engines.tiles.layout import lay_out
 from texstudio.engines.tiles.parameters import DEFAULT_SIZE, MAX_CELLS, TileParameters
-from texstudio.engines.tiles.problem import MAX_WORDS, Problem, line_closes
 from texstudio.engines.tiles.robust.carrier import RobustCarrier
-from texstudio.engines.tiles.wave import Wave
+from texstudio.engines.tiles.solver.driver import lay_out
+from texstudio.engines.tiles.solver.problem import MAX_WORDS, Problem, line_closes
+from texstudio.engines.tiles.solver.wave import Wave
 from texstudio.errors import InputError, MessageTooLong
 from texstudio.imaging.pixels import MAX_PIXELS, Size
 from texstudio.message.envelope import Message, longest_message, sealed_size

@@ -7,20 +7,17 @@ from pathlib import Path
 
 import numpy as np
 
-from texstudio.engines.carrying import check_read_back
+from texstudio.engines.message_checks import check_read_back
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame, Pace, Task
-from texstudio.engines.tiles.layout import lay_out
 from texstudio.engines.tiles.parameters import DEFAULT_SIZE, TileParameters
-from texstudio.engines.tiles.problem import Problem
 from texstudio.engines.tiles.read_back import holds_envelope
 from texstudio.engines.tiles.render import check_drawable, render
 from texstudio.engines.tiles.sizing import carrier_of, fit_message, problem_of
-from texstudio.engines.tiles.wave import (
-    entropy_bits,
-    labels_of,
-)
+from texstudio.engines.tiles.solver.driver import lay_out
+from texstudio.engines.tiles.solver.problem import Problem
+from texstudio.engines.tiles.solver.wave import entropy_bits, labels_of
 from texstudio.errors import InputError, NoTiling
 from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.message.envelope import Message, seal

@@ -32,8 +32,8 @@ from texstudio.gui import dialogs
 from texstudio.gui.create.batch_rows import BatchRows
 from texstudio.gui.runner import Job, Runner, as_task, describe
 from texstudio.gui.widgets import STRETCH, column, label, named, panel, row, set_role
-from texstudio.imaging.printing import PAPERS, WIDTH_LIMITS_MM, Page
 from texstudio.message.display import printable
+from texstudio.output.page import PAPERS, WIDTH_LIMITS_MM, Page
 
 LABELS = "labels.pdf"
 _ENCODINGS = {

@@ -15,15 +15,9 @@ from texstudio.gui.pictures import to_qimage
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.settings import Settings
 from texstudio.gui.widgets import STRETCH, column, label, named, row, set_role
-from texstudio.imaging.pixels import Pixels, size_of
-from texstudio.imaging.printing import (
-    DEFAULT_WIDTH_MM,
-    MM_AN_INCH,
-    PAPERS,
-    WIDTH_LIMITS_MM,
-    Page,
-    sharpened,
-)
+from texstudio.imaging.pixels import MM_AN_INCH, Pixels, size_of
+from texstudio.output.page import DEFAULT_WIDTH_MM, PAPERS, WIDTH_LIMITS_MM, Page
+from texstudio.output.pdf import sharpened
 
 _UNITS_MM = {"mm": 1.0, "inches": MM_AN_INCH}
 

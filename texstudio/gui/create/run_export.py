@@ -14,8 +14,8 @@ from texstudio.gui.actions import Actions
 from texstudio.gui.create.creation import Creation
 from texstudio.gui.create.stage import Stage
 from texstudio.gui.runner import Runner, as_task
-from texstudio.imaging.animation import FRAMES, check_animation_path, save_animation
 from texstudio.imaging.pixels import Pixels
+from texstudio.output.animation import FRAMES, check_animation_path, save_animation
 
 
 class RunExport(QObject):

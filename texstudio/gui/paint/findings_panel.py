@@ -19,7 +19,7 @@ from texstudio.tileset.findings import Finding, all_findings
 from texstudio.tileset.variants import Variants
 
 if TYPE_CHECKING:
-    from texstudio.engines.tiles.inspection import Room
+    from texstudio.engines.tiles.analysis.inspection import Room
 
 _PAUSE_MS = 120
 """Between strokes in quick succession, nothing is measured."""
@@ -144,6 +144,6 @@ class FindingsPanel(QWidget):
 
 
 def _room(variants: Variants) -> "Task[Room]":
-    from texstudio.engines.tiles.inspection import room_of
+    from texstudio.engines.tiles.analysis.inspection import room_of
 
     return (yield from room_of(variants))

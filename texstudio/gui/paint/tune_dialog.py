@@ -97,8 +97,8 @@ class TuneDialog(QDialog):
 
 
 def _tuning(draft: Tileset, subset: str | None, limit: int) -> Task[_Outcome]:
-    from texstudio.engines.tiles.inspection import room_of
-    from texstudio.engines.tiles.tuning import tune
+    from texstudio.engines.tiles.analysis.inspection import room_of
+    from texstudio.engines.tiles.analysis.tuning import tune
     from texstudio.painter.preview import preview
 
     tileset, sides, in_print = with_rules(draft), [], []

@@ -8,7 +8,7 @@ import numpy as np
 from texstudio.errors import InputError
 from texstudio.files import read_file, safe_stem, unused_name, write_file
 from texstudio.imaging.pixels import Pixels, compose
-from texstudio.imaging.save import encode_image
+from texstudio.output.save import encode_image
 from texstudio.text import MAX_TEXT_BYTES, parse_number
 from texstudio.tileset.formats.documents import element, encode_xml, parse_flag, parse_xml
 from texstudio.tileset.formats.folder import from_folder, load_tile_images, write_inside

@@ -12,7 +12,7 @@ import numpy as np
 from texstudio.errors import InputError
 from texstudio.files import read_file, safe_stem, unused_name, write_file
 from texstudio.imaging.pixels import Pixels
-from texstudio.imaging.save import encode_image
+from texstudio.output.save import encode_image
 from texstudio.tileset.formats.folder import (
     MAX_ARCHIVE_BYTES,
     check_inside,

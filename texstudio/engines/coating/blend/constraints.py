@@ -13,7 +13,7 @@ from texstudio.engines.coating.components import (
     typical,
     without_rim,
 )
-from texstudio.engines.coating.job import Payload
+from texstudio.engines.coating.problem import Payload
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
 from texstudio.imaging.resampling import resized

@@ -11,7 +11,7 @@ import numpy as np
 from texstudio.engines.coating.blend.levels import lines_of, size_at, to_bytes
 from texstudio.engines.coating.blend.patches import CHANNELS
 from texstudio.engines.coating.components import blurred, typical
-from texstudio.engines.coating.job import BLANK
+from texstudio.engines.coating.problem import BLANK
 from texstudio.imaging.pixels import Array, Size, size_of
 from texstudio.jit import kernel, signed
 from texstudio.message.randomness import keyed_noise

@@ -13,9 +13,9 @@ import numpy as np
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.dense.coding import Attempt
 from texstudio.engines.tiles.dense.stream import Stream, content_size, stream_size
-from texstudio.engines.tiles.memory import remembered
-from texstudio.engines.tiles.problem import Problem
-from texstudio.engines.tiles.wave import DONE, RUNNING, WORK
+from texstudio.engines.tiles.solver.memoize import remembered
+from texstudio.engines.tiles.solver.problem import Problem
+from texstudio.engines.tiles.solver.wave import DONE, RUNNING, WORK
 from texstudio.message.envelope import sealed_size
 
 _MOST_TRIALS = 200

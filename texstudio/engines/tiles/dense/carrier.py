@@ -6,10 +6,10 @@ from texstudio.engines.tasks import FULL_SPEED, Pace, Task
 from texstudio.engines.tiles.dense.capacity import measure_room
 from texstudio.engines.tiles.dense.coding import Attempt
 from texstudio.engines.tiles.dense.stream import SALT_BYTES, Stream
-from texstudio.engines.tiles.layout import watch
 from texstudio.engines.tiles.parameters import TileParameters
-from texstudio.engines.tiles.problem import Problem
-from texstudio.engines.tiles.wave import DONE, Wave
+from texstudio.engines.tiles.solver.driver import watch
+from texstudio.engines.tiles.solver.problem import Problem
+from texstudio.engines.tiles.solver.wave import DONE, Wave
 from texstudio.errors import InputError, NoTiling
 
 MAX_ATTEMPTS = 2000

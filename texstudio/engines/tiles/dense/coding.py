@@ -4,12 +4,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from texstudio.engines.tiles.choices import find_option, list_options, take_option
 from texstudio.engines.tiles.dense.stream import BLOCK_BYTES, Stream, open_stream
-from texstudio.engines.tiles.order import next_in_scanline
-from texstudio.engines.tiles.problem import Problem
-from texstudio.engines.tiles.solver import UNLIMITED, Solver
-from texstudio.engines.tiles.wave import (
+from texstudio.engines.tiles.solver.choices import find_option, list_options, take_option
+from texstudio.engines.tiles.solver.order import next_in_scanline
+from texstudio.engines.tiles.solver.problem import Problem
+from texstudio.engines.tiles.solver.solver import UNLIMITED, Solver
+from texstudio.engines.tiles.solver.wave import (
     CHOICES,
     CONTRADICTION,
     DONE,

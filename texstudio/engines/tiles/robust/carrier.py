@@ -6,14 +6,14 @@ import time
 import numpy as np
 
 from texstudio.engines.tasks import Frame, Pace, Task
-from texstudio.engines.tiles.layout import lay_out
 from texstudio.engines.tiles.parameters import TileParameters
-from texstudio.engines.tiles.problem import Problem
-from texstudio.engines.tiles.render import Previewer
 from texstudio.engines.tiles.robust.blocks import Blocks
 from texstudio.engines.tiles.robust.planning import TRIAL_BACK_UPS, Plan, count_misses, plan_blocks
 from texstudio.engines.tiles.robust.writer import BlockWriter
-from texstudio.engines.tiles.wave import Wave
+from texstudio.engines.tiles.solver.driver import lay_out
+from texstudio.engines.tiles.solver.preview import Previewer
+from texstudio.engines.tiles.solver.problem import Problem
+from texstudio.engines.tiles.solver.wave import Wave
 from texstudio.errors import NoTiling
 from texstudio.imaging.pixels import Array
 from texstudio.message.correction import encode_ring

@@ -7,12 +7,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
-from texstudio.engines.tiles.layout import lay_out
-from texstudio.engines.tiles.memory import remembered
-from texstudio.engines.tiles.problem import Problem, line_closes
 from texstudio.engines.tiles.robust.blocks import SHAPES, Blocks
 from texstudio.engines.tiles.robust.writer import BlockWriter
-from texstudio.engines.tiles.wave import entropy_bits
+from texstudio.engines.tiles.solver.driver import lay_out
+from texstudio.engines.tiles.solver.memoize import remembered
+from texstudio.engines.tiles.solver.problem import Problem, line_closes
+from texstudio.engines.tiles.solver.wave import entropy_bits
 from texstudio.errors import NoTiling
 from texstudio.imaging.pixels import Array, Size
 from texstudio.message.randomness import draw, random_state

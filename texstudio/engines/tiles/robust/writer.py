@@ -10,10 +10,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from texstudio.engines.tiles.choices import choose_freely
 from texstudio.engines.tiles.robust.blocks import Blocks, absorb, symbol_of
-from texstudio.engines.tiles.solver import UNLIMITED
-from texstudio.engines.tiles.wave import (
+from texstudio.engines.tiles.solver.choices import choose_freely
+from texstudio.engines.tiles.solver.solver import UNLIMITED
+from texstudio.engines.tiles.solver.wave import (
     DONE,
     Rules,
     Wave,

@@ -8,7 +8,7 @@ import numpy as np
 
 from texstudio.files import safe_stem, unused_name, write_file
 from texstudio.imaging.pixels import Array, size_of
-from texstudio.imaging.save import encode_image
+from texstudio.output.save import encode_image
 from texstudio.tileset.formats.documents import element, encode_xml
 from texstudio.tileset.formats.folder import write_inside
 from texstudio.tileset.formats.sheet import Cutting

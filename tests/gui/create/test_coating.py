@@ -1,0 +1,99 @@
+import numpy as np
+import pytest
+from PIL import Image
+from PySide6.QtCore import QPointF
+
+import texstudio
+from tests.support import material
+from texstudio.degrade import camera
+from texstudio.gui.create.crop_dialog import CropDialog
+from texstudio.gui.pictures import from_qimage
+from texstudio.output.save import save_image
+
+
+@pytest.fixture
+def coater(user):
+    user.switch_to("Coating")
+    assert user.finished().engine.name == "coat"
+    return user
+
+
+def type_message(user, text):
+    user.bot.keyClicks(user.create.message.text, text)
+    return user.finished()
+
+
+def test_from_a_dropped_picture_to_a_photo_and_back(coater, tmp_path):
+    save_image(tmp_path / "<b>shelf.jpg", material("Oak"))
+    coater.drop(tmp_path / "<b>shelf.jpg", on=coater.create.panel.sources)
+    assert coater.window.tabs.currentWidget() is coater.create
+    assert type_message(coater, "Shelf 9").parameters.exemplar.name == "<b>shelf"
+
+    coater.click(coater.create.panel.fields["crop"].button)
+    dialog = coater.window.findChild(CropDialog)
+    dialog.box.translate(-40, 20)
+    dialog.numbers[2].setValue(5000)
+    coater.click(dialog.crop_button)
+    assert coater.finished().parameters.crop == (8, 68, 376, 288)
+
+    coater.export(tmp_path / "label.png")
+    data, _ = camera.photograph(Image.open(tmp_path / "label.png"), camera.LEVELS["phone"], 1)
+    (tmp_path / "photo.jpg").write_bytes(data)
+    coater.drop(tmp_path / "photo.jpg")
+    assert coater.read.cards[0].reading.text == "Shelf 9"
+
+    coater.pick(coater.create.panel.sources, 0)
+    assert coater.finished().parameters.crop is None
+    coater.pick(coater.create.panel.sources, 5)
+    assert coater.finished().parameters.crop == (8, 68, 376, 288)
+    coater.pick(coater.create.panel.sources, 0)
+    coater.window.open(tmp_path / "label.png")
+    coater.settle()
+    again = coater.finished().result.image
+    assert np.array_equal(again, texstudio.load_image(tmp_path / "label.png"))
+
+
+def test_a_bad_drop_on_the_list_is_explained_and_adds_nothing(coater, tmp_path):
+    save_image(tmp_path / "speck.png", material("Oak")[:9, :9])
+    before = coater.create.panel.sources.count()
+    coater.drop(tmp_path / "speck.png", on=coater.create.panel.sources)
+    assert "at least 32x32" in coater.stage.notice.text
+    assert coater.create.panel.sources.count() == before
+
+
+def test_passes_can_be_stepped_through_under_the_dots(coater):
+    assert not coater.window.commands["dots"].isEnabled()
+    made = type_message(coater, "dots")
+    before = from_qimage(coater.stage.canvas.grab().toImage())
+    coater.press("dots")
+    assert (from_qimage(coater.stage.canvas.grab().toImage()) != before).any(axis=2).mean() > 0.03
+    for step in (1, 2, 3):
+        coater.press("step")
+        coater.wait(lambda step=step: [f.step for f in coater.stage.history.frames][-1:] == [step])
+    assert len(coater.stage.canvas.dots.signs) == 9 * 8 * 8
+    coater.stage.speed.setCurrentText("Instant")
+    coater.press("run")
+    assert np.array_equal(coater.finished().result.image, made.result.image)
+
+
+def test_compare_shows_the_same_texture_without_the_message(coater):
+    made, comparison = type_message(coater, "twin"), coater.stage.comparison
+    coater.press("compare")
+    coater.wait(lambda: comparison.twin)
+    twin = comparison.twin.result.image
+    assert comparison.canvas.isVisible() and comparison.twin.message is None
+    assert np.corrcoef(twin[..., 1].ravel(), made.result.image[..., 1].ravel())[0, 1] > 0.4
+    coater.stage.canvas.zoom(3, QPointF(10, 10))
+    width = coater.stage.canvas.image_rect().width()
+    assert comparison.canvas.image_rect().width() == pytest.approx(width, abs=4)
+    coater.create.message.text.clear()
+    coater.finished()
+    assert not comparison.canvas.isVisible()
+
+
+def test_only_the_chosen_methods_settings_show(coater):
+    panel = coater.create.panel
+    coater.click(panel.advanced)
+    assert panel.fields["strength"].isVisible() and not panel.fields["order"].isVisible()
+    panel.fields["method"].set_value("dots")
+    assert panel.fields["order"].isVisible() and not panel.fields["strength"].isVisible()

@@ -1,0 +1,294 @@
+import subprocess
+import sys
+import textwrap
+
+import numpy as np
+import pytest
+from PIL import Image
+from PySide6.QtCore import QEvent, QPointF, Qt
+from PySide6.QtGui import QInputDevice, QPointingDevice, QTabletEvent
+from PySide6.QtWidgets import QApplication, QDialogButtonBox
+
+import texstudio
+from tests.support import picture
+from texstudio import Placed, load_tileset
+from texstudio.degrade import camera
+from texstudio.gui.paint.new_dialog import NewDialog
+from texstudio.gui.paint.sheet_dialog import SheetDialog
+from texstudio.gui.paint.tune_dialog import TuneDialog
+from texstudio.output.save import save_image
+from texstudio.painter import recovery
+from texstudio.painter.templates import from_template
+
+LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
+NO_KEYS = Qt.KeyboardModifier.NoModifier
+
+
+class Artist:
+    def __init__(self, user):
+        self.user, self.bot, self.tab = user, user.bot, user.window.paint_tab
+        self.bench, self.canvas = self.tab.bench, self.tab.pixels.canvas
+        self.do("paint_tab")
+        self.ready()
+
+    def do(self, name):
+        assert self.user.window.commands[name].isEnabled()
+        self.user.window.commands[name].trigger()
+
+    def ready(self):
+        self.user.settle()
+        self.user.wait(lambda: self.bench.current_preview)
+        return self.bench.preview
+
+    def assessed(self):
+        self.user.wait(lambda: self.tab.findings.room)
+        listed = self.tab.findings.list
+        return [listed.item(row).text() for row in range(listed.count())]
+
+    def accept(self, kind, prepare=lambda dialog: None):
+        self.user.wait(lambda: self.tab.findChild(kind))
+        dialog = self.tab.findChild(kind)
+        prepare(dialog)
+        self.user.click(
+            dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok)
+        )
+        self.ready()
+
+    def choose(self, name):
+        self.user.pick(self.tab.tiles.tiles, list(self.bench.draft.by_name).index(name))
+
+    @staticmethod
+    def spot(canvas, cell, cells):
+        rect = canvas.image_rect()
+        return rect.topLeft() + QPointF(cell[0] + 0.5, cell[1] + 0.5) * rect.width() / cells
+
+    def stroke(self, *pixels, button=LEFT, keys=NO_KEYS):
+        spots = [self.spot(self.canvas, p, self.bench.draft.tile_size[0]).toPoint() for p in pixels]
+        self.bot.mousePress(self.canvas, button, keys, spots[0])
+        for spot in spots[1:]:
+            self.bot.mouseMove(self.canvas, spot)
+        self.bot.mouseRelease(self.canvas, button, keys, spots[-1])
+
+    def pin(self, cell, button=LEFT):
+        canvas = self.tab.live.canvas
+        self.bot.mouseClick(
+            canvas, button, NO_KEYS, self.spot(canvas, cell, self.bench.side).toPoint()
+        )
+        return self.ready()
+
+    @property
+    def inked(self):
+        return (self.bench.tile.images[0] == self.tab.pixels.easel.colour).all(axis=2)
+
+
+@pytest.fixture
+def artist(user):
+    return Artist(user)
+
+
+def test_from_a_template_to_a_print_and_back(artist, user, tmp_path, home):
+    user.press("new_set")
+    artist.accept(NewDialog, lambda dialog: user.pick(dialog.templates, 2))
+    before = artist.ready().image
+    artist.choose("land")
+    user.pick(artist.tab.pixels.colours.swatches, 6)
+    for name in ("filled", "ellipse"):
+        user.press(name)
+    artist.stroke((8, 8), (15, 30), (23, 23))
+    assert 180 < artist.inked.sum() < 220
+    assert not np.array_equal(artist.ready().image, before)
+    assert artist.assessed() == [] and "bits a tile" in artist.tab.findings.figures.text()
+
+    user.press("use_set")
+    user.wait(
+        lambda: user.create.isVisible() and user.create.panel.sources.current.name == "My terrain"
+    )
+    user.bot.keyClicks(user.create.message.text, "Painted by me")
+    user.export(tmp_path / "out.png")
+    image = texstudio.load_image(tmp_path / "out.png")
+    assert (image == artist.tab.pixels.easel.colour[:3]).all(axis=2).any()
+    (tmp_path / "photo.jpg").write_bytes(
+        camera.photograph(Image.fromarray(image), camera.LEVELS["phone"], 1)[0]
+    )
+
+    artist.do("paint_tab")
+    for name in ("land", "water"):
+        artist.choose(name)
+        user.press("fill")
+        artist.stroke((0, 0))
+    artist.do("save_set")
+    user.settle()
+    assert load_tileset("My terrain").fingerprint == artist.ready().variants.tileset.fingerprint
+    user.drop(tmp_path / "photo.jpg")
+    assert user.read.isVisible() and user.read.cards[0].reading.text == "Painted by me"
+    assert user.asked_to_save == [] and recovery.copies() == []
+
+
+def test_work_survives_the_process_being_killed(user):
+    script = """
+        from PySide6.QtCore import QPoint, Qt, QTimer
+        from PySide6.QtTest import QTest
+        from PySide6.QtWidgets import QApplication
+        from texstudio.gui.window import Window
+        from texstudio.painter import recovery
+
+        app = QApplication([])
+        window = Window()
+        window.show()
+        window.commands["paint_tab"].trigger()
+        canvas = window.paint_tab.pixels.canvas
+        QTest.mouseClick(canvas, Qt.MouseButton.LeftButton)
+        QTest.mousePress(canvas, Qt.MouseButton.LeftButton, pos=QPoint(canvas.width() // 2, 150))
+        timer = QTimer(interval=50)
+        timer.timeout.connect(lambda: recovery.copies() and print("kept", flush=True))
+        timer.start()
+        app.exec()
+    """
+    command = [sys.executable, "-c", textwrap.dedent(script)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE, text=True) as process:
+        try:
+            assert process.stdout.readline() == "kept\n"
+            user.launch()
+            assert not user.window.paint_tab.bench.document.modified, "it is still another's work"
+        finally:
+            process.kill()
+    user.launch()
+    tab = user.window.paint_tab
+    assert tab.isVisible() and "is back as you left it" in tab.notice.text
+    assert tab.bench.document.modified and Artist(user).inked.sum() == 1
+
+
+def test_closing_asks_and_stays_open_unless_the_work_is_safe(artist, user, home):
+    artist.stroke((3, 3))
+    user.answer_to_save = None
+    assert not user.window.close()
+    (home / "tilesets").touch()
+    user.answer_to_save = True
+    assert not user.window.close() and "Cannot write" in artist.tab.notice.text
+    (home / "tilesets").unlink()
+    assert user.window.close() and user.asked_to_save == ["My pipes"] * 3
+    assert (
+        load_tileset("My pipes").by_name["end"].images[0][3, 3, 0]
+        == artist.tab.pixels.easel.colour[0]
+    )
+    assert list(recovery.recovery_folder().glob("*")) == []
+
+
+def test_keys_buttons_pen_clipboard_and_undo(artist, user):
+    original, easel = artist.bench.draft, artist.tab.pixels.easel
+    user.press("wrap")
+    artist.stroke((30, 30), (33, 33))
+    assert np.flatnonzero(artist.inked.diagonal()).tolist() == [0, 1, 30, 31]
+    artist.stroke((0, 0), button=RIGHT)
+    assert artist.bench.tile.images[0][0, 0, 3] == 0
+
+    pen = QPointingDevice(
+        "pen", 1, QInputDevice.DeviceType.Stylus, QPointingDevice.PointerType.Pen,
+        QInputDevice.Capability.Position, 1, 1,
+    )  # fmt: skip
+    for kind, x in (("Press", 2), ("Move", 20), ("Release", 25)):
+        spot = artist.spot(artist.canvas, (x, 10), 32)
+        event = QTabletEvent(
+            QEvent.Type[f"Tablet{kind}"], pen, spot, spot, 1, 0, 0, 0, 0, 0, NO_KEYS, LEFT, LEFT
+        )
+        QApplication.sendEvent(artist.canvas, event)
+    assert artist.inked[10].sum() == 24
+
+    user.press("select")
+    artist.stroke((2, 10), (5, 11))
+    artist.do("copy")
+    artist.choose("cross")
+    artist.do("paste")
+    user.bot.keyClick(artist.canvas, Qt.Key.Key_Down)
+    assert np.argwhere(artist.inked).tolist() == [[11, x] for x in range(2, 6)]
+    artist.stroke((31, 31), keys=Qt.KeyboardModifier.AltModifier)
+    assert easel.colour == tuple(original.tiles[0].images[0][0, 0])
+
+    for _ in range(5):
+        user.press("undo")
+    assert artist.bench.draft is original and artist.bench.chosen == Placed("end")
+    assert np.array_equal(easel.image, original.tiles[1].images[0])
+    artist.do("create_tab")
+    assert not any(user.window.commands[name].isEnabled() for name in ("redo", "pencil", "clear"))
+
+
+def test_rules_labels_findings_and_pins_by_clicking(artist, user):
+    tab, rules = artist.tab, artist.tab.rules
+    tab.pages.setCurrentIndex(1)
+    artist.choose("cross")
+    variants = artist.ready().variants
+    cross, tee = variants.index("cross"), variants.index("tee")
+    spot = rules.pairs.visualRect(rules.pairs.index_of(tee)).center()
+    user.bot.mouseClick(rules.pairs.viewport(), LEFT, NO_KEYS, spot)
+    assert not artist.ready().variants.allowed[0, cross, tee]
+    assert rules.implied.count() == 7
+    user.press("undo")
+
+    user.pick(rules.labels, 2)
+    user.bot.mouseClick(rules.sheet, LEFT, NO_KEYS, rules.sheet.spot(1, 4).toPoint())
+    user.bot.mouseClick(rules.sheet, LEFT, NO_KEYS, rules.sheet.spot(1, 3).toPoint())
+    assert artist.bench.draft.design.labels["end"] == (0, 0, 0, 2, 2, 2, 0, 0)
+    user.press("undo")
+    user.press("undo")
+
+    artist.choose("tee")
+    user.press("remove_tile")
+    assert "combination is missing" in artist.assessed()[0]
+    user.pick(tab.findings.list, 0)
+    assert artist.bench.chosen == tab.findings.finding.tiles[0] and tab.pixels.isVisible()
+    user.click(tab.findings.fill)
+    assert not any("missing" in text for text in artist.assessed())
+
+    for name, cell in (("cross", (2, 2)), ("empty", (3, 2))):
+        artist.choose(name)
+        artist.pin(cell)
+    assert sorted(tab.live.canvas.marks) == [(2, 2), (3, 2)]
+    assert artist.pin((3, 2), RIGHT).grid[2, 2] == artist.bench.preview.shown.index("cross")
+    user.press("use_set")
+    user.wait(lambda: user.create.panel.fields["pins"].value() == ((2, 2, "cross 0"),))
+
+
+def test_sheets_palettes_maps_and_folders_come_in(artist, user, tmp_path):
+    texstudio.save_tileset(from_template("Pipes", 16), tmp_path / "sheet.png", margin=1, spacing=2)
+    user.drop(tmp_path / "sheet.png")
+
+    def measure(dialog):
+        for box, value in zip(dialog.numbers.values(), (16, 16, 1, 2), strict=True):
+            box.setValue(value)
+
+    artist.accept(SheetDialog, measure)
+    assert artist.ready().variants.pair_counts == (128, 128)
+    (tmp_path / "p.hex").write_text("102030\n405060")
+    user.drop(tmp_path / "p.hex")
+    assert artist.tab.pixels.colours.swatches.count() == 2
+
+    texstudio.tiles(from_template("Pipes", 16), size=(3, 1)).save(tmp_path / "map.tmx")
+    user.answer_dialogs(tmp_path / "map.tmx")
+    artist.do("learn")
+    assert artist.ready().variants.pair_counts in ((1, 0), (2, 0))
+    artist.assessed()
+    user.pick(artist.tab.findings.list, 1)
+    assert artist.tab.rules.isVisible()
+
+    user.answer_dialogs(tmp_path / "folder")
+    artist.do("save_folder")
+    user.settle()
+    save_image(tmp_path / "folder/tiles/t0.png", picture(1, (16, 16)))
+    user.wait(lambda: "Reloaded t0.png" in artist.tab.notice.text)
+    assert np.array_equal(artist.bench.draft.tiles[0].images[0], picture(1, (16, 16)))
+
+
+def test_a_shipped_set_is_tuned_as_a_copy(artist, user):
+    artist.do("create_tab")
+    names = [entry.name for entry in user.create.panel.sources.entries]
+    user.pick(user.create.panel.sources, names.index("Lagoon"))
+    user.press("edit_set")
+    artist.ready()
+    assert (artist.bench.draft.name, artist.bench.document.path) == ("Lagoon copy", None)
+    artist.assessed()
+    before = artist.tab.findings.room.bits_per_tile
+    user.press("tune")
+    artist.accept(TuneDialog, lambda dialog: user.wait(lambda: dialog.outcome))
+    artist.assessed()
+    assert artist.tab.findings.room.bits_per_tile > before
+    assert artist.bench.document.to_undo.what == "tuning"

@@ -1,0 +1,1 @@
+"""Simulated annealing of an image toward its samples' patch histograms."""

@@ -1,0 +1,1 @@
+"""Measuring a tileset's encoding capacity, and tuning its weights to raise it."""

@@ -1,0 +1,1 @@
+"""From a file, a photo or video frames to tile labels, and from those to a message."""

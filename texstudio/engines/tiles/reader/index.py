@@ -1,0 +1,167 @@
+"""The library as a reader searches it: summaries that are made once, and tilesets opened on demand.
+
+A summary is kept in memory and in the user's cache folder, under a hash of its tileset's files. So
+a large library costs a reader little more than looking at the files' dates.
+"""
+
+import hashlib
+import io
+import json
+import os
+import zipfile
+from collections.abc import Sequence
+from contextlib import suppress
+from functools import cache, cached_property, lru_cache
+from pathlib import Path
+
+import numpy as np
+
+from texstudio.engines.tiles.reader import summary as summaries
+from texstudio.engines.tiles.reader.photo.descriptors import Vocabulary
+from texstudio.engines.tiles.reader.summary import Summary, summary_of
+from texstudio.errors import InputError
+from texstudio.files import write_file
+from texstudio.folders import cache_folder
+from texstudio.jit import source_key
+from texstudio.tileset.formats.manifest import MANIFEST
+from texstudio.tileset.formats.native import ARCHIVE_SUFFIX
+from texstudio.tileset.model import Tileset
+from texstudio.tileset.storage import read_tileset
+from texstudio.tileset.variants import Variants, expand
+
+Source = Tileset | Path
+Signature = tuple[tuple[str, int, int, int], ...]
+"""Each file's path, size, and times of change."""
+
+_SUMMARIES_KEPT, _TILESETS_KEPT = 4096, 64
+"""In memory. A summary has some tens of kB, and an open tileset some MB."""
+_ARRAYS = ("palette", "sketches", "words", "word_counts")
+
+
+class Family:
+    """Tilesets with the same pictures and rules, which one reading of the cells serves."""
+
+    def __init__(self, sources: Sequence[Source], summary: Summary | None = None) -> None:
+        self._sources, self._summary = sources, summary
+
+    @cached_property
+    def members(self) -> tuple[Tileset, ...]:
+        return tuple(map(_opened, self._sources))
+
+    @cached_property
+    def opens(self) -> bool:
+        """False if a file has gone, or is no longer what was summarised, since it was listed."""
+        try:
+            return self.members[0].fingerprint == self.summary.fingerprint
+        except InputError:
+            return False
+
+    @cached_property
+    def variants(self) -> Variants:
+        return expand(self.members[0])
+
+    @property
+    def summary(self) -> Summary:
+        return self._summary or summary_of(self.variants)
+
+
+class Index:
+    def __init__(self, sources: Sequence[Source], notes: list[str]) -> None:
+        """The likeliest first. One that cannot be opened is only noted."""
+        groups: dict[str, dict[str, tuple[Source, Summary]]] = {}
+        for source in sources:
+            try:
+                summary = _summary(source)
+            except InputError as error:
+                notes.append(f"Skipped {error}")
+                continue
+            groups.setdefault(summary.family, {}).setdefault(summary.fingerprint, (source, summary))
+        self.families = [
+            Family([source for source, _ in group.values()], next(iter(group.values()))[1])
+            for group in groups.values()
+        ]
+        self.entries = [
+            (family, rendition)
+            for family in self.families
+            for rendition in range(len(family.summary.word_counts))
+        ]
+        """What the vocabulary's codebooks stand for: a family and the number of a rendition."""
+
+    @cached_property
+    def vocabulary(self) -> Vocabulary:
+        summaries = [family.summary for family in self.families]
+        return Vocabulary.of(
+            [each.words for each in summaries], [each.word_counts for each in summaries]
+        )
+
+
+def _summary(source: Source) -> Summary:
+    if isinstance(source, Path) and (signature := _signature(source)):
+        return _summary_of_files(source, signature)
+    return summary_of(expand(_opened(source)))
+
+
+def _opened(source: Source) -> Tileset:
+    if isinstance(source, Tileset):
+        return source
+    signature = _signature(source)
+    return _tileset_of_files(source, signature) if signature else read_tileset(source)
+
+
+def _signature(path: Path) -> Signature:
+    """Empty for another program's format, which may draw on files anywhere."""
+    try:
+        if path.suffix == ARCHIVE_SUFFIX and path.is_file():
+            files = [str(path)]
+        elif (path / MANIFEST).is_file():
+            files = sorted(
+                f"{top}{os.sep}{name}" for top, _, names in os.walk(path) for name in names
+            )
+        else:
+            return ()
+        states = map(os.stat, files)
+        return tuple(
+            (f, s.st_size, s.st_mtime_ns, s.st_ctime_ns) for f, s in zip(files, states, strict=True)
+        )
+    except OSError:
+        return ()
+
+
+@lru_cache(_TILESETS_KEPT)
+def _tileset_of_files(path: Path, _: Signature) -> Tileset:
+    """The same object each time, which so keeps what was worked out from it."""
+    return read_tileset(path)
+
+
+@lru_cache(_SUMMARIES_KEPT)
+def _summary_of_files(path: Path, signature: Signature) -> Summary:
+    """The cache is only a shortcut: whatever goes wrong with it, the tileset itself is read."""
+    stored = None
+    with suppress(OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
+        stored = _cache_path(path, signature)
+        with np.load(stored) as arrays:
+            fields = json.loads(str(arrays["fields"]))
+            fields["tile_size"] = tuple(fields["tile_size"])
+            return Summary(**fields, **{name: arrays[name] for name in _ARRAYS})
+    summary = summary_of(expand(_tileset_of_files(path, signature)))
+    fields, file = summary._asdict(), io.BytesIO()
+    np.savez(file, **{name: fields.pop(name) for name in _ARRAYS}, fields=json.dumps(fields))
+    if stored:
+        with suppress(InputError):
+            write_file(stored, file.getvalue(), make_folders=True)
+    return summary
+
+
+def _cache_path(path: Path, signature: Signature) -> Path:
+    digest = hashlib.sha256()
+    for name, *_ in signature:
+        with Path(name).open("rb") as file:
+            digest.update(os.fsencode(name.removeprefix(str(path))))
+            digest.update(hashlib.file_digest(file, "sha256").digest())
+    return _cache_folder() / f"{digest.hexdigest()[:32]}.npz"
+
+
+@cache
+def _cache_folder() -> Path:
+    """A new one whenever the code that makes summaries changes."""
+    return cache_folder() / "index" / source_key(Path(summaries.__file__))

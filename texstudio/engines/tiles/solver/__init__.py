@@ -1,0 +1,1 @@
+"""Wave Function Collapse: choose a tile, propagate its constraints, and repair contradictions."""

@@ -1,0 +1,176 @@
+"""One grid to fill: what it is made from, and the explanation when it cannot be filled."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from texstudio.engines.tasks import Frame, Task
+from texstudio.engines.tiles.solver.solver import Solver, work_budget
+from texstudio.engines.tiles.solver.wave import (
+    CONFLICT,
+    CONTRADICTION,
+    REPAIRS,
+    RUNNING,
+    WORK,
+    Rules,
+    Wave,
+    compile_rules,
+    new_wave,
+    settle,
+    wide_of,
+    work_slice,
+)
+from texstudio.errors import InputError, NoTiling
+from texstudio.imaging.pixels import Size
+from texstudio.message.randomness import random_state
+from texstudio.tileset.findings import dead_ends
+from texstudio.tileset.pairs import DOWN, RIGHT
+from texstudio.tileset.variants import Variants, kept_with_variants
+
+MAX_WORDS = 2**25
+"""Over all cells' domains: 256 MB."""
+_MOST_VARIANTS_TO_PROVE = 512
+_LONGEST_PROOF = 256
+
+
+@dataclass(frozen=True)
+class Problem:
+    variants: Variants
+    size: Size
+    periodic: bool = False
+    uniform: bool = False
+    pins: tuple[tuple[int, int, str], ...] = ()
+
+    @property
+    def rules(self) -> Rules:
+        return compile_rules(self.variants, self.uniform)
+
+    @property
+    def cells(self) -> int:
+        return self.size[0] * self.size[1]
+
+    @property
+    def label(self) -> str:
+        return f"{self.size[0]}x{self.size[1]}"
+
+    def wave(self) -> Wave:
+        if self.cells * len(self.rules.everything) > MAX_WORDS:
+            most = MAX_WORDS // len(self.rules.everything)
+            raise InputError(
+                f"With {len(self.variants):,} variants, the limit is {most:,} tiles in all. "
+                "Choose a smaller size."
+            )
+        return new_wave(self.rules, self.size, self.periodic, self._pinned())
+
+    def start(self) -> Task[Wave]:
+        """A propagated wave, or `NoTiling` where it is certain that there is none."""
+        wave = self.wave()
+        self._check_wrapping()
+        self._check_neighbouring_pins()
+        limit, wide = work_slice(self.rules), wide_of(self.rules)
+        while (status := settle(wave, self.rules, wide, int(wave.state[WORK]) + limit)) == RUNNING:
+            yield Frame("Applying the rules")
+        if status == CONTRADICTION:
+            raise self._impossible(wave)
+        return wave
+
+    def solver(self, wave: Wave, seed: int, *, by_entropy: bool = False) -> Solver:
+        budget = work_budget(self.rules, self.cells)
+        return Solver(wave, self.rules, random_state("tiles", seed), budget, by_entropy=by_entropy)
+
+    def gave_up(self, wave: Wave) -> NoTiling:
+        x, y = self._conflict(wave)
+        remedies = ["another seed or size"]
+        remedies += ["not wrapping"] * self.periodic + ["fewer pins"] * bool(self.pins)
+        return NoTiling(
+            f"No {self.label} tiling was found: contradictions kept coming back through "
+            f"{wave.state[REPAIRS]:,} repairs. In the last, no tile fitted its neighbours at "
+            f"column {x}, row {y}. Try {', '.join(remedies)}, or rules that allow more pairs.",
+            self.size,
+            [(x, y)],
+        )
+
+    def _conflict(self, wave: Wave) -> tuple[int, int]:
+        y, x = divmod(int(wave.state[CONFLICT]), self.size[0])
+        return x, y
+
+    def _pinned(self) -> dict[int, int]:
+        width, height = self.size
+        pinned: dict[int, int] = {}
+        for x, y, text in self.pins:
+            if x >= width or y >= height:
+                raise InputError(f"The pin at {x},{y} is outside the {self.label} grid.")
+            variant = self.variants.index(text)
+            if pinned.setdefault(y * width + x, variant) != variant:
+                raise InputError(f"Two different tiles are pinned at {x},{y}. Keep one.")
+        return pinned
+
+    def _check_neighbouring_pins(self) -> None:
+        width, height = self.size
+        pinned = {(cell % width, cell // width): v for cell, v in self._pinned().items()}
+        clashes, cells = [], []
+        for (x, y), first in pinned.items():
+            for side, other in ((RIGHT, (x + 1, y)), (DOWN, (x, y + 1))):
+                if self.periodic:
+                    other = other[0] % width, other[1] % height
+                if other in pinned and not self.variants.allowed[side, first, pinned[other]]:
+                    cells += [(x, y), other]
+                    clashes.append(
+                        f"'{self.variants.placed[first]}' at {x},{y} may not touch "
+                        f"'{self.variants.placed[pinned[other]]}' at {other[0]},{other[1]}"
+                    )
+        if clashes:
+            raise NoTiling(
+                f"Pins conflict: {'; '.join(clashes[:4])}. Change or remove one of each pair.",
+                self.size,
+                dict.fromkeys(cells),
+            )
+
+    def _check_wrapping(self) -> None:
+        if not self.periodic:
+            return
+        for side, line, length in ((RIGHT, "row", self.size[0]), (DOWN, "column", self.size[1])):
+            closes = line_closes(self.variants, side)
+            if not closes(length):
+                near = [n for n in range(max(1, length - 2), length + 3) if closes(n)]
+                remedy = f"Use {' or '.join(map(str, near))} tiles, or" if near else "So"
+                raise NoTiling(
+                    f"No tiling exists that wraps at {self.label}: under these rules, no {line} "
+                    f"of {length} tiles can join its own start. {remedy} do not wrap.",
+                    self.size,
+                )
+
+    def _impossible(self, wave: Wave) -> NoTiling:
+        x, y = self._conflict(wave)
+        text = f"No {self.label} tiling exists: the rules leave no tile for column {x}, row {y}."
+        if self.pins:
+            near = sorted(self.pins, key=lambda pin: abs(pin[0] - x) + abs(pin[1] - y))[:2]
+            named = " and ".join(f"'{tile}' at {px},{py}" for px, py, tile in near)
+            return NoTiling(
+                f"{text} The nearest pins are {named}; try moving them.",
+                self.size,
+                [(x, y), *(pin[:2] for pin in near)],
+            )
+        causes = " ".join(finding.text for finding in dead_ends(self.variants)[:3])
+        return NoTiling(
+            f"{text} {causes} Add rules for the missing neighbours.", self.size, [(x, y)]
+        )
+
+
+@kept_with_variants
+def line_closes(variants: Variants, side: int) -> Callable[[int], bool]:
+    """Whether a line of n tiles can wrap: False is a proof, True only the lack of one.
+
+    It can if the nth power of the neighbour matrix has a diagonal. Those powers soon repeat.
+    """
+    step = power = variants.allowed[side].astype(np.float32)
+    seen: dict[bytes, int] = {}
+    closes: list[bool] = []
+    while len(variants) <= _MOST_VARIANTS_TO_PROVE and len(closes) < _LONGEST_PROOF:
+        first = seen.setdefault(np.packbits(power > 0).tobytes(), len(closes))
+        if period := len(closes) - first:
+            return lambda n: closes[n - 1 if n <= first else first + (n - 1 - first) % period]
+        closes.append(bool(power.diagonal().any()))
+        power = np.minimum(power @ step, 1)
+    return lambda n: n > len(closes) or closes[n - 1]
