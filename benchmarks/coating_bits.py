@@ -9,8 +9,8 @@ import texstudio
 from benchmarks import cameras
 from benchmarks.common import header, in_parallel, materials, row
 from texstudio.engines.coating import carrier
-from texstudio.engines.coating.components import DOT_BLUR, blurred, component_of
-from texstudio.engines.coating.layout import RING, Grid
+from texstudio.engines.coating.components import DOT_SIGMA, component_of, gaussian_blur
+from texstudio.engines.coating.layout import LBP_CIRCLE, Grid
 from texstudio.engines.coating.reader import demodulation
 from texstudio.engines.coating.reader.reader import CoatingReader
 from texstudio.engines.readers import Sighting
@@ -21,35 +21,35 @@ from texstudio.vision.scene import Scene
 LEVELS = ("file", "scan", "phone", "harsh")
 
 
-def wrong_shares(image, made, signs):
-    """By our reader once it has aligned its mesh, and by equation 1 on the very same pixels.
+def bit_error_rates(image, made, signs):
+    """The error rates of our reader once it has aligned, and of equation 1 on the same pixels.
 
     The code is kept from decoding, which would end the alignment early.
     """
     grid, measured = Grid(*made.figures["blocks"]), []
     estimate = demodulation.estimate_dot_llrs
 
-    def noted(plane, tried):
+    def recording_estimate(plane, tried):
         evidence = estimate(plane, tried)
         measured.append((tried, plane, evidence.llrs))
         return evidence
 
     with (
-        mock.patch.object(demodulation, "estimate_dot_llrs", noted),
+        mock.patch.object(demodulation, "estimate_dot_llrs", recording_estimate),
         mock.patch.object(carrier, "decode", return_value=None),
     ):
         events = cascade([CoatingReader()], Scene(texstudio.load_image(image)))
         located = any(isinstance(event, Sighting) for event in events)
     if not located or measured[-1][0] != grid:
         return np.nan, np.nan
-    _, plane, values = measured[-1]
+    _, plane, llrs = measured[-1]
     plane = component_of(plane, made.figures["component"])
     if made.recipe.settings["method"] == "blend":
-        plane = blurred(plane, DOT_BLUR)
-    centres = plane[*grid.centres.T[::-1]].repeat(len(RING))
+        plane = gaussian_blur(plane, DOT_SIGMA)
+    centres = plane[*grid.centres.T[::-1]].repeat(len(LBP_CIRCLE))
     literal = np.where(plane[*grid.dots.T[::-1]] >= centres, 1, -1)
     data = grid.pilots == 0
-    return (values * signs <= 0)[data].mean(), (literal != signs)[data].mean()
+    return (llrs * signs <= 0)[data].mean(), (literal != signs)[data].mean()
 
 
 def trial(job):
@@ -58,9 +58,9 @@ def trial(job):
     made = texstudio.coat(
         materials()[number], message=message, seed=seed, method=method, frame=True
     )
-    signs = carrier.signs_for(seal(Message(message), seed), Grid(*made.figures["blocks"]))
+    signs = carrier.encode(seal(Message(message), seed), Grid(*made.figures["blocks"]))
     images = [made.image] + [cameras.photo(made.image, 97 * number + seed, k) for k in LEVELS[1:]]
-    return [wrong_shares(image, made, signs) for image in images]
+    return [bit_error_rates(image, made, signs) for image in images]
 
 
 def main():

@@ -1,4 +1,4 @@
-"""How like its exemplar a blend with 100 bytes is, and a contact sheet to judge that by eye."""
+"""Nearest-patch distance from a blend with 100 bytes to its exemplar, and a contact sheet."""
 
 import argparse
 
@@ -7,14 +7,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 import texstudio
 from benchmarks.common import header, materials, row
-from texstudio.engines.coating.blend.tone import statistics
+from texstudio.engines.coating.blend.tone import contrast_and_gradient_energy
 from texstudio.output.save import save_image
 
 PATCH, SAMPLES = 7, 1000
 
 
 def patch_distances(exemplar, images):
-    """For each image, the mean over random patches of the RMS distance to the very nearest."""
+    """For each image, the mean RMS distance from a random patch to the exemplar's nearest."""
     mean = exemplar.mean(axis=(0, 1), dtype=np.float32)
     known = sliding_window_view(exemplar - mean, (PATCH, PATCH), (0, 1)).reshape(-1, 3 * PATCH**2)
     lengths = np.einsum("ij,ij->i", known, known)
@@ -49,7 +49,9 @@ def main():
         plain = texstudio.coat(exemplar, **same)
         bare = [texstudio.coat(exemplar, message=m, variation=0, **same) for m in (message, None)]
         a, b, c, d = patch_distances(exemplar.pixels, [r.image for r in (blend, plain, *bare)])
-        shares = np.divide(statistics(blend.image), statistics(exemplar.pixels))
+        shares = np.divide(
+            contrast_and_gradient_energy(blend.image), contrast_and_gradient_energy(exemplar.pixels)
+        )
         ratios = (f"{ratio:.2f}" for ratio in (a / b, c / d, *shares))
         row(exemplar.name, f"{a:.1f}", f"{b:.1f}", *ratios)
         if arguments.sheet:

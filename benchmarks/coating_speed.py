@@ -20,7 +20,7 @@ MESSAGE = np.random.default_rng(0).bytes(100)
 
 
 def peer_seconds(command, exemplar):
-    """Less a run that only copies the image, so that its start-up is left out as ours is."""
+    """G'MIC's time, less that of a run that only copies the image, to leave out its start-up."""
     with tempfile.TemporaryDirectory() as folder:
         source, target = Path(folder, "in.png"), Path(folder, "out.png")
         save_image(source, exemplar)
@@ -34,7 +34,7 @@ def peer_seconds(command, exemplar):
 
 
 def our_seconds(exemplar, side=512, **settings):
-    """The whole call: with measuring the exemplar, and reading the message back."""
+    """The time of the whole call, which includes measuring the exemplar and the read-back."""
     began = time.perf_counter()
     texstudio.coat(exemplar, size=(side, side), seed=1, **settings)
     return time.perf_counter() - began

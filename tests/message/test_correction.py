@@ -15,29 +15,29 @@ from texstudio.message.protection import PROTECTIONS
 @settings(max_examples=25)
 @given(
     length=st.integers(0, 60),
-    spare=st.integers(8, 60),
+    parity=st.integers(8, 60),
     start=st.integers(0, 254),
     seed=st.integers(0, 99),
 )
-def test_errors_are_corrected_wherever_the_ring_is_entered(length, spare, start, seed):
+def test_errors_are_corrected_wherever_the_ring_is_entered(length, parity, start, seed):
     rng, data = np.random.default_rng(seed), random_bytes(length, seed)
     envelope = seal(Message(data), 0)
-    places = rng.permutation(255)[: len(envelope) + spare]
-    symbols = encode_ring(envelope, PROTECTIONS["medium"])[places].astype(np.int32)
-    errors = (spare - 3) // 2
+    positions = rng.permutation(255)[: len(envelope) + parity]
+    symbols = encode_ring(envelope, PROTECTIONS["medium"])[positions].astype(np.int32)
+    errors = (parity - 3) // 2
     symbols[:errors] ^= rng.integers(1, 256, errors, np.int32)
-    corrected = decode_ring(places + start, symbols, rng.random(len(places)), 1)
+    corrected = decode_ring(positions + start, symbols, rng.random(len(positions)), 1)
     assert corrected.envelope.open() == data
-    assert corrected.used == pytest.approx(errors / spare)
+    assert corrected.used == pytest.approx(errors / parity)
 
 
-def test_doubtful_symbols_cost_half_as_much_as_trusted_ones():
+def test_erasures_cost_half_as_much_as_errors():
     envelope = seal(Message(random_bytes(32)), 0)
-    places = np.arange(64)
-    symbols = encode_ring(envelope, PROTECTIONS["medium"])[places].astype(np.int32)
+    positions = np.arange(64)
+    symbols = encode_ring(envelope, PROTECTIONS["medium"])[positions].astype(np.int32)
     symbols[:19] ^= 5
-    assert decode_ring(places, symbols, np.where(places < 19, 0.1, 1.0), 1) is not None
-    assert decode_ring(places, symbols, np.where(places < 19, 1.0, 0.1), 1) is None
+    assert decode_ring(positions, symbols, np.where(positions < 19, 0.1, 1.0), 1) is not None
+    assert decode_ring(positions, symbols, np.where(positions < 19, 1.0, 0.1), 1) is None
 
 
 def test_repeats_outvote_errors_across_codewords():
@@ -45,9 +45,9 @@ def test_repeats_outvote_errors_across_codewords():
     ring = encode_ring(seal(Message(data), 0), PROTECTIONS["medium"])
     symbols = np.tile(ring, 3).astype(np.int32)
     symbols[: len(ring)] = list(random_bytes(len(ring), 1))
-    places = np.arange(len(symbols)) + 100
+    positions = np.arange(len(symbols)) + 100
     assert (
-        decode_ring(places, symbols, np.ones(len(symbols)), len(ring) // 255).envelope.open()
+        decode_ring(positions, symbols, np.ones(len(symbols)), len(ring) // 255).envelope.open()
         == data
     )
 
@@ -61,7 +61,7 @@ def test_noise_and_blank_paper_give_nothing():
 
 
 @given(st.sampled_from(list(PROTECTIONS.values())), st.integers(0, 3000))
-def test_every_envelope_up_to_the_room_gets_its_protection(protection, symbols):
+def test_every_envelope_that_fits_gets_its_protection(protection, symbols):
     for size in range(1, protection.room(symbols) + 1):
         codewords, length = protection.spread(size)
         assert protection.data_within(symbols // codewords) >= length
@@ -69,12 +69,12 @@ def test_every_envelope_up_to_the_room_gets_its_protection(protection, symbols):
 
 def test_a_ring_without_errors_is_filled_in():
     ring = encode_ring(seal(Message(b"some \0\0 bytes"), 1), PROTECTIONS["medium"])
-    places = np.arange(100, 160)
-    found = decode_ring(places + 7, ring[places].astype(np.int32), np.ones(60), 1)
+    positions = np.arange(100, 160)
+    found = decode_ring(positions + 7, ring[positions].astype(np.int32), np.ones(60), 1)
     assert (found.envelope.open(), found.used) == (b"some \0\0 bytes", 0)
 
 
-def test_rings_made_on_threads_are_those_of_reedsolo_while_it_swaps_its_tables():
+def test_encoding_on_threads_matches_reedsolo_while_its_global_tables_change():
     envelopes = [seal(Message(random_bytes(length, length)), 0) for length in range(0, 140, 4)]
     wanted = [list(RSCodec(255 - len(each), fcr=1).encode(each)) for each in envelopes]
 

@@ -51,9 +51,9 @@ def test_a_password_hides_and_authenticates(data):
 
 
 @given(st.integers(27, 20_000), st.booleans())
-def test_the_longest_message_is_exact(room, locked):
-    length = longest_message(room, locked)
-    assert sealed_size(length, locked) <= room < sealed_size(length + 1, locked)
+def test_the_longest_message_is_exact(envelope_bytes, locked):
+    length = longest_message(envelope_bytes, locked)
+    assert sealed_size(length, locked) <= envelope_bytes < sealed_size(length + 1, locked)
 
 
 @pytest.mark.parametrize(
@@ -64,6 +64,6 @@ def test_a_body_cannot_inflate_without_bound_or_badly(body):
         Envelope(0x11, body).open()
 
 
-def test_control_characters_are_written_out():
+def test_control_characters_are_escaped():
     assert printable("a\x1b[2J\u202eb\n\udc80 🙂") == "a\\x1b[2J\\u202eb\\n\\udc80 🙂"
     assert printable("a\nb\r", keep="\n") == "a\nb\\r"

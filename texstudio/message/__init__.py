@@ -1,1 +1,1 @@
-"""Messages: the envelope, passwords and the range coder."""
+"""Messages: the envelope, encryption, Reed-Solomon and turbo codes, and the range coder."""

@@ -1,4 +1,4 @@
-"""Users' text made safe to show."""
+"""Escaping of control and bidirectional characters, so that users' text is safe to show."""
 
 import re
 
@@ -7,7 +7,7 @@ _UNSAFE = re.compile("[\x00-\x1f\x7f-\x9f\u2028-\u202e\u2066-\u2069\ud800-\udfff
 
 
 def printable(text: str, keep: str = "") -> str:
-    """Write out as escapes whatever could move a cursor or disguise the text, but for `keep`."""
+    """Escape whatever could move a cursor or disguise the text, except the characters in `keep`."""
     return _UNSAFE.sub(
         lambda found: found[0] if found[0] in keep else found[0].encode("unicode_escape").decode(),
         text,

@@ -1,4 +1,7 @@
-"""The envelope that every carrier holds: header, length, body, check. See docs/format.md."""
+"""Message framing: the envelope of header, varint length, body and truncated SHA-256 check.
+
+Every carrier holds one. See docs/format.md.
+"""
 
 import hashlib
 import zlib
@@ -68,7 +71,7 @@ def seal(message: Message, seed: int) -> bytes:
         salt = hashlib.shake_128(b"salt %d" % seed).digest(passwords.SALT_BYTES)
         body = passwords.encrypt(body, message.password, salt, bytes([header]))
     content = bytes([header]) + _varint(len(body)) + body
-    return content + _check(content)
+    return content + _checksum(content)
 
 
 def stated_size(data: bytes) -> int | None:
@@ -78,11 +81,11 @@ def stated_size(data: bytes) -> int | None:
 
 
 def parse(data: bytes) -> Envelope | None:
-    """The envelope at the start of `data`, which may go on with anything, or None."""
+    """The envelope at the start of `data`, or None. Any bytes after it are ignored."""
     if (extent := _body_extent(data)) is None:
         return None
     start, end = extent
-    intact = data[end : end + CHECK_BYTES] == _check(data[:end])
+    intact = data[end : end + CHECK_BYTES] == _checksum(data[:end])
     return Envelope(data[0], data[start:end]) if intact else None
 
 
@@ -90,10 +93,10 @@ def _body_extent(data: bytes) -> tuple[int, int] | None:
     if not data or data[0] & ~(DEFLATED | LOCKED) != VERSION << 4:
         return None
     length = 0
-    for place, byte in enumerate(data[1 : 1 + _MAX_LENGTH_BYTES]):
-        length |= (byte & 0x7F) << (7 * place)
+    for index, byte in enumerate(data[1 : 1 + _MAX_LENGTH_BYTES]):
+        length |= (byte & 0x7F) << (7 * index)
         if byte < 0x80:
-            return place + 2, place + 2 + length
+            return index + 2, index + 2 + length
     return None
 
 
@@ -113,7 +116,7 @@ def longest_message(envelope_bytes: int, locked: bool) -> int:
 def _pack(message: Message) -> tuple[int, bytes]:
     header = VERSION << 4 | message.locked * LOCKED
     deflated = zlib.compress(message.data, 9, -zlib.MAX_WBITS)
-    # Some builds of AES-SIV refuse empty input, and nothing deflates to two bytes.
+    # Some builds of AES-SIV refuse empty input, so an empty message is deflated, to two bytes.
     if len(deflated) < len(message.data) or (message.locked and not message.data):
         return header | DEFLATED, deflated
     return header, message.data
@@ -122,14 +125,14 @@ def _pack(message: Message) -> tuple[int, bytes]:
 def _inflate(data: bytes) -> bytes:
     inflater = zlib.decompressobj(-zlib.MAX_WBITS)
     try:
-        plain = inflater.decompress(data, MAX_MESSAGE_BYTES + 1)
+        inflated = inflater.decompress(data, MAX_MESSAGE_BYTES + 1)
     except zlib.error as error:
         raise InputError("The hidden message was not compressed correctly.") from error
-    if len(plain) > MAX_MESSAGE_BYTES or not inflater.eof:
+    if len(inflated) > MAX_MESSAGE_BYTES or not inflater.eof:
         raise InputError(
             f"The hidden message is cut short or unpacks to over {MAX_MESSAGE_BYTES:,} bytes."
         )
-    return plain
+    return inflated
 
 
 def _varint(number: int) -> bytes:
@@ -137,5 +140,5 @@ def _varint(number: int) -> bytes:
     return bytes([low | 0x80]) + _varint(rest) if rest else bytes([low])
 
 
-def _check(content: bytes) -> bytes:
+def _checksum(content: bytes) -> bytes:
     return hashlib.sha256(content).digest()[:CHECK_BYTES]

@@ -13,14 +13,14 @@ TAG_BYTES = 16
 OVERHEAD_BYTES = SALT_BYTES + TAG_BYTES
 
 
-def encrypt(plain: bytes, password: str, salt: bytes, header: bytes) -> bytes:
-    return salt + AESSIV(derive_key(password, salt)).encrypt(plain, [header])
+def encrypt(plaintext: bytes, password: str, salt: bytes, header: bytes) -> bytes:
+    return salt + AESSIV(derive_key(password, salt)).encrypt(plaintext, [header])
 
 
-def decrypt(locked: bytes, password: str, header: bytes) -> bytes:
+def decrypt(ciphertext: bytes, password: str, header: bytes) -> bytes:
     try:
-        return AESSIV(derive_key(password, locked[:SALT_BYTES])).decrypt(
-            locked[SALT_BYTES:], [header]
+        return AESSIV(derive_key(password, ciphertext[:SALT_BYTES])).decrypt(
+            ciphertext[SALT_BYTES:], [header]
         )
     except (InvalidTag, ValueError) as error:
         raise WrongPassword("There is a message, but that password does not open it.") from error

@@ -1,4 +1,4 @@
-"""The levels of error correction, and how an envelope is spread over Reed-Solomon codewords."""
+"""Protection levels: Reed-Solomon code rates, and how an envelope is split into codewords."""
 
 from dataclasses import dataclass
 
@@ -9,10 +9,10 @@ MOST_CODEWORDS = 64
 @dataclass(frozen=True)
 class Protection:
     title: str
-    eighths: int
-    """Of the symbols that are written, at least this many eighths are spare."""
-    least_spare: int
-    """And at least this many in each codeword, however short the message."""
+    parity_eighths: int
+    """At least this many eighths of the symbols that are written are parity."""
+    min_parity_symbols: int
+    """Each codeword has at least this many parity symbols, however short the message."""
 
     def spread(self, envelope_bytes: int) -> tuple[int, int]:
         """The number of codewords, and the envelope's bytes in each."""
@@ -22,7 +22,9 @@ class Protection:
     def data_within(self, symbols: int) -> int:
         """The bytes that this many symbols of one codeword may carry."""
         symbols = min(symbols, CODE_LENGTH)
-        return max(0, min(symbols * (8 - self.eighths) // 8, symbols - self.least_spare))
+        return max(
+            0, min(symbols * (8 - self.parity_eighths) // 8, symbols - self.min_parity_symbols)
+        )
 
     def room(self, symbols: int) -> int:
         """The largest envelope that fits this many symbols, with every shorter one fitting too."""

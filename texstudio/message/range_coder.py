@@ -1,10 +1,10 @@
-"""An integer range coder run backwards: bytes choose among weighted options, and choices give the
-bytes back.
+"""An integer range coder run backwards: bytes choose among weighted options, and are recovered.
 
-It is the linear-time form of the paper's mixed-radix integer (section 4.1). Random bytes choose
-each option in proportion to its weight. The stream is a number in [0, 1), and each choice narrows
-an interval around it. Both directions keep the interval's width in `SPAN`, in units of the last of
-the `POSITION` bytes seen so far.
+It is the linear-time form of the mixed-radix integer in *Informational Texture Synthesis* (section
+4.1). Random bytes choose each option in proportion to its weight, and the choices give the bytes
+back. The stream is a number in [0, 1), and each choice narrows an interval around it. Both
+directions keep the interval's width in `SPAN`, in units of the last of the `POSITION` bytes seen so
+far.
 """
 
 import numpy as np
@@ -13,11 +13,12 @@ from texstudio.imaging.pixels import Array
 from texstudio.jit import inline
 
 SPAN, POSITION, OFFSET = range(3)
-"""Places in a coder's state. `OFFSET` is the writer's: the stream less the interval's low end."""
+"""Indices into a coder's state. Only the writer uses `OFFSET`, which is the stream less the
+interval's low end."""
 
 LOOKAHEAD = 7
-"""The bytes that the coder holds beyond those that its choices have settled."""
-_LEAST_SPAN = 1 << 48
+"""The bytes that the coder holds beyond those that its choices have determined."""
+_MIN_SPAN = 1 << 48
 
 
 def new_coder() -> Array:
@@ -26,8 +27,8 @@ def new_coder() -> Array:
 
 @inline
 def choose(coder: Array, stream: Array, weights: Array, count: int, total: int) -> int:
-    """The option that the stream selects. Reads at most `LOOKAHEAD` bytes past `settled`."""
-    while coder[SPAN] < _LEAST_SPAN:
+    """The option that the stream selects. Reads at most `LOOKAHEAD` bytes past those determined."""
+    while coder[SPAN] < _MIN_SPAN:
         coder[OFFSET] = (coder[OFFSET] << 8) | stream[coder[POSITION]]
         _shift(coder)
     unit = coder[SPAN] // total
@@ -43,7 +44,7 @@ def choose(coder: Array, stream: Array, weights: Array, count: int, total: int) 
 @inline
 def recover(coder: Array, low: Array, weights: Array, count: int, total: int, option: int) -> None:
     """Follow a choice that was made, adding its share to `low`, the interval's low end."""
-    while coder[SPAN] < _LEAST_SPAN:
+    while coder[SPAN] < _MIN_SPAN:
         _shift(coder)
     unit = coder[SPAN] // total
     start = 0

@@ -7,28 +7,30 @@ from PIL import Image, ImageFilter
 
 from tests.oracles import open_envelope
 
-RING = [(5, 0), (4, -4), (0, -5), (-4, -4), (-5, 0), (-4, 4), (0, 5), (4, 4)]
+LBP_CIRCLE = [(5, 0), (4, -4), (0, -5), (-4, -4), (-5, 0), (-4, 4), (0, 5), (4, 4)]
 
 
-def dissimilarities(texture, exemplar, x, y, reach, periodic):
+def dissimilarities(texture, exemplar, x, y, radius, periodic):
     """Equation 2 for every place of the exemplar. Null pixels of the texture are NaN."""
     mode = {"mode": "wrap"} if periodic else {"constant_values": np.nan}
-    side = 2 * reach + 1
-    window = np.pad(texture, ((reach, reach), (reach, reach), (0, 0)), **mode)[y:, x:][:side, :side]
-    window[reach, reach] = np.nan
+    side = 2 * radius + 1
+    window = np.pad(texture, ((radius, radius), (radius, radius), (0, 0)), **mode)[y:, x:][
+        :side, :side
+    ]
+    window[radius, radius] = np.nan
     return {
-        (sx + reach, sy + reach): np.nansum((exemplar[sy:, sx:][:side, :side] - window) ** 2)
+        (sx + radius, sy + radius): np.nansum((exemplar[sy:, sx:][:side, :side] - window) ** 2)
         for sy in range(exemplar.shape[0] - side + 1)
         for sx in range(exemplar.shape[1] - side + 1)
     }
 
 
-def coat_exhaustively(texture, exemplar, order, reach, periodic):
+def coat_exhaustively(texture, exemplar, order, radius, periodic):
     """Equation 3, pixel by pixel; the first of equals wins."""
     texture = texture.copy()
     for pixel in order:
         y, x = divmod(pixel, texture.shape[1])
-        costs = dissimilarities(texture, exemplar, x, y, reach, periodic)
+        costs = dissimilarities(texture, exemplar, x, y, radius, periodic)
         sx, sy = min(costs, key=costs.get)
         texture[y, x] = exemplar[sy, sx]
     return texture
@@ -63,7 +65,7 @@ def parity(bits):
 
 
 def pilots(columns, rows):
-    """By the dots' numbers."""
+    """Each pilot's bit, keyed by the index of its dot."""
     stream, found = shake("texture-studio coating 1 pilots", 128 * 128), {}
     for block in range(columns * rows):
         byte = stream[128 * (block // columns) + block % columns]
@@ -78,7 +80,7 @@ def lengths(data_dots):
     return sorted({data_dots // step for step in steps})
 
 
-def sent_by(columns, rows):
+def interleaver(columns, rows):
     """For each sent bit: its dot, and its whitening."""
     known = pilots(columns, rows)
     dots = [dot for dot in range(8 * columns * rows) if dot not in known]
@@ -88,24 +90,26 @@ def sent_by(columns, rows):
 
 
 def dot_bits(envelope, columns, rows):
-    places, shown = sent_by(columns, rows), pilots(columns, rows)
+    places, bit_of_dot = interleaver(columns, rows), pilots(columns, rows)
     length = next(each for each in lengths(len(places)) if each >= len(envelope))
     bits = [int(bit) for byte in envelope.ljust(length, b"\0") for bit in f"{byte:08b}"]
     shuffled = [bits[k] for k in order("texture-studio turbo 1", len(bits))]
-    plain = max(len(bits), len(places) // 3)
-    first = (len(places) - plain + 1) // 2
+    systematic = max(len(bits), len(places) // 3)
+    first = (len(places) - systematic + 1) // 2
     streams = bits, list(parity(bits)), list(parity(shuffled))
     sent = [
         stream[(2 * j + 1) * len(stream) // (2 * count)]
-        for stream, count in zip(streams, (plain, first, len(places) - plain - first), strict=True)
+        for stream, count in zip(
+            streams, (systematic, first, len(places) - systematic - first), strict=True
+        )
         for j in range(count)
     ]
-    shown |= {dot: bit ^ noise for bit, (dot, noise) in zip(sent, places, strict=True)}
-    return [shown[dot] for dot in sorted(shown)]
+    bit_of_dot |= {dot: bit ^ noise for bit, (dot, noise) in zip(sent, places, strict=True)}
+    return [bit_of_dot[dot] for dot in sorted(bit_of_dot)]
 
 
 def seen_bits(image, columns, rows, painted):
-    """In Y: by equation 1 if the dots are painted, or else against their surroundings."""
+    """The dots' bits in Y: by equation 1 if painted, or else by difference of Gaussians."""
     luma, plane = Image.fromarray(image).convert("L"), (14 * columns + 7, 14 * rows + 7)
     if painted:
         near = np.asarray(luma.resize(plane, Image.Resampling.NEAREST))
@@ -116,14 +120,14 @@ def seen_bits(image, columns, rows, painted):
     return [
         int(near[y + dy, x + dx] > (near[y, x] if painted else far[y + dy, x + dx]))
         for x, y in centres
-        for dx, dy in RING
+        for dx, dy in LBP_CIRCLE
     ]
 
 
 def read_painted(image, columns, rows, password=None):
-    """With no error correction: from the first stream alone."""
+    """Read the message from the systematic bits alone, with no error correction."""
     seen = seen_bits(image, columns, rows, painted=True)
-    sent = [seen[dot] ^ noise for dot, noise in sent_by(columns, rows)]
+    sent = [seen[dot] ^ noise for dot, noise in interleaver(columns, rows)]
     for length in lengths(len(sent)):
         count = max(8 * length, len(sent) // 3)
         bits = {(2 * j + 1) * 8 * length // (2 * count): sent[j] for j in range(count)}

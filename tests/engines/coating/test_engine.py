@@ -45,11 +45,11 @@ def test_the_capacity_fits_exactly_and_the_size_offered_is_the_smallest(protecti
 
 
 @pytest.mark.parametrize("size", [(1000, 148), (175, 700), (512, 512)])
-def test_a_short_message_reads_from_any_shape_with_room_to_spare(size):
+def test_a_short_message_reads_from_any_shape_with_spare_capacity(size):
     assert texstudio.decode(texstudio.coat(PIECE, message="hi", size=size).image).text == "hi"
 
 
-def test_a_message_that_no_size_holds_is_told_the_most():
+def test_a_message_that_no_size_holds_reports_the_largest_capacity():
     with pytest.raises(MessageTooLong, match=r"4096x4096 pixels hold 5,.*Shorten") as error:
         texstudio.coat(PIECE, message=random_bytes(6000))
     assert error.value.size is None
@@ -91,19 +91,19 @@ def test_a_regular_exemplar_draws_a_warning_only_with_a_message(pattern):
     assert not texstudio.coat(exemplar, size=(64, 64)).notes
 
 
-def test_a_texture_that_does_not_read_back_is_tried_harder_and_never_given_out(monkeypatch):
-    efforts = []
+def test_a_failed_read_back_is_retried_with_larger_margins_and_then_refused(monkeypatch):
+    gains = []
 
-    def without_the_code(job, pace):
-        efforts.append(job.effort)
+    def without_the_code(problem, pace):
+        gains.append(problem.margin_gain)
         yield from ()
-        return np.resize(PIECE, (*job.size, 3))
+        return np.resize(PIECE, (*problem.size, 3))
 
     monkeypatch.setitem(synthesis.METHODS, "blend", without_the_code)
     monkeypatch.setattr(synthesis, "_compiled", {"blend", "reader"})
     with pytest.raises(InputError, match="cannot carry this message"):
         texstudio.coat(PIECE, message="lost")
-    assert len(efforts) > 1 and efforts == sorted(set(efforts))
+    assert len(gains) > 1 and gains == sorted(set(gains))
 
 
 @pytest.mark.parametrize(

@@ -1,1 +1,5 @@
-"""LBP coating (Otori and Kuriyama): a texture from an exemplar, grown around a code of dots."""
+"""Data-embeddable texture synthesis (Otori and Kuriyama): coating a local binary pattern code.
+
+Comments cite *Data-Embeddable Texture Synthesis* as "2007", and *Texture Synthesis for Mobile Data
+Communications* as "mobile".
+"""

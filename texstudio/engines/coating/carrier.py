@@ -1,4 +1,4 @@
-"""Between an envelope and the signs of the dots: error correction, interleaving and whitening."""
+"""Channel coding between an envelope and the dots' signs: turbo code, interleaving, whitening."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -10,70 +10,79 @@ from texstudio.engines.coating.layout import Grid
 from texstudio.imaging.pixels import Array
 from texstudio.message import turbo
 from texstudio.message.envelope import Envelope, parse, sealed_size, stated_size
-from texstudio.message.randomness import keyed_bytes, keyed_order
+from texstudio.message.randomness import keyed_bytes, keyed_permutation
 
-DOTS_A_BYTE = {"low": 16, "medium": 21, "high": 32}
-"""At the least, for each level of protection."""
-_RUNGS = (16, 18, 21, 24, 28)
-"""The dots a byte that a texture may use: these, and their doubles without end."""
+MIN_DOTS_PER_BYTE = {"low": 16, "medium": 21, "high": 32}
+"""The fewest data dots for each byte of envelope, at each level of protection."""
+_DOTS_PER_BYTE_STEPS = (16, 18, 21, 24, 28)
+"""The dots per byte that a texture may use are these, times any power of two."""
 
 
 @dataclass(frozen=True)
 class Decoded:
     envelope: Envelope
     signs: Array
-    """What every dot should have shown."""
+    """The sign that the writer gave each dot."""
     rate: float
-    """The code's data bits for each of its dots."""
+    """The code rate: data bits per data dot."""
 
 
-def room(grid: Grid, protection: str) -> int:
-    """The largest envelope that fits."""
-    return grid.data_dots // DOTS_A_BYTE[protection]
+def max_envelope_bytes(grid: Grid, protection: str) -> int:
+    """The size of the largest envelope that fits."""
+    return grid.data_dots // MIN_DOTS_PER_BYTE[protection]
 
 
-def signs_for(envelope: bytes, grid: Grid) -> Array:
+def encode(envelope: bytes, grid: Grid) -> Array:
     """1 for each dot that must be above its surroundings, -1 for each that must be below."""
-    places, whitening = _scatter(grid)
-    bits = turbo.encode(envelope.ljust(_padded(len(envelope), grid), b"\0"), len(places))
+    dot_indices, whitening = _interleaver(grid)
+    bits = turbo.encode(
+        envelope.ljust(_padded_length(len(envelope), grid), b"\0"), len(dot_indices)
+    )
     signs = grid.pilots.copy()
-    signs[places] = (2 * bits.astype(np.int8) - 1) * whitening
+    signs[dot_indices] = (2 * bits.astype(np.int8) - 1) * whitening
     return signs
 
 
-def decode(values: Array, grid: Grid, effort: turbo.Effort = turbo.QUICK) -> Decoded | None:
-    """`values` are the dots' evidence: above 0 for a likely 1, and 0 where nothing was seen."""
-    places, whitening = _scatter(grid)
-    received = values[places] * whitening
-    # Round by round, since the right length mostly needs one and a wrong one may take them all.
-    for guesses in zip_longest(*(turbo.decode(received, size, effort) for size in _sizes(grid))):
-        for data in filter(None, guesses):
+def decode(llrs: Array, grid: Grid, effort: turbo.Effort = turbo.QUICK) -> Decoded | None:
+    """`llrs` has a value for each dot: above 0 for a likely 1, and 0 where nothing was seen."""
+    dot_indices, whitening = _interleaver(grid)
+    received = llrs[dot_indices] * whitening
+    # The lengths take turns, an iteration each, since the right one mostly needs a single iteration
+    # and a wrong one may take them all.
+    for candidates in zip_longest(
+        *(turbo.decode(received, size, effort) for size in _padded_lengths(grid))
+    ):
+        for data in filter(None, candidates):
             length, size = stated_size(data) or 0, len(data)
             # Each length has one padding, so trying them all adds no odds of a false message.
-            if 0 < length <= size and _padded(length, grid) == size and (envelope := parse(data)):
-                return Decoded(envelope, signs_for(data[:length], grid), 8 * size / grid.data_dots)
+            if (
+                0 < length <= size
+                and _padded_length(length, grid) == size
+                and (envelope := parse(data))
+            ):
+                return Decoded(envelope, encode(data[:length], grid), 8 * size / grid.data_dots)
     return None
 
 
-def _sizes(grid: Grid) -> Iterator[int]:
+def _padded_lengths(grid: Grid) -> Iterator[int]:
     """The lengths to which an envelope may be padded, from the longest down."""
     last = 0
     for doublings in count():
-        for rung in _RUNGS:
-            size = grid.data_dots // (rung << doublings)
+        for dots_per_byte in _DOTS_PER_BYTE_STEPS:
+            size = grid.data_dots // (dots_per_byte << doublings)
             if size < sealed_size(0, locked=False):
                 return
             if size != last:
                 yield (last := size)
 
 
-def _padded(length: int, grid: Grid) -> int:
-    return min(size for size in _sizes(grid) if size >= length)
+def _padded_length(length: int, grid: Grid) -> int:
+    return min(size for size in _padded_lengths(grid) if size >= length)
 
 
-def _scatter(grid: Grid) -> tuple[Array, Array]:
-    """For each coded bit: its dot, and -1 if it is inverted."""
-    places = np.flatnonzero(grid.pilots == 0)
-    order = keyed_order(b"texture-studio coating 1 order", len(places))
-    noise = keyed_bytes(b"texture-studio coating 1 whitening", len(places))
-    return places[order], 1 - 2 * (noise & 1).astype(np.int8)
+def _interleaver(grid: Grid) -> tuple[Array, Array]:
+    """For each coded bit: the index of its dot, and its whitening, which is -1 to invert it."""
+    dot_indices = np.flatnonzero(grid.pilots == 0)
+    order = keyed_permutation(b"texture-studio coating 1 order", len(dot_indices))
+    noise = keyed_bytes(b"texture-studio coating 1 whitening", len(dot_indices))
+    return dot_indices[order], 1 - 2 * (noise & 1).astype(np.int8)

@@ -1,4 +1,8 @@
-"""The coded component, and how far a place in it stands out from its surroundings."""
+"""The coded component (2007, section 2; mobile, III), and its difference of Gaussians (DoG).
+
+The component is one of Y, Cb and Cr. The papers compare a dot with its block's centre; the DoG
+compares it with all of its surroundings.
+"""
 
 import cv2
 import numpy as np
@@ -8,49 +12,54 @@ from texstudio.imaging.pixels import Array
 from texstudio.imaging.resampling import resized
 
 COMPONENTS = dict(zip(("y", "cb", "cr"), YCBCR, strict=True))
-DOT_BLUR, SURROUND_BLUR = 1.5, 5.0
+DOT_SIGMA, SURROUND_SIGMA = 1.5, 5.0
 """Gaussian sigmas, in pixels of the code plane."""
-_LINE_BLUR = 10.0
-_RIM = 3
+_LINE_SIGMA = 10.0
+_RIM_PIXELS = 3
 
 
 def component_of(image: Array, name: str) -> Array:
-    """Without the offset of 128 that files give to Cb and Cr."""
+    """One component of an RGB image, without the offset of 128 that files give to Cb and Cr."""
     return cv2.transform(image[..., :3].astype(np.float32), COMPONENTS[name][None])
 
 
-def blurred(plane: Array, sigma: float) -> Array:
+def gaussian_blur(plane: Array, sigma: float) -> Array:
     taps = 2 * int(np.ceil(2.5 * sigma)) + 1
     return cv2.GaussianBlur(plane, (taps, taps), sigma, borderType=cv2.BORDER_REFLECT)
 
 
-def without_rim(plane: Array, scale: float = 1.0) -> Array:
-    """The outermost lines, into which paper may have bled, replaced by a mirror of the next."""
-    rim = round(_RIM * scale)
+def mirror_rim(plane: Array, scale: float = 1.0) -> Array:
+    """Replace the outermost pixels, into which paper may have bled, by a mirror of the next."""
+    rim = round(_RIM_PIXELS * scale)
     return cv2.copyMakeBorder(plane[rim:-rim, rim:-rim], rim, rim, rim, rim, cv2.BORDER_REFLECT)
 
 
-def relief(plane: Array, scale: float = 1.0) -> Array:
-    """Each place of a code plane less its surroundings: what a dot there would show."""
-    return blurred(plane, DOT_BLUR * scale) - blurred(plane, SURROUND_BLUR * scale)
+def difference_of_gaussians(plane: Array, scale: float = 1.0) -> Array:
+    """Each pixel of a code plane less its surroundings: the response of a dot there."""
+    return gaussian_blur(plane, DOT_SIGMA * scale) - gaussian_blur(plane, SURROUND_SIGMA * scale)
 
 
-def relief_at_scale(image: Array, unit: float) -> Array:
-    """The relief of an image with `unit` pixels to one of the plane, at the plane's scale."""
+def dog_at_plane_scale(image: Array, plane_scale: float) -> Array:
+    """The DoG at the code plane's resolution, of an image that is `plane_scale` times finer."""
     height, width = image.shape[:2]
-    return relief(resized(image, (max(1, round(width / unit)), max(1, round(height / unit)))))
+    return difference_of_gaussians(
+        resized(image, (max(1, round(width / plane_scale)), max(1, round(height / plane_scale))))
+    )
 
 
-def along_lines(relief: Array) -> tuple[Array, Array]:
-    """What a relief shares with a long stretch across and down: mortar and grain, but no code."""
-    taps = 2 * int(2.5 * _LINE_BLUR) + 1
+def line_responses(dog: Array) -> tuple[Array, Array]:
+    """The parts of a DoG in long horizontal and vertical lines: mortar and grain, but no code."""
+    taps = 2 * int(2.5 * _LINE_SIGMA) + 1
     across, down = (
-        cv2.GaussianBlur(relief, size, _LINE_BLUR, borderType=cv2.BORDER_REFLECT)
+        cv2.GaussianBlur(dog, size, _LINE_SIGMA, borderType=cv2.BORDER_REFLECT)
         for size in ((taps, 1), (1, taps))
     )
     return across, down
 
 
-def typical(values: Array) -> float:
-    """The standard deviation, if the values were normal: a few strong edges do not raise it."""
+def mad_sigma(values: Array) -> float:
+    """A robust standard deviation, from the median absolute deviation (MAD) about 0.
+
+    It estimates sigma for normally distributed values, and a few strong edges do not raise it.
+    """
     return 1.48 * float(np.median(np.abs(values.ravel()[:: values.size // 50_000 + 1])))

@@ -9,8 +9,8 @@ from texstudio.exemplar.model import Crop, Exemplar
 from texstudio.imaging.pixels import Size
 
 DEFAULT_SIZE = (512, 512)
-LEAST_SIDE, MAX_SIDE = 32, 4096
-LEAST_BLOCK = 12
+MIN_SIDE, MAX_SIDE = 32, 4096
+MIN_BLOCK_PIXELS = 12
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -30,7 +30,7 @@ class CoatParameters(Parameters):
         Kind.SIZE,
         "Size",
         "In pixels. Automatic is the smallest square that holds the message, or 512x512 without.",
-        limits=(LEAST_SIDE, MAX_SIDE),
+        limits=(MIN_SIDE, MAX_SIDE),
     )
     periodic: bool = periodic_field()
     frame: bool = frame_field()
@@ -57,8 +57,8 @@ class CoatParameters(Parameters):
         0,
         Kind.INTEGER,
         "Block",
-        f"The pixels across a block of eight dots, from {LEAST_BLOCK}. Smaller blocks hold more, "
-        "but need a closer photo. Automatic, 0, measures the exemplar.",
+        f"The pixels across a block of eight dots, from {MIN_BLOCK_PIXELS}. Smaller blocks hold "
+        "more, but need a closer photo. Automatic, 0, measures the exemplar.",
         unit=" px",
         limits=(0, 256),
         choices={"0": "Automatic"},
@@ -162,12 +162,12 @@ class CoatParameters(Parameters):
         super().__post_init__()
         check_loaded(self.exemplar, Exemplar)
         (_, _, *sides), shrink = self.exemplar.check(self.crop, self.shrink)
-        if self.method == "dots" and self.window > (most := min(sides) // shrink // 4):
+        if self.method == "dots" and self.window > (max_window := min(sides) // shrink // 4):
             raise InputError(
                 f"window is {self.window}, which leaves too few places to copy from in so small "
-                f"an exemplar. Use {most} or less."
+                f"an exemplar. Use {max_window} or less."
             )
-        if 0 < self.block < LEAST_BLOCK:
-            raise InputError(f"block is {self.block}; it must be 0, or {LEAST_BLOCK} or more.")
+        if 0 < self.block < MIN_BLOCK_PIXELS:
+            raise InputError(f"block is {self.block}; it must be 0, or {MIN_BLOCK_PIXELS} or more.")
         if self.region % 2 == 0:
             raise InputError(f"region is {self.region}; it must be odd.")

@@ -1,4 +1,4 @@
-"""What both methods are given."""
+"""The synthesis problem that both methods solve: an exemplar, a size and an optional payload."""
 
 from dataclasses import dataclass
 
@@ -6,8 +6,8 @@ from texstudio.engines.coating.layout import Grid
 from texstudio.engines.coating.parameters import CoatParameters
 from texstudio.imaging.pixels import Array, Pixels, Size
 
-BLANK = 235
-"""The grey of what a preview has not reached yet."""
+PREVIEW_GREY = 235
+"""The grey that a preview shows where nothing has been painted yet."""
 
 
 @dataclass(frozen=True)
@@ -17,17 +17,18 @@ class Payload:
     """For each dot, 1 or -1."""
     component: str
     margin: float
+    """The response that each dot of a blend must reach, in 8-bit steps."""
 
 
 @dataclass(frozen=True)
-class Job:
+class Problem:
     parameters: CoatParameters
-    sample: Pixels
+    exemplar: Pixels
     """The exemplar, cropped and reduced."""
     size: Size
     payload: Payload | None
-    effort: float = 1.0
-    """Above 1, a blend's dots are made that much bolder."""
+    margin_gain: float = 1.0
+    """A factor on a blend's margin, which is raised above 1 after a poor read-back."""
 
     @property
     def seed(self) -> int:

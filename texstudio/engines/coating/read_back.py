@@ -1,6 +1,6 @@
-"""The writer's check of its own output."""
+"""Read-back: the writer decodes its own output."""
 
-from texstudio.engines.coating.reader.search import ANY_LENGTH, CoatingSearch
+from texstudio.engines.coating.reader.search import ALL_CODES, CoatingSearch
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Pixels, Size
 from texstudio.message.envelope import parse
@@ -9,15 +9,16 @@ from texstudio.vision.scene import Scene
 
 
 def holds_envelope(size: Size, envelope: bytes, image: Pixels) -> Task[bool]:
-    """Whether a copy of the texture, framed or not, gives this envelope to the reader."""
+    """Whether a copy of the texture, with or without a border, decodes to this envelope."""
     return (yield from correction_used(size, envelope, image)) is not None
 
 
 def correction_used(size: Size, envelope: bytes, image: Pixels) -> Task[float | None]:
-    margin = (image.shape[1] - size[0]) // 2
-    region = Region(image, margin, margin, margin + size[0], margin + size[1])
+    """The share of the error correction that reading takes, or None if the envelope is not read."""
+    border = (image.shape[1] - size[0]) // 2
+    region = Region(image, border, border, border + size[0], border + size[1])
     scene = Scene(image)
-    for event in CoatingSearch(scene).in_files([region], ANY_LENGTH):
+    for event in CoatingSearch(scene).search_regions([region], ALL_CODES):
         if isinstance(event, Frame):
             yield Frame("Reading it back", 1.0)
         elif (sighting := event.sighting(scene.pyramid)).envelope == parse(envelope):

@@ -1,4 +1,8 @@
-"""Measuring an exemplar to choose the component, the blocks, the size and the margin."""
+"""Sizing: choose the coded component, the block, the size and the margin for an exemplar.
+
+An exemplar's *contrast* here is the robust standard deviation of its difference of Gaussians at the
+dots' scale, or what its fine grain masks if that is more.
+"""
 
 import math
 from dataclasses import dataclass
@@ -10,39 +14,42 @@ import numpy as np
 from texstudio.engines.coating import carrier
 from texstudio.engines.coating.components import (
     COMPONENTS,
-    blurred,
     component_of,
-    relief_at_scale,
-    typical,
+    dog_at_plane_scale,
+    gaussian_blur,
+    mad_sigma,
 )
-from texstudio.engines.coating.layout import BLOCK, LEAST_SIDE, MOST_SIDE, Grid
-from texstudio.engines.coating.parameters import LEAST_BLOCK, MAX_SIDE, CoatParameters
+from texstudio.engines.coating.layout import BLOCK_SIDE, MAX_GRID_SIDE, MIN_GRID_SIDE, Grid
+from texstudio.engines.coating.parameters import MAX_SIDE, MIN_BLOCK_PIXELS, CoatParameters
 from texstudio.engines.message_checks import too_long
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.message.envelope import Message, longest_message, sealed_size
 
-_USUAL_BLOCK = {"blend": 27, "dots": 20}
-"""In pixels. Blend's is the largest that fits 100 bytes in 512x512; the papers' have 20."""
-_LARGER = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0)
-_FAINT, _FAINTEST = 0.7, 0.25
-"""In 8-bit steps. Larger blocks are tried for an exemplar that offers less than the first, and one
-that offers less than the second is refused."""
-_MASKING = 0.16
-"""Fine grain hides a swell of this share of its own deviation, though it has none of that size."""
-_CAMERA_MARGIN, _CAMERA_BLOCKS, _CAMERA_DOTS = 1.9, 18, 21
+_DEFAULT_BLOCK_PIXELS = {"blend": 27, "dots": 20}
+"""Blend's block is the largest that fits 100 bytes in 512x512; the papers' blocks have 20
+pixels."""
+_BLOCK_FACTORS = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0)
+_LOW_CONTRAST, _MIN_CONTRAST = 0.7, 0.25
+"""Contrasts in 8-bit steps. Larger blocks are tried for an exemplar under `_LOW_CONTRAST`, and one
+under `_MIN_CONTRAST` is refused. `_LOW_CONTRAST` is also the smallest margin at 100% strength."""
+_MASKING_SHARE = 0.16
+"""Visual masking: fine grain hides a bump of this share of its standard deviation, even if the
+grain has no features of that size."""
+_CAMERA_MARGIN, _CAMERA_BLOCKS, _CAMERA_DOTS_PER_BYTE = 1.9, 18, 21
 """The margin, in steps of luma, that reads from poor photos of a code this many blocks across with
 this many dots to a byte. Measured with the simulated camera."""
-_CAMERA_BLUR = 28.0
-"""With this many blocks across, blur and curl leave a poor photo 1/e of the dots."""
-_BOLDEST = 2 * _CAMERA_MARGIN
+_CAMERA_BLUR_BLOCKS = 28.0
+"""With this many blocks across, blur and curl in a poor photo leave 1/e of the dots' response."""
+_MAX_CAMERA_MARGIN = 2 * _CAMERA_MARGIN
 """A code that would need more has blocks too small for a poor photo at any margin."""
 _CHROMA_COST = 2.5
-"""Printers and JPEG keep this many times less of it."""
-_LEAST_SHARE, _MOST_SHARE = 0.4, 1.2
-"""Of what the exemplar offers, a margin is enough to drown the rest, and too little to show."""
-_TOO_REGULAR = 0.85
-"""The correlation of the exemplar with a shifted copy."""
+"""Printers and JPEG keep this many times less of Cb and Cr than of Y."""
+_MIN_MARGIN_SHARE, _MAX_MARGIN_SHARE = 0.4, 1.2
+"""Limits on the margin, as shares of the exemplar's contrast. The lower is enough to outweigh the
+material's own variation, and the upper is still too little to show."""
+_MAX_REGULARITY = 0.85
+"""An exemplar that correlates better than this with a shifted copy of itself draws a warning."""
 
 
 @dataclass(frozen=True)
@@ -56,81 +63,105 @@ class Plan:
     notes: tuple[str, ...]
 
 
-def plan_for(parameters: CoatParameters, sample: Pixels, message: Message) -> Plan:
+def make_plan(parameters: CoatParameters, exemplar: Pixels, message: Message) -> Plan:
     names = list(COMPONENTS) if parameters.component == "auto" else [parameters.component]
-    planes = {name: component_of(sample, name) for name in names}
+    planes = {name: component_of(exemplar, name) for name in names}
 
     @cache
-    def masked(name: str) -> float:
-        return _MASKING * typical(planes[name] - blurred(planes[name], 3.0))
+    def masking_threshold(name: str) -> float:
+        return _MASKING_SHARE * mad_sigma(planes[name] - gaussian_blur(planes[name], 3.0))
 
     @cache
-    def offer(name: str, block: float) -> float:
-        return max(typical(relief_at_scale(planes[name], block / BLOCK)), masked(name))
+    def contrast(name: str, block: float) -> float:
+        return max(
+            mad_sigma(dog_at_plane_scale(planes[name], block / BLOCK_SIDE)), masking_threshold(name)
+        )
 
-    usual = parameters.block or _USUAL_BLOCK[parameters.method]
-    blocks = [usual * times for times in _LARGER[: 1 if parameters.block else None]]
-    blocks = blocks[:1] + [block for block in blocks[1:] if 2 * block <= min(sample.shape[:2])]
-    best = {block: max(offer(name, block) for name in names) for block in blocks}
-    enough = _FAINT if max(best.values()) >= _FAINT else _FAINTEST
-    blocks = [block for block in blocks if best[block] >= enough]
+    default_block = parameters.block or _DEFAULT_BLOCK_PIXELS[parameters.method]
+    blocks = [
+        default_block * factor for factor in _BLOCK_FACTORS[: 1 if parameters.block else None]
+    ]
+    blocks = blocks[:1] + [block for block in blocks[1:] if 2 * block <= min(exemplar.shape[:2])]
+    best = {block: max(contrast(name, block) for name in names) for block in blocks}
+    min_contrast = _LOW_CONTRAST if max(best.values()) >= _LOW_CONTRAST else _MIN_CONTRAST
+    blocks = [block for block in blocks if best[block] >= min_contrast]
     if not blocks:
-        raise InputError(_too_flat(parameters))
-    size, capacity = _fit(parameters, math.ceil(blocks[0]), message)
+        raise InputError(_too_flat_message(parameters))
+    size, capacity = _fit_size(parameters, math.ceil(blocks[0]), message)
     needed = sealed_size(message.packed_bytes, message.locked)
     options = [
-        (offer(name, block) / _wanted(grid, name, needed), grid, name, offer(name, block))
+        (
+            contrast(name, block) / _camera_margin(grid, name, needed),
+            grid,
+            name,
+            contrast(name, block),
+        )
         for block in blocks
-        if carrier.room(grid := _grid_in(size, math.ceil(block)), parameters.protection) >= needed
+        if carrier.max_envelope_bytes(
+            grid := _grid_in(size, math.ceil(block)), parameters.protection
+        )
+        >= needed
         for name in names
-        if grid.valid and offer(name, block) >= enough
+        if grid.valid and contrast(name, block) >= min_contrast
     ]
-    # The smallest blocks that leave a camera enough, in the component that leaves it the most.
-    ease, grid, name, offered = max(options, key=lambda o: (min(o[0], 1), o[1].blocks, o[0]))
-    wanted = min(offered / ease, _BOLDEST * (1 if name == "y" else _CHROMA_COST))
-    margin = min(max(wanted, _LEAST_SHARE * offered, masked(name)), _MOST_SHARE * offered)
-    margin = max(margin, _FAINT) * parameters.strength / 100
-    boldness = margin / offered if parameters.method == "blend" else _MOST_SHARE
-    notes = _warnings(planes[name], boldness * ease)
+    # Take the smallest blocks that give a camera enough contrast, in the component that gives it
+    # the most.
+    headroom, grid, name, chosen_contrast = max(
+        options, key=lambda o: (min(o[0], 1), o[1].blocks, o[0])
+    )
+    camera_margin = min(
+        chosen_contrast / headroom, _MAX_CAMERA_MARGIN * (1 if name == "y" else _CHROMA_COST)
+    )
+    margin = min(
+        max(camera_margin, _MIN_MARGIN_SHARE * chosen_contrast, masking_threshold(name)),
+        _MAX_MARGIN_SHARE * chosen_contrast,
+    )
+    margin = max(margin, _LOW_CONTRAST) * parameters.strength / 100
+    margin_share = margin / chosen_contrast if parameters.method == "blend" else _MAX_MARGIN_SHARE
+    notes = _warnings(planes[name], margin_share * headroom)
     return Plan(size, grid, name, margin, capacity, notes)
 
 
-def _wanted(grid: Grid, component: str, envelope_bytes: int) -> float:
+def _camera_margin(grid: Grid, component: str, envelope_bytes: int) -> float:
     """The margin for poor photos. Each print fills a photo, so more blocks mean smaller ones."""
     across = max(grid.columns, grid.rows)
-    noise = across / _CAMERA_BLOCKS * math.sqrt(_CAMERA_DOTS * envelope_bytes / grid.data_dots)
-    blur = math.exp((across**2 - _CAMERA_BLOCKS**2) / _CAMERA_BLUR**2)
+    noise = (
+        across / _CAMERA_BLOCKS * math.sqrt(_CAMERA_DOTS_PER_BYTE * envelope_bytes / grid.data_dots)
+    )
+    blur = math.exp((across**2 - _CAMERA_BLOCKS**2) / _CAMERA_BLUR_BLOCKS**2)
     return _CAMERA_MARGIN * max(noise * blur, 0.75) * (1 if component == "y" else _CHROMA_COST)
 
 
 def _grid_in(size: Size, block: int) -> Grid:
-    """As many blocks of at least this size as there is room for."""
-    block = max(block, math.ceil(max(size) / (MOST_SIDE + 1)))
-    return Grid(*(min((2 * side - block) // (2 * block), MOST_SIDE) for side in size))
+    """The grid of as many blocks of at least this size as fit."""
+    block = max(block, math.ceil(max(size) / (MAX_GRID_SIDE + 1)))
+    return Grid(*(min((2 * side - block) // (2 * block), MAX_GRID_SIDE) for side in size))
 
 
-def _fit(parameters: CoatParameters, block: int, message: Message) -> tuple[Size, int]:
+def _fit_size(parameters: CoatParameters, block: int, message: Message) -> tuple[Size, int]:
     """The size, and the longest incompressible message that it takes."""
 
-    def room(size: Size) -> int:
+    def max_envelope_bytes(size: Size) -> int:
         grid = _grid_in(size, block)
-        return carrier.room(grid, parameters.protection) if grid.valid else 0
+        return carrier.max_envelope_bytes(grid, parameters.protection) if grid.valid else 0
 
     packed = message.packed_bytes
     needed = sealed_size(packed, message.locked)
-    sides = (math.ceil((count + 0.5) * block) for count in range(LEAST_SIDE, MOST_SIDE + 1))
-    smallest = next(((s, s) for s in sides if s <= MAX_SIDE and room((s, s)) >= needed), None)
+    sides = (math.ceil((count + 0.5) * block) for count in range(MIN_GRID_SIDE, MAX_GRID_SIDE + 1))
+    smallest = next(
+        ((s, s) for s in sides if s <= MAX_SIDE and max_envelope_bytes((s, s)) >= needed), None
+    )
     size = parameters.size or smallest or (MAX_SIDE, MAX_SIDE)
-    capacity = longest_message(room(size), message.locked)
-    if needed <= room(size):
+    capacity = longest_message(max_envelope_bytes(size), message.locked)
+    if needed <= max_envelope_bytes(size):
         return size, capacity
     advice = ["Shorten it."] * (smallest is None)
-    if block > LEAST_BLOCK:
+    if block > MIN_BLOCK_PIXELS:
         advice.append(f"Or set the block, an advanced setting, under {block} pixels.")
     raise too_long(message, size, "pixels", capacity, smallest, " ".join(advice))
 
 
-def _too_flat(parameters: CoatParameters) -> str:
+def _too_flat_message(parameters: CoatParameters) -> str:
     name = f"The exemplar '{parameters.exemplar.name}'"
     if parameters.component != "auto":
         return (
@@ -144,9 +175,9 @@ def _too_flat(parameters: CoatParameters) -> str:
 
 
 def _warnings(plane: Array, strength: float) -> tuple[str, ...]:
-    """`strength` is the margin over the one for poor photos."""
+    """`strength` is the margin, as a share of the one that poor photos need."""
     notes = []
-    if regularity(plane) > _TOO_REGULAR:
+    if regularity(plane) > _MAX_REGULARITY:
         notes.append(
             "This exemplar is so regular that the code will show as blemishes. "
             "A less even material, such as wood or stone, hides it better."
@@ -160,11 +191,11 @@ def _warnings(plane: Array, strength: float) -> tuple[str, ...]:
 
 
 def regularity(plane: Array) -> float:
-    """How well the detail of one part of a picture is found again elsewhere in it, up to 1."""
+    """The peak normalized cross-correlation of one quarter's detail with the rest, up to 1."""
     detail = plane[:512, :512] - cv2.blur(plane[:512, :512], (17, 17))
-    high, wide = (side // 2 for side in detail.shape)
-    if detail[:high, :wide].std() < _FAINTEST:
+    half_height, half_width = (side // 2 for side in detail.shape)
+    if detail[:half_height, :half_width].std() < _MIN_CONTRAST:
         return 0.0
-    likeness = cv2.matchTemplate(detail, detail[:high, :wide], cv2.TM_CCOEFF_NORMED)
-    likeness[: high // 4, : wide // 4] = 0
-    return float(np.max(likeness))
+    correlation = cv2.matchTemplate(detail, detail[:half_height, :half_width], cv2.TM_CCOEFF_NORMED)
+    correlation[: half_height // 4, : half_width // 4] = 0
+    return float(np.max(correlation))

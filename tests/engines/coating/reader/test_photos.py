@@ -1,4 +1,4 @@
-"""Coatings in files and in simulated photos, read with nothing given."""
+"""Coatings in files and in simulated photos, read without the exemplar or any settings."""
 
 import io
 from functools import cache

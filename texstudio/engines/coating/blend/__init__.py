@@ -1,1 +1,1 @@
-"""Coarse-to-fine patch synthesis, in which the material itself forms the code."""
+"""Image quilting, then texture optimization with PatchMatch, constrained to form the code."""

@@ -1,91 +1,103 @@
-"""The code as a constraint on an image: every dot stands out from its surroundings by a margin."""
+"""The code as a margin constraint on the difference of Gaussians (DoG) at every dot.
+
+A dot's *response* is the DoG there, less the part that lies along long lines. It must have the
+dot's sign, and be at least as large as the margin.
+"""
 
 import numpy as np
 
 from texstudio.engines.coating.components import (
     COMPONENTS,
-    DOT_BLUR,
-    along_lines,
-    blurred,
+    DOT_SIGMA,
     component_of,
-    relief,
-    relief_at_scale,
-    typical,
-    without_rim,
+    difference_of_gaussians,
+    dog_at_plane_scale,
+    gaussian_blur,
+    line_responses,
+    mad_sigma,
+    mirror_rim,
 )
 from texstudio.engines.coating.problem import Payload
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
 from texstudio.imaging.resampling import resized
 
-_MOST_LIFT = 1.6
-"""In the exemplar's own deviations, beyond the margin. More would leave a spot."""
-_LINE_SHARE = 0.13
-"""Of the relief of a material with no direction, the share that lies along lines by chance."""
-_SWELL_SHOWS = float(relief(blurred(np.pad(np.ones((1, 1), np.float32), 32), DOT_BLUR)).max())
+_MAX_LIFT_SIGMAS = 1.6
+"""A dot's response is raised by at most the margin plus this many standard deviations of the
+exemplar's response. More would leave a visible spot."""
+_ISOTROPIC_LINE_SHARE = 0.13
+"""The share of the DoG's variance that lies along lines by chance, in an isotropic material."""
+_BUMP_RESPONSE = float(
+    difference_of_gaussians(gaussian_blur(np.pad(np.ones((1, 1), np.float32), 32), DOT_SIGMA)).max()
+)
+"""The DoG at the centre of the Gaussian bump that an impulse of 1 is blurred into."""
 
 
 class Constraints:
-    def __init__(self, sample: Pixels, size: Size, payload: Payload, effort: float) -> None:
+    def __init__(self, exemplar: Pixels, size: Size, payload: Payload, margin_gain: float) -> None:
         self.grid, self.signs = payload.grid, payload.signs
-        self.unit = self.grid.unit(size)
-        self.margin, self._component = payload.margin * effort, payload.component
-        colours = relief_at_scale(sample.astype(np.float32), self.unit)
-        offers = component_of(colours, self._component)
-        self._tint = _tint(colours, self._component)
-        shares = [line.var() / (offers.var() + 1e-6) for line in along_lines(offers)]
-        self._lines = [float(1 - _LINE_SHARE / max(share, _LINE_SHARE)) for share in shares]
-        """How much of each kind of line the reader will discount, so that it can be left alone."""
-        offers = self._without_lines(offers)
-        self._most = self.margin + effort * _MOST_LIFT * typical(offers)
-        self.offers = resized(offers, size_of(sample))
-        """For each pixel of the exemplar, what a dot there would show."""
+        self.plane_scale = self.grid.plane_scale(size)
+        self.margin, self._component = payload.margin * margin_gain, payload.component
+        colour_dog = dog_at_plane_scale(exemplar.astype(np.float32), self.plane_scale)
+        response = component_of(colour_dog, self._component)
+        self._colour_direction = _colour_direction(colour_dog, self._component)
+        shares = [line.var() / (response.var() + 1e-6) for line in line_responses(response)]
+        self._line_discounts = [
+            float(1 - _ISOTROPIC_LINE_SHARE / max(share, _ISOTROPIC_LINE_SHARE)) for share in shares
+        ]
+        """The share of horizontal and of vertical lines that the reader will discount, and that the
+        constraint can therefore leave alone."""
+        response = self._discount_lines(response)
+        self._max_lift = self.margin + margin_gain * _MAX_LIFT_SIGMAS * mad_sigma(response)
+        self.exemplar_response = resized(response, size_of(exemplar))
+        """For each pixel of the exemplar, the response that a dot there would have."""
 
-    def shown(self, image: Array) -> Array:
-        """How far each dot stands out on its right side."""
-        plane = resized(component_of(image, self._component), self.grid.plane)
-        return self._at_dots(without_rim(plane))
+    def signed_responses(self, image: Array) -> Array:
+        """Each dot's response times its sign, which is positive where the dot reads correctly."""
+        plane = resized(component_of(image, self._component), self.grid.plane_size)
+        return self._sample_dots(mirror_rim(plane))
 
-    def impose(self, image: Array, rounds: int) -> None:
-        """Add the faintest smooth swells that bring the dots to the margin, in place.
+    def impose(self, image: Array, iterations: int) -> None:
+        """Add the faintest Gaussian bumps that bring the dots to the margin, in place.
 
         A dot that is too far wrong is left to the error correction.
         """
-        short = self.margin - self.shown(image)
-        wanted = np.minimum(
-            short, np.clip(self._most * (4 - 2 * short / self._most), 0, self._most)
+        shortfall = self.margin - self.signed_responses(image)
+        lift = np.minimum(
+            shortfall,
+            np.clip(self._max_lift * (4 - 2 * shortfall / self._max_lift), 0, self._max_lift),
         )
-        heights, missing = np.zeros_like(wanted), wanted
-        for number in range(rounds):
-            heights = np.maximum(heights + missing * (0.8 / _SWELL_SHOWS), 0)
-            swells = np.zeros(self.grid.plane[::-1], np.float32)
-            swells[self.grid.dots[:, 1], self.grid.dots[:, 0]] = heights * self.signs
-            swells = blurred(swells, DOT_BLUR)
-            if number < rounds - 1:
-                missing = wanted - self._at_dots(swells)
-        swells = resized(swells, size_of(image))
-        for channel, share in enumerate(self._tint):
-            image[..., channel] += share * swells
+        heights, residual = np.zeros_like(lift), lift
+        for iteration in range(iterations):
+            heights = np.maximum(heights + residual * (0.8 / _BUMP_RESPONSE), 0)
+            bumps = np.zeros(self.grid.plane_size[::-1], np.float32)
+            bumps[self.grid.dots[:, 1], self.grid.dots[:, 0]] = heights * self.signs
+            bumps = gaussian_blur(bumps, DOT_SIGMA)
+            if iteration < iterations - 1:
+                residual = lift - self._sample_dots(bumps)
+        bumps = resized(bumps, size_of(image))
+        for channel, share in enumerate(self._colour_direction):
+            image[..., channel] += share * bumps
 
-    def _at_dots(self, plane: Array) -> Array:
-        shown = self._without_lines(relief(plane))
-        return shown[self.grid.dots[:, 1], self.grid.dots[:, 0]] * self.signs
+    def _sample_dots(self, plane: Array) -> Array:
+        response = self._discount_lines(difference_of_gaussians(plane))
+        return response[self.grid.dots[:, 1], self.grid.dots[:, 0]] * self.signs
 
-    def _without_lines(self, shown: Array) -> Array:
-        across, down = along_lines(shown)
-        return shown - self._lines[0] * across - self._lines[1] * down
+    def _discount_lines(self, response: Array) -> Array:
+        across, down = line_responses(response)
+        return response - self._line_discounts[0] * across - self._line_discounts[1] * down
 
 
-def _tint(colours: Array, component: str) -> Array:
-    """How red, green and blue change as the component rises by one.
+def _colour_direction(colour_dog: Array, component: str) -> Array:
+    """The change of red, green and blue that raises the coded component by one.
 
-    Light changes as it does in the material's grain. Cb and Cr are chosen for being hard to see,
-    so they change alone.
+    For Y, the colour changes as it does in the material's grain. Cb and Cr are chosen for being
+    hard to see, so each changes without the other components.
     """
-    alone = np.linalg.inv(YCBCR)[:, list(COMPONENTS).index(component)]
+    pure = np.linalg.inv(YCBCR)[:, list(COMPONENTS).index(component)]
     if component != "y":
-        return alone
-    luma = component_of(colours, "y")
-    grain = luma / (1 + (luma / (2 * typical(luma) + 0.1)) ** 4)
-    tint = (colours * grain[..., None]).mean(axis=(0, 1)) + 0.05 * alone
-    return tint / (tint @ COMPONENTS["y"])
+        return pure
+    luma = component_of(colour_dog, "y")
+    grain = luma / (1 + (luma / (2 * mad_sigma(luma) + 0.1)) ** 4)
+    direction = (colour_dog * grain[..., None]).mean(axis=(0, 1)) + 0.05 * pure
+    return direction / (direction @ COMPONENTS["y"])

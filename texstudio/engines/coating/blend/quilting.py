@@ -1,6 +1,8 @@
-"""The first pass: large pieces of the exemplar, laid so that their overlaps agree.
+"""Image quilting: large pieces of the exemplar, placed so that their overlaps agree.
 
-Patches alone are too small to keep a course of bricks straight or a wood's figure whole.
+Overlaps are feathered along a random seam; there is no minimum error boundary cut. The quilt
+initializes texture optimization, whose patches alone are too small to keep a course of bricks
+straight or a wood's figure whole.
 """
 
 from collections.abc import Iterator
@@ -8,66 +10,71 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
-from texstudio.engines.coating.blend.levels import lines_of, size_at, to_bytes
+from texstudio.engines.coating.blend.levels import flatten_rows, size_at, to_uint8
 from texstudio.engines.coating.blend.patches import CHANNELS
-from texstudio.engines.coating.components import blurred, typical
-from texstudio.engines.coating.problem import BLANK
+from texstudio.engines.coating.components import gaussian_blur, mad_sigma
+from texstudio.engines.coating.problem import PREVIEW_GREY
 from texstudio.imaging.pixels import Array, Size, size_of
 from texstudio.jit import kernel, signed
 from texstudio.message.randomness import keyed_noise
 
-_PIECE, _STEP = 0.5, 0.55
-"""A piece's side over the exemplar's, and the distance between pieces over their side."""
-_MOST_CANDIDATES = 600
-_CHANCE, _WEAR = 0.04, 0.1
-"""A candidate's mismatch grows by up to this at random, and by this for each earlier use."""
-_LANDMARK_LEVEL, _LANDMARK = 2, 2.2
-"""Seen at this level, a landmark stands out by more than this many usual deviations."""
-_FORBIDDEN = 1e6
+_PIECE_SHARE, _STRIDE_SHARE = 0.5, 0.55
+"""A piece's side as a share of the exemplar's, and the stride as a share of a piece's side."""
+_MAX_CANDIDATES = 600
+_COST_JITTER, _REUSE_PENALTY = 0.04, 0.1
+"""A candidate's cost grows by up to `_COST_JITTER` at random, and by `_REUSE_PENALTY` for each
+earlier use."""
+_LANDMARK_LEVEL, _LANDMARK_SIGMAS = 2, 2.2
+"""At this pyramid level, a landmark's contrast exceeds this many robust standard deviations."""
+_FORBIDDEN_COST = 1e6
 _TONE_KEPT = 0.3
-_NEARBY = np.array([(x, y) for y in range(-2, 3) for x in range(-2, 3)])
+_REFINEMENT_OFFSETS = np.array([(x, y) for y in range(-2, 3) for x in range(-2, 3)])
 
 
 class Quilt:
-    """The canvases are tori. Unless the texture wraps, they are too large for pieces to meet."""
+    """A canvas for each pyramid level. Each is a torus, which is too large for opposite pieces to
+    meet unless the texture is periodic."""
 
     def __init__(self, levels: list[Array], size: Size, periodic: bool, seed: int) -> None:
         self._levels, self._size, self._seed = levels, size, seed
         self._top = top = len(levels) - 1
-        exemplar = np.array(size_of(levels[top]))
-        most = np.array(size_at(size, top)) * (0.9 if periodic else 2)
-        self._side = np.minimum(_PIECE * exemplar.min(), most).astype(int)
-        """Pieces are measured at the coarsest level."""
-        step = (_STEP * self._side).astype(int)
-        self._overlap = self._side - step
-        counts = np.maximum(np.ceil(np.divide(size_at(size, top), step)).astype(int), 1)
-        self._torus = np.array(size) if periodic else (counts * step + self._overlap) << top
-        self._lines = [
-            np.arange(count) * (length / count if periodic else apart << top) - (lap << top) // 2
-            for count, length, apart, lap in zip(counts, size, step, self._overlap, strict=True)
+        exemplar_size = np.array(size_of(levels[top]))
+        max_side = np.array(size_at(size, top)) * (0.9 if periodic else 2)
+        self._side = np.minimum(_PIECE_SHARE * exemplar_size.min(), max_side).astype(int)
+        """A piece's width and height, in pixels of the coarsest level."""
+        stride = (_STRIDE_SHARE * self._side).astype(int)
+        self._overlap = self._side - stride
+        counts = np.maximum(np.ceil(np.divide(size_at(size, top), stride)).astype(int), 1)
+        self._torus = np.array(size) if periodic else (counts * stride + self._overlap) << top
+        self._piece_starts = [
+            np.arange(count) * (length / count if periodic else spacing << top)
+            - (overlap << top) // 2
+            for count, length, spacing, overlap in zip(
+                counts, size, stride, self._overlap, strict=True
+            )
         ]
         self.pieces = int(counts.prod())
         self._canvases = [
-            np.full((*size_at(tuple(self._torus), level)[::-1], CHANNELS), BLANK, np.uint8)
+            np.full((*size_at(tuple(self._torus), level)[::-1], CHANNELS), PREVIEW_GREY, np.uint8)
             for level in range(top + 1)
         ]
-        self._features = [_features_of(level, top - k) for k, level in enumerate(levels)]
-        self._signed = [lines_of(each) - np.int16(128) for each in self._features]
-        self._outlines = [np.zeros_like(canvas) for canvas in self._canvases]
-        self._known = [np.zeros(canvas.shape[:2], np.uint8) for canvas in self._canvases]
-        self._owners = np.zeros(self._known[top].shape, np.int32)
+        self._features = [_suppress_tone(level, top - k) for k, level in enumerate(levels)]
+        self._centred_features = [flatten_rows(each) - np.int16(128) for each in self._features]
+        self._feature_canvases = [np.zeros_like(canvas) for canvas in self._canvases]
+        self._filled = [np.zeros(canvas.shape[:2], np.uint8) for canvas in self._canvases]
+        self._owners = np.zeros(self._filled[top].shape, np.int32)
         self._corners, self._origins = np.zeros((2, self.pieces, 2), int)
-        places = np.stack(np.meshgrid(*map(np.arange, exemplar - self._side + 1)), axis=2)
-        self._places = places.reshape(-1, 2)
-        self._wear = np.zeros(places.shape[:2])
+        origins = np.stack(np.meshgrid(*map(np.arange, exemplar_size - self._side + 1)), axis=2)
+        self._all_origins = origins.reshape(-1, 2)
+        self._uses = np.zeros(origins.shape[:2])
 
-    def lay(self) -> Iterator[None]:
-        """One piece at a time, row by row."""
-        across, down = self._lines
+    def place_pieces(self) -> Iterator[None]:
+        """Place the pieces in raster order, and yield after each."""
+        across, down = self._piece_starts
         for piece in range(self.pieces):
             row, column = divmod(piece, len(across))
             self._corners[piece] = across[column], down[row]
-            self._origins[piece] = self._choose(piece)
+            self._origins[piece] = self._choose_origin(piece)
             self._paste(piece)
             yield
 
@@ -76,16 +83,16 @@ class Quilt:
         return self._canvases[level][:height, :width]
 
     def landmarks(self, level: int) -> Array:
-        """From 0 to 1: where there is a joint, a knot or a leaf, which later passes must keep."""
-        seen = min(self._top, _LANDMARK_LEVEL)
-        image = self.image(seen)[..., :3].astype(np.float32)
-        size = np.linalg.norm(blurred(image, 0.7) - blurred(image, 4.0), axis=2)
-        excess = np.clip(size / (typical(size) + 0.5) - _LANDMARK, 0, 1)
-        near = blurred(cv2.dilate(excess, np.ones((5, 5))), 1.0)
+        """A mask from 0 to 1 of the joints, knots and leaves, which later passes must keep."""
+        detection_level = min(self._top, _LANDMARK_LEVEL)
+        image = self.image(detection_level)[..., :3].astype(np.float32)
+        contrast = np.linalg.norm(gaussian_blur(image, 0.7) - gaussian_blur(image, 4.0), axis=2)
+        excess = np.clip(contrast / (mad_sigma(contrast) + 0.5) - _LANDMARK_SIGMAS, 0, 1)
+        near = gaussian_blur(cv2.dilate(excess, np.ones((5, 5))), 1.0)
         return cv2.resize(near, size_at(self._size, level))
 
     def origins_of(self, corners: Array, level: int, side: int) -> Array:
-        """Where in the exemplar the squares with these top left (x, y) were taken from."""
+        """The origins in the exemplar of the squares whose top left (x, y) are `corners`."""
         middles = corners * 2**level + (side << level) // 2
         x, y = np.moveaxis(middles % self._torus >> self._top, -1, 0)
         owner = self._owners[y, x]
@@ -93,67 +100,75 @@ class Quilt:
         within = (middles - self._corners[owner] + slack) % self._torus - slack
         return self._origins[owner] + within - (side << level) // 2 + (1 << level >> 1) >> level
 
-    def _choose(self, piece: int) -> Array:
-        """The best of all places at the coarsest level, then of its neighbours at each finer."""
-        chance = keyed_noise(self._wear.size, self._seed, "piece", piece).reshape(self._wear.shape)
-        handicap = _CHANCE * chance + _WEAR * self._wear
+    def _choose_origin(self, piece: int) -> Array:
+        """Search the whole exemplar at the coarsest level, then refine at each finer one."""
+        jitter = keyed_noise(self._uses.size, self._seed, "piece", piece).reshape(self._uses.shape)
+        penalty = _COST_JITTER * jitter + _REUSE_PENALTY * self._uses
         # A piece that carried on from its neighbour would match perfectly, and only copy it.
-        columns = len(self._lines[0])
+        columns = len(self._piece_starts[0])
         for other in piece - np.array([1, columns - 1, columns, columns + 1]):
             if 0 <= other < piece:
-                onward = self._origins[other] + self._corners[piece] - self._corners[other]
-                x, y = (onward >> self._top) - 2
-                handicap[max(y, 0) : max(y + 6, 0), max(x, 0) : max(x + 6, 0)] += _FORBIDDEN
-        tried = (
-            keyed_noise(chance.size, self._seed, "tried", piece) < _MOST_CANDIDATES / chance.size
+                continuation = self._origins[other] + self._corners[piece] - self._corners[other]
+                x, y = (continuation >> self._top) - 2
+                penalty[max(y, 0) : max(y + 6, 0), max(x, 0) : max(x + 6, 0)] += _FORBIDDEN_COST
+        sampled = (
+            keyed_noise(jitter.size, self._seed, "tried", piece) < _MAX_CANDIDATES / jitter.size
         )
-        origin = self._best(piece, self._top, self._places[tried], handicap.ravel()[tried])
+        origin = self._best_candidate(
+            piece, self._top, self._all_origins[sampled], penalty.ravel()[sampled]
+        )
         x, y = (
             np.exp(-0.5 * np.square((np.arange(count) - middle) / (side / 4)))
-            for count, middle, side in zip(size_of(self._wear), origin, self._side, strict=True)
+            for count, middle, side in zip(size_of(self._uses), origin, self._side, strict=True)
         )
-        self._wear += np.outer(y, x)
+        self._uses += np.outer(y, x)
         for level in range(self._top - 1, -1, -1):
-            nearby = np.clip(2 * origin + _NEARBY, 0, self._room(level))
-            origin = self._best(piece, level, nearby, np.zeros(len(nearby)))
+            nearby = np.clip(2 * origin + _REFINEMENT_OFFSETS, 0, self._max_origin(level))
+            origin = self._best_candidate(piece, level, nearby, np.zeros(len(nearby)))
         return origin
 
-    def _best(self, piece: int, level: int, candidates: Array, handicap: Array) -> Array:
-        under, costs = self._under(piece, level), np.empty(len(candidates))
-        known = self._known[level][under].repeat(CHANNELS, axis=1).astype(np.int16)
-        wanted = (lines_of(self._outlines[level][under]) - np.int16(128)) * known
-        _mismatches(self._signed[level], wanted, known, candidates, costs)
-        return candidates[np.argmin(costs + handicap)]
+    def _best_candidate(self, piece: int, level: int, candidates: Array, penalty: Array) -> Array:
+        footprint, costs = self._footprint(piece, level), np.empty(len(candidates))
+        filled = self._filled[level][footprint].repeat(CHANNELS, axis=1).astype(np.int16)
+        target = (flatten_rows(self._feature_canvases[level][footprint]) - np.int16(128)) * filled
+        _overlap_costs(self._centred_features[level], target, filled, candidates, costs)
+        return candidates[np.argmin(costs + penalty)]
 
     def _paste(self, piece: int) -> None:
-        """Faded in over the overlap, along a wandering line that the eye cannot follow."""
+        """Feather a piece in over the overlap, along an irregular seam that is hard to see."""
         ramps = [
-            np.minimum(k + 0.5, side - k - 0.5) / lap
-            for side, lap in zip(self._side, self._overlap, strict=True)
+            np.minimum(k + 0.5, side - k - 0.5) / overlap
+            for side, overlap in zip(self._side, self._overlap, strict=True)
             for k in [np.arange(side)]
         ]
         depth = np.minimum(ramps[0], ramps[1][:, None]).astype(np.float32)
-        wander = keyed_noise(49, self._seed, "seam", piece).reshape(7, 7).astype(np.float32) - 0.5
-        depth += 0.5 * cv2.resize(wander, depth.shape[::-1], interpolation=cv2.INTER_CUBIC)
-        cover = np.clip(0.5 + 2 * (depth - 0.5), 0, 1)
+        seam_noise = (
+            keyed_noise(49, self._seed, "seam", piece).reshape(7, 7).astype(np.float32) - 0.5
+        )
+        depth += 0.5 * cv2.resize(seam_noise, depth.shape[::-1], interpolation=cv2.INTER_CUBIC)
+        alpha = np.clip(0.5 + 2 * (depth - 0.5), 0, 1)
         for level, canvas in enumerate(self._canvases):
-            under = self._under(piece, level)
+            footprint = self._footprint(piece, level)
             width, height = (self._side << self._top - level).tolist()
-            x, y = np.minimum(self._origins[piece] + (1 << level >> 1) >> level, self._room(level))
-            share = np.maximum(cv2.resize(cover, (width, height)), 1 - self._known[level][under])
+            x, y = np.minimum(
+                self._origins[piece] + (1 << level >> 1) >> level, self._max_origin(level)
+            )
+            share = np.maximum(
+                cv2.resize(alpha, (width, height)), 1 - self._filled[level][footprint]
+            )
             for source, target in (
                 (self._levels[level], canvas),
-                (self._features[level], self._outlines[level]),
+                (self._features[level], self._feature_canvases[level]),
             ):
                 new = source[y : y + height, x : x + width]
-                target[under] = cv2.blendLinear(new, target[under], share, 1 - share)
-            self._known[level][under] = 1
-        self._owners[under] = np.where(share >= 0.5, piece, self._owners[under])
+                target[footprint] = cv2.blendLinear(new, target[footprint], share, 1 - share)
+            self._filled[level][footprint] = 1
+        self._owners[footprint] = np.where(share >= 0.5, piece, self._owners[footprint])
 
-    def _room(self, level: int) -> Array:
+    def _max_origin(self, level: int) -> Array:
         return size_of(self._levels[level]) - (self._side << self._top - level)
 
-    def _under(self, piece: int, level: int) -> tuple[Array | slice, Array | slice]:
+    def _footprint(self, piece: int, level: int) -> tuple[Array | slice, Array | slice]:
         """The rows and columns of a canvas that a piece covers."""
         lengths = np.array(size_of(self._canvases[level]))
         left, top = (self._corners[piece] % self._torus * lengths / self._torus + 0.5).astype(int)
@@ -163,30 +178,30 @@ class Quilt:
         return np.arange(top, bottom)[:, None] % lengths[1], np.arange(left, right) % lengths[0]
 
 
-def _features_of(level: Array, below_top: int) -> Array:
-    """With most of the tone taken out: that can be evened out later, and a broken joint cannot."""
+def _suppress_tone(level: Array, below_top: int) -> Array:
+    """Remove most of the tone, which can be evened out later; a broken joint cannot be."""
     tone = cv2.blur(level, (2 * (3 << below_top) + 1,) * 2)
     middle = 128 - _TONE_KEPT * np.array(cv2.mean(level))
-    return to_bytes(cv2.addWeighted(level, 1, tone, _TONE_KEPT - 1, 0, dtype=cv2.CV_32F) + middle)
+    return to_uint8(cv2.addWeighted(level, 1, tone, _TONE_KEPT - 1, 0, dtype=cv2.CV_32F) + middle)
 
 
 @kernel
-def _mismatches(
-    source: Array, wanted: Array, known: Array, candidates: Array, costs: Array
+def _overlap_costs(
+    source: Array, target: Array, filled: Array, candidates: Array, costs: Array
 ) -> None:
-    """0 for a perfect match and 1 for an unrelated one, however faint or bold the two are."""
-    power = 1
-    for line in range(len(wanted)):
-        for k in range(wanted.shape[1]):
-            power += wanted[line, k] * wanted[line, k]
+    """Normalized SSD over the overlap: 0 if identical and 1 if uncorrelated, at any contrast."""
+    base_energy = 1
+    for line in range(len(target)):
+        for k in range(target.shape[1]):
+            base_energy += target[line, k] * target[line, k]
     for number in range(len(candidates)):
-        there, agreement, energy = np.uint64(CHANNELS * candidates[number, 0]), 0, power
-        for line in range(len(wanted)):
-            own, other, counts = source[candidates[number, 1] + line], wanted[line], known[line]
+        src, cross, energy = np.uint64(CHANNELS * candidates[number, 0]), 0, base_energy
+        for line in range(len(target)):
+            row, target_row, mask = source[candidates[number, 1] + line], target[line], filled[line]
             products = squares = np.int32(0)
-            for k in range(len(other)):
-                value = np.int32(own[there + np.uint64(k)])
-                products = np.int32(products + value * np.int32(other[k]))
-                squares = np.int32(squares + value * np.int32(np.int16(value * counts[k])))
-            agreement, energy = agreement + signed(products), energy + signed(squares)
-        costs[number] = 1 - 2 * agreement / energy
+            for k in range(len(target_row)):
+                value = np.int32(row[src + np.uint64(k)])
+                products = np.int32(products + value * np.int32(target_row[k]))
+                squares = np.int32(squares + value * np.int32(np.int16(value * mask[k])))
+            cross, energy = cross + signed(products), energy + signed(squares)
+        costs[number] = 1 - 2 * cross / energy

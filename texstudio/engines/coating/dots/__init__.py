@@ -1,1 +1,1 @@
-"""The method of the papers: paint flat dots, then coat the rest pixel by pixel."""
+"""Pixel-based texture synthesis as in the papers: paint the LBP code, then coat the rest."""

@@ -1,1 +1,1 @@
-"""The one reader of both methods. It needs no exemplar."""
+"""Data detection (mobile, VI-A) for both methods. It needs no exemplar."""

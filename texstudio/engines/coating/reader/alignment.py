@@ -1,4 +1,7 @@
-"""Moving a mesh onto the dots: paper curls by more than the distance between two of them."""
+"""Mesh alignment by local cross-correlation with the dots' signs.
+
+It is needed because paper curls by more than the distance between two dots.
+"""
 
 import cv2
 import numpy as np
@@ -11,38 +14,47 @@ from texstudio.vision.edges import PRINT, SPAN
 from texstudio.vision.mesh import Mesh, Surface
 
 _PRIOR = (Surface(0.55, SPAN / 2, (0.6, 0.6)),)
-"""Supple, since the dots hold every part of the mesh and it is never extrapolated."""
-_ENOUGH = 0.6
-"""Of the median dot. Standing out further is the material's doing, and earns nothing."""
-_WIDE_REACH, _NARROW_REACH = 4, 2
-"""In pixels of the code plane. A pilot alone may be looked for almost as far as the next dot; the
-others, whose signs are decisions, only half as far."""
-_PILOTS_A_CELL = 60
-"""A cell's shift is judged by about this many pilots around it, or with all dots, a third."""
+"""A flexible prior, since the dots constrain every part of the mesh and it is never
+extrapolated."""
+_CLIP_SHARE = 0.6
+"""Responses are clipped at this share of the median dot's. Anything larger comes from the material,
+and is no evidence of alignment."""
+_PILOT_RADIUS, _DECISION_RADIUS = 4, 2
+"""Search radii, in pixels of the code plane. Pilots alone may be sought almost as far as the next
+dot; the data dots, whose signs are decisions, only half as far."""
+_PILOTS_PER_CELL = 60
+"""A mesh cell's shift is estimated from about this many pilots around it, or from the area of a
+third as many when all dots are used."""
 
 
-def aligned(mesh: Mesh, grid: Grid, evidence: Evidence, first: bool) -> Mesh:
-    """At `first` only the pilots count, since decisions made in the wrong place would hold it."""
-    reach = _WIDE_REACH if first else _NARROW_REACH
-    signs = grid.pilots.astype(float) if first else evidence.expected.astype(float)
-    enough = _ENOUGH * np.median(np.abs(evidence.shown[grid.dots[:, 1], grid.dots[:, 0]]))
-    agreement: Array = np.zeros((SPAN, SPAN, (2 * reach + 1) ** 2), np.float32)
-    _correlate(evidence.shown.clip(-enough, enough), grid.dots, signs, reach, agreement)
-    pilots = grid.blocks * grid.pilots_a_block
-    blur = SPAN * np.sqrt(_PILOTS_A_CELL / (1 if first else 3) / pilots / (4 * np.pi))
-    agreement = cv2.GaussianBlur(agreement, (0, 0), max(blur, 0.6), borderType=cv2.BORDER_CONSTANT)
+def align_mesh(mesh: Mesh, grid: Grid, evidence: Evidence, pilots_only: bool) -> Mesh:
+    """Refit the mesh to each cell's expected shift, weighted by that shift's precision.
 
-    steps = np.arange(-reach, reach + 1)
+    The first alignment uses `pilots_only`, since decisions made at the wrong positions would hold
+    the mesh there.
+    """
+    radius = _PILOT_RADIUS if pilots_only else _DECISION_RADIUS
+    signs = grid.pilots.astype(float) if pilots_only else evidence.soft_signs.astype(float)
+    limit = _CLIP_SHARE * np.median(np.abs(evidence.response[grid.dots[:, 1], grid.dots[:, 0]]))
+    correlation: Array = np.zeros((SPAN, SPAN, (2 * radius + 1) ** 2), np.float32)
+    _correlate(evidence.response.clip(-limit, limit), grid.dots, signs, radius, correlation)
+    pilots = grid.blocks * grid.pilots_per_block
+    sigma = SPAN * np.sqrt(_PILOTS_PER_CELL / (1 if pilots_only else 3) / pilots / (4 * np.pi))
+    correlation = cv2.GaussianBlur(
+        correlation, (0, 0), max(sigma, 0.6), borderType=cv2.BORDER_CONSTANT
+    )
+
+    steps = np.arange(-radius, radius + 1)
     offsets = np.stack(np.meshgrid(steps, steps), axis=2).reshape(-1, 2)
-    spread = agreement.std(axis=2, keepdims=True) + 1e-9
-    odds = np.exp(4 * (agreement - agreement.max(axis=2, keepdims=True)) / spread)
-    odds *= np.exp(-np.square(offsets).sum(axis=1) / (2 * reach**2))
-    odds /= odds.sum(axis=2, keepdims=True)
-    shifts = odds @ offsets
-    doubt = 0.3 + odds @ np.square(offsets).sum(axis=1) - np.square(shifts).sum(axis=2)
-    peak = agreement.max(axis=2).clip(0)
-    to_cells = SPAN / np.array(grid.plane)
-    precision = np.minimum(peak / (np.median(peak) + 1e-9), 1) ** 2 / doubt / to_cells.prod()
+    deviation = correlation.std(axis=2, keepdims=True) + 1e-9
+    posterior = np.exp(4 * (correlation - correlation.max(axis=2, keepdims=True)) / deviation)
+    posterior *= np.exp(-np.square(offsets).sum(axis=1) / (2 * radius**2))
+    posterior /= posterior.sum(axis=2, keepdims=True)
+    shifts = posterior @ offsets
+    variance = 0.3 + posterior @ np.square(offsets).sum(axis=1) - np.square(shifts).sum(axis=2)
+    peak = correlation.max(axis=2).clip(0)
+    to_cells = SPAN / np.array(grid.plane_size)
+    precision = np.minimum(peak / (np.median(peak) + 1e-9), 1) ** 2 / variance / to_cells.prod()
     return mesh.refitted(
         PRINT,
         shifts * to_cells * precision[..., None],
@@ -52,14 +64,14 @@ def aligned(mesh: Mesh, grid: Grid, evidence: Evidence, first: bool) -> Mesh:
 
 
 @vectorized
-def _correlate(shown: Array, dots: Array, signs: Array, reach: int, agreement: Array) -> None:
-    """`[row, column, shift]`: how well each cell's dots have their signs, if moved so."""
-    side = 2 * reach + 1
+def _correlate(response: Array, dots: Array, signs: Array, radius: int, correlation: Array) -> None:
+    """`[row, column, shift]`: the correlation of each cell's signs with the shifted response."""
+    side = 2 * radius + 1
     for dot in range(len(dots)):
         if signs[dot]:
             x, y = dots[dot, 0], dots[dot, 1]
-            sums = agreement[y * SPAN // shown.shape[0], x * SPAN // shown.shape[1]]
+            sums = correlation[y * SPAN // response.shape[0], x * SPAN // response.shape[1]]
             for shift in range(side * side):
                 sums[shift] += (
-                    signs[dot] * shown[y - reach + shift // side, x - reach + shift % side]
+                    signs[dot] * response[y - radius + shift // side, x - radius + shift % side]
                 )

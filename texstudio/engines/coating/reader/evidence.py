@@ -1,7 +1,8 @@
-"""What each dot says, and how surely.
+"""Log-likelihood ratios (LLRs) of the dots, from a linear equalizer fitted by ridge regression.
 
-The reader is not told the component, the method or the camera's blur. It measures every dot in
-several ways, and fits the mix of them that best predicts the pilots, then its own surest decisions.
+The reader does not know the component, the method or the camera's blur. It measures several
+features at every dot, among them equation 1's comparison with the block's centre. It fits the
+weights that best predict the pilots, then refits with its own soft decisions.
 """
 
 from dataclasses import dataclass
@@ -10,84 +11,89 @@ import cv2
 import numpy as np
 
 from texstudio.engines.coating.components import (
-    DOT_BLUR,
-    SURROUND_BLUR,
-    along_lines,
-    blurred,
-    without_rim,
+    DOT_SIGMA,
+    SURROUND_SIGMA,
+    gaussian_blur,
+    line_responses,
+    mirror_rim,
 )
-from texstudio.engines.coating.layout import RING, Grid
+from texstudio.engines.coating.layout import LBP_CIRCLE, Grid
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array
 
-_BLURS = (0.7, DOT_BLUR, 2.8)
+_BAND_SIGMAS = (0.7, DOT_SIGMA, 2.8)
 _FITS, _RIDGE = 3, 0.01
-_DECISION_TRUST = 0.25
-"""A decision counts for this share of a pilot."""
-_OUTLIER, _DISTURBED = 2.2, 6.0
-"""A dot is half believed if it stands out this many times more than its neighbours, or if its
-surroundings have this many times the usual energy: that is a joint, a knot or a thumb."""
+_DECISION_WEIGHT = 0.25
+"""The weight of a soft decision in the fit, where a pilot has 1."""
+_OUTLIER_RATIO, _CLUTTER_RATIO = 2.2, 6.0
+"""A dot's weight is halved if its response is `_OUTLIER_RATIO` times that of its neighbours, or if
+its surroundings have `_CLUTTER_RATIO` times the median energy. Such a dot lies on a joint, a knot
+or a thumb."""
 
 
 @dataclass(frozen=True)
 class Evidence:
     llrs: Array
-    """For each dot, about the log of the odds that it is 1."""
-    expected: Array
-    """Its likely sign, times the trust in that."""
-    shown: Array
-    """What a dot would show at each place of the plane."""
+    """For each dot, the approximate log of the odds that it is 1."""
+    soft_signs: Array
+    """Each dot's expected sign, times the weight that the dot is given."""
+    response: Array
+    """The response that a dot would have at each pixel of the code plane."""
 
 
 def estimate_dot_llrs(plane: Array, grid: Grid) -> Evidence:
-    colours = without_rim(cv2.transform(plane, YCBCR))
-    surround = blurred(colours, SURROUND_BLUR)
-    sharp, middle, broad = (blurred(colours, sigma) - surround for sigma in _BLURS)
-    bands = sharp, middle, broad, *along_lines(middle)
+    colours = mirror_rim(cv2.transform(plane, YCBCR))
+    surround = gaussian_blur(colours, SURROUND_SIGMA)
+    sharp, middle, broad = (gaussian_blur(colours, sigma) - surround for sigma in _BAND_SIGMAS)
+    bands = sharp, middle, broad, *line_responses(middle)
     x, y = grid.dots.T
-    centres = sharp[grid.centres[:, 1], grid.centres[:, 0]].repeat(len(RING), axis=0)
-    measures = np.hstack([*(band[y, x] for band in bands), centres]).astype(float)
-    energy = blurred(np.square(middle[..., 0]), 2.5)[y, x]
-    quiet = 1 / (1 + (energy / (_DISTURBED * np.median(energy) + 1)) ** 2)
+    centres = sharp[grid.centres[:, 1], grid.centres[:, 0]].repeat(len(LBP_CIRCLE), axis=0)
+    features = np.hstack([*(band[y, x] for band in bands), centres]).astype(float)
+    energy = gaussian_blur(np.square(middle[..., 0]), 2.5)[y, x]
+    clutter_weight = 1 / (1 + (energy / (_CLUTTER_RATIO * np.median(energy) + 1)) ** 2)
 
-    signs, trust, usual = grid.pilots.astype(float), np.abs(grid.pilots) * quiet, np.ones(len(x))
+    signs, dot_weights, amplitude = (
+        grid.pilots.astype(float),
+        np.abs(grid.pilots) * clutter_weight,
+        np.ones(len(x)),
+    )
     for _ in range(_FITS):
-        mix = _best_mix(measures / usual[:, None], signs, trust)
-        shown = measures @ mix
-        usual = _usual(np.abs(shown), grid)
-        calm = quiet / (1 + (shown / usual / _OUTLIER) ** 4)
-        llrs = _log_odds(shown / usual * calm, grid)
+        coefficients = _fit_ridge(features / amplitude[:, None], signs, dot_weights)
+        response = features @ coefficients
+        amplitude = _local_amplitude(np.abs(response), grid)
+        inlier_weight = clutter_weight / (1 + (response / amplitude / _OUTLIER_RATIO) ** 4)
+        llrs = _calibrate_llrs(response / amplitude * inlier_weight, grid)
         signs = np.where(grid.pilots, grid.pilots, np.tanh(llrs / 2))
-        trust = calm * np.where(grid.pilots, 1, _DECISION_TRUST)
-    weights = mix.astype(np.float32).reshape(-1, 3)
-    mixed = np.sum([band @ weights[k] for k, band in enumerate(bands)], axis=0)
-    return Evidence(llrs, signs * calm, mixed)
+        dot_weights = inlier_weight * np.where(grid.pilots, 1, _DECISION_WEIGHT)
+    band_weights = coefficients.astype(np.float32).reshape(-1, 3)
+    plane_response = np.sum([band @ band_weights[k] for k, band in enumerate(bands)], axis=0)
+    return Evidence(llrs, signs * inlier_weight, plane_response)
 
 
-def _best_mix(measures: Array, signs: Array, trust: Array) -> Array:
-    """Ridge regression, in which dots that are far out in any measure count for less."""
-    size = np.abs(measures).mean(axis=0) + 0.02
-    trust = trust / (1 + np.square(measures / size).mean(axis=1) / 3)
-    normal = measures.T * trust @ measures
-    normal += np.diag(_RIDGE * trust.sum() * size**2 + 1e-9)
-    return np.linalg.solve(normal, measures.T @ (trust * signs))
+def _fit_ridge(features: Array, signs: Array, dot_weights: Array) -> Array:
+    """Weighted ridge regression, in which dots that are outliers in any feature count for less."""
+    scale = np.abs(features).mean(axis=0) + 0.02
+    dot_weights = dot_weights / (1 + np.square(features / scale).mean(axis=1) / 3)
+    normal_matrix = features.T * dot_weights @ features
+    normal_matrix += np.diag(_RIDGE * dot_weights.sum() * scale**2 + 1e-9)
+    return np.linalg.solve(normal_matrix, features.T @ (dot_weights * signs))
 
 
-def _usual(sizes: Array, grid: Grid) -> Array:
-    """The size of the dots around each: light and glare change it across a photo."""
-    overall = np.median(sizes) + 1e-6
-    return 0.7 * _smoothed(np.minimum(sizes, 3 * overall), grid) + 0.3 * overall
+def _local_amplitude(magnitudes: Array, grid: Grid) -> Array:
+    """The mean magnitude of the responses around each dot, which light and glare change."""
+    overall = np.median(magnitudes) + 1e-6
+    return 0.7 * _smooth_over_blocks(np.minimum(magnitudes, 3 * overall), grid) + 0.3 * overall
 
 
-def _log_odds(shown: Array, grid: Grid) -> Array:
-    """Scaled by how well the pilots agree: overall, and so that a covered part counts for less."""
-    pilots, agreement = np.abs(grid.pilots), shown * grid.pilots
+def _calibrate_llrs(response: Array, grid: Grid) -> Array:
+    """Scale by the pilots' agreement: overall, and locally so that a covered part counts less."""
+    pilots, agreement = np.abs(grid.pilots), response * grid.pilots
     mean = max(agreement.sum() / pilots.sum(), 1e-3)
-    spread = max(np.square(agreement).sum() / pilots.sum() - mean**2, 0.05)
-    local = _smoothed(agreement, grid) / _smoothed(pilots, grid)
-    return 2 * shown * np.clip(local + 0.4 * mean, 0.05 * mean, mean) / spread
+    variance = max(np.square(agreement).sum() / pilots.sum() - mean**2, 0.05)
+    local = _smooth_over_blocks(agreement, grid) / _smooth_over_blocks(pilots, grid)
+    return 2 * response * np.clip(local + 0.4 * mean, 0.05 * mean, mean) / variance
 
 
-def _smoothed(values: Array, grid: Grid) -> Array:
+def _smooth_over_blocks(values: Array, grid: Grid) -> Array:
     blocks = values.reshape(grid.rows, grid.columns, -1).mean(axis=2)
-    return blurred(blocks, 1.3).repeat(len(RING))
+    return gaussian_blur(blocks, 1.3).repeat(len(LBP_CIRCLE))

@@ -1,17 +1,17 @@
-"""Where in a scene to look for a coating, and for which codes: the likeliest and cheapest first."""
+"""Hypothesis search over a scene's regions and outlines, the likeliest and cheapest codes first."""
 
 from collections.abc import Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from texstudio.engines.coating.layout import MOST_SIDE
-from texstudio.engines.coating.reader.demodulation import Dots, demodulate
+from texstudio.engines.coating.layout import MAX_GRID_SIDE
+from texstudio.engines.coating.reader.demodulation import Measurement, demodulate
 from texstudio.engines.coating.reader.pilots import (
-    CURLED,
-    FLAT,
-    SEARCHING,
-    WRAPPED,
+    CURL_WARPS,
+    CYLINDER_WARPS,
+    NO_WARP,
+    SEARCHING_FRAME,
     Guess,
     Hypotheses,
     PilotSearch,
@@ -25,30 +25,35 @@ from texstudio.vision.mesh import Mesh
 from texstudio.vision.outlines import BLANK, Outline
 from texstudio.vision.scene import Scene
 
-Found = Iterator[Dots | Frame]
+Found = Iterator[Measurement | Frame]
 """Coatings that decoded, or whose pilots are unmistakable."""
 
-SHORT, LONG, ANY_LENGTH = range(22), range(22, MOST_SIDE + 1), range(MOST_SIDE + 1)
-"""Blocks along the longer side. Short codes hold up to about 140 bytes."""
-_MIDDLING, _LONGEST = range(22, 43), range(43, MOST_SIDE + 1)
-"""Each of these costs about four times as much to look for as the one before."""
-_FILE_STRETCH, _PHOTO_STRETCH, _SCAN_STRETCH = 1.05, 1.45, 1.15
-"""How far from square a block may look: by rounding, at a tilt of 45 degrees, and at one of 30."""
-_FAINT, _WORTH_A_TRY, _AMONG_MANY, _UNMISTAKABLE = 4.3, 5.1, 5.6, 7.0
-"""Pilots' scores. In one outline, chance passes the first 1 time in 10 among short square codes and
-the second 1 in 500; among all other codes it passes the third about as seldom."""
-_BETTER = 0.7
-"""What a wrap must add to a score, to be more than the best of its many tries."""
-_AS_BEFORE = 0.3
+SHORT_CODES, LONG_CODES, ALL_CODES = (
+    range(22),
+    range(22, MAX_GRID_SIDE + 1),
+    range(MAX_GRID_SIDE + 1),
+)
+"""Ranges of blocks along the longer side. Short codes hold up to about 140 bytes."""
+_MEDIUM_CODES, _LONGEST_CODES = range(22, 43), range(43, MAX_GRID_SIDE + 1)
+"""Each of these ranges costs about four times as much to search as the one before."""
+_FILE_ASPECT, _PHOTO_ASPECT, _SCAN_ASPECT = 1.05, 1.45, 1.15
+"""The largest aspect ratio of a block: from rounding, at a tilt of 45 degrees, and at one of 30."""
+_FAINT_SCORE, _MIN_SCORE, _MIN_WIDE_SEARCH_SCORE, _UNMISTAKABLE = 4.3, 5.1, 5.6, 7.0
+"""Thresholds on the pilots' z-score. In one outline, among short square codes, chance passes
+`_FAINT_SCORE` 1 time in 10 and `_MIN_SCORE` 1 time in 500. Among all other codes it passes
+`_MIN_WIDE_SEARCH_SCORE` about as seldom."""
+_MIN_CYLINDER_GAIN = 0.7
+"""What a cylinder warp must add to a score, to be more than the luckiest of its many tries."""
+_MIN_RETRY_GAIN = 0.3
 """A print that failed is tried again only if its score has gained this. Other outlines of one print
 differ by less, and in photos of real scenes none of those read where the first had not."""
-_MOST_TRIES = 12
-"""That fail, in one image. This bounds the odds of a false message; docs/format.md has the sum."""
-_CLOSE_LOOKS, _COATING_LIKE = 2, 0.33
+_MAX_FAILED_DECODES = 12
+"""The limit for one image. It bounds the odds of a false message; docs/format.md has the sum."""
+_THOROUGH_OUTLINES, _MIN_THOROUGH_OUTLINE_SCORE = 2, 0.33
 """The slower searches take this many outlines, of at least this score."""
 
 
-class Place(NamedTuple):
+class Candidate(NamedTuple):
     outline: Outline
     pilots: PilotSearch
 
@@ -57,114 +62,143 @@ class CoatingSearch:
     def __init__(self, scene: Scene) -> None:
         self._scene = scene
         self._failed: list[Guess] = []
-        self._places: list[Place] = []
-        self._faint: list[Guess] = []
-        self._unread: list[Guess] = []
+        self._candidates: list[Candidate] = []
+        self._faint_guesses: list[Guess] = []
+        self._undecoded: list[Guess] = []
 
-    def in_files(self, regions: Sequence[Region], longest: range) -> Found:
-        for region in sorted(regions, key=lambda each: not _is_framed(each, regions)):
+    def search_regions(self, regions: Sequence[Region], long_side_blocks: range) -> Found:
+        for region in sorted(regions, key=lambda each: not _has_border(each, regions)):
             pilots = PilotSearch(self._scene.pyramid, Mesh.of_quad(np.array(region.corners), PRINT))
-            yield from self._try(pilots, Hypotheses(longest, FLAT, _FILE_STRETCH), _WORTH_A_TRY)
+            yield from self._try_hypotheses(
+                pilots, Hypotheses(long_side_blocks, NO_WARP, _FILE_ASPECT), _MIN_SCORE
+            )
 
-    def in_outlines(self, outlines: Iterable[Outline]) -> Found:
-        """For what most prints are: a short, square code on paper that lies nearly flat."""
-        self._unread = []
+    def search_outlines(self, outlines: Iterable[Outline]) -> Found:
+        """Search for what most prints are: a short, square code on paper that lies nearly flat."""
+        self._undecoded = []
         for outline in outlines:
             if outline.score >= BLANK and self._scene.is_open(outline.quad.mean(axis=0)):
                 meshes = traced(self._scene.pyramid, outline.quad, on_paper=outline.on_paper)
                 searches = [PilotSearch(self._scene.pyramid, mesh) for mesh in meshes]
-                self._places += [Place(outline, pilots) for pilots in searches]
+                self._candidates += [Candidate(outline, pilots) for pilots in searches]
                 for pilots in searches:
-                    yield from self._try(pilots, Hypotheses(SHORT, CURLED), _WORTH_A_TRY, _FAINT)
-                if self._unread:
-                    yield from self._give_up(searches)
+                    yield from self._try_hypotheses(
+                        pilots, Hypotheses(SHORT_CODES, CURL_WARPS), _MIN_SCORE, _FAINT_SCORE
+                    )
+                if self._undecoded:
+                    yield from self._try_cylinder_then_claim(searches)
 
-    def _give_up(self, searches: Sequence[PilotSearch]) -> Found:
-        """Dots are plainly there, yet did not decode. Only a bottle's shape could still help."""
-        best = max(self._unread, key=lambda guess: guess.score)
+    def _try_cylinder_then_claim(self, searches: Sequence[PilotSearch]) -> Found:
+        """For unmistakable dots that did not decode: only a cylinder's warp could still help."""
+        best = max(self._undecoded, key=lambda guess: guess.score)
         for pilots in searches:
-            yield from self._try(pilots, Hypotheses(SHORT, WRAPPED), best.score + _BETTER)
+            yield from self._try_hypotheses(
+                pilots, Hypotheses(SHORT_CODES, CYLINDER_WARPS), best.score + _MIN_CYLINDER_GAIN
+            )
         self._scene.claim(best.mesh.boundary(PRINT))
-        self._unread = []
+        self._undecoded = []
 
-    def oblong_or_wrapped(self, most: int = _CLOSE_LOOKS) -> Found:
-        for _, pilots in self._likeliest()[:most]:
-            yield from self._try(pilots, Hypotheses(SHORT, WRAPPED), _WORTH_A_TRY)
-            yield from self._try(pilots, Hypotheses(SHORT, CURLED, _PHOTO_STRETCH), _AMONG_MANY)
+    def search_oblong_or_cylindrical(self, max_outlines: int = _THOROUGH_OUTLINES) -> Found:
+        for _, pilots in self._likeliest_candidates()[:max_outlines]:
+            yield from self._try_hypotheses(
+                pilots, Hypotheses(SHORT_CODES, CYLINDER_WARPS), _MIN_SCORE
+            )
+            yield from self._try_hypotheses(
+                pilots, Hypotheses(SHORT_CODES, CURL_WARPS, _PHOTO_ASPECT), _MIN_WIDE_SEARCH_SCORE
+            )
 
-    def more_closely(self) -> Found:
-        scene, places = self._scene, self._likeliest()[:_CLOSE_LOOKS]
-        for outline in dict.fromkeys(each.outline for each in places):
+    def search_thoroughly(self) -> Found:
+        scene, candidates = self._scene, self._likeliest_candidates()[:_THOROUGH_OUTLINES]
+        for outline in dict.fromkeys(each.outline for each in candidates):
             meshes = traced(scene.pyramid, outline.quad, on_paper=not outline.on_paper)
             for mesh in meshes + [Mesh.of_quad(outline.quad, PRINT)] * (scene.marked is not None):
-                yield from self._try(
+                yield from self._try_hypotheses(
                     PilotSearch(scene.pyramid, mesh),
-                    Hypotheses(SHORT, CURLED),
-                    _WORTH_A_TRY,
-                    _FAINT,
+                    Hypotheses(SHORT_CODES, CURL_WARPS),
+                    _MIN_SCORE,
+                    _FAINT_SCORE,
                 )
-        for _, pilots in places:
-            yield from self._try(pilots, Hypotheses(_MIDDLING, CURLED), _AMONG_MANY)
-            yield from self._try(
-                pilots, Hypotheses(_MIDDLING, CURLED[:7], _PHOTO_STRETCH), _AMONG_MANY
+        for _, pilots in candidates:
+            yield from self._try_hypotheses(
+                pilots, Hypotheses(_MEDIUM_CODES, CURL_WARPS), _MIN_WIDE_SEARCH_SCORE
             )
-        if self._faint:
-            yield from self._examine(max(self._faint, key=lambda guess: guess.score))
-        for _, pilots in places[:1]:
-            yield from self._try(pilots, Hypotheses(_LONGEST, CURLED), _AMONG_MANY)
-            yield from self._try(pilots, Hypotheses(_LONGEST, FLAT, _SCAN_STRETCH), _AMONG_MANY)
+            yield from self._try_hypotheses(
+                pilots,
+                Hypotheses(_MEDIUM_CODES, CURL_WARPS[:7], _PHOTO_ASPECT),
+                _MIN_WIDE_SEARCH_SCORE,
+            )
+        if self._faint_guesses:
+            yield from self._decode_guess(max(self._faint_guesses, key=lambda guess: guess.score))
+        for _, pilots in candidates[:1]:
+            yield from self._try_hypotheses(
+                pilots, Hypotheses(_LONGEST_CODES, CURL_WARPS), _MIN_WIDE_SEARCH_SCORE
+            )
+            yield from self._try_hypotheses(
+                pilots, Hypotheses(_LONGEST_CODES, NO_WARP, _SCAN_ASPECT), _MIN_WIDE_SEARCH_SCORE
+            )
 
-    def _likeliest(self) -> list[Place]:
-        """Lettering and barcodes are not worth the slower searches, nor is what has been read."""
+    def _likeliest_candidates(self) -> list[Candidate]:
+        """Leave out lettering, barcodes and what has been read, to spare the slower searches."""
         return [
             each
-            for each in self._places
-            if each.outline.score >= _COATING_LIKE
+            for each in self._candidates
+            if each.outline.score >= _MIN_THOROUGH_OUTLINE_SCORE
             and not each.outline.two_tone
-            and self._is_open(each.pilots.mesh)
+            and self._is_unclaimed(each.pilots.mesh)
         ]
 
-    def _try(
-        self, pilots: PilotSearch, hypotheses: Hypotheses, least: float, faint: float = np.inf
+    def _try_hypotheses(
+        self,
+        pilots: PilotSearch,
+        hypotheses: Hypotheses,
+        min_score: float,
+        faint_score: float = np.inf,
     ) -> Found:
         best = None
-        for guess in pilots.guesses(hypotheses) if self._is_open(pilots.mesh) else ():
-            yield SEARCHING
+        for guess in pilots.guesses(hypotheses) if self._is_unclaimed(pilots.mesh) else ():
+            yield SEARCHING_FRAME
             if isinstance(guess, Guess) and (best is None or guess.score > best.score):
                 best = guess
                 if best.score >= _UNMISTAKABLE:
                     break
-        if best and best.score >= least:
-            yield from self._examine(best, settling=hypotheses.warps is not FLAT)
-        elif best and best.score >= faint:
-            self._faint.append(best)
+        if best and best.score >= min_score:
+            yield from self._decode_guess(best, final_alignment=hypotheses.warps is not NO_WARP)
+        elif best and best.score >= faint_score:
+            self._faint_guesses.append(best)
 
-    def _examine(self, guess: Guess, *, settling: bool = True) -> Found:
-        repeated = any(_repeats(guess, each) for each in self._failed)
-        if not repeated and len(self._failed) < _MOST_TRIES and self._is_open(guess.outline):
-            dots = yield from demodulate(self._scene.pyramid, guess, settling)
-            if not dots.decoded:
+    def _decode_guess(self, guess: Guess, *, final_alignment: bool = True) -> Found:
+        repeated = any(_is_repeat(guess, each) for each in self._failed)
+        if (
+            not repeated
+            and len(self._failed) < _MAX_FAILED_DECODES
+            and self._is_unclaimed(guess.outline)
+        ):
+            measurement = yield from demodulate(self._scene.pyramid, guess, final_alignment)
+            if not measurement.decoded:
                 self._failed.append(guess)
-            plain = max(guess.score, dots.pilot_score) >= _UNMISTAKABLE
-            if plain and not dots.decoded:
-                self._unread.append(guess)
-            if plain or dots.decoded:
-                yield dots
+            unmistakable = max(guess.score, measurement.pilot_score) >= _UNMISTAKABLE
+            if unmistakable and not measurement.decoded:
+                self._undecoded.append(guess)
+            if unmistakable or measurement.decoded:
+                yield measurement
 
-    def _is_open(self, mesh: Mesh) -> bool:
+    def _is_unclaimed(self, mesh: Mesh) -> bool:
         return self._scene.is_open(mesh.middle)
 
 
-def _repeats(guess: Guess, failed: Guess) -> bool:
-    """The same grid, with its corners within a block of where they were, and hardly better."""
-    if guess.grid != failed.grid or guess.score > failed.score + _AS_BEFORE:
+def _is_repeat(guess: Guess, failed: Guess) -> bool:
+    """Whether a guess has a failed one's grid, its corners to within a block, and little gain."""
+    if guess.grid != failed.grid or guess.score > failed.score + _MIN_RETRY_GAIN:
         return False
     block = guess.mesh.pitch * PRINT.columns / np.sqrt(guess.grid.blocks)
     return bool(np.abs(guess.mesh.quad(PRINT) - failed.mesh.quad(PRINT)).max() < block)
 
 
-def _is_framed(region: Region, regions: Sequence[Region]) -> bool:
-    """Such a region goes first: with its frame it might read too, but with the wrong corners."""
-    by = frame_margin(size_of(region.pixels))
-    outer = region.left - by, region.top - by, region.right + by, region.bottom + by
+def _has_border(region: Region, regions: Sequence[Region]) -> bool:
+    """Whether another region is this one plus a border.
+
+    Such a region is searched first, since the outer one might read too, with the wrong corners.
+    """
+    border = frame_margin(size_of(region.pixels))
+    outer = region.left - border, region.top - border, region.right + border, region.bottom + border
     return any((r.left, r.top, r.right, r.bottom) == outer for r in regions)

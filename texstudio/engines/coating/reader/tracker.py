@@ -1,6 +1,6 @@
-"""Reading a coating from frames: from each in turn, and from a panorama of them all.
+"""Reading a coating from video: from single video frames, and from a panorama of them all.
 
-A coating is found by its four edges, so one that no frame shows whole is stitched together first.
+A coating is found by its four edges, so one that no video frame shows whole is stitched first.
 """
 
 from dataclasses import replace
@@ -9,7 +9,7 @@ from itertools import chain
 import cv2
 import numpy as np
 
-from texstudio.engines.coating.reader.demodulation import Dots
+from texstudio.engines.coating.reader.demodulation import Measurement
 from texstudio.engines.coating.reader.search import CoatingSearch
 from texstudio.engines.readers import Followed, Sighting
 from texstudio.engines.tasks import Frame, Task
@@ -19,54 +19,60 @@ from texstudio.vision.outlines import PRINT_LIKE
 from texstudio.vision.panorama import Panorama
 from texstudio.vision.scene import Scene
 
-_TURNS = 4
-"""One search in this many is of the frame alone, in case the stitching has gone wrong."""
+_SINGLE_VIEW_PERIOD = 4
+"""One search in this many uses the video frame alone, in case the stitching has gone wrong."""
 
 
 class CoatingTracker:
     def __init__(self) -> None:
         self._panorama, self._searches = Panorama(), 0
         self._seen: Followed | None = None
-        """With positions in the panorama."""
+        """The last sighting, in the panorama's coordinates."""
 
     def see(self, scene: Scene, *, searching: bool) -> Task[Followed | None]:
         if not self._panorama.add(scene.pyramid):
             self._seen = None
         yield Frame("Looking for a coating")
-        if searching and self._searches % _TURNS:
+        if searching and self._searches % _SINGLE_VIEW_PERIOD:
             yield from self._search(*self._stitched())
         elif searching:
             yield from self._search(scene, self._panorama.from_frame)
-        return self._in_frame()
+        return self._in_video_frame()
 
     def conclude(self) -> Task[Sighting | None]:
         if self._searches:
             yield from self._search(*self._stitched())
-        return seen.sighting if (seen := self._in_frame()) and seen.sighting.envelope else None
+        return (
+            seen.sighting if (seen := self._in_video_frame()) and seen.sighting.envelope else None
+        )
 
     def _stitched(self) -> tuple[Scene, Array]:
         picture, to_panorama = self._panorama.picture()
         return Scene(picture), to_panorama
 
-    def _in_frame(self) -> Followed | None:
-        return self._seen and _moved(self._seen, np.linalg.inv(self._panorama.from_frame))
+    def _in_video_frame(self) -> Followed | None:
+        return self._seen and _apply_homography(
+            self._seen, np.linalg.inv(self._panorama.from_frame)
+        )
 
     def _search(self, scene: Scene, to_panorama: Array) -> Task[None]:
         self._searches, self._seen = self._searches + 1, None
         search = CoatingSearch(scene)
         likely = [each for each in scene.outlines[:2] if not each.two_tone]
-        closely = any(each.on_paper and each.score >= PRINT_LIKE for each in likely)
-        for event in chain(search.in_outlines(likely), search.oblong_or_wrapped(int(closely))):
-            if isinstance(event, Dots):
+        print_like = any(each.on_paper and each.score >= PRINT_LIKE for each in likely)
+        for event in chain(
+            search.search_outlines(likely), search.search_oblong_or_cylindrical(int(print_like))
+        ):
+            if isinstance(event, Measurement):
                 seen = Followed(
                     event.sighting(scene.pyramid), event.mesh.boundary(PRINT), event.progress
                 )
-                self._seen = _moved(seen, to_panorama)
+                self._seen = _apply_homography(seen, to_panorama)
                 return
             yield event
 
 
-def _moved(seen: Followed, homography: Array) -> Followed:
+def _apply_homography(seen: Followed, homography: Array) -> Followed:
     corners, boundary = (
         cv2.perspectiveTransform(np.array([each], float), homography)[0]
         for each in (seen.sighting.corners, seen.boundary)
