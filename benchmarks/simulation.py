@@ -13,7 +13,7 @@ import texstudio
 from benchmarks.common import header, materials, row
 from tests.engines.simulation import oracles
 from texstudio.engines.simulation.parameters import SCHEMES, SimulateParameters
-from texstudio.engines.simulation.solver.model import model_of
+from texstudio.engines.simulation.solver.model import build_model
 from texstudio.engines.simulation.solver.solver import simulate
 from texstudio.engines.tasks import Pace, finish
 from texstudio.output.save import save_image
@@ -31,11 +31,11 @@ def seconds(function, runs=3):
 def border_steps(exemplar, scheme):
     """The mean step between neighbours of different phrases, over that between all others."""
     parameters = SimulateParameters(exemplars=(exemplar,), scheme=scheme, seed=1)
-    model = finish(model_of([exemplar.pixels], np.array([np.prod(exemplar.size)]), parameters))
+    model = finish(build_model([exemplar.pixels], np.array([np.prod(exemplar.size)]), parameters))
     made = finish(simulate(model, exemplar.size, parameters, Pace()))
-    marks, grey = made.sheet.marks.reshape(made.image.shape[:2]), made.image.mean(axis=2)
+    phrase_ids, grey = made.canvas.phrase_ids.reshape(made.image.shape[:2]), made.image.mean(axis=2)
     border, steps = (
-        np.concatenate([np.diff(a, axis=k) for k in (0, 1)], axis=None) for a in (marks, grey)
+        np.concatenate([np.diff(a, axis=k) for k in (0, 1)], axis=None) for a in (phrase_ids, grey)
     )
     return np.abs(steps[border != 0]).mean() / np.abs(steps[border == 0]).mean()
 

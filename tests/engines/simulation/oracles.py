@@ -11,7 +11,10 @@ from tests.oracles import open_envelope
 
 
 def curve(width, height):
-    """Every (x, y). A box is its corner, and its extents along the curve and across it."""
+    """Every (x, y) along the generalised Hilbert curve.
+
+    A box is given by its corner, and its extents along the curve and across it.
+    """
 
     def walk(x, y, ax, ay, bx, by):
         long, deep = abs(ax + ay), abs(bx + by)
@@ -44,7 +47,7 @@ def symbols_of(image):
 
 
 def parse(symbols):
-    """The phrases in order, and the tail."""
+    """LZ78 incremental parsing: the phrases in order, and the tail."""
     phrases, phrase = {}, ()
     for symbol in symbols:
         phrase += (symbol,)

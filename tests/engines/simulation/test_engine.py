@@ -42,7 +42,7 @@ def test_the_output_has_the_exemplars_phrases_and_the_closed_forms_entropy(
     )
 
 
-def test_on_a_square_of_a_photo_colour_goes_with_its_luma():
+def test_colour_is_permuted_with_its_luma():
     image = material("Pebbles")[:128, :128]
     made = basic(image, seed=1).image
     (phrases, tail), (drawn, _) = (oracles.parse(oracles.symbols_of(i)) for i in (image, made))
@@ -52,7 +52,7 @@ def test_on_a_square_of_a_photo_colour_goes_with_its_luma():
 
 
 @pytest.mark.parametrize("text", ["010011011", "0001101100", "10110100011"])
-def test_every_member_of_a_class_is_drawn_evenly(text):
+def test_the_universal_type_class_is_sampled_uniformly(text):
     def tree(bits):
         return set(oracles.parse(bits)[0])
 

@@ -9,7 +9,7 @@ from texstudio.exemplar.model import Exemplar
 from texstudio.imaging.pixels import Size
 
 MAX_SIDE = 4096
-WORKING_AREA = 2048 * 2048
+MAX_WORKING_PIXELS = 2048 * 2048
 """A larger exemplar is reduced, and no larger texture carries a message."""
 SCHEMES = {
     "basic": "Basic",
@@ -118,4 +118,5 @@ class SimulateParameters(Parameters):
             )
 
     def has(self, scheme: str) -> bool:
+        """Whether the chosen scheme includes this one. Each includes all those before it."""
         return list(SCHEMES).index(self.scheme) >= list(SCHEMES).index(scheme)

@@ -1,4 +1,4 @@
-"""The writer's check of its own output."""
+"""Read-back: the writer decodes its own output."""
 
 from texstudio.engines.simulation import carrier
 from texstudio.engines.tasks import Task
@@ -7,4 +7,4 @@ from texstudio.message.envelope import parse
 
 
 def holds_envelope(envelope: bytes, image: Pixels) -> Task[bool]:
-    return (yield from carrier.envelope_in(image)) == parse(envelope)
+    return (yield from carrier.read_envelope(image)) == parse(envelope)

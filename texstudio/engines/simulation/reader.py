@@ -3,8 +3,8 @@
 import numpy as np
 
 from texstudio.engines.readers import Events, Sighting, Stage
-from texstudio.engines.simulation.carrier import envelope_in
-from texstudio.engines.simulation.parameters import WORKING_AREA
+from texstudio.engines.simulation.carrier import read_envelope
+from texstudio.engines.simulation.parameters import MAX_WORKING_PIXELS
 from texstudio.vision.scene import Scene
 
 
@@ -16,8 +16,8 @@ class SimulationReader:
         """Only the whole image, upright and unchanged, can hold a message."""
         yield Stage.LAST_RESORT
         for region in () if scene.lossy else scene.regions[:1]:
-            if region.pixels[..., 0].size <= WORKING_AREA:
-                envelope = yield from envelope_in(region.pixels)
+            if region.pixels[..., 0].size <= MAX_WORKING_PIXELS:
+                envelope = yield from read_envelope(region.pixels)
                 if envelope:
                     description = "the order of its phrases"
                     yield Sighting(

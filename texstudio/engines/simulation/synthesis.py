@@ -11,17 +11,17 @@ from texstudio.engines.message_checks import check_read_back
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.simulation import carrier
-from texstudio.engines.simulation.parameters import MAX_SIDE, WORKING_AREA, SimulateParameters
+from texstudio.engines.simulation.parameters import MAX_SIDE, MAX_WORKING_PIXELS, SimulateParameters
 from texstudio.engines.simulation.read_back import holds_envelope
 from texstudio.engines.simulation.sizing import fit_message
-from texstudio.engines.simulation.solver.mixture import model_for, swept
-from texstudio.engines.simulation.solver.solver import Simulated, simulate, tinted
+from texstudio.engines.simulation.solver.mixture import build_mixture_model, sweep_ratios
+from texstudio.engines.simulation.solver.solver import Simulation, simulate, tint_by_source
 from texstudio.engines.tasks import Frame, Pace, Task, finish, relayed, timed
 from texstudio.exemplar.library import load_exemplar
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
 from texstudio.message.envelope import Message, seal
 
-FRAGILE = (
+FRAGILE_NOTE = (
     "A message in this engine uses the basic scheme, and lives only in the exact pixels: it does "
     "not survive printing, JPEG, resizing or cropping. For those, use tiles or coating."
 )
@@ -34,11 +34,14 @@ def synthesize(
     recipe_at: Callable[[Size], Recipe],
 ) -> Task[Result]:
     yield Frame("Preparing")
-    samples = [
-        each.sample(None, parameters.shrink, 1, WORKING_AREA) for each in parameters.exemplars
+    exemplars = [
+        each.sample(None, parameters.shrink, 1, MAX_WORKING_PIXELS) for each in parameters.exemplars
     ]
-    size = parameters.size or (min(MAX_SIDE, samples[0].shape[1]), min(MAX_SIDE, len(samples[0])))
-    ratios = np.array(parameters.ratios or [1.0] * len(samples))
+    size = parameters.size or (
+        min(MAX_SIDE, exemplars[0].shape[1]),
+        min(MAX_SIDE, len(exemplars[0])),
+    )
+    ratios = np.array(parameters.ratios or [1.0] * len(exemplars))
     notes, figures, reads_back = (
         [n for e in parameters.exemplars for n in keep_snapshot(e)],
         {},
@@ -49,14 +52,16 @@ def synthesize(
     _warm_up(parameters.scheme, parameters.scan)
     if message:
         size, figures["capacity_bytes"] = yield from fit_message(
-            samples, ratios, size, parameters, message
+            exemplars, ratios, size, parameters, message
         )
         envelope = seal(message, parameters.drawn_seed)
-        reads_back, notes = partial(holds_envelope, envelope), [FRAGILE, *notes]
-    opening = carrier.opening_for(envelope, parameters.drawn_seed) if message else b""
-    mixtures = swept(len(samples), parameters.sweep, size) if parameters.sweep else [ratios]
+        reads_back, notes = partial(holds_envelope, envelope), [FRAGILE_NOTE, *notes]
+    prefix = carrier.stream_prefix(envelope, parameters.drawn_seed) if message else b""
+    mixtures = (
+        sweep_ratios(len(exemplars), parameters.sweep, size) if parameters.sweep else [ratios]
+    )
     made, seconds = yield from timed(
-        _simulate_all(samples, mixtures, size, parameters, pace, opening)
+        _simulate_all(exemplars, mixtures, size, parameters, pace, prefix)
     )
     image = np.hstack([each.image for each, _ in made])
     yield from check_read_back(reads_back, image)
@@ -81,36 +86,40 @@ def synthesize(
         reads_back=reads_back,
         printable=message is None,
         remark=f"{'entropy' if uniform else 'surprise'} {bits:,.0f} bits",
-        second=lambda: np.hstack([_by_source(each) for each, _ in made]),
+        second=lambda: np.hstack([_source_view(each) for each, _ in made]),
         stills=[each.image for each, _ in made] if parameters.sweep else (),
     )
 
 
 def _simulate_all(
-    samples: Sequence[Pixels],
+    exemplars: Sequence[Pixels],
     mixtures: Sequence[Array],
     size: Size,
     parameters: SimulateParameters,
     pace: Pace,
-    opening: bytes,
-) -> Task[list[tuple[Simulated, Array]]]:
-    """Each texture with every exemplar's share of it."""
-    made: list[tuple[Simulated, Array]] = []
+    prefix: bytes,
+) -> Task[list[tuple[Simulation, Array]]]:
+    """Simulate each mixture, and return it with every exemplar's share of its pixels."""
+    made: list[tuple[Simulation, Array]] = []
     for ratios in mixtures:
-        model, used = yield from model_for(samples, ratios, size, parameters, bool(opening))
-        task = simulate(model, size, parameters, pace, opening)
-        one = yield from _as_part(task, [each for each, _ in made], len(mixtures))
-        shares = np.zeros(len(samples))
-        shares[used] = one.shares
-        made.append((one, shares))
+        model, used = yield from build_mixture_model(
+            exemplars, ratios, size, parameters, bool(prefix)
+        )
+        task = simulate(model, size, parameters, pace, prefix)
+        simulation = yield from _relay_as_part(task, [each for each, _ in made], len(mixtures))
+        shares = np.zeros(len(exemplars))
+        shares[used] = simulation.shares
+        made.append((simulation, shares))
     return made
 
 
-def _as_part(task: Task[Simulated], before: list[Simulated], count: int) -> Task[Simulated]:
-    """With frames that carry on from the textures before it, of `count` in all."""
+def _relay_as_part(
+    task: Task[Simulation], before: list[Simulation], count: int
+) -> Task[Simulation]:
+    """Offset a task's frames to continue from the textures before it, of `count` in all."""
     steps, bits = sum(each.phrases for each in before), sum(each.bits for each in before)
 
-    def onward(frame: Frame) -> Frame:
+    def offset_frame(frame: Frame) -> Frame:
         return dataclasses.replace(
             frame,
             progress=(len(before) + frame.progress) / count,
@@ -118,12 +127,12 @@ def _as_part(task: Task[Simulated], before: list[Simulated], count: int) -> Task
             values={name: bits + value for name, value in frame.values().items()}.copy,
         )
 
-    return relayed(task, onward)
+    return relayed(task, offset_frame)
 
 
-def _by_source(made: Simulated) -> Pixels:
-    origins, marks = (each.reshape(made.image.shape[:2]) for each in made.sheet[:2])
-    return tinted(made.image, origins, marks, made.firsts)
+def _source_view(made: Simulation) -> Pixels:
+    origins, phrase_ids = (each.reshape(made.image.shape[:2]) for each in made.canvas[:2])
+    return tint_by_source(made.image, origins, phrase_ids, made.pool_starts)
 
 
 @cache

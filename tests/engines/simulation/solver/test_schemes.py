@@ -6,17 +6,17 @@ from tests.support import material
 from texstudio import InputError, threads
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.simulation.parameters import SCHEMES, SimulateParameters
-from texstudio.engines.simulation.solver.drawing import draw_phrase, new_draws
-from texstudio.engines.simulation.solver.model import model_of
+from texstudio.engines.simulation.solver.drawing import new_sampler, sample_phrase
+from texstudio.engines.simulation.solver.model import build_model
 from texstudio.engines.tasks import Pace, finish
 from texstudio.message.randomness import keyed_bytes
 
 CORK = texstudio.load_exemplar("Cork")
 
 
-def model_for(**settings):
+def cork_model(**settings):
     parameters = SimulateParameters(exemplars=(CORK,), seed=1, **settings)
-    return finish(model_of([CORK.pixels], np.array([384 * 384]), parameters))
+    return finish(build_model([CORK.pixels], np.array([384 * 384]), parameters))
 
 
 def vertical_share(image):
@@ -78,14 +78,18 @@ def test_any_size_is_filled_with_the_exemplars_own_pixels(piece, size, scheme, s
 
 @pytest.mark.parametrize("phrase", [48, 128, 300])
 @pytest.mark.parametrize("scheme", ["vectors", "predictor"])
-def test_the_thresholds_give_the_phrase_length_asked_for(scheme, phrase):
-    forest = model_for(scheme=scheme, phrase=phrase).forest
+def test_quantization_thresholds_give_the_target_phrase_length(scheme, phrase):
+    forest = cork_model(scheme=scheme, phrase=phrase).forest
     assert 384 * 384 / forest.size[0] == pytest.approx(phrase, rel=0.15)
 
 
-def test_context_restarts_at_a_preferred_node_whenever_one_is_open():
-    model = model_for(scheme="context", context=3)
-    forest, contexts, draws = model.forest, model.contexts, new_draws(model.forest)
+def test_sampling_restarts_at_a_preferred_phrase_whenever_one_is_reachable():
+    model = cork_model(scheme="context", context=3)
+    forest, back_references, sampler = (
+        model.forest,
+        model.back_references,
+        new_sampler(model.forest),
+    )
     stream, order, restarts = keyed_bytes(b"any", 2**15).copy(), [0], 0
 
     def ancestor(node):
@@ -94,13 +98,15 @@ def test_context_restarts_at_a_preferred_node_whenever_one_is_open():
         return node
 
     followers = {}
-    for before, after in zip(forest.parsed[1:-1], forest.parsed[2:], strict=True):
+    for before, after in zip(forest.parse_order[1:-1], forest.parse_order[2:], strict=True):
         if forest.depth[after] >= 3:
-            followers.setdefault(contexts.of_node[before], set()).add(ancestor(after))
-    while draws.unused[0]:
-        preferred = followers.get(contexts.of_node[order[-1]], ())
-        usable = {node for node in preferred if draws.used[node] and draws.unused[node]}
-        order.append(draw_phrase(forest, contexts, draws, stream, 0))
+            followers.setdefault(back_references.context_of_node[before], set()).add(
+                ancestor(after)
+            )
+    while sampler.unused[0]:
+        preferred = followers.get(back_references.context_of_node[order[-1]], ())
+        usable = {node for node in preferred if sampler.used[node] and sampler.unused[node]}
+        order.append(sample_phrase(forest, back_references, sampler, stream, 0))
         assert forest.parent[order[-1]] in order[:-1]
         assert not usable or ancestor(order[-1]) in usable
         restarts += bool(usable)

@@ -1,1 +1,1 @@
-"""Universal simulation: LZ78 parsing of exemplars, and random walks through their trees."""
+"""Universal simulation (section 5): LZ78 parsing of exemplars, and random sampling of the trees."""

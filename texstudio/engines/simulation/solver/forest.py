@@ -1,4 +1,4 @@
-"""The parsing trees of all exemplars, laid out for drawing from them."""
+"""The LZ trees of all exemplars in flat arrays, and the size of a universal type class."""
 
 import math
 from collections.abc import Sequence
@@ -6,71 +6,79 @@ from typing import NamedTuple
 
 import numpy as np
 
-from texstudio.engines.simulation.solver.parsing import Tree
+from texstudio.engines.simulation.solver.parsing import LZTree
 from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel
 
 
 class Forest(NamedTuple):
-    """Node k is tree k's root. A node's children lie together, from `first` on."""
+    """Node k is tree k's root. A node's children are contiguous, from `first_child` on."""
 
     parent: Array
     depth: Array
     start: Array
-    """Of its phrase, in symbols, along all the exemplars' sequences one after another."""
-    first: Array
-    children: Array
+    """Where a node's phrase starts, in symbols along the exemplars' concatenated sequences."""
+    first_child: Array
+    child_count: Array
     size: Array
-    """The phrases at and below it."""
-    owner: Array
-    """Its tree."""
-    parsed: Array
+    """The number of phrases at and below a node."""
+    tree_index: Array
+    """The tree that a node belongs to."""
+    parse_order: Array
     """The nodes, roots too, in the order in which they were parsed."""
     tails: Array
-    """The nodes as deep as their tree's tail, tree by tree."""
+    """The nodes at their tree's tail depth, tree by tree."""
     tail_starts: Array
 
 
-def forest_of(
-    trees: Sequence[Tree], offsets: Sequence[int], symbols: Array | None = None
+def build_forest(
+    trees: Sequence[LZTree], offsets: Sequence[int], symbols: Array | None = None
 ) -> Forest:
-    """`offsets` is where each tree's sequence starts. Given the `symbols`, children are in their
-    order, which a reader of the output can know; otherwise in the order of parsing."""
+    """`offsets` is where each tree's sequence starts.
+
+    If `symbols` is given, children are sorted by symbol, an order that a reader of the output can
+    reproduce. Otherwise they are in the order of parsing.
+    """
     counts = [len(tree.parent) for tree in trees]
-    roots, owner = np.cumsum([0, *counts[:-1]]), np.repeat(np.arange(len(trees)), counts)
+    roots, tree_index = np.cumsum([0, *counts[:-1]]), np.repeat(np.arange(len(trees)), counts)
     parent, depth, start = (np.concatenate([tree[k] for tree in trees]) for k in range(3))
-    parent, start = parent + roots[owner], start + np.array(offsets)[owner]
+    parent, start = parent + roots[tree_index], start + np.array(offsets)[tree_index]
     size = (depth > 0).astype(np.int64)
-    _add_up(parent, size)
+    _accumulate_subtree_sizes(parent, size)
     key = 256 * parent + (0 if symbols is None else symbols[np.maximum(start + depth - 1, 0)])
     order = np.argsort(np.where(depth > 0, key, -1), kind="stable" if symbols is None else None)
     order[: len(trees)] = roots
-    parsed = np.empty_like(order)
-    parsed[order] = np.arange(len(order))
-    children = np.bincount(parent[depth > 0], minlength=len(order))
-    first = len(trees) + np.cumsum(children) - children
-    tails = np.flatnonzero((depth == np.array([tree.tail for tree in trees])[owner]) & (depth > 0))
+    parse_order = np.empty_like(order)
+    parse_order[order] = np.arange(len(order))
+    child_count = np.bincount(parent[depth > 0], minlength=len(order))
+    first_child = len(trees) + np.cumsum(child_count) - child_count
+    tails = np.flatnonzero(
+        (depth == np.array([tree.tail for tree in trees])[tree_index]) & (depth > 0)
+    )
     return Forest(
-        parsed[parent[order]],
+        parse_order[parent[order]],
         depth[order].astype(np.int64),
         start[order],
-        first[order],
-        children[order],
+        first_child[order],
+        child_count[order],
         size[order],
-        owner[order],
-        parsed,
-        parsed[tails],
-        np.searchsorted(owner[tails], np.arange(len(trees) + 1)),
+        tree_index[order],
+        parse_order,
+        parse_order[tails],
+        np.searchsorted(tree_index[tails], np.arange(len(trees) + 1)),
     )
 
 
-def order_bits(forest: Forest) -> float:
-    """The orders of one tree's p phrases: log2 of p! over the product of the subtrees' sizes."""
+def log2_phrase_orders(forest: Forest) -> float:
+    """The log2 of the number of orders of one tree's p phrases: p! over the subtree sizes' product.
+
+    This is the entropy, or richness, of the universal type class (section 5.1), without the tail.
+    """
     return math.lgamma(forest.size[0] + 1) / math.log(2) - float(np.log2(forest.size[1:]).sum())
 
 
 @kernel
-def _add_up(parent: Array, size: Array) -> None:
+def _accumulate_subtree_sizes(parent: Array, size: Array) -> None:
     for node in range(len(size) - 1, -1, -1):
         if parent[node] != node:
             size[parent[node]] += size[node]

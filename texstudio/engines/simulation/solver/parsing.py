@@ -1,6 +1,8 @@
-"""Incremental parsing (figure A1), exactly or within thresholds (section 5.2).
+"""LZ78 incremental parsing (section 3.3, figure A1), exact or with quantization (section 5.2).
 
-Node 0 is the root. Every other node is the phrase of `depth` symbols from `start`, and they are
+Quantization lets vectors match approximately, which answers the "context dilution" problem.
+
+Node 0 is the root. Every other node is the phrase of `depth` symbols from `start`, and nodes are
 numbered in the order in which they were parsed.
 """
 
@@ -13,25 +15,26 @@ from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, kernel, signed
 
-_PIXELS_A_FRAME = 2**19
-_SCATTER = np.uint64(0x9E3779B97F4A7C15)
+_PIXELS_PER_FRAME = 2**19
+_HASH_MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)
 _DEPTH_POWER = -0.1
-"""A threshold falls with this power of the depth."""
-_STEERING, _MEMORY = 0.06, 0.3
-"""In the first stage, how far one phrase moves the thresholds, and the estimate of the length."""
-_FIRST_CORRECTION, _MOST_CORRECTIONS, _CLOSE_ENOUGH = 0.1, 10, 0.1
-"""The first and the last are logs of ratios."""
+"""The quantization threshold falls with this power of the depth."""
+_CONTROL_GAIN, _LENGTH_SMOOTHING = 0.06, 0.3
+"""In the first pass: how far one phrase moves the log of the threshold, and its weight in the
+moving average of the phrase length."""
+_FIRST_CORRECTION, _MAX_CORRECTIONS, _LENGTH_TOLERANCE = 0.1, 10, 0.1
+"""`_FIRST_CORRECTION` is the log of a ratio of thresholds, and `_LENGTH_TOLERANCE` of lengths."""
 
 
-class Tree(NamedTuple):
+class LZTree(NamedTuple):
     parent: Array
     depth: Array
     start: Array
     tail: int
-    """The symbols that were left over."""
+    """The tail depth: the number of symbols that were left over after the last phrase."""
 
 
-class Growth(NamedTuple):
+class TreeBuilder(NamedTuple):
     parent: Array
     depth: Array
     start: Array
@@ -44,134 +47,155 @@ class Growth(NamedTuple):
 POSITION, NODES, TAIL = range(3)
 
 
-def new_growth(most_nodes: int) -> Growth:
-    parent, depth, start, child, sibling = np.zeros((5, most_nodes + 1), np.int32)
-    return Growth(parent, depth, start, child, sibling, np.array([0, 1, 0]))
+def new_builder(max_nodes: int) -> TreeBuilder:
+    parent, depth, start, child, sibling = np.zeros((5, max_nodes + 1), np.int32)
+    return TreeBuilder(parent, depth, start, child, sibling, np.array([0, 1, 0]))
 
 
-def _tree_of(growth: Growth) -> Tree:
-    parent, depth, start = (each[: growth.state[NODES]].copy() for each in growth[:3])
-    return Tree(parent, depth, start, int(growth.state[TAIL]))
+def _finish_tree(builder: TreeBuilder) -> LZTree:
+    parent, depth, start = (each[: builder.state[NODES]].copy() for each in builder[:3])
+    return LZTree(parent, depth, start, int(builder.state[TAIL]))
 
 
-def parse_exactly(symbols: Array) -> Task[Tree]:
-    """Of bytes."""
+def parse_lz78(symbols: Array) -> Task[LZTree]:
+    """Parse a sequence of bytes into its LZ tree."""
     # No more phrases than this fit, since at most 256 have one symbol and 65,536 have two.
-    most = min(len(symbols), len(symbols) // 3 + 2**15)
-    growth, table = new_growth(most), np.zeros(2 ** (3 * most // 2).bit_length(), np.int64)
-    while growth.state[POSITION] < len(symbols):
-        _parse_exactly(symbols, growth, table, growth.state[POSITION] + _PIXELS_A_FRAME)
-        yield Frame("Parsing", growth.state[POSITION] / len(symbols))
-    return _tree_of(growth)
+    max_nodes = min(len(symbols), len(symbols) // 3 + 2**15)
+    builder, table = (
+        new_builder(max_nodes),
+        np.zeros(2 ** (3 * max_nodes // 2).bit_length(), np.int64),
+    )
+    while builder.state[POSITION] < len(symbols):
+        _extend_lz78(symbols, builder, table, builder.state[POSITION] + _PIXELS_PER_FRAME)
+        yield Frame("Parsing", builder.state[POSITION] / len(symbols))
+    return _finish_tree(builder)
 
 
-def parse_roughly(vectors: Array, length: float) -> Task[tuple[Tree, float]]:
-    """For phrases of this mean length; also gives the threshold at the root, as a root mean square.
+def parse_quantized(vectors: Array, target_length: float) -> Task[tuple[LZTree, float]]:
+    """Parse for a target phrase length; return the tree and the root's threshold, as an RMS.
 
-    The first stage steers the thresholds while it builds a tree. The second builds it with them
-    fixed where they settled, and again with a correction for as long as the length is far out.
+    This is the thesis's two-stage procedure. The first pass adapts the thresholds while it builds a
+    tree. The second builds the tree with them fixed at their mean, and is repeated with a
+    correction for as long as the mean phrase length is far from the target.
     """
-    scale = math.log(1 + 1.4 * float(vectors[:: len(vectors) // 4096 + 1].std()))
-    steering = np.array([scale, length, 0.0, 0.0])
-    yield from _grow(vectors, steering, length)
-    scale = steering[2] / steering[3] if steering[3] else scale
+    log_threshold = math.log(1 + 1.4 * float(vectors[:: len(vectors) // 4096 + 1].std()))
+    controller = np.array([log_threshold, target_length, 0.0, 0.0])
+    yield from _build_quantized_tree(vectors, controller, target_length)
+    log_threshold = controller[2] / controller[3] if controller[3] else log_threshold
     low, high, step, tried = -math.inf, math.inf, _FIRST_CORRECTION, []
-    for _ in range(_MOST_CORRECTIONS):
-        tree = yield from _grow(vectors, np.array([scale, 0.0, 0.0, 0.0]), 0.0)
-        excess = math.log(len(vectors) / (len(tree.parent) - 1) / length)
-        # Too long is the worse fault: the tree is then nearly a chain, with nothing to draw.
-        tried.append((max(4 * excess, -excess), scale, tree))
-        if abs(excess) < _CLOSE_ENOUGH:
+    for _ in range(_MAX_CORRECTIONS):
+        tree = yield from _build_quantized_tree(
+            vectors, np.array([log_threshold, 0.0, 0.0, 0.0]), 0.0
+        )
+        excess = math.log(len(vectors) / (len(tree.parent) - 1) / target_length)
+        # Phrases that are too long are the worse fault: the tree is then nearly a chain, and leaves
+        # no choices to sample.
+        tried.append((max(4 * excess, -excess), log_threshold, tree))
+        if abs(excess) < _LENGTH_TOLERANCE:
             break
-        low, high = (low, scale) if excess > 0 else (scale, high)
-        scale = (
-            (low + high) / 2 if math.isfinite(high - low) else scale - math.copysign(step, excess)
+        low, high = (low, log_threshold) if excess > 0 else (log_threshold, high)
+        log_threshold = (
+            (low + high) / 2
+            if math.isfinite(high - low)
+            else log_threshold - math.copysign(step, excess)
         )
         step *= 1.5
-    _, scale, tree = min(tried, key=lambda attempt: attempt[0])
-    return tree, math.exp(scale)
+    _, log_threshold, tree = min(tried, key=lambda attempt: attempt[0])
+    return tree, math.exp(log_threshold)
 
 
-def _grow(vectors: Array, steering: Array, target: float) -> Task[Tree]:
-    growth = new_growth(len(vectors))
-    while (position := growth.state[POSITION]) < len(vectors):
-        until = position + _PIXELS_A_FRAME // 8 // vectors.shape[1] + 1
-        _parse_roughly(vectors, growth, steering, target, until)
+def _build_quantized_tree(vectors: Array, controller: Array, target: float) -> Task[LZTree]:
+    builder = new_builder(len(vectors))
+    while (position := builder.state[POSITION]) < len(vectors):
+        until = position + _PIXELS_PER_FRAME // 8 // vectors.shape[1] + 1
+        _extend_quantized(vectors, builder, controller, target, until)
         yield Frame("Finding thresholds" if target else "Parsing", position / len(vectors))
-    return _tree_of(growth)
+    return _finish_tree(builder)
 
 
 @inline
-def add_node(growth: Growth, parent: int, start: int) -> int:
-    node = signed(growth.state[NODES])
-    growth.parent[node], growth.depth[node] = parent, growth.depth[parent] + 1
-    growth.start[node], growth.sibling[node] = start, growth.child[parent]
-    growth.child[parent] = node
-    growth.state[NODES] += 1
+def add_node(builder: TreeBuilder, parent: int, start: int) -> int:
+    node = signed(builder.state[NODES])
+    builder.parent[node], builder.depth[node] = parent, builder.depth[parent] + 1
+    builder.start[node], builder.sibling[node] = start, builder.child[parent]
+    builder.child[parent] = node
+    builder.state[NODES] += 1
     return node
 
 
 @kernel
-def _parse_exactly(symbols: Array, growth: Growth, table: Array, until: int) -> None:
-    """A slot of the table holds a parent and a symbol above the child that they lead to."""
-    start, last = growth.state[POSITION], np.uint64(len(table) - 1)
+def _extend_lz78(symbols: Array, builder: TreeBuilder, table: Array, until: int) -> None:
+    """`table` is a hash table with linear probing, from (parent, symbol) to the child.
+
+    A slot holds the key above the child's 28 bits.
+    """
+    start, slot_mask = builder.state[POSITION], np.uint64(len(table) - 1)
     node = 0
     for position in range(start, len(symbols)):
         key = node << 8 | symbols[position]
-        slot = np.uint64(key) * _SCATTER >> np.uint64(32) & last
+        slot = np.uint64(key) * _HASH_MULTIPLIER >> np.uint64(32) & slot_mask
         while table[slot] and table[slot] >> 28 != key:
-            slot = slot + np.uint64(1) & last
+            slot = slot + np.uint64(1) & slot_mask
         if table[slot]:
             node = table[slot] & 2**28 - 1
             continue
-        table[slot] = key << 28 | add_node(growth, node, start)
+        table[slot] = key << 28 | add_node(builder, node, start)
         node, start = 0, position + 1
         if start >= until:
-            growth.state[POSITION] = start
+            builder.state[POSITION] = start
             return
-    growth.state[POSITION], growth.state[TAIL] = len(symbols), growth.depth[node]
+    builder.state[POSITION], builder.state[TAIL] = len(symbols), builder.depth[node]
 
 
 @inline
-def nearest_child(vectors: Array, growth: Growth, node: int, position: int, root: float) -> int:
-    """The one whose last symbol is nearest the symbol here, if within this depth's threshold."""
-    depth = growth.depth[node]
-    limit = (root * (depth + 1.0) ** _DEPTH_POWER) ** 2 * vectors.shape[1]
-    best, child, own = 0, signed(growth.child[node]), vectors[position]
+def nearest_child(
+    vectors: Array, builder: TreeBuilder, node: int, position: int, root_threshold: float
+) -> int:
+    """The child whose last symbol is nearest the one at `position`; 0 if none is within this
+    depth's threshold."""
+    depth = builder.depth[node]
+    limit = (root_threshold * (depth + 1.0) ** _DEPTH_POWER) ** 2 * vectors.shape[1]
+    best, child, own = 0, signed(builder.child[node]), vectors[position]
     while child:
-        other, distance = vectors[growth.start[child] + depth], np.int32(0)
+        other, distance = vectors[builder.start[child] + depth], np.int32(0)
         for k in range(len(own)):
             step = np.int32(np.int32(own[k]) - np.int32(other[k]))
             distance = np.int32(distance + np.int32(step * step))
         if distance <= limit:
             best, limit = child, float(distance)
-        child = signed(growth.sibling[child])
+        child = signed(builder.sibling[child])
     return best
 
 
 @kernel
-def _parse_roughly(
-    vectors: Array, growth: Growth, steering: Array, target: float, until: int
+def _extend_quantized(
+    vectors: Array, builder: TreeBuilder, controller: Array, target: float, until: int
 ) -> None:
-    """`steering` is the log of the threshold, the recent mean length, and the sums from which the
-    log's mean over the later part comes. A target of 0 leaves the threshold alone."""
-    start, node = growth.state[POSITION], 0
+    """Continue the parsing up to `until`, and adapt the threshold unless `target` is 0.
+
+    `controller` holds the log of the threshold, the recent mean phrase length, and the weighted sum
+    and total weight of that log's mean, in which later phrases weigh more.
+    """
+    start, node = builder.state[POSITION], 0
     for position in range(start, len(vectors)):
-        child = nearest_child(vectors, growth, node, position, math.exp(steering[0]))
+        child = nearest_child(vectors, builder, node, position, math.exp(controller[0]))
         if child:
             node = child
             continue
-        length = growth.depth[add_node(growth, node, start)]
+        length = builder.depth[add_node(builder, node, start)]
         node, start = 0, position + 1
         if target:
-            # The tree starts shallow, so the aim grows with it.
-            aim = min(1.15 * target, max(1.0, 0.6 * growth.state[NODES]))
-            steering[1] += _MEMORY * (length - steering[1])
-            steering[0] += _STEERING * max(-1.0, 1 - steering[1] / aim)
-            steering[0] = min(max(steering[0], -3.0), 7.0)
+            # The tree starts shallow, so the target length grows with it.
+            current_target = min(1.15 * target, max(1.0, 0.6 * builder.state[NODES]))
+            controller[1] += _LENGTH_SMOOTHING * (length - controller[1])
+            controller[0] += _CONTROL_GAIN * max(-1.0, 1 - controller[1] / current_target)
+            controller[0] = min(max(controller[0], -3.0), 7.0)
             weight = length * position / len(vectors)
-            steering[2], steering[3] = steering[2] + weight * steering[0], steering[3] + weight
+            controller[2], controller[3] = (
+                controller[2] + weight * controller[0],
+                controller[3] + weight,
+            )
         if start >= until:
-            growth.state[POSITION] = start
+            builder.state[POSITION] = start
             return
-    growth.state[POSITION], growth.state[TAIL] = len(vectors), growth.depth[node]
+    builder.state[POSITION], builder.state[TAIL] = len(vectors), builder.depth[node]

@@ -1,4 +1,8 @@
-"""Wavelet smoothing (figure A5): the fine bands come from the exemplars, which have no seams."""
+"""Wavelet smoothing with a steerable pyramid (section 5.5, figure A5).
+
+It hides the false contours between phrases: the fine bands come from the exemplars, which have no
+seams.
+"""
 
 from collections.abc import Sequence
 
@@ -11,11 +15,16 @@ from texstudio.imaging.steerable import ORIENTATIONS, band_filters, low_filter
 from texstudio.threads import side_by_side
 
 
-def smoothed(image: Pixels, samples: Sequence[Pixels], origins: Array, scales: int) -> Task[Pixels]:
-    """Replace the high residue and the finest scales of the image's steerable pyramid by the
-    exemplars' own, moved as their pixels were, and collapse it. The result still wraps."""
+def smooth_wavelets(
+    image: Pixels, exemplars: Sequence[Pixels], origins: Array, scales: int
+) -> Task[Pixels]:
+    """Replace the high frequency residue and the finest scales of the image's pyramid.
+
+    They become the exemplars' own, permuted as the pixels were, and the pyramid is collapsed. The
+    result is still periodic.
+    """
     shape, rim = image.shape[:2], 4 << scales
-    # A mirrored rim, since the transform would join an exemplar's opposite edges.
+    # The rim is mirrored, since the FFT would otherwise join an exemplar's opposite edges.
     padded = [
         np.pad(
             each,
@@ -23,9 +32,9 @@ def smoothed(image: Pixels, samples: Sequence[Pixels], origins: Array, scales: i
             + [(0, 0)],
             "reflect",
         )
-        for each in samples
+        for each in exemplars
     ]
-    channels = range(1 if all((each == each[..., :1]).all() for each in samples) else 3)
+    channels = range(1 if all((each == each[..., :1]).all() for each in exemplars) else 3)
 
     def spectrum(picture: Pixels, channel: int) -> Array:
         return np.fft.rfft2(picture[..., channel].astype(np.float32))
@@ -34,21 +43,25 @@ def smoothed(image: Pixels, samples: Sequence[Pixels], origins: Array, scales: i
     low = np.square(low_filter(size_of(image), scales))
     sums = side_by_side(lambda c: spectrum(image, c) * low, channels)
     filters = zip(*(band_filters(size_of(each), scales) for each in (image, *padded)), strict=True)
-    for number, (own, *theirs) in enumerate(filters):
+    for number, (image_filter, *exemplar_filters) in enumerate(filters):
         yield Frame("Smoothing", number / (1 + ORIENTATIONS * scales))
 
-        def replace(channel: int, own: Array = own, theirs: list[Array] = theirs) -> None:
+        def add_band(
+            channel: int,
+            image_filter: Array = image_filter,
+            exemplar_filters: list[Array] = exemplar_filters,
+        ) -> None:
             bands = [
-                np.fft.irfft2(whole * band, wide.shape[:2])[rim:, rim:][
-                    : len(sample), : sample.shape[1]
+                np.fft.irfft2(exemplar_spectrum * band, padded_exemplar.shape[:2])[rim:, rim:][
+                    : len(exemplar), : exemplar.shape[1]
                 ]
-                for whole, band, wide, sample in zip(
-                    spectra[channel], theirs, padded, samples, strict=True
+                for exemplar_spectrum, band, padded_exemplar, exemplar in zip(
+                    spectra[channel], exemplar_filters, padded, exemplars, strict=True
                 )
             ]
-            moved = np.concatenate(bands, axis=None).take(origins).reshape(shape)
-            sums[channel] += np.fft.rfft2(moved) * own.conj()
+            permuted = np.concatenate(bands, axis=None).take(origins).reshape(shape)
+            sums[channel] += np.fft.rfft2(permuted) * image_filter.conj()
 
-        side_by_side(replace, channels)
+        side_by_side(add_band, channels)
     planes = np.dstack([np.fft.irfft2(each, shape) for each in sums])
     return np.broadcast_to(np.clip(planes + 0.5, 0, 255), image.shape).astype(np.uint8)
