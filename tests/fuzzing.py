@@ -34,10 +34,10 @@ from texstudio.painter.templates import from_template
 from texstudio.tileset import edits
 from texstudio.tileset.placing import Placed
 from texstudio.tileset.rules import with_rules
-from texstudio.tileset.variants import spell_out
+from texstudio.tileset.variants import expand_uncached
 
 TOKEN = re.compile(rb'"[^"\n]*"|[\w.+-]+|\s+|.', re.DOTALL)
-ODD = [
+ODD_TOKENS = [
     *b"0 -1 1 2 7 8 255 256 4097 65536 2147483648 1e308 1e999 -0.0 1e-320 0.5 1,5 NaN Infinity "
     b'null true [] {} [[]] [0] [0,0] [null] {"a":1} .. / \\ %s &#0; &lt; \\ud800 \\u0000 ; = , # '
     b'" \xff \xc2\xb2 \xd9\xa3 \xef\xbb\xbf \x00'.split(b" "),
@@ -55,7 +55,7 @@ TERRAINS = (
 )
 
 
-VALUES = [
+ODD_VALUES = [
     None,
     True,
     -1,
@@ -75,55 +75,55 @@ VALUES = [
 ]
 
 
-def _places(node):
+def _slots(node):
     for key in (
         node if isinstance(node, dict) else range(len(node) if isinstance(node, list) else 0)
     ):
         yield node, key
-        yield from _places(node[key])
+        yield from _slots(node[key])
 
 
-def mutated_json(data, chance):
-    """Still valid JSON, so that it gets past the syntax."""
+def mutate_json(data, rng):
+    """The result is still valid JSON, so that it gets past the syntax check."""
     root = json.loads(data)
-    places = list(_places(root))
+    slots = list(_slots(root))
     by_key = defaultdict(list)
-    for node, key in places:
+    for node, key in slots:
         by_key[key if isinstance(key, str) else len(node)].append((node, key))
-    for _ in range(chance.choice((1, 1, 2))):
-        node, key = chance.choice(chance.choice(list(by_key.values())))
-        (other, its), odd = chance.choice(places), chance.choice(VALUES)
-        node[key] = copy.deepcopy(chance.choice([odd, odd, [odd], {"a": odd}, [], {}, other[its]]))
+    for _ in range(rng.choice((1, 1, 2))):
+        node, key = rng.choice(rng.choice(list(by_key.values())))
+        (other, its), odd = rng.choice(slots), rng.choice(ODD_VALUES)
+        node[key] = copy.deepcopy(rng.choice([odd, odd, [odd], {"a": odd}, [], {}, other[its]]))
     return json.dumps(root).encode()
 
 
-def mutated(data, chance):
-    if data[:1] == b"{" and chance.random() < 0.7:
-        return mutated_json(data, chance)
+def mutate(data, rng):
+    if data[:1] == b"{" and rng.random() < 0.7:
+        return mutate_json(data, rng)
     tokens = TOKEN.findall(data)
-    for _ in range(chance.choice((1, 1, 1, 2, 4))):
+    for _ in range(rng.choice((1, 1, 1, 2, 4))):
         words = [k for k, token in enumerate(tokens) if re.search(rb"\w", token)]
         if not words:
             break
-        k, kind = chance.choice(words), chance.randrange(10)
+        k, kind = rng.choice(words), rng.randrange(10)
         if kind < 5:
             quoted = tokens[k][:1] == b'"' and kind < 3
-            tokens[k] = b'"%s"' % chance.choice(ODD) if quoted else chance.choice(ODD)
+            tokens[k] = b'"%s"' % rng.choice(ODD_TOKENS) if quoted else rng.choice(ODD_TOKENS)
         elif kind < 7:
-            tokens[k] = tokens[chance.choice(words)]
+            tokens[k] = tokens[rng.choice(words)]
         elif kind == 7:
             lines = b"".join(tokens).splitlines(keepends=True)
-            lines[chance.randrange(len(lines))] = chance.choice([b"", chance.choice(lines)])
+            lines[rng.randrange(len(lines))] = rng.choice([b"", rng.choice(lines)])
             tokens = TOKEN.findall(b"".join(lines))
         elif kind == 8:
-            del tokens[k : k + chance.choice((1, 3, 10, 10**6))]
+            del tokens[k : k + rng.choice((1, 3, 10, 10**6))]
         else:
-            tokens[k] = bytes(byte ^ 1 << chance.randrange(8) for byte in tokens[k])
+            tokens[k] = bytes(byte ^ 1 << rng.randrange(8) for byte in tokens[k])
     return b"".join(tokens)
 
 
 def open_tileset(path):
-    return spell_out(tileset := texstudio.load_tileset(path)).allowed, tileset.fingerprint
+    return expand_uncached(tileset := texstudio.load_tileset(path)).allowed, tileset.fingerprint
 
 
 def open_config(path):
@@ -138,7 +138,7 @@ def open_recipe(path):
 
 
 def open_envelope(path):
-    """Also with its length and check mended, as a hostile writer would have them."""
+    """Parse it as it is, and with its length and check recomputed, as a hostile writer would."""
     data = path.read_bytes() or b"\0"
     content = data[:1] + envelope._varint(len(data[2:-4])) + data[2:-4]
     found = map(envelope.parse, (data, content + envelope._check(content)))
@@ -224,10 +224,10 @@ def trials(name, folder):
     samples = [(path, path.read_bytes()) for path in write_samples(folder)]
     for path, _ in samples:
         read(path)
-    chance = random.Random(name)
+    rng = random.Random(name)
     for number in count():
         path, data = samples[number % len(samples)]
-        path.write_bytes(data := mutated(data, chance))
+        path.write_bytes(data := mutate(data, rng))
         try:
             read(path)
         except Exception as error:

@@ -14,9 +14,9 @@ from texstudio.engines.tasks import finish
 from texstudio.folders import bundled
 from texstudio.output.save import save_image
 from texstudio.painter import recovery
-from texstudio.painter.document import Document, Saving, Step, open_document
+from texstudio.painter.document import Document, SaveRequest, UndoStep, open_document
 from texstudio.painter.preview import preview
-from texstudio.painter.reloading import changes_in, reloaded, stamps_in
+from texstudio.painter.reloading import apply_change, changes_in, stamps_in
 from texstudio.painter.templates import TEMPLATES, from_template
 from texstudio.tileset import edits, library
 from texstudio.tileset.design import METHODS
@@ -41,7 +41,9 @@ def random_edit(draw, draft):
         lambda: edits.set_method(draft, draw(st.sampled_from(list(METHODS)))),
         lambda: edits.set_pair(draft, Rule(placed(), placed(), number > 3), flag),
         lambda: edits.set_pins(draft, [(number, 1)], placed() if flag else None),
-        lambda: edits.redesign(draft, tolerance=9 * number, palette=((number, 2, 3, 255 - flag),)),
+        lambda: edits.set_design(
+            draft, tolerance=9 * number, palette=((number, 2, 3, 255 - flag),)
+        ),
         lambda: edits.add_plain_tile(draft),
         lambda: edits.duplicate_tile(draft, name),
         lambda: edits.remove_tiles(draft, [name]),
@@ -52,8 +54,8 @@ def random_edit(draw, draft):
     return options[draw(st.integers(0, len(options) - 1))]()
 
 
-def everything(draft):
-    """By value, so that an edit which wrote into an earlier draft would show."""
+def state_of(draft):
+    """The draft's state by value, so that an edit which wrote into an earlier draft would show."""
     tileset = with_rules(replace(draft))
     design = replace(tileset.design, labels=dict(tileset.design.labels))
     return tileset.name, tileset.fingerprint, tileset.default_subset, design
@@ -62,11 +64,11 @@ def everything(draft):
 @st.composite
 def edited_documents(draw):
     document = Document(from_template(draw(st.sampled_from(list(TEMPLATES))), 8))
-    states = [everything(document.draft)]
+    states = [state_of(document.draft)]
     for _ in range(draw(st.integers(1, 14))):
         with suppress(InputError):
-            document.record(Step(random_edit(draw, document.draft)))
-            states.append(everything(document.draft))
+            document.record(UndoStep(random_edit(draw, document.draft)))
+            states.append(state_of(document.draft))
     return document, states
 
 
@@ -74,10 +76,10 @@ def edited_documents(draw):
 def test_undoing_any_edits_restores_each_state_and_redoing_repeats_it(edited):
     document, states = edited
     for state in states[-2::-1]:
-        assert document.undo() and everything(document.draft) == state
+        assert document.undo() and state_of(document.draft) == state
     assert not (document.undo() or document.modified)
     for state in states[1:]:
-        assert document.redo() and everything(document.draft) == state
+        assert document.redo() and state_of(document.draft) == state
     assert not document.redo()
 
 
@@ -86,15 +88,15 @@ def test_saving_then_loading_changes_nothing(tmp_path_factory, edited, target):
     document, states = edited
     path = tmp_path_factory.mktemp("saved") / target
     save_tileset(from_template("Pipes", 8), path)
-    Saving(document.draft, path, False, None).save()
+    SaveRequest(document.draft, path, False, None).save()
     assert load_tileset(path).fingerprint == states[-1][1]
-    assert everything(open_document(path).draft) == states[-1]
+    assert state_of(open_document(path).draft) == states[-1]
 
 
 def test_a_gesture_is_one_step_unless_it_was_saved_midway():
     document = Document(own())
     for weight in (2, 3, 4):
-        document.record(Step(edits.set_weight(own(), "bend", weight), gesture="weight"))
+        document.record(UndoStep(edits.set_weight(own(), "bend", weight), merge_key="weight"))
         document.saved = document.draft if weight == 3 else document.saved
     assert document.undo() and not document.modified
     assert document.undo() and document.draft is own()
@@ -102,10 +104,10 @@ def test_a_gesture_is_one_step_unless_it_was_saved_midway():
 
 def test_a_shipped_set_is_edited_as_a_copy_whose_file_follows_its_name(home):
     document = open_document(bundled("tilesets") / "Ribbons")
-    document.mark_saved(document.draft, document.saving().save())
+    document.mark_saved(document.draft, document.save_request().save())
     assert document.path == home / "tilesets" / "Ribbons copy.tileset"
-    document.record(Step(edits.rename(document.draft, "Lagoon")))
-    document.saving().save()
+    document.record(UndoStep(edits.rename(document.draft, "Lagoon")))
+    document.save_request().save()
     assert [path.name for path in (home / "tilesets").iterdir()] == ["Lagoon 2.tileset"]
 
 
@@ -115,8 +117,8 @@ def test_a_print_from_elsewhere_still_reads_after_an_edit(tmp_path, monkeypatch)
     image = texstudio.tiles(path, message="before").image
     monkeypatch.setenv("TEXTURE_STUDIO_HOME", str(tmp_path / "another machine"))
     document = open_document(path)
-    document.record(Step(edits.remove_tiles(document.draft, ["empty", "tee"])))
-    document.saving().save()
+    document.record(UndoStep(edits.remove_tiles(document.draft, ["empty", "tee"])))
+    document.save_request().save()
     assert texstudio.decode(image, tileset=path).text == "before"
 
 
@@ -124,8 +126,8 @@ def test_a_folder_of_pngs_is_saved_in_place_and_follows_another_editor(tmp_path)
     for k in range(2):
         save_image(tmp_path / f"{k}.png", picture(k))
     document = open_document(tmp_path)
-    document.record(Step(edits.set_image(document.draft, Placed("0"), picture(5))))
-    document.saving().save()
+    document.record(UndoStep(edits.set_image(document.draft, Placed("0"), picture(5))))
+    document.save_request().save()
     assert np.array_equal(load_image(tmp_path / "0.png", keep_alpha=True), picture(5))
     assert sorted(path.name for path in tmp_path.rglob("*.*")) == ["0.png", "1.png", "tileset.json"]
 
@@ -136,7 +138,7 @@ def test_a_folder_of_pngs_is_saved_in_place_and_follows_another_editor(tmp_path)
     for name, image in (("1", picture(6)), ("new", picture(7)), ("poster", picture(8, (9, 9)))):
         save_image(tmp_path / f"{name}.png", image)
     for change in changes_in(tmp_path, seen)[1]:
-        draft = reloaded(draft, change)
+        draft = apply_change(draft, change)
     assert np.array_equal([tile.images[0] for tile in draft.tiles], [picture(k) for k in (5, 6, 7)])
 
 
@@ -156,7 +158,7 @@ def test_conflicting_pins_are_both_marked_and_the_others_kept():
     for cell, name in (((1, 1), "cross"), ((2, 1), "empty"), ((5, 5), "cross"), ((40, 0), "tee")):
         draft = edits.set_pins(draft, [cell], Placed(name))
     made = finish(preview(draft, None, 8, 1))
-    assert sorted(made.marks) == [(1, 1), (2, 1)] and "Pins conflict" in made.trouble
+    assert sorted(made.marks) == [(1, 1), (2, 1)] and "Pins conflict" in made.error_text
     assert made.shown.placed[made.grid[5, 5]] == Placed("cross")
 
 
@@ -167,8 +169,8 @@ def test_only_versions_that_the_painter_did_not_write_become_snapshots(tmp_path,
     for weight in (5, 6, 7):
         if weight == 7:
             write_tileset(theirs, path)
-        document.record(Step(edits.set_weight(document.draft, "end", weight)))
-        document.mark_saved(document.draft, document.saving().save())
+        document.record(UndoStep(edits.set_weight(document.draft, "end", weight)))
+        document.mark_saved(document.draft, document.save_request().save())
     assert len(list((home / "snapshots").iterdir())) == 2
     assert library.find_tileset(theirs.fingerprint)
 

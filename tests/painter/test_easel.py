@@ -7,85 +7,90 @@ from hypothesis import strategies as st
 from tests.support import picture
 from texstudio import InputError
 from texstudio.imaging.palette import read_palette
-from texstudio.painter.easel import LEFT_RIGHT, TOP_BOTTOM, Easel, Tool
+from texstudio.painter.easel import LEFT_RIGHT, TOP_BOTTOM, PixelEditor, Tool
 
 INK = (255, 0, 0, 255)
 POINTS = st.tuples(st.integers(0, 15), st.integers(0, 15))
 
 
-def easel(image=None, **settings):
-    made = Easel(np.full((16, 16, 4), 255, np.uint8) if image is None else image)
+def make_editor(image=None, **settings):
+    made = PixelEditor(np.full((16, 16, 4), 255, np.uint8) if image is None else image)
     vars(made).update({"colour": INK} | settings)
     return made
 
 
-def stroke(on, *points, shift=False, **how):
-    on.press(points[0], shift=shift, **how)
+def stroke(editor, *points, shift=False, **options):
+    editor.press(points[0], shift=shift, **options)
     for point in points[1:]:
-        on.drag(point, shift=shift)
-    on.release()
-    return (on.image == INK).all(axis=2)
+        editor.drag(point, shift=shift)
+    editor.release()
+    return (editor.image == INK).all(axis=2)
 
 
-def spots(mask):
+def points_of(mask):
     return {(int(x), int(y)) for y, x in np.argwhere(mask)}
 
 
 @given(st.lists(POINTS, min_size=1, max_size=5), st.integers(1, 4))
 def test_a_stroke_has_no_gaps(points, brush):
-    inked = stroke(easel(brush=brush), *points)
-    assert set(points) <= spots(inked)
+    inked = stroke(make_editor(brush=brush), *points)
+    assert set(points) <= points_of(inked)
     assert cv2.connectedComponents(inked.astype(np.uint8))[0] == 2
 
 
 @given(st.sampled_from(list(Tool)[:7]), POINTS, POINTS, st.integers(-1, 1), st.integers(-1, 1))
-def test_a_tool_does_the_same_in_any_copy(tool, a, b, across, down):
+def test_a_tool_does_the_same_in_any_repeat_of_the_tile(tool, a, b, across, down):
     moved = [(x + 16 * across, y + 16 * down) for x, y in (a, b)]
-    first, second = (stroke(easel(tool=tool, wrap=True, brush=3), *p) for p in ((a, b), moved))
+    first, second = (
+        stroke(make_editor(tool=tool, wrap=True, brush=3), *p) for p in ((a, b), moved)
+    )
     assert np.array_equal(first, second)
 
 
 def test_a_stroke_across_a_corner_wraps_or_is_cut_off():
-    assert spots(stroke(easel(wrap=True), (14, 14), (17, 17))) == {
+    assert points_of(stroke(make_editor(wrap=True), (14, 14), (17, 17))) == {
         (14, 14),
         (15, 15),
         (0, 0),
         (1, 1),
     }
-    assert spots(stroke(easel(), (14, 14), (17, 17))) == {(14, 14), (15, 15)}
-    outside = easel()
-    assert not stroke(outside, (20, 3)).any() and not outside.reached
+    assert points_of(stroke(make_editor(), (14, 14), (17, 17))) == {(14, 14), (15, 15)}
+    outside = make_editor()
+    assert not stroke(outside, (20, 3)).any() and not outside.stroke_hit
 
 
 @pytest.mark.parametrize(("wrap", "pixels"), [(True, 15 * 15), (False, 8 * 8)])
 def test_a_fill_crosses_the_edges_only_in_the_repeat(wrap, pixels):
     crossed = np.full((16, 16, 4), 255, np.uint8)
     crossed[8, :, :3] = crossed[:, 8, :3] = 0
-    assert stroke(easel(crossed, tool=Tool.FILL, wrap=wrap), (0, 0)).sum() == pixels
+    assert stroke(make_editor(crossed, tool=Tool.FILL, wrap=wrap), (0, 0)).sum() == pixels
 
 
 def test_shapes_follow_the_pointer_and_leave_no_trail():
-    assert stroke(easel(tool=Tool.RECTANGLE), (9, 9), (0, 0), (6, 5)).sum() == 14
-    assert stroke(easel(tool=Tool.RECTANGLE, filled=True), (2, 2), (5, 3), shift=True).sum() == 16
-    assert spots(stroke(easel(tool=Tool.LINE), (1, 1), (4, 2), shift=True)) == {
+    assert stroke(make_editor(tool=Tool.RECTANGLE), (9, 9), (0, 0), (6, 5)).sum() == 14
+    assert (
+        stroke(make_editor(tool=Tool.RECTANGLE, filled=True), (2, 2), (5, 3), shift=True).sum()
+        == 16
+    )
+    assert points_of(stroke(make_editor(tool=Tool.LINE), (1, 1), (4, 2), shift=True)) == {
         (k, 1) for k in range(1, 5)
     }
-    ring = stroke(easel(tool=Tool.ELLIPSE), (2, 4), (13, 11))
+    ring = stroke(make_editor(tool=Tool.ELLIPSE), (2, 4), (13, 11))
     assert (
         np.array_equal(ring, ring[::-1, ::-1]) and ring[7, 2] and not ring[7, 7] and not ring[4, 2]
     )
 
 
 def test_mirrors_and_the_right_button():
-    mirrored = easel(mirrors={LEFT_RIGHT, TOP_BOTTOM})
-    assert spots(stroke(mirrored, (1, 2))) == {(1, 2), (14, 2), (1, 13), (14, 13)}
+    mirrored = make_editor(mirrors={LEFT_RIGHT, TOP_BOTTOM})
+    assert points_of(stroke(mirrored, (1, 2))) == {(1, 2), (14, 2), (1, 13), (14, 13)}
     assert not stroke(mirrored, (14, 13), erase=True).any()
     assert (mirrored.image[..., 3] == 0).sum() == 4
 
 
 def test_a_selection_limits_paint_and_floats_until_it_is_dropped():
     image = picture(1, (16, 16))
-    moving = easel(image, tool=Tool.SELECT)
+    moving = make_editor(image, tool=Tool.SELECT)
     stroke(moving, (1, 1), (3, 2))
     stroke(moving, (2, 2), (7, 7))
     stroke(moving, (7, 7), (12, 12))
@@ -98,8 +103,8 @@ def test_a_selection_limits_paint_and_floats_until_it_is_dropped():
 
 def test_copy_paste_move_and_cancel():
     image = picture(1, (16, 16))
-    target = easel(tool=Tool.MOVE, wrap=True)
-    target.paste(easel(image).copy())
+    target = make_editor(tool=Tool.MOVE, wrap=True)
+    target.paste(make_editor(image).copy())
     target.cancel()
     stroke(target, (0, 0), (3, -2))
     assert np.array_equal(target.image, np.roll(image, (-2, 3), axis=(0, 1)))

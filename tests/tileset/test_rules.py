@@ -1,4 +1,4 @@
-"""Symmetries, rules and findings that nobody typed."""
+"""Detected symmetries, derived and learnt rules, and findings."""
 
 import dataclasses
 from itertools import product
@@ -12,7 +12,7 @@ from tests.support import checkerboard, free_set, own, picture, rule, solve, til
 from texstudio import InputError, Placed, Rule, Symmetry, Tile, Tileset, load_tileset, save_tileset
 from texstudio.imaging.pixels import ORIENTATIONS, compose, inverse, orient
 from texstudio.output.save import save_image
-from texstudio.painter.surroundings import NOTHING, fill_gap, neighbourhood
+from texstudio.painter.surroundings import NO_VARIANT, fill_gap, neighbourhood
 from texstudio.painter.templates import TEMPLATES, from_template
 from texstudio.tileset import edits
 from texstudio.tileset.detection import symmetry_of
@@ -31,12 +31,12 @@ def glyph(symmetry):
     return np.where(np.array(marks)[..., None], *np.array([[0, 0, 0, 255], [255] * 4], np.uint8))
 
 
-def spelled(draft):
+def expand_draft(draft):
     return expand(with_rules(draft))
 
 
 def kinds(draft):
-    return [finding.kind for finding in all_findings(spelled(draft))]
+    return [finding.kind for finding in all_findings(expand_draft(draft))]
 
 
 def test_orientations_compose_as_pictures_turn():
@@ -60,7 +60,7 @@ def test_a_detected_symmetry_shows_each_different_orientation_once(symmetry):
 def test_a_template_is_complete_and_its_pixels_agree_with_its_labels(name, side):
     tileset = from_template(name, side)
     assert kinds(tileset) == []
-    by_pixels = spelled(edits.redesign(tileset, method="pixels", tolerance=15))
+    by_pixels = expand_draft(edits.set_design(tileset, method="pixels", tolerance=15))
     assert np.array_equal(by_pixels.allowed, expand(tileset).allowed)
 
 
@@ -68,7 +68,8 @@ def test_the_tolerance_decides_whether_near_edges_match():
     greys = [np.full((4, 4, 4), (v, v, v, 255), np.uint8) for v in (100, 110)]
     draft = Tileset("s", tuple(Tile(f"t{k}", (image,)) for k, image in enumerate(greys)), ())
     counts = [
-        spelled(edits.redesign(draft, method="pixels", tolerance=t)).pair_counts for t in (3, 4)
+        expand_draft(edits.set_design(draft, method="pixels", tolerance=t)).pair_counts
+        for t in (3, 4)
     ]
     assert counts == [(2, 2), (4, 4)]
 
@@ -78,25 +79,25 @@ def test_tiles_whose_edges_match_can_be_kept_apart(method):
     pipes = edits.set_method(from_template("Pipes"), method)
     facing = Rule(Placed("end", 1), Placed("end", 3))
     apart = edits.set_pair(pipes, facing, False)
-    lost = spelled(pipes).allowed & ~spelled(apart).allowed
-    assert np.array_equal(lost, implied_by(spelled(pipes), [facing]))
+    lost = expand_draft(pipes).allowed & ~expand_draft(apart).allowed
+    assert np.array_equal(lost, implied_by(expand_draft(pipes), [facing]))
     assert lost[:2].sum() == 2
-    grid, numbers = solve(with_rules(apart), (60, 60), uniform=True), spelled(pipes).numbers
+    grid, numbers = solve(with_rules(apart), (60, 60), uniform=True), expand_draft(pipes).numbers
     assert not (
         (grid[:, :-1] == numbers[facing.first]) & (grid[:, 1:] == numbers[facing.second])
     ).any()
     again = edits.set_pair(apart, facing, True)
     assert again.design.overrides == ()
-    assert np.array_equal(spelled(again).allowed, spelled(pipes).allowed)
+    assert np.array_equal(expand_draft(again).allowed, expand_draft(pipes).allowed)
 
 
-def test_an_upright_tree_never_lies_sideways():
+def test_an_upright_tile_is_never_turned():
     draft = edits.add_tile(
         from_template("Blank", 8),
         "tree",
         np.pad(picture(1), ((1, 1), (1, 1), (0, 0)), constant_values=255),
     )
-    assert len(spelled(draft)) == 9
+    assert len(expand_draft(draft)) == 9
     upright = with_rules(edits.set_symmetry(draft, "tree", Symmetry.UPRIGHT))
     assert np.array_equal(expand(upright).images[1:], draft.by_name["tree"].images)
     assert set(solve(upright, (8, 8)).flat) == {0, 1}
@@ -105,8 +106,8 @@ def test_an_upright_tree_never_lies_sideways():
 def test_a_tile_keeps_its_listed_neighbours_when_its_symmetry_changes():
     before = expand(own())
     after = expand(edits.set_symmetry(own(), "bend", Symmetry.F))
-    was = [before.numbers[placed] for placed in after.placed]
-    assert np.array_equal(after.allowed, before.allowed[:, was][:, :, was])
+    old_numbers = [before.numbers[placed] for placed in after.placed]
+    assert np.array_equal(after.allowed, before.allowed[:, old_numbers][:, :, old_numbers])
 
 
 def test_a_label_is_repeated_by_a_chosen_symmetry_and_breaks_a_detected_one():
@@ -135,20 +136,20 @@ def test_the_neighbours_of_a_gap_can_stand_around_it(gumin_set):
     variants = expand(gumin_set)
     allowed, gaps = variants.allowed, find_gaps(variants, 4)
     assert bool(gaps) == (gumin_set.name != "Circles")
-    for ring in gaps:
-        assert not np.all([allowed[side, :, v] for side, v in enumerate(ring)], axis=0).any()
+    for neighbours in gaps:
+        assert not np.all([allowed[side, :, v] for side, v in enumerate(neighbours)], axis=0).any()
         for side, after in enumerate((1, 2, 3, 0)):
-            assert (allowed[after, ring[side]] & allowed[side, ring[after]]).any()
+            assert (allowed[after, neighbours[side]] & allowed[side, neighbours[after]]).any()
 
 
 @pytest.mark.parametrize("method", ["pixels", "labels", "listed"])
 @pytest.mark.parametrize("name", ["cross", "tee"])
 def test_a_missing_tile_is_found_once_and_can_be_added(method, name):
     draft = edits.set_method(edits.remove_tiles(from_template("Pipes"), [name]), method)
-    (finding,) = all_findings(spelled(draft))
+    (finding,) = all_findings(expand_draft(draft))
     assert finding.kind == "missing"
-    assert "missing" not in kinds(fill_gap(spelled(draft), finding.tiles))
-    accepted = with_rules(edits.redesign(draft, intended=frozenset([finding.key])))
+    assert "missing" not in kinds(fill_gap(expand_draft(draft), finding.tiles))
+    accepted = with_rules(edits.set_design(draft, intended=frozenset([finding.key])))
     report = texstudio.inspect(accepted)
     assert (report["problems"], report["findings"][0]["intended"]) == ([], True)
 
@@ -176,7 +177,7 @@ def test_a_tile_is_shown_among_legal_neighbours_or_none():
     for v in range(len(expand(tileset))):
         grid = neighbourhood(expand(tileset), v, 0)
         assert grid[1, 1] == v and oracles.is_legal(grid, tileset)
-    assert (neighbourhood(expand(Tileset("s", (tile("a", 1),), ())), 0, 0) == NOTHING).sum() == 8
+    assert (neighbourhood(expand(Tileset("s", (tile("a", 1),), ())), 0, 0) == NO_VARIANT).sum() == 8
 
 
 def test_a_folder_of_pngs_is_a_tileset(tmp_path):
@@ -189,7 +190,7 @@ def test_a_folder_of_pngs_is_a_tileset(tmp_path):
     assert len(texstudio.import_tiles(tmp_path, turn=False).tiles) == 7
 
 
-def test_a_sprite_sheet_goes_out_and_in_with_margin_and_spacing(tmp_path):
+def test_a_sprite_sheet_round_trips_with_margin_and_spacing(tmp_path):
     blob = from_template("Blob", 16)
     assert "no rules" in save_tileset(blob, tmp_path / "a.png", margin=3, spacing=2)[0]
     cut = expand(

@@ -41,13 +41,13 @@ def tsx(tmp_path):
         sheet[2 + k // 3 * 5 :, 2 + k % 3 * 5 :][:4, :4] = tile
     save_image(tmp_path / "sheet.png", sheet)
 
-    def write(*wang_ids, kind="edge", extra="", odds=1):
+    def write(*wang_ids, kind="edge", extra="", probability=1):
         tiles = "".join(f'<wangtile tileid="{k}" wangid="{w}"/>' for k, w in enumerate(wang_ids))
         (tmp_path / "set.tsx").write_text(
             '<tileset name="Set" tilewidth="4" tileheight="4" margin="2" spacing="1" columns="2">'
             f'<image source="sheet.png" width="9" height="9"/>{extra}<wangsets>'
-            f'<wangset name="W" type="{kind}"><wangcolor/><wangcolor probability="{odds}"/>{tiles}'
-            "</wangset></wangsets></tileset>"
+            f'<wangset name="W" type="{kind}"><wangcolor/><wangcolor probability="{probability}"/>'
+            f"{tiles}</wangset></wangsets></tileset>"
         )
         return tmp_path / "set.tsx"
 
@@ -126,7 +126,10 @@ def test_colour_0_is_nothing_and_matches_only_nothing(tsx):
 
 def test_a_weight_is_the_tiles_probability_times_its_colours(tsx):
     path = tsx(
-        "1,0,1,0,1,0,1,0", "2,0,2,0,1,0,1,0", odds=0.5, extra='<tile id="1" probability="3"/>'
+        "1,0,1,0,1,0,1,0",
+        "2,0,2,0,1,0,1,0",
+        probability=0.5,
+        extra='<tile id="1" probability="3"/>',
     )
     assert [tile.weight for tile in load_tileset(path).tiles] == [1, 0.75]
 

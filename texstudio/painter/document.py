@@ -1,4 +1,4 @@
-"""The set being painted: every state that it has been in, and where it is saved."""
+"""The tileset being painted: its undo stack of immutable drafts, and where it is saved."""
 
 from contextlib import suppress
 from dataclasses import dataclass, replace
@@ -19,13 +19,13 @@ from texstudio.tileset.rules import with_rules
 from texstudio.tileset.storage import read_tileset, tileset_file
 
 
-class Step(NamedTuple):
+class UndoStep(NamedTuple):
     draft: Tileset
-    what: str = ""
-    where: Placed | None = None
+    description: str = ""
+    chosen: Placed | None = None
     """The tile that was chosen, which undoing goes back to."""
-    gesture: object = None
-    """Steps in a row with the same one, such as the notches of a slider, are undone together."""
+    merge_key: object = None
+    """Consecutive steps with the same key, such as the notches of a slider, are undone together."""
 
 
 class Document:
@@ -35,45 +35,45 @@ class Document:
         self.path = path
         """None for a template, an import or a shipped set, which are all saved as copies."""
         self.saved = tileset if saved else None
-        self._written: Stamp | None = None
-        self._steps, self._at = [Step(tileset)], 0
+        self._saved_stamp: Stamp | None = None
+        self._steps, self._index = [UndoStep(tileset)], 0
 
     @property
     def draft(self) -> Tileset:
-        return self._steps[self._at].draft
+        return self._steps[self._index].draft
 
     @property
     def modified(self) -> bool:
         return self.draft is not self.saved
 
     @property
-    def to_undo(self) -> Step | None:
-        return self._steps[self._at] if self._at else None
+    def to_undo(self) -> UndoStep | None:
+        return self._steps[self._index] if self._index else None
 
     @property
-    def to_redo(self) -> Step | None:
-        return self._steps[self._at + 1] if self._at + 1 < len(self._steps) else None
+    def to_redo(self) -> UndoStep | None:
+        return self._steps[self._index + 1] if self._index + 1 < len(self._steps) else None
 
-    def saving(self) -> "Saving":
+    def save_request(self) -> "SaveRequest":
         renamed = self.saved is not None and self.saved.name != self.draft.name
-        return Saving(self.draft, self.path, renamed, self._written)
+        return SaveRequest(self.draft, self.path, renamed, self._saved_stamp)
 
     def mark_saved(self, draft: Tileset, path: Path) -> None:
-        self.path, self.saved, self._written = path, draft, _stamp(path)
+        self.path, self.saved, self._saved_stamp = path, draft, _stamp(path)
 
-    def record(self, step: Step) -> None:
-        merges = step.gesture is not None and step.gesture == self._steps[self._at].gesture
-        self._at += not (merges and self.modified and self.to_redo is None)
-        self._steps[self._at :] = [step]
+    def record(self, step: UndoStep) -> None:
+        merges = step.merge_key is not None and step.merge_key == self._steps[self._index].merge_key
+        self._index += not (merges and self.modified and self.to_redo is None)
+        self._steps[self._index :] = [step]
 
-    def undo(self) -> Step | None:
+    def undo(self) -> UndoStep | None:
         step = self.to_undo
-        self._at -= step is not None
+        self._index -= step is not None
         return step
 
-    def redo(self) -> Step | None:
+    def redo(self) -> UndoStep | None:
         step = self.to_redo
-        self._at += step is not None
+        self._index += step is not None
         return step
 
 
@@ -90,7 +90,7 @@ def open_document(path: Path) -> Document:
 
 
 def document_for(tileset: Tileset, name: str) -> Document:
-    """Of the library's file of that name if it holds this very set, and otherwise of a copy."""
+    """Open the library's file of that name if it holds this very set, or else an unsaved copy."""
     if path := library.named_tilesets().get(name):
         with suppress(InputError):
             if (document := open_document(path)).draft.fingerprint == tileset.fingerprint:
@@ -99,19 +99,19 @@ def document_for(tileset: Tileset, name: str) -> Document:
 
 
 @dataclass(frozen=True)
-class Saving:
+class SaveRequest:
     """All that a save needs, taken from the document at one moment."""
 
     draft: Tileset
     path: Path | None
     renamed: bool
-    written: Stamp | None
-    """Of the file after our last save. Any other version of it is kept as a snapshot."""
+    saved_stamp: Stamp | None
+    """The file's stamp after our last save. Any other version of the file is kept as a snapshot."""
 
     def save(self) -> Path:
         """A set with no file goes into the library, where its file follows its name."""
         tileset, old = with_rules(self.draft), self.path
-        if old and _stamp(old) != self.written:
+        if old and _stamp(old) != self.saved_stamp:
             library.keep_replaced(old, tileset, adopting=old.is_dir())
         if old and (old.is_dir() or old.suffix.lower() != native.ARCHIVE_SUFFIX):
             native.write_folder(tileset, old, loose_images(old) if old.is_dir() else None)

@@ -1,4 +1,4 @@
-"""Copies of unsaved work, which outlive a crash."""
+"""Crash recovery: autosaved copies of unsaved work."""
 
 import os
 from contextlib import suppress
@@ -14,7 +14,7 @@ from texstudio.tileset.formats.native import ARCHIVE_SUFFIX, read_archive
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.rules import with_rules
 
-_ORIGIN = ".origin"
+_ORIGIN_SUFFIX = ".origin"
 _MAX_PATH_BYTES = 2**16
 
 
@@ -27,32 +27,36 @@ def copy_path(owner: str) -> Path:
 
 
 def copies() -> list[Path]:
-    """The newest first."""
+    """The recovery copies, newest first."""
     with suppress(OSError):
         return sorted(recovery_folder().glob(f"*{ARCHIVE_SUFFIX}"), key=os.path.getmtime)[::-1]
     return []
 
 
 def write_copy(copy: Path, draft: Tileset, origin: Path | None) -> None:
-    write_file(copy.with_suffix(_ORIGIN), os.fsencode(origin or ""), make_folders=True)
+    write_file(copy.with_suffix(_ORIGIN_SUFFIX), os.fsencode(origin or ""), make_folders=True)
     library.store(with_rules(draft), copy)
 
 
 def discard_copy(copy: Path) -> None:
-    for path in (copy, copy.with_suffix(_ORIGIN)):
+    for path in (copy, copy.with_suffix(_ORIGIN_SUFFIX)):
         with suppress(OSError):
             path.unlink()
 
 
 def recover(copy: Path, own: Path) -> Document:
-    """Take the copy over as `own`. A file that was saved since is not this work's to replace."""
+    """Move the copy to `own` and open it.
+
+    If the original file was saved after the copy, the document gets no path, so that saving it
+    cannot overwrite that file.
+    """
     try:
         tileset, origin = read_archive(copy), None
     except InputError as error:
         aside = copy.replace(copy.with_suffix(".damaged"))
         raise InputError(f"Unsaved work could not be recovered from {aside}: {error}") from error
     with suppress(InputError, OSError):
-        if name := os.fsdecode(read_file(copy.with_suffix(_ORIGIN), _MAX_PATH_BYTES)):
+        if name := os.fsdecode(read_file(copy.with_suffix(_ORIGIN_SUFFIX), _MAX_PATH_BYTES)):
             origin = Path(name) if _last_change(Path(name)) <= copy.stat().st_mtime_ns else None
     write_copy(own, tileset, origin)
     discard_copy(copy)

@@ -1,4 +1,4 @@
-"""Following a folder whose PNGs another editor saves."""
+"""Live reloading: polling a folder for PNGs that another editor has saved."""
 
 from collections.abc import Mapping
 from contextlib import suppress
@@ -17,7 +17,7 @@ from texstudio.tileset.model import Tileset
 from texstudio.tileset.placing import Placed
 
 Stamp = tuple[int, int]
-"""When a file was changed, and its length."""
+"""A file's modification time in nanoseconds, and its size in bytes."""
 Stamps = Mapping[Path, Stamp]
 
 
@@ -63,8 +63,8 @@ def changes_in(folder: Path, seen: Stamps) -> tuple[Stamps, list[Change]]:
     return stamps, changes
 
 
-def reloaded(draft: Tileset, change: Change) -> Tileset:
-    """A new file is a new tile, if it has a tile's size."""
+def apply_change(draft: Tileset, change: Change) -> Tileset:
+    """Update the tile that a file belongs to. A new file of the right size becomes a new tile."""
     tile, (width, height) = draft.by_name.get(change.tile), draft.tile_size
     fits = size_of(change.image) == draft.tile_size
     if tile is None or change.variant >= len(tile.images):

@@ -1,4 +1,4 @@
-"""A box of pixels that can be lifted, moved and put down."""
+"""A rectangular selection, which floats while it is moved or pasted."""
 
 from dataclasses import dataclass, replace
 
@@ -17,12 +17,12 @@ def on_tile(points: Array, size: Size, wrap: bool) -> tuple[tuple[Array, Array],
 
 @dataclass(frozen=True, eq=False)
 class Selection:
-    """Once lifted it floats, so that what it passes over comes back when it moves on."""
+    """Once it is moved it floats, so that the pixels that it passes over are not lost."""
 
     corner: Point
     size: Size
     floating: tuple[Pixels, Pixels] | None = None
-    """Its own pixels, and the tile under them."""
+    """The selection's own pixels, and the tile under them."""
 
     @classmethod
     def between(cls, start: Point, end: Point, tile: Size, wrap: bool) -> "Selection | None":
@@ -45,18 +45,18 @@ class Selection:
         patch[landed] = image[places]
         return patch.reshape(*self.size[::-1], 4)
 
-    def under(self, image: Pixels, wrap: bool) -> Pixels:
-        """The tile without it."""
+    def background(self, image: Pixels, wrap: bool) -> Pixels:
+        """The tile without the selected pixels."""
         if self.floating:
             return self.floating[1]
         return image * ~self.mask(size_of(image), wrap)[..., None]
 
     def moved(self, image: Pixels, shift: Point, wrap: bool) -> "Selection":
         corner = self.corner[0] + shift[0], self.corner[1] + shift[1]
-        floating = self.pixels(image, wrap), self.under(image, wrap)
+        floating = self.pixels(image, wrap), self.background(image, wrap)
         return replace(self, corner=corner, floating=floating)
 
-    def put_down(self, wrap: bool) -> Pixels:
+    def composite(self, wrap: bool) -> Pixels:
         """The tile with the floating pixels on it; those that are transparent hide nothing."""
         assert self.floating
         patch, image = self.floating[0].reshape(-1, 4), self.floating[1].copy()

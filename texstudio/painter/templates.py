@@ -1,4 +1,7 @@
-"""Complete sets to start from, drawn in flat colours that the fill tool can change."""
+"""Starter tilesets (pipes, Truchet, corner Wang and blob tiles), drawn from distance fields.
+
+They are in flat colours, which the fill tool can change.
+"""
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
@@ -15,12 +18,12 @@ from texstudio.tileset.model import Tile, Tileset
 from texstudio.tileset.rules import with_rules
 
 SIDES = (8, 256)
-"""The least and the most pixels along a tile."""
+"""The minimum and the maximum side of a tile, in pixels."""
 DEFAULT_SIDE = 32
 
-_SPOTS = np.array([complex(column - 1, row - 1) / 2 for row, column in SLOT_CELLS])
-"""Where each label lies, on a tile that runs from -1/2 to 1/2."""
-_EDGES, _CORNERS = _SPOTS[0::2], _SPOTS[1::2]
+_SLOT_POSITIONS = np.array([complex(column - 1, row - 1) / 2 for row, column in SLOT_CELLS])
+"""Where each label lies, as a complex number, on a tile that runs from -1/2 to 1/2."""
+_EDGES, _CORNERS = _SLOT_POSITIONS[0::2], _SLOT_POSITIONS[1::2]
 _EXTRA_COLOURS = "20242b ffffff c8402f f2a541 f6e27f 5fa05a 2d7dd2 7b4b94 f08fb0"
 
 
@@ -28,12 +31,13 @@ _EXTRA_COLOURS = "20242b ffffff c8402f f2a541 f6e27f 5fa05a 2d7dd2 7b4b94 f08fb0
 class Template:
     summary: str
     tiles: Mapping[str, tuple[str, float]]
-    """The labels of each, and its weight."""
-    field: Callable[[Array, Array, str], Array]
-    """From the pixels' places, the labels and the tile's name, to how far outside each is."""
-    bands: tuple[float, ...]
+    """Each tile's edge and corner labels, and its weight."""
+    distance_field: Callable[[Array, Array, str], Array]
+    """Takes the pixels' positions, the labels and the tile's name, and returns how far outside the
+    shape each pixel is."""
+    thresholds: tuple[float, ...]
     colours: str
-    """From the inside out: one more than there are bands."""
+    """The colours from the inside out. There is one more than there are thresholds."""
 
 
 def _pipes(z: Array, labels: Array, name: str) -> Array:
@@ -146,14 +150,18 @@ def from_template(name: str, side: int = DEFAULT_SIDE) -> Tileset:
     tiles, labels = [], dict[str, Labels]()
     for tile, (digits, weight) in template.tiles.items():
         labels[tile] = tuple(map(int, digits))
-        field = template.field(centres + 1j * centres[:, None], np.array(labels[tile]), tile)
+        distances = template.distance_field(
+            centres + 1j * centres[:, None], np.array(labels[tile]), tile
+        )
         # Rounding keeps the last bit of a float from breaking a symmetry.
-        image = np.array(colours, np.uint8)[np.searchsorted(template.bands, field.round(9))]
+        image = np.array(colours, np.uint8)[
+            np.searchsorted(template.thresholds, distances.round(9))
+        ]
         tiles.append(Tile(tile, (image,), symmetry_of(image, labels[tile]), weight))
     design = Design(
-        "labels" if template.bands else "pixels",
+        "labels" if template.thresholds else "pixels",
         labels=labels,
-        detected=frozenset(() if template.bands else labels),
+        detected=frozenset(() if template.thresholds else labels),
         palette=tuple(dict.fromkeys([*colours, *map(parse_colour, _EXTRA_COLOURS.split())])),
     )
     return with_rules(Tileset(f"My {name.lower()}", tuple(tiles), (), design=design))

@@ -1,4 +1,4 @@
-"""What the painter keeps beside a tileset. Neither synthesis nor reading looks at it."""
+"""The editing state that the painter keeps with a tileset. Synthesis and reading never use it."""
 
 from collections.abc import Container, Mapping
 from dataclasses import dataclass, field

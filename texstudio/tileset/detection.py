@@ -1,4 +1,4 @@
-"""A tile's symmetry, from its pixels and labels."""
+"""Symmetry detection: the subgroup of D4 that leaves a tile's pixels and edge labels unchanged."""
 
 import numpy as np
 
@@ -8,7 +8,7 @@ from texstudio.tileset.symmetry import Symmetry
 
 
 def symmetry_of(image: Pixels, labels: Labels = UNLABELLED) -> Symmetry:
-    """Exact, but for what lies under full transparency. Only a square can be turned."""
+    """Pixels are compared exactly, except under full transparency. Only a square can be turned."""
     if image.shape[0] != image.shape[1]:
         return Symmetry.UPRIGHT
     visible = image * (image[..., 3:] > 0)

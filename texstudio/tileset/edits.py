@@ -1,7 +1,7 @@
-"""Changes to a tileset, each giving a new one.
+"""Edits of a tileset, as pure functions that each return a new one.
 
-They are quick, since they leave rules that are derived out of date: `rules.with_rules` finishes a
-draft before it is laid out or saved.
+They are quick because they leave derived rules out of date: `rules.with_rules` finishes a draft
+before it is laid out or saved.
 """
 
 from collections.abc import Callable, Collection, Mapping
@@ -19,15 +19,15 @@ from texstudio.imaging.pixels import Pixels, inverse, orient
 from texstudio.tileset.detection import symmetry_of
 from texstudio.tileset.labels import Labels, orient_labels, with_label
 from texstudio.tileset.model import Tile, Tileset
-from texstudio.tileset.pairs import closure
+from texstudio.tileset.pairs import symmetric_closure
 from texstudio.tileset.placing import Placed, Rule
-from texstudio.tileset.rules import derive, implied_by, rules_of, with_rules
+from texstudio.tileset.rules import derive_allowed, implied_by, rules_of, with_rules
 from texstudio.tileset.symmetry import Symmetry
-from texstudio.tileset.variants import spell_out
+from texstudio.tileset.variants import expand_uncached
 
 
-def redesign(draft: Tileset, **changes: Any) -> Tileset:
-    return _changed(draft, design=replace(draft.design, **changes))
+def set_design(draft: Tileset, **changes: Any) -> Tileset:
+    return _update(draft, design=replace(draft.design, **changes))
 
 
 def set_image(draft: Tileset, placed: Placed, image: Pixels) -> Tileset:
@@ -38,7 +38,7 @@ def set_image(draft: Tileset, placed: Placed, image: Pixels) -> Tileset:
         images[draft.variant_of(placed)] = image
     else:
         images[0] = np.ascontiguousarray(orient(image, inverse(placed.orientation)))
-    return _redetected(_with_tile(draft, replace(tile, images=tuple(images))), placed.tile)
+    return _redetect_symmetry(_with_tile(draft, replace(tile, images=tuple(images))), placed.tile)
 
 
 def set_weight(draft: Tileset, name: str, weight: float) -> Tileset:
@@ -47,23 +47,25 @@ def set_weight(draft: Tileset, name: str, weight: float) -> Tileset:
 
 def set_weights(draft: Tileset, weights: Mapping[str, float]) -> Tileset:
     tiles = (replace(t, weight=weights[t.name]) if t.name in weights else t for t in draft.tiles)
-    return _changed(draft, tiles=tuple(tiles))
+    return _update(draft, tiles=tuple(tiles))
 
 
 def rename(draft: Tileset, name: str) -> Tileset:
-    return _changed(draft, name=name)
+    return _update(draft, name=name)
 
 
 def set_symmetry(draft: Tileset, name: str, symmetry: Symmetry | None) -> Tileset:
-    """None makes it follow the pixels."""
+    """With None, the symmetry is detected from the pixels after every edit."""
     if symmetry is None:
         _check_one_image(draft.by_name[name])
-        return _redetected(redesign(draft, detected=draft.design.detected | {name}), name)
-    return _resymmetrized(redesign(draft, detected=draft.design.detected - {name}), name, symmetry)
+        return _redetect_symmetry(set_design(draft, detected=draft.design.detected | {name}), name)
+    return _change_symmetry(
+        set_design(draft, detected=draft.design.detected - {name}), name, symmetry
+    )
 
 
 def set_label(draft: Tileset, name: str, slot: int, label: int) -> Tileset:
-    """A symmetry that was chosen repeats the label; one that is detected gives way to it."""
+    """A chosen symmetry copies the label to the equivalent slots; a detected one is redetected."""
     labels = draft.design.labels_of(name)
     for orientation in (
         (0,) if name in draft.design.detected else draft.by_name[name].symmetry.keeps
@@ -74,40 +76,40 @@ def set_label(draft: Tileset, name: str, slot: int, label: int) -> Tileset:
 
 
 def set_labels(draft: Tileset, name: str, labels: Labels) -> Tileset:
-    return _redetected(redesign(draft, labels={**draft.design.labels, name: labels}), name)
+    return _redetect_symmetry(set_design(draft, labels={**draft.design.labels, name: labels}), name)
 
 
 def set_method(draft: Tileset, method: str) -> Tileset:
-    """A list of pairs starts as the rules that stand."""
+    """Switching to a list of pairs starts the list from the current rules."""
     if method == "listed":
         return replace(with_rules(draft), design=replace(draft.design, method=method, overrides=()))
-    return redesign(draft, method=method)
+    return set_design(draft, method=method)
 
 
 def set_pair(draft: Tileset, rule: Rule, allowed: bool) -> Tileset:
     """Allow or forbid a pair, with all that it implies."""
-    variants = spell_out(with_rules(draft))
+    variants = expand_uncached(with_rules(draft))
     pairs = implied_by(variants, [rule])
     if draft.design.method == "listed":
         return replace(draft, rules=rules_of(variants, np.where(pairs, allowed, variants.allowed)))
     kept = tuple(
         (other, flag)
         for other, flag in draft.design.overrides
-        if not pairs[tuple(variants.numbered([other])[0])]
+        if not pairs[tuple(variants.to_pairs([other])[0])]
     )
-    needed = (derive(variants)[pairs] != allowed).any()
-    return redesign(draft, overrides=kept + ((rule, allowed),) * bool(needed))
+    needed = (derive_allowed(variants)[pairs] != allowed).any()
+    return set_design(draft, overrides=kept + ((rule, allowed),) * bool(needed))
 
 
 def set_pins(draft: Tileset, cells: Collection[tuple[int, int]], tile: Placed | None) -> Tileset:
     kept = [pin for pin in draft.design.pins if pin[:2] not in cells]
-    return redesign(draft, pins=(*kept, *((x, y, tile) for x, y in cells if tile)))
+    return set_design(draft, pins=(*kept, *((x, y, tile) for x, y in cells if tile)))
 
 
 def add_tile(draft: Tileset, name: str, image: Pixels) -> Tileset:
-    """At the end, under a name that is free. It is upright if all the others are."""
+    """Append a tile under an unused name. It is upright if all the others are."""
     name = unused_name(name, draft.by_name.__contains__)
-    added = _changed(draft, tiles=(*draft.tiles, Tile(name, (image,), Symmetry.UPRIGHT)))
+    added = _update(draft, tiles=(*draft.tiles, Tile(name, (image,), Symmetry.UPRIGHT)))
     if draft.default_subset:
         added = set_member(added, draft.default_subset, name, True)
     if all(tile.symmetry is Symmetry.UPRIGHT for tile in draft.tiles):
@@ -116,36 +118,38 @@ def add_tile(draft: Tileset, name: str, image: Pixels) -> Tileset:
 
 
 def add_plain_tile(draft: Tileset) -> Tileset:
-    """In the commonest colour of the first tile, which is most often the background."""
+    """Add a tile in the first tile's commonest colour, which is most often the background."""
     first = draft.tiles[0].images[0]
     colour = next(iter(commonest_colours([first], 1)), (0, 0, 0, 0))
     return add_tile(draft, "new", np.full(first.shape, colour, np.uint8))
 
 
 def duplicate_tile(draft: Tileset, name: str) -> Tileset:
-    """At the end, with the same neighbours."""
+    """Append a copy of a tile, with the same neighbours."""
     copy = unused_name(f"{name} copy", draft.by_name.__contains__)
     tiles = (*draft.tiles, replace(draft.by_name[name], name=copy))
-    doubled = _renamed(draft, tiles, lambda each: (name, copy) if each == name else (each,))
-    return redesign(doubled, pins=draft.design.pins)
+    doubled = _remap_names(draft, tiles, lambda each: (name, copy) if each == name else (each,))
+    return set_design(doubled, pins=draft.design.pins)
 
 
 def remove_tiles(draft: Tileset, names: Collection[str]) -> Tileset:
     if not (tiles := tuple(tile for tile in draft.tiles if tile.name not in names)):
         raise InputError("A tileset needs at least one tile.")
-    return _renamed(draft, tiles, lambda each: () if each in names else (each,))
+    return _remap_names(draft, tiles, lambda each: () if each in names else (each,))
 
 
 def rename_tile(draft: Tileset, old: str, new: str) -> Tileset:
     new = new.strip()
     tiles = tuple(replace(tile, name=new) if tile.name == old else tile for tile in draft.tiles)
-    return _renamed(draft, tiles, lambda each: (new if each == old else each,))
+    return _remap_names(draft, tiles, lambda each: (new if each == old else each,))
 
 
 def set_member(draft: Tileset, subset: str, name: str, member: bool) -> Tileset:
-    """A subset is made by its first tile, and goes with its last."""
+    """A subset is created with its first tile, and removed with its last."""
     members = tuple(each for each in draft.subsets.get(subset, ()) if each != name)
-    return _changed(draft, **_subsets(draft, {**draft.subsets, subset: members + (name,) * member}))
+    return _update(
+        draft, **_subset_fields(draft, {**draft.subsets, subset: members + (name,) * member})
+    )
 
 
 def only_subset(tileset: Tileset, subset: str) -> Tileset:
@@ -153,7 +157,7 @@ def only_subset(tileset: Tileset, subset: str) -> Tileset:
     return with_rules(replace(remove_tiles(tileset, others), subsets={}, default_subset=None))
 
 
-def _changed(draft: Tileset, **changes: Any) -> Tileset:
+def _update(draft: Tileset, **changes: Any) -> Tileset:
     if changes.get("design", draft.design).method != "listed":
         changes["rules"] = ()
     return replace(draft, **changes)
@@ -161,7 +165,7 @@ def _changed(draft: Tileset, **changes: Any) -> Tileset:
 
 def _with_tile(draft: Tileset, new: Tile, **changes: Any) -> Tileset:
     tiles = tuple(new if tile.name == new.name else tile for tile in draft.tiles)
-    return _changed(draft, tiles=tiles, **changes)
+    return _update(draft, tiles=tiles, **changes)
 
 
 def _check_one_image(tile: Tile) -> None:
@@ -169,15 +173,15 @@ def _check_one_image(tile: Tile) -> None:
         raise InputError(f"'{tile.name}' has an image for each variant, which fixes its symmetry.")
 
 
-def _redetected(draft: Tileset, name: str) -> Tileset:
+def _redetect_symmetry(draft: Tileset, name: str) -> Tileset:
     tile = draft.by_name[name]
     if name not in draft.design.detected or len(tile.images) > 1:
         return draft
-    return _resymmetrized(draft, name, symmetry_of(tile.images[0], draft.design.labels_of(name)))
+    return _change_symmetry(draft, name, symmetry_of(tile.images[0], draft.design.labels_of(name)))
 
 
-def _resymmetrized(draft: Tileset, name: str, symmetry: Symmetry) -> Tileset:
-    """Each orientation of the tile keeps its listed pairs and its exceptions."""
+def _change_symmetry(draft: Tileset, name: str, symmetry: Symmetry) -> Tileset:
+    """Each orientation of the tile keeps its listed pairs and its overrides."""
     tile, design = draft.by_name[name], draft.design
     if symmetry is tile.symmetry:
         return draft
@@ -191,26 +195,28 @@ def _resymmetrized(draft: Tileset, name: str, symmetry: Symmetry) -> Tileset:
     listed = draft.rules if design.method == "listed" else ()
     if not (listed or design.overrides):
         return changed
-    old, new = spell_out(draft), spell_out(changed)
-    # A pose that the tile could not take before is -1, which is the padding.
-    was = [old.numbers.get(placed, -1) for placed in new.placed]
+    old, new = expand_uncached(draft), expand_uncached(changed)
+    # An orientation that the tile could not take before is -1, which indexes the padding.
+    old_numbers = [old.numbers.get(placed, -1) for placed in new.placed]
 
-    def restated(rules: Collection[Rule]) -> tuple[Rule, ...]:
-        pairs = np.pad(implied_by(old, rules), ((0, 0), (0, 1), (0, 1)))[:, was][:, :, was]
-        return rules_of(new, closure(np.argwhere(pairs[:2]), new.moves))
+    def restate(rules: Collection[Rule]) -> tuple[Rule, ...]:
+        pairs = np.pad(implied_by(old, rules), ((0, 0), (0, 1), (0, 1)))[:, old_numbers][
+            :, :, old_numbers
+        ]
+        return rules_of(new, symmetric_closure(np.argwhere(pairs[:2]), new.moves))
 
     overrides = tuple(
         (each, flag)
         for flag, run in groupby(design.overrides, key=itemgetter(1))
-        for each in restated([rule for rule, _ in run])
+        for each in restate([rule for rule, _ in run])
     )
-    return replace(changed, rules=restated(listed), design=replace(bare, overrides=overrides))
+    return replace(changed, rules=restate(listed), design=replace(bare, overrides=overrides))
 
 
-def _renamed(
+def _remap_names(
     draft: Tileset, tiles: tuple[Tile, ...], names: Callable[[str], tuple[str, ...]]
 ) -> Tileset:
-    """Whatever names a tile now names each of `names(tile)`."""
+    """Replace every reference to a tile by one reference to each of `names(tile)`."""
 
     def rules(rule: Rule) -> list[Rule]:
         return [
@@ -232,10 +238,12 @@ def _renamed(
         for subset, members in draft.subsets.items()
     }
     listed = tuple(new for rule in draft.rules for new in rules(rule))
-    return _changed(draft, tiles=tiles, rules=listed, design=design, **_subsets(draft, subsets))
+    return _update(
+        draft, tiles=tiles, rules=listed, design=design, **_subset_fields(draft, subsets)
+    )
 
 
-def _subsets(draft: Tileset, subsets: Mapping[str, tuple[str, ...]]) -> dict[str, Any]:
+def _subset_fields(draft: Tileset, subsets: Mapping[str, tuple[str, ...]]) -> dict[str, Any]:
     kept = {name: members for name, members in subsets.items() if members}
     default = draft.default_subset if draft.default_subset in kept else None
     return {"subsets": kept, "default_subset": default}

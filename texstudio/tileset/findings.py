@@ -1,4 +1,7 @@
-"""What is wrong with a tileset, in words that name the tile and the side."""
+"""Static checks of a tileset: arc consistency, connectivity, missing and confusable tiles.
+
+Each finding is worded for the artist, and names the tile and the side.
+"""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -12,8 +15,8 @@ from texstudio.tileset.pairs import SIDES
 from texstudio.tileset.placing import Placed
 from texstudio.tileset.variants import Variants
 
-_MOST_GAPS, _MOST_NAMES = 3, 6
-_MOST_VARIANTS_FOR_CORNERS = 1024
+_MAX_GAPS, _MAX_NAMES = 3, 6
+_MAX_VARIANTS_FOR_2X2_CHECK = 1024
 
 
 @dataclass(frozen=True)
@@ -31,13 +34,13 @@ class Finding:
 
 
 def all_findings(variants: Variants) -> list[Finding]:
-    """The gravest first, and with those that the artist intends."""
-    checks = dead_ends, unusable, missing_edges, look_alikes, confusable
+    """All findings, the most serious first, including those that the artist marked as intended."""
+    checks = dead_ends, unusable, missing_edges, identical_variants, confusable
     return [finding for check in checks for finding in check(variants)]
 
 
 def dead_ends(variants: Variants) -> list[Finding]:
-    """Tiles with no neighbour on some side. One variant speaks for the rest of its tile."""
+    """Tiles with no neighbour on some side. Only the first such variant of a tile is reported."""
     found: dict[str, Finding] = {}
     for v, placed in enumerate(variants.placed):
         if sides := [side for side in range(4) if not variants.allowed[side, v].any()]:
@@ -49,12 +52,15 @@ def dead_ends(variants: Variants) -> list[Finding]:
 
 def unusable(variants: Variants) -> list[Finding]:
     """Tiles that have neighbours on every side, and yet are never seen among the others."""
-    alive = _living(variants)
+    supported = _arc_consistent(variants)
     causes = (
-        (~alive, "can appear only near an edge: its neighbours lead to dead ends"),
-        (_cornered(variants), "can appear only near an edge: no four tiles with it form a square"),
-        (_apart(variants, alive), "can never appear with the rest: no chain of pairs leads to it"),
-        (_outweighed(variants), "can never appear: its weight is 0, and another tile always fits"),
+        (~supported, "can appear only near an edge: its neighbours lead to dead ends"),
+        (_in_no_2x2(variants), "can appear only near an edge: no four tiles with it form a square"),
+        (
+            _isolated(variants, supported),
+            "can never appear with the rest: no chain of pairs leads to it",
+        ),
+        (_dominated(variants), "can never appear: its weight is 0, and another tile always fits"),
     )
     named = {finding.tiles[0].tile for finding in dead_ends(variants)}
     found = []
@@ -64,15 +70,17 @@ def unusable(variants: Variants) -> list[Finding]:
             if placed.tile not in named:
                 named.add(placed.tile)
                 tiles.append(placed)
-        for group in [tiles] if len(tiles) > _MOST_NAMES else [[placed] for placed in tiles]:
+        for group in [tiles] if len(tiles) > _MAX_NAMES else [[placed] for placed in tiles]:
             subject = "Tile" if len(group) == 1 else "Each of"
-            found.append(Finding("unusable", f"{subject} {_names(group)} {cause}.", tuple(group)))
+            found.append(
+                Finding("unusable", f"{subject} {_format_names(group)} {cause}.", tuple(group))
+            )
     return found
 
 
 def missing_edges(variants: Variants) -> list[Finding]:
-    gaps = find_gaps(variants, _MOST_GAPS + 1)
-    many, found = len(gaps) > _MOST_GAPS, []
+    gaps = find_gaps(variants, _MAX_GAPS + 1)
+    many, found = len(gaps) > _MAX_GAPS, []
     for around in gaps[: 1 if many else None]:
         right, below, left, above = tiles = tuple(variants.placed[v] for v in around)
         count = " Several others are missing too." * many
@@ -84,71 +92,78 @@ def missing_edges(variants: Variants) -> list[Finding]:
     return found
 
 
-def look_alikes(variants: Variants) -> list[Finding]:
+def identical_variants(variants: Variants) -> list[Finding]:
     remark = "are the same pixel for pixel, so choosing among them carries no message."
-    return _alike("look-alike", remark, variants, range(len(variants)), variants.looks)
+    return _class_findings("look-alike", remark, variants, range(len(variants)), variants.looks)
 
 
 def confusable(variants: Variants) -> list[Finding]:
     remark = "look alike to a camera, so in print they count as one. Make them differ more boldly."
-    return _alike("confusable", remark, variants, np.unique(variants.looks), camera_looks(variants))
+    return _class_findings(
+        "confusable", remark, variants, np.unique(variants.looks), camera_looks(variants)
+    )
 
 
-def _alike(
-    kind: str, remark: str, variants: Variants, among: Iterable[int], looks: Array
+def _class_findings(
+    kind: str, remark: str, variants: Variants, among: Iterable[int], classes: Array
 ) -> list[Finding]:
-    """One group speaks for those that are only other variants of the same tiles."""
+    """Report each class of several variants, but only one class for each set of tiles."""
     groups: dict[int, list[Placed]] = {}
     for v in among:
-        groups.setdefault(looks[v], []).append(variants.placed[v])
+        groups.setdefault(classes[v], []).append(variants.placed[v])
     found: dict[frozenset[str], Finding] = {}
     for group in (group for group in groups.values() if len(group) > 1):
-        finding = Finding(kind, f"{_names(group)} {remark}", tuple(group))
+        finding = Finding(kind, f"{_format_names(group)} {remark}", tuple(group))
         found.setdefault(frozenset(placed.tile for placed in group), finding)
     return list(found.values())
 
 
-def _names(tiles: list[Placed]) -> str:
-    more = f" and {len(tiles) - _MOST_NAMES} more" * (len(tiles) > _MOST_NAMES)
-    return ", ".join(f"'{placed}'" for placed in tiles[:_MOST_NAMES]) + more
+def _format_names(tiles: list[Placed]) -> str:
+    more = f" and {len(tiles) - _MAX_NAMES} more" * (len(tiles) > _MAX_NAMES)
+    return ", ".join(f"'{placed}'" for placed in tiles[:_MAX_NAMES]) + more
 
 
-def _living(variants: Variants) -> Array:
-    alive = np.ones(len(variants), bool)
-    counts = variants.allowed.sum(axis=2)
-    while (dying := alive & (counts == 0).any(axis=0)).any():
-        alive &= ~dying
-        counts -= variants.allowed[:, :, dying].sum(axis=2)
-    return alive
+def _arc_consistent(variants: Variants) -> Array:
+    """The variants that are left once those with no support on some side are removed in turn."""
+    supported = np.ones(len(variants), bool)
+    support_counts = variants.allowed.sum(axis=2)
+    while (unsupported := supported & (support_counts == 0).any(axis=0)).any():
+        supported &= ~unsupported
+        support_counts -= variants.allowed[:, :, unsupported].sum(axis=2)
+    return supported
 
 
-def _cornered(variants: Variants) -> Array:
-    """Both ways round to a diagonal neighbour must arrive at the same tile."""
+def _in_no_2x2(variants: Variants) -> Array:
+    """Variants that lack a legal 2x2 square at some corner.
+
+    In a square, both paths to the diagonal neighbour must arrive at the same variant.
+    """
     stuck = np.zeros(len(variants), bool)
-    if len(variants) <= _MOST_VARIANTS_FOR_CORNERS:
+    if len(variants) <= _MAX_VARIANTS_FOR_2X2_CHECK:
         steps = variants.allowed.astype(np.float32)
         for a, b in zip(steps, np.roll(steps, 1, axis=0), strict=True):
             stuck |= ~((a @ b) * (b @ a)).any(axis=1)
     return stuck
 
 
-def _apart(variants: Variants, alive: Array) -> Array:
-    """Tiles with no variant in the largest group that pairs connect."""
-    touches = variants.allowed.any(axis=0) & alive
-    left, largest = alive.copy(), np.zeros_like(alive)
-    while left.sum() > largest.sum():
-        group = rim = np.arange(len(left)) == left.argmax()
-        while (rim := touches[rim].any(axis=0) & ~group).any():
-            group = group | rim
-        left &= ~group
-        largest = max(largest, group, key=np.count_nonzero)
+def _isolated(variants: Variants, supported: Array) -> Array:
+    """Tiles with no variant in the largest connected component of the adjacency graph."""
+    touches = variants.allowed.any(axis=0) & supported
+    unvisited, largest = supported.copy(), np.zeros_like(supported)
+    while unvisited.sum() > largest.sum():
+        component = frontier = np.arange(len(unvisited)) == unvisited.argmax()
+        while (frontier := touches[frontier].any(axis=0) & ~component).any():
+            component = component | frontier
+        unvisited &= ~component
+        largest = max(largest, component, key=np.count_nonzero)
     inside = {variants.placed[v].tile for v in np.flatnonzero(largest)}
-    return alive & np.array([placed.tile not in inside for placed in variants.placed])
+    return supported & np.array([placed.tile not in inside for placed in variants.placed])
 
 
-def _outweighed(variants: Variants) -> Array:
-    beaten, rivals = variants.weights == 0, variants.weights > 0
-    for v in np.flatnonzero(beaten):
+def _dominated(variants: Variants) -> Array:
+    """Variants of weight 0 for which some variant with a weight fits wherever they do."""
+    dominated, weighted = variants.weights == 0, variants.weights > 0
+    for v in np.flatnonzero(dominated):
         side, neighbour = np.nonzero(variants.allowed[:, v])
-        beaten[v] = (variants.allowed[side, :, neighbour].all(axis=0) & rivals).any()
-    return beaten
+        dominated[v] = (variants.allowed[side, :, neighbour].all(axis=0) & weighted).any()
+    return dominated

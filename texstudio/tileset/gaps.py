@@ -1,4 +1,7 @@
-"""Missing edge combinations: four neighbours that can stand around a cell, and no tile for it."""
+"""Finding missing Wang tiles: four neighbours that can surround a cell, which no tile fits.
+
+Each such edge combination is called a gap.
+"""
 
 from collections.abc import Iterator
 from typing import NamedTuple
@@ -9,81 +12,89 @@ from texstudio.imaging.pixels import ORIENTATIONS, Array
 from texstudio.tileset.pairs import DOWN, LEFT, RIGHT, UP, opposite, orient_sides
 from texstudio.tileset.variants import Variants
 
-_MOST_CORNERS = 2000
-"""Pairs of edges that are tried at a corner. Their square is what the search costs."""
-_MOST_DOUBTS = 300
-"""Combinations that are tried for real neighbours."""
+_MAX_CORNER_PAIRS = 2000
+"""The most pairs of edge classes to try at a corner. The search costs the square of this."""
+_MAX_CANDIDATES = 300
+"""The most combinations of edge classes to search for actual neighbours."""
 
 
-class _Edges(NamedTuple):
-    """The neighbours on one side of a cell, grouped by the tiles that they let into it."""
+class _EdgeClasses(NamedTuple):
+    """The neighbours on one side of a cell, in classes by the variants that they allow in it."""
 
     fits: Array
-    kind: Array
+    edge_class: Array
 
 
-def find_gaps(variants: Variants, most: int) -> list[tuple[int, ...]]:
-    """A neighbour for each side of each gap. None is a turn or a mirror of another."""
-    edges = [_edges(variants, side) for side in range(4)]
-    meet = [_corner(variants, edges, side) for side in range(4)]
-    near, far = (np.argwhere(meet[side])[:_MOST_CORNERS].T for side in (RIGHT, LEFT))
+def find_gaps(variants: Variants, limit: int) -> list[tuple[int, ...]]:
+    """For each gap, a neighbour on each side. No gap is a rotation or reflection of another."""
+    edges = [_edge_classes(variants, side) for side in range(4)]
+    joins = [_corner_compatibility(variants, edges, side) for side in range(4)]
+    near, far = (np.argwhere(joins[side])[:_MAX_CORNER_PAIRS].T for side in (RIGHT, LEFT))
     halves = (
         (edges[side].fits[a] & edges[side + 1].fits[b]).astype(np.float32)
         for side, (a, b) in ((RIGHT, near), (LEFT, far))
     )
     filled = next(halves) @ next(halves).T > 0
-    possible = meet[DOWN][np.ix_(near[1], far[0])] & meet[UP][np.ix_(far[1], near[0])].T
+    possible = joins[DOWN][np.ix_(near[1], far[0])] & joins[UP][np.ix_(far[1], near[0])].T
     gaps: list[tuple[int, ...]] = []
     seen: set[tuple[int, ...]] = set()
-    for a, b in np.argwhere(possible & ~filled)[:_MOST_DOUBTS]:
-        kinds = (*near[:, a].tolist(), *far[:, b].tolist())
-        if len(gaps) < most and kinds not in seen and (ring := _ring(variants, edges, kinds)):
-            gaps.append(ring)
-            seen.update(_turns(variants, edges, ring))
+    for a, b in np.argwhere(possible & ~filled)[:_MAX_CANDIDATES]:
+        classes = (*near[:, a].tolist(), *far[:, b].tolist())
+        if (
+            len(gaps) < limit
+            and classes not in seen
+            and (gap := _find_neighbours(variants, edges, classes))
+        ):
+            gaps.append(gap)
+            seen.update(_orbit(variants, edges, gap))
     return gaps
 
 
-def _ring(variants: Variants, edges: list[_Edges], kinds: tuple[int, ...]) -> tuple[int, ...]:
-    """Neighbours with these edges that can all stand there at once, if there are any."""
-    members = [np.flatnonzero(edges[side].kind == kind) for side, kind in enumerate(kinds)]
-    meet = [
+def _find_neighbours(
+    variants: Variants, edges: list[_EdgeClasses], classes: tuple[int, ...]
+) -> tuple[int, ...]:
+    """Four neighbours of these edge classes that can all stand around a cell, if any can."""
+    members = [
+        np.flatnonzero(edges[side].edge_class == wanted) for side, wanted in enumerate(classes)
+    ]
+    joins = [
         variants.allowed[after, members[side]].astype(np.float32)
         @ variants.allowed[side, members[after]].T
         > 0
         for side, after in enumerate((DOWN, LEFT, UP, RIGHT))
     ]
-    for right, left in np.argwhere((meet[RIGHT] @ meet[DOWN]) & (meet[LEFT] @ meet[UP]).T)[:1]:
-        below = (meet[RIGHT][right] & meet[DOWN][:, left]).argmax()
-        above = (meet[LEFT][left] & meet[UP][:, right]).argmax()
+    for right, left in np.argwhere((joins[RIGHT] @ joins[DOWN]) & (joins[LEFT] @ joins[UP]).T)[:1]:
+        below = (joins[RIGHT][right] & joins[DOWN][:, left]).argmax()
+        above = (joins[LEFT][left] & joins[UP][:, right]).argmax()
         return tuple(int(members[side][k]) for side, k in enumerate((right, below, left, above)))
     return ()
 
 
-def _edges(variants: Variants, side: int) -> _Edges:
+def _edge_classes(variants: Variants, side: int) -> _EdgeClasses:
     table = variants.allowed[opposite(side)]
-    _, first, kind = np.unique(
+    _, first, edge_class = np.unique(
         np.packbits(table, axis=1), axis=0, return_index=True, return_inverse=True
     )
-    return _Edges(table[first], kind.ravel())
+    return _EdgeClasses(table[first], edge_class.ravel())
 
 
-def _corner(variants: Variants, edges: list[_Edges], side: int) -> Array:
-    """`[a, b]`: an edge on this side and one on the next have a tile for the corner between."""
+def _corner_compatibility(variants: Variants, edges: list[_EdgeClasses], side: int) -> Array:
+    """`[a, b]`: some variant fits the corner between class a on this side and b on the next."""
     after = (side + 1) % 4
     reach = []
     for own, towards in ((edges[side], after), (edges[after], side)):
         table = np.zeros(own.fits.shape, bool)
-        np.logical_or.at(table, own.kind, variants.allowed[towards])
-        # A dead end is a finding of its own.
+        np.logical_or.at(table, own.edge_class, variants.allowed[towards])
+        # A dead end is reported separately, so it is left out here.
         reach.append((table & own.fits.any(axis=1, keepdims=True)).astype(np.float32))
     return reach[0] @ reach[1].T > 0
 
 
-def _turns(
-    variants: Variants, edges: list[_Edges], around: tuple[int, ...]
+def _orbit(
+    variants: Variants, edges: list[_EdgeClasses], around: tuple[int, ...]
 ) -> Iterator[tuple[int, ...]]:
     for orientation in ORIENTATIONS:
         moved = variants.moves[list(around), orientation]
         if (moved >= 0).all():
             by_side = moved[np.argsort(orient_sides(np.arange(4), orientation))]
-            yield tuple(int(edges[side].kind[v]) for side, v in enumerate(by_side))
+            yield tuple(int(edges[side].edge_class[v]) for side, v in enumerate(by_side))

@@ -1,4 +1,4 @@
-"""Between labels and pairs: which labels match, and labels that account for given rules."""
+"""Wang tile matching: adjacency from edge and corner labels, and labels from adjacency."""
 
 import colorsys
 
@@ -12,12 +12,14 @@ from texstudio.tileset.variants import Variants
 
 SIDE_SLOTS = ((1, 2, 3), (5, 4, 3), (7, 6, 5), (7, 0, 1))
 """The labels along each side, from left to right or from top to bottom."""
-_GOLDEN_TURN = 0.381966
+_GOLDEN_ANGLE_TURNS = 0.381966
 
 
 def variant_labels(variants: Variants) -> Array:
     labels_of = variants.tileset.design.labels_of
-    return np.array([orient_labels(labels_of(name), pose) for name, pose in variants.placed])
+    return np.array(
+        [orient_labels(labels_of(name), orientation) for name, orientation in variants.placed]
+    )
 
 
 def label_matches(labels: Array) -> Array:
@@ -31,7 +33,7 @@ def label_matches(labels: Array) -> Array:
 
 
 def covering_labels(variants: Variants) -> Array:
-    """Labels for each variant that allow every legal pair, and as few others as can be.
+    """Edge and corner labels for each variant that allow every legal pair, and the fewest others.
 
     They count from 1, and 0 is left for the edges or the corners if those are not used.
     """
@@ -44,26 +46,26 @@ def covering_labels(variants: Variants) -> Array:
         return ranks[1:].reshape(labels.shape)
     labels = np.zeros_like(labels)
     for side in (RIGHT, DOWN):
-        near, far = _groups(variants.allowed[side])
+        near, far = _bipartite_components(variants.allowed[side])
         labels[:, SIDE_SLOTS[side][1]], labels[:, SIDE_SLOTS[side + 2][1]] = near, far
     return labels
 
 
 def label_colour(label: int) -> str:
-    """Neighbouring numbers get hues that are far apart."""
-    red, green, blue = colorsys.hsv_to_rgb((label - 1) * _GOLDEN_TURN % 1, 0.75, 0.95)
+    """Hues step by the golden angle, so that consecutive labels get hues that are far apart."""
+    red, green, blue = colorsys.hsv_to_rgb((label - 1) * _GOLDEN_ANGLE_TURNS % 1, 0.75, 0.95)
     return format_colour((round(255 * red), round(255 * green), round(255 * blue), 255))
 
 
-def _groups(touches: Array) -> Array:
-    """For the near and the far side of each variant, its group of sides that pairs connect."""
-    groups = np.zeros((2, len(touches)), np.int64)
-    while not groups[0].all():
-        near = np.arange(len(touches)) == groups[0].argmin()
+def _bipartite_components(touches: Array) -> Array:
+    """The connected component of each variant's near and far side, in the graph of legal pairs."""
+    components = np.zeros((2, len(touches)), np.int64)
+    while not components[0].all():
+        near = np.arange(len(touches)) == components[0].argmin()
         size = 0
         while size < (size := int(near.sum())):
             far = touches[near].any(axis=0)
             near |= touches[:, far].any(axis=1)
-        groups[0, near] = groups[1, far] = groups.max() + 1
-    groups[1, groups[1] == 0] = groups.max() + 1
-    return groups
+        components[0, near] = components[1, far] = components.max() + 1
+    components[1, components[1] == 0] = components.max() + 1
+    return components

@@ -1,4 +1,4 @@
-"""Edge and corner labels: eight numbers a tile, clockwise from its top edge, as Tiled has them."""
+"""Wang tile edge and corner labels: eight numbers, clockwise from the top edge, as in Tiled."""
 
 import numpy as np
 

@@ -1,4 +1,7 @@
-"""A tileset as the artist describes it: tiles, rules and subsets. Immutable and always valid."""
+"""The simple tiled model's input: tiles, adjacency rules and subsets (Lefebvre, section 4).
+
+A tileset is immutable and always valid.
+"""
 
 import hashlib
 import json
@@ -20,7 +23,7 @@ from texstudio.tileset.symmetry import Symmetry
 
 MAX_VARIANTS = 4096
 MAX_TILESET_PIXELS = 64 * 2**20
-"""Over all variants."""
+"""The limit on the pixels of all variants together."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +69,7 @@ class Tileset:
     rules: tuple[Rule, ...] = field(repr=False)
     subsets: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     default_subset: str | None = None
-    """Used where none is named, in a set whose subsets are not meant to be mixed."""
+    """The subset to use when none is named, in a set whose subsets are not meant to be mixed."""
     design: Design = field(default_factory=Design, repr=False)
 
     def __post_init__(self) -> None:
@@ -122,7 +125,7 @@ class Tileset:
         return variant
 
     def image(self, placed: Placed) -> Pixels:
-        """A tile with one image is turned exactly so, even where its symmetry is not exact."""
+        """A single image is given that very orientation, even if the tile's symmetry is inexact."""
         tile, variant = self.by_name[placed.tile], self.variant_of(placed)
         return (
             tile.images[variant]
@@ -150,8 +153,8 @@ class Tileset:
             (tile.name, tile.symmetry.value, float(tile.weight), len(tile.images))
             for tile in self.tiles
         ]
-        outline = [self.tile_size, tiles, self.rules_by_first, list(self.subsets.items())]
-        digest = hashlib.sha256(json.dumps(outline).encode())
+        description = [self.tile_size, tiles, self.rules_by_first, list(self.subsets.items())]
+        digest = hashlib.sha256(json.dumps(description).encode())
         for tile in self.tiles:
             for image in tile.images:
                 digest.update(image.tobytes())
@@ -159,7 +162,7 @@ class Tileset:
 
 
 def check_extent(variants: int, tile_size: Size) -> None:
-    """Refuse a set that is too large; readers call this before they load all its images."""
+    """Refuse a set that is too large. Loaders call this before they load all its images."""
     if variants > MAX_VARIANTS:
         raise InputError(f"The tileset has {variants:,} variants; the limit is {MAX_VARIANTS:,}.")
     if variants * tile_size[0] * tile_size[1] > MAX_TILESET_PIXELS:

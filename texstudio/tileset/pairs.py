@@ -1,4 +1,4 @@
-"""Pairs of variants as rows of (side, a, b), and what turning or mirroring makes of them."""
+"""Adjacent pairs of variants, as rows of (side, a, b), and their orbits under the group D4."""
 
 from collections.abc import Iterator
 
@@ -19,27 +19,30 @@ def orient_sides(sides: Array, orientation: int) -> Array:
     return (LEFT - turned) % 4 if orientation >= 4 else turned
 
 
-def closure(pairs: Array, moves: Array) -> Array:
+def symmetric_closure(pairs: Array, action: Array) -> Array:
     """`[side, a, b]`: each pair in every orientation that both of its tiles can take."""
-    table = np.zeros((4, len(moves), len(moves)), bool)
-    for _, side, a, b in _orientations(pairs, moves):
+    table = np.zeros((4, len(action), len(action)), bool)
+    for _, side, a, b in _orient_pairs(pairs, action):
         table[side, a, b] = table[side + 2, b, a] = True
     return table
 
 
-def distinct(pairs: Array, moves: Array) -> Array:
-    """Of pairs that imply each other, only the first."""
-    shape = 2, len(moves), len(moves)
+def orbit_representatives(pairs: Array, action: Array) -> Array:
+    """The first pair of each orbit, that is, of each group of pairs that imply each other."""
+    shape = 2, len(action), len(action)
     own = np.ravel_multi_index(tuple(pairs.T), shape)
-    least = own.copy()
-    for kept, *moved in _orientations(pairs, moves):
-        least[kept] = np.minimum(least[kept], np.ravel_multi_index(moved, shape))
-    return pairs[own == least]
+    smallest = own.copy()
+    for kept, *moved in _orient_pairs(pairs, action):
+        smallest[kept] = np.minimum(smallest[kept], np.ravel_multi_index(moved, shape))
+    return pairs[own == smallest]
 
 
-def _orientations(pairs: Array, moves: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
-    """Which pairs can take each orientation, and those as they then are, facing right or down."""
-    for orientation, moved in enumerate(moves.T):
+def _orient_pairs(pairs: Array, action: Array) -> Iterator[tuple[Array, Array, Array, Array]]:
+    """For each orientation, the mask of pairs that can take it, and their side, a and b in it.
+
+    The side is always right or down.
+    """
+    for orientation, moved in enumerate(action.T):
         kept = (moved[pairs[:, 1]] >= 0) & (moved[pairs[:, 2]] >= 0)
         side, a, b = pairs[kept].T
         side, a, b = orient_sides(side, orientation), moved[a], moved[b]

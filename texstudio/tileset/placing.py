@@ -1,4 +1,4 @@
-"""A tile in one orientation, and two of them touching."""
+"""A tile in one orientation, and an adjacency rule between two such tiles."""
 
 from collections.abc import Container
 from typing import NamedTuple
@@ -38,5 +38,5 @@ class Rule(NamedTuple):
 
     @classmethod
     def beside(cls, tile: Placed, side: int, other: Placed) -> "Rule":
-        """`other` on one of the `SIDES` of `tile`."""
+        """The rule that puts `other` on one of the `SIDES` of `tile`."""
         return cls(other, tile, side == UP) if side >= LEFT else cls(tile, other, side == DOWN)

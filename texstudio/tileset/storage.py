@@ -42,7 +42,7 @@ _READERS: dict[str, Callable[[Path], Tileset]] = {
 }
 TILESET_SUFFIXES = tuple(_READERS)
 SHEET_SUFFIXES = (".tsx", ".tsj", ".png")
-_WRITTEN = (native.ARCHIVE_SUFFIX, ".xml", *SHEET_SUFFIXES)
+_WRITABLE_SUFFIXES = (native.ARCHIVE_SUFFIX, ".xml", *SHEET_SUFFIXES)
 
 
 def tileset_file(path: Path) -> Path | None:
@@ -62,7 +62,7 @@ def tileset_file(path: Path) -> Path | None:
 def read_tileset(path: StrPath) -> Tileset:
     path = Path(path)
     if file := tileset_file(path):
-        with _blamed_on(file):
+        with _errors_naming(file):
             return _READERS[file.suffix.lower()](file)
     return import_pictures(path)
 
@@ -77,7 +77,7 @@ def import_pictures(
 ) -> Tileset:
     """A folder of PNGs, or one image that is a sprite sheet or an `example` map."""
     path = Path(path)
-    with _blamed_on(path):
+    with _errors_naming(path):
         if path.is_dir() and pictures.loose_images(path):
             return pictures.read_loose(path, turn is not False, tolerance)
         if cutting and example:
@@ -112,14 +112,14 @@ def example_cells(path: Path, cutting: Cutting) -> Pixels:
 
 def check_tileset_path(path: Path) -> str:
     """The lower-case suffix of a path that a set can be saved to; none for a folder."""
-    with _blamed_on(path):
+    with _errors_naming(path):
         if path.is_dir() or not path.suffix:
             return ""
     check_destination(path)
-    if path.suffix.lower() not in _WRITTEN:
+    if path.suffix.lower() not in _WRITABLE_SUFFIXES:
         raise InputError(
             f"Cannot save a tileset as {path.suffix}. End the name in one of "
-            f"{', '.join(_WRITTEN)}, or give a folder."
+            f"{', '.join(_WRITABLE_SUFFIXES)}, or give a folder."
         )
     foreign = path.suffix.lower() in SHEET_SUFFIXES and path.is_file()
     if foreign and (old := read_file(path, MAX_TEXT_BYTES)) and APP_ID.encode() not in old:
@@ -131,7 +131,7 @@ def check_tileset_path(path: Path) -> str:
 
 
 def write_tileset(tileset: Tileset, path: StrPath, margin: int = 0, spacing: int = 0) -> list[str]:
-    """Returns what the format could not hold."""
+    """Returns notes on what the format could not hold."""
     path, cutting = Path(path), Cutting(tileset.tile_size, margin, spacing)
     match check_tileset_path(path):
         case ".xml":
@@ -150,7 +150,7 @@ def write_tileset(tileset: Tileset, path: StrPath, margin: int = 0, spacing: int
 
 
 @contextmanager
-def _blamed_on(path: Path) -> Iterator[None]:
+def _errors_naming(path: Path) -> Iterator[None]:
     try:
         yield
     except InputError as error:

@@ -1,4 +1,4 @@
-"""How a tile's variants change places when the picture is turned or mirrored.
+"""Tile symmetries: the ten subgroups of the dihedral group D4, and its action on variants.
 
 `X`, `I`, `\\`, `T`, `L` and `F` and the numbering of orientations (see `imaging.pixels.orient`) are
 those of Gumin's WaveFunctionCollapse, so his files mean the same here. With the other four, every
@@ -14,7 +14,7 @@ from texstudio.imaging.pixels import ORIENTATIONS, compose
 
 
 class Symmetry(Enum):
-    """Named for a character with the same symmetry as the tile."""
+    """Each is named for a character that has the same symmetry as the tile."""
 
     X = "X"
     I = "I"  # noqa: E741
@@ -38,19 +38,23 @@ class Symmetry(Enum):
 
     @classmethod
     def detect(cls, unchanged_by: Callable[[int], bool]) -> "Symmetry":
-        """The greatest symmetry of something, given a test of it in each orientation."""
+        """The largest symmetry of an object, given a test of its invariance in each orientation."""
         found = set(filter(unchanged_by, ORIENTATIONS[1:])) | {0}
-        return next(symmetry for symmetry, keeps in _KEEPS.items() if found.issuperset(keeps))
+        return next(
+            symmetry
+            for symmetry, stabiliser in _STABILISERS.items()
+            if found.issuperset(stabiliser)
+        )
 
     @property
     def keeps(self) -> tuple[int, ...]:
-        """The orientations that leave the tile as it is."""
-        return _KEEPS[self]
+        """The tile's stabiliser: the orientations that leave it as it is."""
+        return _STABILISERS[self]
 
     @property
     def poses(self) -> tuple[int, ...]:
-        """For each variant, the first orientation that shows it."""
-        return _poses(self)
+        """For each variant, the first orientation that shows it, which represents its coset."""
+        return _coset_representatives(self)
 
     @property
     def variants(self) -> int:
@@ -60,10 +64,12 @@ class Symmetry(Enum):
         """The variant that this one becomes, or None if the tile must not be moved so."""
         if self is Symmetry.UPRIGHT and orientation:
             return None
-        return self.poses.index(_first_like(self, compose(self.poses[variant], orientation)))
+        return self.poses.index(
+            _coset_representative(self, compose(self.poses[variant], orientation))
+        )
 
 
-_KEEPS: dict[Symmetry, tuple[int, ...]] = {
+_STABILISERS: dict[Symmetry, tuple[int, ...]] = {
     Symmetry.X: tuple(ORIENTATIONS),
     Symmetry.I: (0, 2, 4, 6),
     Symmetry.DIAGONAL: (0, 2, 5, 7),
@@ -79,12 +85,14 @@ _KEEPS: dict[Symmetry, tuple[int, ...]] = {
 
 
 @cache
-def _first_like(symmetry: Symmetry, orientation: int) -> int:
+def _coset_representative(symmetry: Symmetry, orientation: int) -> int:
     return min(compose(kept, orientation) for kept in symmetry.keeps)
 
 
 @cache
-def _poses(symmetry: Symmetry) -> tuple[int, ...]:
+def _coset_representatives(symmetry: Symmetry) -> tuple[int, ...]:
     if symmetry is Symmetry.UPRIGHT:
         return (0,)
-    return tuple(sorted({_first_like(symmetry, orientation) for orientation in ORIENTATIONS}))
+    return tuple(
+        sorted({_coset_representative(symmetry, orientation) for orientation in ORIENTATIONS})
+    )

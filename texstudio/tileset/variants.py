@@ -1,4 +1,8 @@
-"""A tileset spelled out for the solver: numbered variants, and every pair that may touch."""
+"""A tileset expanded for the solver: numbered variants and their adjacency table.
+
+The variants are the labels of Lefebvre et al., section 4. Section 5.1 counts a tile's orientations
+as different labels, unless a symmetry makes them identical.
+"""
 
 from collections.abc import Callable, Hashable, Iterable
 from dataclasses import dataclass, field
@@ -10,7 +14,7 @@ import numpy as np
 
 from texstudio.imaging.pixels import ORIENTATIONS, Array, Pixels, Size, on_white
 from texstudio.tileset.model import Tileset
-from texstudio.tileset.pairs import DOWN, RIGHT, closure
+from texstudio.tileset.pairs import DOWN, RIGHT, symmetric_closure
 from texstudio.tileset.placing import Placed, Rule
 from texstudio.tileset.symmetry import Symmetry
 
@@ -29,13 +33,15 @@ class Variants:
     subset: str | None
     placed: tuple[Placed, ...]
     images: Pixels
-    """RGBA, one for each variant."""
+    """One RGBA image for each variant."""
     weights: Array
-    """Integers, since a reader replays them."""
+    """The weights are integers, since a reader must replay the choices exactly."""
     moves: Array
-    """`moves[variant, orientation]`: the variant that it becomes, or -1 if it must stay upright."""
+    """The action of D4: `action[variant, orientation]` is the variant that it becomes, or -1 if it
+    must stay upright."""
     derived: dict[Hashable, Any] = field(default_factory=dict, repr=False)
-    """What others have worked out from these. It is freed with them, as a painter needs."""
+    """Results computed from these variants. They are freed with the variants, which matters in the
+    painter, where every edit makes new ones."""
 
     def __len__(self) -> int:
         return len(self.placed)
@@ -47,7 +53,7 @@ class Variants:
     @cached_property
     def allowed(self) -> Array:
         """`allowed[side, a, b]`: b may touch that side of a."""
-        return closure(self.numbered(self.tileset.rules), self.moves)
+        return symmetric_closure(self.to_pairs(self.tileset.rules), self.moves)
 
     @cached_property
     def numbers(self) -> dict[Placed, int]:
@@ -60,8 +66,8 @@ class Variants:
             if moved >= 0
         }
 
-    def numbered(self, rules: Iterable[Rule]) -> Array:
-        """As rows of (side, a, b), without the rules for tiles that are not among these."""
+    def to_pairs(self, rules: Iterable[Rule]) -> Array:
+        """The rules as rows of (side, a, b), without those for tiles that are not among these."""
         numbers = self.numbers
         rows = [
             (DOWN if vertical else RIGHT, numbers[a], numbers[b])
@@ -80,7 +86,7 @@ class Variants:
 
     @cached_property
     def looks(self) -> Array:
-        """For each variant, the first variant that is the same pixel for pixel on white."""
+        """For each variant, its pixel class: the first variant that is identical on white."""
         first: dict[bytes, int] = {}
         return np.array(
             [first.setdefault(image.tobytes(), v) for v, image in enumerate(self.on_paper)],
@@ -102,16 +108,16 @@ class Variants:
 def kept_with_variants(
     function: Callable[Concatenate[Variants, P], T],
 ) -> Callable[Concatenate[Variants, P], T]:
-    """A cache that lives as long as the first argument."""
+    """Memoize a function in `Variants.memo`, which lives as long as its first argument."""
 
     @wraps(function)
-    def recall(variants: Variants, /, *arguments: P.args, **options: P.kwargs) -> T:
+    def cached(variants: Variants, /, *arguments: P.args, **options: P.kwargs) -> T:
         key = function, arguments, tuple(options.items())
         if key not in variants.derived:
             variants.derived[key] = function(variants, *arguments, **options)
         return variants.derived[key]
 
-    return recall
+    return cached
 
 
 def expand(tileset: Tileset, subset: str | None = None) -> Variants:
@@ -119,13 +125,13 @@ def expand(tileset: Tileset, subset: str | None = None) -> Variants:
     return _expand(tileset, None if subset is None else tileset.subset_name(subset))
 
 
-def spell_out(tileset: Tileset, subset: str | None = None) -> Variants:
-    """`expand`, for a set that will not be needed again."""
+def expand_uncached(tileset: Tileset, subset: str | None = None) -> Variants:
+    """Like `expand` without its cache, for a set that will not be needed again."""
     members = None if subset is None else set(tileset.subsets[subset])
     tiles = [tile for tile in tileset.tiles if members is None or tile.name in members]
     each = [(tile, variant) for tile in tiles for variant in range(tile.symmetry.variants)]
     placed = tuple(Placed(tile.name, tile.symmetry.poses[variant]) for tile, variant in each)
-    moves = np.stack([_moves(tile.symmetry)[variant] for tile, variant in each])
+    action = np.stack([_tile_action(tile.symmetry)[variant] for tile, variant in each])
     firsts = np.array([v - variant for v, (_, variant) in enumerate(each)], np.int32)
     return Variants(
         tileset,
@@ -133,22 +139,22 @@ def spell_out(tileset: Tileset, subset: str | None = None) -> Variants:
         placed,
         images=np.stack([tile.image(variant) for tile, variant in each]),
         weights=integer_weights([tile.weight for tile, _ in each]),
-        moves=np.where(moves < 0, moves, moves + firsts[:, None]),
+        moves=np.where(action < 0, action, action + firsts[:, None]),
     )
 
 
 @cache
-def _moves(symmetry: Symmetry) -> Array:
-    """`Variants.moves` of one tile alone."""
+def _tile_action(symmetry: Symmetry) -> Array:
+    """`Variants.action` of one tile alone."""
     turned = [[symmetry.oriented(v, k) for k in ORIENTATIONS] for v in range(symmetry.variants)]
     return np.array([[-1 if v is None else v for v in row] for row in turned], np.int32)
 
 
-_expand = lru_cache(maxsize=128)(spell_out)
+_expand = lru_cache(maxsize=128)(expand_uncached)
 
 
 def integer_weights(weights: list[float]) -> Array:
-    """Round down in exact arithmetic, but never to zero from above it."""
+    """Scale to `WEIGHT_SCALE` and round down exactly. A positive weight stays at least 1."""
     heaviest = Fraction(max(weights)) or 1
     return np.array(
         [max(1, Fraction(w) * WEIGHT_SCALE // heaviest) if w else 0 for w in weights], np.int64

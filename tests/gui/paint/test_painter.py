@@ -27,20 +27,20 @@ NO_KEYS = Qt.KeyboardModifier.NoModifier
 class Artist:
     def __init__(self, user):
         self.user, self.bot, self.tab = user, user.bot, user.window.paint_tab
-        self.bench, self.canvas = self.tab.bench, self.tab.pixels.canvas
+        self.workspace, self.canvas = self.tab.bench, self.tab.pixels.canvas
         self.do("paint_tab")
-        self.ready()
+        self.wait_for_preview()
 
     def do(self, name):
         assert self.user.window.commands[name].isEnabled()
         self.user.window.commands[name].trigger()
 
-    def ready(self):
+    def wait_for_preview(self):
         self.user.settle()
-        self.user.wait(lambda: self.bench.current_preview)
-        return self.bench.preview
+        self.user.wait(lambda: self.workspace.current_preview)
+        return self.workspace.preview
 
-    def assessed(self):
+    def finding_texts(self):
         self.user.wait(lambda: self.tab.findings.room)
         listed = self.tab.findings.list
         return [listed.item(row).text() for row in range(listed.count())]
@@ -52,33 +52,36 @@ class Artist:
         self.user.click(
             dialog.findChild(QDialogButtonBox).button(QDialogButtonBox.StandardButton.Ok)
         )
-        self.ready()
+        self.wait_for_preview()
 
     def choose(self, name):
-        self.user.pick(self.tab.tiles.tiles, list(self.bench.draft.by_name).index(name))
+        self.user.pick(self.tab.tiles.tiles, list(self.workspace.draft.by_name).index(name))
 
     @staticmethod
-    def spot(canvas, cell, cells):
+    def position(canvas, cell, cells):
         rect = canvas.image_rect()
         return rect.topLeft() + QPointF(cell[0] + 0.5, cell[1] + 0.5) * rect.width() / cells
 
     def stroke(self, *pixels, button=LEFT, keys=NO_KEYS):
-        spots = [self.spot(self.canvas, p, self.bench.draft.tile_size[0]).toPoint() for p in pixels]
+        spots = [
+            self.position(self.canvas, p, self.workspace.draft.tile_size[0]).toPoint()
+            for p in pixels
+        ]
         self.bot.mousePress(self.canvas, button, keys, spots[0])
-        for spot in spots[1:]:
-            self.bot.mouseMove(self.canvas, spot)
+        for position in spots[1:]:
+            self.bot.mouseMove(self.canvas, position)
         self.bot.mouseRelease(self.canvas, button, keys, spots[-1])
 
     def pin(self, cell, button=LEFT):
         canvas = self.tab.live.canvas
         self.bot.mouseClick(
-            canvas, button, NO_KEYS, self.spot(canvas, cell, self.bench.side).toPoint()
+            canvas, button, NO_KEYS, self.position(canvas, cell, self.workspace.side).toPoint()
         )
-        return self.ready()
+        return self.wait_for_preview()
 
     @property
     def inked(self):
-        return (self.bench.tile.images[0] == self.tab.pixels.easel.colour).all(axis=2)
+        return (self.workspace.tile.images[0] == self.tab.pixels.easel.colour).all(axis=2)
 
 
 @pytest.fixture
@@ -86,18 +89,20 @@ def artist(user):
     return Artist(user)
 
 
-def test_from_a_template_to_a_print_and_back(artist, user, tmp_path, home):
+def test_a_set_painted_from_a_template_carries_a_message_through_a_photo(
+    artist, user, tmp_path, home
+):
     user.press("new_set")
     artist.accept(NewDialog, lambda dialog: user.pick(dialog.templates, 2))
-    before = artist.ready().image
+    before = artist.wait_for_preview().image
     artist.choose("land")
     user.pick(artist.tab.pixels.colours.swatches, 6)
     for name in ("filled", "ellipse"):
         user.press(name)
     artist.stroke((8, 8), (15, 30), (23, 23))
     assert 180 < artist.inked.sum() < 220
-    assert not np.array_equal(artist.ready().image, before)
-    assert artist.assessed() == [] and "bits a tile" in artist.tab.findings.figures.text()
+    assert not np.array_equal(artist.wait_for_preview().image, before)
+    assert artist.finding_texts() == [] and "bits a tile" in artist.tab.findings.figures.text()
 
     user.press("use_set")
     user.wait(
@@ -118,7 +123,10 @@ def test_from_a_template_to_a_print_and_back(artist, user, tmp_path, home):
         artist.stroke((0, 0))
     artist.do("save_set")
     user.settle()
-    assert load_tileset("My terrain").fingerprint == artist.ready().variants.tileset.fingerprint
+    assert (
+        load_tileset("My terrain").fingerprint
+        == artist.wait_for_preview().variants.tileset.fingerprint
+    )
     user.drop(tmp_path / "photo.jpg")
     assert user.read.isVisible() and user.read.cards[0].reading.text == "Painted by me"
     assert user.asked_to_save == [] and recovery.copies() == []
@@ -175,21 +183,33 @@ def test_closing_asks_and_stays_open_unless_the_work_is_safe(artist, user, home)
 
 
 def test_keys_buttons_pen_clipboard_and_undo(artist, user):
-    original, easel = artist.bench.draft, artist.tab.pixels.easel
+    original, editor = artist.workspace.draft, artist.tab.pixels.easel
     user.press("wrap")
     artist.stroke((30, 30), (33, 33))
     assert np.flatnonzero(artist.inked.diagonal()).tolist() == [0, 1, 30, 31]
     artist.stroke((0, 0), button=RIGHT)
-    assert artist.bench.tile.images[0][0, 0, 3] == 0
+    assert artist.workspace.tile.images[0][0, 0, 3] == 0
 
     pen = QPointingDevice(
         "pen", 1, QInputDevice.DeviceType.Stylus, QPointingDevice.PointerType.Pen,
         QInputDevice.Capability.Position, 1, 1,
     )  # fmt: skip
     for kind, x in (("Press", 2), ("Move", 20), ("Release", 25)):
-        spot = artist.spot(artist.canvas, (x, 10), 32)
+        position = artist.position(artist.canvas, (x, 10), 32)
         event = QTabletEvent(
-            QEvent.Type[f"Tablet{kind}"], pen, spot, spot, 1, 0, 0, 0, 0, 0, NO_KEYS, LEFT, LEFT
+            QEvent.Type[f"Tablet{kind}"],
+            pen,
+            position,
+            position,
+            1,
+            0,
+            0,
+            0,
+            0,
+            0,
+            NO_KEYS,
+            LEFT,
+            LEFT,
         )
         QApplication.sendEvent(artist.canvas, event)
     assert artist.inked[10].sum() == 24
@@ -202,12 +222,12 @@ def test_keys_buttons_pen_clipboard_and_undo(artist, user):
     user.bot.keyClick(artist.canvas, Qt.Key.Key_Down)
     assert np.argwhere(artist.inked).tolist() == [[11, x] for x in range(2, 6)]
     artist.stroke((31, 31), keys=Qt.KeyboardModifier.AltModifier)
-    assert easel.colour == tuple(original.tiles[0].images[0][0, 0])
+    assert editor.colour == tuple(original.tiles[0].images[0][0, 0])
 
     for _ in range(5):
         user.press("undo")
-    assert artist.bench.draft is original and artist.bench.chosen == Placed("end")
-    assert np.array_equal(easel.image, original.tiles[1].images[0])
+    assert artist.workspace.draft is original and artist.workspace.chosen == Placed("end")
+    assert np.array_equal(editor.image, original.tiles[1].images[0])
     artist.do("create_tab")
     assert not any(user.window.commands[name].isEnabled() for name in ("redo", "pencil", "clear"))
 
@@ -216,39 +236,39 @@ def test_rules_labels_findings_and_pins_by_clicking(artist, user):
     tab, rules = artist.tab, artist.tab.rules
     tab.pages.setCurrentIndex(1)
     artist.choose("cross")
-    variants = artist.ready().variants
+    variants = artist.wait_for_preview().variants
     cross, tee = variants.index("cross"), variants.index("tee")
-    spot = rules.pairs.visualRect(rules.pairs.index_of(tee)).center()
-    user.bot.mouseClick(rules.pairs.viewport(), LEFT, NO_KEYS, spot)
-    assert not artist.ready().variants.allowed[0, cross, tee]
+    position = rules.pairs.visualRect(rules.pairs.index_of(tee)).center()
+    user.bot.mouseClick(rules.pairs.viewport(), LEFT, NO_KEYS, position)
+    assert not artist.wait_for_preview().variants.allowed[0, cross, tee]
     assert rules.implied.count() == 7
     user.press("undo")
 
     user.pick(rules.labels, 2)
-    user.bot.mouseClick(rules.sheet, LEFT, NO_KEYS, rules.sheet.spot(1, 4).toPoint())
-    user.bot.mouseClick(rules.sheet, LEFT, NO_KEYS, rules.sheet.spot(1, 3).toPoint())
-    assert artist.bench.draft.design.labels["end"] == (0, 0, 0, 2, 2, 2, 0, 0)
+    user.bot.mouseClick(rules.sheet, LEFT, NO_KEYS, rules.sheet.slot_position(1, 4).toPoint())
+    user.bot.mouseClick(rules.sheet, LEFT, NO_KEYS, rules.sheet.slot_position(1, 3).toPoint())
+    assert artist.workspace.draft.design.labels["end"] == (0, 0, 0, 2, 2, 2, 0, 0)
     user.press("undo")
     user.press("undo")
 
     artist.choose("tee")
     user.press("remove_tile")
-    assert "combination is missing" in artist.assessed()[0]
+    assert "combination is missing" in artist.finding_texts()[0]
     user.pick(tab.findings.list, 0)
-    assert artist.bench.chosen == tab.findings.finding.tiles[0] and tab.pixels.isVisible()
-    user.click(tab.findings.fill)
-    assert not any("missing" in text for text in artist.assessed())
+    assert artist.workspace.chosen == tab.findings.finding.tiles[0] and tab.pixels.isVisible()
+    user.click(tab.findings.fill_button)
+    assert not any("missing" in text for text in artist.finding_texts())
 
     for name, cell in (("cross", (2, 2)), ("empty", (3, 2))):
         artist.choose(name)
         artist.pin(cell)
     assert sorted(tab.live.canvas.marks) == [(2, 2), (3, 2)]
-    assert artist.pin((3, 2), RIGHT).grid[2, 2] == artist.bench.preview.shown.index("cross")
+    assert artist.pin((3, 2), RIGHT).grid[2, 2] == artist.workspace.preview.shown.index("cross")
     user.press("use_set")
     user.wait(lambda: user.create.panel.fields["pins"].value() == ((2, 2, "cross 0"),))
 
 
-def test_sheets_palettes_maps_and_folders_come_in(artist, user, tmp_path):
+def test_sheets_palettes_maps_and_folders_are_imported(artist, user, tmp_path):
     texstudio.save_tileset(from_template("Pipes", 16), tmp_path / "sheet.png", margin=1, spacing=2)
     user.drop(tmp_path / "sheet.png")
 
@@ -257,7 +277,7 @@ def test_sheets_palettes_maps_and_folders_come_in(artist, user, tmp_path):
             box.setValue(value)
 
     artist.accept(SheetDialog, measure)
-    assert artist.ready().variants.pair_counts == (128, 128)
+    assert artist.wait_for_preview().variants.pair_counts == (128, 128)
     (tmp_path / "p.hex").write_text("102030\n405060")
     user.drop(tmp_path / "p.hex")
     assert artist.tab.pixels.colours.swatches.count() == 2
@@ -265,8 +285,8 @@ def test_sheets_palettes_maps_and_folders_come_in(artist, user, tmp_path):
     texstudio.tiles(from_template("Pipes", 16), size=(3, 1)).save(tmp_path / "map.tmx")
     user.answer_dialogs(tmp_path / "map.tmx")
     artist.do("learn")
-    assert artist.ready().variants.pair_counts in ((1, 0), (2, 0))
-    artist.assessed()
+    assert artist.wait_for_preview().variants.pair_counts in ((1, 0), (2, 0))
+    artist.finding_texts()
     user.pick(artist.tab.findings.list, 1)
     assert artist.tab.rules.isVisible()
 
@@ -275,7 +295,7 @@ def test_sheets_palettes_maps_and_folders_come_in(artist, user, tmp_path):
     user.settle()
     save_image(tmp_path / "folder/tiles/t0.png", picture(1, (16, 16)))
     user.wait(lambda: "Reloaded t0.png" in artist.tab.notice.text)
-    assert np.array_equal(artist.bench.draft.tiles[0].images[0], picture(1, (16, 16)))
+    assert np.array_equal(artist.workspace.draft.tiles[0].images[0], picture(1, (16, 16)))
 
 
 def test_a_shipped_set_is_tuned_as_a_copy(artist, user):
@@ -283,12 +303,12 @@ def test_a_shipped_set_is_tuned_as_a_copy(artist, user):
     names = [entry.name for entry in user.create.panel.sources.entries]
     user.pick(user.create.panel.sources, names.index("Lagoon"))
     user.press("edit_set")
-    artist.ready()
-    assert (artist.bench.draft.name, artist.bench.document.path) == ("Lagoon copy", None)
-    artist.assessed()
+    artist.wait_for_preview()
+    assert (artist.workspace.draft.name, artist.workspace.document.path) == ("Lagoon copy", None)
+    artist.finding_texts()
     before = artist.tab.findings.room.bits_per_tile
     user.press("tune")
     artist.accept(TuneDialog, lambda dialog: user.wait(lambda: dialog.outcome))
-    artist.assessed()
+    artist.finding_texts()
     assert artist.tab.findings.room.bits_per_tile > before
-    assert artist.bench.document.to_undo.what == "tuning"
+    assert artist.workspace.document.to_undo.description == "tuning"

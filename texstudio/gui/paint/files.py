@@ -1,4 +1,4 @@
-"""Starting, opening and saving tilesets, without ever dropping unsaved work unasked."""
+"""The painter's New, Open and Save commands, which ask before they discard unsaved work."""
 
 from collections.abc import Callable
 from functools import partial
@@ -10,7 +10,7 @@ from PySide6.QtWidgets import QWidget
 from texstudio.files import safe_stem
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
-from texstudio.gui.paint.bench import Bench
+from texstudio.gui.paint.bench import Workspace
 from texstudio.gui.paint.disk import Autosave, DiskQueue, Reloader
 from texstudio.gui.paint.new_dialog import NewDialog
 from texstudio.gui.paint.sheet_dialog import SheetDialog
@@ -32,21 +32,24 @@ _FORMATS = (
 )
 
 
-class Files(QObject):
+class FileCommands(QObject):
     wants_attention = Signal()
     saved = Signal(Tileset, str, dict)
-    """For the Create tab: the set, its name in the list, and its subset and pins."""
+    """Gives the Create tab the set, its name in the list, and its subset and pins."""
     handed_over = Signal()
 
-    def __init__(self, bench: Bench, actions: Actions, parent: QWidget) -> None:
+    def __init__(self, workspace: Workspace, actions: Actions, parent: QWidget) -> None:
         super().__init__(parent)
-        self._bench, self._parent, self._closed = bench, parent, False
-        self._queue = DiskQueue(bench)
-        self._autosave, self._reloader = Autosave(bench, self._queue), Reloader(bench, self._queue)
+        self._workspace, self._parent, self._closed = workspace, parent, False
+        self._queue = DiskQueue(workspace)
+        self._autosave, self._reloader = (
+            Autosave(workspace, self._queue),
+            Reloader(workspace, self._queue),
+        )
         slots: dict[str, Callable[[], None]] = {
             "new_set": self._ask_new,
             "open_set": self.ask_open,
-            "open_folder": lambda: self._open_some(dialogs.ask_folder(parent, "Open a folder")),
+            "open_folder": lambda: self._open_paths(dialogs.ask_folder(parent, "Open a folder")),
             "open_sheet": partial(self._ask_for, "Images", IMAGE_SUFFIXES),
             "save_set": lambda: self.save(),
             "save_set_as": self._ask_save_as,
@@ -60,17 +63,17 @@ class Files(QObject):
 
     def recover(self) -> None:
         def recovered(document: Document, more: int) -> None:
-            self._take(document)
+            self._set_document(document)
             later = f" The next launch will bring back another ({more} left)." * bool(more)
-            self._bench.told.emit(
+            self._workspace.notified.emit(
                 f"“{document.draft.name}” is back as you left it, unsaved.{later}"
             )
 
         self._autosave.recover(recovered)
 
     def close(self) -> bool:
-        """False if the user would rather not, or the set could not be saved."""
-        if not self._closed and self._may_leave():
+        """Returns False if the user cancels, or if the set could not be saved."""
+        if not self._closed and self._confirm_discard():
             self._closed = True
             self._reloader.follow(None)
             self._autosave.close()
@@ -81,12 +84,12 @@ class Files(QObject):
 
     def open(self, path: Path) -> None:
         if path.suffix.lower() in IMAGE_SUFFIXES and not path.is_dir():
-            self._queue.add(partial(_sheet_at, path), partial(self._cut, path))
+            self._queue.add(partial(_load_sheet, path), partial(self._ask_cutting, path))
         else:
             self._open(partial(open_document, path))
 
     def edit(self, tileset: Tileset, name: str) -> None:
-        """A set from the Create tab, which may be the one that is open."""
+        """Open a set from the Create tab, unless it is the one that is already open."""
         if name == self._listed_name:
             self.wants_attention.emit()
         else:
@@ -94,48 +97,48 @@ class Files(QObject):
 
     def save(self, then: Callable[[], None] | None = None) -> None:
         self._queue.finish()
-        document, saving = self._bench.document, self._bench.document.saving()
-        self._queue.add(saving.save, partial(self._saved, document, saving.draft, then))
+        document, request = self._workspace.document, self._workspace.document.save_request()
+        self._queue.add(request.save, partial(self._on_saved, document, request.draft, then))
 
     @property
     def _listed_name(self) -> str | None:
-        path = self._bench.document.path
+        path = self._workspace.document.path
         return None if path is None else path.name if path.is_dir() else path.stem
 
-    def _may_leave(self) -> bool:
+    def _confirm_discard(self) -> bool:
         self._queue.finish()
-        if not self._bench.document.modified:
+        if not self._workspace.document.modified:
             return True
         self.wants_attention.emit()
-        answer = dialogs.ask_to_save(self._parent, self._bench.draft.name)
+        answer = dialogs.ask_to_save(self._parent, self._workspace.draft.name)
         if answer:
             self.save()
             self._queue.finish()
-        return answer is False or not self._bench.document.modified
+        return answer is False or not self._workspace.document.modified
 
     def _open(self, make: Callable[[], Document]) -> None:
-        """Edits that were made while it was loading are asked about again."""
+        """If the user edits the old set while the new one loads, they are asked again."""
 
         def loaded(draft: Tileset, document: Document) -> None:
-            if self._bench.draft is draft or self._may_leave():
-                self._take(document)
+            if self._workspace.draft is draft or self._confirm_discard():
+                self._set_document(document)
 
         self.wants_attention.emit()
-        if self._may_leave():
-            self._queue.add(make, partial(loaded, self._bench.draft))
+        if self._confirm_discard():
+            self._queue.add(make, partial(loaded, self._workspace.draft))
 
-    def _take(self, document: Document) -> None:
-        self._bench.open(document)
+    def _set_document(self, document: Document) -> None:
+        self._workspace.open(document)
         self._reloader.follow(document.path)
         self._autosave.update()
         self.wants_attention.emit()
 
-    def _open_some(self, *paths: Path | None) -> None:
+    def _open_paths(self, *paths: Path | None) -> None:
         for path in filter(None, paths):
             self.open(path)
 
     def _ask_for(self, kind: str, suffixes: tuple[str, ...]) -> None:
-        self._open_some(
+        self._open_paths(
             *dialogs.ask_open(self._parent, "Open", dialogs.file_filter(kind, suffixes))
         )
 
@@ -144,57 +147,57 @@ class Files(QObject):
             template, side = dialog.template, dialog.side.value()
             self._open(lambda: Document(from_template(template, side)))
 
-        dialog = NewDialog(self._bench.runner, self._parent)
+        dialog = NewDialog(self._workspace.runner, self._parent)
         dialog.accepted.connect(start)
         dialog.open()
 
-    def _cut(self, path: Path, sheet: tuple[Pixels, int]) -> None:
+    def _ask_cutting(self, path: Path, sheet: tuple[Pixels, int]) -> None:
         def start() -> None:
-            recipe = dialog.recipe
-            self._open(lambda: Document(recipe()))
+            builder = dialog.builder
+            self._open(lambda: Document(builder()))
 
         dialog = SheetDialog(path.stem, *sheet, self._parent)
         dialog.accepted.connect(start)
         dialog.open()
 
     def _ask_save_as(self) -> None:
-        name = safe_stem(self._bench.draft.name) + ARCHIVE_SUFFIX
+        name = safe_stem(self._workspace.draft.name) + ARCHIVE_SUFFIX
         self._save_as(dialogs.ask_save(self._parent, "Save the tileset", name, _FORMATS))
 
     def _save_as(self, path: Path | None) -> None:
         """Only our own format holds everything, so any other is an export."""
-        document, draft = self._bench.document, self._bench.draft
+        document, draft = self._workspace.document, self._workspace.draft
 
         def written(path: Path, notes: list[str]) -> None:
             if path.is_dir() or path.suffix.lower() == ARCHIVE_SUFFIX:
-                self._saved(document, draft, None, path.resolve())
+                self._on_saved(document, draft, None, path.resolve())
             else:
-                self._bench.told.emit("\n".join([f"Exported {path.name}.", *notes]))
+                self._workspace.notified.emit("\n".join([f"Exported {path.name}.", *notes]))
 
         if path:
             self._queue.add(lambda: save_tileset(with_rules(draft), path), partial(written, path))
 
-    def _saved(
+    def _on_saved(
         self, document: Document, draft: Tileset, then: Callable[[], None] | None, path: Path
     ) -> None:
         document.mark_saved(draft, path)
         self._reloader.follow(path)
         self._autosave.update()
-        self._bench.changed.emit()
+        self._workspace.changed.emit()
         if then or in_library(path):
-            self._offer(draft, self._listed_name or draft.name, then)
+            self._publish(draft, self._listed_name or draft.name, then)
 
     def _hand_over(self) -> None:
-        document = self._bench.document
+        document = self._workspace.document
         if document.modified or document.path is None:
             self.save(self.handed_over.emit)
         else:
-            self._offer(document.draft, self._listed_name or "", self.handed_over.emit)
+            self._publish(document.draft, self._listed_name or "", self.handed_over.emit)
 
-    def _offer(self, draft: Tileset, name: str, then: Callable[[], None] | None) -> None:
-        side, subset = self._bench.side, self._bench.subset
+    def _publish(self, draft: Tileset, name: str, then: Callable[[], None] | None) -> None:
+        side, subset = self._workspace.side, self._workspace.subset
         members = draft.subsets.get(subset or "", draft.by_name)
-        preview = self._bench.current_preview
+        preview = self._workspace.current_preview
         conflicting = preview.marks if preview else ()
         pins = [
             (x, y, str(placed))
@@ -210,6 +213,6 @@ class Files(QObject):
         self._queue.add(partial(with_rules, draft), finished)
 
 
-def _sheet_at(path: Path) -> tuple[Pixels, int]:
+def _load_sheet(path: Path) -> tuple[Pixels, int]:
     sheet = load_picture(path)
     return sheet, likely_side(sheet)

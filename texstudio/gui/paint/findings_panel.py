@@ -1,4 +1,4 @@
-"""What the set holds and what is wrong with it, measured again after each change."""
+"""The tileset's capacity and findings, which are measured again after each edit."""
 
 from collections.abc import Sequence
 from functools import partial
@@ -9,7 +9,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QListView, QListWidget, QListWidgetItem, QPushButton, QWidget
 
 from texstudio.engines.tasks import Task
-from texstudio.gui.paint.bench import Bench
+from texstudio.gui.paint.bench import Workspace
 from texstudio.gui.runner import Job, as_task
 from texstudio.gui.widgets import STRETCH, column, label, named, row
 from texstudio.message.display import printable
@@ -21,20 +21,20 @@ from texstudio.tileset.variants import Variants
 if TYPE_CHECKING:
     from texstudio.engines.tiles.analysis.inspection import Room
 
-_PAUSE_MS = 120
-"""Between strokes in quick succession, nothing is measured."""
+_DEBOUNCE_MS = 120
+"""Nothing is measured between strokes that follow each other more quickly than this."""
 
 
 class FindingsPanel(QWidget):
     jumped = Signal(Finding)
 
-    def __init__(self, bench: Bench) -> None:
+    def __init__(self, workspace: Workspace) -> None:
         super().__init__()
-        self._bench = bench
+        self._workspace = workspace
         self._job: Job | None = None
         self._clicks = 0
         self.room: Room | None = None
-        """Of the present draft, once it is measured."""
+        """The current draft's capacity, once it is measured."""
         self.figures, self._detail = label("Measuring…", "heading"), label(" ", "muted", wrap=True)
         self._count = label("Findings", "heading")
         self.list = named(QListWidget(), "Findings", role="findings", wordWrap=True)
@@ -42,22 +42,22 @@ class FindingsPanel(QWidget):
         self.list.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.list.setResizeMode(QListView.ResizeMode.Adjust)
         self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
-        self.fill = named(QPushButton("Add the tile"), "Add the missing tile", role="flat")
-        self.intend = named(QPushButton(), "Mark as intended", role="flat")
-        heading = row(self._count, STRETCH, self.fill, self.intend, spacing=0)
+        self.fill_button = named(QPushButton("Add the tile"), "Add the missing tile", role="flat")
+        self.intended_button = named(QPushButton(), "Mark as intended", role="flat")
+        heading = row(self._count, STRETCH, self.fill_button, self.intended_button, spacing=0)
         self.setLayout(column(self.figures, self._detail, heading, self.list, spacing=4))
-        self._pause = QTimer(self, singleShot=True, interval=_PAUSE_MS)
+        self._debounce = QTimer(self, singleShot=True, interval=_DEBOUNCE_MS)
 
-        self._pause.timeout.connect(self._start)
-        bench.edited.connect(self._abandon)
-        bench.previewed.connect(self._abandon)
-        bench.previewed.connect(self._pause.start)
-        self.list.currentRowChanged.connect(self._offer)
+        self._debounce.timeout.connect(self._start)
+        workspace.edited.connect(self._cancel)
+        workspace.previewed.connect(self._cancel)
+        workspace.previewed.connect(self._debounce.start)
+        self.list.currentRowChanged.connect(self._update_buttons)
         self.list.itemClicked.connect(self._jump)
         self.list.itemActivated.connect(self._jump)
-        self.fill.clicked.connect(self._fill)
-        self.intend.clicked.connect(self._intend)
-        self._offer()
+        self.fill_button.clicked.connect(self._fill)
+        self.intended_button.clicked.connect(self._toggle_intended)
+        self._update_buttons()
 
     @property
     def finding(self) -> Finding | None:
@@ -66,29 +66,29 @@ class FindingsPanel(QWidget):
 
     def showEvent(self, event: QShowEvent) -> None:
         if self.room is None:
-            self._pause.start()
+            self._debounce.start()
 
     def hideEvent(self, event: QHideEvent) -> None:
         if self.room is None:
-            self._abandon()
+            self._cancel()
 
-    def _abandon(self) -> None:
+    def _cancel(self) -> None:
         if self._job:
             self._job.stop()
         self._job = self.room = None
-        self._pause.stop()
+        self._debounce.stop()
         self.figures.setEnabled(False)
 
     def _start(self) -> None:
-        if self.isVisible() and (preview := self._bench.current_preview):
+        if self.isVisible() and (preview := self._workspace.current_preview):
             task = as_task(partial(all_findings, preview.shown))
-            found = partial(self._found, preview.shown, preview.trouble)
-            self._job = self._bench.runner.start(task, found, self._bench.failed.emit)
+            found = partial(self._show_findings, preview.shown, preview.error_text)
+            self._job = self._workspace.runner.start(task, found, self._workspace.failed.emit)
 
-    def _found(self, variants: Variants, trouble: str, findings: list[Finding]) -> None:
+    def _show_findings(self, variants: Variants, error_text: str, findings: list[Finding]) -> None:
         intended = variants.tileset.design.intended
         self.list.clear()
-        self._add_remarks([trouble] * bool(trouble))
+        self._add_remarks([error_text] * bool(error_text))
         for finding in sorted(findings, key=lambda finding: finding.key in intended):
             item = QListWidgetItem(
                 "Intended: " * (finding.key in intended) + printable(finding.text)
@@ -97,53 +97,55 @@ class FindingsPanel(QWidget):
             if finding.key in intended:
                 item.setForeground(self.palette().placeholderText())
             self.list.addItem(item)
-        count = sum(finding.key not in intended for finding in findings) + bool(trouble)
+        count = sum(finding.key not in intended for finding in findings) + bool(error_text)
         self._count.setText(f"Findings ({count})" if count else "No findings")
-        measured = partial(self._measured, variants, bool(trouble))
-        self._job = self._bench.runner.start(_room(variants), measured, self._bench.failed.emit)
+        measured = partial(self._show_capacity, variants, bool(error_text))
+        self._job = self._workspace.runner.start(
+            _capacity_task(variants), measured, self._workspace.failed.emit
+        )
 
-    def _measured(self, variants: Variants, explained: bool, room: "Room") -> None:
-        self._job, self.room = None, room
+    def _show_capacity(self, variants: Variants, explained: bool, capacity: "Room") -> None:
+        self._job, self.room = None, capacity
         self.figures.setEnabled(True)
         count = f"{len(variants):,} variant{'s' * (len(variants) > 1)}"
-        self.figures.setText(f"{room.bits_per_tile:.2f} bits a tile  ·  {count}")
+        self.figures.setText(f"{capacity.bits_per_tile:.2f} bits a tile  ·  {count}")
         self._detail.setText(
-            f"32×32: {room.robust_bytes:,} bytes in print, {room.dense_bytes:,} in a file"
+            f"32×32: {capacity.robust_bytes:,} bytes in print, {capacity.dense_bytes:,} in a file"
         )
-        if room.problems and not explained:
-            self._add_remarks(room.problems)
+        if capacity.problems and not explained:
+            self._add_remarks(capacity.problems)
             self._count.setText(self._count.text().replace("No findings", "Findings"))
 
     def _add_remarks(self, texts: Sequence[str]) -> None:
         self.list.insertItems(0, [printable(text) for text in texts])
 
-    def _offer(self) -> None:
+    def _update_buttons(self) -> None:
         finding, self._clicks = self.finding, 0
-        self.fill.setVisible(finding is not None and finding.kind == "missing")
-        self.intend.setVisible(finding is not None)
+        self.fill_button.setVisible(finding is not None and finding.kind == "missing")
+        self.intended_button.setVisible(finding is not None)
         if finding:
-            intended = finding.key in self._bench.draft.design.intended
-            self.intend.setText("Not intended" if intended else "Intended")
+            intended = finding.key in self._workspace.draft.design.intended
+            self.intended_button.setText("Not intended" if intended else "Intended")
 
     def _jump(self) -> None:
-        """Each click goes to the next of the tiles that it names."""
+        """Each click chooses the next of the tiles that the finding names."""
         if finding := self.finding:
-            self._bench.choose(finding.tiles[self._clicks % len(finding.tiles)])
+            self._workspace.choose(finding.tiles[self._clicks % len(finding.tiles)])
             self._clicks += 1
             self.jumped.emit(finding)
 
     def _fill(self) -> None:
-        preview, finding = self._bench.current_preview, self.finding
+        preview, finding = self._workspace.current_preview, self.finding
         if preview and finding and all(tile in preview.shown.numbers for tile in finding.tiles):
-            self._bench.edit("new tile", lambda _: fill_gap(preview.shown, finding.tiles))
+            self._workspace.edit("new tile", lambda _: fill_gap(preview.shown, finding.tiles))
 
-    def _intend(self) -> None:
+    def _toggle_intended(self) -> None:
         if finding := self.finding:
-            intended = self._bench.draft.design.intended ^ {finding.key}
-            self._bench.edit("finding", partial(edits.redesign, intended=intended))
+            intended = self._workspace.draft.design.intended ^ {finding.key}
+            self._workspace.edit("finding", partial(edits.set_design, intended=intended))
 
 
-def _room(variants: Variants) -> "Task[Room]":
+def _capacity_task(variants: Variants) -> "Task[Room]":
     from texstudio.engines.tiles.analysis.inspection import room_of
 
     return (yield from room_of(variants))

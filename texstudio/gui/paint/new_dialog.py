@@ -1,4 +1,4 @@
-"""Choosing a template to start from."""
+"""The dialog that starts a new tileset from a template."""
 
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QSpinBox, QWidget
@@ -38,7 +38,7 @@ class NewDialog(QDialog):
             lambda: summary.setText(TEMPLATES[self.template].summary)
         )
         self.templates.setCurrentRow(0)
-        job = runner.start(_samples(), self._show, lambda _: None)
+        job = runner.start(_thumbnails(), self._show, lambda _: None)
         self.finished.connect(lambda: job.stop())
         self.finished.connect(self.deleteLater)
 
@@ -46,14 +46,14 @@ class NewDialog(QDialog):
     def template(self) -> str:
         return list(TEMPLATES)[self.templates.currentRow()]
 
-    def _show(self, samples: list[QImage]) -> None:
-        for index, sample in enumerate(samples):
-            self.templates.item(index).setIcon(icon_for(self.templates, sample))
+    def _show(self, thumbnails: list[QImage]) -> None:
+        for index, thumbnail in enumerate(thumbnails):
+            self.templates.item(index).setIcon(icon_for(self.templates, thumbnail))
 
 
-def _samples() -> Task[list[QImage]]:
-    samples = []
+def _thumbnails() -> Task[list[QImage]]:
+    thumbnails = []
     for name in TEMPLATES:
         pixels = yield from engine_named("tiles").sources.thumbnail(from_template(name))
-        samples.append(to_qimage(pixels))
-    return samples
+        thumbnails.append(to_qimage(pixels))
+    return thumbnails

@@ -1,4 +1,4 @@
-"""Every tile shown touching the chosen one. A click allows or forbids the pair."""
+"""The adjacency editor: each variant beside the chosen one, to allow or forbid with a click."""
 
 import html
 from typing import Any
@@ -28,7 +28,7 @@ Index = QModelIndex | QPersistentModelIndex
 
 _SIDE = 96
 _Role = Qt.ItemDataRole
-_ALLOWED, _FORBIDDEN, _EXCEPTION = QColor("#1f8f5a"), QColor("#d92d20"), QColor("#f2a541")
+_ALLOWED, _FORBIDDEN, _OVERRIDDEN = QColor("#1f8f5a"), QColor("#d92d20"), QColor("#f2a541")
 
 
 def pair_picture(variants: Variants, side: int, tile: int, other: int) -> QImage:
@@ -36,7 +36,7 @@ def pair_picture(variants: Variants, side: int, tile: int, other: int) -> QImage
     return to_qimage(fitted(np.concatenate(images, axis=1 - side % 2), 2 * _SIDE))
 
 
-class _Pairs(QAbstractListModel):
+class _PairModel(QAbstractListModel):
     """Pictures are drawn only for the rows in view."""
 
     def __init__(self, view: QListView) -> None:
@@ -45,7 +45,7 @@ class _Pairs(QAbstractListModel):
         self.variants: Variants | None = None
         self.tile = self.side = 0
         self.order: Array = np.empty(0, int)
-        self.exceptions: list[bool] = []
+        self.overridden_flags: list[bool] = []
 
     def rowCount(self, parent: Index | None = None) -> int:
         return len(self.order)
@@ -54,16 +54,16 @@ class _Pairs(QAbstractListModel):
         if self.variants is None:
             return None
         other = self.order[index.row()]
-        allowed, exception = (
+        allowed, overridden = (
             self.variants.allowed[self.side, self.tile, other],
-            self.exceptions[other],
+            self.overridden_flags[other],
         )
         name = printable(str(self.variants.placed[other]))
-        text = f"{name}: {'allowed' if allowed else 'forbidden'}{', by your choice' * exception}"
+        text = f"{name}: {'allowed' if allowed else 'forbidden'}{', by your choice' * overridden}"
         match role:
             case _Role.DecorationRole:
                 picture = pair_picture(self.variants, self.side, self.tile, other)
-                return icon_for(self._view, _marked(picture, allowed, exception))
+                return icon_for(self._view, _add_badge(picture, allowed, overridden))
             case _Role.SizeHintRole:
                 return self._view.gridSize()
             case _Role.ToolTipRole:
@@ -76,30 +76,30 @@ class _Pairs(QAbstractListModel):
 class PairView(QListView):
     toggled = Signal(int)
     pointed = Signal(int)
-    """Both give the other variant's number."""
+    """Both signals give the other variant's number."""
 
     def __init__(self) -> None:
         super().__init__()
         show_as_gallery(self, "Neighbours", _SIDE, False)
         self.setUniformItemSizes(True)
         self.setMouseTracking(True)
-        self._pairs, self._subject = _Pairs(self), object()
+        self._pairs, self._shown_key = _PairModel(self), object()
         self.setModel(self._pairs)
         self.clicked.connect(lambda index: self.toggled.emit(self._other(index)))
-        self.entered.connect(self._point)
-        self.selectionModel().currentChanged.connect(self._point)
+        self.entered.connect(self._emit_pointed)
+        self.selectionModel().currentChanged.connect(self._emit_pointed)
 
     def show_pairs(self, variants: Variants, tile: int, side: int) -> None:
         """Allowed pairs come first, but none moves while you click among them."""
-        pairs, subject = self._pairs, (variants.placed, tile, side)
+        pairs, key = self._pairs, (variants.placed, tile, side)
         overridden = implied_by(variants, (rule for rule, _ in variants.tileset.design.overrides))
         pairs.variants, pairs.tile, pairs.side = variants, tile, side
-        pairs.exceptions = overridden[side, tile].tolist()
-        if subject != self._subject:
+        pairs.overridden_flags = overridden[side, tile].tolist()
+        if key != self._shown_key:
             pairs.beginResetModel()
             self.setIconSize(QSize(_SIDE // 2, _SIDE) if side % 2 else QSize(_SIDE, _SIDE // 2))
             self.setGridSize(self.iconSize() + QSize(14, 14))
-            self._subject = subject
+            self._shown_key = key
             pairs.order = np.argsort(~variants.allowed[side, tile], kind="stable")
             pairs.endResetModel()
         self.viewport().update()
@@ -116,13 +116,13 @@ class PairView(QListView):
     def _other(self, index: QModelIndex) -> int:
         return int(self._pairs.order[index.row()])
 
-    def _point(self, index: QModelIndex) -> None:
+    def _emit_pointed(self, index: QModelIndex) -> None:
         if index.isValid():
             self.pointed.emit(self._other(index))
 
 
-def _marked(picture: QImage, allowed: bool, exception: bool) -> QImage:
-    """A tick or a cross in the corner, and an amber frame if the artist chose it."""
+def _add_badge(picture: QImage, allowed: bool, overridden: bool) -> QImage:
+    """Add a tick or a cross in the corner, and an amber rim if the artist overrode the pair."""
     marked = QImage(picture.size(), QImage.Format.Format_ARGB32)
     marked.fill(Qt.GlobalColor.transparent)
     with QPainter(marked) as painter:
@@ -130,8 +130,8 @@ def _marked(picture: QImage, allowed: bool, exception: bool) -> QImage:
         painter.drawImage(0, 0, picture)
         painter.setOpacity(1)
         painter.setRenderHint(QPainter.RenderHint.Antialiasing)
-        if exception:
-            painter.setPen(QPen(_EXCEPTION, 12, j=Qt.PenJoinStyle.MiterJoin))
+        if overridden:
+            painter.setPen(QPen(_OVERRIDDEN, 12, j=Qt.PenJoinStyle.MiterJoin))
             painter.drawRect(marked.rect())
         painter.setPen(QPen(QColor("white"), 2))
         painter.setBrush(_ALLOWED if allowed else _FORBIDDEN)

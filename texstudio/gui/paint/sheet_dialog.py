@@ -1,4 +1,4 @@
-"""Cutting an image into tiles, with the cuts in view."""
+"""The dialog that cuts an image into tiles, with a preview of the cuts."""
 
 from collections.abc import Callable
 from functools import partial
@@ -25,7 +25,7 @@ from texstudio.tileset.formats.sheet import MAX_GAP, Cutting
 from texstudio.tileset.learning import from_example
 from texstudio.tileset.model import Tileset
 
-_MOST_OUTLINED = 20_000
+_MAX_DRAWN_CELLS = 20_000
 _Buttons = QDialogButtonBox.StandardButton
 
 
@@ -37,7 +37,7 @@ class _CutCanvas(Canvas):
         rect, cutting = self.image_rect(), self.cutting
         (width, height), gap = cutting.tile_size, cutting.spacing
         columns, rows = cutting.grid((self.image.width(), self.image.height()))
-        if columns * rows <= _MOST_OUTLINED:
+        if columns * rows <= _MAX_DRAWN_CELLS:
             with QPainter(self) as painter:
                 painter.translate(rect.topLeft())
                 painter.scale(
@@ -55,8 +55,10 @@ class SheetDialog(QDialog):
         self.setWindowTitle("Cut an image into tiles")
         self._name, self._sheet, size = name, sheet, size_of(sheet)
         self.numbers = {
-            name: named(QSpinBox(), name, minimum=least, maximum=most, value=value, suffix=" px")
-            for name, least, most, value in (
+            name: named(
+                QSpinBox(), name, minimum=minimum, maximum=maximum, value=value, suffix=" px"
+            )
+            for name, minimum, maximum, value in (
                 ("Tile width", 1, size[0], side),
                 ("Tile height", 1, size[1], side),
                 ("Margin", 0, MAX_GAP, 0),
@@ -85,8 +87,8 @@ class SheetDialog(QDialog):
         self._show()
 
     @property
-    def recipe(self) -> Callable[[], Tileset]:
-        """It makes the tileset, on any thread."""
+    def builder(self) -> Callable[[], Tileset]:
+        """A function that makes the tileset, and that can run on any thread."""
         name, sheet, cutting = self._name, self._sheet, self._canvas.cutting
         if self.kind.currentIndex():
             return lambda: from_example(name, cutting.cut(sheet))

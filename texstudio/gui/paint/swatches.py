@@ -31,7 +31,7 @@ class Swatches(Gallery):
 
 
 def swatch(colour: QColor, side: int = _SIDE) -> QImage:
-    """With a rim, so that white shows on white."""
+    """A square of the colour with a grey rim, so that white shows on white."""
     image = QImage(side, side, QImage.Format.Format_ARGB32)
     image.fill(Qt.GlobalColor.white)
     with QPainter(image) as painter:

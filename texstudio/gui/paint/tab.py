@@ -7,8 +7,8 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
 
 from texstudio.gui.actions import TABLE, Actions
-from texstudio.gui.paint.bench import Bench
-from texstudio.gui.paint.files import Files
+from texstudio.gui.paint.bench import Workspace
+from texstudio.gui.paint.files import FileCommands
 from texstudio.gui.paint.findings_panel import FindingsPanel
 from texstudio.gui.paint.live_panel import LivePanel
 from texstudio.gui.paint.pixel_page import PixelPage
@@ -23,9 +23,9 @@ from texstudio.painter.templates import from_template
 from texstudio.tileset.findings import Finding
 from texstudio.tileset.storage import TILESET_SUFFIXES
 
-_WIDTHS = (252, 640, 336)
-_LEAST_MIDDLE = 450
-_ANYWHERE = ("paste", "new_set", "edit_set", "open_set", "open_folder", "open_sheet")
+_COLUMN_WIDTHS = (252, 640, 336)
+_MIN_MIDDLE_WIDTH = 450
+_GLOBAL_ACTIONS = ("paste", "new_set", "edit_set", "open_set", "open_folder", "open_sheet")
 """The painter's other actions work only while it is in view."""
 
 
@@ -33,11 +33,11 @@ class PaintTab(QSplitter):
     def __init__(self, runner: Runner, actions: Actions) -> None:
         super().__init__(Qt.Orientation.Horizontal, childrenCollapsible=False)
         self._actions = actions
-        self.bench = bench = Bench(runner, Document(from_template("Pipes")))
-        self.files, self.notice = Files(bench, actions, self), Notice()
-        self.tiles, self.pixels = TilePanel(bench, actions), PixelPage(bench, actions)
-        self.rules = RulesPage(bench, actions)
-        self.live, self.findings = LivePanel(bench), FindingsPanel(bench)
+        self.bench = workspace = Workspace(runner, Document(from_template("Pipes")))
+        self.files, self.notice = FileCommands(workspace, actions, self), Notice()
+        self.tiles, self.pixels = TilePanel(workspace, actions), PixelPage(workspace, actions)
+        self.rules = RulesPage(workspace, actions)
+        self.live, self.findings = LivePanel(workspace), FindingsPanel(workspace)
         self.pages = named(QTabBar(), "Page", role="engines", expanding=False)
         self._stack = QStackedWidget()
         for title, page in (("Pixels", self.pixels), ("Rules", self.rules)):
@@ -46,19 +46,19 @@ class PaintTab(QSplitter):
         self._lay_out()
 
         self.pages.currentChanged.connect(self._stack.setCurrentIndex)
-        self.pages.currentChanged.connect(self._enable)
+        self.pages.currentChanged.connect(self._update_actions)
         self.findings.jumped.connect(self._jump)
-        bench.changed.connect(self._enable)
-        bench.edited.connect(self.notice.hide)
-        bench.failed.connect(lambda error: self.notice.tell(describe(error), error=True))
-        bench.told.connect(self.notice.tell)
-        actions["undo"].triggered.connect(bench.undo)
-        actions["redo"].triggered.connect(bench.redo)
-        actions["tune"].triggered.connect(lambda: TuneDialog(bench, self).open())
-        bench.changed.emit()
+        workspace.changed.connect(self._update_actions)
+        workspace.edited.connect(self.notice.hide)
+        workspace.failed.connect(lambda error: self.notice.tell(describe(error), error=True))
+        workspace.notified.connect(self.notice.tell)
+        actions["undo"].triggered.connect(workspace.undo)
+        actions["redo"].triggered.connect(workspace.redo)
+        actions["tune"].triggered.connect(lambda: TuneDialog(workspace, self).open())
+        workspace.changed.emit()
 
     def take(self, path: Path) -> bool:
-        """Whether a dropped file is the painter's. A photo is not, and goes on to be read."""
+        """Open a dropped file if it is for the painter. Returns False for a photo, to be read."""
         suffix = path.suffix.lower()
         if suffix in PALETTE_SUFFIXES:
             self.pixels.colours.load(path)
@@ -69,15 +69,15 @@ class PaintTab(QSplitter):
         return True
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.bench.watched = True
+        self.bench.visible = True
         if not self.bench.current_preview:
             self.bench.refresh()
         self.pixels.canvas.setFocus()
-        self._enable()
+        self._update_actions()
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.bench.watched = False
-        self._enable()
+        self.bench.visible = False
+        self._update_actions()
 
     def _lay_out(self) -> None:
         actions = self._actions
@@ -87,7 +87,7 @@ class PaintTab(QSplitter):
         heading = row(self.pages, self.pixels.status, *history, spacing=2)
         heading.setStretchFactor(self.pixels.status, 1)
         middle = panel(column(heading, self._stack, self.notice, margin=10, spacing=6))
-        middle.setMinimumWidth(_LEAST_MIDDLE)
+        middle.setMinimumWidth(_MIN_MIDDLE_WIDTH)
         use = action_button(actions["use_set"], role="primary")
         use.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
         buttons = row(action_button(actions["tune"], role="roomy"), use)
@@ -97,20 +97,20 @@ class PaintTab(QSplitter):
         for index, part in enumerate((self.tiles, middle, panel(result))):
             self.addWidget(part)
             self.setStretchFactor(index, int(part is middle))
-        self.setSizes(list(_WIDTHS))
+        self.setSizes(list(_COLUMN_WIDTHS))
 
     def _jump(self, finding: Finding) -> None:
-        """To the rules for what no neighbour allows, and to the pixels for what looks alike."""
+        """Show the Rules page for a finding about neighbours, and otherwise the Pixels page."""
         self.pages.setCurrentIndex(finding.kind in ("dead-end", "unusable"))
         if finding.side is not None:
             self.rules.sides.setCurrentIndex(finding.side)
 
-    def _enable(self) -> None:
-        shown, document = self.bench.watched, self.bench.document
+    def _update_actions(self) -> None:
+        shown, document = self.bench.visible, self.bench.document
         drawing = shown and self._stack.currentWidget() is self.pixels
         for menu, enabled in (("&Edit", drawing), ("&Paint", drawing), ("&Tileset", shown)):
             for name in (each.name for each in TABLE[menu]):
-                self._actions[name].setEnabled(enabled or name in _ANYWHERE)
+                self._actions[name].setEnabled(enabled or name in _GLOBAL_ACTIONS)
         for name, step in (("undo", document.to_undo), ("redo", document.to_redo)):
             self._actions[name].setEnabled(shown and step is not None)
-            self._actions[name].setText(f"&{name.capitalize()} {step.what if step else ''}")
+            self._actions[name].setText(f"&{name.capitalize()} {step.description if step else ''}")

@@ -1,4 +1,4 @@
-"""The tile being painted, among its neighbours or its own copies, under a mouse or a pen."""
+"""The canvas of the tile being painted, among its neighbours or its repeats, for mouse or pen."""
 
 from collections.abc import Mapping
 from functools import cache
@@ -23,11 +23,11 @@ from PySide6.QtGui import (
 from texstudio.gui.canvas import Canvas
 from texstudio.gui.overlays import draw_grid
 from texstudio.gui.pictures import from_qimage, to_clear_qimage
-from texstudio.painter.easel import Easel, Tool
+from texstudio.painter.easel import PixelEditor, Tool
 from texstudio.painter.shapes import Point
 
 _Button, _Keys = Qt.MouseButton, Qt.KeyboardModifier
-_COPIES = tuple(product((-1, 0, 1), repeat=2))
+_OFFSETS = tuple(product((-1, 0, 1), repeat=2))
 _BRUSHES = (Tool.PENCIL, Tool.ERASER, Tool.LINE, Tool.RECTANGLE, Tool.ELLIPSE)
 _NUDGES: dict[int, Point] = {
     Qt.Key.Key_Left: (-1, 0),
@@ -41,16 +41,16 @@ class TileCanvas(Canvas):
     """The middle button, or the left with Space held, pans."""
 
     painted = Signal(str)
-    """The easel has a new picture to keep, made by the tool of this name."""
+    """The editor has a new image to commit, made by the tool of this name."""
     missed = Signal()
     picked = Signal(tuple)
     opened = Signal(tuple)
     """A double click on the neighbour this many tiles across and down."""
     hovered = Signal(object)
 
-    def __init__(self, easel: Easel) -> None:
+    def __init__(self, editor: PixelEditor) -> None:
         super().__init__()
-        self.easel = easel
+        self.editor = editor
         self.neighbours: Mapping[Point, QImage] = {}
         self._pointer: Point | None = None
         self._space = self._panning = self._picking = False
@@ -60,39 +60,39 @@ class TileCanvas(Canvas):
         self.redraw()
 
     def redraw(self) -> None:
-        self.show_image(to_clear_qimage(self.easel.image))
+        self.show_image(to_clear_qimage(self.editor.image))
 
     @property
     def _copies_in_view(self) -> float:
-        return 3 if self.easel.wrap else 1.5
+        return 3 if self.editor.wrap else 1.5
 
     def paintEvent(self, event: QPaintEvent) -> None:
-        rect, easel = self.image_rect(), self.easel
-        places = {(x, y): rect.translated(x * rect.width(), y * rect.height()) for x, y in _COPIES}
+        rect, editor = self.image_rect(), self.editor
+        places = {(x, y): rect.translated(x * rect.width(), y * rect.height()) for x, y in _OFFSETS}
         with QPainter(self) as painter:
             painter.fillRect(self.rect(), self.palette().alternateBase())
-            for copy, place in places.items():
-                own = easel.wrap or copy == (0, 0)
-                if image := self.image if own else self.neighbours.get(copy):
-                    painter.fillRect(place, _chequers())
+            for offset, place in places.items():
+                own = editor.wrap or offset == (0, 0)
+                if image := self.image if own else self.neighbours.get(offset):
+                    painter.fillRect(place, _checkerboard())
                     painter.drawImage(place, image)
             if self._show_grid:
                 painter.setOpacity(0.45)
-                draw_grid(painter, rect, easel.size, ())
+                draw_grid(painter, rect, editor.size, ())
                 painter.setOpacity(1)
-            _outline(painter, rect, self.palette().highlight().color(), 2)
-            for place in places.values() if easel.wrap else (rect,):
-                if selection := easel.selection:
-                    box = self._pixels(place, selection.corner, selection.size)
-                    _outline(painter, box, QColor("black"), 1, Qt.PenStyle.DashLine)
+            _draw_box(painter, rect, self.palette().highlight().color(), 2)
+            for place in places.values() if editor.wrap else (rect,):
+                if selection := editor.selection:
+                    box = self._pixel_rect(place, selection.corner, selection.size)
+                    _draw_box(painter, box, QColor("black"), 1, Qt.PenStyle.DashLine)
             if self._pointer:
-                size = easel.brush if easel.tool in _BRUSHES else 1
+                size = editor.brush if editor.tool in _BRUSHES else 1
                 corner = self._pointer[0] - size // 2, self._pointer[1] - size // 2
-                box = self._pixels(rect, corner, (size, size))
-                _outline(painter, box, QColor("black"), 1, round_=size > 2)
+                box = self._pixel_rect(rect, corner, (size, size))
+                _draw_box(painter, box, QColor("black"), 1, round_=size > 2)
 
-    def _pixels(self, tile: QRectF, corner: Point, size: Point) -> QRectF:
-        across, down = tile.width() / self.easel.size[0], tile.height() / self.easel.size[1]
+    def _pixel_rect(self, tile: QRectF, corner: Point, size: Point) -> QRectF:
+        across, down = tile.width() / self.editor.size[0], tile.height() / self.editor.size[1]
         box = QRectF(corner[0] * across, corner[1] * down, size[0] * across, size[1] * down)
         return box.translated(tile.topLeft())
 
@@ -106,19 +106,19 @@ class TileCanvas(Canvas):
         self._release(event)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
-        copy = self.cell_at(event.position(), (1, 1))
-        if copy in self.neighbours and not self.easel.wrap:
-            self.opened.emit(copy)
+        offset = self.cell_at(event.position(), (1, 1))
+        if offset in self.neighbours and not self.editor.wrap:
+            self.opened.emit(offset)
         else:
             self.mousePressEvent(event)
 
     def tabletEvent(self, event: QTabletEvent) -> None:
-        """Taken directly, since the mouse events that Qt would make of them are thinned out."""
+        """Handled directly, since Qt thins out the mouse events that it would make of these."""
         event.accept()
         if event.type() == QEvent.Type.TabletPress:
             self.setFocus()
-            rubber = event.pointerType() == QPointingDevice.PointerType.Eraser
-            self._press(event, rubber or event.button() == _Button.RightButton)
+            eraser = event.pointerType() == QPointingDevice.PointerType.Eraser
+            self._press(event, eraser or event.button() == _Button.RightButton)
         elif event.type() == QEvent.Type.TabletRelease:
             self._release(event)
         else:
@@ -131,10 +131,10 @@ class TileCanvas(Canvas):
         if event.key() == Qt.Key.Key_Space:
             self._hold_space(True)
         elif event.key() == Qt.Key.Key_Escape:
-            self.easel.cancel()
+            self.editor.cancel()
             self.redraw()
-        elif event.key() in _NUDGES and self.easel.selection and not self.easel.busy:
-            self.easel.nudge(_NUDGES[event.key()])
+        elif event.key() in _NUDGES and self.editor.selection and not self.editor.busy:
+            self.editor.nudge(_NUDGES[event.key()])
             self.painted.emit(Tool.MOVE.value)
         else:
             super().keyPressEvent(event)
@@ -151,37 +151,37 @@ class TileCanvas(Canvas):
         self.setCursor(Qt.CursorShape.OpenHandCursor if held else Qt.CursorShape.CrossCursor)
 
     def _press(self, event: QSinglePointEvent, erase: bool) -> None:
-        if self.easel.busy:
+        if self.editor.busy:
             return
-        point, keys = self.cell_at(event.position(), self.easel.size), event.modifiers()
+        point, keys = self.cell_at(event.position(), self.editor.size), event.modifiers()
         self._panning = self._space or event.button() == _Button.MiddleButton
-        self._picking = self.easel.tool is Tool.PICKER or bool(keys & _Keys.AltModifier)
+        self._picking = self.editor.tool is Tool.PICKER or bool(keys & _Keys.AltModifier)
         if self._panning:
             self._grip = event.position() - self._pan
         elif self._picking:
             self._pick(point)
         else:
-            self.easel.press(point, erase=erase, shift=bool(keys & _Keys.ShiftModifier))
+            self.editor.press(point, erase=erase, shift=bool(keys & _Keys.ShiftModifier))
             self.redraw()
 
     def _move(self, event: QSinglePointEvent) -> None:
-        point = self.cell_at(event.position(), self.easel.size)
+        point = self.cell_at(event.position(), self.editor.size)
         if self._panning:
             self._move_view(self._zoom, event.position() - self._grip)
         elif self._picking:
             self._pick(point)
-        elif self.easel.busy:
-            self.easel.drag(point, shift=bool(event.modifiers() & _Keys.ShiftModifier))
+        elif self.editor.busy:
+            self.editor.drag(point, shift=bool(event.modifiers() & _Keys.ShiftModifier))
             self.redraw()
         self._hover(point)
 
     def _release(self, event: QSinglePointEvent) -> None:
         self._move(event)
         self._panning = self._picking = False
-        if self.easel.busy:
-            self.easel.release()
-            if self.easel.reached:
-                self.painted.emit(self.easel.tool.value)
+        if self.editor.busy:
+            self.editor.release()
+            if self.editor.stroke_hit:
+                self.painted.emit(self.editor.tool.value)
             else:
                 self.missed.emit()
 
@@ -192,21 +192,21 @@ class TileCanvas(Canvas):
             self.update()
 
     def _pick(self, point: Point) -> None:
-        (across, x), (down, y) = map(divmod, point, self.easel.size)
-        own = self.easel.wrap or (across, down) == (0, 0)
+        (across, x), (down, y) = map(divmod, point, self.editor.size)
+        own = self.editor.wrap or (across, down) == (0, 0)
         if image := self.image if own else self.neighbours.get((across, down)):
             self.picked.emit(tuple(from_qimage(image)[y, x].tolist()))
 
 
 @cache
-def _chequers() -> QBrush:
+def _checkerboard() -> QBrush:
     image = QImage(2, 2, QImage.Format.Format_RGB32)
     for x, y in product(range(2), repeat=2):
         image.setPixelColor(x, y, QColor("#d6d6d6" if x == y else "#f5f5f5"))
     return QBrush(image.scaled(14, 14))
 
 
-def _outline(
+def _draw_box(
     painter: QPainter,
     box: QRectF,
     colour: QColor,
@@ -215,7 +215,7 @@ def _outline(
     *,
     round_: bool = False,
 ) -> None:
-    """Over a white line, so that it shows on any artwork."""
+    """Draw the box over a white line, so that it shows on any artwork."""
     painter.setBrush(Qt.BrushStyle.NoBrush)
     for pen, margin in ((QPen(QColor("white"), width), width), (QPen(colour, width, style), 0)):
         painter.setPen(pen)

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from texstudio.gui.actions import Actions
 from texstudio.gui.gallery import Gallery, icon_for
-from texstudio.gui.paint.bench import Bench
+from texstudio.gui.paint.bench import Workspace
 from texstudio.gui.pictures import fitted, to_qimage
 from texstudio.gui.widgets import STRETCH, action_button, column, label, named, row
 from texstudio.imaging.pixels import Pixels
@@ -46,11 +46,11 @@ _SYMMETRIES = {
 
 
 class TilePanel(QWidget):
-    def __init__(self, bench: Bench, actions: Actions) -> None:
+    def __init__(self, workspace: Workspace, actions: Actions) -> None:
         super().__init__()
-        self._bench, self._listed = bench, list[Tile]()
+        self._workspace, self._listed = workspace, list[Tile]()
         self.title = named(QLineEdit(), "Tileset name", maxLength=200, acceptDrops=False)
-        self.place = label(role="muted", wrap=True)
+        self.location = label(role="muted", wrap=True)
         self.tiles = Gallery("Tiles", _ICON_SIDE, captions=True)
         self.name = named(QLineEdit(), "Tile name", maxLength=200, acceptDrops=False)
         self.symmetry, self.variant = named(QComboBox(), "Symmetry"), named(QComboBox(), "Variant")
@@ -84,48 +84,54 @@ class TilePanel(QWidget):
         parts = (
             row(label("Tileset", "heading"), STRETCH, *files, spacing=0),
             self.title,
-            self.place,
+            self.location,
             row(label("Tiles", "heading"), STRETCH, *changes, spacing=0),
         )
         self.setLayout(column(*parts, self.tiles, form, margin=12, spacing=6))
 
     def _connect(self, actions: Actions) -> None:
-        bench = self._bench
-        bench.changed.connect(self._show)
+        workspace = self._workspace
+        workspace.changed.connect(self._show)
         self.tiles.currentRowChanged.connect(
-            lambda row: bench.choose(Placed(self._listed[row].name)) if row >= 0 else None
+            lambda row: workspace.choose(Placed(self._listed[row].name)) if row >= 0 else None
         )
         self.title.textEdited.connect(
-            lambda name: bench.edit("name", partial(edits.rename, name=name), gesture="name")
+            lambda name: workspace.edit("name", partial(edits.rename, name=name), merge_key="name")
         )
         self.name.editingFinished.connect(self._rename)
-        self.weight.valueChanged.connect(self._weigh)
+        self.weight.valueChanged.connect(self._set_weight)
         self.symmetry.activated.connect(self._set_symmetry)
         self.variant.activated.connect(
-            lambda k: bench.choose(Placed(bench.tile.name, bench.tile.symmetry.poses[k]))
+            lambda k: workspace.choose(
+                Placed(workspace.tile.name, workspace.tile.symmetry.poses[k])
+            )
         )
         self.subsets.aboutToShow.connect(self._list_subsets)
         slots = {
-            "add_tile": lambda: bench.edit("new tile", edits.add_plain_tile),
-            "duplicate_tile": lambda: bench.edit(
-                "duplicate", lambda draft: edits.duplicate_tile(draft, bench.tile.name)
+            "add_tile": lambda: workspace.edit("new tile", edits.add_plain_tile),
+            "duplicate_tile": lambda: workspace.edit(
+                "duplicate", lambda draft: edits.duplicate_tile(draft, workspace.tile.name)
             ),
-            "remove_tile": lambda: bench.edit(
-                "removal", lambda draft: edits.remove_tiles(draft, [bench.tile.name])
+            "remove_tile": lambda: workspace.edit(
+                "removal", lambda draft: edits.remove_tiles(draft, [workspace.tile.name])
             ),
         }
         for name, slot in slots.items():
             actions[name].triggered.connect(slot)
 
     def _show(self) -> None:
-        draft, tile, document = self._bench.draft, self._bench.tile, self._bench.document
+        draft, tile, document = (
+            self._workspace.draft,
+            self._workspace.tile,
+            self._workspace.document,
+        )
         if self.title.text() != draft.name:
             self.title.setText(draft.name)
         where = printable(document.path.name) if document.path else "A new set"
-        self.place.setText(where + "  ·  not saved" * document.modified)
-        self.place.setToolTip(f"<p>{html.escape(str(document.path))}</p>" * bool(document.path))
+        self.location.setText(where + "  ·  not saved" * document.modified)
+        self.location.setToolTip(f"<p>{html.escape(str(document.path))}</p>" * bool(document.path))
         with QSignalBlocker(self.tiles), QSignalBlocker(self.weight):
-            self._list(draft.tiles)
+            self._update_list(draft.tiles)
             self.tiles.setCurrentRow(draft.tiles.index(tile))
             self.weight.setValue(tile.weight)
         self.name.setText(tile.name)
@@ -136,9 +142,9 @@ class TilePanel(QWidget):
         self.variant.clear()
         for k, pose in enumerate(tile.symmetry.poses):
             self.variant.addItem(_icon(self.tiles, tile.image(k)), str(pose))
-        self.variant.setCurrentIndex(draft.variant_of(self._bench.chosen))
+        self.variant.setCurrentIndex(draft.variant_of(self._workspace.chosen))
 
-    def _list(self, tiles: tuple[Tile, ...]) -> None:
+    def _update_list(self, tiles: tuple[Tile, ...]) -> None:
         """Only what has changed is drawn again."""
         if [tile.name for tile in tiles] != [tile.name for tile in self._listed]:
             self.tiles.clear()
@@ -151,27 +157,27 @@ class TilePanel(QWidget):
         self._listed = list(tiles)
 
     def _rename(self) -> None:
-        old, new = self._bench.tile.name, self.name.text().strip()
+        old, new = self._workspace.tile.name, self.name.text().strip()
         if new != old and self.name.isModified():
-            self._bench.edit(
+            self._workspace.edit(
                 "name", partial(edits.rename_tile, old=old, new=new), then_choose=Placed(new)
             )
 
-    def _weigh(self, weight: float) -> None:
-        name = self._bench.tile.name
+    def _set_weight(self, weight: float) -> None:
+        name = self._workspace.tile.name
         change = partial(edits.set_weight, name=name, weight=weight)
-        self._bench.edit("weight", change, gesture=("weight", name))
+        self._workspace.edit("weight", change, merge_key=("weight", name))
 
     def _set_symmetry(self, index: int) -> None:
-        name, symmetry = self._bench.tile.name, [None, *_SYMMETRIES][index]
-        self._bench.edit("symmetry", partial(edits.set_symmetry, name=name, symmetry=symmetry))
+        name, symmetry = self._workspace.tile.name, [None, *_SYMMETRIES][index]
+        self._workspace.edit("symmetry", partial(edits.set_symmetry, name=name, symmetry=symmetry))
 
     def _list_subsets(self) -> None:
         self.subsets.clear()
-        for subset, members in self._bench.draft.subsets.items():
+        for subset, members in self._workspace.draft.subsets.items():
             action = self.subsets.addAction(printable(subset).replace("&", "&&"))
             action.setCheckable(True)
-            action.setChecked(self._bench.tile.name in members)
+            action.setChecked(self._workspace.tile.name in members)
             action.toggled.connect(partial(self._set_member, subset))
         self.subsets.addAction("New subset with this tile…").triggered.connect(self._new_subset)
 
@@ -181,8 +187,8 @@ class TilePanel(QWidget):
             self._set_member(name.strip(), True)
 
     def _set_member(self, subset: str, member: bool) -> None:
-        name = self._bench.tile.name
-        self._bench.edit("subset", lambda draft: edits.set_member(draft, subset, name, member))
+        name = self._workspace.tile.name
+        self._workspace.edit("subset", lambda draft: edits.set_member(draft, subset, name, member))
 
 
 def _picture(image: Pixels) -> QImage:

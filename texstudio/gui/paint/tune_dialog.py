@@ -1,4 +1,4 @@
-"""Tuning the weights, with the look before and after side by side."""
+"""The dialog that tunes the weights, with previews from before and after side by side."""
 
 from dataclasses import dataclass
 
@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QSlider, 
 
 from texstudio.engines.tasks import Task
 from texstudio.gui.canvas import Canvas
-from texstudio.gui.paint.bench import Bench
+from texstudio.gui.paint.bench import Workspace
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.runner import Job, describe
 from texstudio.gui.widgets import column, label, named, row
@@ -28,24 +28,24 @@ class _Outcome:
 
 
 class TuneDialog(QDialog):
-    def __init__(self, bench: Bench, parent: QWidget) -> None:
+    def __init__(self, workspace: Workspace, parent: QWidget) -> None:
         super().__init__(parent)
         self.setWindowTitle("Tune the weights")
-        self._bench = bench
+        self._workspace = workspace
         self._job: Job | None = None
         self.outcome: _Outcome | None = None
         self.limit = named(QSlider(Qt.Orientation.Horizontal), "How far the look may move")
         self.limit.setRange(1, 100)
         self.limit.setValue(_DEFAULT_LIMIT)
         self.limit.setTracking(False)
-        self._reach, self._summary = label(), label(wrap=True)
-        self._reach.setMinimumWidth(self.fontMetrics().horizontalAdvance("No limit") + 8)
+        self._limit_label, self._summary = label(), label(wrap=True)
+        self._limit_label.setMinimumWidth(self.fontMetrics().horizontalAdvance("No limit") + 8)
         self._progress = named(QProgressBar(), "Progress", textVisible=False)
         self._sides = [(Canvas(), label(title, "muted")) for title in ("Now", "Tuned")]
         buttons = QDialogButtonBox(_Buttons.Ok | _Buttons.Cancel)
         self.use = buttons.button(_Buttons.Ok)
         self.use.setText("Use these weights")
-        slider = row(label("The look may move by"), self.limit, self._reach)
+        slider = row(label("The look may move by"), self.limit, self._limit_label)
         pictures = row(*(column(*side) for side in self._sides))
         self.setLayout(column(slider, pictures, self._progress, self._summary, buttons, margin=14))
         self.resize(760, 540)
@@ -58,7 +58,7 @@ class TuneDialog(QDialog):
         self._start()
 
     def _show_limit(self, limit: int) -> None:
-        self._reach.setText(f"{limit}%" if limit < 100 else "No limit")
+        self._limit_label.setText(f"{limit}%" if limit < 100 else "No limit")
 
     def _start(self) -> None:
         self._stop()
@@ -66,9 +66,9 @@ class TuneDialog(QDialog):
         self._summary.setText("Trying weights…")
         self._sides[1][0].dim()
         self.use.setEnabled(False)
-        task = _tuning(self._bench.draft, self._bench.subset, self.limit.value())
-        self._job = self._bench.runner.start(task, self._done, self._failed)
-        self._job.advanced.connect(lambda shot: self._progress.setValue(int(100 * shot.progress)))
+        task = _tuning_task(self._workspace.draft, self._workspace.subset, self.limit.value())
+        self._job = self._workspace.runner.start(task, self._done, self._failed)
+        self._job.advanced.connect(lambda frame: self._progress.setValue(int(100 * frame.progress)))
 
     def _done(self, outcome: _Outcome) -> None:
         self._job, self.outcome = None, outcome
@@ -91,12 +91,12 @@ class TuneDialog(QDialog):
     def _close(self) -> None:
         if self.result() and self.outcome and (tuned := self.outcome.tuned):
             weights = {tile.name: tile.weight for tile in tuned.tiles}
-            self._bench.edit("tuning", lambda draft: edits.set_weights(draft, weights))
+            self._workspace.edit("tuning", lambda draft: edits.set_weights(draft, weights))
         self._stop()
         self.deleteLater()
 
 
-def _tuning(draft: Tileset, subset: str | None, limit: int) -> Task[_Outcome]:
+def _tuning_task(draft: Tileset, subset: str | None, limit: int) -> Task[_Outcome]:
     from texstudio.engines.tiles.analysis.inspection import room_of
     from texstudio.engines.tiles.analysis.tuning import tune
     from texstudio.painter.preview import preview
@@ -104,13 +104,14 @@ def _tuning(draft: Tileset, subset: str | None, limit: int) -> Task[_Outcome]:
     tileset, sides, in_print = with_rules(draft), [], []
     tuning = yield from tune(tileset, subset, limit)
     for title, each in (("Now", tileset), ("Tuned", tuning.tileset)):
-        made = yield from preview(each, subset, _SIDE, 1)
-        room = yield from room_of(made.shown)
+        result = yield from preview(each, subset, _SIDE, 1)
+        capacity = yield from room_of(result.shown)
         text = (
-            f"{title}: {room.robust_bytes:,} bytes in a 32×32 print, {room.dense_bytes:,} in a file"
+            f"{title}: {capacity.robust_bytes:,} bytes in a 32×32 print, "
+            f"{capacity.dense_bytes:,} in a file"
         )
-        in_print.append(room.robust_bytes)
-        sides.append((QImage() if made.image is None else to_qimage(made.image), text))
+        in_print.append(capacity.robust_bytes)
+        sides.append((QImage() if result.image is None else to_qimage(result.image), text))
     same = ". That is too little to make room in print, which grows in steps"
     summary = tuning.summary + same * bool(tuning.look_moved and in_print[1] <= in_print[0])
     return _Outcome(tuning.tileset if tuning.look_moved else None, summary, sides)

@@ -1,4 +1,4 @@
-"""JSON and XML as every format reads them."""
+"""JSON and XML parsing that all the formats share, with size limits and no XML entities."""
 
 import json
 from typing import Any
@@ -8,9 +8,9 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from texstudio.errors import InputError
 from texstudio.message.display import printable
-from texstudio.text import check_parts, decode_text
+from texstudio.text import check_part_counts, decode_text
 
-_KINDS = {
+_TYPE_NAMES = {
     str: "text",
     list: "a list",
     dict: "an object",
@@ -21,7 +21,7 @@ _KINDS = {
 
 def parse_json(data: bytes, name: str) -> Any:
     try:
-        return json.loads(check_parts(decode_text(data), "[{", ","))
+        return json.loads(check_part_counts(decode_text(data), "[{", ","))
     except (ValueError, RecursionError) as error:
         raise InputError(f"{name} is not valid JSON: {error}.") from error
 
@@ -29,14 +29,16 @@ def parse_json(data: bytes, name: str) -> Any:
 def get(entry: Any, key: str, kind: type, default: Any = None) -> Any:
     value = entry.get(key, default) if isinstance(entry, dict) else None
     if not isinstance(value, kind):
-        raise InputError(f'"{key}" must be {_KINDS[kind]} in {json.dumps(entry)[:80]}.')
+        raise InputError(f'"{key}" must be {_TYPE_NAMES[kind]} in {json.dumps(entry)[:80]}.')
     return value
 
 
 def parse_xml(data: bytes, root_tag: str) -> Element:
-    """With tags and attribute names in lower case, and values trimmed."""
+    """Parse XML, with tags and attribute names put in lower case and values trimmed."""
     try:
-        root: Element = ElementTree.fromstring(check_parts(decode_text(data).lstrip(), "<", "=,"))
+        root: Element = ElementTree.fromstring(
+            check_part_counts(decode_text(data).lstrip(), "<", "=,")
+        )
     except ParseError as error:
         raise InputError(f"The XML is not well formed: {error}.") from error
     except DefusedXmlException as error:

@@ -1,4 +1,4 @@
-"""The files that a tileset refers to, found from its own folder or archive."""
+"""Resolving the files of a tileset, with guards against path traversal and zip bombs."""
 
 import io
 import os
@@ -16,16 +16,16 @@ from texstudio.imaging.pixels import Pixels, size_of
 from texstudio.tileset.model import MAX_TILESET_PIXELS, check_extent
 
 MAX_ARCHIVE_BYTES = 256 * 2**20
-"""Packed, and also unpacked."""
+"""The limit on an archive's size, both compressed and uncompressed."""
 
 Fetch = Callable[[str], bytes]
-"""From a path relative to the tileset, to that file's bytes."""
+"""Takes a path relative to the tileset, and returns that file's bytes."""
 
 
 def locate(folder: Path, name: str, *, may_leave: bool = False) -> Path:
     """Tiled's projects keep images in other folders, so theirs `may_leave` by a relative path."""
     path = folder
-    for part in _parts(name, may_leave):
+    for part in _safe_parts(name, may_leave):
         with suppress(OSError):  # such as a name that is too long, which reading it will report
             if not (path / part).exists() and path.is_dir():
                 part = _loose_match(part, (entry.name for entry in path.iterdir()))
@@ -44,7 +44,7 @@ def from_folder(folder: Path) -> Fetch:
 
 
 def from_archive(data: bytes, manifest: str) -> Fetch:
-    """Paths count from the manifest, so a zipped tileset folder works as well as our own file."""
+    """Paths are relative to the manifest, so a zipped tileset folder works like our own file."""
     try:
         archive = zipfile.ZipFile(io.BytesIO(data))
     except (zipfile.BadZipFile, ValueError, NotImplementedError) as error:
@@ -58,7 +58,7 @@ def from_archive(data: bytes, manifest: str) -> Fetch:
     root = found[0].removesuffix(manifest)
 
     def fetch(name: str) -> bytes:
-        member = root + "/".join(_parts(name))
+        member = root + "/".join(_safe_parts(name))
         try:
             entry = archive.getinfo(member if member in names else _loose_match(member, names))
             # Python unpacks the other methods whole, whatever size the entry states.
@@ -82,7 +82,7 @@ def from_archive(data: bytes, manifest: str) -> Fetch:
 
 
 def load_picture(source: Path | bytes, name: str = "") -> Pixels:
-    """A tile or a sheet. One that no tileset could hold is refused before it is unpacked."""
+    """Load a tile or a sheet. One too large for any tileset is refused before it is decoded."""
     return load_image(source, keep_alpha=True, name=name, most_pixels=MAX_TILESET_PIXELS)
 
 
@@ -112,7 +112,7 @@ def load_tile_images(fetch: Fetch, names: Sequence[Sequence[str]]) -> list[tuple
     return [tuple(load(name) for name in files) for files in names]
 
 
-def _parts(name: str, may_leave: bool = False) -> tuple[str, ...]:
+def _safe_parts(name: str, may_leave: bool = False) -> tuple[str, ...]:
     path = PurePosixPath(name.strip().replace("\\", "/"))
     leaves = ".." in path.parts and not may_leave
     if path.is_absolute() or leaves or ":" in name[:2] or "\0" in name:

@@ -13,14 +13,14 @@ from texstudio.text import MAX_TEXT_BYTES, parse_number
 from texstudio.tileset.formats.documents import element, encode_xml, parse_flag, parse_xml
 from texstudio.tileset.formats.folder import from_folder, load_tile_images, write_inside
 from texstudio.tileset.model import Tile, Tileset
-from texstudio.tileset.pairs import RIGHT, distinct
+from texstudio.tileset.pairs import RIGHT, orbit_representatives
 from texstudio.tileset.placing import Placed, Rule
 from texstudio.tileset.symmetry import Symmetry
-from texstudio.tileset.variants import expand, spell_out
+from texstudio.tileset.variants import expand, expand_uncached
 
 OLD_LAYOUT_FILE = "data.xml"
 
-_NEAREST = {
+_NEAREST_GUMIN_SYMMETRY = {
     Symmetry.E: (Symmetry.T, 1),
     Symmetry.J: (Symmetry.L, 1),
     Symmetry.S: (Symmetry.F, 0),
@@ -32,7 +32,7 @@ def read_gumin(path: Path) -> Tileset:
     root = parse_xml(read_file(path, MAX_TEXT_BYTES), "set")
     old_layout = path.name.lower() == OLD_LAYOUT_FILE
     beside = path.with_suffix("")
-    tiles = _tiles(root, beside if beside.is_dir() else path.parent)
+    tiles = _read_tiles(root, beside if beside.is_dir() else path.parent)
     names = {tile.name for tile in tiles}
     rules = tuple(
         Rule(
@@ -49,13 +49,13 @@ def read_gumin(path: Path) -> Tileset:
 
 
 def write_gumin(tileset: Tileset, path: Path) -> list[str]:
-    """His program splits names at spaces, so tiles are named as their files are."""
+    """Gumin's program splits names at spaces, so each tile is named after its file, with none."""
     variants, unique = expand(tileset), any(len(tile.images) > 1 for tile in tileset.tiles)
     names: dict[str, str] = {}
     taken: set[str] = set()
-    files, tiles, texts, ours = {}, [], [], []
+    files, tiles, texts, our_numbers = {}, [], [], []
     for tile in tileset.tiles:
-        symmetry, turn = _drawn_his_way(tile)
+        symmetry, turn = _gumin_symmetry(tile)
         stem = safe_stem(tile.name).replace(" ", "_")
         names[tile.name] = name = unused_name(stem, lambda name: name.casefold() in taken, "_")
         taken.add(name.casefold())
@@ -63,14 +63,14 @@ def write_gumin(tileset: Tileset, path: Path) -> list[str]:
         tiles.append(element("tile", name=name, symmetry=symmetry.value, weight=weight))
         for k in range(symmetry.variants):
             texts.append(f"{name} {k}")
-            ours.append(variants.numbers[Placed(tile.name, compose(turn, k))])
+            our_numbers.append(variants.numbers[Placed(tile.name, compose(turn, k))])
             if unique or not k:
-                files[f"{texts[-1] if unique else name}.png"] = variants.images[ours[-1]]
-    his = Tileset("", tuple(_stand_in(tile) for tile in tileset.tiles), ())
-    pairs = np.argwhere(variants.allowed[RIGHT : RIGHT + 1][:, ours][:, :, ours])
+                files[f"{texts[-1] if unique else name}.png"] = variants.images[our_numbers[-1]]
+    exported = Tileset("", tuple(_placeholder_tile(tile) for tile in tileset.tiles), ())
+    pairs = np.argwhere(variants.allowed[RIGHT : RIGHT + 1][:, our_numbers][:, :, our_numbers])
     neighbours = [
         element("neighbor", left=texts[a], right=texts[b])
-        for _, a, b in distinct(pairs, spell_out(his).moves)
+        for _, a, b in orbit_representatives(pairs, expand_uncached(exported).moves)
     ]
     subsets = [
         element("subset", *(element("tile", name=names[name]) for name in members), name=subset)
@@ -87,15 +87,15 @@ def write_gumin(tileset: Tileset, path: Path) -> list[str]:
         f"Gumin's XML has no symmetry {tile.symmetry.value}, so '{tile.name}' is saved as F and "
         "some of its variants will look the same."
         for tile in tileset.tiles
-        if _drawn_his_way(tile)[0].variants > tile.symmetry.variants
+        if _gumin_symmetry(tile)[0].variants > tile.symmetry.variants
     ]
 
 
-def _stand_in(tile: Tile) -> Tile:
-    return Tile(tile.name, (np.zeros((1, 1, 4), np.uint8),), _drawn_his_way(tile)[0])
+def _placeholder_tile(tile: Tile) -> Tile:
+    return Tile(tile.name, (np.zeros((1, 1, 4), np.uint8),), _gumin_symmetry(tile)[0])
 
 
-def _tiles(root: Element, folder: Path) -> tuple[Tile, ...]:
+def _read_tiles(root: Element, folder: Path) -> tuple[Tile, ...]:
     unique = parse_flag(root.get("unique", False), "unique")
     elements = root.findall("tiles/tile")
     names = [_required(node, "name") for node in elements]
@@ -119,18 +119,20 @@ def _required(node: Element, attribute: str) -> str:
     return value
 
 
-def _drawn_his_way(tile: Tile) -> tuple[Symmetry, int]:
+def _gumin_symmetry(tile: Tile) -> tuple[Symmetry, int]:
     """One of Gumin's symmetries, and the turn that gives the tile that symmetry."""
     if tile.symmetry is Symmetry.UPRIGHT:
         raise InputError(
             f"Gumin's XML turns every rule, so it cannot keep '{tile.name}' upright. "
             "Save this set as .tileset or .tsx."
         )
-    return _NEAREST.get(tile.symmetry, (tile.symmetry, 0))
+    return _NEAREST_GUMIN_SYMMETRY.get(tile.symmetry, (tile.symmetry, 0))
 
 
-def _write_images(files: dict[str, Pixels], home: Path, folder: Path, replacing: bool) -> None:
+def _write_images(
+    files: dict[str, Pixels], root_folder: Path, folder: Path, replacing: bool
+) -> None:
     if not replacing and folder.is_dir() and any(folder.iterdir()):
         raise InputError(f"The images would go in {folder}, which holds other files.")
     for name, image in files.items():
-        write_inside(home, folder / name, encode_image(image))
+        write_inside(root_folder, folder / name, encode_image(image))

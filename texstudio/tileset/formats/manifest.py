@@ -1,4 +1,7 @@
-"""`tileset.json`. Version 2 adds the design and four symmetries; a set without them stays at 1."""
+"""The manifest, `tileset.json`.
+
+Version 2 adds the design and four symmetries. A set that uses neither is written as version 1.
+"""
 
 import json
 from collections.abc import Callable, Mapping, Sequence
@@ -28,7 +31,7 @@ _KEYS = (
     "format", "version", "name", "tiles", "rules", "subsets", "default_subset", "method",
     "tolerance", "overrides", "palette", "pins", "intended",
 )  # fmt: skip
-_LATER_SYMMETRIES = (Symmetry.E, Symmetry.J, Symmetry.S, Symmetry.PINWHEEL)
+_VERSION_2_SYMMETRIES = (Symmetry.E, Symmetry.J, Symmetry.S, Symmetry.PINWHEEL)
 
 
 def encode_manifest(tileset: Tileset, images: ImageNames) -> bytes:
@@ -36,7 +39,9 @@ def encode_manifest(tileset: Tileset, images: ImageNames) -> bytes:
     tiles = [
         {"name": tile.name, "symmetry": tile.symmetry.value, "weight": tile.weight}
         | {"images": images[tile.name]}
-        | _given(labels=design.labels.get(tile.name), detect=tile.name in design.detected or None)
+        | _drop_empty(
+            labels=design.labels.get(tile.name), detect=tile.name in design.detected or None
+        )
         for tile in tileset.tiles
     ]
     rules = [
@@ -44,7 +49,7 @@ def encode_manifest(tileset: Tileset, images: ImageNames) -> bytes:
         for first, vertical, seconds in tileset.rules_by_first
     ]
     subsets = [{"name": name, "tiles": members} for name, members in tileset.subsets.items()]
-    later = _given(
+    version_2 = _drop_empty(
         default_subset=tileset.default_subset,
         method=None if design.method == "listed" else design.method,
         tolerance=None if design.tolerance == DEFAULT_TOLERANCE else design.tolerance,
@@ -56,15 +61,17 @@ def encode_manifest(tileset: Tileset, images: ImageNames) -> bytes:
         pins=[{"x": x, "y": y, "tile": str(placed)} for x, y, placed in design.pins],
         intended=sorted(design.intended),
     )
-    plain = not (later or design.labels or design.detected) and not any(
-        tile.symmetry in _LATER_SYMMETRIES for tile in tileset.tiles
+    is_version_1 = not (version_2 or design.labels or design.detected) and not any(
+        tile.symmetry in _VERSION_2_SYMMETRIES for tile in tileset.tiles
     )
-    head = {"format": FORMAT, "version": 1 if plain else VERSION, "name": tileset.name}
-    return _one_entry_a_line(head | {"tiles": tiles, "rules": rules, "subsets": subsets} | later)
+    head = {"format": FORMAT, "version": 1 if is_version_1 else VERSION, "name": tileset.name}
+    return _dump_one_entry_per_line(
+        head | {"tiles": tiles, "rules": rules, "subsets": subsets} | version_2
+    )
 
 
 def read_tileset_in(fetch: Fetch, name: str) -> Tileset:
-    manifest = _manifest(fetch, name)
+    manifest = _load_manifest(fetch, name)
     entries = get(manifest, "tiles", list)
     images = load_tile_images(fetch, [_images(entry) for entry in entries])
     tiles = []
@@ -74,26 +81,28 @@ def read_tileset_in(fetch: Fetch, name: str) -> Tileset:
         weight = parse_number(str(entry.get("weight", 1)), f"The weight of '{_name(entry)}'")
         tiles.append(Tile(_name(entry), pictures, symmetry, weight))
     parse = cache(partial(Placed.parse, names={tile.name for tile in tiles}))
-    rules = tuple(rule for entry in get(manifest, "rules", list) for rule in _rules(entry, parse))
+    rules = tuple(
+        rule for entry in get(manifest, "rules", list) for rule in _parse_rules(entry, parse)
+    )
     subsets = {
         get(entry, "name", str): tuple(str(tile).strip() for tile in get(entry, "tiles", list))
         for entry in get(manifest, "subsets", list, [])
     }
     default = get(manifest, "default_subset", str) if "default_subset" in manifest else None
-    design = _design(manifest, parse)
+    design = _parse_design(manifest, parse)
     return Tileset(get(manifest, "name", str), tuple(tiles), rules, subsets, default, design)
 
 
 def listed_images(fetch: Fetch) -> ImageNames:
-    entries = get(_manifest(fetch, MANIFEST), "tiles", list)
+    entries = get(_load_manifest(fetch, MANIFEST), "tiles", list)
     return {_name(entry): _images(entry) for entry in entries}
 
 
-def _given(**values: Any) -> dict[str, Any]:
+def _drop_empty(**values: Any) -> dict[str, Any]:
     return {key: value for key, value in values.items() if value not in (None, (), [])}
 
 
-def _one_entry_a_line(manifest: dict[str, Any]) -> bytes:
+def _dump_one_entry_per_line(manifest: dict[str, Any]) -> bytes:
     def text(value: Any) -> str:
         if isinstance(value, list) and value:
             return "[\n" + ",\n".join(f"    {text(entry)}" for entry in value) + "\n  ]"
@@ -103,7 +112,7 @@ def _one_entry_a_line(manifest: dict[str, Any]) -> bytes:
     return f"{{\n{body}\n}}\n".encode(errors="backslashreplace")
 
 
-def _manifest(fetch: Fetch, name: str) -> dict[str, Any]:
+def _load_manifest(fetch: Fetch, name: str) -> dict[str, Any]:
     manifest = parse_json(fetch(name), name)
     if not isinstance(manifest, dict) or manifest.get("format") != FORMAT:
         raise InputError(f'{name} is not a tileset: it lacks "format": "{FORMAT}".')
@@ -116,16 +125,16 @@ def _manifest(fetch: Fetch, name: str) -> dict[str, Any]:
     return manifest
 
 
-def _design(manifest: dict[str, Any], parse: _Parse) -> Design:
+def _parse_design(manifest: dict[str, Any], parse: _Parse) -> Design:
     tiles = manifest["tiles"]
     return Design(
         get(manifest, "method", str, "listed"),
         get(manifest, "tolerance", int, DEFAULT_TOLERANCE),
-        {_name(entry): _labels(entry) for entry in tiles if "labels" in entry},
+        {_name(entry): _parse_labels(entry) for entry in tiles if "labels" in entry},
         tuple(
             (rule, get(entry, "allowed", bool))
             for entry in get(manifest, "overrides", list, [])
-            for rule in _rules(entry, parse, "allowed")
+            for rule in _parse_rules(entry, parse, "allowed")
         ),
         frozenset(_name(entry) for entry in tiles if get(entry, "detect", bool, False)),
         tuple(parse_colour(str(text)) for text in get(manifest, "palette", list, [])),
@@ -145,14 +154,14 @@ def _images(entry: Any) -> list[str]:
     return [str(name) for name in get(entry, "images", list)]
 
 
-def _labels(entry: Any) -> tuple[int, ...]:
+def _parse_labels(entry: Any) -> tuple[int, ...]:
     labels = tuple(get(entry, "labels", list))
     if not all(isinstance(label, int) for label in labels):
         raise InputError(f"The labels of '{_name(entry)}' must be whole numbers.")
     return labels
 
 
-def _rules(entry: Any, parse: _Parse, *other_keys: str) -> list[Rule]:
+def _parse_rules(entry: Any, parse: _Parse, *other_keys: str) -> list[Rule]:
     vertical = isinstance(entry, dict) and "above" in entry
     near, far = _RULE_KEYS[vertical]
     first = parse(get(entry, near, str))
@@ -162,7 +171,7 @@ def _rules(entry: Any, parse: _Parse, *other_keys: str) -> list[Rule]:
 
 
 def _check_keys(entry: dict[str, Any], known: tuple[str, ...]) -> None:
-    """A misspelt key would otherwise fall back to its default without a word."""
+    """A misspelt key would otherwise fall back to its default silently."""
     for key in entry:
         if key not in known:
             raise InputError(f'"{key}" is not a known key. Here they are: {", ".join(known)}.')

@@ -32,7 +32,7 @@ from texstudio.tileset.formats.manifest import (
 from texstudio.tileset.model import Tileset
 
 ARCHIVE_SUFFIX = ".tileset"
-_IMAGES = "tiles"
+_IMAGE_FOLDER = "tiles"
 
 
 def read_manifest(path: Path) -> Tileset:
@@ -45,7 +45,7 @@ def read_archive(path: Path) -> Tileset:
 
 def write_archive(tileset: Tileset, path: Path) -> None:
     """The same tileset always gives the same entries: they carry no dates."""
-    names = _homes(tileset, {}, None)
+    names = _assign_files(tileset, {}, None)
     files = {
         name: encode_image(image)
         for tile in tileset.tiles
@@ -61,68 +61,72 @@ def write_archive(tileset: Tileset, path: Path) -> None:
 
 
 def write_folder(tileset: Tileset, folder: Path, loose: ImageNames | None = None) -> None:
-    """Replacing the manifest is the one step that changes the set, so a failure leaves it whole.
+    """Replacing the manifest is the commit point of a save, so a failure leaves the set whole.
 
-    A changed image is first written under another name, and takes its own back once the manifest
-    no longer points there, since another editor may have it open. `loose` has the tiles' files in
-    a folder that has no manifest yet.
+    A changed image is first written under a staging name. It gets its own name back once the
+    manifest no longer points there, since another editor may have that file open. `loose` has the
+    tiles' files in a folder that has no manifest yet.
     """
     listed = listed_images(from_folder(folder)) if (folder / MANIFEST).exists() else loose
     if listed is None and folder.is_dir() and any(folder.iterdir()):
         raise InputError(f"{folder} holds other files. Choose a new or empty folder.")
-    homes = _homes(tileset, listed or {}, folder)
-    staged = {name: list(files) for name, files in homes.items()}
+    final_names = _assign_files(tileset, listed or {}, folder)
+    staged = {name: list(files) for name, files in final_names.items()}
     displaced: dict[str, bytes] = {}
     for tile in tileset.tiles:
-        for k, (home, image) in enumerate(zip(homes[tile.name], tile.images, strict=True)):
-            if not _holds(locate(folder, home), image):
+        for k, (file_name, image) in enumerate(
+            zip(final_names[tile.name], tile.images, strict=True)
+        ):
+            if not _has_image(locate(folder, file_name), image):
                 png = encode_image(image)
-                if locate(folder, home).exists():
-                    check_inside(folder, locate(folder, home))
-                    displaced[home] = png
-                    staged[tile.name][k] = f"{_IMAGES}/{hashlib.sha256(png).hexdigest()[:16]}.png"
+                if locate(folder, file_name).exists():
+                    check_inside(folder, locate(folder, file_name))
+                    displaced[file_name] = png
+                    staged[tile.name][k] = (
+                        f"{_IMAGE_FOLDER}/{hashlib.sha256(png).hexdigest()[:16]}.png"
+                    )
                 write_inside(folder, locate(folder, staged[tile.name][k]), png)
     write_inside(folder, folder / MANIFEST, encode_manifest(tileset, staged))
-    for home, png in displaced.items():
-        write_inside(folder, locate(folder, home), png)
+    for file_name, png in displaced.items():
+        write_inside(folder, locate(folder, file_name), png)
     if displaced:
-        write_inside(folder, folder / MANIFEST, encode_manifest(tileset, homes))
-    outdated = (_folded(listed or {}) | _folded(staged)) - _folded(homes)
-    for path in folder.glob(f"{_IMAGES}/*"):
-        if f"{_IMAGES}/{path.name}".casefold() in outdated and not path.parent.is_symlink():
+        write_inside(folder, folder / MANIFEST, encode_manifest(tileset, final_names))
+    outdated = (_casefolded(listed or {}) | _casefolded(staged)) - _casefolded(final_names)
+    for path in folder.glob(f"{_IMAGE_FOLDER}/*"):
+        if f"{_IMAGE_FOLDER}/{path.name}".casefold() in outdated and not path.parent.is_symlink():
             with suppress(OSError):
                 path.unlink()
 
 
-def _homes(tileset: Tileset, listed: ImageNames, folder: Path | None) -> ImageNames:
-    """An image keeps its file. A new one takes no name that another picture in `folder` has."""
-    reserved, kept = _folded(listed), set()
+def _assign_files(tileset: Tileset, listed: ImageNames, folder: Path | None) -> ImageNames:
+    """An image keeps its file name. A new one avoids the names of other pictures in `folder`."""
+    reserved, kept = _casefolded(listed), set()
 
     def taken(image: Pixels, stem: str) -> bool:
         if f"{stem}.png".casefold() in reserved:
             return True
         path = locate(folder, f"{stem}.png") if folder else None
-        return path is not None and path.exists() and not _holds(path, image)
+        return path is not None and path.exists() and not _has_image(path, image)
 
-    homes: dict[str, list[str]] = {}
+    final_names: dict[str, list[str]] = {}
     for tile in tileset.tiles:
         files = listed.get(tile.name, ())
         for k, image in enumerate(tile.images):
-            home = files[k] if len(files) == len(tile.images) else ""
-            if home.casefold() in kept or not home.lower().endswith(".png"):
-                stem = f"{_IMAGES}/{safe_stem(tile.name)}" + f" {k}" * (len(tile.images) > 1)
-                home = unused_name(stem, partial(taken, image)) + ".png"
-            reserved.add(home.casefold())
-            kept.add(home.casefold())
-            homes.setdefault(tile.name, []).append(home)
-    return homes
+            file_name = files[k] if len(files) == len(tile.images) else ""
+            if file_name.casefold() in kept or not file_name.lower().endswith(".png"):
+                stem = f"{_IMAGE_FOLDER}/{safe_stem(tile.name)}" + f" {k}" * (len(tile.images) > 1)
+                file_name = unused_name(stem, partial(taken, image)) + ".png"
+            reserved.add(file_name.casefold())
+            kept.add(file_name.casefold())
+            final_names.setdefault(tile.name, []).append(file_name)
+    return final_names
 
 
-def _folded(names: ImageNames) -> set[str]:
+def _casefolded(names: ImageNames) -> set[str]:
     return {name.casefold() for files in names.values() for name in files}
 
 
-def _holds(path: Path, image: Pixels) -> bool:
+def _has_image(path: Path, image: Pixels) -> bool:
     with suppress(InputError):
         return np.array_equal(load_picture(path), image)
     return False

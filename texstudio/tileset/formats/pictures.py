@@ -13,7 +13,7 @@ from texstudio.tileset.detection import symmetry_of
 from texstudio.tileset.formats.folder import from_folder, load_tile_images
 from texstudio.tileset.formats.sheet import Cutting
 from texstudio.tileset.model import Tile, Tileset, check_extent
-from texstudio.tileset.rules import fitting_tolerance, with_rules
+from texstudio.tileset.rules import choose_tolerance, with_rules
 from texstudio.tileset.symmetry import Symmetry
 
 
@@ -50,16 +50,16 @@ def _from_pictures(
 ) -> Tileset:
     """A picture that an earlier tile already shows is left out."""
     tiles: list[Tile] = []
-    shown: set[bytes] = set()
+    seen: set[bytes] = set()
     for title, image in pictures:
-        if image.tobytes() not in shown:
+        if image.tobytes() not in seen:
             tiles.append(Tile(title, (image,), symmetry_of(image) if turn else Symmetry.UPRIGHT))
-            shown |= {tiles[-1].image(v).tobytes() for v in range(tiles[-1].symmetry.variants)}
-            check_extent(len(shown), (image.shape[1], image.shape[0]))
+            seen |= {tiles[-1].image(v).tobytes() for v in range(tiles[-1].symmetry.variants)}
+            check_extent(len(seen), (image.shape[1], image.shape[0]))
     bare = Tileset(name, tuple(tiles), ())
     design = Design(
         "pixels",
-        fitting_tolerance(bare) if tolerance is None else tolerance,
+        choose_tolerance(bare) if tolerance is None else tolerance,
         detected=frozenset(tile.name for tile in tiles if tile.symmetry is not Symmetry.UPRIGHT),
     )
     return with_rules(dataclasses.replace(bare, design=design))

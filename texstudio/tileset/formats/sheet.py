@@ -9,7 +9,7 @@ from texstudio.errors import InputError
 from texstudio.imaging.pixels import MAX_PIXELS, Pixels, Size, size_of
 
 MAX_GAP = 1024
-_LEAST_GUESS, _USUAL_SIDE, _MOST_GUESS = 8, 32, 256
+_MIN_GUESSED_SIDE, _DEFAULT_SIDE, _MAX_GUESSED_SIDE = 8, 32, 256
 MAX_CELLS = 1024 * 1024
 
 
@@ -34,7 +34,7 @@ class Cutting:
         return columns, rows
 
     def cut(self, sheet: Pixels) -> Pixels:
-        """A view by row, then column."""
+        """The sheet's cells, as a view that is indexed by row and then column."""
         (columns, rows), (width, height) = self.grid(size_of(sheet)), self.tile_size
         if not (columns and rows):
             raise InputError(
@@ -51,7 +51,7 @@ class Cutting:
         return np.moveaxis(windows[:: height + self.spacing, :: width + self.spacing], 2, -1)
 
     def paste(self, tiles: Pixels) -> Pixels:
-        """A nearly square sheet, transparent where it has no tile."""
+        """Pack tiles into a nearly square sheet, which is transparent where it has no tile."""
         columns = math.isqrt(len(tiles) - 1) + 1
         (width, height), rows = self.tile_size, -(-len(tiles) // columns)
         across, down = width + self.spacing, height + self.spacing
@@ -66,20 +66,25 @@ class Cutting:
 
 
 def likely_side(sheet: Pixels) -> int:
-    """Of square tiles with no gaps: the least whose borders break the picture as much as any."""
+    """Guess the side of square tiles with no gaps, from the mean pixel step across their seams.
+
+    The guess is the smallest side whose step is nearly as large as that of any other.
+    """
     common = math.gcd(*size_of(sheet))
     sides = [
-        side for side in range(_LEAST_GUESS, min(common, _MOST_GUESS) + 1) if not common % side
+        side
+        for side in range(_MIN_GUESSED_SIDE, min(common, _MAX_GUESSED_SIDE) + 1)
+        if not common % side
     ]
-    # One border each way is too little to go by, unless the tiles are small.
-    sides = [n for n in sides if max(size_of(sheet)) >= (3 if n > 2 * _USUAL_SIDE else 2) * n]
+    # One seam in each direction is too little evidence, unless the tiles are small.
+    sides = [n for n in sides if max(size_of(sheet)) >= (3 if n > 2 * _DEFAULT_SIDE else 2) * n]
 
-    def step_across(side: int) -> float:
-        ways = sheet, sheet.swapaxes(0, 1)
+    def seam_contrast(side: int) -> float:
+        axes = sheet, sheet.swapaxes(0, 1)
         steps = [
-            np.abs(way[side::side].astype(np.int16) - way[side - 1 : -1 : side]) for way in ways
+            np.abs(axis[side::side].astype(np.int16) - axis[side - 1 : -1 : side]) for axis in axes
         ]
         return sum(int(each.sum()) for each in steps) / sum(each.size for each in steps)
 
-    steps = {side: step_across(side) for side in sides}
-    return next((side for side in sides if steps[side] >= 0.7 * max(steps.values())), _USUAL_SIDE)
+    steps = {side: seam_contrast(side) for side in sides}
+    return next((side for side in sides if steps[side] >= 0.7 * max(steps.values())), _DEFAULT_SIDE)

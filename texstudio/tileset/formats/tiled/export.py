@@ -20,11 +20,11 @@ from texstudio.tileset.model import Tileset
 from texstudio.tileset.variants import Variants, expand
 
 _VERSION = "1.8"
-_MOST_COLOURS = 254
+_MAX_WANG_COLOURS = 254
 
 
 def write_tiled(tileset: Tileset, path: Path, cutting: Cutting) -> list[str]:
-    """Returns what Tiled will do differently."""
+    """Returns notes on what Tiled will do differently."""
     description, notes = _describe(expand(tileset), path, cutting)
     xml = path.suffix.lower() == ".tsx"
     write_file(path, encode_xml(to_element(description)) if xml else to_json(description))
@@ -32,7 +32,7 @@ def write_tiled(tileset: Tileset, path: Path, cutting: Cutting) -> list[str]:
 
 
 def write_map(variants: Variants, grid: Array, scale: int, path: Path) -> None:
-    """With its tileset inside it."""
+    """Write a `.tmx` map with its tileset embedded."""
     width, height = (length * scale for length in variants.tile_size)
     description, _ = _describe(variants, path, Cutting((width, height)))
     data = element("data", encoding="csv")
@@ -53,15 +53,15 @@ def write_map(variants: Variants, grid: Array, scale: int, path: Path) -> None:
 
 
 def _describe(variants: Variants, path: Path, cutting: Cutting) -> tuple[Entry, list[str]]:
-    """Also writes the sheet, named by its content so that it replaces no other picture."""
+    """Describe the tileset, and write its sheet under a content hash so that no picture is lost."""
     tileset, scale = variants.tileset, cutting.tile_size[0] // variants.tile_size[0]
     sheet = cutting.paste(variants.images.repeat(scale, axis=1).repeat(scale, axis=2))
     png = encode_image(sheet)
     image = f"{safe_stem(path.stem)}.{hashlib.sha256(png).hexdigest()[:8]}.png"
     write_inside(path.parent, path.with_name(image), png)
     colours = covering_labels(variants)
-    if colours.max() > _MOST_COLOURS:
-        colours = (colours - 1) % _MOST_COLOURS + 1
+    if colours.max() > _MAX_WANG_COLOURS:
+        colours = (colours - 1) % _MAX_WANG_COLOURS + 1
     exceptions = np.argwhere(label_matches(colours) & ~variants.allowed[:2])[:, [1, 2, 0]].tolist()
     note = (
         f"Wang colours cannot express every rule, so Tiled's brushes will also join "
@@ -95,7 +95,7 @@ def _describe(variants: Variants, path: Path, cutting: Cutting) -> tuple[Entry, 
 
 
 def _wang_sets(variants: Variants, colours: Array) -> list[Entry]:
-    """One for the set, then one for each subset. Tiled uses the first unless told otherwise."""
+    """One Wang set for the tileset, then one for each subset. Tiled uses the first by default."""
     tileset = variants.tileset
     used = set(np.flatnonzero(colours.any(axis=0)))
     kind = next(kind for kind, slots in USED_SLOTS.items() if used <= set(slots))

@@ -9,7 +9,7 @@ from texstudio.imaging.pixels import Pixels, size_of
 from texstudio.tileset.formats.documents import get
 from texstudio.tileset.formats.folder import load_picture, locate
 from texstudio.tileset.formats.sheet import Cutting
-from texstudio.tileset.formats.tiled.syntax import Entry, whole
+from texstudio.tileset.formats.tiled.syntax import Entry, get_int
 
 
 def check_orthogonal(entry: Entry) -> None:
@@ -22,11 +22,11 @@ def check_orthogonal(entry: Entry) -> None:
 
 
 def tiles_by_id(description: Entry) -> dict[int, Entry]:
-    """Before Tiled 1.2, they were an object with the ids for keys."""
+    """Before Tiled 1.2, the tiles were a JSON object that was keyed by id."""
     tiles = description.get("tiles", [])
     if isinstance(tiles, dict):
-        return {whole({"id": key}, "id"): get(tiles, key, dict) for key in tiles}
-    return {whole(tile, "id"): tile for tile in get(description, "tiles", list, [])}
+        return {get_int({"id": key}, "id"): get(tiles, key, dict) for key in tiles}
+    return {get_int(tile, "id"): tile for tile in get(description, "tiles", list, [])}
 
 
 def pictures_of(description: Entry, folder: Path) -> Callable[[int], Pixels]:
@@ -35,8 +35,8 @@ def pictures_of(description: Entry, folder: Path) -> Callable[[int], Pixels]:
     if "image" not in description:
         tiles = tiles_by_id(description)
         return lambda tile: _own_picture(tiles.get(tile, {}), tile, folder)
-    size = whole(description, "tilewidth"), whole(description, "tileheight")
-    cutting = Cutting(size, whole(description, "margin", 0), whole(description, "spacing", 0))
+    size = get_int(description, "tilewidth"), get_int(description, "tileheight")
+    cutting = Cutting(size, get_int(description, "margin", 0), get_int(description, "spacing", 0))
     cells = cutting.cut(_load(description, folder))
     rows, columns = cells.shape[:2]
 
@@ -55,8 +55,8 @@ def _own_picture(entry: Entry, tile: int, folder: Path) -> Pixels:
     if "image" not in entry:
         raise InputError(f"Tile {tile} has no image.")
     image = _load(entry, folder)
-    x, y = whole(entry, "x", 0), whole(entry, "y", 0)
-    width, height = whole(entry, "width", size_of(image)[0]), whole(entry, "height", len(image))
+    x, y = get_int(entry, "x", 0), get_int(entry, "y", 0)
+    width, height = get_int(entry, "width", size_of(image)[0]), get_int(entry, "height", len(image))
     return image[y : y + height, x : x + width].copy()
 
 

@@ -1,4 +1,4 @@
-"""Tiled's two spellings. Its XML is read into the shape of its JSON, and written from that."""
+"""Tiled's XML and JSON syntaxes. The XML is converted to and from the structure of the JSON."""
 
 import json
 from pathlib import Path
@@ -22,13 +22,13 @@ def read_description(path: Path) -> Entry:
 
 def describe(root: Element) -> Entry:
     def each(parent: Element, path: str) -> list[Entry]:
-        return [_entry(child) for child in parent.findall(path)]
+        return [_to_entry(child) for child in parent.findall(path)]
 
-    described = _entry(root) | {
+    described = _to_entry(root) | {
         "terrains": each(root, "terraintypes/terrain"),
         "tiles": each(root, "tile"),
         "wangsets": [
-            _entry(wang)
+            _to_entry(wang)
             | {f"{kind}colors": each(wang, f"wang{kind}color") for kind in ("", "edge", "corner")}
             | {"wangtiles": each(wang, "wangtile")}
             for wang in root.findall("wangsets/wangset")
@@ -37,12 +37,12 @@ def describe(root: Element) -> Entry:
     return described | {tag: e for tag in ("grid", "transformations") for e in each(root, tag)}
 
 
-def whole(entry: Any, key: str, default: int | None = None) -> int:
+def get_int(entry: Any, key: str, default: int | None = None) -> int:
     value = entry.get(key, default) if isinstance(entry, dict) else None
-    return whole_number(value, f'"{key}"')
+    return parse_int(value, f'"{key}"')
 
 
-def whole_number(value: Any, what: str) -> int:
+def parse_int(value: Any, what: str) -> int:
     try:
         return int(str(value))
     except ValueError as error:
@@ -56,7 +56,7 @@ def probability(entry: Any) -> float:
 
 
 def text_property(entry: Entry, name: str) -> str:
-    """Before Tiled 1.2, properties were an object; none of ours is that old."""
+    """Before Tiled 1.2, properties were a JSON object; none of our exports is that old."""
     listed = entry.get("properties")
     for each in listed if isinstance(listed, list) else ():
         if get(each, "name", str, "") == name:
@@ -69,7 +69,7 @@ def to_json(description: Entry) -> bytes:
 
 
 def to_element(description: Entry) -> Element:
-    """Of a description as `export` makes it."""
+    """The XML of a description that `export` has made."""
 
     def node(tag: str, entry: Entry, *children: Element) -> Element:
         plain = {key: value for key, value in entry.items() if not isinstance(value, list)}
@@ -103,7 +103,7 @@ def to_element(description: Entry) -> Element:
     return node("tileset", rest, image, *tiles, element("wangsets", *wang_sets))
 
 
-def _entry(node: Element) -> Entry:
+def _to_entry(node: Element) -> Entry:
     entry: Entry = dict(node.attrib)
     entry["properties"] = [dict(each.attrib) for each in node.findall("properties/property")]
     if (image := node.find("image")) is not None:

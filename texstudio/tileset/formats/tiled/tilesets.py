@@ -12,10 +12,10 @@ from texstudio.tileset.formats.documents import get, parse_flag, parse_json
 from texstudio.tileset.formats.tiled.pictures import pictures_of, tiles_by_id
 from texstudio.tileset.formats.tiled.syntax import (
     Entry,
+    parse_int,
     probability,
     read_description,
     text_property,
-    whole_number,
 )
 from texstudio.tileset.formats.tiled.wang import WangSet, wang_sets
 from texstudio.tileset.labels import Labels, orient_labels
@@ -36,44 +36,46 @@ def read_tiled(path: Path) -> Tileset:
     tiles: dict[str, Tile] = {}
     labels: dict[str, Labels] = {}
     subsets: dict[str, tuple[str, ...]] = {}
-    made: list[tuple[WangSet, dict[str, int]]] = []
+    imported: list[tuple[WangSet, dict[str, int]]] = []
     for wang in wang_sets(description):
         title = unused_name(wang.name or "Wang set", subsets.__contains__)
-        if (members := next((m for each, m in made if _part_of(wang, each)), None)) is None:
-            # Each Wang set has labels of its own, for "nothing" too, so that none joins another.
-            members, offset = {}, sum(len(each.odds) + 1 for each, _ in made)
-            shown: set[tuple[int, bytes, Labels]] = set()
-            for number, pose in _poses(wang, description):
-                image, entry = orient(picture(number), pose).copy(), entries.get(number, {})
-                colours = orient_labels(wang.tiles[number], pose)
-                if (number, image.tobytes(), colours) in shown:
+        if (members := next((m for each, m in imported if _is_subset(wang, each)), None)) is None:
+            # Each Wang set has its own labels, even for colour 0, so that no two sets join.
+            members, offset = {}, sum(len(each.probabilities) + 1 for each, _ in imported)
+            seen: set[tuple[int, bytes, Labels]] = set()
+            for number, orientation in _orientations(wang, description):
+                image, entry = orient(picture(number), orientation).copy(), entries.get(number, {})
+                colours = orient_labels(wang.tiles[number], orientation)
+                if (number, image.tobytes(), colours) in seen:
                     continue
-                shown.add((number, image.tobytes(), colours))
-                stem = (text_property(entry, NAME_PROPERTY) or f"t{number}") + _SUFFIXES[pose]
-                name = unused_name(f"{title}-{stem}" if made else stem, tiles.__contains__)
+                seen.add((number, image.tobytes(), colours))
+                stem = (text_property(entry, NAME_PROPERTY) or f"t{number}") + _SUFFIXES[
+                    orientation
+                ]
+                name = unused_name(f"{title}-{stem}" if imported else stem, tiles.__contains__)
                 weight = probability(entry) * wang.probability(colours)
                 tiles[name], members[name] = Tile(name, (image,), Symmetry.UPRIGHT, weight), number
                 labels[name] = tuple(n + offset * (k in wang.slots) for k, n in enumerate(colours))
                 check_extent(len(tiles), size_of(image))
-            made.append((wang, members))
+            imported.append((wang, members))
         subsets[title] = tuple(name for name, number in members.items() if number in wang.tiles)
-    if not made:
+    if not imported:
         raise InputError(
             "It has no Wang set or terrain, so nothing says which tiles may touch. Mark terrains "
             "in Tiled, or import its image as a sprite sheet."
         )
     name = get(description, "name", str, "").strip() or path.stem
-    default = next(iter(subsets)) if len(made) > 1 else None
+    default = next(iter(subsets)) if len(imported) > 1 else None
     bare = Tileset(name, tuple(tiles.values()), (), subsets, default)
-    design = Design("labels", labels=labels, overrides=_exceptions(description, made[0][1]))
+    design = Design("labels", labels=labels, overrides=_read_overrides(description, imported[0][1]))
     return with_rules(dataclasses.replace(bare, design=design))
 
 
-def _part_of(part: WangSet, whole: WangSet) -> bool:
-    return part.odds == whole.odds and part.tiles.items() <= whole.tiles.items()
+def _is_subset(part: WangSet, whole: WangSet) -> bool:
+    return part.probabilities == whole.probabilities and part.tiles.items() <= whole.tiles.items()
 
 
-def _poses(wang: WangSet, description: Entry) -> Iterator[tuple[int, int]]:
+def _orientations(wang: WangSet, description: Entry) -> Iterator[tuple[int, int]]:
     """Each tile id as it is, then in each further orientation that Tiled would place it in."""
     allowed = get(description, "transformations", dict, {})
 
@@ -81,20 +83,20 @@ def _poses(wang: WangSet, description: Entry) -> Iterator[tuple[int, int]]:
         return parse_flag(allowed.get(key, False), key)
 
     square = str(description.get("tilewidth")) == str(description.get("tileheight"))
-    poses = set(range(0, 4, 1 if square else 2) if allows("rotate") else [0])
+    orientations = set(range(0, 4, 1 if square else 2) if allows("rotate") else [0])
     for key, flip in _FLIPS.items():
-        poses |= {compose(pose, flip) for pose in poses if allows(key)}
+        orientations |= {compose(orientation, flip) for orientation in orientations if allows(key)}
     yield from ((number, 0) for number in wang.tiles)
     present, only_missing = set(wang.tiles.values()), allows("preferuntransformed")
     for number, colours in wang.tiles.items():
-        for pose in sorted(poses - {0}):
-            if not (only_missing and orient_labels(colours, pose) in present):
-                present.add(orient_labels(colours, pose))
-                yield number, pose
+        for orientation in sorted(orientations - {0}):
+            if not (only_missing and orient_labels(colours, orientation) in present):
+                present.add(orient_labels(colours, orientation))
+                yield number, orientation
 
 
-def _exceptions(description: Entry, members: dict[str, int]) -> tuple[tuple[Rule, bool], ...]:
-    """What our own export noted: [first id, second id, vertical] for pairs that must not touch."""
+def _read_overrides(description: Entry, members: dict[str, int]) -> tuple[tuple[Rule, bool], ...]:
+    """The forbidden pairs that our own export lists, each as [first id, second id, vertical]."""
     text = text_property(description, EXCEPTIONS_PROPERTY)
     listed = {EXCEPTIONS_PROPERTY: parse_json(text.encode(), EXCEPTIONS_PROPERTY) if text else []}
     placed = {number: Placed(name) for name, number in reversed(members.items())}
@@ -102,7 +104,7 @@ def _exceptions(description: Entry, members: dict[str, int]) -> tuple[tuple[Rule
     for row in get(listed, EXCEPTIONS_PROPERTY, list):
         if not (isinstance(row, list) and len(row) == 3):
             raise InputError(f"The property '{EXCEPTIONS_PROPERTY}' is damaged. Remove it.")
-        a, b, vertical = (whole_number(each, "A tile id") for each in row)
+        a, b, vertical = (parse_int(each, "A tile id") for each in row)
         if a in placed and b in placed:
             rules.append((Rule(placed[a], placed[b], bool(vertical)), False))
     return tuple(rules)
