@@ -1,4 +1,4 @@
-"""Reading and writing whole files, with errors in words."""
+"""Size-limited reads and atomic writes of whole files, with errors that a user can read."""
 
 import os
 import re
@@ -19,7 +19,7 @@ _WINDOWS_DEVICE = re.compile(r"con|prn|aux|nul|com\d|lpt\d", re.IGNORECASE)
 def read_file(path: StrPath, limit_bytes: int) -> bytes:
     try:
         with Path(path).open("rb") as file:
-            # `read` sets aside all that it is asked for, and a pipe or a device has no size.
+            # `read` allocates all that it is asked for, and a pipe or a device has no size.
             size = os.fstat(file.fileno()).st_size
             if size > limit_bytes:
                 raise _too_large(path, limit_bytes)
@@ -63,7 +63,7 @@ def make_folder(path: Path) -> None:
 
 
 def write_file(path: StrPath, data: bytes, *, make_folders: bool = False) -> None:
-    """The app's one saver: the file gets all of `data` or stays as it was."""
+    """Write atomically: the file gets all of `data` or stays as it was. Every save uses this."""
     path = Path(path)
     try:
         if make_folders:
@@ -72,23 +72,23 @@ def write_file(path: StrPath, data: bytes, *, make_folders: bool = False) -> Non
         if path.exists() and not path.is_file():
             path.write_bytes(data)  # a pipe or a device must be written to, never replaced
         else:
-            _replace(path.resolve(), data)
+            _replace_atomically(path.resolve(), data)
     except OSError as error:
         raise InputError(f"Cannot write {path}: {error.strerror}.") from error
 
 
-def _replace(target: Path, data: bytes) -> None:
-    draft = target.with_name(f".{secrets.token_hex(6)}.part")
+def _replace_atomically(target: Path, data: bytes) -> None:
+    temporary = target.with_name(f".{secrets.token_hex(6)}.part")
     try:
-        with draft.open("xb") as file:
+        with temporary.open("xb") as file:
             if target.exists():
-                shutil.copymode(target, draft)
+                shutil.copymode(target, temporary)
             file.write(data)
             file.flush()
             os.fsync(file.fileno())
-        draft.replace(target)
+        temporary.replace(target)
     finally:
-        draft.unlink(missing_ok=True)
+        temporary.unlink(missing_ok=True)
 
 
 def safe_stem(name: str, *, marks: bool = False) -> str:
@@ -97,14 +97,14 @@ def safe_stem(name: str, *, marks: bool = False) -> str:
     `marks` keeps combining accents and vowel signs. The library's files are named without them.
     """
 
-    def replaced(found: re.Match[str]) -> str:
+    def substitute(found: re.Match[str]) -> str:
         return found[0] if marks and unicodedata.category(found[0])[0] == "M" else "_"
 
-    stem = re.sub(r"[^\w\- ]", replaced, name[:48]).strip() or "_"
+    stem = re.sub(r"[^\w\- ]", substitute, name[:48]).strip() or "_"
     return f"{stem}_" if _WINDOWS_DEVICE.fullmatch(stem) else stem
 
 
-def unused_name(stem: str, taken: Callable[[str], bool], gap: str = " ") -> str:
-    """The stem itself, or else with the first number from 2 on that is free."""
-    names = (stem if number == 1 else f"{stem}{gap}{number}" for number in count(1))
+def unused_name(stem: str, taken: Callable[[str], bool], separator: str = " ") -> str:
+    """The stem if it is free, or else the stem with the first free number from 2 on."""
+    names = (stem if number == 1 else f"{stem}{separator}{number}" for number in count(1))
     return next(name for name in names if not taken(name))

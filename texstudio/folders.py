@@ -9,21 +9,21 @@ APP_ID = "texture-studio"
 PACKAGE = Path(__file__).resolve().parent
 
 
-def _moved_home() -> Path | None:
+def _home_override() -> Path | None:
     home = os.environ.get("TEXTURE_STUDIO_HOME")
     return Path(home).expanduser() if home else None
 
 
 def library_folder() -> Path:
-    return _moved_home() or platformdirs.user_data_path(APP_ID, appauthor=False)
+    return _home_override() or platformdirs.user_data_path(APP_ID, appauthor=False)
 
 
 def settings_folder() -> Path:
-    return _moved_home() or platformdirs.user_config_path(APP_ID, appauthor=False)
+    return _home_override() or platformdirs.user_config_path(APP_ID, appauthor=False)
 
 
 def cache_folder() -> Path:
-    """Compiled kernels do not depend on the library, so TEXTURE_STUDIO_HOME leaves them be."""
+    """Compiled kernels do not depend on the library, so TEXTURE_STUDIO_HOME does not move them."""
     return platformdirs.user_cache_path(APP_ID, appauthor=False)
 
 

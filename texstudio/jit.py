@@ -1,7 +1,7 @@
-"""The decorators that every Numba kernel uses, and the cache behind them.
+"""The decorators that every Numba kernel uses, and their compilation cache.
 
-Numba's own cache sits beside the source, which fails in a read-only install, and it misses edits
-to callees and constants in other files. Ours is in the user's cache folder, under a hash of the
+Numba's own cache sits beside the source, which fails in a read-only install, and it misses edits to
+callees and constants in other files. Ours is in the user's cache folder, under a hash of the
 kernel's module and of everything that the module imports from this package.
 """
 
@@ -24,23 +24,23 @@ from texstudio.folders import PACKAGE, cache_folder
 F = TypeVar("F", bound=Callable[..., Any])
 
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
-"""For kernels, where `int` keeps a number unsigned and mixing the two kinds gives a float."""
+"""A cast for kernels, where `int` keeps a number unsigned and mixing the two gives a float."""
 unsigned: Callable[[Any], int] = np.uint64  # type: ignore[assignment]
-"""For kernels: an index that needs no test for being negative."""
+"""A cast for kernels, which spares an index the test for being negative."""
 single: Callable[[Any], float] = np.float32  # type: ignore[assignment]
-"""For kernels, where any plain float would widen a whole sum to doubles."""
+"""A cast for kernels, where any plain float would widen a whole sum to double precision."""
 
 _OWN_IMPORT = re.compile(rb"^from texstudio([\w.]*) import ([\w, ]*)", re.MULTILINE)
-_decorating = threading.Lock()
+_config_lock = threading.Lock()
 """Kernels' modules are imported on first use, which two threads may reach at once."""
 
 
-def _count_ones(context: Any, value: Any) -> Any:
+def _popcount_intrinsic(context: Any, value: Any) -> Any:
     return numba.int64(numba.int64), lambda _, builder, __, values: builder.ctpop(values[0])
 
 
-ones_in: Callable[[int], int] = intrinsic(_count_ones)
-"""For kernels: the number of set bits, by one instruction."""
+ones_in: Callable[[int], int] = intrinsic(_popcount_intrinsic)
+"""The population count for kernels: the number of set bits, in one instruction."""
 
 
 def kernel(function: F) -> F:
@@ -58,14 +58,14 @@ def inline(function: F) -> F:
 
 
 def vectorized(function: F) -> F:
-    """A kernel whose float sums may be reordered for SIMD. Never for what a reader replays."""
+    """A kernel whose float sums may be reordered for SIMD. A reader must not have to replay it."""
     return _compile(function, fastmath=True)
 
 
 def _compile(function: F, **options: bool) -> F:
     folder = _cache_for(Path(function.__code__.co_filename))
     # Numba reads this setting as it decorates, so other users of Numba never see the change.
-    with _decorating:
+    with _config_lock:
         previous, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
         try:
             return numba.njit(
@@ -78,16 +78,16 @@ def _compile(function: F, **options: bool) -> F:
 def source_key(module: Path, package: Path = PACKAGE) -> str:
     """A hash of this module and of all that it imports from the package, however indirectly."""
     sources: dict[Path, bytes] = {}
-    waiting = [module]
-    while waiting:
-        path = waiting.pop()
+    pending = [module]
+    while pending:
+        path = pending.pop()
         if path in sources or not path.is_file():
             continue
         sources[path] = path.read_bytes()
         for dotted, names in _OWN_IMPORT.findall(sources[path]):
             parent = package.joinpath(*dotted.decode().split("."))
-            waiting.append(parent.with_suffix(".py"))
-            waiting += [parent / f"{name.strip()}.py" for name in names.decode().split(",")]
+            pending.append(parent.with_suffix(".py"))
+            pending += [parent / f"{name.strip()}.py" for name in names.decode().split(",")]
     return hashlib.sha256(b"".join(sources.values())).hexdigest()[:16]
 
 

@@ -1,4 +1,4 @@
-"""Text files as editors on any system save them."""
+"""Decoding text files: byte-order marks, XML declarations and a guess at Windows-1252."""
 
 import codecs
 import re
@@ -6,30 +6,33 @@ import re
 from texstudio.errors import InputError
 
 MAX_TEXT_BYTES = 128 * 2**20
-_MOST_ELEMENTS, _MOST_VALUES = 2_000_000, 16_000_000
+_MAX_ELEMENTS, _MAX_VALUES = 2_000_000, 16_000_000
 
-_MARKS = (
+_BOMS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
     (codecs.BOM_UTF32_BE, "utf-32"),
     (codecs.BOM_UTF8, "utf-8-sig"),
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_DECLARED = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", re.IGNORECASE)
-_NOT_ENCODINGS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7")
+_XML_DECLARATION = re.compile(rb"\s*<\?xml[^>]*encoding\s*=\s*[\"']([\w.-]+)", re.IGNORECASE)
+_REFUSED_CODECS = ("idna", "punycode", "unicode-escape", "raw-unicode-escape", "utf-7")
 """Python's codecs that no editor saves in. Some are very slow, or give half a character."""
 _NOT_WESTERN = re.compile("[^\0-\x7f\xa0]{3}|[\ufffd¤¦¨¬¯ƒ]|[¹³¥£¼¾¿±¶](?<=[a-zÀ-ÿ].)[a-z]")
 _UTF8_LETTER = re.compile(b"[\xc2\xc3][\x80-\xbf]")
 
 
 def decode_text(data: bytes) -> str:
-    """Go by what the file marks. An unmarked code page is refused, since it cannot be told."""
-    return _decoded(data, _marked_encoding(data))
+    """Decode by the file's byte-order mark or declaration, or else as UTF-8.
+
+    An undeclared code page is refused, since it cannot be identified.
+    """
+    return _decode(data, _declared_encoding(data))
 
 
-def _decoded(data: bytes, encoding: str) -> str:
+def _decode(data: bytes, encoding: str) -> str:
     try:
-        if codecs.lookup(encoding).name in _NOT_ENCODINGS:
+        if codecs.lookup(encoding).name in _REFUSED_CODECS:
             raise LookupError(encoding)
         return data.decode(encoding)
     except UnicodeError as error:
@@ -47,12 +50,12 @@ def decode_western(data: bytes, encoding: str | None = None) -> tuple[str, tuple
     Excel saves CSV in the system's code page, unmarked. That is taken for the Western one only
     if it then reads like a Western language, and is otherwise refused.
     """
-    if data.startswith(tuple(mark for mark, _ in _MARKS)):
+    if data.startswith(tuple(bom for bom, _ in _BOMS)):
         return decode_text(data), ()
     try:
-        return _decoded(data, encoding or _marked_encoding(data)), ()
+        return _decode(data, encoding or _declared_encoding(data)), ()
     except InputError as error:
-        if encoding or _marked_encoding(data) != "utf-8":
+        if encoding or _declared_encoding(data) != "utf-8":
             raise
         text = data.decode("cp1252", "replace")
         if _NOT_WESTERN.search(text) or _UTF8_LETTER.search(data):
@@ -64,24 +67,24 @@ def decode_western(data: bytes, encoding: str | None = None) -> tuple[str, tuple
     )
 
 
-def check_parts(text: str, openers: str, separators: str) -> str:
-    """Count before parsing, which takes a hundred bytes for what a file can say in three."""
-    for marks, most, parts in (
-        (openers, _MOST_ELEMENTS, "elements"),
-        (separators, _MOST_VALUES, "values"),
+def check_part_counts(text: str, openers: str, separators: str) -> str:
+    """Limit the elements and values before parsing, which can turn three bytes into a hundred."""
+    for characters, limit, parts in (
+        (openers, _MAX_ELEMENTS, "elements"),
+        (separators, _MAX_VALUES, "values"),
     ):
-        if sum(map(text.count, marks)) > most:
-            raise InputError(f"The file has over {most:,} {parts}, which is the limit.")
+        if sum(map(text.count, characters)) > limit:
+            raise InputError(f"The file has over {limit:,} {parts}, which is the limit.")
     return text
 
 
-def _marked_encoding(data: bytes) -> str:
-    for mark, encoding in _MARKS:
-        if data.startswith(mark):
+def _declared_encoding(data: bytes) -> str:
+    for bom, encoding in _BOMS:
+        if data.startswith(bom):
             return encoding
     if b"\0" in data[:2]:
         return "utf-16-be" if data[0] == 0 else "utf-16-le"
-    declared = _DECLARED.match(data)
+    declared = _XML_DECLARATION.match(data)
     # A declaration that could be read as ASCII is not in UTF-16, whatever it says.
     if declared and not declared[1].lower().startswith(b"utf"):
         return declared[1].decode()

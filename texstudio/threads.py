@@ -1,4 +1,4 @@
-"""More cores for serial kernels: independent jobs on threads, so no result depends on the count."""
+"""A thread pool for serial kernels. Jobs are independent, so no result depends on its size."""
 
 import os
 import threading
@@ -12,7 +12,7 @@ from threadpoolctl import ThreadpoolController
 J = TypeVar("J")
 T = TypeVar("T")
 
-_MOST_THREADS = 8
+_MAX_THREADS = 8
 
 
 def core_count() -> int:
@@ -21,7 +21,7 @@ def core_count() -> int:
 
 
 def thread_count() -> int:
-    return min(core_count(), _MOST_THREADS)
+    return min(core_count(), _MAX_THREADS)
 
 
 def side_by_side(function: Callable[[J], T], jobs: Sequence[J]) -> list[T]:
@@ -33,12 +33,12 @@ def side_by_side(function: Callable[[J], T], jobs: Sequence[J]) -> list[T]:
 
 @cache
 def _pool(process: int) -> ThreadPoolExecutor:
-    """One for each process, since a fork inherits the pool without its threads."""
+    """Each process has its own pool, since a fork inherits the pool without its threads."""
     return ThreadPoolExecutor(thread_count(), "kernel")
 
 
 class _SerialBlas:
-    """Holds BLAS to one thread while anyone is inside, and restores it when the last one leaves.
+    """A reference-counted context that limits BLAS to one thread until its last user leaves.
 
     The limit belongs to the process. If overlapping users each restored what they had found, the
     later one would put back the earlier one's limit for good.

@@ -54,7 +54,7 @@ def test_a_guessed_code_page_is_reported_and_another_must_be_named():
         assert rows(data, encoding) == [("0001", text)]
 
 
-def test_a_mark_overrules_a_named_encoding():
+def test_a_byte_order_mark_overrules_a_named_encoding():
     assert rows(SAVED["mark"], "cp1252") == ROWS
 
 

@@ -20,7 +20,7 @@ def flat(colour, side=64):
     return np.full((side, side, 3), colour, np.uint8)
 
 
-def inside(image, **changes):
+def print_centre(image, **changes):
     """The middle of the print, in linear light."""
     photo = load_image(photograph(image, replace(PLAIN, **changes), 1)[0])
     middle = len(photo) // 2
@@ -45,7 +45,7 @@ def test_dot_gain_darkens_a_half_tone_and_spares_paper():
 def test_screens_have_their_ruling_and_angle(colour, channel, angle):
     plane = printer.halftone(flat(colour), (256, 256), 60)[..., channel]
     spectrum = np.abs(np.fft.fft2(plane - plane.mean()))
-    y, x = (round(60 * wave(np.radians(angle))) for wave in (np.sin, np.cos))
+    y, x = (round(60 * sinusoid(np.radians(angle))) for sinusoid in (np.sin, np.cos))
     assert spectrum[y - 1 : y + 2, x - 1 : x + 2].max() > 0.3 * spectrum.max() > 0
 
 
@@ -60,7 +60,7 @@ def test_casting_inverts_projecting(curvature):
 
 
 @pytest.mark.parametrize("curve", [0, 120])
-def test_the_corners_are_the_prints_own(curve):
+def test_the_reported_corners_are_those_of_the_print(curve):
     image = flat(0, 80)[:60]
     image[:20, :20] = 255, 0, 0
     data, corners = photograph(image, replace(PLAIN, turn=180, tilt=20, curve=curve), 3)
@@ -71,23 +71,23 @@ def test_the_corners_are_the_prints_own(curve):
     assert (within[:, 0] > 80).tolist() == [True, False, False, False]
 
 
-def test_a_seed_gives_one_photo():
+def test_the_same_seed_gives_the_same_photo():
     first, again, other = (photograph(flat(90), Conditions(span=60), seed) for seed in (1, 1, 2))
     assert first == again != other
 
 
 def test_a_shadow_takes_its_share_behind_a_hard_edge():
-    ratio = inside(flat(255), shadow=0.7) / inside(flat(255))
+    ratio = print_centre(flat(255), shadow=0.7) / print_centre(flat(255))
     assert np.percentile(ratio, [10, 90]) == pytest.approx([0.3, 1], abs=0.03)
     assert ((ratio > 0.4) & (ratio < 0.9)).mean() < 0.03
 
 
 def test_glare_lifts_black():
-    assert inside(flat(0), glare=0.5).max() == pytest.approx(0.5 * PLAIN.exposure, rel=0.2)
+    assert print_centre(flat(0), glare=0.5).max() == pytest.approx(0.5 * PLAIN.exposure, rel=0.2)
 
 
 def test_a_bottles_sides_are_shaded():
-    columns = inside(flat(255), curve=120).mean(axis=0)
+    columns = print_centre(flat(255), curve=120).mean(axis=0)
     assert columns[20] < 0.85 * columns[90] > columns[-20]
 
 
@@ -118,7 +118,7 @@ def test_sharpening_leaves_a_halo():
 
 @pytest.mark.parametrize("shape", [(60, 60), (40, 120)])
 @pytest.mark.parametrize("views", [footage.sweep_views, footage.bottle_views])
-def test_no_frame_shows_half_of_the_print(views, shape):
+def test_no_video_frame_shows_half_of_the_print(views, shape):
     shares = [footage.share_in_view(np.empty(shape), view) for view in views(np.empty(shape), 5)]
     assert 0.2 < min(shares) <= max(shares) < 0.5
 

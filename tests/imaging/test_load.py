@@ -103,10 +103,10 @@ def test_bad_files_are_named_with_the_cause(tmp_path):
 
 
 @pytest.mark.parametrize("size", [(3, 3), (149, 20), (150, 150), (90, 1250)])
-def test_a_frame_can_be_taken_off_again(size):
+def test_a_border_can_be_removed_again(size):
     image, margin = picture(1, size), frame_margin(size)
-    framed = add_frame(image)
-    assert margin in margins_within(framed.shape[1::-1])
-    assert np.array_equal(framed[margin:-margin, margin:-margin], image)
-    assert framed[0, 0].tolist() == [0, 0, 0, 255]
-    assert (framed[margin - 1, margin - 1] == 255).all()
+    bordered = add_frame(image)
+    assert margin in margins_within(bordered.shape[1::-1])
+    assert np.array_equal(bordered[margin:-margin, margin:-margin], image)
+    assert bordered[0, 0].tolist() == [0, 0, 0, 255]
+    assert (bordered[margin - 1, margin - 1] == 255).all()

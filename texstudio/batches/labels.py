@@ -1,4 +1,4 @@
-"""A PDF sheet of labels: textures in rows, each with its name beneath."""
+"""A PDF sheet of printable labels: textures in a grid, each captioned with its name."""
 
 import threading
 from collections.abc import Sequence
@@ -22,14 +22,14 @@ if TYPE_CHECKING:
     from reportlab.pdfbase.ttfonts import TTFont
 
 DEFAULT_LABEL = Page(50.0, "a4")
-MOST_LABELS = 1000
-"""The PDF is put together in memory."""
+MAX_LABELS = 1000
+"""The count is limited because the PDF is assembled in memory."""
 _GAP_MM = 12.0
-"""Cut down the middle, this leaves each label the white margin that a reader wants."""
+"""A cut down the middle of this gap leaves each label the white margin that a reader needs."""
 _CAPTION_POINTS, _CAPTION_DROP_MM = 7, 4.5
 _DPI = 240
 _FONTS = ("DejaVuSans.ttf", "Arial Unicode.ttf", "arial.ttf", "Arial.ttf")
-_embedding = threading.Lock()
+_font_lock = threading.Lock()
 """All documents share one font object, which keeps a position in its file as it is embedded."""
 
 
@@ -38,12 +38,15 @@ def check_labels(path: StrPath, count: int, page: Page) -> None:
         raise InputError(f"Cannot write {path}: end the name of the labels in .pdf.")
     check_destination(path)
     page.paper_mm((1, 0))
-    if count > MOST_LABELS:
-        raise InputError(f"A PDF holds {MOST_LABELS:,} labels at the most. Split the table.")
+    if count > MAX_LABELS:
+        raise InputError(f"A PDF holds {MAX_LABELS:,} labels at the most. Split the table.")
 
 
 def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -> Task[list[str]]:
-    """From names and image files of one shape. Returns a note if a name could not be spelled."""
+    """Lay out (name, image file) pairs, whose images all have one shape.
+
+    Returns a note if the font lacks a glyph that a name needs.
+    """
     shape = size_of(load_image(labels[0][1]))
     paper, (width, height) = page.paper_mm(shape), page.image_mm(shape)
     columns, rows = (
@@ -51,7 +54,7 @@ def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -
         for side, label in zip(paper, (width, height), strict=True)
     )
     margin = (paper[0] - columns * (width + _GAP_MM) + _GAP_MM) / 2
-    canvas, font, unspelled = pdf_canvas("Labels", paper), _font(), []
+    canvas, font, unsupported = pdf_canvas("Labels", paper), _caption_font(), []
     for number, (name, file) in enumerate(labels):
         yield Frame("Laying out the labels", number / len(labels))
         row, column = divmod(number % (columns * rows), columns)
@@ -62,27 +65,29 @@ def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -
         draw_image(canvas, sharpened(load_image(file), width, _DPI), left, bottom, width)
         caption = printable(name)
         if not all(ord(letter) in font.face.charToGlyph for letter in caption):
-            unspelled.append(name)
+            unsupported.append(name)
             caption = f"No. {number + 1}"
         canvas.setFont(font.fontName, _CAPTION_POINTS)
-        spot = (left + width / 2) * POINTS_A_MM, (bottom - _CAPTION_DROP_MM) * POINTS_A_MM
-        canvas.drawCentredString(*spot, _elided(caption, font, width))
-    with _embedding:
+        position = (left + width / 2) * POINTS_A_MM, (bottom - _CAPTION_DROP_MM) * POINTS_A_MM
+        canvas.drawCentredString(*position, _elide(caption, font, width))
+    with _font_lock:
         pdf = canvas.getpdfdata()
     write_file(path, pdf)
     note = "The PDF's font cannot spell '{}', so such labels show their number instead."
-    return [note.format(name) for name in unspelled[:1]]
+    return [note.format(name) for name in unsupported[:1]]
 
 
-def _elided(text: str, font: "TTFont", width_mm: float) -> str:
+def _elide(text: str, font: "TTFont", width_mm: float) -> str:
     options = (text[:end] + "…" * (end < len(text)) for end in range(min(len(text), 200), 0, -1))
-    room = width_mm * POINTS_A_MM
-    return next((each for each in options if font.stringWidth(each, _CAPTION_POINTS) <= room), "")
+    max_points = width_mm * POINTS_A_MM
+    return next(
+        (each for each in options if font.stringWidth(each, _CAPTION_POINTS) <= max_points), ""
+    )
 
 
 @cache
-def _font() -> "TTFont":
-    """One of the system's, since the one that comes with ReportLab has Latin letters alone."""
+def _caption_font() -> "TTFont":
+    """A system font if there is one, since ReportLab's own has only Latin letters."""
     from reportlab.pdfbase.pdfmetrics import registerFont
     from reportlab.pdfbase.ttfonts import TTFError, TTFont
 

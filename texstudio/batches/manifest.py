@@ -1,4 +1,4 @@
-"""The list of a batch's rows and what became of each, which is also how a batch resumes."""
+"""A batch's CSV manifest, which records each row's outcome and lets the batch resume."""
 
 import csv
 import io
@@ -28,14 +28,14 @@ class Outcome:
     seed: int | None = None
     size: tuple[int, int] | None = None
     note: str = ""
-    """Why it failed, or the engine's warnings."""
+    """The reason why the row failed, or the engine's warnings."""
     check: str = ""
-    """A digest of the settings, the message, the password and the file, when that was made."""
+    """A digest of the settings, the message, the password and the file, set once that is made."""
     resumed: bool = False
     error: StudioError | None = None
 
     def summary(self, folder: Path) -> dict[str, Any]:
-        """The command's JSON."""
+        """The row's entry in the command's JSON output."""
         return {
             "line": self.row.line,
             "name": self.row.name,
@@ -55,7 +55,7 @@ def write_manifest(
     *,
     secret: bool = False,
 ) -> None:
-    """With a byte-order mark, without which Excel reads UTF-8 as a code page.
+    """Write the manifest with a byte-order mark, without which Excel reads UTF-8 as a code page.
 
     The `others` are earlier runs' files that are no longer in the table.
     """
@@ -65,11 +65,11 @@ def write_manifest(
     for each in outcomes:
         texts = each.row.name, each.row.file, "" if secret else each.row.message
         size = "{}x{}".format(*each.size) if each.size else ""
-        figures = each.status, each.seed, size, _as_text(each.note), each.check
-        writer.writerow([*map(_as_text, texts), *figures])
+        figures = each.status, each.seed, size, _escape_formula(each.note), each.check
+        writer.writerow([*map(_escape_formula, texts), *figures])
     for record in others:
         kept = record | {"status": "earlier"}
-        writer.writerow(_as_text(kept[column].removeprefix("'")) for column in _COLUMNS)
+        writer.writerow(_escape_formula(kept[column].removeprefix("'")) for column in _COLUMNS)
     write_file(folder / MANIFEST, text.getvalue().encode("utf-8-sig", "backslashreplace"))
 
 
@@ -93,6 +93,6 @@ def read_manifest(folder: Path) -> dict[str, Record]:
         raise InputError(f"{path} is damaged. Remove it to start the batch again.") from error
 
 
-def _as_text(cell: str) -> str:
-    """A spreadsheet would run a cell that starts like a formula."""
+def _escape_formula(cell: str) -> str:
+    """Prevent CSV injection: a spreadsheet would run a cell that starts like a formula."""
     return f"'{cell}" if _FORMULA.match(cell) else cell

@@ -1,4 +1,4 @@
-"""A CSV of messages, as spreadsheets save it. Every cell is text."""
+"""Parsing a CSV of messages, with delimiter and header detection. Every cell is text."""
 
 import csv
 import io
@@ -11,24 +11,24 @@ from itertools import islice
 
 from texstudio.errors import InputError
 from texstudio.files import StrPath, read_file, safe_stem
-from texstudio.text import MAX_TEXT_BYTES, check_parts, decode_western
+from texstudio.text import MAX_TEXT_BYTES, check_part_counts, decode_western
 
 TABLE_SUFFIXES = (".csv", ".tsv")
-MOST_ROWS = 100_000
+MAX_ROWS = 100_000
 _DELIMITERS = ",;\t|"
 _NO_DELIMITER = "\udc00"
 """A lone surrogate, which no decoded text holds."""
-_MOST_TITLE_LINES, _LONGEST_HEADINGS = 20, 100_000
-_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_MAX_TITLE_LINES, _MAX_HEADER_CHARS = 20, 100_000
+_WORKBOOK_MAGIC = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
 @dataclass(frozen=True)
 class Row:
     line: int
     name: str
-    """As it was written, or else the row's number."""
+    """The name as it was written, or the row's number if there was none."""
     file: str
-    """A bare name, unlike any other row's even where case does not count."""
+    """A file name with no folder, which is unique even on a case-insensitive file system."""
     message: str = field(repr=False)
 
 
@@ -47,19 +47,21 @@ def read_table(path: StrPath, encoding: str | None = None) -> Table:
 
 
 def parse_table(data: bytes, encoding: str | None = None) -> Table:
-    if data.startswith(_WORKBOOKS):
+    if data.startswith(_WORKBOOK_MAGIC):
         raise InputError("This is a workbook. Save the sheet as CSV UTF-8, and give that file.")
     text, notes = decode_western(data, encoding)
-    check_parts(text, "", _DELIMITERS)
-    entries = list(islice(_entries(re.sub("\r\n?", "\n", text)), MOST_ROWS + 1))
+    check_part_counts(text, "", _DELIMITERS)
+    entries = list(islice(_parse_rows(re.sub("\r\n?", "\n", text)), MAX_ROWS + 1))
     if not entries:
         raise InputError("There are no rows under the heading 'message'.")
-    if len(entries) > MOST_ROWS:
-        raise InputError(f"There are over {MOST_ROWS:,} rows. Split the file.")
+    if len(entries) > MAX_ROWS:
+        raise InputError(f"There are over {MAX_ROWS:,} rows. Split the file.")
     names = [name or f"{number:04}" for number, (_, name, _) in enumerate(entries, 1)]
     rows = tuple(
         Row(line, name, file, message)
-        for (line, _, message), name, file in zip(entries, names, _files(names), strict=True)
+        for (line, _, message), name, file in zip(
+            entries, names, _unique_file_names(names), strict=True
+        )
     )
     if padded := [row.line for row in rows if row.message != row.message.strip()]:
         others = f", as do {len(padded) - 1:,} more" * (len(padded) > 1)
@@ -67,11 +69,11 @@ def parse_table(data: bytes, encoding: str | None = None) -> Table:
     return Table(rows, notes)
 
 
-def _entries(text: str) -> Iterator[tuple[int, str, str]]:
+def _parse_rows(text: str) -> Iterator[tuple[int, str, str]]:
     """The line, name and message of each row that is not blank."""
     csv.field_size_limit(max(csv.field_size_limit(), MAX_TEXT_BYTES))
-    skipped, headings, delimiter = _find_headings(text[:_LONGEST_HEADINGS])
-    columns, lines = list(map(_column, headings)), islice(io.StringIO(text), skipped, None)
+    skipped, headings, delimiter = _find_headings(text[:_MAX_HEADER_CHARS])
+    columns, lines = list(map(_column_key, headings)), islice(io.StringIO(text), skipped, None)
     while not columns[-1]:
         del columns[-1], headings[-1]
     for wanted in ("message", "name"):
@@ -99,7 +101,7 @@ def _entries(text: str) -> Iterator[tuple[int, str, str]]:
 
 
 def _find_headings(text: str) -> tuple[int, list[str], str]:
-    """The line on which they end, their cells, and the delimiter.
+    """The line on which the headings end, their cells, and the delimiter.
 
     Titles and Excel's `sep=` line are passed over. A single column has no delimiter, since a
     spreadsheet quotes only the one that it would have used.
@@ -107,8 +109,8 @@ def _find_headings(text: str) -> tuple[int, list[str], str]:
     found = []
     for delimiter in _DELIMITERS:
         reader = csv.reader(io.StringIO(text), delimiter=delimiter)
-        for cells in islice(reader, _MOST_TITLE_LINES):
-            if "message" in (columns := list(map(_column, cells))):
+        for cells in islice(reader, _MAX_TITLE_LINES):
+            if "message" in (columns := list(map(_column_key, cells))):
                 found.append(("name" not in columns, reader.line_num, cells, delimiter))
     if not found:
         raise InputError("There is no column headed 'message'. Put that word above the messages.")
@@ -116,11 +118,11 @@ def _find_headings(text: str) -> tuple[int, list[str], str]:
     return line, cells, delimiter if len(cells) > 1 else _NO_DELIMITER
 
 
-def _column(heading: str) -> str:
+def _column_key(heading: str) -> str:
     return heading.strip().strip('"').strip().casefold()
 
 
-def _files(names: list[str]) -> Iterator[str]:
+def _unique_file_names(names: list[str]) -> Iterator[str]:
     stems = [
         safe_stem(re.sub(r"(?i)(?<=.)\.png$", "", unicodedata.normalize("NFC", name)), marks=True)
         for name in names

@@ -1,4 +1,4 @@
-"""Print an image on paper and photograph it, in simulation.
+"""Simulated print and photo with random effects: a pinhole homography, blur, noise and JPEG.
 
 This is a model of a printer and a phone, not the real thing: figures measured with it are reported
 as simulated.
@@ -16,16 +16,16 @@ from PIL import Image
 class Level:
     """The worst that each effect gets; every photo draws its own values up to these."""
 
-    frame: tuple[int, int]
-    fill: tuple[float, float]  # the print's long side, as a share of the frame's short side
+    photo_size: tuple[int, int]
+    fill: tuple[float, float]  # the print's long side, as a share of the photo's short side
     turn: float  # degrees about the lens axis
     tilt: float  # degrees away from facing the lens
-    bend: float  # lens distortion and page curl, as a share of the frame
+    bend: float  # lens distortion and page curl, as a share of the photo
     blur: float  # defocus, sigma in pixels
     shake: int  # motion blur in pixels
-    shade: float  # light lost across the frame
+    shade: float  # light lost across the photo
     glare: float
-    cast: float  # white balance error per channel
+    colour_cast: float  # white balance error per channel
     noise: float  # sensor noise, sigma in 8-bit steps
     quality: int  # JPEG
 
@@ -39,7 +39,7 @@ MARGIN = 0.12
 
 
 def smooth_field(rng: np.random.Generator, size: tuple[int, int], knots: int) -> np.ndarray:
-    """Random values in 0..1 that change slowly across an image of this size."""
+    """Value noise: random values in 0..1 that change slowly across an image of this size."""
     field = cv2.resize(rng.random((knots, knots), np.float32), size, interpolation=cv2.INTER_CUBIC)
     return (field - field.min()) / np.ptp(field)
 
@@ -61,19 +61,21 @@ def print_on_paper(image: Image.Image, rng: np.random.Generator) -> tuple[np.nda
     return black + (white - black) * cv2.GaussianBlur(sheet, (0, 0), 1.0), corners
 
 
-def pose(corners: np.ndarray, level: Level, rng: np.random.Generator) -> np.ndarray:
-    """Where a pinhole camera sees the corners; all four stay inside the frame."""
-    frame = np.array(level.frame, np.float32)
+def random_pose(corners: np.ndarray, level: Level, rng: np.random.Generator) -> np.ndarray:
+    """Where a pinhole camera sees the corners; all four stay inside the photo."""
+    photo_size = np.array(level.photo_size, np.float32)
     flat = np.c_[(corners - corners.mean(axis=0)) / np.ptp(corners, axis=0).max(), np.zeros(4)]
     while True:
         axis = rng.uniform(0, 2 * np.pi)
         tilt = np.radians(rng.uniform(0, level.tilt)) * np.array([np.cos(axis), np.sin(axis), 0])
         turn = np.array([0, 0, np.radians(rng.uniform(-level.turn, level.turn))])
         points = flat @ (cv2.Rodrigues(tilt)[0] @ cv2.Rodrigues(turn)[0]).T
-        seen = points[:, :2] / (1 + points[:, 2:] / 2) * rng.uniform(*level.fill) * frame.min()
-        seen += frame * rng.uniform(0.42, 0.58, 2)
-        if (seen > frame * 0.03).all() and (seen < frame * 0.97).all():
-            return seen.astype(np.float32)
+        projected = (
+            points[:, :2] / (1 + points[:, 2:] / 2) * rng.uniform(*level.fill) * photo_size.min()
+        )
+        projected += photo_size * rng.uniform(0.42, 0.58, 2)
+        if (projected > photo_size * 0.03).all() and (projected < photo_size * 0.97).all():
+            return projected.astype(np.float32)
 
 
 def desk(size: tuple[int, int], rng: np.random.Generator) -> np.ndarray:
@@ -90,7 +92,9 @@ def desk(size: tuple[int, int], rng: np.random.Generator) -> np.ndarray:
     return surface
 
 
-def cover(sheet: np.ndarray, corners: np.ndarray, share: float, rng: np.random.Generator) -> None:
+def add_sticker(
+    sheet: np.ndarray, corners: np.ndarray, share: float, rng: np.random.Generator
+) -> None:
     """Put a round sticker wholly on the image, over this share of its area."""
     radius = np.sqrt(share * np.prod(corners[2] - corners[0]) / np.pi)
     x, y = rng.uniform(corners[0] + radius, corners[2] - radius)
@@ -102,34 +106,36 @@ def photograph(
 ) -> tuple[bytes, list[list[float]]]:
     """A JPEG photo of the printed image, and its corners before lens distortion."""
     rng = np.random.default_rng(seed)
-    size = level.frame
+    size = level.photo_size
     sheet, corners = print_on_paper(image, rng)
-    seen = pose(corners, level, rng)
+    projected = random_pose(corners, level, rng)
     if covered:
-        cover(sheet, corners, covered, rng)
-    shrink = 1400 / np.linalg.norm(seen - np.roll(seen, 1, axis=0), axis=1).max()
+        add_sticker(sheet, corners, covered, rng)
+    shrink = 1400 / np.linalg.norm(projected - np.roll(projected, 1, axis=0), axis=1).max()
     sheet = cv2.GaussianBlur(sheet, (0, 0), 0.35 * shrink)
-    warp = cv2.getPerspectiveTransform(corners - 0.5, seen - 0.5)
-    scene = cv2.warpPerspective(
-        sheet, warp, size, desk(size, rng), borderMode=cv2.BORDER_TRANSPARENT
+    homography = cv2.getPerspectiveTransform(corners - 0.5, projected - 0.5)
+    picture = cv2.warpPerspective(
+        sheet, homography, size, desk(size, rng), borderMode=cv2.BORDER_TRANSPARENT
     )
 
     x, y = np.meshgrid(*(np.arange(n, dtype=np.float32) for n in size))
     dx, dy = ((smooth_field(rng, size, 3) - 0.5) * 2 * level.bend * min(size) for _ in "xy")
-    scene = cv2.remap(scene, x + dx, y + dy, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT)
+    picture = cv2.remap(picture, x + dx, y + dy, cv2.INTER_LINEAR, borderMode=cv2.BORDER_REFLECT)
 
     light = 1 - level.shade * rng.uniform(0.4, 1) * smooth_field(rng, size, 4)
     glare = level.glare * rng.random() * smooth_field(rng, size, 5) ** 4
-    cast = 1 + rng.uniform(-level.cast, level.cast, 3).astype(np.float32)
-    scene = scene * light[..., None] * cast + glare[..., None]
-    scene = cv2.GaussianBlur(scene, (0, 0), level.blur * rng.uniform(0.5, 1))
+    colour_cast = 1 + rng.uniform(-level.colour_cast, level.colour_cast, 3).astype(np.float32)
+    picture = picture * light[..., None] * colour_cast + glare[..., None]
+    picture = cv2.GaussianBlur(picture, (0, 0), level.blur * rng.uniform(0.5, 1))
     if shake := int(rng.integers(0, level.shake + 1)):
         streak = np.eye(shake + 1 - shake % 2, dtype=np.float32)
-        scene = cv2.filter2D(scene, -1, streak / streak.sum())
-    scene = scene * 255 + rng.standard_normal(scene.shape, np.float32) * level.noise * rng.uniform(
-        0.5, 1
-    )
+        picture = cv2.filter2D(picture, -1, streak / streak.sum())
+    picture = picture * 255 + rng.standard_normal(
+        picture.shape, np.float32
+    ) * level.noise * rng.uniform(0.5, 1)
 
     photo = io.BytesIO()
-    Image.fromarray(scene.clip(0, 255).astype(np.uint8)).save(photo, "JPEG", quality=level.quality)
-    return photo.getvalue(), seen.round(1).tolist()
+    Image.fromarray(picture.clip(0, 255).astype(np.uint8)).save(
+        photo, "JPEG", quality=level.quality
+    )
+    return photo.getvalue(), projected.round(1).tolist()

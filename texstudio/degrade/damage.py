@@ -1,4 +1,7 @@
-"""Ways to hurt an image on purpose, for the demo, the tests and the benchmarks."""
+"""Digital damage: impulse noise, JPEG compression, rescaling and occlusion.
+
+The demo, the tests and the benchmarks use these.
+"""
 
 import io
 

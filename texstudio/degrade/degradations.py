@@ -1,6 +1,6 @@
 """The stress test's degradations, each a series of levels from mild to severe.
 
-"The scenes" are the real photographs of the benchmarks, with their measured light and blur.
+"The real photos" below are the benchmarks' photographs, whose light and blur were measured.
 """
 
 from collections.abc import Callable
@@ -15,16 +15,18 @@ from texstudio.imaging.load import ImageSource
 from texstudio.imaging.pixels import Pixels
 
 PIXELS_A_MM = 7.0
-"""What a phone resolves from about 20 cm, as the `phone` level's 2,000 pixels over 29 cm."""
+"""What a phone resolves from about 20 cm: the `phone` level has 2,000 pixels over 29 cm."""
 _DOT_GAINS = {150: 0.03, 85: 0.15}
-"""By ruling: an offset press within its tolerance, and newsprint given plates made for offset."""
-_POOR = Conditions(span=280)
-"""Hardships come together, so each is tried on a print as small as the scenes' lower quartile."""
-_DIM = replace(_POOR, defocus=0.009, gain=4, quality=75)
-"""Focus is poor in the dark, so this has the scenes' median blur as well."""
+"""The dot gain for each screen ruling. The first is an offset press within its tolerance, and the
+second is newsprint with plates that were made for offset."""
+_SMALL_PRINT = Conditions(span=280)
+"""Adverse conditions occur together, so each is tried on a print that is as small as the lower
+quartile of the real photos."""
+_DIM = replace(_SMALL_PRINT, defocus=0.009, gain=4, quality=75)
+"""Focus is poor in the dark, so dim light also has the median blur of the real photos."""
 
 Apply = Callable[[Pixels, Any, int], ImageSource]
-"""From an image, a level and a seed."""
+"""Takes an image, a level and a seed, and returns the degraded image."""
 
 
 @dataclass(frozen=True)
@@ -32,7 +34,7 @@ class Degradation:
     name: str
     unit: str
     levels: tuple[Any, ...]
-    """From mild to severe."""
+    """The levels run from mild to severe."""
     apply: Apply
     wording: str
     """How the verdict names a level."""
@@ -50,7 +52,7 @@ def _camera_photo(image: Pixels, level: str, seed: int) -> bytes:
     return camera.photograph(Image.fromarray(image), camera.LEVELS[level], seed)[0]
 
 
-def _photos(conditions: Callable[[int], Conditions]) -> Apply:
+def _photograph_under(conditions: Callable[[int], Conditions]) -> Apply:
     return lambda image, level, seed: photograph(image, conditions(level), seed)[0]
 
 
@@ -92,57 +94,58 @@ PHOTOS = Degradation(
     "{} photos",
     required="harsh",
 )
-# The print spans under 280 pixels in a quarter of the scenes, and under 180 in a tenth.
+# The print spans under 280 pixels in a quarter of the real photos, and under 180 in a tenth.
 SMALL = Degradation(
     "Small prints",
     "pixels across, in a phone photo",
     (800, 560, 400, 280, 200, 140),
-    _photos(lambda span: Conditions(span=span, print_mm=span / PIXELS_A_MM)),
+    _photograph_under(lambda span: Conditions(span=span, print_mm=span / PIXELS_A_MM)),
     "spanning {} pixels of a photo",
     required=200,
 )
-# Its first level is the ordinary photo, which each of the hardships below makes harder.
+# The first level is the ordinary photo, to which each adverse condition below is added.
 HALFTONE = Degradation(
     "Halftone",
     "lines an inch, with dot gain",
     tuple(_DOT_GAINS),
-    _photos(lambda ruling: Conditions(ruling=ruling, dot_gain=_DOT_GAINS[ruling])),
+    _photograph_under(lambda ruling: Conditions(ruling=ruling, dot_gain=_DOT_GAINS[ruling])),
     "a halftone of {} lines an inch",
     required=150,
 )
-# The paper is under 5% of white in a tenth of the scenes, and under 1% in a twentieth.
+# The paper is under 5% of white in a tenth of the real photos, and under 1% in a twentieth.
 DIM_LIGHT = Degradation(
     "Dim light",
     "% of full exposure",
     (5, 1),
-    _photos(lambda percent: replace(_DIM, exposure=percent / 100)),
+    _photograph_under(lambda percent: replace(_DIM, exposure=percent / 100)),
     "dim light at {}% of full exposure",
     required=1,
 )
-# Most shadows in the scenes take 40 to 75% of the light, and the deepest over 90%.
+# Most shadows in the real photos take 40 to 75% of the light, and the deepest over 90%.
 SHADOW = Degradation(
     "Shadow",
     "% of the light lost",
     (60, 85),
-    _photos(lambda percent: replace(_POOR, shadow=percent / 100)),
+    _photograph_under(lambda percent: replace(_SMALL_PRINT, shadow=percent / 100)),
     "a shadow that takes {}% of the light",
     required=60,
 )
-# Black reaches 0.3 of white in a tenth of the scenes, and 0.5 in the worst, as it does here.
+# Black reaches 0.3 of white in a tenth of the real photos, and 0.5 in the worst, as it does here.
 GLARE = Degradation(
     "Glare",
     "% of the paper's brightness",
     (40, 100),
-    _photos(lambda percent: replace(_POOR, glare=percent / 100)),
+    _photograph_under(lambda percent: replace(_SMALL_PRINT, glare=percent / 100)),
     "glare at {}% of the paper's brightness",
     required=40,
 )
-# A disc's radius is twice its sigma: two scenes in three are sharper than 10, and most than 14.
+# A blur disc's radius is twice its sigma. The radius is under 10 in two thirds of the real photos,
+# and under 14 in most.
 BLUR = Degradation(
     "Blur",
     "radius, in 1,000ths of the print",
     (10, 14),
-    _photos(lambda radius: replace(_POOR, defocus=radius / 1000)),
+    _photograph_under(lambda radius: replace(_SMALL_PRINT, defocus=radius / 1000)),
     "a blur of {} thousandths of its size",
     required=10,
 )
@@ -151,7 +154,7 @@ CURVE = Degradation(
     "Curve",
     "degrees round a bottle",
     (60, 90, 120),
-    _photos(lambda degrees: replace(_POOR, curve=degrees)),
+    _photograph_under(lambda degrees: replace(_SMALL_PRINT, curve=degrees)),
     "a curve of {} degrees",
     required=60,
 )

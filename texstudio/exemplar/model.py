@@ -20,8 +20,8 @@ WORKING_AREA = 1024 * 1024
 
 
 @lru_cache(maxsize=2)
-def _decoded(file: bytes, origin: str) -> Pixels:
-    """Only the last ones are kept, so that a library of photos does not fill the memory."""
+def _decode(file: bytes, origin: str) -> Pixels:
+    """Only the latest images are cached, so that a library of photos does not fill the memory."""
     return load_image(file, name=origin)
 
 
@@ -36,7 +36,7 @@ class Exemplar:
     """The image as it was stored."""
     suffix: str
     origin: str
-    """What to call it if it cannot be opened."""
+    """The name that an error uses if the image cannot be opened."""
     size: Size = field(init=False)
 
     def __post_init__(self) -> None:
@@ -44,7 +44,7 @@ class Exemplar:
 
     @property
     def pixels(self) -> Pixels:
-        return _decoded(self.file, self.origin)
+        return _decode(self.file, self.origin)
 
     @cached_property
     def fingerprint(self) -> str:
@@ -53,7 +53,7 @@ class Exemplar:
     def check(
         self, crop: Crop | None, shrink: int = 0, least: int = LEAST_SIDE, area: int = WORKING_AREA
     ) -> tuple[Crop, int]:
-        """The crop and the reduction, with None and 0 worked out."""
+        """Validate the crop and the reduction factor, and resolve the defaults None and 0."""
         whole = self.size
         left, top, width, height = crop or (0, 0, *whole)
         if left + width > whole[0] or top + height > whole[1]:

@@ -1,1 +1,1 @@
-"""Pixels: loading, saving and framing."""
+"""Image arrays: loading, capture, colour, resampling and scan orders."""

@@ -1,4 +1,4 @@
-"""Frames from a camera, through OpenCV's capture."""
+"""Video frames from a camera, through OpenCV's `VideoCapture`."""
 
 import os
 import sys
@@ -17,31 +17,31 @@ if TYPE_CHECKING:
     from cv2 import VideoCapture
 
 Frames = Generator[Pixels | None, None, None]
-"""Upright RGB frames. None stands for a short wait, after which the source may be closed."""
+"""Upright RGB video frames. None stands for a short wait, after which the source may be closed."""
 
 CAMERA_NUMBERS = range(100)
-"""OpenCV takes the hundreds of a number for the choice of a backend."""
+"""OpenCV reads the hundreds of a camera's number as the choice of a backend."""
 
 _CAMERA_SIZE = 1280, 720
-"""What is asked of a camera, which would otherwise give 640x480. It gives the nearest it has."""
+"""The size to request, since the default is 640x480. A camera gives its nearest size."""
 _PROBED_CAMERAS = 4
-_RELEASE_SECONDS = 2.0
-"""A working camera lets go within a frame's time; one that hangs must not hold up the program."""
+_RELEASE_TIMEOUT_SECONDS = 2.0
+"""A working camera is released within one frame period; a hung one must not block the program."""
 _DEVICES, _DEVICE_NAMES = Path("/dev"), Path("/sys/class/video4linux")
-_in_use: defaultdict[int, threading.Lock] = defaultdict(threading.Lock)
-"""By camera, so that one that is started again waits until it has been released."""
+_camera_locks: defaultdict[int, threading.Lock] = defaultdict(threading.Lock)
+"""Each camera has a lock, so that a restart waits until the camera has been released."""
 
 
 def camera_frames(number: int, shown: Callable[[Pixels], None] | None = None) -> Frames:
-    """Always the newest frame. `shown` is given every frame, on the camera's own thread."""
+    """Yield the newest video frame. `shown` is called with every one, on the camera's thread."""
     if not isinstance(number, int) or number not in CAMERA_NUMBERS:
         raise InputError(f"The camera is {number!r}; it must be from 0 to {CAMERA_NUMBERS[-1]}.")
-    mailbox, stop, in_use = Mailbox[Pixels](), threading.Event(), _in_use[number]
+    mailbox, stop, lock = Mailbox[Pixels](), threading.Event(), _camera_locks[number]
 
-    def film() -> None:
+    def capture_loop() -> None:
         try:
-            with in_use, released(_open_camera(number)) as capture:
-                while not stop.is_set() and (frame := next_frame(capture)) is not None:
+            with lock, releasing(_open_camera(number)) as capture:
+                while not stop.is_set() and (frame := read_frame(capture)) is not None:
                     if shown:
                         shown(frame)
                     mailbox.put(frame)
@@ -49,14 +49,14 @@ def camera_frames(number: int, shown: Callable[[Pixels], None] | None = None) ->
         except Exception as error:
             mailbox.fail(error)
 
-    thread = threading.Thread(target=film, name="camera", daemon=True)
+    thread = threading.Thread(target=capture_loop, name="camera", daemon=True)
     thread.start()
     try:
         while True:
             yield mailbox.take()
     finally:
         stop.set()
-        thread.join(_RELEASE_SECONDS)
+        thread.join(_RELEASE_TIMEOUT_SECONDS)
 
 
 def list_cameras() -> dict[int, str]:
@@ -71,17 +71,17 @@ def list_cameras() -> dict[int, str]:
                     cameras[int(device.name.removeprefix("video"))] = name
     else:
         for number in range(_PROBED_CAMERAS):
-            with suppress(InputError), _in_use[number], released(_open_camera(number)):
+            with suppress(InputError), _camera_locks[number], releasing(_open_camera(number)):
                 cameras[number] = f"Camera {number}"
     return dict(sorted(cameras.items()))
 
 
 def _open_camera(number: int) -> "VideoCapture":
-    cv2 = quiet_opencv()
+    cv2 = import_opencv_quietly()
     capture = cv2.VideoCapture(number)
     if not capture.isOpened():
         raise InputError(_why_no_camera(number))
-    # Unpacked frames of this size come at only 10 a second over USB 2.
+    # Uncompressed video frames of this size come at only 10 a second over USB 2.
     capture.set(cv2.CAP_PROP_FOURCC, cv2.VideoWriter.fourcc(*"MJPG"))
     capture.set(cv2.CAP_PROP_FRAME_WIDTH, _CAMERA_SIZE[0])
     capture.set(cv2.CAP_PROP_FRAME_HEIGHT, _CAMERA_SIZE[1])
@@ -105,25 +105,25 @@ def _why_no_camera(number: int) -> str:
     return f"Camera {number} cannot be opened. Close any other program that is using it."
 
 
-def next_frame(capture: "VideoCapture") -> Pixels | None:
+def read_frame(capture: "VideoCapture") -> Pixels | None:
     import cv2
 
     with suppress(cv2.error):
-        given, frame = capture.read()
-        if given:
+        ok, frame = capture.read()
+        if ok:
             return cv2.cvtColor(frame, cv2.COLOR_BGR2RGB).astype("uint8", copy=False)
     return None
 
 
 @contextmanager
-def released(capture: "VideoCapture") -> Iterator["VideoCapture"]:
+def releasing(capture: "VideoCapture") -> Iterator["VideoCapture"]:
     try:
         yield capture
     finally:
         capture.release()
 
 
-def quiet_opencv() -> Any:
+def import_opencv_quietly() -> Any:
     """OpenCV, which is slow to import, with its log and FFmpeg's off unless the user set them."""
     os.environ.setdefault("OPENCV_FFMPEG_LOGLEVEL", "-8")  # AV_LOG_QUIET
     import cv2

@@ -1,4 +1,4 @@
-"""The colour space in which images are compared."""
+"""The opponent colour space in which images are compared: BT.601 YCbCr with weighted chroma."""
 
 import cv2
 import numpy as np

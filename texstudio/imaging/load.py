@@ -1,4 +1,4 @@
-"""The app's one image loader: any photo format in, upright 8-bit sRGB out."""
+"""The app's only image loader, which applies EXIF orientation and ICC profiles to give sRGB."""
 
 import io
 import struct
@@ -22,7 +22,7 @@ IMAGE_SUFFIXES = (
     ".png", ".jpg", ".jpeg", ".heic", ".heif", ".avif", ".webp", ".tif", ".tiff", ".bmp", ".gif",
     ".pbm", ".pgm", ".ppm",
 )  # fmt: skip
-# Pillow knows more, but some of those (EPS) hand the file to other programs.
+# Pillow reads more formats, but some of those (EPS) hand the file to other programs.
 _FORMATS = ("PNG", "JPEG", "HEIF", "AVIF", "WEBP", "TIFF", "BMP", "GIF", "PPM")
 _BAND_PIXELS = 2**17
 """A band this small stays in the processor's cache, which makes its copies four times as fast."""
@@ -42,7 +42,7 @@ def load_image(
         source = _from_array(source)
     if isinstance(source, Image.Image):
         return _to_pixels(source.copy(), keep_alpha)
-    with _opened(source, name, most_pixels) as image:
+    with _open_image(source, name, most_pixels) as image:
         return _to_pixels(image, keep_alpha)
 
 
@@ -50,32 +50,30 @@ def is_lossy(source: ImageSource) -> bool:
     """Whether this is a JPEG file, whose pixels are surely not those that were saved."""
     if isinstance(source, np.ndarray | Image.Image):
         return False
-    with _opened(source, "") as image:
+    with _open_image(source, "") as image:
         return image.format in ("JPEG", "MPO")
 
 
 def load_text(path: StrPath, key: str) -> str | None:
     """The text that `encode_image` stored under this key, if the file has it."""
-    with _opened(path, "") as image:
+    with _open_image(path, "") as image:
         text = image.info.get(key)
     return str(text) if isinstance(text, str) else None
 
 
 @contextmanager
-def _opened(
-    source: StrPath | bytes, name: str, most_pixels: int = MAX_PIXELS
+def _open_image(
+    source: StrPath | bytes, name: str, max_pixels: int = MAX_PIXELS
 ) -> Iterator[Image.Image]:
     name = name or ("The image" if isinstance(source, bytes) else str(source))
     file = io.BytesIO(source) if isinstance(source, bytes) else Path(source)
     try:
         with Image.open(file, formats=_FORMATS) as image:
-            if image.width * image.height > most_pixels:
+            if image.width * image.height > max_pixels:
                 raise Image.DecompressionBombError
             yield image
     except Image.DecompressionBombError as error:
-        raise InputError(
-            f"{name} has over {most_pixels // 10**6} megapixels. Shrink it."
-        ) from error
+        raise InputError(f"{name} has over {max_pixels // 10**6} megapixels. Shrink it.") from error
     except UnidentifiedImageError as error:
         raise InputError(
             f"{name} is not an image that can be opened. Use PNG, JPEG, HEIC, AVIF, WebP or TIFF."
@@ -87,8 +85,8 @@ def _opened(
 
 
 def _from_array(array: Pixels) -> Image.Image:
-    shaped = array.ndim == 2 or (array.ndim == 3 and array.shape[2] in (3, 4))
-    if array.dtype != np.uint8 or not shaped or not array.size:
+    valid_shape = array.ndim == 2 or (array.ndim == 3 and array.shape[2] in (3, 4))
+    if array.dtype != np.uint8 or not valid_shape or not array.size:
         raise InputError(
             "An image array must be uint8: rows, columns and 3 or 4 channels, or grey."
         )
@@ -96,17 +94,17 @@ def _from_array(array: Pixels) -> Image.Image:
 
 
 def _to_pixels(image: Image.Image, keep_alpha: bool) -> Pixels:
-    """In bands, since each step of the conversion holds another copy of what it is given."""
+    """Convert in bands of rows, since each step of the conversion copies its input."""
     ImageOps.exif_transpose(image, in_place=True)
     pixels = np.empty((image.height, image.width, 3 + keep_alpha), np.uint8)
     rows = _BAND_PIXELS // max(1, image.width) + 1
     for top in range(0, image.height, rows):
         band = image.crop((0, top, image.width, min(top + rows, image.height)))
-        pixels[top : top + rows] = _converted(band, keep_alpha)
+        pixels[top : top + rows] = _convert_band(band, keep_alpha)
     return pixels
 
 
-def _converted(image: Image.Image, keep_alpha: bool) -> Pixels:
+def _convert_band(image: Image.Image, keep_alpha: bool) -> Pixels:
     profile = image.info.get("icc_profile")
     image = _to_8_bits(image)
     alpha = None
@@ -138,13 +136,13 @@ def _to_8_bits(image: Image.Image) -> Image.Image:
 def _to_srgb(image: Image.Image, profile: bytes | None) -> Image.Image:
     if image.mode not in ("RGB", "L", "CMYK"):
         image = image.convert("RGB")
-    if profile and (transform := _transform_from(profile, image.mode)):
+    if profile and (transform := _srgb_transform(profile, image.mode)):
         image = transform.apply(image)
     return image if image.mode == "RGB" else image.convert("RGB")
 
 
 @lru_cache(4)
-def _transform_from(profile: bytes, mode: str) -> ImageCms.ImageCmsTransform | None:
+def _srgb_transform(profile: bytes, mode: str) -> ImageCms.ImageCmsTransform | None:
     try:
         source = ImageCms.ImageCmsProfile(io.BytesIO(profile))
         # Converting sRGB to itself moves some values by one, and tiles must stay exact.

@@ -1,4 +1,4 @@
-"""Handing frames from a fast source to a slow reader, without a backlog."""
+"""A single-slot mailbox, which passes video frames to a slow reader without a backlog."""
 
 import threading
 from typing import Generic, TypeVar
@@ -10,7 +10,7 @@ _WAIT_SECONDS = 0.02
 
 
 class Mailbox(Generic[T]):
-    """Holds the newest item alone, as a swap chain's mailbox mode does."""
+    """Holds only the newest item, as a swap chain's mailbox mode does."""
 
     def __init__(self) -> None:
         self._changed = threading.Condition()
@@ -23,7 +23,7 @@ class Mailbox(Generic[T]):
             self._changed.notify()
 
     def fail(self, error: Exception) -> None:
-        """Nothing more will come. `take` raises this once the last item is gone."""
+        """End the stream. `take` raises this error once the last item is gone."""
         with self._changed:
             self._error = error
             self._changed.notify()

@@ -1,4 +1,4 @@
-"""Telling PDFs and videos from images, by their magic bytes."""
+"""File type sniffing: telling PDFs and videos from images by their magic bytes."""
 
 import os
 import re
@@ -31,7 +31,7 @@ _STILL_BRANDS = re.compile(rb"(?:....)*?(?:mif1|msf1|hei[cxms]|hev[cxms]|avi[fs]
 
 
 def kind_of(source: ImageSource) -> Kind:
-    """Whatever is not known for a PDF or a video is an image, whose loader says what is wrong."""
+    """Anything that is not a PDF or a video counts as an image, whose loader reports any error."""
     head = _head_of(source)
     if _VIDEO.match(head):
         brands = head[8 : int.from_bytes(head[:4])] if head[4:8] == b"ftyp" else b""
@@ -40,7 +40,7 @@ def kind_of(source: ImageSource) -> Kind:
 
 
 def why_misnamed(source: ImageSource) -> str | None:
-    """For a file that is named as a PDF or a video, and did not open as anything."""
+    """The error text for a file that has a PDF's or a video's suffix and could not be opened."""
     if not isinstance(source, str | os.PathLike) or not _head_of(source):
         return None
     suffix = Path(source).suffix.lower()
@@ -55,7 +55,7 @@ def _head_of(source: ImageSource) -> bytes:
     if isinstance(source, bytes):
         return source[:_HEAD_BYTES]
     with suppress(OSError, ValueError):
-        # What is taken from a pipe would be missing for the loader.
+        # Bytes that were read from a pipe here would be missing for the loader.
         if isinstance(source, str | os.PathLike) and Path(source).is_file():
             with Path(source).open("rb") as file:
                 return file.read(_HEAD_BYTES)

@@ -42,7 +42,7 @@ def read_palette(path: Path) -> tuple[Colour, ...]:
     for number, line in lines[gimp:]:
         try:
             if gimp and not re.match(r"#|[a-z]+\s*:", line, re.IGNORECASE):
-                colours.append(_gimp_colour(line, 4 if with_alpha else 3))
+                colours.append(_parse_gimp_colour(line, 4 if with_alpha else 3))
             elif not gimp and not line.startswith((";", "//")):
                 colours.append(parse_colour(line))
         except InputError as error:
@@ -54,15 +54,15 @@ def read_palette(path: Path) -> tuple[Colour, ...]:
     return tuple(dict.fromkeys(colours))
 
 
-def commonest_colours(images: Iterable[Pixels], most: int) -> tuple[Colour, ...]:
-    """Of the visible pixels in RGBA images."""
+def commonest_colours(images: Iterable[Pixels], limit: int) -> tuple[Colour, ...]:
+    """The most frequent colours among the visible pixels of RGBA images."""
     pixels = np.concatenate([image[image[..., 3] > 0] for image in images])
     codes, counts = np.unique(pixels.view(np.uint32), return_counts=True)
-    chosen = codes[np.argsort(-counts, kind="stable")[:most]]
+    chosen = codes[np.argsort(-counts, kind="stable")[:limit]]
     return tuple((r, g, b, a) for r, g, b, a in chosen.view(np.uint8).reshape(-1, 4).tolist())
 
 
-def _gimp_colour(line: str, channels: int) -> Colour:
+def _parse_gimp_colour(line: str, channels: int) -> Colour:
     words = line.split()[:channels]
     if len(words) < channels or not all(
         re.fullmatch("[0-9]{1,3}", word) and int(word) < 256 for word in words

@@ -1,4 +1,4 @@
-"""Rendering parts of a PDF's pages as they would print. This module alone calls PDFium."""
+"""Rasterising parts of a PDF's pages as they would print. Only this module calls PDFium."""
 
 import math
 import threading
@@ -20,31 +20,31 @@ from texstudio.imaging.pixels import MAX_PIXELS, Pixels, Size
 
 T = TypeVar("T")
 
-MOST_PAGES = 1000
+MAX_PAGES = 1000
 """A batch makes this many labels at the most, and each may have a page of its own."""
 MOST_BYTES = 2 * 2**30
-"""Twice what that many coatings of 512x512 pixels take."""
-MOST_IMAGES = 1000
-"""That are listed for a page. A3 paper holds 384 of our smallest labels."""
+"""Twice the size of a PDF with that many coatings of 512x512 pixels."""
+MAX_IMAGES_PER_PAGE = 1000
+"""No more images than this are listed. A3 paper holds 384 of our smallest labels."""
 
 _SLICE_SECONDS = 0.02
-"""Of rendering, between chances to stop: a fifth of the 100 ms in which Stop must answer."""
-_OVERHANG = 0.25
-"""In pixels. PDFium rounds an image's box outwards, so one that falls this far short of each edge
-of the bitmap is copied pixel for pixel, where an exact fit may round to one pixel more."""
+"""The rendering time between chances to stop: a fifth of the 100 ms in which Stop must answer."""
+_OVERHANG_PIXELS = 0.25
+"""PDFium rounds an image's box outwards, so one that falls this far short of each edge of the
+bitmap is copied pixel for pixel, where an exact fit may round to one pixel more."""
 _FLAGS = (
     raw.FPDF_PRINTING
     | raw.FPDF_ANNOT
     | raw.FPDF_REVERSE_BYTE_ORDER
     | raw.FPDF_RENDER_LIMITEDIMAGECACHE
 )
-_pdfium = threading.RLock()
-"""PDFium is not thread-safe, even across documents. Everything of its own is closed under this lock
-too, and never left to the garbage collector."""
+_pdfium_lock = threading.RLock()
+"""PDFium is not thread-safe, even across documents. Its objects are also closed under this lock,
+and never left to the garbage collector."""
 
 
 class Box(NamedTuple):
-    """In points, in the page's own space: before its rotation, with y upwards."""
+    """A rectangle in points, in the page's own space: before its rotation, with y upwards."""
 
     left: float
     bottom: float
@@ -55,7 +55,7 @@ class Box(NamedTuple):
     def size(self) -> tuple[float, float]:
         return self.right - self.left, self.top - self.bottom
 
-    def within(self, other: "Box") -> "Box":
+    def intersection(self, other: "Box") -> "Box":
         return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 
 
@@ -71,9 +71,9 @@ class Area:
         (width, height), (across, down) = self.box.size, self.pixels_a_point
         return max(1, round(width * across)), max(1, round(height * down))
 
-    def limited(self, most_pixels: int) -> "Area":
-        """At a lower resolution, if it has more pixels than this."""
-        factor = min(1.0, math.sqrt(most_pixels / math.prod(self.size)))
+    def limited(self, max_pixels: int) -> "Area":
+        """The same area, at a lower resolution if it has more than `max_pixels`."""
+        factor = min(1.0, math.sqrt(max_pixels / math.prod(self.size)))
         across, down = self.pixels_a_point
         return Area(self.box, (across * factor, down * factor))
 
@@ -84,7 +84,7 @@ class PdfPage:
         self.box = Box(*page.get_bbox())
         self._quarter_turns = page.get_rotation() // 90
         found = page.get_objects([raw.FPDF_PAGEOBJ_IMAGE])
-        areas = (self._area_of(image, name) for image in islice(found, MOST_IMAGES))
+        areas = (self._area_of(image, name) for image in islice(found, MAX_IMAGES_PER_PAGE))
         self.images = [area for area in areas if area]
         """Where each image shows, at its own resolution."""
 
@@ -97,34 +97,40 @@ class PdfPage:
         return float(left), float(top), float(width - left - right), float(height - top - bottom)
 
     def render(self, area: Area, tick: T) -> Generator[T, None, Pixels]:
-        """Upright, on white, with whatever lies over it. Yields `tick` where it may be stopped."""
+        """Render the area upright and on white, with whatever is drawn over it.
+
+        Yields `tick` wherever it may be stopped.
+        """
         width, height = area.size[::-1] if self._quarter_turns % 2 else area.size
         pixels = np.full((height, width, 3), 255, np.uint8)
-        x, y = (_OVERHANG * side / n for side, n in zip(area.box.size, area.size, strict=True))
+        x, y = (
+            _OVERHANG_PIXELS * side / n for side, n in zip(area.box.size, area.size, strict=True)
+        )
         shown = np.add(area.box, (-x, -y, x, y))
-        # Always true, and not Python code, in which a Ctrl-C would be raised and then lost.
+        # The callback always returns true. It is not Python code, in which a Ctrl-C would be raised
+        # and then lost.
         pause = raw.IFSDK_PAUSE(version=1)
         pause.NeedToPauseNow = type(pause.NeedToPauseNow)(bool)
         page = self._page
-        with _pdfium:
+        with _pdfium_lock:
             page.set_mediabox(*shown)
             page.set_cropbox(*shown)
             bitmap = raw.FPDFBitmap_CreateEx(
                 width, height, raw.FPDFBitmap_BGR, pixels.ctypes.data, pixels.strides[0]
             )
         try:
-            with _pdfium:
+            with _pdfium_lock:
                 state = raw.FPDF_RenderPageBitmap_Start(
                     bitmap, page, 0, 0, width, height, 0, _FLAGS, pause
                 )
             while state == raw.FPDF_RENDER_TOBECONTINUED:
                 yield tick
-                until = time.monotonic() + _SLICE_SECONDS
-                while state == raw.FPDF_RENDER_TOBECONTINUED and time.monotonic() < until:
-                    with _pdfium:
+                deadline = time.monotonic() + _SLICE_SECONDS
+                while state == raw.FPDF_RENDER_TOBECONTINUED and time.monotonic() < deadline:
+                    with _pdfium_lock:
                         state = raw.FPDF_RenderPage_Continue(page, pause)
         finally:
-            with _pdfium:
+            with _pdfium_lock:
                 raw.FPDF_RenderPage_Close(page)
                 raw.FPDFBitmap_Destroy(bitmap)
         if state != raw.FPDF_RENDER_DONE:
@@ -140,7 +146,7 @@ class PdfPage:
         matrix, form = image.get_matrix(), image.container
         while form:
             matrix, form = matrix.multiply(form.get_matrix()), form.container
-        box = Box(*matrix.on_rect(0, 0, 1, 1)).within(self.box)
+        box = Box(*matrix.on_rect(0, 0, 1, 1)).intersection(self.box)
         sides = math.hypot(matrix.a, matrix.b), math.hypot(matrix.c, matrix.d)
         if not all(0 < length < math.inf for length in (*sides, *box.size, width, height)):
             return None
@@ -152,43 +158,43 @@ class PdfPage:
 class Pdf:
     def __init__(self, source: StrPath | bytes) -> None:
         self.name = "The PDF" if isinstance(source, bytes) else str(source)
-        # Absolute, since the library would take a leading ~ for the home folder.
+        # The path is made absolute, since pypdfium2 would take a leading ~ for the home folder.
         self._source = source if isinstance(source, bytes) else Path(source).absolute()
-        with self._opened() as document, _pdfium:
+        with self._open_document() as document, _pdfium_lock:
             self.page_count: int = len(document)
-        if self.page_count > MOST_PAGES:
-            raise InputError(f"{self.name} has over {MOST_PAGES:,} pages. Split it.")
+        if self.page_count > MAX_PAGES:
+            raise InputError(f"{self.name} has over {MAX_PAGES:,} pages. Split it.")
 
     @contextmanager
     def page(self, index: int) -> Iterator[PdfPage]:
-        """The file is opened anew for each, as PDFium keeps every stream that it has read."""
-        with self._opened() as document:
-            with _pdfium:
+        """The file is reopened for each page, as PDFium keeps every stream that it has read."""
+        with self._open_document() as document:
+            with _pdfium_lock:
                 loaded = document[index]  # held, so that it is the document that closes it
                 page = PdfPage(loaded, self.name)
             yield page
 
     @contextmanager
-    def _opened(self) -> Iterator[pdfium.PdfDocument]:
+    def _open_document(self) -> Iterator[pdfium.PdfDocument]:
         source = self._source
         try:
             if (len(source) if isinstance(source, bytes) else source.stat().st_size) > MOST_BYTES:
                 raise InputError(f"{self.name} is too large: the limit is {MOST_BYTES:,} bytes.")
-            with _pdfium:
+            with _pdfium_lock:
                 document = pdfium.PdfDocument(source)
         except OSError as error:
             raise InputError(f"Cannot read {self.name}: {error.strerror}.") from error
         except pdfium.PdfiumError as error:
-            raise self._refusal(error) from error
+            raise self._input_error(error) from error
         try:
             yield document
         except pdfium.PdfiumError as error:
-            raise self._refusal(error) from error
+            raise self._input_error(error) from error
         finally:
-            with _pdfium:
+            with _pdfium_lock:
                 document.close()
 
-    def _refusal(self, error: pdfium.PdfiumError) -> InputError:
+    def _input_error(self, error: pdfium.PdfiumError) -> InputError:
         if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
             return InputError(f"{self.name} is locked by a PDF password. Save a copy without one.")
         return InputError(f"{self.name} is damaged or cut short, and cannot be opened as a PDF.")

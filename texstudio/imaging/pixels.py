@@ -1,4 +1,7 @@
-"""Images as arrays: rows, columns, then 8-bit sRGB channels, with or without straight alpha."""
+"""Images as arrays, and the dihedral group D4 of their eight orientations.
+
+The axes are rows, columns, then 8-bit sRGB channels, with or without straight alpha.
+"""
 
 from collections.abc import Sequence
 from typing import Any
@@ -24,12 +27,12 @@ def size_of(image: Array) -> Size:
 
 
 def as_corners(points: Array) -> Corners:
-    """To a tenth of a pixel, as they are reported."""
+    """Round points to a tenth of a pixel, as they are reported."""
     return [(x, y) for x, y in np.asarray(points, float).round(1).tolist()]
 
 
 def on_white(image: Pixels) -> Pixels:
-    """What the image, or stack of images, looks like on paper."""
+    """Composite an image, or a stack of images, over white, as it would look on paper."""
     if image.shape[-1] == 3:
         return image
     alpha = image[..., 3:].astype(np.uint16)
@@ -43,7 +46,7 @@ def orient(image: Array, orientation: int) -> Array:
 
 
 def compose(first: int, then: int) -> int:
-    """The one orientation that does what these two do, one after the other."""
+    """The product in D4: the orientation that equals `first` followed by `then`."""
     turns = first - then if first >= 4 else first + then
     return turns % 4 + ((first ^ then) & 4)
 

@@ -7,7 +7,7 @@ from typing import BinaryIO
 
 from texstudio.errors import InputError
 from texstudio.files import StrPath
-from texstudio.imaging.capture import Frames, next_frame, quiet_opencv, released
+from texstudio.imaging.capture import Frames, import_opencv_quietly, read_frame, releasing
 from texstudio.imaging.media import CONTAINERS, kind_of
 
 MOST_FRAME_PIXELS = 8192 * 4320
@@ -22,43 +22,43 @@ class Video:
         """The share of the frames that have been decoded, if the file says how many it has."""
 
     def frames(self) -> Frames:
-        """Every one, in order.
+        """Yield every video frame, in order.
 
         They are decoded a frame ahead on another thread, where Ctrl-C cannot raise in `_Stream`.
         """
-        decoded = self._decoded()
+        decoded = self._decode()
         with ThreadPoolExecutor(1, "video") as thread:
             try:
-                coming = thread.submit(next, decoded, None)
-                while (frame := coming.result()) is not None:
-                    coming = thread.submit(next, decoded, None)
+                prefetched = thread.submit(next, decoded, None)
+                while (frame := prefetched.result()) is not None:
+                    prefetched = thread.submit(next, decoded, None)
                     yield frame
             finally:
                 thread.submit(decoded.close)
 
-    def _decoded(self) -> Frames:
-        cv2, given = quiet_opencv(), 0
+    def _decode(self) -> Frames:
+        cv2, frames_read = import_opencv_quietly(), 0
         with (
-            self._file() as file,
+            self._open_file() as file,
             _Stream(file) as stream,
-            released(cv2.VideoCapture(stream, cv2.CAP_FFMPEG, [])) as capture,
+            releasing(cv2.VideoCapture(stream, cv2.CAP_FFMPEG, [])) as capture,
         ):
             sides = capture.get(cv2.CAP_PROP_FRAME_WIDTH), capture.get(cv2.CAP_PROP_FRAME_HEIGHT)
             if sides[0] * sides[1] > MOST_FRAME_PIXELS:
                 raise InputError(f"{self._name} has frames larger than 8K. Shrink it.")
             capture.set(cv2.CAP_PROP_ORIENTATION_AUTO, 1)
             count = capture.get(cv2.CAP_PROP_FRAME_COUNT)
-            while (frame := next_frame(capture)) is not None:
-                given += 1
-                self.progress = min(1.0, given / count) if count > 0 else 0.0
+            while (frame := read_frame(capture)) is not None:
+                frames_read += 1
+                self.progress = min(1.0, frames_read / count) if count > 0 else 0.0
                 yield frame
-        if not given:
+        if not frames_read:
             raise InputError(
                 f"{self._name} has no frames that can be played. It is damaged, cut short or sound "
                 "alone, or has an unknown codec. Save it as H.264 in an MP4 file."
             )
 
-    def _file(self) -> BinaryIO:
+    def _open_file(self) -> BinaryIO:
         source = self._source
         if kind_of(source) != "video":
             raise InputError(f"{self._name} is not {CONTAINERS}.")
@@ -69,22 +69,22 @@ class Video:
 
 
 class _Stream(io.BufferedIOBase):
-    """What FFmpeg gets in place of a name, which it might take for a URL or a pattern.
+    """The stream that FFmpeg gets in place of a name, which it might take for a URL or a pattern.
 
-    It never raises, since OpenCV crashes if it does: a damaged file asks for any offset at all.
+    It never raises, since OpenCV crashes if it does, and a damaged file can ask for any offset.
     """
 
     def __init__(self, file: BinaryIO) -> None:
-        self._file = file
+        self._open_file = file
 
     def read(self, size: int | None = -1, /) -> bytes:
         try:
-            return self._file.read(-1 if size is None else size)
+            return self._open_file.read(-1 if size is None else size)
         except (OSError, ValueError, OverflowError, MemoryError):
             return b""
 
     def seek(self, offset: int, whence: int = io.SEEK_SET, /) -> int:
         try:
-            return self._file.seek(offset, whence)
+            return self._open_file.seek(offset, whence)
         except (OSError, ValueError, OverflowError):
             return -1

@@ -13,7 +13,7 @@ from texstudio.files import StrPath, check_destination, write_file
 from texstudio.imaging.pixels import Pixels, on_white, size_of
 
 FRAMES = 100
-_SIDE = 512
+_SIDE_PIXELS = 512
 _FRAME_MS, _LAST_MS, _LOOP_MS = 50, 2000, 6000
 _FORMATS: dict[str, dict[str, Any]] = {
     ".gif": {"format": "GIF"},
@@ -30,13 +30,13 @@ def check_animation_path(path: StrPath) -> str:
 
 
 def save_animation(path: StrPath, pictures: Sequence[Pixels], *, looping: bool = False) -> None:
-    """All at the last one's shape, about 512 pixels long; the last is held for a while.
+    """Scale every picture to the last one's shape, about 512 pixels long, and pause on the last.
 
     A `looping` series is instead played slowly, there and back.
     """
     options = _FORMATS[check_animation_path(path)]
     width, height = size_of(pictures[-1])
-    factor = _SIDE // max(width, height) or _SIDE / max(width, height)
+    factor = _SIDE_PIXELS // max(width, height) or _SIDE_PIXELS / max(width, height)
     size = max(1, round(width * factor)), max(1, round(height * factor))
     picks = np.unique(np.linspace(0, len(pictures) - 1, FRAMES).round().astype(int))
     frames = [

@@ -9,11 +9,11 @@ from texstudio.imaging.pixels import MM_AN_INCH, Size
 DEFAULT_WIDTH_MM = 80.0
 WIDTH_LIMITS_MM = (5.0, 4000.0)
 PAPERS = {"fit": None, "a4": (210.0, 297.0), "a3": (297.0, 420.0), "letter": (215.9, 279.4)}
-"""In mm. `fit` is a page just larger than the texture."""
+"""Paper sizes in mm. `fit` is a page just larger than the texture."""
 MARGIN_MM = 10.0
 """White paper around a texture helps a reader find it, and printers cannot reach the edge."""
 
-_UNITS_MM = {
+_MM_PER_UNIT = {
     "mm": 1.0,
     "cm": 10.0,
     "in": MM_AN_INCH,
@@ -24,17 +24,17 @@ _UNITS_MM = {
 
 
 def parse_length(text: str) -> float:
-    """In mm, from `60mm`, `6 cm` or `2.5in`."""
+    """Parse a length such as `60mm`, `6 cm` or `2.5in`, and return it in mm."""
     found = re.fullmatch(r"\s*(\d+(?:[.,]\d+)?|[.,]\d+)\s*([a-z\"]+)\s*", text.lower())
-    if not found or found[2] not in _UNITS_MM:
+    if not found or found[2] not in _MM_PER_UNIT:
         raise InputError(f"'{text}' is not a length. Give its unit, as in 60mm, 6cm or 2.5in.")
-    return float(found[1].replace(",", ".")) * _UNITS_MM[found[2]]
+    return float(found[1].replace(",", ".")) * _MM_PER_UNIT[found[2]]
 
 
 @dataclass(frozen=True)
 class Page:
     width_mm: float = DEFAULT_WIDTH_MM
-    """Of the image."""
+    """The width of the image, not of the paper."""
     paper: str = "fit"
 
     def __post_init__(self) -> None:
@@ -50,7 +50,7 @@ class Page:
         return self.width_mm, self.width_mm * size[1] / size[0]
 
     def paper_mm(self, size: Size) -> tuple[float, float]:
-        """Turned on its side if the image needs that. An image is never shrunk to fit."""
+        """The paper's size, in landscape if the image needs it. An image is never shrunk to fit."""
         width, height = (side + 2 * MARGIN_MM for side in self.image_mm(size))
         if (sheet := PAPERS[self.paper]) is None:
             return width, height

@@ -18,7 +18,8 @@ _MOST_PRINTED_PIXELS = 60_000_000
 
 
 def sharpened(image: Pixels, width_mm: float, dpi: int = _SHARP_DPI) -> Pixels:
-    """Enlarged by a whole factor, so that a viewer or driver that smooths has nothing to smear."""
+    """Nearest-neighbour upscaling by a whole factor, so that a viewer's or a printer driver's
+    smoothing does not blur the pixels."""
     wanted = math.ceil(width_mm / MM_AN_INCH * dpi / image.shape[1])
     factor = max(1, min(wanted, math.isqrt(_MOST_PRINTED_PIXELS // math.prod(size_of(image)))))
     return on_white(image).repeat(factor, axis=1).repeat(factor, axis=0)
@@ -44,7 +45,7 @@ def pdf_canvas(title: str, paper_mm: tuple[float, float]) -> "Canvas":
 
 
 def draw_image(canvas: "Canvas", image: Pixels, left: float, bottom: float, width: float) -> None:
-    """In mm, from the page's lower left corner."""
+    """Lengths are in mm, from the page's lower left corner."""
     from reportlab.lib.utils import ImageReader
 
     box = left, bottom, width, width * image.shape[0] / image.shape[1]

@@ -1,4 +1,4 @@
-"""Images to files, through the atomic saver."""
+"""Encoding images and saving them atomically."""
 
 import io
 from collections.abc import Iterable, Mapping
@@ -56,14 +56,14 @@ def encode_image(
     file = io.BytesIO()
     try:
         pixels = on_white(image) if suffix in _OPAQUE else image
-        Image.fromarray(_light_parts(pixels) if suffix == ".pbm" else pixels).save(file, **options)
+        Image.fromarray(_to_bilevel(pixels) if suffix == ".pbm" else pixels).save(file, **options)
     except (OSError, ValueError) as error:
         raise InputError(f"This image cannot be saved as {suffix} ({error}). Use .png.") from error
     return file.getvalue()
 
 
-def _light_parts(image: Pixels) -> Array:
-    """Of an image in two colours, which a PBM shows as black and white."""
+def _to_bilevel(image: Pixels) -> Array:
+    """The mask of the light pixels in a two-colour image, which a PBM shows as black and white."""
     colours = Image.fromarray(image).getcolors(2)
     if colours is None:
         raise ValueError("it has more than two colours")
