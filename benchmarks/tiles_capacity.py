@@ -1,4 +1,4 @@
-"""The entropy of the choices at 32x32, and how much of it a message gets in dense mode."""
+"""Encoding capacity (section 7) at 32x32: the choices' entropy, and dense mode's share of it."""
 
 import texstudio
 from benchmarks.common import all_sets, capacity, header, row

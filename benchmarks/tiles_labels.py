@@ -24,10 +24,10 @@ DAMAGE = {
 }
 
 
-def reads(image, problem, message):
-    """For each reader, given the grid: whether the message comes out."""
+def decodes_by_reader(image, problem, message):
+    """For each reader, given the grid: whether the message is decoded."""
 
-    def holds(labels):
+    def decodes(labels):
         envelope = read_dense(problem, labels)
         return envelope is not None and envelope.open() == message
 
@@ -38,16 +38,22 @@ def reads(image, problem, message):
         for each in TOLERANCES
         for labels in finish(read_cells(image, SIZE, variants, each)).readings()
     )
-    return holds(by_nearest(costs)), holds(by_confidence(costs, variants)), any(map(holds, beliefs))
+    return (
+        decodes(by_nearest(costs)),
+        decodes(by_confidence(costs, variants)),
+        any(map(decodes, beliefs)),
+    )
 
 
 def success_rates(tileset, levels, damage, runs):
-    problem, room = Problem(expand(tileset), SIZE), capacity(tileset, size=SIZE, mode="dense")
+    problem, max_bytes = Problem(expand(tileset), SIZE), capacity(tileset, size=SIZE, mode="dense")
     results = []
     for seed in range(runs):
-        message = np.random.default_rng(seed).bytes(room)
+        message = np.random.default_rng(seed).bytes(max_bytes)
         image = texstudio.tiles(tileset, message=message, size=SIZE, mode="dense", seed=seed).image
-        results.append([reads(damage(image, level, seed), problem, message) for level in levels])
+        results.append(
+            [decodes_by_reader(damage(image, level, seed), problem, message) for level in levels]
+        )
     return np.mean(results, axis=0).T
 
 

@@ -35,7 +35,7 @@ def peak_megabytes(tileset, side):
     return peak / 1e6
 
 
-def lay_out_for_peers(name, folder):
+def write_peer_inputs(name, folder):
     """The same rules and weights, with one-pixel tiles so that drawing costs the peers nothing."""
     sample = folder / "samples" / "Set"
     for made in (sample, folder / "results", folder / "outputs"):
@@ -56,7 +56,7 @@ def run_peer(command, folder):
 
 
 def fast_wfc_seconds(command, folder):
-    """For each attempt, whether or not it ended in a contradiction."""
+    """The mean time of an attempt, whether or not it ended in a contradiction."""
     printed = run_peer(command, folder)
     seconds, milliseconds = re.search(r"done in (\d+)s, (\d+)ms", printed).groups()
     attempts = printed.count("failed!") + printed.count("finished!")
@@ -78,7 +78,7 @@ def main():
     )  # fmt: skip
     for tileset in gumin_sets():
         with tempfile.TemporaryDirectory() as folder:
-            lay_out_for_peers(tileset.name, Path(folder))
+            write_peer_inputs(tileset.name, Path(folder))
             peers = [
                 median(measure(command, folder) for _ in range(PEER_RUNS))
                 for measure, command in (

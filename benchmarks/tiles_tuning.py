@@ -1,11 +1,11 @@
-"""Bits a tile at 32x32 before and after `tune`, with no limit on the look and with one of 10%."""
+"""Bits per tile at 32x32 before and after `tune`, with no limit and with one of 10%."""
 
 import time
 
 import texstudio
 from benchmarks.common import capacity, gumin_sets, header, row
 
-PAPER = {
+PAPER_BITS_PER_TILE = {
     "Circles": 2.39,
     "Circuit": 1.98,
     "Knots": 1.80,
@@ -19,16 +19,18 @@ def main():
     header("Set", "Paper", "Before", "Tuned", "Look moved", "Dense bytes", "Seconds", "Within 10%")
     for tileset in gumin_sets():
         began = time.perf_counter()
-        free = texstudio.tune(tileset)
+        unlimited = texstudio.tune(tileset)
         seconds = time.perf_counter() - began
-        room = (capacity(each, size=(32, 32), mode="dense") for each in (tileset, free.tileset))
+        capacities = (
+            capacity(each, size=(32, 32), mode="dense") for each in (tileset, unlimited.tileset)
+        )
         row(
             tileset.name,
-            f"{PAPER[tileset.name]:.2f}",
-            f"{free.bits_before:.2f}",
-            f"{free.bits_per_tile:.2f}",
-            f"{free.look_moved:.0f}%",
-            " to ".join(map(str, room)),
+            f"{PAPER_BITS_PER_TILE[tileset.name]:.2f}",
+            f"{unlimited.bits_before:.2f}",
+            f"{unlimited.bits_per_tile:.2f}",
+            f"{unlimited.look_moved:.0f}%",
+            " to ".join(map(str, capacities)),
             f"{seconds:.0f}",
             f"{texstudio.tune(tileset, limit=10).bits_per_tile:.2f}",
         )

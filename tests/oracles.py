@@ -1,4 +1,4 @@
-"""Slow, plain versions of what the kernels do. They share no code with them."""
+"""Oracles for the tile engine: slow, plain versions of the kernels, sharing no code with them."""
 
 import hashlib
 import zlib
@@ -88,18 +88,18 @@ def splitmix(value):
     return (z ^ z >> 31) >> 1
 
 
-def variant_pictures(variants):
-    pictures = []
+def variant_images(variants):
+    images = []
     for tile, k in variants:
         rgba = (tile.images[k] if len(tile.images) > 1 else turned(tile.images[0], k)).astype(int)
-        pictures.append((255 - ((255 - rgba[..., :3]) * rgba[..., 3:] + 127) // 255).astype("u1"))
-    return pictures
+        images.append((255 - ((255 - rgba[..., :3]) * rgba[..., 3:] + 127) // 255).astype("u1"))
+    return images
 
 
-def looks_in(image, pictures):
-    """Each cell's look in an undamaged image, and each variant's."""
-    keys = [each.tobytes() for each in pictures]
-    height, width = pictures[0].shape[:2]
+def pixel_classes_in(image, images):
+    """The pixel class of each cell in an undamaged image, and that of each variant."""
+    keys = [each.tobytes() for each in images]
+    height, width = images[0].shape[:2]
     grid = [
         [
             keys.index(image[y : y + height, x : x + width].tobytes())
@@ -113,10 +113,10 @@ def looks_in(image, pictures):
 def read_dense(image, tileset, periodic=False, uniform=False, subset=None, password=None):
     """A second reader, written from docs/format.md."""
     variants, right, below = legal_pairs(tileset, subset)
-    seen, looks = looks_in(image, variant_pictures(variants))
-    heaviest = Fraction(max(tile.weight for tile, _ in variants))
+    seen, pixel_classes = pixel_classes_in(image, variant_images(variants))
+    max_weight = Fraction(max(tile.weight for tile, _ in variants))
     weights = [
-        2**20 if uniform else tile.weight and max(1, Fraction(tile.weight) * 2**20 // heaviest)
+        2**20 if uniform else tile.weight and max(1, Fraction(tile.weight) * 2**20 // max_weight)
         for tile, _ in variants
     ]
     domains = propagate(np.ones((*seen.shape, len(variants)), bool), right, below, periodic)
@@ -125,10 +125,10 @@ def read_dense(image, tileset, periodic=False, uniform=False, subset=None, passw
         possible = np.flatnonzero(domains[y, x]).tolist()
         if len(possible) == 1:
             continue
-        weighed = {v: weights[v] for v in possible if weights[v]} or dict.fromkeys(possible, 1)
+        candidates = {v: weights[v] for v in possible if weights[v]} or dict.fromkeys(possible, 1)
         options = {}
-        for v, weight in weighed.items():
-            options[looks[v]] = options.get(looks[v], 0) + weight
+        for v, weight in candidates.items():
+            options[pixel_classes[v]] = options.get(pixel_classes[v], 0) + weight
         if seen[y, x] not in options:
             break
         while span < 2**48:
@@ -137,9 +137,9 @@ def read_dense(image, tileset, periodic=False, uniform=False, subset=None, passw
         start = unit * sum(list(options.values())[:index])
         low += start
         span = span - start if index == len(options) - 1 else unit * options[seen[y, x]]
-        ticket = splitmix(span + cell) % options[seen[y, x]]
-        for v, weight in weighed.items():
-            if looks[v] == seen[y, x] and (ticket := ticket - weight) < 0:
+        variate = splitmix(span + cell) % options[seen[y, x]]
+        for v, weight in candidates.items():
+            if pixel_classes[v] == seen[y, x] and (variate := variate - weight) < 0:
                 break
         domains[y, x] = np.arange(len(variants)) == v
         domains = propagate(domains, right, below, periodic)
@@ -178,34 +178,34 @@ def open_envelope(data, password):
     return zlib.decompress(body, -15) if data[0] & 1 else body
 
 
-def camera_groups(pictures):
-    def sketch(picture):
-        height, width = picture.shape[:2]
-        fine = picture.astype(int).repeat(4, axis=0).repeat(4, axis=1)
+def appearance_classes(images):
+    def sketch(image):
+        height, width = image.shape[:2]
+        fine = image.astype(int).repeat(4, axis=0).repeat(4, axis=1)
         r, g, b = (fine.reshape(4, height, 4, width, 3).sum(axis=(1, 3)) // (height * width)).T
         return np.array([r + 2 * g + b, r - g, b - g])
 
-    sketches, leaders, groups = list(map(sketch, pictures)), [], []
+    sketches, leaders, classes = list(map(sketch, images)), [], []
     for v, own in enumerate(sketches):
         near = [k for k in leaders if np.square(own - sketches[k]).sum() < 73_984]
         leaders += [v] * (not near)
-        groups.append(near[0] if near else v)
-    return groups
+        classes.append(near[0] if near else v)
+    return classes
 
 
 def read_robust(image, tileset, password=None):
     """A second reader, written from docs/format.md, for an undamaged image with no missed block."""
-    pictures = variant_pictures(legal_pairs(tileset)[0])
-    seen, _ = looks_in(image, pictures)
-    grids = (np.array(camera_groups(pictures))[seen], seen)
+    images = variant_images(legal_pairs(tileset)[0])
+    seen, _ = pixel_classes_in(image, images)
+    grids = (np.array(appearance_classes(images))[seen], seen)
     for grid, shape in product(grids, SHAPES.split()):
         width, height = map(int, shape.split("x"))
         rows, columns = len(grid) // height, grid.shape[1] // width
         symbols = {}
         for row, column in np.ndindex(rows, columns):
             state = 0
-            for look in grid[row * height :, column * width :][:height, :width].flat:
-                state = splitmix(state ^ int(look))
+            for tile_class in grid[row * height :, column * width :][:height, :width].flat:
+                state = splitmix(state ^ int(tile_class))
             symbols[row, column] = state % 256
         for stride, codewords in [(16, 1), *((columns, n) for n in range(1, 4))]:
             ring = {(stride * r + c) % (255 * codewords): s for (r, c), s in symbols.items()}
@@ -215,7 +215,7 @@ def read_robust(image, tileset, password=None):
 
 
 def open_ring(ring, codewords, password):
-    """Fill in the unwritten places, supposing that all but four of the written ones are needed."""
+    """Decode with the unwritten places as erasures, taking only four written ones to be spare."""
     whole = bytearray(255 * codewords)
     for first in range(codewords):
         places = range(first, len(whole), codewords)

@@ -28,6 +28,7 @@ def gumin(corpus, name):
 
 @cache
 def own(name="Ribbons"):
+    """One of the tilesets that ship with the project."""
     return load_tileset(bundled("tilesets") / name)
 
 
@@ -36,6 +37,7 @@ def random_bytes(count, seed=0):
 
 
 def picture(seed, size=(6, 6)):
+    """An opaque RGBA image of random pixels."""
     image = np.random.default_rng(seed).integers(0, 256, (size[1], size[0], 4), np.uint8)
     image[..., 3] = 255
     return image

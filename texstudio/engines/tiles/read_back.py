@@ -1,4 +1,4 @@
-"""The writer's check of its own output."""
+"""Read-back: the writer's check that its own output decodes to the envelope."""
 
 from texstudio.engines.tasks import Task
 from texstudio.engines.tiles.reader.cells import TOLERANCES, Cells, read_cells
@@ -11,8 +11,10 @@ from texstudio.message.envelope import parse
 
 
 def holds_envelope(problem: Problem, scale: int, envelope: bytes, image: Pixels) -> Task[bool]:
-    """Whether a copy of the texture, framed or not, gives this envelope to a reader who is told
-    only the tileset and the grid."""
+    """Whether a copy of the texture, with or without its border, decodes to this envelope.
+
+    The reader is told only the tileset and the grid.
+    """
     family = Family([problem.variants.tileset])
     margin = (image.shape[1] - problem.size[0] * problem.variants.tile_size[0] * scale) // 2
     texture = on_white(image[margin : image.shape[0] - margin, margin : image.shape[1] - margin])

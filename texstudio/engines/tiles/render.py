@@ -1,4 +1,4 @@
-"""The picture of a finished tiling."""
+"""Assembling the tiles of a finished tiling into the final image (section 4, step 5)."""
 
 import numpy as np
 
@@ -8,9 +8,9 @@ from texstudio.imaging.pixels import MAX_PIXELS, Array, Pixels, Size, mosaic
 from texstudio.tileset.variants import Variants
 
 
-def check_drawable(variants: Variants, size: Size, scale: int, frame: bool) -> None:
+def check_drawable(variants: Variants, size: Size, scale: int, with_border: bool) -> None:
     width, height = (n * side * scale for n, side in zip(size, variants.tile_size, strict=True))
-    border = 2 * frame_margin((width, height)) if frame else 0
+    border = 2 * frame_margin((width, height)) if with_border else 0
     if (width + border) * (height + border) > MAX_PIXELS:
         raise InputError(
             f"The image would be {width:,}x{height:,} pixels, and the limit is "
@@ -18,10 +18,10 @@ def check_drawable(variants: Variants, size: Size, scale: int, frame: bool) -> N
         )
 
 
-def render(variants: Variants, labels: Array, scale: int = 1, frame: bool = False) -> Pixels:
+def render(variants: Variants, labels: Array, scale: int = 1, with_border: bool = False) -> Pixels:
     """RGB, or RGBA if any tile is transparent."""
     opaque = (variants.images[..., 3] == 255).all()
     image = mosaic(np.ascontiguousarray(variants.images[..., : 3 if opaque else 4]), labels)
     if scale > 1:
         image = image.repeat(scale, axis=1).repeat(scale, axis=0)
-    return add_frame(image) if frame else image
+    return add_frame(image) if with_border else image

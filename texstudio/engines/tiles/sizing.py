@@ -1,4 +1,4 @@
-"""The size for a message (section 7): check the one asked for, or find the smallest square."""
+"""The image size for a message (section 7): check the given one, or find the smallest square."""
 
 import bisect
 import dataclasses
@@ -11,7 +11,7 @@ from texstudio.engines.tiles.dense.carrier import DenseCarrier
 from texstudio.engines.tiles.parameters import DEFAULT_SIZE, MAX_CELLS, TileParameters
 from texstudio.engines.tiles.robust.carrier import RobustCarrier
 from texstudio.engines.tiles.solver.driver import lay_out
-from texstudio.engines.tiles.solver.problem import MAX_WORDS, Problem, line_closes
+from texstudio.engines.tiles.solver.problem import MAX_WORDS, Problem, line_wrap_test
 from texstudio.engines.tiles.solver.wave import Wave
 from texstudio.errors import InputError, MessageTooLong
 from texstudio.imaging.pixels import MAX_PIXELS, Size
@@ -19,18 +19,18 @@ from texstudio.message.envelope import Message, longest_message, sealed_size
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import expand
 
-_HOPELESS_SIDE = 96
-"""A set with no room at this size has none at any."""
+_ZERO_CAPACITY_SIDE = 96
+"""A set that has no capacity at this side is taken to have none at any."""
 
 
 class Carrier(Protocol):
     """A way of putting an envelope into a grid."""
 
     @property
-    def most_bytes(self) -> int | None:
-        """The largest envelope at any size, if there is one."""
+    def max_envelope_bytes(self) -> int | None:
+        """The largest envelope at any size, if there is such a limit."""
 
-    def room(self, problem: Problem) -> Task[int]:
+    def envelope_capacity(self, problem: Problem) -> Task[int]:
         """The largest envelope that `write` is sure to fit, whatever it and the seed are."""
 
     def write(
@@ -56,14 +56,14 @@ def fit_message(parameters: TileParameters, message: Message) -> Task[tuple[Prob
     needed = sealed_size(packed, message.locked)
     problem = problem_of(parameters, parameters.size or DEFAULT_SIZE)
     if parameters.size is None:
-        problem = _resized(problem, (yield from _smallest_side(problem, carrier, message)))
+        problem = _with_side(problem, (yield from _smallest_side(problem, carrier, message)))
     yield from problem.start()
-    room = yield from carrier.room(problem)
-    capacity = longest_message(room, message.locked)
-    if needed <= room:
+    envelope_capacity = yield from carrier.envelope_capacity(problem)
+    capacity = longest_message(envelope_capacity, message.locked)
+    if needed <= envelope_capacity:
         return problem, capacity
-    if not room:
-        yield from lay_out(problem, 0, None)  # which says so if it cannot be filled at all
+    if not envelope_capacity:
+        yield from lay_out(problem, 0, None)  # raises NoTiling if no tiling is found at all
     try:
         side = yield from _smallest_side(problem, carrier, message)
     except MessageTooLong as error:
@@ -71,63 +71,64 @@ def fit_message(parameters: TileParameters, message: Message) -> Task[tuple[Prob
     raise too_long(message, problem.size, "tiles", capacity, (side, side), "")
 
 
-def _resized(problem: Problem, side: int) -> Problem:
+def _with_side(problem: Problem, side: int) -> Problem:
     return dataclasses.replace(problem, size=(side, side))
 
 
 def _possible_sides(problem: Problem) -> list[int]:
     tile_pixels = math.prod(problem.variants.tile_size)
-    cells = min(MAX_CELLS, MAX_WORDS // len(problem.rules.everything), MAX_PIXELS // tile_pixels)
-    least = 1 + max((max(x, y) for x, y, _ in problem.pins), default=0)
-    sides = range(least, max(least, math.isqrt(cells)) + 1)
+    cells = min(MAX_CELLS, MAX_WORDS // len(problem.rules.full_domain), MAX_PIXELS // tile_pixels)
+    min_side = 1 + max((max(x, y) for x, y, _ in problem.pins), default=0)
+    sides = range(min_side, max(min_side, math.isqrt(cells)) + 1)
     if not problem.periodic:
         return list(sides)
-    across, down = (line_closes(problem.variants, side) for side in (RIGHT, DOWN))
-    return [side for side in sides if across(side) and down(side)] or [least]
+    across, down = (line_wrap_test(problem.variants, side) for side in (RIGHT, DOWN))
+    return [side for side in sides if across(side) and down(side)] or [min_side]
 
 
 def _smallest_side(problem: Problem, carrier: Carrier, message: Message) -> Task[int]:
-    """Close in from both ends, each time guessing that room grows with the area."""
+    """Interpolation search over the sides, which assumes that capacity grows with the area."""
     needed = sealed_size(message.packed_bytes, message.locked)
-    if carrier.most_bytes and needed > carrier.most_bytes:
-        most = longest_message(carrier.most_bytes, message.locked)
+    if carrier.max_envelope_bytes and needed > carrier.max_envelope_bytes:
+        max_message_bytes = longest_message(carrier.max_envelope_bytes, message.locked)
         raise MessageTooLong(
-            f"At this protection, robust mode holds {most:,} bytes at the most. Use dense mode.",
+            f"At this protection, robust mode holds {max_message_bytes:,} bytes at the most. "
+            "Use dense mode.",
             message.packed_bytes,
-            most,
+            max_message_bytes,
         )
     sides = _possible_sides(problem)
-    usual = _resized(problem, min(sides, key=lambda side: abs(side - DEFAULT_SIZE[0])))
-    yield from usual.start()
-    too_small, fits, guess = -1, len(sides), float(usual.size[0])
+    default_problem = _with_side(problem, min(sides, key=lambda side: abs(side - DEFAULT_SIZE[0])))
+    yield from default_problem.start()
+    too_small, fits, guess = -1, len(sides), float(default_problem.size[0])
     while fits - too_small > 1:
         index = min(max(bisect.bisect_left(sides, guess), too_small + 1), fits - 1)
-        room = yield from carrier.room(_resized(problem, sides[index]))
-        if problem.periodic and room < needed and index - 1 > too_small:
-            # Some rules close only on even sides, so one failure says nothing of the next below.
-            below = yield from carrier.room(_resized(problem, sides[index - 1]))
+        envelope_capacity = yield from carrier.envelope_capacity(_with_side(problem, sides[index]))
+        if problem.periodic and envelope_capacity < needed and index - 1 > too_small:
+            # Some rules wrap only on even sides, so a failure says nothing of the side below.
+            below = yield from carrier.envelope_capacity(_with_side(problem, sides[index - 1]))
             if below >= needed:
                 index -= 1
-            room = max(room, below)
-        if room >= needed:
+            envelope_capacity = max(envelope_capacity, below)
+        if envelope_capacity >= needed:
             fits = index
-        elif room or sides[index] < _HOPELESS_SIDE or fits < len(sides):
+        elif envelope_capacity or sides[index] < _ZERO_CAPACITY_SIDE or fits < len(sides):
             too_small = index
         else:
             break
-        guess = sides[index] * (math.sqrt(needed / room) if room else 2)
+        guess = sides[index] * (math.sqrt(needed / envelope_capacity) if envelope_capacity else 2)
     if fits < len(sides):
         return sides[fits]
     name = problem.variants.tileset.name
-    if room:
-        capacity = longest_message(room, message.locked)
+    if envelope_capacity:
+        capacity = longest_message(envelope_capacity, message.locked)
         raise MessageTooLong(
             f"The message is too long for {name}: even {sides[-1]}x{sides[-1]} tiles, the most "
             f"that can be drawn, hold only about {capacity:,} bytes.",
             message.packed_bytes,
             capacity,
         )
-    yield from lay_out(usual, 0, None)
+    yield from lay_out(default_problem, 0, None)
     remedies = ["equal weights (--uniform)"] * (len(set(problem.rules.weights)) > 1)
     remedies += ["dense mode"] * isinstance(carrier, RobustCarrier) + ["more tiles or rules"]
     raise InputError(

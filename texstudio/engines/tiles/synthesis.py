@@ -1,4 +1,4 @@
-"""A run of the tile engine, from its parameters to its result."""
+"""Tile synthesis with or without a message (section 4), from its parameters to its result."""
 
 from collections.abc import Callable
 from contextlib import suppress
@@ -75,7 +75,7 @@ def _save_map(variants: Variants, grid: Array, parameters: TileParameters, path:
 
 
 def swatch(tileset: Tileset) -> Task[Pixels]:
-    """A small sample of the set, or just its tiles if they cannot be laid out."""
+    """A small tiling of the set, or just its tiles if they cannot be laid out."""
     problem = Problem(expand(tileset, tileset.default_subset), (SWATCH_TILES, SWATCH_TILES))
     labels = np.arange(problem.cells).reshape(problem.size) % len(problem.variants)
     with suppress(NoTiling):

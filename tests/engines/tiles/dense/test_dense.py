@@ -9,7 +9,7 @@ from tests.support import checkerboard, free_set, own, random_bytes, rule, solve
 from texstudio import InputError, MessageTooLong, NoTiling
 from texstudio.engines.tasks import finish
 from texstudio.engines.tiles.dense import stream as dense_stream
-from texstudio.engines.tiles.dense.capacity import measure_room
+from texstudio.engines.tiles.dense.capacity import measure_capacity
 from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.tileset.variants import expand
 
@@ -18,34 +18,36 @@ EQUAL_WEIGHT_BITS = {
 }  # fmt: skip
 
 
-def hide(tileset, message, **settings):
+def encode(tileset, message, **settings):
     return texstudio.tiles(tileset, message=message, mode="dense", **settings)
 
 
 def capacity(tileset, **settings):
-    return hide(tileset, b"", **settings).figures["capacity_bytes"]
+    return encode(tileset, b"", **settings).figures["capacity_bytes"]
 
 
 def test_85_percent_of_the_entropy_fits_and_reads_back(gumin_set):
     length = math.ceil(0.85 * EQUAL_WEIGHT_BITS[gumin_set.name] * 32 * 32 / 8)
     for seed in range(10):
         message = random_bytes(length, seed)
-        made = hide(gumin_set, message, size=(32, 32), uniform=True, seed=seed)
+        made = encode(gumin_set, message, size=(32, 32), uniform=True, seed=seed)
         assert texstudio.decode(made.image, tileset=gumin_set).data == message
 
 
 @pytest.mark.parametrize("uniform", [False, True])
 @pytest.mark.parametrize("periodic", [False, True])
-def test_capacity_is_a_promise(varied_set, periodic, uniform):
+def test_a_message_of_the_stated_capacity_always_fits(varied_set, periodic, uniform):
     settings = {"size": (26, 20), "periodic": periodic, "uniform": uniform}
-    room = capacity(varied_set, **settings)
+    max_bytes = capacity(varied_set, **settings)
     for seed in range(12):
-        made = hide(varied_set, random_bytes(room, seed), seed=seed, **settings)
-        assert made.figures["capacity_bytes"] == room
-        assert texstudio.decode(made.image, tileset=varied_set).data == random_bytes(room, seed)
+        made = encode(varied_set, random_bytes(max_bytes, seed), seed=seed, **settings)
+        assert made.figures["capacity_bytes"] == max_bytes
+        assert texstudio.decode(made.image, tileset=varied_set).data == random_bytes(
+            max_bytes, seed
+        )
     with pytest.raises(MessageTooLong, match=r"It fits in \d+x\d+") as caught:
-        hide(varied_set, random_bytes(room + 1), **settings)
-    assert capacity(varied_set, **settings | {"size": caught.value.size}) > room
+        encode(varied_set, random_bytes(max_bytes + 1), **settings)
+    assert capacity(varied_set, **settings | {"size": caught.value.size}) > max_bytes
 
 
 @pytest.mark.parametrize("periodic", [False, True])
@@ -55,37 +57,40 @@ def test_contradictions_inside_the_message_are_retried(periodic):
     message = random_bytes(capacity(tileset, **settings))
     assert len(message) > 150
     for seed in range(5):
-        image = hide(tileset, message, seed=seed, **settings).image
+        image = encode(tileset, message, seed=seed, **settings).image
         assert texstudio.decode(image, tileset=tileset).data == message
 
 
 @pytest.mark.parametrize("length", [0, 1, 40, 700])
 def test_the_automatic_size_is_the_smallest_square(varied_set, length):
-    made = hide(varied_set, random_bytes(length), seed=1)
+    made = encode(varied_set, random_bytes(length), seed=1)
     side, other = made.figures["size"]
     assert side == other
     assert texstudio.decode(made.image, tileset=varied_set).data == random_bytes(length)
     with pytest.raises(MessageTooLong):
-        hide(varied_set, random_bytes(length), size=(side - 1, side - 1))
+        encode(varied_set, random_bytes(length), size=(side - 1, side - 1))
 
 
-def test_a_password_lowers_the_capacity_and_keeps_the_promise():
-    room = capacity(own(), size=(20, 20), password="p")
-    assert room == capacity(own(), size=(20, 20)) - 20
-    image = hide(own(), random_bytes(room), size=(20, 20), password="p").image
-    assert texstudio.decode(image, tileset=own(), password="p").data == random_bytes(room)
+def test_a_password_lowers_the_capacity_and_a_full_message_still_fits():
+    max_bytes = capacity(own(), size=(20, 20), password="p")
+    assert max_bytes == capacity(own(), size=(20, 20)) - 20
+    image = encode(own(), random_bytes(max_bytes), size=(20, 20), password="p").image
+    assert texstudio.decode(image, tileset=own(), password="p").data == random_bytes(max_bytes)
 
 
 def test_text_that_compresses_may_exceed_the_capacity():
-    made = hide(own(), "la " * 500, size=(16, 16))
+    made = encode(own(), "la " * 500, size=(16, 16))
     assert made.figures["capacity_bytes"] < 1500
     assert texstudio.decode(made.image, tileset=own()).text == "la " * 500
 
 
-def test_look_alikes_carry_no_bits_but_keep_their_weights():
+def test_duplicate_variants_carry_no_bits_but_keep_their_weights():
     tileset = free_set(tile("a", 1, weight=1), tile("twin", 1, weight=3), tile("b", 2, weight=4))
-    assert 1024 / 8 - 12 <= (room := capacity(tileset, size=(32, 32))) <= 1024 / 8
-    assert texstudio.decode(hide(tileset, random_bytes(room)).image, tileset=tileset).status == "ok"
+    assert 1024 / 8 - 12 <= (max_bytes := capacity(tileset, size=(32, 32))) <= 1024 / 8
+    assert (
+        texstudio.decode(encode(tileset, random_bytes(max_bytes)).image, tileset=tileset).status
+        == "ok"
+    )
     labels = solve(tileset, (100, 100), envelope=random_bytes(1200))
     assert np.bincount(labels.ravel()) / 10_000 == pytest.approx([1 / 8, 3 / 8, 1 / 2], abs=0.015)
 
@@ -96,10 +101,10 @@ def test_look_alikes_carry_no_bits_but_keep_their_weights():
 @pytest.mark.parametrize("size", [None, (30, 30)])
 def test_a_set_without_choices_is_refused(tileset, size):
     with pytest.raises(InputError, match="cannot carry a message"):
-        hide(tileset, "hi", size=size)
+        encode(tileset, "hi", size=size)
 
 
-def test_a_set_that_is_often_trapped_at_once_still_carries():
+def test_a_set_whose_first_choice_often_forces_the_rest_still_has_capacity():
     tiles = tuple(tile(name, k, "upright") for k, name in enumerate(("sky", "cloud", "ground")))
     air = [(a, b) for a in ("sky", "cloud") for b in ("sky", "cloud")]
     rules = tuple(rule(*pair, v) for pair in [*air, ("ground", "ground")] for v in (False, True))
@@ -108,13 +113,13 @@ def test_a_set_that_is_often_trapped_at_once_still_carries():
 
 def test_a_grid_that_cannot_be_filled_is_not_called_too_small():
     with pytest.raises(NoTiling):
-        hide(checkerboard(), "hi", size=(5, 5), periodic=True)
+        encode(checkerboard(), "hi", size=(5, 5), periodic=True)
 
 
 @pytest.mark.parametrize("settings", [{"order": "entropy"}, {"pins": [(0, 0, "bend")]}])
 def test_what_cannot_be_replayed_is_refused(settings):
     with pytest.raises(InputError, match=r"replay\. Use robust"):
-        hide(own(), "hi", **settings)
+        encode(own(), "hi", **settings)
 
 
 def frequencies(tileset, grids):
@@ -135,15 +140,16 @@ def frequencies(tileset, grids):
     )
 
 
-def chance_of_the_difference(tileset, envelope_for, textures=150):
+def permutation_p_value(tileset, envelope_for, textures=150):
     """A permutation test over whole textures, since tiles within one are not independent."""
     size = (32, 32)
-    room = finish(measure_room(Problem(expand(tileset), size))).envelope_bytes
+    max_bytes = finish(measure_capacity(Problem(expand(tileset), size))).envelope_bytes
     plain = [solve(tileset, size, seed) for seed in range(textures)]
-    coded = [
-        solve(tileset, size, seed, envelope=envelope_for(room, seed)) for seed in range(textures)
+    with_message = [
+        solve(tileset, size, seed, envelope=envelope_for(max_bytes, seed))
+        for seed in range(textures)
     ]
-    table = frequencies(tileset, plain + coded)
+    table = frequencies(tileset, plain + with_message)
     table = table[:, table.std(axis=0) > 0]
     table = (table - table.mean(axis=0)) / table.std(axis=0)
     rng, signs = np.random.default_rng(0), np.repeat([1.0, -1.0], textures)
@@ -153,23 +159,26 @@ def chance_of_the_difference(tileset, envelope_for, textures=150):
 
 
 def test_a_full_message_leaves_the_frequencies_as_they_were(any_set):
-    assert chance_of_the_difference(any_set, lambda room, seed: bytes(room)) > 0.01
+    assert permutation_p_value(any_set, lambda max_bytes, seed: bytes(max_bytes)) > 0.01
 
 
-def test_the_same_test_catches_a_coder_without_offsets(any_set, monkeypatch):
-    """Section 4.2's warning: bare zero bytes always take the first choice. Here, some are."""
+def test_the_permutation_test_catches_a_coder_without_random_offsets(any_set, monkeypatch):
+    """Section 4.2 warns that zero bytes without offsets always take the first choice.
+
+    Here the first eighth of the stream is such bytes.
+    """
     write = dense_stream.Stream._write
 
     def biased(stream, block, attempt):
         write(stream, block, attempt)
-        stream.data[: stream.needed // 8] = 0
+        stream.data[: stream.needed_bytes // 8] = 0
 
     monkeypatch.setattr(dense_stream.Stream, "_write", biased)
-    assert chance_of_the_difference(any_set, lambda room, seed: bytes(room * 3 // 4)) < 0.01
+    assert permutation_p_value(any_set, lambda max_bytes, seed: bytes(max_bytes * 3 // 4)) < 0.01
 
 
 @pytest.mark.parametrize("periodic", [False, True])
 def test_a_reader_written_from_the_specification_agrees(any_set, periodic):
     message = random_bytes(12 if any_set.name == "Summer" else 70)
-    image = hide(any_set, message, periodic=periodic, seed=2).image
+    image = encode(any_set, message, periodic=periodic, seed=2).image
     assert oracles.read_dense(image, any_set, periodic) == message

@@ -13,7 +13,14 @@ from texstudio.engines.tiles.robust import carrier
 from texstudio.tileset.confusion import camera_looks
 from texstudio.tileset.variants import expand
 
-MOST_TILES = {"Circles": 24, "Knots": 24, "Circuit": 32, "Castle": 32, "Rooms": 48, "Summer": 48}
+MAX_SIDE_TILES = {
+    "Circles": 24,
+    "Knots": 24,
+    "Circuit": 32,
+    "Castle": 32,
+    "Rooms": 48,
+    "Summer": 48,
+}
 
 
 def capacity(tileset, **settings):
@@ -22,42 +29,46 @@ def capacity(tileset, **settings):
     return caught.value.capacity_bytes
 
 
-def looks_of(image, tileset):
-    return oracles.looks_in(image, oracles.variant_pictures(oracles.legal_pairs(tileset)[0]))
+def pixel_classes_of(image, tileset):
+    return oracles.pixel_classes_in(image, oracles.variant_images(oracles.legal_pairs(tileset)[0]))
 
 
-def looks_legal(image, tileset, periodic):
-    """Whether the picture's looks can be those of a legal grid."""
-    seen, looks = looks_of(image, tileset)
+def is_legal_image(image, tileset, periodic):
+    """Whether the pixel classes in the image can be those of a legal grid."""
+    seen, pixel_classes = pixel_classes_of(image, tileset)
     _, right, below = oracles.legal_pairs(tileset)
-    return oracles.propagate(seen[..., None] == looks, right, below, periodic).any(axis=2).all()
+    return (
+        oracles.propagate(seen[..., None] == pixel_classes, right, below, periodic)
+        .any(axis=2)
+        .all()
+    )
 
 
 def test_32_bytes_need_no_more_tiles_than_promised(gumin_set):
     made = texstudio.tiles(gumin_set, message=random_bytes(32), seed=1)
-    assert made.figures["size"][0] <= MOST_TILES[gumin_set.name]
+    assert made.figures["size"][0] <= MAX_SIDE_TILES[gumin_set.name]
     assert made.recipe.settings["mode"] == "robust"
     assert not made.notes
 
 
 @pytest.mark.parametrize("periodic", [False, True])
-def test_capacity_is_a_promise_and_the_output_is_legal(varied_set, periodic):
+def test_a_message_of_the_stated_capacity_fits_and_the_output_is_legal(varied_set, periodic):
     made = texstudio.tiles(varied_set, message=random_bytes(20), periodic=periodic, seed=0)
     settings = {"size": made.figures["size"], "periodic": periodic}
-    room = made.figures["capacity_bytes"]
-    assert capacity(varied_set, **settings) == room >= 20
+    max_bytes = made.figures["capacity_bytes"]
+    assert capacity(varied_set, **settings) == max_bytes >= 20
     for seed in range(3):
         image = texstudio.tiles(
-            varied_set, message=random_bytes(room, seed), seed=seed, **settings
+            varied_set, message=random_bytes(max_bytes, seed), seed=seed, **settings
         ).image
-        assert looks_legal(image, varied_set, periodic)
-        assert texstudio.decode(image, tileset=varied_set).data == random_bytes(room, seed)
+        assert is_legal_image(image, varied_set, periodic)
+        assert texstudio.decode(image, tileset=varied_set).data == random_bytes(max_bytes, seed)
     with pytest.raises(MessageTooLong):
-        texstudio.tiles(varied_set, message=random_bytes(room + 1), **settings)
+        texstudio.tiles(varied_set, message=random_bytes(max_bytes + 1), **settings)
 
 
 @pytest.mark.parametrize("size", [(120, 9), (6, 150), (90, 90)])
-def test_strips_and_long_messages_fill_their_room(size):
+def test_strips_and_large_grids_hold_their_full_capacity(size):
     message = random_bytes(capacity(own(), size=size))
     assert len(message) > 40
     assert (
@@ -73,13 +84,13 @@ def test_a_long_message_is_found_among_the_first_guesses():
     assert ring.envelope.open() == message
 
 
-def test_more_protection_and_spare_room_survive_more():
+def test_more_protection_and_spare_capacity_survive_more_damage():
     def survives(share, **settings):
         image = texstudio.tiles(own(), message=random_bytes(32), seed=1, **settings).image
         return texstudio.decode(cover(image, share, 1), tileset=own()).status == "ok"
 
-    rooms = [capacity(own(), size=(36, 36), protection=p) for p in ("low", "medium", "high")]
-    assert rooms[0] > rooms[1] > rooms[2]
+    capacities = [capacity(own(), size=(36, 36), protection=p) for p in ("low", "medium", "high")]
+    assert capacities[0] > capacities[1] > capacities[2]
     assert [survives(0.33, protection=p) for p in ("low", "high")] == [False, True]
     assert survives(0.45, size=(48, 48), protection="low")
 
@@ -87,19 +98,19 @@ def test_more_protection_and_spare_room_survive_more():
 def test_pins_subsets_and_entropy_order_are_respected():
     pins = [(x, 5, "flower") for x in range(3, 12)] + [(20, 20, "crossing 1")]
     made = texstudio.tiles(own(), message="pinned", pins=pins, subset="Loops", order="entropy")
-    seen, _ = looks_of(made.image, own())
+    seen, _ = pixel_classes_of(made.image, own())
     assert [seen[y, x] for x, y, _ in pins] == [expand(own()).index(name) for *_, name in pins]
     assert not any(expand(own()).placed[v].tile == "end" for v in seen.flat)
     assert texstudio.decode(made.image).text == "pinned"
 
 
-def test_the_weights_show_in_the_result(varied_set):
+def test_a_message_keeps_the_tile_frequencies(varied_set):
     def shares(message):
         images = [
             texstudio.tiles(varied_set, message=message, size=(48, 48), seed=s).image
             for s in range(4)
         ]
-        seen = np.array([looks_of(image, varied_set)[0] for image in images])
+        seen = np.array([pixel_classes_of(image, varied_set)[0] for image in images])
         return np.bincount(seen.ravel(), minlength=len(expand(varied_set))) / seen.size
 
     assert np.abs(shares("hi") - shares(None)).sum() / 2 < 0.12
@@ -107,10 +118,10 @@ def test_the_weights_show_in_the_result(varied_set):
 
 def test_weight_zero_stays_unused():
     tileset = free_set(*(tile(f"t{k}", k, "upright", weight=k) for k in range(5)))
-    assert looks_of(texstudio.tiles(tileset, message="hi").image, tileset)[0].min() == 1
+    assert pixel_classes_of(texstudio.tiles(tileset, message="hi").image, tileset)[0].min() == 1
 
 
-def test_a_wide_set_carries():
+def test_a_set_of_over_64_variants_carries_a_message():
     tileset = wang_set(4, 200, size=(4, 4))
     assert (
         texstudio.decode(texstudio.tiles(tileset, message="wide").image, tileset=tileset).text
@@ -118,14 +129,14 @@ def test_a_wide_set_carries():
     )
 
 
-def test_summers_three_waters_share_a_look(corpus):
+def test_summers_three_waters_share_an_appearance_class(corpus):
     variants = expand(gumin(corpus, "Summer"))
     assert len({camera_looks(variants)[variants.index(f"water_{k}")] for k in "abc"}) == 1
 
 
-def test_camera_looks_are_as_specified(any_set):
+def test_appearance_classes_are_as_specified(any_set):
     variants = expand(any_set)
-    assert camera_looks(variants).tolist() == oracles.camera_groups(variants.on_paper)
+    assert camera_looks(variants).tolist() == oracles.appearance_classes(variants.on_paper)
 
 
 def test_tiles_too_alike_for_a_camera_are_flagged_and_still_read_from_the_file():

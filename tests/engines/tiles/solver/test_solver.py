@@ -21,7 +21,7 @@ from tests.support import (
 from texstudio import InputError, NoTiling, Tileset
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.tasks import Pace, finish
-from texstudio.engines.tiles.dense.capacity import measure_room
+from texstudio.engines.tiles.dense.capacity import measure_capacity
 from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.engines.tiles.solver.preview import Previewer
 from texstudio.engines.tiles.solver.problem import Problem
@@ -29,8 +29,8 @@ from texstudio.engines.tiles.solver.solver import UNLIMITED
 from texstudio.engines.tiles.solver.wave import (
     DONE,
     REPAIRS,
+    collapse,
     labels_of,
-    place,
     rewind,
     settle,
     wide_of,
@@ -57,17 +57,17 @@ def test_propagation_and_rewinding_match_the_oracle(count, size, periodic, seed,
     _, right, below = oracles.legal_pairs(tileset)
     wave, wide = problem.wave(), wide_of(problem.rules)
     expected, before = np.ones((size[1], size[0], count), bool), []
-    for cell, place_at in enumerate(np.ndindex(size[1], size[0])):
+    for cell, position in enumerate(np.ndindex(size[1], size[0])):
         expected = oracles.propagate(expected, right, below, periodic)
-        settled = settle(wave, problem.rules, wide, UNLIMITED) == DONE
-        if not settled or not expected.any(axis=2).all():
+        consistent = settle(wave, problem.rules, wide, UNLIMITED) == DONE
+        if not consistent or not expected.any(axis=2).all():
             break
         assert (domains_of(wave, count) == expected).all()
         before.append(expected.copy())
-        variant = rng.choice(np.flatnonzero(expected[place_at]))
-        expected[place_at] = np.arange(count) == variant
-        place(wave, wide, cell, variant)
-    assert settled == expected.any(axis=2).all()
+        variant = rng.choice(np.flatnonzero(expected[position]))
+        expected[position] = np.arange(count) == variant
+        collapse(wave, wide, cell, variant)
+    assert consistent == expected.any(axis=2).all()
     if before:
         rewind(wave, problem.rules, wide, back % len(before))
         assert settle(wave, problem.rules, wide, UNLIMITED) == DONE
@@ -76,15 +76,15 @@ def test_propagation_and_rewinding_match_the_oracle(count, size, periodic, seed,
 
 @pytest.mark.parametrize("with_message", [False, True])
 def test_a_hundred_seeds_give_legal_128_grids(any_set, with_message):
-    room = finish(measure_room(Problem(expand(any_set), (128, 128)))).envelope_bytes
+    max_bytes = finish(measure_capacity(Problem(expand(any_set), (128, 128)))).envelope_bytes
     for seed in range(100):
-        envelope = random_bytes(room, seed) if with_message else None
+        envelope = random_bytes(max_bytes, seed) if with_message else None
         assert oracles.is_legal(solve(any_set, (128, 128), seed, envelope=envelope), any_set)
 
 
 @pytest.mark.parametrize("by_entropy", [False, True])
 @pytest.mark.parametrize("periodic", [False, True])
-def test_every_order_wraps_or_not(any_set, periodic, by_entropy):
+def test_each_order_gives_legal_grids_with_and_without_wrapping(any_set, periodic, by_entropy):
     for seed in range(8):
         labels = solve(any_set, (40, 26), seed, periodic=periodic, by_entropy=by_entropy)
         assert labels.shape == (26, 40)
@@ -112,14 +112,16 @@ def test_contradictions_are_repaired():
 def test_2048_variants_carry_a_message():
     tileset = wang_set(7, 2048, size=(4, 4))
     made = texstudio.tiles(tileset, mode="dense", message=random_bytes(60), size=(12, 12), seed=1)
-    labels, _ = oracles.looks_in(made.image, [each.images[0][..., :3] for each in tileset.tiles])
+    labels, _ = oracles.pixel_classes_in(
+        made.image, [each.images[0][..., :3] for each in tileset.tiles]
+    )
     allowed = {(int(a.tile[1:]), int(b.tile[1:]), v) for a, b, v in tileset.rules}
     assert all((a, b, False) in allowed for row in labels for a, b in pairwise(row))
     assert all((a, b, True) in allowed for row in labels.T for a, b in pairwise(row))
     assert texstudio.decode(made.image, tileset=tileset).data == random_bytes(60)
 
 
-def test_entropy_order_decides_the_most_certain_cell_first():
+def test_entropy_order_decides_the_cell_of_least_entropy_first():
     problem = Problem(expand(own()), (9, 9), pins=((4, 4, "crossing"),))
     wave = finish(problem.start())
     problem.solver(wave, 0, by_entropy=True).advance(1)
@@ -154,11 +156,11 @@ def test_seeds_differ_and_a_drawn_one_is_reported():
     assert not np.array_equal(first.image, other.image)
 
 
-@pytest.mark.parametrize("picture_of_twin", [1, 2], ids=["look-alike", "distinct"])
+@pytest.mark.parametrize("second_image_seed", [1, 2], ids=["look-alike", "distinct"])
 @pytest.mark.parametrize("by_entropy", [False, True])
-def test_twins_follow_their_weights(picture_of_twin, by_entropy):
-    twins = free_set(tile("rare", 1, weight=1), tile("common", picture_of_twin, weight=10))
-    share = solve(twins, (100, 100), by_entropy=by_entropy).mean()
+def test_tiles_with_the_same_rules_follow_their_weights(second_image_seed, by_entropy):
+    tileset = free_set(tile("rare", 1, weight=1), tile("common", second_image_seed, weight=10))
+    share = solve(tileset, (100, 100), by_entropy=by_entropy).mean()
     assert share == pytest.approx(10 / 11, abs=0.01)
 
 
@@ -189,7 +191,7 @@ def test_upright_tiles_may_be_oblong_and_never_lie_sideways():
     beside = [("sky", "sky"), ("sky", "tree"), ("tree", "sky"), ("ground", "ground")]
     land = Tileset("Land", tiles, (*(rule(*p, True) for p in stacked), *(rule(*p) for p in beside)))
     made = texstudio.tiles(land, size=(12, 6), pins=[(3, 2, "tree")], seed=1)
-    labels, _ = oracles.looks_in(made.image, [each.images[0][..., :3] for each in tiles])
+    labels, _ = oracles.pixel_classes_in(made.image, [each.images[0][..., :3] for each in tiles])
     assert made.image.shape == (42, 48, 3)
     assert (np.diff(labels, axis=0) >= 0).all()
     assert labels[2, 3] == 1

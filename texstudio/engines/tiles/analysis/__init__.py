@@ -1,1 +1,1 @@
-"""Measuring a tileset's encoding capacity, and tuning its weights to raise it."""
+"""Measuring a tileset's encoding capacity (section 7), and tuning its weights to raise it."""

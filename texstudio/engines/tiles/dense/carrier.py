@@ -1,13 +1,13 @@
-"""Dense mode as the engine uses it: its room, and a grid that holds an envelope."""
+"""The dense carrier: restarts with new random offsets (section 4.2) until the envelope fits."""
 
 import time
 
 from texstudio.engines.tasks import FULL_SPEED, Pace, Task
-from texstudio.engines.tiles.dense.capacity import measure_room
+from texstudio.engines.tiles.dense.capacity import measure_capacity
 from texstudio.engines.tiles.dense.coding import Attempt
 from texstudio.engines.tiles.dense.stream import SALT_BYTES, Stream
 from texstudio.engines.tiles.parameters import TileParameters
-from texstudio.engines.tiles.solver.driver import watch
+from texstudio.engines.tiles.solver.driver import run_solver
 from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.engines.tiles.solver.wave import DONE, Wave
 from texstudio.errors import InputError, NoTiling
@@ -16,7 +16,7 @@ MAX_ATTEMPTS = 2000
 
 
 class DenseCarrier:
-    most_bytes = None
+    max_envelope_bytes = None
 
     def __init__(self, parameters: TileParameters) -> None:
         if parameters.pins or parameters.order != "scanline":
@@ -26,8 +26,8 @@ class DenseCarrier:
                 "Use robust mode."
             )
 
-    def room(self, problem: Problem) -> Task[int]:
-        return (yield from measure_room(problem)).envelope_bytes
+    def envelope_capacity(self, problem: Problem) -> Task[int]:
+        return (yield from measure_capacity(problem)).envelope_bytes
 
     def write(
         self, problem: Problem, envelope: bytes, seed: int, pace: Pace
@@ -44,24 +44,26 @@ def lay_out_dense(
     problem: Problem, envelope: bytes, seed: int, pace: Pace
 ) -> Task[tuple[Wave, float]]:
     """A finished wave that holds the envelope, and the seconds that it took."""
-    room = yield from measure_room(problem)
-    salted = len(envelope) + SALT_BYTES <= room.envelope_bytes
+    capacity = yield from measure_capacity(problem)
+    salted = len(envelope) + SALT_BYTES <= capacity.envelope_bytes
     seconds = 0.0
     for number in range(MAX_ATTEMPTS):
-        # Someone who watches slowly is shown only the attempt that works.
+        # Below full speed, an attempt runs unseen first, and is shown only if it succeeds.
         for shown in (True,) if pace.steps >= FULL_SPEED else (False, True):
             began = time.perf_counter()
             stream = Stream(envelope, salted, f"dense {seed} {number}")
-            attempt = Attempt(problem, stream, room.free_rows)
+            attempt = Attempt(problem, stream, capacity.free_rows)
             seconds += time.perf_counter() - began
-            status, solving = yield from watch(problem, attempt, pace if shown else None)
-            seconds += solving
+            status, solving_seconds = yield from run_solver(
+                problem, attempt, pace if shown else None
+            )
+            seconds += solving_seconds
             if status != DONE:
                 break
         else:
             return attempt.wave, seconds
     raise NoTiling(
-        f"None of {MAX_ATTEMPTS:,} attempts fitted the message into {problem.label} tiles. "
+        f"None of {MAX_ATTEMPTS:,} attempts fitted the message into {problem.size_text} tiles. "
         "Choose a larger size.",
         problem.size,
     )

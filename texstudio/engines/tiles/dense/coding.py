@@ -1,4 +1,9 @@
-"""Dense mode: the message makes the choices (section 4), and replay reads it (section 5)."""
+"""Encoding a message in the choices at coding sites (section 4), and decoding it (section 5).
+
+The paper treats the data as a large integer in a varying radix, with one digit for each coding site
+(section 4.1). A range coder takes its place here: it runs in linear time, and respects the tiles'
+weights. Decoding replays the synthesis, and takes each choice from the labels.
+"""
 
 from typing import NamedTuple
 
@@ -14,7 +19,7 @@ from texstudio.engines.tiles.solver.wave import (
     CONTRADICTION,
     DONE,
     EXHAUSTED,
-    LOCKED,
+    LOCKED_CELLS,
     RUNNING,
     WORK,
     Rules,
@@ -40,47 +45,53 @@ from texstudio.message.range_coder import (
     settled,
 )
 
-_MOST_BYTES_A_CHOICE = 5
+_MAX_BYTES_PER_CHOICE = 5
 
 
-class Coding(NamedTuple):
+class EncoderState(NamedTuple):
     coder: Array
     stream: Array
-    needed: int
-    last_cell: int
-    """No choice from this cell on is the message's."""
-    marks: Array
-    """For each block, the cell and the coder's state just before the block's first byte is read."""
+    needed_bytes: int
+    end_cell: int
+    """No choice from this cell on is made by the message."""
+    checkpoints: Array
+    """For each stream block, the cell and the coder's state just before its first byte is read."""
 
 
 @kernel
 def encode(
-    wave: Wave, rules: Rules, wide: Wide, coding: Coding, choice_limit: int, work_limit: int
+    wave: Wave, rules: Rules, wide: Wide, encoder: EncoderState, choice_limit: int, work_limit: int
 ) -> int:
-    """Let the stream choose in scanline order until it is settled or the cells run out (DONE)."""
-    coder = coding.coder
+    """Let the stream choose at each coding site, in scanline order.
+
+    Returns DONE when the needed bytes are settled or the cells run out.
+    """
+    coder = encoder.coder
     while True:
         status = propagate(wave, rules, wide, work_limit)
         if status != DONE:
             return status
         cell = next_in_scanline(wave, wide)
-        if cell < 0 or cell >= coding.last_cell or settled(coder) >= coding.needed:
+        if cell < 0 or cell >= encoder.end_cell or settled(coder) >= encoder.needed_bytes:
             return DONE
         if wave.state[CHOICES] >= choice_limit:
             return RUNNING
-        unread = (coder[POSITION] + BLOCK_BYTES - 1) // BLOCK_BYTES
-        coding.marks[unread, 0] = cell
+        next_block = (coder[POSITION] + BLOCK_BYTES - 1) // BLOCK_BYTES
+        encoder.checkpoints[next_block, 0] = cell
         for k in range(len(coder)):
-            coding.marks[unread, 1 + k] = coder[k]
+            encoder.checkpoints[next_block, 1 + k] = coder[k]
         count, total = list_options(wave, rules, wide, cell)
-        option = choose(coder, coding.stream, wave.option_weights, count, total)
-        take_option(wave, rules, wide, cell, option, total, _twin_ticket(coder, cell))
-        wave.state[LOCKED] = cell + 1
+        option = choose(coder, encoder.stream, wave.option_weights, count, total)
+        take_option(wave, rules, wide, cell, option, total, _duplicate_variate(coder, cell))
+        wave.state[LOCKED_CELLS] = cell + 1
 
 
 @kernel
 def replay(wave: Wave, rules: Rules, wide: Wide, labels: Array, coder: Array, low: Array) -> None:
-    """Synthesize again, taking each choice from `labels`, until they leave the possible."""
+    """Decode: run synthesis again, taking each choice from `labels` (section 5).
+
+    It stops at a contradiction, or at a discrepancy: a label that is not among the cell's options.
+    """
     while settle(wave, rules, wide, UNLIMITED) == DONE:
         cell = next_in_scanline(wave, wide)
         if cell < 0 or labels[cell] < 0:
@@ -90,19 +101,20 @@ def replay(wave: Wave, rules: Rules, wide: Wide, labels: Array, coder: Array, lo
         if option == count:
             return
         recover(coder, low, wave.option_weights, count, total, option)
-        take_option(wave, rules, wide, cell, option, total, _twin_ticket(coder, cell))
+        take_option(wave, rules, wide, cell, option, total, _duplicate_variate(coder, cell))
 
 
 @inline
-def _twin_ticket(coder: Array, cell: int) -> int:
-    """Random enough to honour the weights of look-alikes, yet known to the reader."""
+def _duplicate_variate(coder: Array, cell: int) -> int:
+    """Random enough to respect the weights of duplicate variants, yet known to the reader."""
     return mix(coder[SPAN] + cell)
 
 
 class Attempt:
-    """One try at a texture: the stream's choices, then free ones that leave those in place.
+    """One attempt at a texture: the stream's choices, then random ones that leave those in place.
 
-    It fails if the grid ends before the stream does, unless it is a `trial` of how far it gets.
+    It fails if the grid ends before the stream does, unless it is a `trial` that measures how much
+    of the stream fits.
     """
 
     def __init__(
@@ -110,19 +122,21 @@ class Attempt:
     ) -> None:
         self.wave, self._rules = problem.wave(), problem.rules
         self._stream, self._trial = stream, trial
-        marks = np.zeros((stream.blocks + 1, 4), np.int64)
-        last_cell = problem.cells - free_rows * problem.size[0]
-        self._coding = Coding(new_coder(), stream.data, stream.needed, last_cell, marks)
+        checkpoints = np.zeros((stream.blocks + 1, 4), np.int64)
+        end_cell = problem.cells - free_rows * problem.size[0]
+        self._encoder = EncoderState(
+            new_coder(), stream.data, stream.needed_bytes, end_cell, checkpoints
+        )
         self._budget = 150 * problem.cells + 20_000
         self._failures = 0
         self._solver: Solver | None = None
 
     @property
     def settled_bytes(self) -> int:
-        return settled(self._coding.coder)
+        return settled(self._encoder.coder)
 
     @property
-    def coded(self) -> bool:
+    def encoding_finished(self) -> bool:
         """Whether the stream has made all the choices that it will."""
         return self._solver is not None
 
@@ -133,9 +147,9 @@ class Attempt:
         wave, rules = self.wave, self._rules
         work_limit = min(int(wave.state[WORK]) + work_slice(rules), self._budget)
         choice_limit = int(wave.state[CHOICES]) + choices
-        status = encode(wave, rules, wide_of(rules), self._coding, choice_limit, work_limit)
+        status = encode(wave, rules, wide_of(rules), self._encoder, choice_limit, work_limit)
         if status == DONE:
-            if self.settled_bytes < self._stream.needed and not self._trial:
+            if self.settled_bytes < self._stream.needed_bytes and not self._trial:
                 return EXHAUSTED
             self._solver = Solver(wave, rules, random_state(self._stream.key), 4 * self._budget)
         elif status == CONTRADICTION:
@@ -143,19 +157,23 @@ class Attempt:
         return EXHAUSTED if status != DONE and wave.state[WORK] >= self._budget else RUNNING
 
     def _retry_block(self) -> None:
-        """Mostly the block at hand; ever more rarely, one ever further back."""
+        """Rewind to the start of a stream block, and give the block new random offsets.
+
+        It is usually the current block. The further back a block lies, the more rarely it is
+        chosen.
+        """
         self._failures += 1
         block = max(0, self.settled_bytes // BLOCK_BYTES - (self._failures & -self._failures) // 4)
         self._stream.retry(block)
-        cell, *self._coding.coder[:] = self._coding.marks[block]
-        self.wave.state[LOCKED] = cell
+        cell, *self._encoder.coder[:] = self._encoder.checkpoints[block]
+        self.wave.state[LOCKED_CELLS] = cell
         rewind(self.wave, self._rules, wide_of(self._rules), cell)
 
 
 def read_dense(problem: Problem, labels: Array) -> Envelope | None:
     """The envelope in a grid of variants, if it was written with just these settings."""
     coder = new_coder()
-    low = np.zeros(_MOST_BYTES_A_CHOICE * problem.cells + LOOKAHEAD, np.uint8)
+    low = np.zeros(_MAX_BYTES_PER_CHOICE * problem.cells + LOOKAHEAD, np.uint8)
     flat = np.ascontiguousarray(labels, np.int32).ravel()
     replay(problem.wave(), problem.rules, wide_of(problem.rules), flat, coder, low)
     return open_stream(low[: coder[POSITION]].tobytes())

@@ -1,9 +1,12 @@
-"""The bytes that drive dense mode: the envelope under the keyed offsets of section 4.2.
+"""The stream that drives dense mode: the envelope under random offsets (section 4.2).
+
+The paper adds an offset from a pseudo-random number generator (PRNG) at each coding site. Here the
+offsets are a SHAKE-128 keystream, which is XORed with the bytes before they reach the range coder.
 
 The paper has the reader guess which attempt succeeded, and a contradiction anywhere restarts
-everything. Here each block of the stream starts with its own attempt number, which keys the
-offsets for the rest of that block. A contradiction redoes a block or two, and the reader makes one
-pass.
+everything. Here each block of the stream starts with its own attempt number, which keys the offsets
+for the rest of that block. A contradiction redoes a block or two, and the reader makes one pass.
+The paper's seed can also serve as a password; here a password encrypts the envelope instead.
 """
 
 import hashlib
@@ -16,7 +19,8 @@ from texstudio.message.range_coder import LOOKAHEAD
 
 BLOCK_BYTES = 64
 SALT_BYTES = 3
-"""Where there is room, the stream has this much more of the seed, so that no two seeds agree."""
+"""If the capacity allows, the stream starts with this many bytes that derive from the seed, so that
+different seeds give different streams."""
 
 _CONTENT_BYTES = BLOCK_BYTES - 1
 
@@ -30,12 +34,12 @@ def content_size(stream_bytes: int) -> int:
 
 
 class Stream:
-    """`data[:needed]` must reach the texture; the rest is padding for the coder to read ahead."""
+    """`data[:needed_bytes]` must be encoded; the rest is padding for the coder to read ahead."""
 
     def __init__(self, envelope: bytes, salted: bool, key: str) -> None:
         self.key = key
-        self.needed = stream_size(len(envelope) + salted * SALT_BYTES)
-        self.blocks = (self.needed + LOOKAHEAD) // BLOCK_BYTES + 1
+        self.needed_bytes = stream_size(len(envelope) + salted * SALT_BYTES)
+        self.blocks = (self.needed_bytes + LOOKAHEAD) // BLOCK_BYTES + 1
         self.data = np.empty(self.blocks * BLOCK_BYTES, np.uint8)
         noise = hashlib.shake_128(key.encode()).digest(SALT_BYTES + self.blocks + 2 * BLOCK_BYTES)
         self._salt = noise[: salted * SALT_BYTES]
@@ -51,32 +55,37 @@ class Stream:
         content = self._content[block * _CONTENT_BYTES : (block + 1) * _CONTENT_BYTES]
         start = block * BLOCK_BYTES
         self.data[start] = attempt
-        self.data[start + 1 : start + BLOCK_BYTES] = _offset(content, self._salt, block, attempt)
+        self.data[start + 1 : start + BLOCK_BYTES] = _xor_random_offsets(
+            content, self._salt, block, attempt
+        )
 
 
 def open_stream(stream: bytes) -> Envelope | None:
-    """The envelope in a stream as a reader recovers it: right to within one in its last byte."""
+    """The envelope in a decoded stream, whose last byte may be off by one."""
     for salt in (b"", stream[1 : 1 + SALT_BYTES]):
-        size = stated_size(_content(stream[:BLOCK_BYTES], salt))
-        if size is None or (needed := stream_size(len(salt) + size)) > len(stream):
+        size = stated_size(_extract_content(stream[:BLOCK_BYTES], salt))
+        if size is None or (needed_bytes := stream_size(len(salt) + size)) > len(stream):
             continue
-        for step in (0, 1, -1):
-            number = (int.from_bytes(stream[:needed]) + step) % (1 << 8 * needed)
-            if envelope := parse(_content(number.to_bytes(needed), salt)):
+        for correction in (0, 1, -1):
+            number = (int.from_bytes(stream[:needed_bytes]) + correction) % (1 << 8 * needed_bytes)
+            if envelope := parse(_extract_content(number.to_bytes(needed_bytes), salt)):
                 return envelope
     return None
 
 
-def _content(stream: bytes, salt: bytes) -> bytes:
+def _extract_content(stream: bytes, salt: bytes) -> bytes:
     blocks = (stream[start : start + BLOCK_BYTES] for start in range(0, len(stream), BLOCK_BYTES))
-    clear = (_offset(data[1:], salt, block, data[0]).tobytes() for block, data in enumerate(blocks))
+    clear = (
+        _xor_random_offsets(data[1:], salt, block, data[0]).tobytes()
+        for block, data in enumerate(blocks)
+    )
     return b"".join(clear)[len(salt) :]
 
 
-def _offset(content: bytes, salt: bytes, block: int, attempt: int) -> Array:
-    """Add the keyed offsets, bit by bit, or take them off again. The salt itself stays clear."""
+def _xor_random_offsets(content: bytes, salt: bytes, block: int, attempt: int) -> Array:
+    """XOR the content with its random offsets, which adds or removes them. The salt stays clear."""
     key = b"texture-studio dense 1" + salt + block.to_bytes(4) + bytes([attempt])
-    mask = np.frombuffer(bytearray(hashlib.shake_128(key).digest(len(content))), np.uint8)
+    keystream = np.frombuffer(bytearray(hashlib.shake_128(key).digest(len(content))), np.uint8)
     if block == 0:
-        mask[: len(salt)] = 0
-    return np.frombuffer(content, np.uint8) ^ mask
+        keystream[: len(salt)] = 0
+    return np.frombuffer(content, np.uint8) ^ keystream

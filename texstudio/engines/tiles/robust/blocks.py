@@ -1,4 +1,7 @@
-"""How a grid is cut into blocks, and the symbol that each block shows."""
+"""Block hashing: the division of a grid into blocks, and the hash that gives each its symbol.
+
+The hash takes each tile's class: its appearance class, or in a fragile texture its pixel class.
+"""
 
 from dataclasses import dataclass
 
@@ -19,13 +22,14 @@ SHAPES: tuple[Size, ...] = (
 USUAL_STRIDE = 16
 """A row of blocks starts this far along the ring from the one above, whatever the texture's width.
 Then a reader needs no edge of the texture: any large enough part of it reads."""
-_FLAT = 0.1
-"""A large block of one look is seldom written, but is just what a sticker or paper shows."""
+_FLAT_BLOCK_CONFIDENCE = 0.1
+"""Scales the confidence in a block of more than two cells that are all of one class. Such a block
+is seldom written, but is just what a sticker or blank paper shows."""
 
 
 @dataclass(frozen=True)
 class Blocks:
-    """They start at the top left. Cells left over at the right and the bottom carry nothing."""
+    """A grid's blocks, from the top left. Spare cells at the right and the bottom carry nothing."""
 
     shape: Size
     columns: int
@@ -39,16 +43,19 @@ class Blocks:
     def count(self) -> int:
         return self.columns * self.rows
 
-    def places(self, codewords: int, ample: int) -> Array:
+    def places(self, codewords: int, min_distinct: int) -> Array:
         """Each block's place on the ring, row by row.
 
-        A strip repeats places at the usual stride. If that leaves it under `ample` different ones,
-        or if there are several codewords, each row follows on from the last.
+        At the default stride, a narrow grid repeats places. If that leaves fewer than
+        `min_distinct` different ones, or if there are several codewords, each row follows on from
+        the last.
         """
         size = codewords * CODE_LENGTH
-        usual = places_at(self.columns, self.rows, USUAL_STRIDE) % size
-        if codewords == 1 and len(np.unique(usual)) >= min(size, self.count, ample):
-            return usual
+        at_default_stride = places_at(self.columns, self.rows, USUAL_STRIDE) % size
+        if codewords == 1 and len(np.unique(at_default_stride)) >= min(
+            size, self.count, min_distinct
+        ):
+            return at_default_stride
         return np.arange(self.count) % size
 
 
@@ -57,9 +64,9 @@ def places_at(columns: int, rows: int, stride: int) -> Array:
 
 
 @inline
-def absorb(state: int, look: int) -> int:
-    """Take the next tile of a block, row by row, into its hash, which starts at 0."""
-    return mix(state ^ look)
+def update_hash(state: int, tile_class: int) -> int:
+    """Add the class of a block's next tile, row by row, to its hash, which starts at 0."""
+    return mix(state ^ tile_class)
 
 
 @inline
@@ -68,34 +75,39 @@ def symbol_of(state: int) -> int:
 
 
 @kernel
-def read_blocks(looks: Array, trust: Array, shape: Size, symbols: Array, joint: Array) -> None:
-    """Each block's symbol, and the product of its cells' trust: one wrong tile spoils a hash."""
+def read_blocks(
+    classes: Array, cell_confidence: Array, shape: Size, symbols: Array, block_confidence: Array
+) -> None:
+    """Fill in each block's symbol and confidence.
+
+    A block's confidence is the product of its cells', since one wrong tile spoils the hash.
+    """
     width, height = shape
     for row in range(symbols.shape[0]):
         for column in range(symbols.shape[1]):
             state, product, flat = 0, 1.0, True
             for y in range(row * height, (row + 1) * height):
                 for x in range(column * width, (column + 1) * width):
-                    state = absorb(state, looks[y, x])
-                    product *= trust[y, x]
-                    flat &= looks[y, x] == looks[row * height, column * width]
-            symbols[row, column], joint[row, column] = (
+                    state = update_hash(state, classes[y, x])
+                    product *= cell_confidence[y, x]
+                    flat &= classes[y, x] == classes[row * height, column * width]
+            symbols[row, column], block_confidence[row, column] = (
                 symbol_of(state),
-                product * (_FLAT if flat and width * height > 2 else 1),
+                product * (_FLAT_BLOCK_CONFIDENCE if flat and width * height > 2 else 1),
             )
 
 
 @kernel
-def mark_headers(looks: Array, shapes: Array, marks: Array) -> None:
-    """`marks[top, left, shape]`: whether the block there could be an envelope's first byte."""
-    for top in range(marks.shape[0]):
-        for left in range(marks.shape[1]):
+def mark_headers(classes: Array, shapes: Array, is_header: Array) -> None:
+    """`is_header[top, left, shape]`: whether that block could be an envelope's first byte."""
+    for top in range(is_header.shape[0]):
+        for left in range(is_header.shape[1]):
             for shape in range(len(shapes)):
                 right, bottom, state = left + shapes[shape, 0], top + shapes[shape, 1], 0
-                if right <= looks.shape[1] and bottom <= looks.shape[0]:
+                if right <= classes.shape[1] and bottom <= classes.shape[0]:
                     for y in range(top, bottom):
                         for x in range(left, right):
-                            state = absorb(state, looks[y, x])
-                    marks[top, left, shape] = (
+                            state = update_hash(state, classes[y, x])
+                    is_header[top, left, shape] = (
                         symbol_of(state) & ~(DEFLATED | LOCKED) == VERSION << 4
                     )

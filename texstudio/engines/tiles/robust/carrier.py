@@ -1,4 +1,4 @@
-"""Robust mode as the engine uses it: its room, and a grid that holds an envelope."""
+"""The robust carrier: its capacity, and writing an envelope's Reed-Solomon symbols into blocks."""
 
 import math
 import time
@@ -8,7 +8,12 @@ import numpy as np
 from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.engines.tiles.robust.blocks import Blocks
-from texstudio.engines.tiles.robust.planning import TRIAL_BACK_UPS, Plan, count_misses, plan_blocks
+from texstudio.engines.tiles.robust.planning import (
+    TRIAL_BACKTRACKS,
+    Plan,
+    count_misses,
+    plan_blocks,
+)
 from texstudio.engines.tiles.robust.writer import BlockWriter
 from texstudio.engines.tiles.solver.driver import lay_out
 from texstudio.engines.tiles.solver.preview import Previewer
@@ -21,10 +26,11 @@ from texstudio.message.protection import CODE_LENGTH, MOST_CODEWORDS, PROTECTION
 from texstudio.message.randomness import random_state
 
 MAX_ATTEMPTS = 40
-_BLOCKS_A_MISS = 40
-"""The capacity allows for one missed block in this many, and a miss costs two symbols."""
-_AMPLE = 4
-"""Places on the ring for each byte of the envelope."""
+_BLOCKS_PER_MISS = 40
+"""The capacity allows for one missed block in this many. A missed block is one that could not be
+given its symbol, and it costs two symbols."""
+_PLACES_PER_BYTE = 4
+"""The distinct places on the ring that are enough for each byte of the envelope."""
 _SLICE_SECONDS = 0.01
 
 
@@ -32,18 +38,20 @@ class RobustCarrier:
     def __init__(self, parameters: TileParameters) -> None:
         self._protection = PROTECTIONS[parameters.protection]
         self._by_entropy = parameters.order == "entropy"
-        self.most_bytes = self._protection.room(MOST_CODEWORDS * CODE_LENGTH)
+        self.max_envelope_bytes = self._protection.room(MOST_CODEWORDS * CODE_LENGTH)
 
-    def room(self, problem: Problem) -> Task[int]:
+    def envelope_capacity(self, problem: Problem) -> Task[int]:
         if (plan := (yield from _plan(problem))) is None:
             return 0
         blocks = Blocks.within(problem.size, plan.shape)
-        misses = blocks.count // _BLOCKS_A_MISS
-        misses += math.ceil(plan.closing_misses * (blocks.columns + blocks.rows) / 16)
+        misses = blocks.count // _BLOCKS_PER_MISS
+        misses += math.ceil(plan.wrapping_misses * (blocks.columns + blocks.rows) / 16)
         if problem.pins and self._protection.room(blocks.count):
-            if (pinned := (yield from count_misses(problem, plan, math.inf, math.inf))) is None:
+            if (
+                pinned_misses := (yield from count_misses(problem, plan, math.inf, math.inf))
+            ) is None:
                 return 0
-            misses = max(misses, pinned + 1)
+            misses = max(misses, pinned_misses + 1)
         if problem.periodic and problem.cells % 2 and not (yield from _can_be_filled(problem)):
             return 0
         return self._protection.room(blocks.count - 2 * misses)
@@ -59,7 +67,7 @@ class RobustCarrier:
     def write(
         self, problem: Problem, envelope: bytes, seed: int, pace: Pace
     ) -> Task[tuple[Wave, float]]:
-        """Starts over until the missed blocks leave all the protection that was promised."""
+        """Start over until the missed blocks leave all the protection that was promised."""
         plan = yield from _plan(problem)
         assert plan is not None, "the room was measured first"
         began = time.perf_counter()
@@ -68,25 +76,25 @@ class RobustCarrier:
             encode_ring(envelope, self._protection),
         )
         codewords, length = self._protection.spread(len(envelope))
-        places = blocks.places(codewords, ample=max(100, _AMPLE * length))
-        looks, seconds = plan.looks(problem.variants), time.perf_counter() - began
+        places = blocks.places(codewords, min_distinct=max(100, _PLACES_PER_BYTE * length))
+        classes, seconds = plan.tile_classes(problem.variants), time.perf_counter() - began
         for attempt in range(MAX_ATTEMPTS):
-            wave, laying = yield from lay_out(
+            wave, layout_seconds = yield from lay_out(
                 problem, seed + (attempt << 64), None, self._by_entropy
             )
             random = random_state("blocks", seed, attempt)
             writer = BlockWriter(
-                wave, problem.rules, blocks, looks, ring[places], random, 3 * TRIAL_BACK_UPS
+                wave, problem.rules, blocks, classes, ring[places], random, 3 * TRIAL_BACKTRACKS
             )
-            seconds += laying + (yield from _watch(problem, writer, pace))
+            seconds += layout_seconds + (yield from _run_writer(problem, writer, pace))
             if (
-                self._protection.data_within(_clear_symbols(places, writer.missed, codewords))
+                self._protection.data_within(_net_correct_symbols(places, writer.missed, codewords))
                 >= length
             ):
                 return wave, seconds
         raise NoTiling(
-            f"None of {MAX_ATTEMPTS} attempts wrote enough of the blocks in {problem.label} tiles. "
-            "Choose a larger size.",
+            f"None of {MAX_ATTEMPTS} attempts wrote enough of the blocks in {problem.size_text} "
+            "tiles. Choose a larger size.",
             problem.size,
         )
 
@@ -96,7 +104,7 @@ def _plan(problem: Problem) -> Task[Plan | None]:
 
 
 def _can_be_filled(problem: Problem) -> Task[bool]:
-    """Rules that pair tiles off cannot wrap on an odd number of them."""
+    """Whether a tiling is found. Rules that pair tiles off cannot wrap on an odd number of them."""
     try:
         yield from lay_out(problem, 0, None)
     except NoTiling:
@@ -104,15 +112,18 @@ def _can_be_filled(problem: Problem) -> Task[bool]:
     return True
 
 
-def _clear_symbols(places: Array, missed: Array, codewords: int) -> int:
-    """In the worst codeword: right symbols less wrong ones, since an error undoes one of each."""
+def _net_correct_symbols(places: Array, missed: Array, codewords: int) -> int:
+    """The right symbols less the wrong ones, in the worst codeword.
+
+    An error costs its own symbol, and one right symbol to correct it.
+    """
     size = codewords * CODE_LENGTH
     votes = np.bincount(places, np.where(missed, -1, 1), size)
-    worth = np.where(votes > 0, 1, -np.sign(np.bincount(places, minlength=size)))
-    return int(worth.reshape(-1, codewords).sum(axis=0).min())
+    net_correct = np.where(votes > 0, 1, -np.sign(np.bincount(places, minlength=size)))
+    return int(net_correct.reshape(-1, codewords).sum(axis=0).min())
 
 
-def _watch(problem: Problem, writer: BlockWriter, pace: Pace) -> Task[float]:
+def _run_writer(problem: Problem, writer: BlockWriter, pace: Pace) -> Task[float]:
     previewer, wave = Previewer(problem.variants, problem.rules, problem.size), writer.wave
     seconds, working = 0.0, True
     while working:
@@ -125,6 +136,6 @@ def _watch(problem: Problem, writer: BlockWriter, pace: Pace) -> Task[float]:
             writer.done / writer.blocks.count,
             writer.done,
             lambda: previewer.draw(wave, writer.written),
-            lambda: {"Bits": float(np.log2(wave.odds[writer.written.ravel()]).sum())},
+            lambda: {"Bits": float(np.log2(wave.inverse_probs[writer.written.ravel()]).sum())},
         )
     return seconds

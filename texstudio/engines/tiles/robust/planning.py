@@ -1,4 +1,4 @@
-"""The block size for a tileset: the smallest that trial runs can write without much strain."""
+"""Choosing a tileset's block size by trial runs: the smallest that can be written reliably."""
 
 import dataclasses
 import math
@@ -10,8 +10,8 @@ from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.robust.blocks import SHAPES, Blocks
 from texstudio.engines.tiles.robust.writer import BlockWriter
 from texstudio.engines.tiles.solver.driver import lay_out
-from texstudio.engines.tiles.solver.memoize import remembered
-from texstudio.engines.tiles.solver.problem import Problem, line_closes
+from texstudio.engines.tiles.solver.memoize import memoize_task
+from texstudio.engines.tiles.solver.problem import Problem, line_wrap_test
 from texstudio.engines.tiles.solver.wave import entropy_bits
 from texstudio.errors import NoTiling
 from texstudio.imaging.pixels import Array, Size
@@ -20,17 +20,20 @@ from texstudio.tileset.confusion import camera_looks
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import Variants
 
-TRIAL_BACK_UPS = 8
-"""A third of what a real run has, so that a real run does no worse than the trials."""
+TRIAL_BACKTRACKS = 8
+"""For each block. It is a third of a real run's, so that a real run does no worse than the
+trials."""
 _TRIALS = 2
-_TRIAL_BLOCKS = 8
-"""A side."""
-_LEAST_BITS = 10.5
-"""Of entropy in a block. A symbol takes 8; with less to spare, the texture would show it."""
-_MOST_STRAINED = 20
-_MOST_MISSED, _MOST_MISSED_WRAPPING = 1, 5
-"""Of a trial's 64 blocks, on average."""
-_CAMERA_PATIENCE = 5
+_TRIAL_BLOCKS_PER_SIDE = 8
+"""A trial's grid has this many blocks across and down."""
+_MIN_BITS_PER_BLOCK = 10.5
+"""The least entropy in a block. A symbol takes 8 bits; with less to spare, the message would show
+in the texture."""
+_MAX_RETRIED = 20
+_MAX_MISSED, _MAX_MISSED_WRAPPING = 1, 5
+"""The limits on retried and on missed blocks count a trial's 64 blocks, averaged over the
+trials."""
+_MAX_SHAPES_TRIED = 5
 """How many block sizes are tried before a set's tiles are held to be too alike for a camera."""
 
 
@@ -38,17 +41,21 @@ _CAMERA_PATIENCE = 5
 class Plan:
     shape: Size
     fragile: bool
-    """Its blocks tell apart tiles that a camera cannot."""
-    closing_misses: int
-    """In the trials of a wrapping grid, whose last blocks are hemmed in on every side."""
+    """Whether blocks hash pixel classes, and so tell apart tiles that a camera cannot."""
+    wrapping_misses: int
+    """The blocks missed in a trial of a wrapping grid, whose last blocks are constrained on every
+    side."""
 
-    def looks(self, variants: Variants) -> Array:
-        """Numbered in the whole tileset, so that a reader need not know the subset."""
+    def tile_classes(self, variants: Variants) -> Array:
+        """The class that each variant adds to a block's hash.
+
+        Classes are numbered in the whole tileset, so that a reader need not know the subset.
+        """
         whole, numbers = variants.in_whole_set
         return (whole.looks if self.fragile else camera_looks(whole))[numbers]
 
 
-@remembered
+@memoize_task
 def plan_blocks(variants: Variants, periodic: bool, uniform: bool) -> Task[Plan | None]:
     """None if no block size can be written."""
     base = Problem(variants, (32, 32), uniform=uniform)
@@ -59,30 +66,32 @@ def plan_blocks(variants: Variants, periodic: bool, uniform: bool) -> Task[Plan 
             bits.append(entropy_bits(wave) / base.cells)
     except NoTiling:
         return None
-    shapes = [shape for shape in SHAPES if math.prod(shape) * np.mean(bits) >= _LEAST_BITS]
+    shapes = [shape for shape in SHAPES if math.prod(shape) * np.mean(bits) >= _MIN_BITS_PER_BLOCK]
     whole, _ = variants.in_whole_set
     for fragile in (False, True):
         if fragile and np.array_equal(camera_looks(whole), whole.looks):
             break
-        for shape in shapes[:_CAMERA_PATIENCE]:
+        for shape in shapes[:_MAX_SHAPES_TRIED]:
             problem = dataclasses.replace(
                 base, size=_trial_size(variants, shape, periodic), periodic=periodic
             )
-            most = _MOST_MISSED_WRAPPING if periodic else _MOST_MISSED
-            missed = yield from count_misses(problem, Plan(shape, fragile, 0), most, _MOST_STRAINED)
+            max_missed = _MAX_MISSED_WRAPPING if periodic else _MAX_MISSED
+            missed = yield from count_misses(
+                problem, Plan(shape, fragile, 0), max_missed, _MAX_RETRIED
+            )
             if missed is not None:
                 return Plan(shape, fragile, missed * periodic)
     return None
 
 
-@remembered
+@memoize_task
 def count_misses(
-    problem: Problem, plan: Plan, most_missed: float, most_strained: float
+    problem: Problem, plan: Plan, max_missed: float, max_retried: float
 ) -> Task[int | None]:
-    """The most blocks that a trial missed; None once the trials are sure to pass either limit."""
+    """The most blocks that a trial missed, or None once the trials are sure to exceed a limit."""
     blocks = Blocks.within(problem.size, plan.shape)
     missed: list[int] = []
-    strained = 0
+    retried = 0
     for trial in range(_TRIALS):
         try:
             wave, _ = yield from lay_out(problem, trial, None)
@@ -90,23 +99,25 @@ def count_misses(
             return None
         random = random_state("trial blocks", trial)
         symbols = np.array([draw(random, 256) for _ in range(blocks.count)])
-        looks = plan.looks(problem.variants)
-        writer = BlockWriter(wave, problem.rules, blocks, looks, symbols, random, TRIAL_BACK_UPS)
+        classes = plan.tile_classes(problem.variants)
+        writer = BlockWriter(
+            wave, problem.rules, blocks, classes, symbols, random, TRIAL_BACKTRACKS
+        )
         while writer.advance():
-            if sum(missed) + writer.missed.sum() > _TRIALS * most_missed:
+            if sum(missed) + writer.missed.sum() > _TRIALS * max_missed:
                 return None
-            if strained + writer.strained > _TRIALS * most_strained:
+            if retried + writer.retried > _TRIALS * max_retried:
                 return None
             yield Frame("Choosing the block size")
         missed.append(int(writer.missed.sum()))
-        strained += writer.strained
+        retried += writer.retried
     return max(missed)
 
 
 def _trial_size(variants: Variants, shape: Size, periodic: bool) -> Size:
     def length(block: int, side: int) -> int:
-        least = _TRIAL_BLOCKS * block
-        options = range(least, least + 12 * periodic)
-        return next((n for n in options if line_closes(variants, side)(n)), least)
+        min_length = _TRIAL_BLOCKS_PER_SIDE * block
+        lengths = range(min_length, min_length + 12 * periodic)
+        return next((n for n in lengths if line_wrap_test(variants, side)(n)), min_length)
 
     return length(shape[0], RIGHT), length(shape[1], DOWN)

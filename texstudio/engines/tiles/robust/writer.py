@@ -1,4 +1,4 @@
-"""Writing symbols into a finished tiling, by choosing each block again until it hashes right.
+"""Rejection sampling: each block of a finished tiling is redrawn until it hashes to its symbol.
 
 The tiling is legal before and after every block, so pins and wrapping need nothing special, and a
 block that cannot be written only keeps what it had.
@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from texstudio.engines.tiles.robust.blocks import Blocks, absorb, symbol_of
-from texstudio.engines.tiles.solver.choices import choose_freely
+from texstudio.engines.tiles.robust.blocks import Blocks, symbol_of, update_hash
+from texstudio.engines.tiles.solver.choices import collapse_at_random
 from texstudio.engines.tiles.solver.solver import UNLIMITED
 from texstudio.engines.tiles.solver.wave import (
     DONE,
@@ -21,7 +21,7 @@ from texstudio.engines.tiles.solver.wave import (
     clear_queue,
     enqueue,
     neighbour,
-    release,
+    reset_domain,
     settle,
     sole_variant,
     wide_of,
@@ -31,69 +31,74 @@ from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel
 from texstudio.message.randomness import draw
 
-_TRIES_A_ROUND = 400
-_ROUNDS_BY_WEIGHT, _ROUNDS = 3, 5
-"""After some 1,200 tries by the artist's weights, rare tiles get a better chance."""
+_TRIES_PER_ROUND = 400
+_WEIGHTED_ROUNDS, _ROUNDS = 3, 5
+"""After some 1,200 tries by the artist's weights, the remaining rounds use their square roots,
+which gives rare tiles a better chance."""
 _HALO_TRIES = 12
-_HALO = 3
-"""The cells that give way to a block reach this much further than the block is long."""
+_HALO_MARGIN = 3
+"""The halo reaches this many cells further from a block than the block is long."""
 
 
 class Window(NamedTuple):
-    """A block's cells, then the unwritten cells around it, which give way to it."""
+    """A block's cells, then its halo: the unwritten cells around it, which may change to fit it."""
 
     cells: Array
-    in_block: int
-    before: Array
-    before_odds: Array
-    released: Array
+    block_cells: int
+    original: Array
+    original_inverse_probs: Array
+    uncollapsed: Array
     matched: Array
     """Copies of the window's domains: as found, with nothing chosen, and with the block chosen."""
 
 
 @kernel
-def rewrite(
+def resample_block(
     wave: Wave,
     rules: Rules,
     wide: Wide,
     window: Window,
-    looks: Array,
+    classes: Array,
     symbol: int,
     random: Array,
     tries: int,
 ) -> bool:
-    """Choose the window again so that its block shows the symbol, or else leave it as it was."""
-    cells, block = window.cells, window.cells[: window.in_block]
-    _save(wave, wide, cells, window.before)
+    """Redraw the window so that its block hashes to the symbol, or else leave it as it was."""
+    cells, block = window.cells, window.cells[: window.block_cells]
+    _save_domains(wave, wide, cells, window.original)
     for k, cell in enumerate(cells):
-        window.before_odds[k] = wave.odds[cell]
-        release(wave, rules, wide, cell)
+        window.original_inverse_probs[k] = wave.inverse_probs[cell]
+        reset_domain(wave, rules, wide, cell)
         for side in range(4):
             other = neighbour(wave, cell % wave.width, cell // wave.width, side)
             if other >= 0:
                 enqueue(wave, other)
     settle(wave, rules, wide, UNLIMITED)
-    _save(wave, wide, cells, window.released)
+    _save_domains(wave, wide, cells, window.uncollapsed)
     for _ in range(tries):
-        if _fill(wave, rules, wide, block, random) and _hash(wave, wide, block, looks) == symbol:
-            _save(wave, wide, cells, window.matched)
+        if (
+            _collapse_cells(wave, rules, wide, block, random)
+            and _block_symbol(wave, wide, block, classes) == symbol
+        ):
+            _save_domains(wave, wide, cells, window.matched)
             for attempt in range(_HALO_TRIES):
-                if _mend_halo(wave, rules, wide, window, random, attempt):
+                if _refill_halo(wave, rules, wide, window, random, attempt):
                     return True
-                _restore(wave, wide, cells, window.matched)
-        _restore(wave, wide, cells, window.released)
-    _restore(wave, wide, cells, window.before)
+                _restore_domains(wave, wide, cells, window.matched)
+        _restore_domains(wave, wide, cells, window.uncollapsed)
+    _restore_domains(wave, wide, cells, window.original)
     for k, cell in enumerate(cells):
-        wave.odds[cell] = window.before_odds[k]
+        wave.inverse_probs[cell] = window.original_inverse_probs[k]
     return False
 
 
 @kernel
-def _fill(wave: Wave, rules: Rules, wide: Wide, cells: Array, random: Array) -> bool:
+def _collapse_cells(wave: Wave, rules: Rules, wide: Wide, cells: Array, random: Array) -> bool:
+    """Collapse the cells at random; False at a contradiction."""
     for cell in cells:
-        wave.odds[cell] = 1
+        wave.inverse_probs[cell] = 1
         if sole_variant(wave, wide, cell) < 0:
-            choose_freely(wave, rules, wide, cell, random)
+            collapse_at_random(wave, rules, wide, cell, random)
             if settle(wave, rules, wide, UNLIMITED) != DONE:
                 clear_queue(wave)
                 return False
@@ -101,29 +106,30 @@ def _fill(wave: Wave, rules: Rules, wide: Wide, cells: Array, random: Array) -> 
 
 
 @kernel
-def _mend_halo(
+def _refill_halo(
     wave: Wave, rules: Rules, wide: Wide, window: Window, random: Array, attempt: int
 ) -> bool:
-    """Fill the halo with what it held wherever that still fits, forwards and backwards by turns.
+    """Fill the halo, with its original variants wherever they still fit.
 
-    Filling an enclosed area at random seldom closes when lines, such as coasts, must all join up.
+    Attempts go forwards and backwards by turns. Filling an enclosed area at random seldom succeeds
+    when lines, such as coasts, must all join up.
     """
-    words, count = word_count(wide), len(window.cells) - window.in_block
+    words, count = word_count(wide), len(window.cells) - window.block_cells
     for step in range(count):
-        k = window.in_block + (count - 1 - step if attempt % 2 else step)
+        k = window.block_cells + (count - 1 - step if attempt % 2 else step)
         cell = window.cells[k]
         if sole_variant(wave, wide, cell) >= 0:
             continue
         fits = False
         for word in range(words):
-            fits |= (wave.domains[cell * words + word] & window.before[k * words + word]) != 0
+            fits |= (wave.domains[cell * words + word] & window.original[k * words + word]) != 0
         if fits and (attempt < 2 or draw(random, 8)):
             for word in range(words):
-                wave.domains[cell * words + word] = window.before[k * words + word]
-            wave.odds[cell] = window.before_odds[k]
+                wave.domains[cell * words + word] = window.original[k * words + word]
+            wave.inverse_probs[cell] = window.original_inverse_probs[k]
             enqueue(wave, cell)
         else:
-            choose_freely(wave, rules, wide, cell, random)
+            collapse_at_random(wave, rules, wide, cell, random)
         if settle(wave, rules, wide, UNLIMITED) != DONE:
             clear_queue(wave)
             return False
@@ -131,15 +137,15 @@ def _mend_halo(
 
 
 @kernel
-def _hash(wave: Wave, wide: Wide, block: Array, looks: Array) -> int:
+def _block_symbol(wave: Wave, wide: Wide, block: Array, classes: Array) -> int:
     state = 0
     for cell in block:
-        state = absorb(state, looks[sole_variant(wave, wide, cell)])
+        state = update_hash(state, classes[sole_variant(wave, wide, cell)])
     return symbol_of(state)
 
 
 @kernel
-def _save(wave: Wave, wide: Wide, cells: Array, copy: Array) -> None:
+def _save_domains(wave: Wave, wide: Wide, cells: Array, copy: Array) -> None:
     words = word_count(wide)
     for k, cell in enumerate(cells):
         for word in range(words):
@@ -147,7 +153,7 @@ def _save(wave: Wave, wide: Wide, cells: Array, copy: Array) -> None:
 
 
 @kernel
-def _restore(wave: Wave, wide: Wide, cells: Array, copy: Array) -> None:
+def _restore_domains(wave: Wave, wide: Wide, cells: Array, copy: Array) -> None:
     words = word_count(wide)
     for k, cell in enumerate(cells):
         for word in range(words):
@@ -162,21 +168,21 @@ class BlockWriter:
         wave: Wave,
         rules: Rules,
         blocks: Blocks,
-        looks: Array,
+        classes: Array,
         symbols: Array,
         random: Array,
-        back_ups: int,
+        max_backtracks: int,
     ) -> None:
         self.wave, self.blocks = wave, blocks
         self.missed = np.zeros(blocks.count, bool)
         self.written = np.zeros((wave.height, wave.width), bool)
         self.done = 0
-        self.strained = 0
-        """Blocks that needed more than the artist's weights."""
-        self._looks, self._symbols, self._random = looks, symbols, random
-        self._back_ups = back_ups
-        flatter = np.ceil(np.sqrt(rules.weights)).astype(np.int64)
-        self._rules = rules, rules._replace(weights=flatter)
+        self.retried = 0
+        """The count of blocks that could not be written with the artist's weights."""
+        self._classes, self._symbols, self._random = classes, symbols, random
+        self._max_backtracks = max_backtracks
+        flattened_weights = np.ceil(np.sqrt(rules.weights)).astype(np.int64)
+        self._rules = rules, rules._replace(weights=flattened_weights)
         self._work = self._write_all()
 
     def advance(self) -> bool:
@@ -185,37 +191,40 @@ class BlockWriter:
 
     def _write_all(self) -> Generator[bool, None, None]:
         for block in range(self.blocks.count):
-            self.missed[block] = not (yield from self._write_or_back_up(block))
+            self.missed[block] = not (yield from self._write_or_backtrack(block))
             self.written[self._slices(block)] = not self.missed[block]
             self.done += 1
             yield True
 
-    def _write_or_back_up(self, block: int) -> Generator[bool, None, bool]:
-        """A block can be cornered by those before it. Each of them has other ways to show its own
-        symbol, so they take turns to give way."""
-        if (yield from self._write(block, range(_ROUNDS_BY_WEIGHT))):
+    def _write_or_backtrack(self, block: int) -> Generator[bool, None, bool]:
+        """Write a block, and backtrack if the blocks before it leave it no solution.
+
+        The blocks to the left and above have other ways to hash to their own symbols, so they are
+        redrawn in turn.
+        """
+        if (yield from self._write(block, range(_WEIGHTED_ROUNDS))):
             return True
-        self.strained += 1
-        if (yield from self._write(block, range(_ROUNDS_BY_WEIGHT, _ROUNDS))):
+        self.retried += 1
+        if (yield from self._write(block, range(_WEIGHTED_ROUNDS, _ROUNDS))):
             return True
         row, column = divmod(block, self.blocks.columns)
         left, above = [block - 1] * (column > 0), [block - self.blocks.columns] * (row > 0)
         earlier = [other for other in left + above if not self.missed[other]]
-        for other in islice(cycle(earlier), self._back_ups):
-            rounds = range(_ROUNDS_BY_WEIGHT - 1, _ROUNDS)
+        for other in islice(cycle(earlier), self._max_backtracks):
+            rounds = range(_WEIGHTED_ROUNDS - 1, _ROUNDS)
             if (yield from self._write(other, rounds)) and (yield from self._write(block, rounds)):
                 return True
         return False
 
     def _write(self, block: int, rounds: range) -> Generator[bool, None, bool]:
         window, symbol = self._window(block), int(self._symbols[block])
-        calls = min(len(self._rules[0].everything), _TRIES_A_ROUND // 25)
+        calls = min(len(self._rules[0].full_domain), _TRIES_PER_ROUND // 25)
         for number in rounds:
-            rules = self._rules[number >= _ROUNDS_BY_WEIGHT]
+            rules = self._rules[number >= _WEIGHTED_ROUNDS]
             for _ in range(calls):
-                tries = _TRIES_A_ROUND // calls
-                arguments = window, self._looks, symbol, self._random, tries
-                if rewrite(self.wave, rules, wide_of(rules), *arguments):
+                tries = _TRIES_PER_ROUND // calls
+                arguments = window, self._classes, symbol, self._random, tries
+                if resample_block(self.wave, rules, wide_of(rules), *arguments):
                     return True
                 yield True
         return False
@@ -225,27 +234,36 @@ class BlockWriter:
         return slice(row * height, (row + 1) * height), slice(column * width, (column + 1) * width)
 
     def _window(self, block: int) -> Window:
-        wave, halo = self.wave, max(self.blocks.shape) + _HALO
+        wave, halo = self.wave, max(self.blocks.shape) + _HALO_MARGIN
         down, across = self._slices(block)
-        own = (np.arange(down.start, down.stop)[:, None] * wave.width + np.r_[across]).ravel()
+        block_cells = (
+            np.arange(down.start, down.stop)[:, None] * wave.width + np.r_[across]
+        ).ravel()
         ys, xs = (
-            _around(span, halo, length, wave.periodic)
+            _widen_span(span, halo, length, wave.periodic)
             for span, length in ((down, wave.height), (across, wave.width))
         )
-        free = ~self.written[np.ix_(ys, xs)]
-        free &= ~(
+        in_halo = ~self.written[np.ix_(ys, xs)]
+        in_halo &= ~(
             ((ys >= down.start) & (ys < down.stop))[:, None]
             & (xs >= across.start)
             & (xs < across.stop)
         )
-        cells = np.concatenate([own, (ys[:, None] * wave.width + xs)[free]])
-        before, released, matched = np.empty(
-            (3, len(cells) * len(self._rules[0].everything)), np.uint64
+        cells = np.concatenate([block_cells, (ys[:, None] * wave.width + xs)[in_halo]])
+        original, uncollapsed, matched = np.empty(
+            (3, len(cells) * len(self._rules[0].full_domain)), np.uint64
         )
-        return Window(cells, len(own), before, np.empty(len(cells), np.float32), released, matched)
+        return Window(
+            cells,
+            len(block_cells),
+            original,
+            np.empty(len(cells), np.float32),
+            uncollapsed,
+            matched,
+        )
 
 
-def _around(span: slice, halo: int, length: int, periodic: bool) -> Array:
+def _widen_span(span: slice, halo: int, length: int, periodic: bool) -> Array:
     if periodic:
         return np.arange(span.start - halo, span.stop + halo)[:length] % length
     return np.arange(max(0, span.start - halo), min(length, span.stop + halo))

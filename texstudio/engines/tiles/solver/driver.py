@@ -1,4 +1,4 @@
-"""Driving a solver to its end, frame by frame."""
+"""The driver of Wave Function Collapse: a task that runs a solver and reports its progress."""
 
 import time
 from functools import partial
@@ -17,7 +17,7 @@ from texstudio.engines.tiles.solver.wave import (
 )
 
 
-class Advancing(Protocol):
+class SteppedSolver(Protocol):
     wave: Wave
 
     def advance(self, choices: int) -> int: ...
@@ -26,21 +26,23 @@ class Advancing(Protocol):
 def lay_out(
     problem: Problem, seed: int, pace: Pace | None, by_entropy: bool = False
 ) -> Task[tuple[Wave, float]]:
-    """A finished wave with no message, and the seconds that it took."""
+    """Solve the problem without a message. Returns the wave and the seconds that it took."""
     yield Frame("Preparing")
     _warm_up(Problem(problem.variants, (1, 1), uniform=problem.uniform), by_entropy)
     began = time.perf_counter()
     wave = yield from problem.start()
     solver = problem.solver(wave, seed, by_entropy=by_entropy)
     seconds = time.perf_counter() - began
-    status, solving = yield from watch(problem, solver, pace)
+    status, solving_seconds = yield from run_solver(problem, solver, pace)
     if status != DONE:
-        raise problem.gave_up(wave)
-    return wave, seconds + solving
+        raise problem.exhausted_error(wave)
+    return wave, seconds + solving_seconds
 
 
-def watch(problem: Problem, solver: Advancing, pace: Pace | None) -> Task[tuple[int, float]]:
-    """Advance to the end, unseen if there is no pace; return how it ended, and the seconds."""
+def run_solver(
+    problem: Problem, solver: SteppedSolver, pace: Pace | None
+) -> Task[tuple[int, float]]:
+    """Run to the end; return the final status and the seconds. With no pace there is no preview."""
     wave, status, seconds = solver.wave, RUNNING, 0.0
     preview = partial(Previewer(problem.variants, problem.rules, problem.size).draw, wave)
     while status == RUNNING:

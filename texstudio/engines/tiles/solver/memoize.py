@@ -1,4 +1,4 @@
-"""`kept_with_variants` for tasks, whose results it cannot see."""
+"""Memoization of tasks. `kept_with_variants` would cache the generator instead of its result."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -11,11 +11,11 @@ P = ParamSpec("P")
 T = TypeVar("T")
 
 
-def remembered(task: Callable[P, Task[T]]) -> Callable[P, Task[T]]:
-    """Its first argument is a `Variants` or a `Problem`."""
+def memoize_task(task: Callable[P, Task[T]]) -> Callable[P, Task[T]]:
+    """Cache the results with the task's first argument, a `Variants` or a `Problem`."""
 
     @wraps(task)
-    def recall(*arguments: P.args, **options: P.kwargs) -> Task[T]:
+    def memoized(*arguments: P.args, **options: P.kwargs) -> Task[T]:
         first: Any = arguments[0]
         results = (first.variants if isinstance(first, Problem) else first).derived
         key = task, arguments, tuple(options.items())
@@ -23,4 +23,4 @@ def remembered(task: Callable[P, Task[T]]) -> Callable[P, Task[T]]:
             results[key] = yield from task(*arguments, **options)
         return results[key]
 
-    return recall
+    return memoized

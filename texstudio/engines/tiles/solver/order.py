@@ -1,4 +1,8 @@
-"""Which cell is decided next (section 4, step 2): the next in the scanline, or the most certain."""
+"""The order of visiting cells (section 4, step 2): scanline, or the minimum-entropy heuristic.
+
+The paper needs a fixed order, such as scanline. Minimum entropy is the order of the original Wave
+Function Collapse.
+"""
 
 import math
 from typing import NamedTuple
@@ -8,8 +12,8 @@ import numpy as np
 from texstudio.engines.tiles.solver.choices import list_options
 from texstudio.engines.tiles.solver.wave import (
     CURSOR,
-    HEAD,
-    WAITING,
+    QUEUE_HEAD,
+    QUEUE_LENGTH,
     Rules,
     Wave,
     Wide,
@@ -19,11 +23,11 @@ from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, kernel
 from texstudio.message.randomness import mix
 
-_TIE_BREAK = 1e-6 / 2**63
+_TIE_BREAK_SCALE = 1e-6 / 2**63
 """Scales a cell's random number to less than any difference in entropy that matters."""
 
 
-class Ranking(NamedTuple):
+class EntropyTree(NamedTuple):
     """A tournament tree: node n holds the lesser of nodes 2n and 2n + 1, and the second half of
     `tree` holds each cell's entropy, infinite once it is decided. Empty in scanline order."""
 
@@ -31,11 +35,11 @@ class Ranking(NamedTuple):
     salt: int
 
 
-SCANLINE = Ranking(np.empty(0), 0)
+SCANLINE = EntropyTree(np.empty(0), 0)
 
 
-def new_ranking(cells: int, salt: int) -> Ranking:
-    return Ranking(np.full(2 * cells, np.inf), salt)
+def new_entropy_tree(cells: int, salt: int) -> EntropyTree:
+    return EntropyTree(np.full(2 * cells, np.inf), salt)
 
 
 @inline
@@ -49,9 +53,9 @@ def next_in_scanline(wave: Wave, wide: Wide) -> int:
 
 
 @kernel
-def least_entropy(ranking: Ranking) -> int:
+def min_entropy_cell(entropies: EntropyTree) -> int:
     """The undecided cell with the least entropy, or -1."""
-    tree, node = ranking.tree, 1
+    tree, node = entropies.tree, 1
     if tree[1] == np.inf:
         return -1
     while node < len(tree) // 2:
@@ -60,29 +64,32 @@ def least_entropy(ranking: Ranking) -> int:
 
 
 @kernel
-def rank_propagated(wave: Wave, rules: Rules, wide: Wide, ranking: Ranking, count: int) -> None:
-    """Rank the last `count` cells that were propagated, which still lie behind the queue's head.
+def update_entropies(
+    wave: Wave, rules: Rules, wide: Wide, entropies: EntropyTree, count: int
+) -> None:
+    """Update the last `count` cells that were propagated, which lie behind the queue's head.
 
-    If the queue has since run over them, rank every cell.
+    If the circular queue has since overwritten them, update every cell.
     """
     cells = len(wave.queue)
-    overrun = count + wave.state[WAITING] > cells
-    for k in range(cells if overrun else count):
-        cell = k if overrun else wave.queue[(wave.state[HEAD] - 1 - k) % cells]
+    overwritten = count + wave.state[QUEUE_LENGTH] > cells
+    for k in range(cells if overwritten else count):
+        cell = k if overwritten else wave.queue[(wave.state[QUEUE_HEAD] - 1 - k) % cells]
         node = cells + cell
-        ranking.tree[node] = (
-            _entropy(wave, rules, wide, cell) + mix(ranking.salt + cell) * _TIE_BREAK
+        entropies.tree[node] = (
+            _entropy(wave, rules, wide, cell) + mix(entropies.salt + cell) * _TIE_BREAK_SCALE
         )
         while node > 1:
             node //= 2
-            least = min(ranking.tree[2 * node], ranking.tree[2 * node + 1])
-            if ranking.tree[node] == least:
+            smaller = min(entropies.tree[2 * node], entropies.tree[2 * node + 1])
+            if entropies.tree[node] == smaller:
                 break
-            ranking.tree[node] = least
+            entropies.tree[node] = smaller
 
 
 @inline
 def _entropy(wave: Wave, rules: Rules, wide: Wide, cell: int) -> float:
+    """The Shannon entropy of the cell's options in nats, or infinity if it is decided."""
     if sole_variant(wave, wide, cell) >= 0:
         return np.inf
     count, total = list_options(wave, rules, wide, cell)

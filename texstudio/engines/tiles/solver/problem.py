@@ -1,4 +1,4 @@
-"""One grid to fill: what it is made from, and the explanation when it cannot be filled."""
+"""The constraint satisfaction problem of tiling one grid, and its errors when unsolvable."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -8,7 +8,7 @@ import numpy as np
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.solver.solver import Solver, work_budget
 from texstudio.engines.tiles.solver.wave import (
-    CONFLICT,
+    CONFLICT_CELL,
     CONTRADICTION,
     REPAIRS,
     RUNNING,
@@ -29,9 +29,10 @@ from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import Variants, kept_with_variants
 
 MAX_WORDS = 2**25
-"""Over all cells' domains: 256 MB."""
-_MOST_VARIANTS_TO_PROVE = 512
-_LONGEST_PROOF = 256
+"""The limit on 64-bit words over all cells' domains: 256 MB."""
+_MAX_PROOF_VARIANTS = 512
+_MAX_PROOF_LENGTH = 256
+"""Limits on the work of `line_wrap_test`, beyond which it proves nothing."""
 
 
 @dataclass(frozen=True)
@@ -51,20 +52,20 @@ class Problem:
         return self.size[0] * self.size[1]
 
     @property
-    def label(self) -> str:
+    def size_text(self) -> str:
         return f"{self.size[0]}x{self.size[1]}"
 
     def wave(self) -> Wave:
-        if self.cells * len(self.rules.everything) > MAX_WORDS:
-            most = MAX_WORDS // len(self.rules.everything)
+        if self.cells * len(self.rules.full_domain) > MAX_WORDS:
+            max_cells = MAX_WORDS // len(self.rules.full_domain)
             raise InputError(
-                f"With {len(self.variants):,} variants, the limit is {most:,} tiles in all. "
+                f"With {len(self.variants):,} variants, the limit is {max_cells:,} tiles in all. "
                 "Choose a smaller size."
             )
         return new_wave(self.rules, self.size, self.periodic, self._pinned())
 
     def start(self) -> Task[Wave]:
-        """A propagated wave, or `NoTiling` where it is certain that there is none."""
+        """An arc-consistent wave. Raises `NoTiling` where it is certain that no tiling exists."""
         wave = self.wave()
         self._check_wrapping()
         self._check_neighbouring_pins()
@@ -72,27 +73,28 @@ class Problem:
         while (status := settle(wave, self.rules, wide, int(wave.state[WORK]) + limit)) == RUNNING:
             yield Frame("Applying the rules")
         if status == CONTRADICTION:
-            raise self._impossible(wave)
+            raise self._unsatisfiable_error(wave)
         return wave
 
     def solver(self, wave: Wave, seed: int, *, by_entropy: bool = False) -> Solver:
         budget = work_budget(self.rules, self.cells)
         return Solver(wave, self.rules, random_state("tiles", seed), budget, by_entropy=by_entropy)
 
-    def gave_up(self, wave: Wave) -> NoTiling:
-        x, y = self._conflict(wave)
+    def exhausted_error(self, wave: Wave) -> NoTiling:
+        """The error for a solver that has used up its budget of work."""
+        x, y = self._conflict_position(wave)
         remedies = ["another seed or size"]
         remedies += ["not wrapping"] * self.periodic + ["fewer pins"] * bool(self.pins)
         return NoTiling(
-            f"No {self.label} tiling was found: contradictions kept coming back through "
+            f"No {self.size_text} tiling was found: contradictions kept coming back through "
             f"{wave.state[REPAIRS]:,} repairs. In the last, no tile fitted its neighbours at "
             f"column {x}, row {y}. Try {', '.join(remedies)}, or rules that allow more pairs.",
             self.size,
             [(x, y)],
         )
 
-    def _conflict(self, wave: Wave) -> tuple[int, int]:
-        y, x = divmod(int(wave.state[CONFLICT]), self.size[0])
+    def _conflict_position(self, wave: Wave) -> tuple[int, int]:
+        y, x = divmod(int(wave.state[CONFLICT_CELL]), self.size[0])
         return x, y
 
     def _pinned(self) -> dict[int, int]:
@@ -100,7 +102,7 @@ class Problem:
         pinned: dict[int, int] = {}
         for x, y, text in self.pins:
             if x >= width or y >= height:
-                raise InputError(f"The pin at {x},{y} is outside the {self.label} grid.")
+                raise InputError(f"The pin at {x},{y} is outside the {self.size_text} grid.")
             variant = self.variants.index(text)
             if pinned.setdefault(y * width + x, variant) != variant:
                 raise InputError(f"Two different tiles are pinned at {x},{y}. Keep one.")
@@ -131,19 +133,21 @@ class Problem:
         if not self.periodic:
             return
         for side, line, length in ((RIGHT, "row", self.size[0]), (DOWN, "column", self.size[1])):
-            closes = line_closes(self.variants, side)
-            if not closes(length):
-                near = [n for n in range(max(1, length - 2), length + 3) if closes(n)]
+            can_wrap = line_wrap_test(self.variants, side)
+            if not can_wrap(length):
+                near = [n for n in range(max(1, length - 2), length + 3) if can_wrap(n)]
                 remedy = f"Use {' or '.join(map(str, near))} tiles, or" if near else "So"
                 raise NoTiling(
-                    f"No tiling exists that wraps at {self.label}: under these rules, no {line} "
-                    f"of {length} tiles can join its own start. {remedy} do not wrap.",
+                    f"No tiling exists that wraps at {self.size_text}: under these rules, no "
+                    f"{line} of {length} tiles can join its own start. {remedy} do not wrap.",
                     self.size,
                 )
 
-    def _impossible(self, wave: Wave) -> NoTiling:
-        x, y = self._conflict(wave)
-        text = f"No {self.label} tiling exists: the rules leave no tile for column {x}, row {y}."
+    def _unsatisfiable_error(self, wave: Wave) -> NoTiling:
+        x, y = self._conflict_position(wave)
+        text = (
+            f"No {self.size_text} tiling exists: the rules leave no tile for column {x}, row {y}."
+        )
         if self.pins:
             near = sorted(self.pins, key=lambda pin: abs(pin[0] - x) + abs(pin[1] - y))[:2]
             named = " and ".join(f"'{tile}' at {px},{py}" for px, py, tile in near)
@@ -159,18 +163,19 @@ class Problem:
 
 
 @kept_with_variants
-def line_closes(variants: Variants, side: int) -> Callable[[int], bool]:
-    """Whether a line of n tiles can wrap: False is a proof, True only the lack of one.
+def line_wrap_test(variants: Variants, side: int) -> Callable[[int], bool]:
+    """A test of whether a line of n tiles can wrap. False is a proof, but True is not.
 
-    It can if the nth power of the neighbour matrix has a diagonal. Those powers soon repeat.
+    The line can wrap if the nth Boolean power of the adjacency matrix has a non-zero diagonal,
+    which means a closed walk of length n. The powers soon become periodic.
     """
-    step = power = variants.allowed[side].astype(np.float32)
+    adjacency = power = variants.allowed[side].astype(np.float32)
     seen: dict[bytes, int] = {}
-    closes: list[bool] = []
-    while len(variants) <= _MOST_VARIANTS_TO_PROVE and len(closes) < _LONGEST_PROOF:
-        first = seen.setdefault(np.packbits(power > 0).tobytes(), len(closes))
-        if period := len(closes) - first:
-            return lambda n: closes[n - 1 if n <= first else first + (n - 1 - first) % period]
-        closes.append(bool(power.diagonal().any()))
-        power = np.minimum(power @ step, 1)
-    return lambda n: n > len(closes) or closes[n - 1]
+    can_wrap: list[bool] = []
+    while len(variants) <= _MAX_PROOF_VARIANTS and len(can_wrap) < _MAX_PROOF_LENGTH:
+        first = seen.setdefault(np.packbits(power > 0).tobytes(), len(can_wrap))
+        if period := len(can_wrap) - first:
+            return lambda n: can_wrap[n - 1 if n <= first else first + (n - 1 - first) % period]
+        can_wrap.append(bool(power.diagonal().any()))
+        power = np.minimum(power @ adjacency, 1)
+    return lambda n: n > len(can_wrap) or can_wrap[n - 1]

@@ -1,15 +1,18 @@
-"""Synthesis with free choices: choose, propagate, and repair where that fails (section 4)."""
+"""The Wave Function Collapse solver (section 4): observe, propagate, and repair contradictions.
 
-from texstudio.engines.tiles.solver.choices import choose_freely
+This is the paper's variant of model synthesis with random choices, so without a message.
+"""
+
+from texstudio.engines.tiles.solver.choices import collapse_at_random
 from texstudio.engines.tiles.solver.order import (
     SCANLINE,
-    Ranking,
-    least_entropy,
-    new_ranking,
+    EntropyTree,
+    min_entropy_cell,
+    new_entropy_tree,
     next_in_scanline,
-    rank_propagated,
+    update_entropies,
 )
-from texstudio.engines.tiles.solver.repair import new_heat, repair
+from texstudio.engines.tiles.solver.repair import new_zone_counts, repair
 from texstudio.engines.tiles.solver.wave import (
     CHOICES,
     CONTRADICTION,
@@ -36,8 +39,8 @@ def synthesize(
     wave: Wave,
     rules: Rules,
     wide: Wide,
-    ranking: Ranking,
-    heat: Array,
+    entropies: EntropyTree,
+    zone_counts: Array,
     random: Array,
     choice_limit: int,
     work_limit: int,
@@ -46,24 +49,27 @@ def synthesize(
     while True:
         work_before = wave.state[WORK]
         status = propagate(wave, rules, wide, work_limit)
-        if len(ranking.tree):
-            rank_propagated(wave, rules, wide, ranking, wave.state[WORK] - work_before)
+        if len(entropies.tree):
+            update_entropies(wave, rules, wide, entropies, wave.state[WORK] - work_before)
         if status == CONTRADICTION:
-            repair(wave, rules, wide, heat)
+            repair(wave, rules, wide, zone_counts)
             continue
         if status == RUNNING:
             return RUNNING
-        cell = least_entropy(ranking) if len(ranking.tree) else next_in_scanline(wave, wide)
+        cell = min_entropy_cell(entropies) if len(entropies.tree) else next_in_scanline(wave, wide)
         if cell < 0:
             return DONE
         if wave.state[CHOICES] >= choice_limit:
             return RUNNING
-        choose_freely(wave, rules, wide, cell, random)
+        collapse_at_random(wave, rules, wide, cell, random)
 
 
 def work_budget(rules: Rules, cells: int) -> int:
-    """When to give up. A run without contradictions takes 3 to 10 for each cell."""
-    return 100 * cells + min(1500 * cells + 10**6, 6 * 10**7) // len(rules.everything)
+    """The cell propagations after which a solver gives up.
+
+    A run without contradictions takes 3 to 10 for each cell.
+    """
+    return 100 * cells + min(1500 * cells + 10**6, 6 * 10**7) // len(rules.full_domain)
 
 
 class Solver:
@@ -73,12 +79,12 @@ class Solver:
         self, wave: Wave, rules: Rules, random: Array, budget: int, *, by_entropy: bool = False
     ) -> None:
         self.wave, self.rules = wave, rules
-        self._random, self._heat = random, new_heat(wave)
-        self._deadline = int(wave.state[WORK]) + budget
-        self._ranking = SCANLINE
+        self._random, self._zone_counts = random, new_zone_counts(wave)
+        self._work_limit = int(wave.state[WORK]) + budget
+        self._entropies = SCANLINE
         if by_entropy:
-            self._ranking = new_ranking(len(wave.queue), draw(random, 2**32))
-            rank_propagated(wave, rules, wide_of(rules), self._ranking, UNLIMITED)
+            self._entropies = new_entropy_tree(len(wave.queue), draw(random, 2**32))
+            update_entropies(wave, rules, wide_of(rules), self._entropies, UNLIMITED)
 
     def advance(self, choices: int = UNLIMITED) -> int:
         """Make up to this many choices, in a bounded time: RUNNING, DONE or EXHAUSTED."""
@@ -87,10 +93,10 @@ class Solver:
             self.wave,
             self.rules,
             wide_of(self.rules),
-            self._ranking,
-            self._heat,
+            self._entropies,
+            self._zone_counts,
             self._random,
             int(state[CHOICES]) + choices,
-            min(int(state[WORK]) + work_slice(self.rules), self._deadline),
+            min(int(state[WORK]) + work_slice(self.rules), self._work_limit),
         )
-        return EXHAUSTED if status == RUNNING and state[WORK] >= self._deadline else status
+        return EXHAUSTED if status == RUNNING and state[WORK] >= self._work_limit else status

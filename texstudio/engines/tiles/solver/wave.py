@@ -1,8 +1,11 @@
-"""The grid of possibilities and the propagation of constraints through it (section 4, steps 1, 4).
+"""Wave Function Collapse: the wave and its constraint propagation (section 4, steps 1 and 4).
 
-A cell's domain is a bit set of the variants that it may still hold. Kernels take `wide`: None for
-sets of up to 64 variants, which makes Numba compile a one-word version of the same source, and the
-number of words otherwise.
+Propagation is the step that the paper takes from Merrell's model synthesis. It enforces arc
+consistency as AC-3 does, with a queue of the cells whose domains have changed.
+
+A cell's domain is a bit set of the variants that it may still hold: the paper's vector of booleans.
+Kernels take `wide`: None for sets of up to 64 variants, which makes Numba compile a one-word
+version of the same source, and the number of words otherwise.
 """
 
 from typing import NamedTuple
@@ -16,28 +19,44 @@ from texstudio.tileset.variants import WEIGHT_SCALE, Variants, kept_with_variant
 
 Wide = int | None
 
-HEAD, WAITING, CURSOR, REACH, WORK, CHOICES, CONFLICT, REPAIRS, LOCKED = range(9)
-"""Places in `Wave.state`: the queue's head and length; the first cell that may be undecided; one
+(
+    QUEUE_HEAD,
+    QUEUE_LENGTH,
+    CURSOR,
+    TOUCHED_END,
+    WORK,
+    CHOICES,
+    CONFLICT_CELL,
+    REPAIRS,
+    LOCKED_CELLS,
+) = range(9)
+"""Indices into `Wave.state`: the queue's head and length; the first cell that may be undecided; one
 past the last cell that was ever narrowed; counts of cells propagated and of choices made; the cell
-of the last contradiction; the count of repairs; and the count of leading cells that must stay."""
+of the last contradiction; the count of repairs; and the count of leading cells that a repair must
+not change."""
 
 RUNNING, DONE, CONTRADICTION, EXHAUSTED = range(4)
 NO_PIN = -1
-SLICE_WORK = 400_000
-"""Cells propagated in one call for a one-word set: some 10 ms, so that Stop is answered."""
+WORK_PER_SLICE = 400_000
+"""Cells propagated in one call for a one-word set: some 10 ms, so that a task can be stopped."""
 
 _ONE = np.uint64(1)
 
 
 class Rules(NamedTuple):
+    """A tileset's adjacency constraints and weights, as the kernels take them."""
+
     support: Array
     """`support[group, bits, side * words + word]`: what may touch that side of any of the variants
     that `bits` selects in a group of 8 variants, or of 4 in a wide set to keep the table small."""
-    everything: Array
+    full_domain: Array
+    """The domain that holds every variant. Its length is the number of words in a domain."""
     weights: Array
     looks: Array
-    has_twin: Array
-    complete: bool
+    """Each variant's pixel class: the first variant that is the same pixel for pixel."""
+    has_duplicate: Array
+    """Whether another variant is in the same pixel class."""
+    fully_supported: bool
     """Every variant has a neighbour on every side, so a fresh grid needs no propagation."""
 
 
@@ -50,22 +69,23 @@ class Wave(NamedTuple):
     queue: Array
     queued: Array
     state: Array
-    odds: Array
+    inverse_probs: Array
     """For each cell, one over the probability of the choice made there; 1 if there was none."""
     allowed: Array
-    """Scratch: what one cell allows on each side."""
+    """Scratch: the variants that one cell supports on each side."""
     options: Array
     option_weights: Array
-    """Scratch: the looks that one cell can choose from, and their weights."""
+    """Scratch: one variant for each pixel class that a cell can choose, and the classes'
+    weights."""
 
 
 def wide_of(rules: Rules) -> Wide:
-    return len(rules.everything) if len(rules.everything) > 1 else None
+    return len(rules.full_domain) if len(rules.full_domain) > 1 else None
 
 
 def work_slice(rules: Rules) -> int:
-    words = len(rules.everything)
-    return SLICE_WORK if words == 1 else SLICE_WORK // (4 * words * words)
+    words = len(rules.full_domain)
+    return WORK_PER_SLICE if words == 1 else WORK_PER_SLICE // (4 * words * words)
 
 
 @kept_with_variants
@@ -80,11 +100,11 @@ def compile_rules(variants: Variants, uniform: bool) -> Rules:
         support[:, 1 << bit : 2 << bit] = support[:, : 1 << bit] | rows[bit::group, None]
     return Rules(
         support,
-        everything=_bit_sets(np.ones(count, bool), words),
+        full_domain=_bit_sets(np.ones(count, bool), words),
         weights=np.full(count, WEIGHT_SCALE) if uniform else variants.weights,
         looks=variants.looks,
-        has_twin=np.bincount(variants.looks)[variants.looks] > 1,
-        complete=bool(variants.allowed.any(axis=2).all()),
+        has_duplicate=np.bincount(variants.looks)[variants.looks] > 1,
+        fully_supported=bool(variants.allowed.any(axis=2).all()),
     )
 
 
@@ -95,8 +115,8 @@ def _bit_sets(flags: Array, words: int) -> Array:
 
 
 def new_wave(rules: Rules, size: Size, periodic: bool, pins: dict[int, int] | None = None) -> Wave:
-    """Everything possible everywhere, but at `pins` (variants by cell); not yet propagated."""
-    cells, words, count = size[0] * size[1], len(rules.everything), len(rules.weights)
+    """Step 1: full domains, except at `pins` (variants by cell). It is not yet propagated."""
+    cells, words, count = size[0] * size[1], len(rules.full_domain), len(rules.weights)
     wave = Wave(
         *size,
         periodic,
@@ -104,15 +124,15 @@ def new_wave(rules: Rules, size: Size, periodic: bool, pins: dict[int, int] | No
         pins=np.full(cells, NO_PIN, np.int16),
         queue=np.empty(cells, np.int32),
         queued=np.zeros(cells, np.bool_),
-        state=np.zeros(LOCKED + 1, np.int64),
-        odds=np.empty(cells, np.float32),
+        state=np.zeros(LOCKED_CELLS + 1, np.int64),
+        inverse_probs=np.empty(cells, np.float32),
         allowed=np.empty(4 * words, np.uint64),
         options=np.empty(count, np.int32),
         option_weights=np.empty(count, np.int64),
     )
     for cell, variant in (pins or {}).items():
         wave.pins[cell] = variant
-    wave.state[REACH] = cells
+    wave.state[TOUCHED_END] = cells
     rewind(wave, rules, wide_of(rules), 0)
     return wave
 
@@ -140,9 +160,9 @@ def neighbour(wave: Wave, x: int, y: int, side: int) -> int:
 def enqueue(wave: Wave, cell: int) -> None:
     if not wave.queued[cell]:
         wave.queued[cell] = True
-        tail = wave.state[HEAD] + wave.state[WAITING]
+        tail = wave.state[QUEUE_HEAD] + wave.state[QUEUE_LENGTH]
         wave.queue[tail if tail < len(wave.queue) else tail - len(wave.queue)] = cell
-        wave.state[WAITING] += 1
+        wave.state[QUEUE_LENGTH] += 1
 
 
 @inline
@@ -165,33 +185,34 @@ def can_hold(wave: Wave, wide: Wide, cell: int, variant: int) -> bool:
 
 
 @inline
-def place(wave: Wave, wide: Wide, cell: int, variant: int) -> None:
+def collapse(wave: Wave, wide: Wide, cell: int, variant: int) -> None:
+    """Reduce the cell's domain to one variant, and queue the cell for propagation."""
     words = word_count(wide)
     for word in range(words):
         wave.domains[cell * words + word] = 0
     wave.domains[cell * words + (variant >> 6)] = _ONE << np.uint64(variant & 63)
-    wave.state[REACH] = max(wave.state[REACH], cell + 1)
+    wave.state[TOUCHED_END] = max(wave.state[TOUCHED_END], cell + 1)
     enqueue(wave, cell)
 
 
 @inline
 def forbid(wave: Wave, wide: Wide, cell: int, variant: int) -> None:
     wave.domains[cell * word_count(wide) + (variant >> 6)] &= ~(_ONE << np.uint64(variant & 63))
-    wave.state[REACH] = max(wave.state[REACH], cell + 1)
+    wave.state[TOUCHED_END] = max(wave.state[TOUCHED_END], cell + 1)
     enqueue(wave, cell)
 
 
 @inline
-def release(wave: Wave, rules: Rules, wide: Wide, cell: int) -> None:
-    """Make everything possible again at a cell, or just its pin."""
+def reset_domain(wave: Wave, rules: Rules, wide: Wide, cell: int) -> None:
+    """Give a cell the full domain again, or just its pin if it has one."""
     words = word_count(wide)
-    wave.odds[cell] = 1
+    wave.inverse_probs[cell] = 1
     if wave.pins[cell] != NO_PIN:
-        place(wave, wide, cell, wave.pins[cell])
+        collapse(wave, wide, cell, wave.pins[cell])
         return
     for word in range(words):
-        wave.domains[cell * words + word] = rules.everything[word]
-    if not rules.complete:
+        wave.domains[cell * words + word] = rules.full_domain[word]
+    if not rules.fully_supported:
         enqueue(wave, cell)
 
 
@@ -204,80 +225,82 @@ def rewind(wave: Wave, rules: Rules, wide: Wide, cell: int) -> None:
     """
     state = wave.state
     clear_queue(wave)
-    reach, state[REACH], state[CURSOR] = state[REACH], cell, cell
-    for later in range(cell, reach):
-        release(wave, rules, wide, later)
+    touched_end, state[TOUCHED_END], state[CURSOR] = state[TOUCHED_END], cell, cell
+    for later in range(cell, touched_end):
+        reset_domain(wave, rules, wide, later)
     for earlier in range(max(0, cell - wave.width), cell):
         enqueue(wave, earlier)
     if wave.periodic:
         for earlier in range(min(cell, wave.width)):
             enqueue(wave, earlier)
-    if not rules.complete:
-        for untouched in range(reach, min(reach + wave.width, len(wave.queue))):
+    if not rules.fully_supported:
+        for untouched in range(touched_end, min(touched_end + wave.width, len(wave.queue))):
             enqueue(wave, untouched)
 
 
 @inline
 def propagate(wave: Wave, rules: Rules, wide: Wide, work_limit: int) -> int:
-    """Remove what no neighbour allows, until DONE, the work limit (RUNNING) or a CONTRADICTION.
+    """Step 4: remove unsupported variants until the wave is arc consistent (DONE).
 
-    Invariant: a cell that is not queued allows every variant left in its neighbours. No domain is
+    It also stops at the work limit (RUNNING) or at a CONTRADICTION.
+
+    Invariant: a cell that is not queued supports every variant left in its neighbours. No domain is
     ever emptied: at a contradiction, both cells keep theirs and the work can be resumed.
     """
     state, words = wave.state, word_count(wide)
-    while state[WAITING]:
+    while state[QUEUE_LENGTH]:
         if state[WORK] >= work_limit:
             return RUNNING
         state[WORK] += 1
         cell = _dequeue(wave)
-        _look_up_support(wave, rules, wide, cell)
+        _compute_support(wave, rules, wide, cell)
         y = signed(np.uint32(cell) // np.uint32(wave.width))
         x = cell - y * wave.width
         for side in range(4):
             other = neighbour(wave, x, y, side)
             if other < 0:
                 continue
-            kept = lost = np.uint64(0)
+            kept = removed = np.uint64(0)
             for word in range(words):
                 kept |= wave.domains[other * words + word] & wave.allowed[side * words + word]
-                lost |= wave.domains[other * words + word] & ~wave.allowed[side * words + word]
-            if not lost:
+                removed |= wave.domains[other * words + word] & ~wave.allowed[side * words + word]
+            if not removed:
                 continue
             if not kept:
-                state[CONFLICT] = other
+                state[CONFLICT_CELL] = other
                 enqueue(wave, cell)
                 return CONTRADICTION
             for word in range(words):
                 wave.domains[other * words + word] &= wave.allowed[side * words + word]
-            state[REACH] = max(state[REACH], other + 1)
+            state[TOUCHED_END] = max(state[TOUCHED_END], other + 1)
             enqueue(wave, other)
     return DONE
 
 
 @kernel
 def settle(wave: Wave, rules: Rules, wide: Wide, work_limit: int) -> int:
-    """`propagate`, for callers outside the hot loops."""
+    """`propagate` as a kernel that is not inlined, for callers outside the hot loops."""
     return propagate(wave, rules, wide, work_limit)
 
 
 @kernel
 def clear_queue(wave: Wave) -> None:
-    while wave.state[WAITING]:
+    while wave.state[QUEUE_LENGTH]:
         _dequeue(wave)
 
 
 @inline
 def _dequeue(wave: Wave) -> int:
     state = wave.state
-    cell = wave.queue[state[HEAD]]
-    state[HEAD] = state[HEAD] + 1 if state[HEAD] + 1 < len(wave.queue) else 0
-    state[WAITING] -= 1
+    cell = wave.queue[state[QUEUE_HEAD]]
+    state[QUEUE_HEAD] = state[QUEUE_HEAD] + 1 if state[QUEUE_HEAD] + 1 < len(wave.queue) else 0
+    state[QUEUE_LENGTH] -= 1
     wave.queued[cell] = False
     return signed(cell)
 
 
 @inline
-def _look_up_support(wave: Wave, rules: Rules, wide: Wide, cell: int) -> None:
+def _compute_support(wave: Wave, rules: Rules, wide: Wide, cell: int) -> None:
     words = word_count(wide)
     group_bits = 8 if wide is None else 4
     for k in range(4 * words):
@@ -315,11 +338,11 @@ def _count_decided(wave: Wave, wide: Wide, stride: int) -> int:
 
 
 def share_decided(wave: Wave, rules: Rules) -> float:
-    """From a sample of the cells, in a large grid."""
+    """The share of cells that have collapsed. In a large grid it is estimated from a subset."""
     sample = range(0, len(wave.queue), len(wave.queue) // 4096 | 1)
     return _count_decided(wave, wide_of(rules), sample.step) / len(sample)
 
 
 def entropy_bits(wave: Wave) -> float:
-    """The sum of -log2 p over the choices that stand."""
-    return float(np.log2(wave.odds).sum(dtype=np.float64))
+    """The sum of -log2 p over the choices that have not been undone."""
+    return float(np.log2(wave.inverse_probs).sum(dtype=np.float64))
