@@ -20,7 +20,7 @@ MOVES = {
 DISTANCES = {
     name: {"distance": name.lower()} for name in ("L2", "L1", "JSD", "Triangular", "Hellinger")
 }
-EFFORTS = {f"{ipp} a pixel": {"ipp": ipp} for ipp in (1, 3, 10, 30, 100, 300)}
+ITERATIONS_PER_PIXEL = {f"{ipp} a pixel": {"ipp": ipp} for ipp in (1, 3, 10, 30, 100, 300)}
 
 
 def anneal(seed=1, **settings):
@@ -36,7 +36,10 @@ def main():
     cells = pictures.subplots(3, 6)
     distances = {"The sample": None, **DISTANCES}
     for line, name, cases in zip(
-        cells, ("Move", "Distance", "Iterations"), (MOVES, distances, EFFORTS), strict=True
+        cells,
+        ("Move", "Distance", "Iterations"),
+        (MOVES, distances, ITERATIONS_PER_PIXEL),
+        strict=True,
     ):
         line[0].set_ylabel(name)
         for cell, (title, settings) in zip(line, cases.items(), strict=True):

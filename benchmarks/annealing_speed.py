@@ -47,7 +47,7 @@ def energy(image, path):
     return sum(terms(image, [texstudio.load_image(path)]))
 
 
-def peer(command, path):
+def run_ascension(command, path):
     with tempfile.TemporaryDirectory() as folder:
         Path(folder, "Config.ini").write_text(CONFIG)
         Path(folder, "in.pbm").write_bytes(path.read_bytes())
@@ -59,7 +59,7 @@ def peer(command, path):
         return energy(texstudio.load_image(Path(folder, "out.pbm")), path), seconds
 
 
-def ours(path, ipp):
+def run_ours(path, ipp):
     """The medians of the energy and of the whole call's seconds."""
     runs = []
     for seed in SEEDS:
@@ -70,7 +70,7 @@ def ours(path, ipp):
     return median(energies), median(seconds)
 
 
-def beside_the_peer(command):
+def compare_with_ascension(command):
     header(
         "Sample",
         "Ascension: energy",
@@ -82,14 +82,30 @@ def beside_the_peer(command):
         "Times faster",
     )
     for path in sorted((corpus() / "binary").glob("*.pbm")):
-        (theirs, slow), (reached, seconds) = peer(command, path), ours(path, IPP)
-        tries = ((ipp, *ours(path, ipp)) for ipp in (6, 8, 10, 12, 15, 18, 22, 27, 33, 45, 60, 120))
-        ipp, _, fast = next(each for each in tries if each[1] <= theirs)
-        figures = f"{theirs:.3f}", f"{slow:.1f}", f"{reached:.3f}", f"{seconds:.2f}"
-        row(path.stem, *figures, ipp, f"{fast:.2f}", f"{slow / fast:.0f}")
+        (their_energy, their_seconds), (our_energy, seconds) = (
+            run_ascension(command, path),
+            run_ours(path, IPP),
+        )
+        tries = (
+            (ipp, *run_ours(path, ipp)) for ipp in (6, 8, 10, 12, 15, 18, 22, 27, 33, 45, 60, 120)
+        )
+        ipp, _, seconds_to_match = next(each for each in tries if each[1] <= their_energy)
+        figures = (
+            f"{their_energy:.3f}",
+            f"{their_seconds:.1f}",
+            f"{our_energy:.3f}",
+            f"{seconds:.2f}",
+        )
+        row(
+            path.stem,
+            *figures,
+            ipp,
+            f"{seconds_to_match:.2f}",
+            f"{their_seconds / seconds_to_match:.0f}",
+        )
 
 
-def by_size():
+def time_steps_by_size():
     header("Side", "Microseconds a step", "Times 128's")
     costs = {}
     for side in (128, 256, 512, 1024):
@@ -98,8 +114,8 @@ def by_size():
         row(side, f"{costs[side]:.2f}", f"{costs[side] / costs[128]:.2f}")
 
 
-def watched(iterations):
-    """In the real window at full speed, against the same run with no window."""
+def time_in_window(iterations):
+    """Time a run in the real window at full speed, against the same run with no window."""
     os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
     from PySide6.QtCore import QEventLoop, QTimer
     from PySide6.QtWidgets import QApplication
@@ -152,11 +168,11 @@ def main():
     arguments = parser.parse_args()
     texstudio.anneal("Coral", ipp=1)
     if arguments.ascension:
-        beside_the_peer(arguments.ascension)
+        compare_with_ascension(arguments.ascension)
         print()
-    by_size()
+    time_steps_by_size()
     print()
-    watched(arguments.watch)
+    time_in_window(arguments.watch)
 
 
 if __name__ == "__main__":

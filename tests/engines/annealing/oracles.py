@@ -1,4 +1,4 @@
-"""The article's energy, from scratch. It shares no code with the engine."""
+"""An oracle for the article's objective function. It shares no code with the engine."""
 
 import math
 from collections import Counter
@@ -37,19 +37,19 @@ def terms(
     symmetric=False,
     wrap_samples=False,
 ):
-    """For each patch size, summed over the scales."""
+    """The distance for each patch size, summed over the scales."""
     views = [
         (np.rot90(side, turns), weight)
         for sample, weight in zip(samples, weights or [1] * len(samples), strict=True)
         for side in ((sample, sample[::-1]) if symmetric else (sample,))
         for turns in range(4 if symmetric else 1)
     ]
-    found = [0.0] * 4
+    distances = [0.0] * 4
     for size, scale in np.ndindex(4, scales):
-        own, wanted = frequencies(image, size + 1, 2**scale, periodic), Counter()
+        actual, target = frequencies(image, size + 1, 2**scale, periodic), Counter()
         for view, weight in views:
             for patch, share in frequencies(view, size + 1, 2**scale, wrap_samples).items():
-                wanted[patch] += share * weight / sum(weight for _, weight in views)
-        patches = own.keys() | wanted.keys()
-        found[size] += sum(DISTANCES[distance](own.get(p, 0), wanted[p]) for p in patches)
-    return found
+                target[patch] += share * weight / sum(weight for _, weight in views)
+        patches = actual.keys() | target.keys()
+        distances[size] += sum(DISTANCES[distance](actual.get(p, 0), target[p]) for p in patches)
+    return distances

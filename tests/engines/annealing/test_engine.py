@@ -10,7 +10,7 @@ from tests.support import material, sample
 from texstudio import InputError
 from texstudio.degrade import damage
 from texstudio.engines.annealing.parameters import AnnealParameters
-from texstudio.engines.annealing.solver.trace import ROWS_A_RUN
+from texstudio.engines.annealing.solver.trace import ROWS_PER_RUN
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.tasks import Pace, finish
 from texstudio.message.envelope import Message
@@ -24,7 +24,7 @@ def anneal(samples="Coral", **settings):
     return texstudio.anneal(samples, **{"size": (48, 48), "ipp": 30, "seed": 1, **settings})
 
 
-def small(**settings):
+def small_parameters(**settings):
     return AnnealParameters(
         samples=(ENGINE.sources.load("Coral"),), size=(32, 32), seed=1, **settings
     )
@@ -35,13 +35,15 @@ def colours_of(image):
 
 
 def test_the_pace_changes_neither_the_bytes_nor_the_curves():
-    runs = [finish(ENGINE.run(small(), pace=pace)) for pace in (Pace(), Pace(1), Pace(777))]
+    runs = [
+        finish(ENGINE.run(small_parameters(), pace=pace)) for pace in (Pace(), Pace(1), Pace(777))
+    ]
     for run in runs[1:]:
         assert np.array_equal(run.image, runs[0].image)
         assert all(np.array_equal(run.curves[name], runs[0].curves[name]) for name in run.curves)
 
 
-def test_climbing_never_goes_up_and_annealing_does_but_ends_lower():
+def test_hill_climbing_never_raises_the_energy_and_annealing_does_but_ends_lower():
     climbed, annealed = (anneal(method=method).curves for method in ("climb", "anneal"))
     assert np.diff(climbed["Energy"][1]).max() <= 1e-12 < np.diff(annealed["Energy"][1]).max()
     assert annealed["Energy"][1][-1] < climbed["Energy"][1][-1]
@@ -49,18 +51,20 @@ def test_climbing_never_goes_up_and_annealing_does_but_ends_lower():
 
 
 def test_cooling_is_geometric_between_the_temperatures_given():
-    steps, heat = anneal(start_temperature=1e-2, end_temperature=1e-5).curves["Temperature"]
-    assert heat == pytest.approx(1e-2 * 1e-3 ** (steps / steps[-1]), rel=0.01)
+    steps, temperature = anneal(start_temperature=1e-2, end_temperature=1e-5).curves["Temperature"]
+    assert temperature == pytest.approx(1e-2 * 1e-3 ** (steps / steps[-1]), rel=0.01)
 
 
 def test_the_automatic_temperature_follows_the_scale_of_the_energy():
-    hot = [anneal(size=(n, n), ipp=1).figures["start_temperature"] * n * n for n in (64, 256)]
-    assert hot[0] == pytest.approx(hot[1], rel=0.5)
+    scaled_temperatures = [
+        anneal(size=(n, n), ipp=1).figures["start_temperature"] * n * n for n in (64, 256)
+    ]
+    assert scaled_temperatures[0] == pytest.approx(scaled_temperatures[1], rel=0.5)
     rates = anneal(heat=100, move="sample").curves["Acceptance"][1]
     assert rates[:20].mean() > 0.5 > rates[-20:].mean()
 
 
-def test_each_stage_brings_down_its_own_patch_size():
+def test_each_stage_lowers_the_energy_of_its_own_patch_size():
     stages = []
     curves = anneal(method="staged", watch=lambda frame: stages.append(frame.stage)).curves
     assert [s[-3:] for s in dict.fromkeys(stages) if "up to" in s] == ["2x2", "3x3", "4x4"]
@@ -77,7 +81,7 @@ def test_crossbreeding_follows_the_weights(weights):
     assert edges[0] / sum(edges) == pytest.approx(weights[0] / sum(weights), abs=0.08)
 
 
-def test_patterns_in_different_inks_cross_in_the_first_ones():
+def test_crossbreeding_two_colour_samples_uses_the_first_ones_palette():
     assert colours_of(anneal(["Spots", "Maze"], ipp=2).image) == colours_of(sample("Spots"))
 
 
@@ -86,7 +90,7 @@ def test_symmetries_turn_stripes_both_ways():
     assert np.abs(np.diff(image, axis=1)).mean() > 40
 
 
-def test_extending_keeps_the_sample_in_the_middle_and_carries_it_on():
+def test_extending_keeps_the_sample_in_the_middle_and_continues_its_pattern():
     made = texstudio.anneal(sample("Maze")[:32, :32], extend=True, seed=1)
     assert np.array_equal(made.image[24:56, 24:56], sample("Maze")[:32, :32])
     assert made.figures["size"] == (80, 80) and made.figures["energy"] < 0.2
@@ -102,8 +106,8 @@ def test_a_mask_is_filled_from_the_rest_of_the_sample():
 def test_a_stylized_picture_follows_its_target_more_with_more_likeness():
     target = (255 * (np.hypot(X - 12, Y - 12) < 8)).astype(np.uint8).repeat(2, 0).repeat(2, 1)
     runs = [anneal("Cracks", target=target, likeness=likeness) for likeness in (30, 100, 500)]
-    alike = [np.corrcoef(run.image[..., 0].ravel(), target.ravel())[0, 1] for run in runs]
-    assert alike == sorted(alike) and alike[1] > 0.25
+    correlations = [np.corrcoef(run.image[..., 0].ravel(), target.ravel())[0, 1] for run in runs]
+    assert correlations == sorted(correlations) and correlations[1] > 0.25
     made = runs[1]
     texture = sum(oracles.terms(made.image, [sample("Cracks")]))
     wrong = ((made.image[..., 0] > 127) != (target > 127)).mean()
@@ -111,11 +115,11 @@ def test_a_stylized_picture_follows_its_target_more_with_more_likeness():
 
 
 def test_more_scales_keep_larger_features():
-    def far_energy(scales):
+    def multiscale_energy(scales):
         image = anneal("Spots", size=(64, 64), scales=scales).image
         return sum(oracles.terms(image, [sample("Spots")], scales=3))
 
-    assert far_energy(3) < 0.75 * far_energy(1)
+    assert multiscale_energy(3) < 0.75 * multiscale_energy(1)
 
 
 def test_a_drawing_keeps_its_inks_when_shrunk_and_its_stripes_when_large():
@@ -190,11 +194,11 @@ def test_reheating_and_quenching_act_on_a_running_chain():
             if frame.step == 40_000:
                 pace.nudges.extend(names)
 
-        return finish(ENGINE.run(small(), pace=pace), watch)
+        return finish(ENGINE.run(small_parameters(), pace=pace), watch)
 
     plain, reheated, quenched = nudged(), nudged("reheat"), nudged("quench")
-    steps, heat = reheated.curves["Temperature"]
-    assert heat[steps > 40_000][0] == pytest.approx(heat[0], rel=0.02)
+    steps, temperature = reheated.curves["Temperature"]
+    assert temperature[steps > 40_000][0] == pytest.approx(temperature[0], rel=0.02)
     assert reheated.figures["iterations"] > plain.figures["iterations"]
     steps, energy = quenched.curves["Energy"]
     assert np.diff(energy[steps > 40_000]).max() <= 1e-12
@@ -208,9 +212,9 @@ def test_the_curves_stay_bounded_however_long_the_run_goes_on():
         if 0 < frame.step < 100_000:
             pace.nudges.append("reheat")
 
-    steps, _ = finish(ENGINE.run(small(ipp=10), pace=pace), keep_hot).curves["Energy"]
+    steps, _ = finish(ENGINE.run(small_parameters(ipp=10), pace=pace), keep_hot).curves["Energy"]
     assert steps[0] == 0 and steps[-1] > 100_000
-    assert ROWS_A_RUN < len(steps) <= 3 * ROWS_A_RUN and (np.diff(steps) > 0).all()
+    assert ROWS_PER_RUN < len(steps) <= 3 * ROWS_PER_RUN and (np.diff(steps) > 0).all()
 
 
 def test_a_recipe_holds_every_image(tmp_path):
@@ -247,4 +251,4 @@ def test_bad_input_is_explained(samples, settings, words):
 def test_the_smallest_sample_works_and_a_message_is_refused():
     assert anneal(DOWN[:4, :4], size=(8, 8), periodic=True).image.shape == (8, 8, 3)
     with pytest.raises(InputError, match="cannot carry a message"):
-        ENGINE.run(small(), Message(b"hi"))
+        ENGINE.run(small_parameters(), Message(b"hi"))

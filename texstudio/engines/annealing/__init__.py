@@ -1,1 +1,4 @@
-"""Annealing (Karpov): change an image until its small patches are as common as a sample's."""
+"""Texture synthesis by simulated annealing, which matches the patch distributions of a sample.
+
+It follows Peter Karpov's article, Binary Texture Generation as an Optimization Problem.
+"""

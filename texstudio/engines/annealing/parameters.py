@@ -9,9 +9,9 @@ from texstudio.exemplar.model import Exemplar
 from texstudio.imaging.pixels import Size
 
 DEFAULT_SIZE = (128, 128)
-LEAST_SIDE, MAX_SIDE = 8, 2048
+MIN_SIDE, MAX_SIDE = 8, 2048
 LEAST_SAMPLE_SIDE = 4
-MOST_COLOURS = 8
+MAX_COLOURS = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,7 +27,7 @@ class AnnealParameters(Parameters):
         Kind.SIZE,
         "Size",
         "In pixels. Automatic is 128x128, or what extending, a mask or a target suggests.",
-        limits=(LEAST_SIDE, MAX_SIDE),
+        limits=(MIN_SIDE, MAX_SIDE),
     )
     periodic: bool = periodic_field()
     extend: bool = parameter(
@@ -53,7 +53,7 @@ class AnnealParameters(Parameters):
         "Colours",
         "Reduce the samples to this many. Automatic, 0, keeps up to 8 flat colours, and makes a "
         "photo black and white.",
-        limits=(0, MOST_COLOURS),
+        limits=(0, MAX_COLOURS),
         choices={"0": "Automatic"},
         advanced=True,
     )
@@ -200,7 +200,7 @@ class AnnealParameters(Parameters):
             sample.check(None, self.shrink, LEAST_SAMPLE_SIDE)
         check_shares("weights", self.weights, len(self.samples))
         if self.colours == 1:
-            raise InputError(f"colours is 1; it must be 0, or from 2 to {MOST_COLOURS}.")
+            raise InputError(f"colours is 1; it must be 0, or from 2 to {MAX_COLOURS}.")
         if self.threshold and self.colours > 2:
             raise InputError("A threshold makes two colours. Set either it or the colours.")
         start, end = self.start_temperature, self.end_temperature

@@ -54,9 +54,9 @@ def test_the_running_energy_equals_a_recomputation(
         **move,
         **model,
     )
-    wanted = oracles.terms(made.image, samples, distance=distance, **model)
-    assert [made.curves[name][1][-1] for name in SIZES] == pytest.approx(wanted, abs=1e-9)
-    assert made.figures["energy"] == pytest.approx(sum(wanted), abs=1e-9)
+    expected = oracles.terms(made.image, samples, distance=distance, **model)
+    assert [made.curves[name][1][-1] for name in SIZES] == pytest.approx(expected, abs=1e-9)
+    assert made.figures["energy"] == pytest.approx(sum(expected), abs=1e-9)
 
 
 def test_every_point_of_the_curves_is_the_energy_of_the_image_at_that_step():
@@ -76,9 +76,11 @@ def test_l2_stays_exact_when_its_hashed_bins_overflow():
     assert made.figures["energy"] == pytest.approx(sum(oracles.terms(made.image, samples, **model)))
 
 
-@pytest.mark.parametrize(("name", "most"), [("Caves", 0.387), ("Rooms", 0.387), ("gravel", 0.056)])
-def test_the_defaults_reach_the_energy_of_the_articles_program(name, most, corpus):
+@pytest.mark.parametrize(
+    ("name", "max_energy"), [("Caves", 0.387), ("Rooms", 0.387), ("gravel", 0.056)]
+)
+def test_the_defaults_reach_the_energy_of_the_articles_program(name, max_energy, corpus):
     pixels = texstudio.load_image(corpus / "binary" / f"{name}.pbm")
     images = [texstudio.anneal(pixels, seed=seed).image for seed in range(5)]
     assert images[0].shape == (128, 128, 3)
-    assert median(sum(oracles.terms(image, [pixels])) for image in images) <= most
+    assert median(sum(oracles.terms(image, [pixels])) for image in images) <= max_energy

@@ -1,1 +1,1 @@
-"""Simulated annealing of an image toward its samples' patch histograms."""
+"""Simulated annealing of an image toward its samples' patch distributions."""

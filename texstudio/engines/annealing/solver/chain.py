@@ -1,4 +1,9 @@
-"""The Metropolis chain: propose a change, weigh it from the patches that it touches, decide."""
+"""The Metropolis algorithm: propose a move, find its change in energy, and accept or reject it.
+
+A move that raises the energy by d is accepted with probability exp(-d / temperature). At zero
+temperature that is hill climbing. The patch distributions and the objective function are updated
+incrementally, from only the patches that the move touches.
+"""
 
 import math
 from typing import NamedTuple
@@ -7,214 +12,265 @@ import numpy as np
 from numba.cpython.unsafe.numbers import trailing_zeros
 
 from texstudio.engines.annealing.solver.board import Board
-from texstudio.engines.annealing.solver.energy import L2, Histograms, bin_of, term
+from texstudio.engines.annealing.solver.energy import L2, Histograms, bin_of, distance_term
 from texstudio.engines.annealing.solver.moves import Moves, propose
-from texstudio.engines.annealing.solver.patches import SIDE
+from texstudio.engines.annealing.solver.patches import PATCH_SIDE
 from texstudio.engines.annealing.solver.trace import (
     ACCEPTED,
-    BLEND_EVERY,
-    EVERY,
-    SINCE,
+    LAST_ROW_STEP,
+    STEPS_PER_ROW,
+    STEPS_PER_SMOOTHING,
     Trace,
-    blend,
-    note,
+    record_row,
+    smooth_density,
 )
 from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, kernel, signed
 from texstudio.message.randomness import mix
 
-MOST_NEW_BINS = 4096
-"""More than one step can add."""
-_STEPS_A_WINDOW, _WINDOW_SITES = 256, 1024
-"""The sites of this many steps are drawn from one run of sites, which then stays in the cache."""
-_MOST_CODES = 1024
-_HOPELESS = 36
-"""A rise of this many temperatures has odds below the random numbers' resolution."""
+MAX_NEW_BINS = 4096
+"""An upper bound on the bins that one step can add."""
+_STEPS_PER_WINDOW, _SITES_PER_WINDOW = 256, 1024
+"""This many steps draw their sites from one window of this many consecutive sites, which then stays
+in the cache."""
+_MAX_CHANGED_CODES = 1024
+_MAX_RISE_IN_TEMPERATURES = 36
+"""A rise in energy of this many times the temperature has an acceptance probability below the
+random numbers' resolution."""
 
 
 class Scratch(NamedTuple):
-    """Of the move that is being weighed."""
+    """Working arrays for the move that is being evaluated."""
 
     cells: Array
     colours: Array
-    """The pixels that change, and what to."""
-    local: Array
+    """The pixels that change, and their new colours."""
+    code_xors: Array
     """What each nearby position's code is XORed with; all 0 between moves."""
-    spots: Array
-    """The entries of `local` that are in use."""
+    xor_indices: Array
+    """The indices of `code_xors` that are in use."""
     codes: Array
     """Rows of (spacing, cell, XOR)."""
-    listed: Array
+    changed_bins: Array
     terms: Array
     """The bins whose counts change, and their new terms."""
 
 
 def new_scratch() -> Scratch:
-    cells, colours, local, spots, listed = np.zeros((5, MOST_NEW_BINS), np.int64)
-    codes = np.zeros((_MOST_CODES, 3), np.int64)
-    return Scratch(cells, colours, local, spots, codes, listed, np.zeros(MOST_NEW_BINS))
+    cells, colours, code_xors, xor_indices, changed_bins = np.zeros((5, MAX_NEW_BINS), np.int64)
+    codes = np.zeros((_MAX_CHANGED_CODES, 3), np.int64)
+    return Scratch(
+        cells, colours, code_xors, xor_indices, codes, changed_bins, np.zeros(MAX_NEW_BINS)
+    )
 
 
 class Objective(NamedTuple):
+    """The objective function, or energy: a sum of distances between patch distributions."""
+
     terms: Array
     """Each group's distance, then the distance from the target image: the energy is their sum."""
     weights: Array
-    """Of each group in the decisions: 0 until its stage has come."""
+    """Each group's weight in the acceptance test. In staged annealing it is 0 until its stage."""
     style: Array
-    """`[cell, colour]`: what a pixel adds to the last term. It has no rows without a target."""
+    """`[cell, colour]`: a pixel's distance from the target image, which the last term sums for
+    stylization. It has no rows without a target."""
 
 
 @inline
-def step(
+def metropolis_step(
     board: Board,
     histograms: Histograms,
     moves: Moves,
     objective: Objective,
     scratch: Scratch,
-    key: int,
+    chain_seed: int,
     number: int,
     temperature: float,
 ) -> tuple[bool, float]:
-    """Step `number` of the chain that `key` names: whether it changed a pixel, and its energy."""
-    chance, sites = mix(key + 3 * number), len(board.sites)
-    window = (mix(key - 1 - number // _STEPS_A_WINDOW) & 0xFFFFFFFF) * sites >> 32
-    site = window + ((chance & 0xFFFF) * min(sites, _WINDOW_SITES) >> 16)
-    site -= sites * (site >= sites)
-    side = moves.smallest + ((chance >> 16 & 0xFFF) * (moves.largest - moves.smallest + 1) >> 12)
-    x = board.sites[site, 0] - ((chance >> 28 & 0xFFF) * side >> 12)
-    y = board.sites[site, 1] - ((chance >> 40 & 0xFFF) * side >> 12)
-    now = board.codes[0, board.across[x] + board.down[y]] & board.masks[side]
-    new = propose(board, moves, x, y, side, now, mix(key + 3 * number + 1))
+    """Take Metropolis step `number`; return whether it was accepted, and its change in energy.
 
-    pixels, restyle = _changed_pixels(board, objective, scratch, x, y, now, new)
-    codes = _changed_codes(board, scratch, x, y, now ^ new, pixels)
-    listed = _changed_bins(board, histograms, scratch, codes)
-    change = restyle + _weigh(histograms, objective, scratch, listed)
-    luck = (mix(key + 3 * number + 2) >> 10) * 2.0**-53
-    accepted = pixels > 0 and (
-        change <= 0 or (change < _HOPELESS * temperature and luck < math.exp(-change / temperature))
+    Its random numbers depend only on `chain_seed` and `number`. A move that changes no pixel counts
+    as rejected.
+    """
+    random_bits, sites = mix(chain_seed + 3 * number), len(board.sites)
+    window = (mix(chain_seed - 1 - number // _STEPS_PER_WINDOW) & 0xFFFFFFFF) * sites >> 32
+    site = window + ((random_bits & 0xFFFF) * min(sites, _SITES_PER_WINDOW) >> 16)
+    site -= sites * (site >= sites)
+    side = moves.min_side + (
+        (random_bits >> 16 & 0xFFF) * (moves.max_side - moves.min_side + 1) >> 12
+    )
+    x = board.sites[site, 0] - ((random_bits >> 28 & 0xFFF) * side >> 12)
+    y = board.sites[site, 1] - ((random_bits >> 40 & 0xFFF) * side >> 12)
+    current = board.codes[0, board.x_offsets[x] + board.y_offsets[y]] & board.masks[side]
+    proposed = propose(board, moves, x, y, side, current, mix(chain_seed + 3 * number + 1))
+
+    pixel_count, style_change = _list_changed_pixels(
+        board, objective, scratch, x, y, current, proposed
+    )
+    code_count = _list_changed_codes(board, scratch, x, y, current ^ proposed, pixel_count)
+    bin_count = _list_changed_bins(board, histograms, scratch, code_count)
+    change = style_change + _energy_change(histograms, objective, scratch, bin_count)
+    uniform = (mix(chain_seed + 3 * number + 2) >> 10) * 2.0**-53
+    accepted = pixel_count > 0 and (
+        change <= 0
+        or (
+            change < _MAX_RISE_IN_TEMPERATURES * temperature
+            and uniform < math.exp(-change / temperature)
+        )
     )
     if accepted:
-        _commit(board, histograms, objective, scratch, pixels, codes, listed)
-        objective.terms[len(objective.terms) - 1] += restyle
-    for k in range(listed):
-        entry = histograms.bins[np.uint64(scratch.listed[k])]
+        _apply_move(board, histograms, objective, scratch, pixel_count, code_count, bin_count)
+        objective.terms[len(objective.terms) - 1] += style_change
+    for k in range(bin_count):
+        entry = histograms.bins[np.uint64(scratch.changed_bins[k])]
         entry.change = entry.listed = 0
     return accepted, change
 
 
 @inline
-def _changed_pixels(
-    board: Board, objective: Objective, scratch: Scratch, x: int, y: int, now: int, new: int
+def _list_changed_pixels(
+    board: Board,
+    objective: Objective,
+    scratch: Scratch,
+    x: int,
+    y: int,
+    current: int,
+    proposed: int,
 ) -> tuple[int, float]:
-    """List the free pixels that differ, with their places in the block above their cells."""
-    bits, pixels, restyle, left = board.bits, 0, 0.0, now ^ new
+    """List the free pixels that differ, each as `cell << 4 | position in the block`.
+
+    Returns their count, and the change in the stylization term.
+    """
+    bits, pixel_count, style_change, differing = board.bits, 0, 0.0, current ^ proposed
     colour_mask = (1 << bits) - 1
-    while left:
-        place = trailing_zeros(left) if bits == 1 else trailing_zeros(left) // bits
-        left &= ~(colour_mask << bits * place)
-        cell = board.across[np.uint64(x + (place & 3))] + board.down[np.uint64(y + (place >> 2))]
-        colour = new >> bits * place & colour_mask
-        scratch.cells[pixels], scratch.colours[pixels] = cell << 4 | place, colour
-        pixels += board.free[np.uint64(cell)]
+    while differing:
+        position = trailing_zeros(differing) if bits == 1 else trailing_zeros(differing) // bits
+        differing &= ~(colour_mask << bits * position)
+        cell = (
+            board.x_offsets[np.uint64(x + (position & 3))]
+            + board.y_offsets[np.uint64(y + (position >> 2))]
+        )
+        colour = proposed >> bits * position & colour_mask
+        scratch.cells[pixel_count], scratch.colours[pixel_count] = cell << 4 | position, colour
+        pixel_count += board.free[np.uint64(cell)]
         if len(objective.style) and board.free[cell]:
-            restyle += objective.style[cell, colour] - objective.style[cell, board.pixels[cell]]
-    return pixels, restyle
-
-
-@inline
-def _changed_codes(board: Board, scratch: Scratch, x: int, y: int, flips: int, pixels: int) -> int:
-    """Each pixel is in 16 codes at each spacing. Their changes are gathered on a 32x32 grid."""
-    bits, local, codes = board.bits, scratch.local, 0
-    for number in range(len(board.spacings)):
-        spacing, spots = board.spacings[number], 0
-        back = (SIDE - 1) * spacing
-        for k in range(pixels):
-            place = scratch.cells[k] & 15
-            flip = flips >> bits * place & (1 << bits) - 1
-            corner = 32 * (back + (place >> 2)) + back + (place & 3)
-            for row in range(SIDE):
-                for column in range(SIDE):
-                    spot = np.uint64(corner - spacing * (32 * row + column))
-                    scratch.spots[np.uint64(spots)] = spot
-                    spots += local[spot] == 0
-                    local[spot] |= flip << bits * (SIDE * row + column)
-        for k in range(spots):
-            spot = np.uint64(scratch.spots[k])
-            column, row = signed(spot & np.uint64(31)), signed(spot >> np.uint64(5))
-            entry = scratch.codes[np.uint64(codes + k)]
-            entry[0], entry[2], local[spot] = number, local[spot], 0
-            entry[1] = (
-                board.across[np.uint64(x - back + column)] + board.down[np.uint64(y - back + row)]
+            style_change += (
+                objective.style[cell, colour] - objective.style[cell, board.pixels[cell]]
             )
-        codes += spots
-    return codes
+    return pixel_count, style_change
 
 
 @inline
-def _changed_bins(board: Board, histograms: Histograms, scratch: Scratch, codes: int) -> int:
-    """Move each changed patch from its old bin to its new one, on paper, and list the bins."""
-    listed, grows, wanted = 0, histograms.distance == L2, scratch.spots
-    for size in range(1, SIDE + 1):
-        mask, found = board.masks[size], 0
-        for k in range(codes):
-            number, cell = np.uint64(scratch.codes[k, 0]), np.uint64(scratch.codes[k, 1])
-            wanted[np.uint64(found)] = k
-            found += (scratch.codes[k, 2] & mask != 0) & (board.reach[number, cell] >= size)
-        for k in range(found):
-            entry = scratch.codes[np.uint64(wanted[k])]
+def _list_changed_codes(
+    board: Board, scratch: Scratch, x: int, y: int, flips: int, pixel_count: int
+) -> int:
+    """List the codes that change, and return their count.
+
+    Each pixel is in 16 codes at each spacing. Their changes are gathered on a 32x32 grid.
+    """
+    bits, code_xors, code_count = board.bits, scratch.code_xors, 0
+    for scale in range(len(board.spacings)):
+        spacing, xor_count = board.spacings[scale], 0
+        patch_extent = (PATCH_SIDE - 1) * spacing
+        for k in range(pixel_count):
+            position = scratch.cells[k] & 15
+            flip = flips >> bits * position & (1 << bits) - 1
+            corner = 32 * (patch_extent + (position >> 2)) + patch_extent + (position & 3)
+            for row in range(PATCH_SIDE):
+                for column in range(PATCH_SIDE):
+                    xor_index = np.uint64(corner - spacing * (32 * row + column))
+                    scratch.xor_indices[np.uint64(xor_count)] = xor_index
+                    xor_count += code_xors[xor_index] == 0
+                    code_xors[xor_index] |= flip << bits * (PATCH_SIDE * row + column)
+        for k in range(xor_count):
+            xor_index = np.uint64(scratch.xor_indices[k])
+            column, row = signed(xor_index & np.uint64(31)), signed(xor_index >> np.uint64(5))
+            entry = scratch.codes[np.uint64(code_count + k)]
+            entry[0], entry[2], code_xors[xor_index] = scale, code_xors[xor_index], 0
+            entry[1] = (
+                board.x_offsets[np.uint64(x - patch_extent + column)]
+                + board.y_offsets[np.uint64(y - patch_extent + row)]
+            )
+        code_count += xor_count
+    return code_count
+
+
+@inline
+def _list_changed_bins(
+    board: Board, histograms: Histograms, scratch: Scratch, code_count: int
+) -> int:
+    """Note each changed patch's move from its old bin to its new one; return the bins listed.
+
+    The counts themselves change only if the move is accepted.
+    """
+    bin_count, grows, affected = 0, histograms.distance == L2, scratch.xor_indices
+    for size in range(1, PATCH_SIDE + 1):
+        mask, affected_count = board.masks[size], 0
+        for k in range(code_count):
+            scale, cell = np.uint64(scratch.codes[k, 0]), np.uint64(scratch.codes[k, 1])
+            affected[np.uint64(affected_count)] = k
+            affected_count += (scratch.codes[k, 2] & mask != 0) & (
+                board.max_patch_size[scale, cell] >= size
+            )
+        for k in range(affected_count):
+            entry = scratch.codes[np.uint64(affected[k])]
             code, group = (
                 board.codes[np.uint64(entry[0]), np.uint64(entry[1])],
-                SIDE * entry[0] + size - 1,
+                PATCH_SIDE * entry[0] + size - 1,
             )
-            listed = _note(
-                histograms, scratch, bin_of(histograms, group, code & mask, grows), -1, listed
+            bin_count = _add_bin_change(
+                histograms, scratch, bin_of(histograms, group, code & mask, grows), -1, bin_count
             )
             code ^= entry[2]
-            listed = _note(
-                histograms, scratch, bin_of(histograms, group, code & mask, grows), 1, listed
+            bin_count = _add_bin_change(
+                histograms, scratch, bin_of(histograms, group, code & mask, grows), 1, bin_count
             )
-    return listed
+    return bin_count
 
 
 @inline
-def _note(histograms: Histograms, scratch: Scratch, number: int, change: int, listed: int) -> int:
-    entry = histograms.bins[np.uint64(number)]
-    scratch.listed[np.uint64(listed)] = number
-    listed += 1 - entry.listed
+def _add_bin_change(
+    histograms: Histograms, scratch: Scratch, bin_index: int, change: int, bin_count: int
+) -> int:
+    entry = histograms.bins[np.uint64(bin_index)]
+    scratch.changed_bins[np.uint64(bin_count)] = bin_index
+    bin_count += 1 - entry.listed
     entry.listed = 1
     entry.change += change
-    return listed
+    return bin_count
 
 
 @inline
-def _weigh(histograms: Histograms, objective: Objective, scratch: Scratch, listed: int) -> float:
+def _energy_change(
+    histograms: Histograms, objective: Objective, scratch: Scratch, bin_count: int
+) -> float:
+    """The change in energy over the listed bins. Their new terms go into `scratch.terms`."""
     change = 0.0
-    for k in range(listed):
-        entry = histograms.bins[np.uint64(scratch.listed[k])]
+    for k in range(bin_count):
+        entry = histograms.bins[np.uint64(scratch.changed_bins[k])]
         group = np.uint64(entry.group)
-        frequency = (entry.count + entry.change) * histograms.shares[group]
-        scratch.terms[k] = term(histograms.distance, frequency, entry.target)
+        frequency = (entry.count + entry.change) * histograms.inverse_totals[group]
+        scratch.terms[k] = distance_term(histograms.distance, frequency, entry.target)
         change += objective.weights[group] * (scratch.terms[k] - entry.term)
     return change
 
 
 @kernel
-def _commit(
+def _apply_move(
     board: Board,
     histograms: Histograms,
     objective: Objective,
     scratch: Scratch,
-    pixels: int,
-    codes: int,
-    listed: int,
+    pixel_count: int,
+    code_count: int,
+    bin_count: int,
 ) -> None:
-    for k in range(pixels):
+    for k in range(pixel_count):
         board.pixels[scratch.cells[k] >> 4] = scratch.colours[k]
-    for k in range(codes):
+    for k in range(code_count):
         board.codes[scratch.codes[k, 0], scratch.codes[k, 1]] ^= scratch.codes[k, 2]
-    for k in range(listed):
-        entry = histograms.bins[scratch.listed[k]]
+    for k in range(bin_count):
+        entry = histograms.bins[scratch.changed_bins[k]]
         objective.terms[entry.group] += scratch.terms[k] - entry.term
         entry.count, entry.term = entry.count + entry.change, scratch.terms[k]
 
@@ -227,7 +283,7 @@ def advance(
     objective: Objective,
     scratch: Scratch,
     trace: Trace,
-    key: int,
+    chain_seed: int,
     first: int,
     last: int,
     cooling: tuple[int, float, float],
@@ -235,21 +291,24 @@ def advance(
 ) -> int:
     """Take the steps from `first` up to `last`, or until the bins are full.
 
-    `cooling` is a step, the temperature there, and the log of its factor a step. Each step's
-    change in energy goes into `changes`, if that is long enough. Returns the next step.
+    `cooling` describes geometric cooling: a step, the temperature at that step, and the logarithm
+    of the cooling factor per step. Each step's change in energy goes into `changes`, if that is
+    long enough. Returns the next step.
     """
     temperature, state = 0.0, trace.state
     for number in range(first, last):
-        if histograms.distance == L2 and histograms.used[0] + MOST_NEW_BINS > len(histograms.bins):
+        if histograms.distance == L2 and histograms.used[0] + MAX_NEW_BINS > len(histograms.bins):
             return number
         if number == first or (number - cooling[0]) % 64 == 0:
             temperature = cooling[1] * math.exp(cooling[2] * ((number - cooling[0]) // 64 * 64))
-        taken, change = step(board, histograms, moves, objective, scratch, key, number, temperature)
-        state[ACCEPTED] += taken
-        if number + 1 - state[SINCE] >= state[EVERY]:
-            note(trace, number + 1, temperature, objective.terms)
-        if (number + 1) % state[BLEND_EVERY] == 0:
-            blend(trace, board.pixels)
+        accepted, change = metropolis_step(
+            board, histograms, moves, objective, scratch, chain_seed, number, temperature
+        )
+        state[ACCEPTED] += accepted
+        if number + 1 - state[LAST_ROW_STEP] >= state[STEPS_PER_ROW]:
+            record_row(trace, number + 1, temperature, objective.terms)
+        if (number + 1) % state[STEPS_PER_SMOOTHING] == 0:
+            smooth_density(trace, board.pixels)
         if number - first < len(changes):
             changes[number - first] = change
     return last

@@ -1,104 +1,136 @@
-"""What a step proposes: a new block of pixels, or for a block of one, another colour."""
+"""Metropolis proposals, the article's modifications: a new block of pixels, or a flipped pixel.
+
+A block's pixels are random (the article's "R") or copied from a random place in a sample ("S"). The
+fitting move is our addition: it copies the sample block whose perimeter, the pixels just around it,
+has the least Hamming distance from the perimeter in the texture.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from texstudio.engines.annealing.solver.board import Board
-from texstudio.engines.annealing.solver.patches import SIDE, Model, Shape, pack, square
+from texstudio.engines.annealing.solver.patches import (
+    PATCH_SIDE,
+    SampleModel,
+    Shape,
+    pack_codes,
+    square,
+)
 from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, ones_in, signed
 from texstudio.message.randomness import keyed_noise, mix
 
 RANDOM, SAMPLE, FITTING = range(3)
 MOVES = {"random": RANDOM, "sample": SAMPLE, "fitting": FITTING}
-_STOCK = 2**13
-_COMPARED = 64
-"""A fitting move takes the best of this many of the sample's blocks."""
+_POOL_SIZE = 2**13
+"""Moves copy from a pool of this many blocks of each size, drawn from the samples beforehand."""
+_CANDIDATES_PER_MOVE = 64
+"""A fitting move takes the best of this many blocks of the pool."""
 
 
 class Moves(NamedTuple):
     kind: int
-    smallest: int
-    largest: int
-    """Sides of a block."""
+    min_side: int
+    max_side: int
+    """The limits on a block's side, in pixels."""
     colours: int
     blocks: Array
-    """`[side, k]`: codes drawn from the samples."""
-    rings: Array
-    """And the pixels that were around each, in the order of `_ring`."""
+    """`[side, k]`: the pool of codes drawn from the samples."""
+    perimeters: Array
+    """`[side, k]`: the pixels that were around each block, in the order of `_perimeter_shape`."""
 
 
-def new_moves(model: Model, move: str, smallest: int, largest: int, seed: int) -> Moves:
-    kind, (blocks, rings) = MOVES[move], np.zeros((2, SIDE + 1, _STOCK + _COMPARED), np.int64)
-    for side in range(max(2, smallest), largest + 1 if kind != RANDOM else 0):
-        found, around, shares = _stock(model, side, kind == FITTING)
+def new_moves(model: SampleModel, move: str, min_side: int, max_side: int, seed: int) -> Moves:
+    kind, (blocks, perimeters) = (
+        MOVES[move],
+        np.zeros((2, PATCH_SIDE + 1, _POOL_SIZE + _CANDIDATES_PER_MOVE), np.int64),
+    )
+    for side in range(max(2, min_side), max_side + 1 if kind != RANDOM else 0):
+        found, found_perimeters, weights = _sample_blocks(model, side, kind == FITTING)
         if not len(found):
-            return new_moves(model, "sample", smallest, largest, seed)  # too small to have rings
-        bounds = np.cumsum(shares)
-        chance = keyed_noise(2 * blocks.shape[1], seed, "stock", side).reshape(2, -1)
-        picks = np.searchsorted(bounds, (chance[0] + chance[1] / 2**16) * bounds[-1], "right")
-        blocks[side], rings[side] = found[picks], around[picks]
-    return Moves(kind, smallest, largest, model.colours, blocks, rings)
+            # The samples are too small for a block and its perimeter.
+            return new_moves(model, "sample", min_side, max_side, seed)
+        cumulative = np.cumsum(weights)
+        uniform = keyed_noise(2 * blocks.shape[1], seed, "stock", side).reshape(2, -1)
+        picks = np.searchsorted(
+            cumulative, (uniform[0] + uniform[1] / 2**16) * cumulative[-1], "right"
+        )
+        blocks[side], perimeters[side] = found[picks], found_perimeters[picks]
+    return Moves(kind, min_side, max_side, model.colours, blocks, perimeters)
 
 
-def _stock(model: Model, side: int, with_rings: bool) -> tuple[Array, Array, Array]:
-    """Every block of the samples, the pixels around it, and how often it should be drawn."""
-    shapes = (square(side, start=1), _ring(side)) if with_rings else (square(side), square(side))
-    blocks, rings, shares = [], [], []
+def _sample_blocks(
+    model: SampleModel, side: int, with_perimeters: bool
+) -> tuple[Array, Array, Array]:
+    """Every block of the samples, its perimeter, and its weight in the draw."""
+    shapes = (
+        (square(side, start=1), _perimeter_shape(side))
+        if with_perimeters
+        else (square(side), square(side))
+    )
+    blocks, perimeters, weights = [], [], []
     for view, weight in model.views():
-        block, ring = pack(view, shapes, model.bits, model.wrapping)
+        block, perimeter = pack_codes(view, shapes, model.bits, model.wrapping)
         blocks.append(block)
-        rings.append(ring)
-        shares.append(np.full(len(block), weight / max(1, len(block))))
-    return np.concatenate(blocks), np.concatenate(rings), np.concatenate(shares)
+        perimeters.append(perimeter)
+        weights.append(np.full(len(block), weight / max(1, len(block))))
+    return np.concatenate(blocks), np.concatenate(perimeters), np.concatenate(weights)
 
 
-def _ring(side: int) -> Shape:
-    far = side + 1
-    around = [each for k in range(far) for each in ((k, 0), (far, k), (far - k, far), (0, far - k))]
-    return [(x, y, place) for place, (x, y) in enumerate(around)]
+def _perimeter_shape(side: int) -> Shape:
+    edge_length = side + 1
+    points = [
+        each
+        for k in range(edge_length)
+        for each in ((k, 0), (edge_length, k), (edge_length - k, edge_length), (0, edge_length - k))
+    ]
+    return [(x, y, position) for position, (x, y) in enumerate(points)]
 
 
 @inline
-def propose(board: Board, moves: Moves, x: int, y: int, side: int, now: int, chance: int) -> int:
-    """A code for the block at (x, y), whose code is `now`. It is seldom the same."""
+def propose(
+    board: Board, moves: Moves, x: int, y: int, side: int, current: int, random_bits: int
+) -> int:
+    """A new code for the block at (x, y). It is seldom the same as the `current` one."""
     if side == 1:
-        return (now + 1 + chance % (moves.colours - 1)) % moves.colours
+        return (current + 1 + random_bits % (moves.colours - 1)) % moves.colours
     if moves.kind == RANDOM:
         code = 0
-        for place in range(SIDE * SIDE):
-            chance = mix(chance) if place % 4 == 0 else chance >> 12
-            code |= ((chance & 0xFFF) * moves.colours >> 12) << board.bits * place
+        for position in range(PATCH_SIDE * PATCH_SIDE):
+            random_bits = mix(random_bits) if position % 4 == 0 else random_bits >> 12
+            code |= ((random_bits & 0xFFF) * moves.colours >> 12) << board.bits * position
         return code & board.masks[side]
-    first = np.uint64(chance & _STOCK - 1)
-    blocks, rings = moves.blocks[side], moves.rings[side]
+    first = np.uint64(random_bits & _POOL_SIZE - 1)
+    blocks, perimeters = moves.blocks[side], moves.perimeters[side]
     if moves.kind == SAMPLE:
-        for k in range(_COMPARED):
-            if blocks[first + np.uint64(k)] != now:
+        for k in range(_CANDIDATES_PER_MOVE):
+            if blocks[first + np.uint64(k)] != current:
                 return blocks[first + np.uint64(k)]
-        return now
-    ring, best = _ring_at(board, x - 1, y - 1, side + 1), 1 << 30
-    for k in range(_COMPARED):
+        return current
+    perimeter, best = _read_perimeter(board, x - 1, y - 1, side + 1), 1 << 30
+    for k in range(_CANDIDATES_PER_MOVE):
         block = blocks[first + np.uint64(k)]
-        misfit = ones_in(rings[first + np.uint64(k)] ^ ring) + 256 * (block == now)
-        best = min(best, misfit << 8 | k)
+        mismatch = ones_in(perimeters[first + np.uint64(k)] ^ perimeter) + 256 * (block == current)
+        best = min(best, mismatch << 8 | k)
     return blocks[first + np.uint64(best & 255)]
 
 
 @inline
-def _ring_at(board: Board, x: int, y: int, far: int) -> int:
-    pixels, across, down, bits, ring = (
+def _read_perimeter(board: Board, x: int, y: int, edge_length: int) -> int:
+    pixels, x_offsets, y_offsets, bits, perimeter = (
         board.pixels,
-        board.look_across,
-        board.look_down,
+        board.clamped_x_offsets,
+        board.clamped_y_offsets,
         board.bits,
         0,
     )
-    for k in range(far):
-        four = signed(pixels[across[x + k] + down[y]])
-        four |= signed(pixels[across[x + far] + down[y + k]]) << bits
-        four |= signed(pixels[across[x + far - k] + down[y + far]]) << 2 * bits
-        four |= signed(pixels[across[x] + down[y + far - k]]) << 3 * bits
-        ring |= four << 4 * bits * k
-    return ring
+    for k in range(edge_length):
+        four_pixels = signed(pixels[x_offsets[x + k] + y_offsets[y]])
+        four_pixels |= signed(pixels[x_offsets[x + edge_length] + y_offsets[y + k]]) << bits
+        four_pixels |= (
+            signed(pixels[x_offsets[x + edge_length - k] + y_offsets[y + edge_length]]) << 2 * bits
+        )
+        four_pixels |= signed(pixels[x_offsets[x] + y_offsets[y + edge_length - k]]) << 3 * bits
+        perimeter |= four_pixels << 4 * bits * k
+    return perimeter

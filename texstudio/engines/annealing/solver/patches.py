@@ -1,8 +1,10 @@
-"""Patches as integers, and how common each is in the samples.
+"""Patch distributions: patches packed into integers, and their frequencies in the samples.
 
 A *code* holds the 4x4 pixels from a position, row by row from the lowest bits. A smaller patch is
-the same code under a mask. At a *spacing* above 1, its pixels are that far apart. A *group* is one
-patch size at one spacing: the patches that make up one distribution, and one term of the energy.
+the same code under a mask. At a *spacing* above 1, its pixels are that far apart, which gives the
+article's patch distributions at multiple scales. A *group* is one patch size at one spacing: the
+patches that make up one distribution, and one term of the energy. The groups of small patches are
+the article's lower order statistics, which act as regularization.
 """
 
 from collections.abc import Iterator, Sequence
@@ -12,20 +14,22 @@ import numpy as np
 
 from texstudio.imaging.pixels import ORIENTATIONS, Array, orient
 
-SIDE = 4
+PATCH_SIDE = 4
 GROUP_SHIFT = 48
 """A *key* is a masked code with its group above it."""
 UNKNOWN = 255
-"""In a sample: a pixel that is to be ignored."""
+"""The value of a sample's pixel that is to be ignored."""
 
 Shape = list[tuple[int, int, int]]
-"""Pixels as (x, y, place in the code)."""
+"""Pixels as (x, y, position in the code)."""
 
 
 @dataclass(frozen=True)
-class Model:
+class SampleModel:
+    """The samples, and how their patches are counted."""
+
     samples: Sequence[Array]
-    """Each holds numbers of colours."""
+    """Each holds indices into the palette."""
     weights: Sequence[float]
     colours: int
     spacings: tuple[int, ...]
@@ -44,50 +48,50 @@ class Model:
                 yield orient(sample, orientation), weight
 
 
-def mask(size: int, bits: int) -> int:
-    return sum(((1 << bits * size) - 1) << bits * SIDE * row for row in range(size))
+def patch_mask(size: int, bits: int) -> int:
+    return sum(((1 << bits * size) - 1) << bits * PATCH_SIDE * row for row in range(size))
 
 
-def pack(image: Array, shapes: Sequence[Shape], bits: int, wrap: bool) -> Array:
+def pack_codes(image: Array, shapes: Sequence[Shape], bits: int, wrap: bool) -> Array:
     """`[shape, position]`: the codes at every position where all the shapes' pixels are known."""
-    reach_x, reach_y, _ = np.concatenate(shapes).max(axis=0)
+    extent_x, extent_y, _ = np.concatenate(shapes).max(axis=0)
     if wrap:
-        image = np.pad(image, ((0, reach_y), (0, reach_x)), "wrap")
-    height, width = max(0, len(image) - reach_y), max(0, image.shape[1] - reach_x)
+        image = np.pad(image, ((0, extent_y), (0, extent_x)), "wrap")
+    height, width = max(0, len(image) - extent_y), max(0, image.shape[1] - extent_x)
     codes, known = np.zeros((len(shapes), height, width), np.int64), np.ones((height, width), bool)
     for code, shape in zip(codes, shapes, strict=True):
-        for x, y, place in shape:
+        for x, y, position in shape:
             part = image[y : y + height, x : x + width]
-            code |= part.astype(np.int64) << bits * place
+            code |= part.astype(np.int64) << bits * position
             known &= part != UNKNOWN
     return codes[:, known]
 
 
 def square(size: int, spacing: int = 1, start: int = 0) -> Shape:
     return [
-        (start + x * spacing, start + y * spacing, SIDE * y + x)
+        (start + x * spacing, start + y * spacing, PATCH_SIDE * y + x)
         for y in range(size)
         for x in range(size)
     ]
 
 
-def distribution(model: Model) -> tuple[Array, Array]:
+def patch_distribution(model: SampleModel) -> tuple[Array, Array]:
     """Every key that the samples have, and its frequency within its group.
 
-    Samples are crossed by mixing their distributions, as setting them side by side would.
+    Samples are crossbred by mixing their distributions, as setting them side by side would.
     """
     keys, frequencies = [], []
-    for group in range(SIDE * len(model.spacings)):
-        offsets = square(group % SIDE + 1, model.spacings[group // SIDE])
+    for group in range(PATCH_SIDE * len(model.spacings)):
+        offsets = square(group % PATCH_SIDE + 1, model.spacings[group // PATCH_SIDE])
         found, shares = [], []
         for view, weight in model.views():
             codes, counts = np.unique(
-                pack(view, [offsets], model.bits, model.wrapping), return_counts=True
+                pack_codes(view, [offsets], model.bits, model.wrapping), return_counts=True
             )
             found.append(codes)
             shares.append(weight * counts / max(1, counts.sum()))
-        codes, places = np.unique(np.concatenate(found), return_inverse=True)
-        mixed = np.bincount(places, np.concatenate(shares))
+        codes, inverse = np.unique(np.concatenate(found), return_inverse=True)
+        mixed = np.bincount(inverse, np.concatenate(shares))
         keys.append(codes | group << GROUP_SHIFT)
         frequencies.append(mixed / mixed.sum())
     return np.concatenate(keys), np.concatenate(frequencies)

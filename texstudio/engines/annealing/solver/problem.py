@@ -1,4 +1,8 @@
-"""What a run starts from: the model, the first image, the pixels that may change, the target."""
+"""The optimization problem: the samples, the initial image, its free pixels and the target.
+
+The article's extensions are set up here. Extending a sample or filling a mask limits the pixels
+that may change, and image stylization adds a term for the pixel-wise distance from a target image.
+"""
 
 from dataclasses import dataclass
 
@@ -8,42 +12,50 @@ import numpy as np
 from texstudio.engines.annealing.palette import reduced_samples
 from texstudio.engines.annealing.parameters import (
     DEFAULT_SIZE,
-    LEAST_SIDE,
     MAX_SIDE,
+    MIN_SIDE,
     AnnealParameters,
 )
-from texstudio.engines.annealing.solver.patches import SIDE, UNKNOWN, Model, pack, square
+from texstudio.engines.annealing.solver.patches import (
+    PATCH_SIDE,
+    UNKNOWN,
+    SampleModel,
+    pack_codes,
+    square,
+)
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Exemplar
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import MAX_PIXELS, Array, Pixels, Size, size_of
 from texstudio.message.randomness import keyed_noise
 
-_TARGET_SIDE = 256
+_AUTOMATIC_TARGET_SIDE = 256
 _STYLE_WEIGHT = 1.5
-"""At a likeness of 100%: the energy of an image in which every pixel is as wrong as can be."""
+"""The stylization term, at a likeness of 100%, of an image whose pixels are all as wrong as can
+be."""
 
 
 @dataclass(frozen=True)
-class Setting:
-    model: Model
+class Problem:
+    model: SampleModel
     palette: Pixels
     pixels: Array
     free: Array
+    """True where a pixel may change."""
     style: Array | None
     """`[y, x, colour]`: what a pixel of each colour adds to the energy."""
 
 
-def setting_of(parameters: AnnealParameters) -> Setting:
+def build_problem(parameters: AnnealParameters) -> Problem:
     palette, samples = reduced_samples(parameters)
     if parameters.mask:
-        painted = _resized(parameters.mask, size_of(samples[0])) @ YCBCR[0] > 127
+        painted = _resize(parameters.mask, size_of(samples[0])) @ YCBCR[0] > 127
         samples[0] = np.where(painted, UNKNOWN, samples[0]).astype(np.uint8)
     weights = [each / max(parameters.weights) for each in parameters.weights] or [1.0] * len(
         samples
     )
     counted = [k for k, weight in enumerate(weights) if weight]
-    model = Model(
+    model = SampleModel(
         [samples[k] for k in counted],
         [weights[k] for k in counted],
         len(palette),
@@ -52,18 +64,20 @@ def setting_of(parameters: AnnealParameters) -> Setting:
         parameters.wrap_samples,
     )
     size = parameters.size or _automatic_size(parameters, size_of(samples[0]))
-    _check_room(parameters, model, [parameters.samples[k].name for k in counted], size)
+    _check_sizes(parameters, model, [parameters.samples[k].name for k in counted], size)
 
     pixels = np.full(size[::-1], UNKNOWN, np.uint8)
     if parameters.extend or parameters.mask:
-        _place(samples[0], pixels, parameters.samples[0].name)
+        _paste_centred(samples[0], pixels, parameters.samples[0].name)
     if not (free := pixels == UNKNOWN).any():
         cause = "nothing is painted on the mask" if parameters.mask else "the sample fills the size"
         raise InputError(f"There is nothing to synthesize: {cause}.")
-    pixels[free] = _noise(model, int(free.sum()), parameters.drawn_seed)
+    pixels[free] = _initial_noise(model, int(free.sum()), parameters.drawn_seed)
     target = parameters.target
-    style = _style(target, palette, size) * parameters.likeness / 100 if target else None
-    return Setting(model, palette, pixels, free, style)
+    style = (
+        _stylization_costs(target, palette, size) * parameters.likeness / 100 if target else None
+    )
+    return Problem(model, palette, pixels, free, style)
 
 
 def _automatic_size(parameters: AnnealParameters, sample: Size) -> Size:
@@ -72,27 +86,35 @@ def _automatic_size(parameters: AnnealParameters, sample: Size) -> Size:
     elif parameters.mask:
         wanted = np.array(sample)
     elif parameters.target:
-        wanted = np.array(parameters.target.size) * _TARGET_SIDE // max(parameters.target.size)
+        wanted = (
+            np.array(parameters.target.size) * _AUTOMATIC_TARGET_SIDE // max(parameters.target.size)
+        )
     else:
         return DEFAULT_SIZE
-    width, height = np.clip(wanted, LEAST_SIDE, MAX_SIDE).tolist()
+    width, height = np.clip(wanted, MIN_SIDE, MAX_SIDE).tolist()
     return width, height
 
 
-def _check_room(parameters: AnnealParameters, model: Model, names: list[str], size: Size) -> None:
+def _check_sizes(
+    parameters: AnnealParameters, model: SampleModel, names: list[str], size: Size
+) -> None:
     spacing = max(model.spacings)
-    span, fewer = (SIDE - 1) * spacing + 1, ", or use fewer scales" * (spacing > 1)
+    span, scales_advice = (PATCH_SIDE - 1) * spacing + 1, ", or use fewer scales" * (spacing > 1)
     for name, sample in zip(names, model.samples, strict=True):
-        if not pack(sample, [square(SIDE, spacing)], model.bits, model.wrapping).size:
+        if not pack_codes(sample, [square(PATCH_SIDE, spacing)], model.bits, model.wrapping).size:
             where = " outside the mask" * bool((sample == UNKNOWN).any())
-            raise InputError(f"{name} has no {span}x{span} pixels{where}. Give it more{fewer}.")
-    if min(size) < (least := span + SIDE - 1):
-        raise InputError(f"The size must be at least {least}x{least}. Raise it{fewer}.")
+            raise InputError(
+                f"{name} has no {span}x{span} pixels{where}. Give it more{scales_advice}."
+            )
+    if min(size) < (min_side := span + PATCH_SIDE - 1):
+        raise InputError(
+            f"The size must be at least {min_side}x{min_side}. Raise it{scales_advice}."
+        )
     if size[0] * size[1] * parameters.scale**2 > MAX_PIXELS:
         raise InputError(f"That is over {MAX_PIXELS // 10**6} megapixels. Lower the scale.")
 
 
-def _place(sample: Array, pixels: Array, name: str) -> None:
+def _paste_centred(sample: Array, pixels: Array, name: str) -> None:
     (width, height), size = size_of(sample), size_of(pixels)
     if width > size[0] or height > size[1]:
         raise InputError(
@@ -102,20 +124,23 @@ def _place(sample: Array, pixels: Array, name: str) -> None:
     pixels[(size[1] - height) // 2 :, (size[0] - width) // 2 :][:height, :width] = sample
 
 
-def _noise(model: Model, count: int, seed: int) -> Array:
-    """With the samples' share of each colour."""
+def _initial_noise(model: SampleModel, count: int, seed: int) -> Array:
+    """Random pixels, in which each colour is as frequent as in the samples."""
     shares = sum(
         weight * np.bincount(known, minlength=model.colours) / len(known)
         for sample, weight in zip(model.samples, model.weights, strict=True)
         for known in [sample[sample != UNKNOWN]]
     )
-    bounds = np.cumsum(shares)
-    return np.searchsorted(bounds, keyed_noise(count, seed, "start") * bounds[-1], "right")
+    cumulative = np.cumsum(shares)
+    return np.searchsorted(cumulative, keyed_noise(count, seed, "start") * cumulative[-1], "right")
 
 
-def _style(target: Exemplar, palette: Pixels, size: Size) -> Array:
-    """Two colours stand for the target's dark and light, whatever they are; more are matched."""
-    picture, colours = _resized(target, size).astype(np.float32), palette.astype(np.float32)
+def _stylization_costs(target: Exemplar, palette: Pixels, size: Size) -> Array:
+    """The cost of each colour at each pixel, which is its distance from the target there.
+
+    Two colours stand for the target's dark and light, whatever they are. More are compared in RGB.
+    """
+    picture, colours = _resize(target, size).astype(np.float32), palette.astype(np.float32)
     if len(palette) == 2:
         luma = picture @ YCBCR[0]
         dark, light = np.quantile(luma, [0.02, 0.98])
@@ -127,5 +152,5 @@ def _style(target: Exemplar, palette: Pixels, size: Size) -> Array:
     return costs.astype(float) * _STYLE_WEIGHT / (size[0] * size[1])
 
 
-def _resized(image: Exemplar, size: Size) -> Array:
+def _resize(image: Exemplar, size: Size) -> Array:
     return cv2.resize(image.pixels, size, interpolation=cv2.INTER_AREA)

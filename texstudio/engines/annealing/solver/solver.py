@@ -1,16 +1,16 @@
-"""One chain with all of its state."""
+"""The simulated annealing solver: one Metropolis chain with all of its state."""
 
 import numpy as np
 
 from texstudio.engines.annealing.parameters import AnnealParameters
 from texstudio.engines.annealing.solver import energy
-from texstudio.engines.annealing.solver.board import group_codes, inside, new_board
+from texstudio.engines.annealing.solver.board import group_codes, new_board, without_padding
 from texstudio.engines.annealing.solver.chain import Objective, advance, new_scratch
 from texstudio.engines.annealing.solver.moves import new_moves
-from texstudio.engines.annealing.solver.patches import SIDE, distribution
-from texstudio.engines.annealing.solver.problem import Setting
-from texstudio.engines.annealing.solver.schedule import Leg
-from texstudio.engines.annealing.solver.trace import SINCE, curves_of, new_trace, note
+from texstudio.engines.annealing.solver.patches import PATCH_SIDE, patch_distribution
+from texstudio.engines.annealing.solver.problem import Problem
+from texstudio.engines.annealing.solver.schedule import Phase
+from texstudio.engines.annealing.solver.trace import LAST_ROW_STEP, curves_of, new_trace, record_row
 from texstudio.engines.tasks import Curves
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.message.randomness import random_state
@@ -18,74 +18,80 @@ from texstudio.message.randomness import random_state
 _NO_CHANGES = np.zeros(0)
 
 
-class Annealer:
-    def __init__(self, setting: Setting, parameters: AnnealParameters, steps: int) -> None:
-        model, seed = setting.model, parameters.drawn_seed
+class Solver:
+    def __init__(self, problem: Problem, parameters: AnnealParameters, steps: int) -> None:
+        model, seed = problem.model, parameters.drawn_seed
         self._periodic = parameters.periodic
         self._distance = energy.DISTANCES[parameters.distance]
-        self._targets, self._groups = distribution(model), SIDE * len(model.spacings)
-        smallest = 1 if parameters.vary_block else parameters.block
-        self._moves = new_moves(model, parameters.move, smallest, parameters.block, seed)
-        self._key, self._scratch = int(random_state(seed, "chain")[0]) >> 2, new_scratch()
-        self._steps = steps
-        self.start(setting)
-
-    def start(self, setting: Setting) -> None:
-        """Afresh, from a setting with the same model."""
-        self.step, self._setting = 0, setting
-        self.board = new_board(setting.pixels, setting.free, setting.model, self._periodic)
-        style = np.zeros(
-            (len(self.board.pixels) * (setting.style is not None), len(setting.palette))
+        self._sample_distribution, self._groups = (
+            patch_distribution(model),
+            PATCH_SIDE * len(model.spacings),
         )
-        if setting.style is not None:
-            inside(self.board, style)[:] = setting.style
+        min_side = 1 if parameters.vary_block else parameters.block
+        self._moves = new_moves(model, parameters.move, min_side, parameters.block, seed)
+        self._chain_seed, self._scratch = int(random_state(seed, "chain")[0]) >> 2, new_scratch()
+        self._steps = steps
+        self.start(problem)
+
+    def start(self, problem: Problem) -> None:
+        """Restart at step 0, from a problem with the same model."""
+        self.step, self._problem = 0, problem
+        self.board = new_board(problem.pixels, problem.free, problem.model, self._periodic)
+        style = np.zeros(
+            (len(self.board.pixels) * (problem.style is not None), len(problem.palette))
+        )
+        if problem.style is not None:
+            without_padding(self.board, style)[:] = problem.style
         self._objective = Objective(np.zeros(self._groups + 1), np.ones(self._groups), style)
-        self.trace = new_trace(self.board, setting.palette, self._groups + 1, self._steps)
+        self.trace = new_trace(self.board, problem.palette, self._groups + 1, self._steps)
         self._recount()
         if len(style):
             self._objective.terms[-1] = style[np.arange(len(style)), self.board.pixels].sum()
 
     @property
     def terms(self) -> Array:
-        """Kept up to date step by step: by spacing and patch size, then the target's."""
+        """The energy's terms, kept up to date: by spacing and patch size, then the target's."""
         return self._objective.terms
 
     @property
     def pixels(self) -> Array:
-        return inside(self.board, self.board.pixels)
+        return without_padding(self.board, self.board.pixels)
 
     def image(self) -> Pixels:
-        return self._setting.palette.take(self.pixels, axis=0)
+        return self._problem.palette.take(self.pixels, axis=0)
 
     def density(self) -> Pixels:
-        return (inside(self.board, self.trace.density) + 0.5).astype(np.uint8)
+        """The exponentially smoothed image: the article's average density of states."""
+        return (without_padding(self.board, self.trace.density) + 0.5).astype(np.uint8)
 
     def curves(self) -> Curves:
-        return curves_of(self.trace, self._setting.style is not None)
+        return curves_of(self.trace, self._problem.style is not None)
 
-    def advance(self, leg: Leg, until: int, changes: Array = _NO_CHANGES) -> None:
-        """`changes` gets each step's change in energy, for as many as it holds."""
-        self._objective.weights[:] = np.arange(self._groups) % SIDE < leg.largest_patch
+    def advance(self, phase: Phase, until: int, changes: Array = _NO_CHANGES) -> None:
+        """Run up to step `until`. `changes` gets as many steps' changes in energy as it holds."""
+        self._objective.weights[:] = np.arange(self._groups) % PATCH_SIDE < phase.largest_patch
         if self.step == 0:
-            note(self.trace, 0, leg.hot, self.terms)
+            record_row(self.trace, 0, phase.t_initial, self.terms)
         first = self.step
         while self.step < until:
             state = self.board, self._histograms, self._moves, self._objective, self._scratch
-            span = self.step, until, leg.cooling, changes[self.step - first :]
-            self.step = advance(*state, self.trace, self._key, *span)
+            span = self.step, until, phase.cooling, changes[self.step - first :]
+            self.step = advance(*state, self.trace, self._chain_seed, *span)
             if self.step < until:
                 self._recount()
 
-    def close(self, temperature: float) -> None:
+    def finish_trace(self, temperature: float) -> None:
         """End the curves at the present step."""
-        if self.trace.state[SINCE] < self.step:
-            note(self.trace, self.step, temperature, self.terms)
+        if self.trace.state[LAST_ROW_STEP] < self.step:
+            record_row(self.trace, self.step, temperature, self.terms)
 
     def _recount(self) -> None:
-        """Also forgets the bins of patches that have gone, of which L2 collects many."""
+        """Rebuild the histograms. This drops the bins of vanished patches, of which L2 has many."""
         codes = [group_codes(self.board, group) for group in range(self._groups)]
         patches, bits = np.array([len(each) for each in codes]), self.board.bits
-        self._histograms = energy.new_histograms(*self._targets, patches, bits, self._distance)
+        self._histograms = energy.new_histograms(
+            *self._sample_distribution, patches, bits, self._distance
+        )
         for group, each in enumerate(codes):
-            energy.count(self._histograms, group, each)
-        energy.total(self._histograms, self.terms)
+            energy.count_patches(self._histograms, group, each)
+        energy.compute_distances(self._histograms, self.terms)
