@@ -1,4 +1,4 @@
-"""What the search of a photo leaves out, what it takes up again, and how it is stopped."""
+"""What the search of a photo leaves out, what it resumes, and how it is stopped."""
 
 import dataclasses
 import threading
@@ -14,13 +14,13 @@ from texstudio.engines.coating.reader import search as coating_search
 from texstudio.engines.tasks import finish
 from texstudio.engines.tiles.reader.index import Index
 from texstudio.engines.tiles.reader.photo import search as tile_search
-from texstudio.engines.tiles.reader.photo.seeds import rescaled, seeds_on
+from texstudio.engines.tiles.reader.photo.seeds import find_region_seeds, refine_lattice
 from texstudio.imaging.pyramid import Pyramid
 from texstudio.reading import decode
 from texstudio.vision.lattice import Lattice
 from texstudio.vision.mesh import Mesh
 from texstudio.vision.ranking import LatticeQueue
-from texstudio.vision.scene import Scene, depth_in
+from texstudio.vision.scene import Scene, signed_distance
 
 SETS = ("Bauhaus", "Chipset", "Inkwell", "Knotwork", "Lagoon", "Orchard", "Ribbons", "Trellis")
 
@@ -35,10 +35,10 @@ def lattice(across, down, x=0, y=0):
 
 
 @pytest.mark.parametrize("light", [1, 0.1])
-def test_a_qr_code_is_no_outline(light):
+def test_a_qr_code_is_left_out_of_the_outlines(light):
     scene = Scene(np.uint8(on_paper(qr_code(8)) * light))
     middle = np.array(scene.pyramid.size) / 2
-    assert depth_in(scene.barcodes[0], middle) > 0
+    assert signed_distance(scene.barcodes[0], middle) > 0
     assert not [each for each in scene.outlines if each.two_tone]
 
 
@@ -56,19 +56,21 @@ def test_a_texture_reads_with_a_qr_code_stuck_on_its_middle(engine):
     assert Scene(sheet).barcodes and texstudio.decode(sheet).data == b"under"
 
 
-def test_a_seed_whose_one_step_is_far_out_is_brought_back():
+def test_the_line_search_corrects_a_region_seed_with_one_wrong_step():
     image, index = (
         texstudio.tiles("Ribbons", size=(20, 20), seed=1).image,
         Index([own("Ribbons")], []),
     )
     pyramid, pitch = Pyramid(image), len(image) / 20
-    seed, *_ = seeds_on(pyramid, lattice(pitch * 1.17, pitch, 10 * pitch, 10 * pitch), index)
-    mended = finish(rescaled(pyramid, seed, index))
-    assert np.allclose(mended.mesh.steps / pitch, np.eye(2), atol=0.03)
+    region_seed, *_ = find_region_seeds(
+        pyramid, lattice(pitch * 1.17, pitch, 10 * pitch, 10 * pitch), index
+    )
+    refined = finish(refine_lattice(pyramid, region_seed, index))
+    assert np.allclose(refined.mesh.steps / pitch, np.eye(2), atol=0.03)
 
 
 @pytest.mark.parametrize("name", ["Lagoon", "Trellis"])
-def test_the_true_set_heads_the_seeds_of_a_library_that_must_be_screened(name):
+def test_the_true_set_has_the_best_region_seed_in_a_library_that_must_be_screened(name):
     def shifted(tileset, by):
         tiles = [
             dataclasses.replace(tile, images=tuple(np.roll(each, by, 1) for each in tile.images))
@@ -80,18 +82,20 @@ def test_the_true_set_heads_the_seeds_of_a_library_that_must_be_screened(name):
     index = Index([*others, *(shifted(each, 11) for each in others), own(name)], [])
     image = texstudio.tiles(name, size=(12, 12), seed=1).image
     pitch = len(image) / 12
-    best, *_ = seeds_on(Pyramid(image), lattice(pitch, pitch, 5.7 * pitch, 6.2 * pitch), index)
+    best, *_ = find_region_seeds(
+        Pyramid(image), lattice(pitch, pitch, 5.7 * pitch, 6.2 * pitch), index
+    )
     assert len(index.vocabulary) > 12 and best.family.members[0].name == name
 
 
-def test_a_grid_that_may_be_a_jpegs_waits_and_one_of_two_pixels_is_dropped():
+def test_a_grid_of_jpeg_blocks_is_demoted_and_one_of_two_pixels_is_dropped():
     queue = LatticeQueue()
     queue.add([Lattice(lattice(pitch, pitch), score) for pitch, score in ((2, 9), (8, 7), (11, 5))])
     assert [queue.pop(-9).mesh.pitch for _ in range(2)] == pytest.approx([11, 8])
     assert queue.pop(-9) is None
 
 
-def test_a_place_that_gave_nothing_yields_to_another():
+def test_lattices_near_a_failed_try_are_demoted():
     queue = LatticeQueue()
     queue.add([Lattice(lattice(30, 30), 10), Lattice(lattice(50, 50, x=900), 9)])
     queue.demote(lattice(11, 11), 0.5)

@@ -43,8 +43,8 @@ def test_a_barcode_is_two_tone_and_blank_paper_has_no_outline():
 
 
 @pytest.mark.parametrize("framed", [False, True])
-def test_a_rough_outline_is_traced_to_the_textures_own_edge(framed):
-    picture, margin = (add_frame(grain()), frame_margin((384, 384))) if framed else (grain(), 0)
+def test_a_rough_outline_is_traced_to_the_textures_own_edge(bordered):
+    picture, margin = (add_frame(grain()), frame_margin((384, 384))) if bordered else (grain(), 0)
     whole = Box(0, 0, len(picture), len(picture))
     rough = QUAD + np.random.default_rng(0).uniform(-9, 9, (4, 2)).astype(np.float32)
     mesh, *_ = traced(Pyramid(pasted(picture)), rough)
@@ -75,7 +75,7 @@ def test_a_window_finds_a_turned_grid_and_none_in_grain():
     assert found["grain"].score < 6 < 15 < found["grid"].score
 
 
-def test_a_grid_that_was_tried_gives_way_to_another():
+def test_a_grid_that_was_tried_is_demoted_below_another():
     text, tiles = Mesh(np.diag([8.0, 12, 1])), Mesh(np.diag([20.0, 20, 1]))
     queue = LatticeQueue()
     queue.add([Lattice(text, 30), Lattice(text.shifted(9, 9), 29), Lattice(tiles, 20)])

@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 
 from tests.vision.truth import QUAD, mosaic, on_cylinder, pasted
-from texstudio.engines.tiles.reader.photo.growth import GROWING
+from texstudio.engines.tiles.reader.photo.growth import GROWTH_PRIOR
 from texstudio.imaging.pixels import orient
 from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.mesh import Box, Mesh
@@ -26,9 +26,9 @@ def test_the_steps_are_those_of_the_middle_cell():
 
 
 @pytest.mark.parametrize("orientation", range(8))
-def test_turning_renumbers_the_same_cells(orientation):
+def test_orienting_renumbers_the_same_cells(orientation):
     box = Box(2, 3, 22, 15)
-    turned, same = BOTTLE.turned(box, orientation)
+    turned, same = BOTTLE.oriented(box, orientation)
     wanted = orient(BOTTLE.at(*box.centres()), orientation)
     assert turned.at(*same.centres()) == pytest.approx(wanted, abs=0.1)
 
@@ -48,16 +48,16 @@ def test_noisy_shifts_of_half_the_cells_bend_a_plane_into_the_bottle():
             cv2.perspectiveTransform(p, to_cells) for p in (mesh.at(*BOX.centres()), truth)
         )
         shifts = there - here + rng.normal(0, 0.05, here.shape)
-        mesh = mesh.refitted(BOX, (precision @ shifts[..., None])[..., 0], precision, GROWING)
+        mesh = mesh.refitted(BOX, (precision @ shifts[..., None])[..., 0], precision, GROWTH_PRIOR)
     assert np.abs(mesh.at(*BOX.centres()) - truth).max() < 0.1 * BOTTLE.pitch
 
 
-def test_a_cell_with_one_edge_holds_the_mesh_across_that_edge_alone():
+def test_a_cell_with_one_edge_constrains_the_mesh_across_that_edge_alone():
     plane, precision = (
         Mesh(np.diag([10.0, 10, 1]), BOX),
         np.tile(np.diag([400.0, 0]), (24, 24, 1, 1)),
     )
-    mesh = plane.refitted(BOX, precision @ np.array([0.2, 0.3]), precision, GROWING)
+    mesh = plane.refitted(BOX, precision @ np.array([0.2, 0.3]), precision, GROWTH_PRIOR)
     moved = mesh.at(*BOX.centres()) - plane.at(*BOX.centres())
     assert moved == pytest.approx(np.broadcast_to((2, 0), moved.shape), abs=0.01)
 

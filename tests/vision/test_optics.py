@@ -9,10 +9,10 @@ from texstudio.imaging.colour import opponent
 from texstudio.imaging.pixels import orient
 from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.blur import Blur
-from texstudio.vision.flow import Keyframe, carried
-from texstudio.vision.lighting import without_light
+from texstudio.vision.flow import Keyframe, track_mesh
+from texstudio.vision.lighting import equalize_light
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.mosaic import Mosaic, PartlySeen
+from texstudio.vision.mosaic import MaskedPyramid, Mosaic
 from texstudio.vision.panorama import Panorama
 from texstudio.vision.registration import cell_shifts
 
@@ -28,14 +28,14 @@ def test_a_blur_has_its_covariance():
 
 @pytest.mark.parametrize("orientation", range(8))
 def test_a_blur_turns_with_its_picture(orientation):
-    turned = SHAKE.turned(orientation).of(orient(PLANES[0], orientation).copy())
-    assert np.abs(turned - orient(SHAKE.of(PLANES[0]), orientation)).max() < 0.01
+    turned = SHAKE.oriented(orientation).apply(orient(PLANES[0], orientation).copy())
+    assert np.abs(turned - orient(SHAKE.apply(PLANES[0]), orientation)).max() < 0.01
 
 
-def test_a_shake_is_recovered_from_a_round_guess():
-    blur, seen = Blur.round(0.8), SHAKE.of(PLANES[0])[None]
+def test_a_shake_is_recovered_from_an_isotropic_guess():
+    blur, seen = Blur.isotropic(0.8), SHAKE.apply(PLANES[0])[None]
     for _ in range(8):
-        drawn = blur.of(PLANES[0])[None]
+        drawn = blur.apply(PLANES[0])[None]
         blur = blur.refitted(drawn, seen - drawn, EVERY_CELL)
     assert blur.covariance == pytest.approx(SHAKE.covariance, abs=0.1)
 
@@ -44,7 +44,7 @@ def test_shade_glare_and_a_shadows_edge_are_taken_out():
     y, x = np.indices((120, 120), np.float32)
     seen = PLANES * np.where(x + y / 3 > 75, 0.5, 1).astype(np.float32) * (1 + y / 400)
     seen[0] += 20 * np.exp(-((x - 20) ** 2 + (y - 90) ** 2) / 900)
-    errors = np.abs(without_light(seen, PLANES, EVERY_CELL) - PLANES)[0]
+    errors = np.abs(equalize_light(seen, PLANES, EVERY_CELL) - PLANES)[0]
     at_the_edge = np.abs(x + y / 3 - 75) < 6
     assert errors.mean() < 3
     assert errors[at_the_edge].mean() < np.abs(seen - PLANES)[0, at_the_edge].mean() / 3
@@ -58,24 +58,24 @@ def test_a_shift_is_measured_in_cells():
     assert shift == pytest.approx((0.5 / 6, -0.25 / 6), abs=0.005)
 
 
-def test_flow_carries_a_mesh_to_the_next_frame_and_not_to_another_scene():
+def test_optical_flow_tracks_a_mesh_to_the_next_video_frame_and_not_to_another_scene():
     box, later = Box(0, 0, 24, 24), QUAD * 1.03 + (25, -18)
     before, after, other = (
         Keyframe.of(Pyramid(each))
         for each in (pasted(mosaic()), pasted(mosaic(), later), pasted(grain()))
     )
-    assert carried(Mesh.of_quad(QUAD, box), box, before, after).quad(box) == pytest.approx(
+    assert track_mesh(Mesh.of_quad(QUAD, box), box, before, after).quad(box) == pytest.approx(
         later, abs=1
     )
-    assert carried(Mesh.of_quad(QUAD, box), box, before, other) is None
+    assert track_mesh(Mesh.of_quad(QUAD, box), box, before, other) is None
 
 
-def test_a_mosaic_averages_by_weight_and_knows_what_it_has_not_seen():
+def test_a_mosaic_averages_by_weight_and_masks_unseen_cells():
     made = Mosaic(2)
     made.add(np.full((4, 4, 3), 10.0), Box(0, 0, 2, 2), np.ones((2, 2)))
     made.add(np.full((4, 4, 3), 50.0), Box(-1, 1, 1, 3), np.full((2, 2), 3.0))
     assert made.picture()[::2, 2, 0] == pytest.approx([10, 40, 50], abs=0.01)
-    seen = PartlySeen(made.picture(), made.weights > 0)
+    seen = MaskedPyramid(made.picture(), made.weights > 0)
     assert seen.contains(np.array([(1.0, 1), (3, 1), (7, 1)])).tolist() == [False, True, False]
 
 

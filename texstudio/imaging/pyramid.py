@@ -1,4 +1,4 @@
-"""An image pyramid: the picture at every power-of-two reduction."""
+"""An image pyramid (mipmap): the picture at every power-of-two reduction, by a box filter."""
 
 import math
 
@@ -7,7 +7,7 @@ import numpy as np
 
 from texstudio.imaging.pixels import Array, Pixels, size_of
 
-_COARSEST = 16
+_MAX_LEVEL = 16
 """Every image is one pixel at this level."""
 
 
@@ -22,7 +22,7 @@ class Pyramid:
         self._colours: list[Pixels] = [np.ascontiguousarray(image)]
 
     def colour(self, level: int) -> Pixels:
-        return _reduced(self._colours, level)
+        return _build_level(self._colours, level)
 
     def level_within(self, side: int) -> int:
         """The finest level whose longer side is at most this."""
@@ -30,14 +30,14 @@ class Pyramid:
 
     def level_for(self, spacing: float) -> int:
         """The coarsest level whose pixels are no further apart than this."""
-        return min(math.floor(math.log2(spacing)), _COARSEST) if 1 < spacing < math.inf else 0
+        return min(math.floor(math.log2(spacing)), _MAX_LEVEL) if 1 < spacing < math.inf else 0
 
     def contains(self, positions: Array) -> Array:
         x, y = positions[..., 0], positions[..., 1]
         return (x >= 0) & (y >= 0) & (x <= self.size[0]) & (y <= self.size[1])
 
 
-def _reduced(levels: list[Pixels], level: int) -> Pixels:
+def _build_level(levels: list[Pixels], level: int) -> Pixels:
     while len(levels) <= level:
         last = levels[-1]
         height, width = max(1, len(last) // 2), max(1, last.shape[1] // 2)

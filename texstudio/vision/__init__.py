@@ -1,1 +1,1 @@
-"""Geometry and optics that know no engine: where a print is, and how it looks flat."""
+"""Computer vision that knows no engine: detecting, registering and rectifying a print."""

@@ -1,4 +1,7 @@
-"""From a rough outline to a print's exact edge, following the curl of the paper."""
+"""Subpixel edge tracing by a Hough transform over parabolas, and a Coons patch between the edges.
+
+This takes a rough outline to a print's exact edge, following the curl of the paper.
+"""
 
 import cv2
 import numpy as np
@@ -17,66 +20,75 @@ SPAN = 16
 PRINT = Box(0, 0, SPAN, SPAN)
 """The cells of a traced mesh, whatever is printed there."""
 _WORKING_SIDE = 320
-_REACH = 28
-"""How far from the outline an edge is looked for, in pixels at the working size."""
+_REACH_PIXELS = 28
+"""How far from the outline an edge is looked for, at the working size."""
 _SEGMENTS = 20
-"""Of a side. Each is averaged along the edge, which takes out a texture's own grain."""
-_ALONG = (2 * np.arange(_SEGMENTS) + 1) / _SEGMENTS - 1
+"""The segments of a side. Each is averaged along the edge, which takes out a texture's own
+grain."""
+_SEGMENT_POSITIONS = (2 * np.arange(_SEGMENTS) + 1) / _SEGMENTS - 1
 _SLOPES, _BOWS = (
     each.ravel() for each in np.meshgrid(np.arange(-18, 19, 1.5), np.arange(-26, 27, 2))
 )
-"""In such pixels. The bow of a label on 120 degrees of a bottle, seen from above, is within
-these."""
-_CURVES = np.rint(np.outer(_SLOPES, _ALONG) + np.outer(_BOWS, _ALONG**2 - 0.5)).astype(np.int64)
+"""These are in pixels at the working size. They cover the bow of a label on 120 degrees of a
+bottle, seen from above."""
+_CURVES = np.rint(
+    np.outer(_SLOPES, _SEGMENT_POSITIONS) + np.outer(_BOWS, _SEGMENT_POSITIONS**2 - 0.5)
+).astype(np.int64)
 _CURVE_PRIOR = (1 - np.abs(_BOWS) / 250 - np.abs(_SLOPES) / 250).astype(np.float32)
-_STRAY_LOSS = 0.25
-"""Of its strength, which an edge at the limit of that reach loses to one on the outline."""
-_LINE = _WORKING_SIDE / LINES_A_SIDE
-_LEAST_RIDGE = 0.3
-"""A frame's line is at least this deep, for an edge of depth 1."""
+_OFFSET_PENALTY = 0.25
+"""The share of its strength that an edge loses at the limit of the reach, against one on the
+outline."""
+_BORDER_LINE_PIXELS = _WORKING_SIDE / LINES_A_SIDE
+_MIN_RIDGE_RATIO = 0.3
+"""A border's line gives a ridge response of at least this share of the edge's step response."""
 _DEGREE = 3
-"""Of an edge's polynomial. A fourth power follows real curl no better."""
+"""The degree of an edge's polynomial. A fourth power follows real curl no better."""
 
 
 def traced(pyramid: Pyramid, quad: Array, *, on_paper: bool = True) -> list[Mesh]:
-    """The print inside a frame near this outline, if there is one; then by its own edge.
+    """Meshes for the print near this outline: inside its border, if any, and along its own edge.
 
-    `on_paper`, only an edge that is lighter outside counts.
+    If `on_paper`, only an edge that is lighter outside counts.
     """
     sides = side_lengths(quad)
     width, height = (
-        np.maximum(np.rint(sides * _WORKING_SIDE / sides.max()), _REACH).astype(int).tolist()
+        np.maximum(np.rint(sides * _WORKING_SIDE / sides.max()), _REACH_PIXELS).astype(int).tolist()
     )
-    size = width + 2 * _REACH, height + 2 * _REACH
-    plane = Mesh.of_quad(quad, Box(_REACH, _REACH, _REACH + width, _REACH + height))
+    size = width + 2 * _REACH_PIXELS, height + 2 * _REACH_PIXELS
+    plane = Mesh.of_quad(
+        quad, Box(_REACH_PIXELS, _REACH_PIXELS, _REACH_PIXELS + width, _REACH_PIXELS + height)
+    )
     picture = rectify(pyramid, plane, Box(0, 0, *size), size)
     profiles = [(luma_of if on_paper else opponent)(each) for each in _profiles(picture)]
-    steps, depths = zip(*(_follow(_steps(each, on_paper)) for each in profiles), strict=True)
+    steps, depths = zip(
+        *(_fit_curve(_step_response(each, on_paper)) for each in profiles), strict=True
+    )
     found = [steps]
     if on_paper:
-        responses = [_ridges(each) for each in profiles]
+        responses = [_ridge_response(each) for each in profiles]
         near = [
-            _near(response, polyval(_ALONG, step))
+            _response_near(response, polyval(_SEGMENT_POSITIONS, step))
             for response, step in zip(responses, steps, strict=True)
         ]
-        if (depth := np.median(np.divide(near, np.add(depths, 1e-3)))) > _LEAST_RIDGE:
-            inwards = np.eye(_DEGREE + 1)[0] * 1.5 * _LINE
+        if (depth := np.median(np.divide(near, np.add(depths, 1e-3)))) > _MIN_RIDGE_RATIO:
+            inwards = np.eye(_DEGREE + 1)[0] * 1.5 * _BORDER_LINE_PIXELS
             found.insert(
-                int(depth < 2 * _LEAST_RIDGE),
-                tuple(_follow(each)[0] + inwards for each in responses),
+                int(depth < 2 * _MIN_RIDGE_RATIO),
+                tuple(_fit_curve(each)[0] + inwards for each in responses),
             )
     outlines = (_outline(curves, size, plane.homography) for curves in found)
-    strays = 2 * _REACH * sides.max() / _WORKING_SIDE
+    max_shift = 2 * _REACH_PIXELS * sides.max() / _WORKING_SIDE
     return [
-        _mesh_along(points)
+        _coons_patch(points)
         for points in outlines
-        if _is_convex(points[:, 0]) and np.linalg.norm(points[:, 0] - quad, axis=1).max() < strays
+        if _is_convex(points[:, 0])
+        and np.linalg.norm(points[:, 0] - quad, axis=1).max() < max_shift
     ]
 
 
 def _profiles(picture: Array) -> list[Array]:
     """`[depth, segment]`: the mean colours across each edge, clockwise from the top."""
-    depth, inner = 2 * _REACH, slice(_REACH, -_REACH)
+    depth, inner = 2 * _REACH_PIXELS, slice(_REACH_PIXELS, -_REACH_PIXELS)
     strips = (
         picture[:depth, inner],
         picture[inner, -depth:],
@@ -91,60 +103,74 @@ def _profiles(picture: Array) -> list[Array]:
     return [np.ascontiguousarray(np.rot90(each, side)) for side, each in enumerate(means)]
 
 
-def _shifted(profile: Array, by: float) -> Array:
+def _shift_profile(profile: Array, by: float) -> Array:
     matrix = np.array([[1, 0, 0], [0, 1, by]], float)
     return cv2.warpAffine(profile, matrix, profile.shape[1::-1], borderMode=cv2.BORDER_REPLICATE)
 
 
-def _steps(profile: Array, on_paper: bool) -> Array:
+def _step_response(profile: Array, on_paper: bool) -> Array:
     smooth = cv2.GaussianBlur(profile, (1, 5), 0.9)
-    change = _shifted(smooth, 1.5) - _shifted(smooth, -1.5)
+    change = _shift_profile(smooth, 1.5) - _shift_profile(smooth, -1.5)
     return np.maximum(change, 0) if on_paper else np.linalg.norm(change, axis=2)
 
 
-def _ridges(profile: Array) -> Array:
-    """Dark lines with light on both sides, weighed so that the peak is at their middle."""
+def _ridge_response(profile: Array) -> Array:
+    """The response to dark lines with light on both sides, which peaks at their middle."""
     luma = cv2.GaussianBlur(profile, (1, 3), 0.6)
-    outer, inner = _shifted(luma, _LINE) - luma, _shifted(luma, -_LINE) - luma
+    outer, inner = (
+        _shift_profile(luma, _BORDER_LINE_PIXELS) - luma,
+        _shift_profile(luma, -_BORDER_LINE_PIXELS) - luma,
+    )
     return np.sqrt(np.maximum(outer, 0) * np.maximum(inner, 0))
 
 
-def _near(response: Array, depths: Array) -> float:
-    """The median response at the best distance from a curve, within a frame's width of it."""
-    reach = round(2 * _LINE)
+def _response_near(response: Array, depths: Array) -> float:
+    """The median response at the best distance from a curve, within a border's width of it."""
+    reach = round(2 * _BORDER_LINE_PIXELS)
     rows = np.clip(
         np.rint(depths).astype(int) + np.arange(-reach, reach + 1)[:, None], 0, len(response) - 1
     )
     return float(np.sort(response[rows, np.arange(_SEGMENTS)], axis=1)[:, _SEGMENTS // 2].max())
 
 
-def _follow(response: Array) -> tuple[Array, float]:
-    """The strongest gentle curve, as its depth's polynomial from -1 to 1, and its strength."""
+def _fit_curve(response: Array) -> tuple[Array, float]:
+    """The strongest gentle curve, as a polynomial for its depth over -1 to 1, and its strength.
+
+    The Hough transform's best parabola is refined by iteratively reweighted least squares.
+    """
     segments = np.arange(_SEGMENTS)
-    padded = np.zeros((_SEGMENTS, 6 * _REACH), np.float32)
-    padded[:, 2 * _REACH : 4 * _REACH] = np.sqrt(response).T
-    totals = np.zeros((len(_CURVES), 2 * _REACH), np.float32)
+    padded = np.zeros((_SEGMENTS, 6 * _REACH_PIXELS), np.float32)
+    padded[:, 2 * _REACH_PIXELS : 4 * _REACH_PIXELS] = np.sqrt(response).T
+    totals = np.zeros((len(_CURVES), 2 * _REACH_PIXELS), np.float32)
     _hough(padded, _CURVES, _CURVE_PRIOR, totals)
-    totals *= 1 - np.square(np.arange(-_REACH, _REACH) / _REACH, dtype=np.float32) * _STRAY_LOSS
-    curve, offset = divmod(int(totals.argmax()), 2 * _REACH)
+    totals *= (
+        1
+        - np.square(np.arange(-_REACH_PIXELS, _REACH_PIXELS) / _REACH_PIXELS, dtype=np.float32)
+        * _OFFSET_PENALTY
+    )
+    curve, offset = divmod(int(totals.argmax()), 2 * _REACH_PIXELS)
     depth = _CURVES[curve] + offset
-    powers = np.vander(_ALONG, _DEGREE + 1, increasing=True)
+    powers = np.vander(_SEGMENT_POSITIONS, _DEGREE + 1, increasing=True)
     for _ in range(2):
-        near = np.clip(np.rint(depth).astype(int) + np.arange(-2, 3)[:, None], 1, 2 * _REACH - 2)
+        near = np.clip(
+            np.rint(depth).astype(int) + np.arange(-2, 3)[:, None], 1, 2 * _REACH_PIXELS - 2
+        )
         peak = near[response[near, segments].argmax(axis=0), segments]
         before, top, after = (response[peak + k, segments] for k in (-1, 0, 1))
-        exact = peak + np.clip(
+        subpixel = peak + np.clip(
             (after - before) / (2 * np.abs(2 * top - before - after) + 1e-6), -1, 1
         )
-        usual = np.sort(top)[_SEGMENTS // 2] + 1e-3
-        trust = np.square((np.minimum(top / usual, 1) + 1e-2) / (1 + (exact - depth) ** 2 / 2))
+        median_peak = np.sort(top)[_SEGMENTS // 2] + 1e-3
+        weights = np.square(
+            (np.minimum(top / median_peak, 1) + 1e-2) / (1 + (subpixel - depth) ** 2 / 2)
+        )
         terms = np.linalg.solve(
-            powers.T * trust @ powers + np.diag([1e-6, 1e-6, 1e-6, 0.01]),
-            powers.T @ (trust * exact),
+            powers.T * weights @ powers + np.diag([1e-6, 1e-6, 1e-6, 0.01]),
+            powers.T @ (weights * subpixel),
         )
         depth = powers @ terms
     terms[0] += 0.5
-    return terms, float(usual)
+    return terms, float(median_peak)
 
 
 @vectorized
@@ -153,8 +179,8 @@ def _hough(responses: Array, curves: Array, prior: Array, totals: Array) -> None
     for curve in range(len(curves)):
         total = totals[curve]
         for segment in range(_SEGMENTS):
-            line = responses[segment, 2 * _REACH + curves[curve, segment] :]
-            for depth in range(2 * _REACH):
+            line = responses[segment, 2 * _REACH_PIXELS + curves[curve, segment] :]
+            for depth in range(2 * _REACH_PIXELS):
                 total[depth] += line[depth] * prior[curve]
 
 
@@ -166,9 +192,9 @@ def _outline(curves: tuple[Array, ...], size: Size, to_photo: Array) -> Array:
         x = np.linspace(
             polyval(1, curves[side - 1]), length - polyval(-1, curves[(side + 1) % 4]), SPAN + 1
         )
-        y = polyval(np.clip((2 * x - length) / (length - 2 * _REACH), -1, 1), curve)
-        turned = (x, y), (size[0] - y, x), (size[0] - x, size[1] - y), (y, size[1] - x)
-        points.append(np.stack(turned[side], axis=1))
+        y = polyval(np.clip((2 * x - length) / (length - 2 * _REACH_PIXELS), -1, 1), curve)
+        by_side = (x, y), (size[0] - y, x), (size[0] - x, size[1] - y), (y, size[1] - x)
+        points.append(np.stack(by_side[side], axis=1))
     return cv2.perspectiveTransform(np.array(points), to_photo)
 
 
@@ -177,8 +203,9 @@ def _is_convex(quad: Array) -> bool:
     return cv2.isContourConvex(corners) and cv2.contourArea(corners, oriented=True) > SPAN**2
 
 
-def _mesh_along(outline: Array) -> Mesh:
-    """A Coons patch: each side's departure from a straight line fades towards the opposite one."""
+def _coons_patch(outline: Array) -> Mesh:
+    """The mesh in which each side's departure from a straight line fades towards the opposite
+    one."""
     plane = Mesh.of_quad((outline[:, 0] + np.roll(outline[:, -1], 1, axis=0)) / 2, PRINT)
     top, right, bottom, left = cv2.perspectiveTransform(outline, np.linalg.inv(plane.homography))
     across, down = PRINT.nodes()

@@ -1,7 +1,7 @@
-"""A smooth map from a grid's cells to a photo's pixels: a homography after a polynomial bend.
+"""The mesh: a homography after a polynomial bend, fitted by Gaussian process regression.
 
-The bend stands for all that a plane leaves out: curl, a bottle, the lens. It is estimated by
-Gaussian process regression, in which each degree of the polynomial has a prior variance.
+It is a smooth map from a grid's cells to a photo's pixels. The bend stands for all that a plane
+leaves out: curl, a bottle, the lens. Each degree of the polynomial has a prior variance.
 """
 
 from dataclasses import dataclass, field
@@ -14,12 +14,13 @@ import numpy as np
 from texstudio.imaging.pixels import Array, orient
 
 _DEGREE = 6
-"""A cylinder of 120 degrees in perspective is left with under a fiftieth of a cell at this."""
+"""At this degree, a cylinder of 120 degrees in perspective is fitted to under a fiftieth of a
+cell."""
 _POWERS = np.array([(i, j) for i in range(_DEGREE + 1) for j in range(_DEGREE + 1 - i)])
 _NO_BEND = np.zeros((2, _DEGREE + 1, _DEGREE + 1))
 _DEGREES = _POWERS.sum(axis=1)
-_NODES = np.cos(np.pi * (np.arange(_DEGREE + 2) + 0.5) / (_DEGREE + 2))[::-1]
-"""Chebyshev's, from -1 to 1: a polynomial through these stays tame in between."""
+_CHEBYSHEV_NODES = np.cos(np.pi * (np.arange(_DEGREE + 2) + 0.5) / (_DEGREE + 2))[::-1]
+"""They run from -1 to 1. A polynomial through them does not oscillate in between."""
 
 
 class Surface(NamedTuple):
@@ -29,11 +30,11 @@ class Surface(NamedTuple):
     """The deviation, in cells, that a square term causes at `reach` cells from the middle."""
     reach: float
     decay: tuple[float, float]
-    """What each higher power across, and down, leaves of it."""
+    """The factor by which each higher power across, and down, reduces that deviation."""
 
 
 BendPrior = tuple[Surface, ...]
-"""Alternatives, of which a fit takes the one with the highest marginal likelihood."""
+"""Alternative surfaces, of which a fit takes the one with the highest marginal likelihood."""
 
 
 @dataclass(frozen=True)
@@ -61,12 +62,12 @@ class Box:
         down = slice(self.top - outer.top, self.bottom - outer.top)
         return down, slice(self.left - outer.left, self.right - outer.left)
 
-    def overlap(self, other: "Box") -> "Box":
+    def intersection(self, other: "Box") -> "Box":
         left, top = max(self.left, other.left), max(self.top, other.top)
         return Box(left, top, min(self.right, other.right), min(self.bottom, other.bottom))
 
-    def around(self, other: "Box") -> "Box":
-        """The least box that holds both."""
+    def union(self, other: "Box") -> "Box":
+        """The smallest box that holds both."""
         left, top = min(self.left, other.left), min(self.top, other.top)
         return Box(left, top, max(self.right, other.right), max(self.bottom, other.bottom))
 
@@ -74,19 +75,19 @@ class Box:
         return Box(self.left + across, self.top + down, self.right + across, self.bottom + down)
 
     def centres(self) -> tuple[Array, Array]:
-        """Of the columns, and of the rows."""
+        """The coordinates of the columns' centres, and of the rows'."""
         return np.arange(self.left, self.right) + 0.5, np.arange(self.top, self.bottom) + 0.5
 
     def nodes(self) -> tuple[Array, Array]:
-        """Places across and down at which a mesh over this box is fixed by its values."""
-        shares = (_NODES + 1) / 2
+        """The Chebyshev nodes across and down, whose positions fix a mesh over this box."""
+        shares = (_CHEBYSHEV_NODES + 1) / 2
         return self.left + shares * self.columns, self.top + shares * self.rows
 
 
 @dataclass(frozen=True)
 class Mesh:
     homography: Array
-    """From bent cells to pixels."""
+    """The map from bent cells to pixels."""
     domain: Box = Box(-1, -1, 1, 1)
     """The cells that the bend was fitted over, which set its origin and units."""
     bend: Array = field(default_factory=lambda: _NO_BEND)
@@ -136,20 +137,20 @@ class Mesh:
 
     @property
     def middle(self) -> Array:
-        """In the photo: that of the domain, which for a lattice is its origin."""
+        """The photo position of the domain's middle, which for a lattice is its origin."""
         x, y = self.domain.left + self.domain.right, self.domain.top + self.domain.bottom
         return self.at(np.array([x / 2]), np.array([y / 2]))[0, 0]
 
     def at(self, across: Array, down: Array) -> Array:
         """`[row, column]`: the (x, y) of every pairing of these coordinates."""
-        return cv2.perspectiveTransform(self._bent(across, down), self.homography)
+        return cv2.perspectiveTransform(self._apply_bend(across, down), self.homography)
 
     def corners(self, box: Box) -> Array:
         """`[row, column]` of the box's four corners."""
         return self.at(np.array([box.left, box.right]), np.array([box.top, box.bottom]))
 
     def quad(self, box: Box) -> Array:
-        """The same, clockwise from the top left."""
+        """The box's four corners, clockwise from the top left."""
         return self.corners(box).reshape(4, 2)[[0, 1, 3, 2]].astype(np.float32)
 
     def boundary(self, box: Box) -> Array:
@@ -173,11 +174,11 @@ class Mesh:
             self.shifted(-across, -down).homography, self.domain.shifted(across, down), self.bend
         )
 
-    def turned(self, box: Box, orientation: int) -> tuple["Mesh", Box]:
+    def oriented(self, box: Box, orientation: int) -> tuple["Mesh", Box]:
         """The same cells, numbered so that rectifying gives `orient` of what it gave."""
-        turned = Box(0, 0, *(box.columns, box.rows)[:: -1 if orientation % 2 else 1])
+        oriented = Box(0, 0, *(box.columns, box.rows)[:: -1 if orientation % 2 else 1])
         positions = np.ascontiguousarray(orient(self.at(*box.nodes()), orientation))
-        return Mesh.through(positions, turned), turned
+        return Mesh.through(positions, oriented), oriented
 
     def refitted(
         self, box: Box, information_vector: Array, precision: Array, prior: BendPrior
@@ -185,30 +186,30 @@ class Mesh:
         """The mesh that best agrees with each cell's measured shift, in cells.
 
         `precision[row, column]` is the inverse covariance of that shift, and `information_vector`
-        is its product with the shift. So a cell with one straight edge holds the mesh across that
-        edge alone.
+        is its product with the shift. So a cell with one straight edge constrains the mesh across
+        that edge alone.
         """
         across, down = box.centres()
-        # A faint hold on every cell keeps the fit defined where nothing was measured.
+        # A small precision on every cell keeps the fit defined where nothing was measured.
         precision = precision + 1e-3 * np.eye(2)
-        present = self._bent(across, down) - _grid(across, down)
-        wanted = information_vector + (precision * present[:, :, None]).sum(axis=3)
+        current_bend = self._apply_bend(across, down) - _grid(across, down)
+        target_information = information_vector + (precision * current_bend[:, :, None]).sum(axis=3)
         u, v = _powers(box, across, down, 2 * _DEGREE)
         moments = v.T @ precision.transpose(2, 3, 0, 1) @ u
         i, j = _POWERS.T
         normal = moments[:, :, j[:, None] + j, i[:, None] + i].transpose(0, 2, 1, 3)
         normal = normal.reshape(2 * len(i), -1)
-        projected = (v.T @ wanted.transpose(2, 0, 1) @ u)[:, j, i].ravel()
+        projected = (v.T @ target_information.transpose(2, 0, 1) @ u)[:, j, i].ravel()
         priors = _prior_precisions(box.columns, box.rows, prior)
         normals = normal + priors[:, :, None] * np.eye(len(normal))
         solutions = np.linalg.solve(normals, projected)
-        evidence = (
+        marginal_likelihoods = (
             solutions @ projected - np.linalg.slogdet(normals)[1] + np.log(priors).sum(axis=1)
         )
-        bend = _as_bend(solutions[evidence.argmax()].reshape(2, -1))
+        bend = _as_bend(solutions[marginal_likelihoods.argmax()].reshape(2, -1))
         return Mesh.through(Mesh(self.homography, box, bend).at(*box.nodes()), box)
 
-    def _bent(self, across: Array, down: Array) -> Array:
+    def _apply_bend(self, across: Array, down: Array) -> Array:
         if self.bend is _NO_BEND:
             return _grid(across, down)
         u, v = _powers(self.domain, across, down)
@@ -245,7 +246,7 @@ def _as_bend(terms: Array) -> Array:
 
 
 def _least_squares_homography(cells: Array, pixels: Array) -> Array:
-    """The direct linear transform on centred points. Unlike OpenCV's, it always gives a matrix."""
+    """The direct linear transform (DLT) on centred points. Unlike OpenCV's, it never fails."""
     middle, centre = cells.mean(axis=0), pixels.mean(axis=0)
     source, target = np.ones((len(cells), 3)), pixels - centre
     source[:, :2] = cells - middle
@@ -260,4 +261,6 @@ def _least_squares_homography(cells: Array, pixels: Array) -> Array:
     return homography
 
 
-_FROM_NODES = np.linalg.pinv((_grid(_NODES, _NODES).reshape(-1, 1, 2) ** _POWERS).prod(axis=2))
+_FROM_NODES = np.linalg.pinv(
+    (_grid(_CHEBYSHEV_NODES, _CHEBYSHEV_NODES).reshape(-1, 1, 2) ** _POWERS).prod(axis=2)
+)

@@ -1,4 +1,4 @@
-"""A mosaic: the weighted mean of rectified frames, which has more of a print and less noise."""
+"""Image mosaicing: the weighted mean of rectified video frames, with more area and less noise."""
 
 import numpy as np
 
@@ -16,8 +16,8 @@ class Mosaic:
         self._sums = np.zeros((0, samples, 0, samples, 3), np.float32)
 
     def add(self, picture: Array, box: Box, weights: Array) -> None:
-        """A colour picture of the box, with a weight for each of its cells."""
-        whole = self.box.around(box) if self.weights.size else box
+        """Add a colour picture of the box, with a weight for each of its cells."""
+        whole = self.box.union(box) if self.weights.size else box
         if whole != self.box:
             sums = np.zeros((whole.rows, self.samples, whole.columns, self.samples, 3), np.float32)
             totals = np.zeros((whole.rows, whole.columns), np.float32)
@@ -31,13 +31,15 @@ class Mosaic:
         self.weights[down, across] += weights
 
     def picture(self) -> Array:
-        """As floats. Where nothing was seen, it has the mean colour of the rest."""
-        usual = self._sums.sum(axis=(0, 1, 2, 3)) / (self.weights.sum() * self.samples**2 + 1e-9)
-        means = (self._sums + 1e-6 * usual) / (self.weights[:, None, :, None, None] + 1e-6)
+        """The mosaic as floats. Where nothing was seen, it has the mean colour of the rest."""
+        mean_colour = self._sums.sum(axis=(0, 1, 2, 3)) / (
+            self.weights.sum() * self.samples**2 + 1e-9
+        )
+        means = (self._sums + 1e-6 * mean_colour) / (self.weights[:, None, :, None, None] + 1e-6)
         return means.reshape(self.box.rows * self.samples, -1, 3)
 
 
-class PartlySeen(Pyramid):
+class MaskedPyramid(Pyramid):
     """A mosaic's picture, which contains only the cells that were `seen`."""
 
     def __init__(self, picture: Array, seen: Array) -> None:

@@ -1,4 +1,4 @@
-"""Outlines of the four-sided regions in a photo, ranked by how much each looks like a print."""
+"""Quadrilateral detection: the outlines in a photo, ranked by how much each resembles a print."""
 
 from collections.abc import Generator
 from dataclasses import dataclass
@@ -10,34 +10,35 @@ from texstudio.imaging.colour import luma_of
 from texstudio.imaging.pixels import Array
 from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.quads import LEAST_SIDE, Fitted, quads_in
+from texstudio.vision.quads import MIN_SIDE_PIXELS, FittedQuad, find_quads
 from texstudio.vision.rectifier import rectify
-from texstudio.vision.segmentation import by_colour, by_light
+from texstudio.vision.segmentation import masks_by_brightness, masks_by_colour
 
 BLANK = 0.08
 """An outline under this score holds nothing. Blurred wood in a real scene has 0.2."""
 PRINT_LIKE = 0.4
 """In photos of real scenes, the outlines of 9 coatings in 10 have this score."""
 _FINE_SIDE, _COARSE_SIDE = 1100, 400
-"""The most pixels a side at which light, and colour, are segmented."""
-_MOST_OUTLINES, _OUTLINES_A_STEP = 28, 7
-"""The best fits, which are measured at about a millisecond each. A sheet of labels has about 20."""
-_ALIKE = 0.05
-"""Quads whose corners are within this share of a side are one: tracing reaches further."""
-_SKETCH, _RIM = 54, 5
+"""The maximum sides, in pixels, at which brightness and colour are segmented."""
+_MAX_OUTLINES, _OUTLINES_PER_STEP = 28, 7
+"""Only the best fits are measured, at about a millisecond each. A sheet of labels has about 20."""
+_DUPLICATE_DISTANCE = 0.05
+"""Quads whose corners are within this share of a side are duplicates, since edge tracing reaches
+further than that."""
+_SKETCH_SIDE, _RIM_PIXELS = 54, 5
 """An outline is measured at this many pixels, with this many around it."""
-_FAINT = 0.01
+_FAINT_DETAIL = 0.01
 """Detail of this share of the brightness counts half. Blank paper has less."""
-_BLACK = 10
-"""Added to that brightness, or the noise of a dark corner would pass for detail."""
-_NO_PAPER = 0.06
+_LUMA_OFFSET = 10
+"""This is added to that brightness, or the noise of a dark corner would pass for detail."""
+_NO_PAPER_PENALTY = 0.06
 """What a side with no paper beyond it takes off a score. The noise of a dark corner then ranks
 under a print, and a print with no margin is still tried."""
-_LIGHTER = 1.04
+_MIN_PAPER_RATIO = 1.04
 """Paper is at least this much lighter than a print's edge, even under glare."""
-_TWO_TONE = 2.15
-"""A kurtosis. In photos of real scenes, 19 coatings in 20 have over 2.5, and most QR codes under
-1.9."""
+_TWO_TONE_KURTOSIS = 2.15
+"""An outline under this kurtosis is two-tone. In photos of real scenes, 19 coatings in 20 have over
+2.5, and most QR codes under 1.9."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,7 +48,7 @@ class Outline:
     score: float
     """From 0 to about 1: how four-sided it is, times how evenly textured."""
     paper_sides: int = 4
-    """On this many it is lighter outside than inside."""
+    """The number of sides on which it is lighter outside than inside."""
     two_tone: bool = False
     """It holds little but one dark and one light, as lettering or a barcode does."""
 
@@ -57,40 +58,43 @@ class Outline:
 
 
 def find_outlines(pyramid: Pyramid) -> Generator[None, None, list[Outline]]:
-    """The likeliest first. It yields after each step, so that a caller can stop."""
-    fitted: list[Fitted] = []
-    for masks, side in ((by_light, _FINE_SIDE), (by_colour, _COARSE_SIDE)):
+    """Returns the outlines, the likeliest first. It yields after each step, so a caller can
+    stop."""
+    fitted: list[FittedQuad] = []
+    for masks, side in ((masks_by_brightness, _FINE_SIDE), (masks_by_colour, _COARSE_SIDE)):
         level = pyramid.level_within(side)
-        if min(pyramid.colour(level).shape[:2]) >= LEAST_SIDE:
+        if min(pyramid.colour(level).shape[:2]) >= MIN_SIDE_PIXELS:
             for mask in masks(pyramid.colour(level)):
-                fitted += [Fitted(fit, (quad + 0.5) * 2**level) for fit, quad in quads_in(mask)]
+                fitted += [
+                    FittedQuad(fit, (quad + 0.5) * 2**level) for fit, quad in find_quads(mask)
+                ]
                 yield
     quads = np.zeros((0, 4, 2), np.float32)
     outlines = []
     for fit, quad in sorted(fitted, key=lambda each: -each.fit):
-        if len(quads) < _MOST_OUTLINES and not _alike(quad, quads).any():
+        if len(quads) < _MAX_OUTLINES and not _is_duplicate(quad, quads).any():
             quads = np.concatenate([quads, quad[None]])
-            outlines.append(_measured(pyramid, quad, fit))
-            if len(quads) % _OUTLINES_A_STEP == 0:
+            outlines.append(_measure_outline(pyramid, quad, fit))
+            if len(quads) % _OUTLINES_PER_STEP == 0:
                 yield
     return sorted(outlines, key=lambda outline: -outline.score)
 
 
-def _alike(quad: Array, others: Array) -> Array:
-    apart = np.linalg.norm(quad[:, None] - others[:, None], axis=3).min(axis=2).max(axis=1)
-    return apart < _ALIKE * np.sqrt(cv2.contourArea(quad))
+def _is_duplicate(quad: Array, others: Array) -> Array:
+    distances = np.linalg.norm(quad[:, None] - others[:, None], axis=3).min(axis=2).max(axis=1)
+    return distances < _DUPLICATE_DISTANCE * np.sqrt(cv2.contourArea(quad))
 
 
-def _measured(pyramid: Pyramid, quad: Array, fit: float) -> Outline:
-    inner = Box(0, 0, _SKETCH, _SKETCH)
-    whole = inner.grown(_RIM)
+def _measure_outline(pyramid: Pyramid, quad: Array, fit: float) -> Outline:
+    inner = Box(0, 0, _SKETCH_SIDE, _SKETCH_SIDE)
+    whole = inner.grown(_RIM_PIXELS)
     around = luma_of(
         rectify(pyramid, Mesh.of_quad(quad, inner), whole, (whole.columns, whole.rows))
     )
-    sketch = around[_RIM + 2 : -_RIM - 2, _RIM + 2 : -_RIM - 2]
-    sides = _paper_sides(around)
-    score = fit * _texturedness(sketch) * (1 - _NO_PAPER * (4 - sides))
-    return Outline(quad, score, sides, score >= BLANK and _kurtosis(sketch) < _TWO_TONE)
+    sketch = around[_RIM_PIXELS + 2 : -_RIM_PIXELS - 2, _RIM_PIXELS + 2 : -_RIM_PIXELS - 2]
+    sides = _count_paper_sides(around)
+    score = fit * _texturedness(sketch) * (1 - _NO_PAPER_PENALTY * (4 - sides))
+    return Outline(quad, score, sides, score >= BLANK and _kurtosis(sketch) < _TWO_TONE_KURTOSIS)
 
 
 def _texturedness(sketch: Array) -> float:
@@ -103,22 +107,25 @@ def _texturedness(sketch: Array) -> float:
         cv2.resize(each[1:-1, 1:-1], (6, 6), interpolation=cv2.INTER_AREA)
         for each in (np.minimum(across, down), sketch)
     )
-    quiet, busy = np.sort(detail / (light + _BLACK), axis=None)[[3, 26]].tolist()
-    return quiet / (quiet + _FAINT) * quiet / (busy + 1e-6)
+    quiet, busy = np.sort(detail / (light + _LUMA_OFFSET), axis=None)[[3, 26]].tolist()
+    return quiet / (quiet + _FAINT_DETAIL) * quiet / (busy + 1e-6)
 
 
-def _paper_sides(around: Array) -> int:
-    rows, columns = around[:, _RIM:-_RIM].mean(axis=1), around[_RIM:-_RIM].mean(axis=0)
+def _count_paper_sides(around: Array) -> int:
+    rows, columns = (
+        around[:, _RIM_PIXELS:-_RIM_PIXELS].mean(axis=1),
+        around[_RIM_PIXELS:-_RIM_PIXELS].mean(axis=0),
+    )
     inwards = np.array([rows, rows[::-1], columns, columns[::-1]])
     outside, inside = (
-        inwards[:, 2 : _RIM + 1].max(axis=1),
-        inwards[:, _RIM + 2 : _RIM + 6].mean(axis=1),
+        inwards[:, 2 : _RIM_PIXELS + 1].max(axis=1),
+        inwards[:, _RIM_PIXELS + 2 : _RIM_PIXELS + 6].mean(axis=1),
     )
-    return int((outside > _LIGHTER * inside).sum())
+    return int((outside > _MIN_PAPER_RATIO * inside).sum())
 
 
 def _kurtosis(sketch: Array) -> float:
-    """Of the detail over its local contrast, so that a shadow does not count as a second tone."""
+    """The kurtosis of the detail over its local contrast, so that a shadow is no second tone."""
     power = np.square(sketch - cv2.blur(sketch, (11, 11)))
     power /= cv2.blur(power, (15, 15)) + 1e-3
     return float(np.square(power).mean() / (power.mean() ** 2 + 1e-6))

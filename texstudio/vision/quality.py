@@ -1,4 +1,4 @@
-"""How well a photo shows a print, so that a failure can be given its true cause."""
+"""Image quality of a print (resolution, edge spread, exposure), to name the cause of a failure."""
 
 from dataclasses import dataclass
 
@@ -10,16 +10,17 @@ from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.rectifier import rectify
 
-_SIDE, _RIM = 256, 16
+_SIDE_PIXELS, _RIM_PIXELS = 256, 16
 """A print is measured at this many pixels, with this many around it."""
-_NEAR_THE_EDGE = 0.02
-"""Of a print's side: about the half tile, or the dot, that is lost so close to the photo's edge."""
+_CUT_OFF_MARGIN = 0.02
+"""This share of a print's side is about the half tile, or the dot, that is lost so close to the
+photo's edge."""
 
 
 @dataclass(frozen=True)
 class Quality:
     pixels: float
-    """Across the print, in the direction in which it is most foreshortened."""
+    """The pixels across the print, in the direction in which it is most foreshortened."""
     blur: float
     """The sigma of the blur, as a share of the print's side."""
     white: float
@@ -27,26 +28,26 @@ class Quality:
     cut_off: bool
     """The print reaches the edge of the photo."""
     least_pixels: float
-    """Under this many, prints with so fine a code mostly fail."""
+    """With fewer pixels than this, prints with so fine a code mostly fail."""
     most_blur: float
-    """And over this."""
+    """With more blur than this, they mostly fail too."""
 
 
 def quality_of(
     pyramid: Pyramid, mesh: Mesh, box: Box, limits: tuple[float, float], blur: float | None = None
 ) -> Quality:
-    """`limits` are the least pixels and the most blur for one cell of the box, and `blur` is in
-    cells too. If it is not known, it is measured from how far the print's edge is spread."""
+    """`limits` are the minimum pixels and the maximum blur for one cell of the box, and `blur` is
+    in cells too. If it is not known, it is measured from how far the print's edge is spread."""
     cells, boundary = np.array([box.columns, box.rows]), mesh.boundary(box)
     axis = int(np.hypot(*mesh.steps.T).argmin())
     pixels = float(np.hypot(*mesh.steps[axis]) * cells[axis])
-    inner = Box(0, 0, _SIDE, _SIDE)
-    whole, plane = inner.grown(_RIM), Mesh.of_quad(mesh.quad(box), inner)
+    inner = Box(0, 0, _SIDE_PIXELS, _SIDE_PIXELS)
+    whole, plane = inner.grown(_RIM_PIXELS), Mesh.of_quad(mesh.quad(box), inner)
     luma = luma_of(rectify(pyramid, plane, whole, (whole.columns, whole.rows)))
-    reach = _NEAR_THE_EDGE * pixels + 1
+    reach = _CUT_OFF_MARGIN * pixels + 1
     return Quality(
         pixels,
-        _edge_spread(luma) / _SIDE if blur is None else blur / cells[axis],
+        _edge_spread(luma) / _SIDE_PIXELS if blur is None else blur / cells[axis],
         float(np.percentile(luma[::4, ::4], 95)),
         bool((boundary < reach).any() or (boundary > np.array(pyramid.size) - reach).any()),
         float(limits[0] * cells[axis]),
@@ -56,8 +57,10 @@ def quality_of(
 
 def _edge_spread(luma: Array) -> float:
     """The sigma of a Gaussian step with the median height and slope of the edge."""
-    strips = np.stack([np.rot90(luma, side)[: 2 * _RIM, _RIM:-_RIM] for side in range(4)])
-    profiles = strips.reshape(4, 2 * _RIM, -1, 8).mean(axis=3)
-    heights = profiles.max(axis=1) - profiles[:, -_RIM // 2 :].mean(axis=1)
+    strips = np.stack(
+        [np.rot90(luma, side)[: 2 * _RIM_PIXELS, _RIM_PIXELS:-_RIM_PIXELS] for side in range(4)]
+    )
+    profiles = strips.reshape(4, 2 * _RIM_PIXELS, -1, 8).mean(axis=3)
+    heights = profiles.max(axis=1) - profiles[:, -_RIM_PIXELS // 2 :].mean(axis=1)
     slopes = np.abs(np.diff(profiles, axis=1)).max(axis=1) + 1e-3
     return float(np.median(heights / slopes) / np.sqrt(2 * np.pi))

@@ -1,4 +1,4 @@
-"""The one rectifier: a part of a mesh, resampled from the photo as an upright picture."""
+"""Rectification: inverse warping of a photo through a mesh, by bilinear sampling of its pyramid."""
 
 import numpy as np
 
@@ -9,9 +9,9 @@ from texstudio.vision.mesh import Box, Mesh
 
 _NODE_SPACING = 6
 """The mesh is evaluated once in this many pixels of the picture, and interpolated in between."""
-_LEAST_SPACING, _MOST_SPACING = 1.1, 1.5
+_MIN_SPACING, _MAX_SPACING = 1.1, 1.5
 """Samples are taken from the coarsest level on which they are still the first apart, in pixels.
-Further apart than the second, they would alias a halftone or noise, and two are averaged."""
+Further apart than the second, they would alias a halftone or noise, so two are averaged."""
 
 
 def rectify(pyramid: Pyramid, mesh: Mesh, box: Box, size: Size) -> Array:
@@ -21,19 +21,19 @@ def rectify(pyramid: Pyramid, mesh: Mesh, box: Box, size: Size) -> Array:
     """
     steps = box.columns / size[0], box.rows / size[1]
     spacing = np.hypot(*mesh.steps.T) * steps
-    level = pyramid.level_for(float(np.sqrt(spacing[0] * spacing[1])) / _LEAST_SPACING)
+    level = pyramid.level_for(float(np.sqrt(spacing[0] * spacing[1])) / _MIN_SPACING)
     across, down = (
         start + (np.arange((side - 1) // _NODE_SPACING + 2) * _NODE_SPACING + 0.5) * step
         for start, side, step in zip((box.left, box.top), size, steps, strict=True)
     )
     nodes = (mesh.at(across, down) / 2**level - 0.5).astype(np.float32)
     image, picture = pyramid.colour(level), np.empty((size[1], size[0], 3), np.float32)
-    paired = bool(spacing.max() > _MOST_SPACING * 2**level)
+    supersample = bool(spacing.max() > _MAX_SPACING * 2**level)
     _resample(
         image.reshape(-1),
         image.shape[1],
         nodes,
-        paired,
+        supersample,
         np.empty((4, size[0]), np.float32),
         picture,
     )
@@ -42,9 +42,10 @@ def rectify(pyramid: Pyramid, mesh: Mesh, box: Box, size: Size) -> Array:
 
 @vectorized
 def _resample(
-    image: Array, width: int, nodes: Array, paired: bool, places: Array, picture: Array
+    image: Array, width: int, nodes: Array, supersample: bool, places: Array, picture: Array
 ) -> None:
-    """Bilinear, from flattened RGB. A pair lies on the diagonal, a quarter to either side."""
+    """Sample flattened RGB bilinearly. To `supersample` is to average two samples on the diagonal,
+    a quarter of a step to either side."""
     height, part = len(image) // (3 * width), single(1 / _NODE_SPACING)
     last_x, last_y, zero = single(width - 1), single(height - 1), single(0)
     for row in range(picture.shape[0]):
@@ -67,13 +68,13 @@ def _resample(
                 ):
                     places[axis, column], places[2 + axis, column] = (
                         start,
-                        (step + fall * part) / 4 * paired,
+                        (step + fall * part) / 4 * supersample,
                     )
                     start += step
         line = picture[row]
         for column in range(len(line)):
             red = green = blue = zero
-            for side in range(1 + paired):
+            for side in range(1 + supersample):
                 sign = single(2 * side - 1)
                 x, y = (
                     places[0, column] + sign * places[2, column],
@@ -93,7 +94,7 @@ def _resample(
                 red += _bilinear(image, first, right, lower, x, y)
                 green += _bilinear(image, first + unsigned(1), right, lower, x, y)
                 blue += _bilinear(image, first + unsigned(2), right, lower, x, y)
-            share = single(0.5 if paired else 1)
+            share = single(0.5 if supersample else 1)
             line[column, 0], line[column, 1], line[column, 2] = (
                 red * share,
                 green * share,

@@ -5,11 +5,11 @@ import numpy as np
 from texstudio.imaging.pixels import Array
 from texstudio.jit import vectorized
 
-_BEST_DEVIATION = 0.03
-"""In cells. No one cell places the grid better than this, however clean the photo."""
-_LONG_SHIFT = 0.15
-"""In cells. One that asks for this much counts half: its tile is as likely to be the wrong one."""
-_SAMPLES_A_MEASUREMENT = 5
+_MIN_DEVIATION_CELLS = 0.03
+"""No single cell places the grid better than this, however clean the photo."""
+_LONG_SHIFT_CELLS = 0.15
+"""A cell that measures this shift has half the weight, since its tile is as likely to be wrong."""
+_CORRELATED_SAMPLES = 5
 """Blur and JPEG correlate the noise of about this many neighbouring samples."""
 
 
@@ -51,8 +51,8 @@ def _lucas_kanade(
                 yr -= sum_y * sum_r / count
                 rr -= sum_r * sum_r / count
             sharpness = xx + yy + 1e-3
-            variance = rr * _SAMPLES_A_MEASUREMENT / count + sharpness * _BEST_DEVIATION**2
-            length = (xr * xr + yr * yr) / (sharpness * _LONG_SHIFT) ** 2
+            variance = rr * _CORRELATED_SAMPLES / count + sharpness * _MIN_DEVIATION_CELLS**2
+            length = (xr * xr + yr * yr) / (sharpness * _LONG_SHIFT_CELLS) ** 2
             scale = weight[row, column] / (variance * (1 + length))
             information_vector[row, column, 0] = -scale * xr
             information_vector[row, column, 1] = -scale * yr

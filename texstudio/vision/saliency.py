@@ -1,4 +1,7 @@
-"""Where a picture is busy in every direction, as a texture is and an edge or a wall is not."""
+"""Texture saliency by Moravec's operator: where a picture varies in every direction.
+
+A texture does, and an edge or a wall does not.
+"""
 
 from collections.abc import Iterator
 
@@ -8,34 +11,34 @@ import numpy as np
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.jit import vectorized
 
-BLOCK = 16
+BLOCK_PIXELS = 16
 """Saliency has one value for each square of this many pixels."""
-_NOISE, _CONTRAST = 2.0, 0.08
+_NOISE_STEPS, _CONTRAST_SHARE = 2.0, 0.08
 """A block is half salient when its differences reach this many 8-bit steps, which sensor noise
 does not, plus this share of its brightness, which makes the measure blind to exposure."""
 
 
 def saliency(image: Pixels) -> Array:
     """From 0 to 1 for each block, by its mean difference in the quietest direction."""
-    rows, columns = (len(image) - 2) // BLOCK, (image.shape[1] - 2) // BLOCK
+    rows, columns = (len(image) - 2) // BLOCK_PIXELS, (image.shape[1] - 2) // BLOCK_PIXELS
     sums, lines = (
         np.zeros((5, rows, columns), np.float32),
-        np.empty((5, columns * BLOCK * 3), np.uint16),
+        np.empty((5, columns * BLOCK_PIXELS * 3), np.uint16),
     )
     _block_differences(image.reshape(len(image), -1), lines, sums)
-    least = sums[1:].min(axis=0)
-    return least / (least + _CONTRAST * sums[0] + _NOISE)
+    min_difference = sums[1:].min(axis=0)
+    return min_difference / (min_difference + _CONTRAST_SHARE * sums[0] + _NOISE_STEPS)
 
 
-def salient_squares(salient: Array, side: int, least: float) -> Iterator[tuple[int, int]]:
-    """The left and top of squares of `side` blocks, the best first, half apart at least."""
+def salient_squares(salient: Array, side: int, min_saliency: float) -> Iterator[tuple[int, int]]:
+    """The left and top of squares of `side` blocks, the best first, at least half a side apart."""
     if min(salient.shape) < side:
         return
     taper = np.hanning(side + 2)[1:-1] / np.hanning(side + 2).sum()
     means = cv2.sepFilter2D(salient, -1, taper, taper, anchor=(0, 0))
     means = np.ascontiguousarray(means[: len(means) - side + 1, : means.shape[1] - side + 1])
     near = side // 2 - 1
-    while means.flat[best := int(means.argmax())] >= least:
+    while means.flat[best := int(means.argmax())] >= min_saliency:
         top, left = divmod(best, means.shape[1])
         yield left, top
         means[max(0, top - near) : top + near + 1, max(0, left - near) : left + near + 1] = -1
@@ -47,13 +50,13 @@ def _block_differences(image: Array, lines: Array, means: Array) -> None:
 
     `image` has its three channels interleaved. Every fourth row is enough for a mean.
     """
-    width, run = lines.shape[1], 3 * BLOCK
+    width, run = lines.shape[1], 3 * BLOCK_PIXELS
     for row in range(means.shape[1]):
         for kind in range(5):
             line = lines[kind]
             for x in range(width):
                 line[x] = 0
-            for y in range(row * BLOCK + 1, (row + 1) * BLOCK, 4):
+            for y in range(row * BLOCK_PIXELS + 1, (row + 1) * BLOCK_PIXELS, 4):
                 if kind == 0:
                     levels = image[y]
                     for x in range(width):
@@ -67,4 +70,4 @@ def _block_differences(image: Array, lines: Array, means: Array) -> None:
                 total, part = np.uint32(0), line[column * run :]
                 for x in range(run):
                     total += part[x]
-                means[kind, row, column] = total / (run * BLOCK // 4)
+                means[kind, row, column] = total / (run * BLOCK_PIXELS // 4)

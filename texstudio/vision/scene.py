@@ -1,4 +1,4 @@
-"""An image made ready for the readers: what they all need of it is worked out once."""
+"""The scene: an image with its pyramid, regions and outlines, computed once for all readers."""
 
 from collections import deque
 from collections.abc import Iterator, Sequence
@@ -14,10 +14,11 @@ from texstudio.vision.barcodes import find_barcodes
 from texstudio.vision.margins import Region, upright_regions
 from texstudio.vision.outlines import Outline, find_outlines
 
-_LEAST_AREA = 100
-"""Of an outline that the user marks, in square pixels."""
-_MOSTLY_BARCODE = 0.4
-"""Of an outline. A QR code has this much of its quiet zone, and no texture reads under so much."""
+_MIN_MARKED_AREA = 100
+"""The minimum area of an outline that the user marks, in square pixels."""
+_MAX_BARCODE_SHARE = 0.4
+"""An outline is dropped if a QR code covers this share of it. A code covers this much of its quiet
+zone, and no texture reads with so much covered."""
 
 
 class Scene:
@@ -36,9 +37,9 @@ class Scene:
         self.marked = None if corners is None else _clockwise(corners, self.pyramid.size)
         """The user's outline, outside which nothing is wanted."""
         self.expected = expected or corners is not None
-        """The user has named a tileset or marked a texture, which earns a longer search."""
+        """The user has named a tileset or marked a texture, so the search is longer."""
         self.moved = False
-        """This is a frame of a view that has since moved, so it is no upright file."""
+        """This is a video frame of a view that has since moved, so it is not an upright file."""
         self.claimed: list[Array] = []
         """Polygons around the textures that have been identified."""
         self.messages = 0
@@ -54,7 +55,7 @@ class Scene:
 
     @property
     def outlines(self) -> Sequence[Outline]:
-        """Where it may be in a photo, the likeliest first."""
+        """Where the texture may be in a photo, the likeliest first."""
         deque(self.outlining(), 0)
         return self._outlines or ()
 
@@ -71,12 +72,13 @@ class Scene:
 
     def _is_barcode(self, quad: Array) -> bool:
         return any(
-            cv2.intersectConvexConvex(quad, code)[0] > _MOSTLY_BARCODE * cv2.contourArea(quad)
+            cv2.intersectConvexConvex(quad, code)[0] > _MAX_BARCODE_SHARE * cv2.contourArea(quad)
             for code in self.barcodes
         )
 
     def prepare(self) -> None:
-        """Do the work that takes in every pixel, of which a large photo has too many for a step."""
+        """Do the work that touches every pixel, which in a large photo is too long for a task's
+        step."""
         self.pyramid.colour(self.pyramid.level_within(1))
         for region in self.regions:
             _ = region.may_be_tiles
@@ -86,21 +88,21 @@ class Scene:
 
     def is_open(self, point: Array, reach: float = 0) -> bool:
         """Whether a texture that is not yet identified may be here, and `reach` pixels around."""
-        if self.marked is not None and depth_in(self.marked, point) < 0:
+        if self.marked is not None and signed_distance(self.marked, point) < 0:
             return False
-        return all(depth_in(polygon, point) < -reach for polygon in self.claimed)
+        return all(signed_distance(polygon, point) < -reach for polygon in self.claimed)
 
     @property
     def is_full(self) -> bool:
-        """What has been claimed leaves no room for another texture of a tenth its area."""
+        """Whether the claimed polygons leave no space for another texture of a tenth the area."""
         if self.marked is not None or not self.claimed:
             return bool(self.claimed)
         areas = [cv2.contourArea(polygon) for polygon in self.claimed]
         return bool(sum(areas) + min(areas) / 10 > np.prod(self.pyramid.size))
 
 
-def depth_in(polygon: Array, point: Array) -> float:
-    """In pixels from its boundary, and negative outside it."""
+def signed_distance(polygon: Array, point: Array) -> float:
+    """The point's distance in pixels from the polygon's boundary, which is negative outside it."""
     return cv2.pointPolygonTest(polygon, (float(point[0]), float(point[1])), True)
 
 
@@ -115,7 +117,7 @@ def _clockwise(corners: Corners, size: tuple[int, int]) -> Array:
     quad = quad[np.argsort(np.arctan2(y, x))]
     ahead = np.roll(quad, -1, axis=0) - quad
     turns = ahead[:, 0] * np.roll(ahead[:, 1], -1) - ahead[:, 1] * np.roll(ahead[:, 0], -1)
-    if turns.min() < _LEAST_AREA:
+    if turns.min() < _MIN_MARKED_AREA:
         raise InputError(
             "The four corners do not enclose a texture. Put one on each of its corners."
         )

@@ -88,7 +88,7 @@ def test_inverted_colours_read_where_they_look_like_other_tiles(tileset):
     assert texstudio.decode(photo(255 - texstudio.load_image(hello(tileset)), 1)).text == "hello"
 
 
-def test_a_set_of_single_pixels_is_seen_nowhere_and_misleads_no_other_read(tmp_path):
+def test_a_set_of_single_pixels_gives_no_false_sighting_and_spoils_no_other_read(tmp_path):
     rng = np.random.default_rng(0)
     Image.fromarray(np.where(rng.random((12, 12)) < 0.5, 20, 235).astype(np.uint8)).save(
         tmp_path / "dots.png"
@@ -105,7 +105,7 @@ def test_a_set_of_single_pixels_is_seen_nowhere_and_misleads_no_other_read(tmp_p
 
 
 @pytest.mark.parametrize("seed", range(4))
-def test_blobs_are_no_mosaic_since_their_edges_keep_to_no_grid(seed):
+def test_blobs_are_not_taken_for_flat_tiles_since_their_edges_follow_no_grid(seed):
     rng, blobs = np.random.default_rng(seed), np.zeros((400, 400, 3), np.uint8)
     radius = int(rng.integers(6, 30))
     for centre in rng.integers(0, 400, (70, 2)).tolist():

@@ -27,7 +27,7 @@ def summary_in_a_new_process(path):
     return Index([path], []).families[0].summary
 
 
-def test_a_set_that_was_indexed_is_not_opened_again(saved, monkeypatch):
+def test_a_set_that_was_indexed_is_not_loaded_again(saved, monkeypatch):
     made = summary_in_a_new_process(saved)
     monkeypatch.setattr(index, "read_tileset", None)
     assert all(map(np.array_equal, summary_in_a_new_process(saved), made))

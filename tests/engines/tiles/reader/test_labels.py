@@ -3,8 +3,12 @@ import pytest
 
 from tests.support import own, solve, wang_set
 from texstudio.engines.tasks import finish
-from texstudio.engines.tiles.reader.labels import by_belief, by_confidence, by_nearest
-from texstudio.engines.tiles.reader.matching import SQUARED_ERROR, match_costs, turns_into_itself
+from texstudio.engines.tiles.reader.labels import by_confidence, by_nearest, propagate_beliefs
+from texstudio.engines.tiles.reader.matching import (
+    SQUARED_ERROR,
+    is_closed_under_orientation,
+    match_costs,
+)
 from texstudio.tileset.variants import expand
 
 
@@ -12,7 +16,9 @@ def readers(variants):
     return {
         "nearest": by_nearest,
         "confidence": lambda costs: by_confidence(costs, variants),
-        "belief": lambda costs: by_nearest(finish(by_belief(costs, variants, penalty=10.0))),
+        "belief": lambda costs: by_nearest(
+            finish(propagate_beliefs(costs, variants, penalty=10.0))
+        ),
     }
 
 
@@ -22,7 +28,7 @@ def noisy_costs(labels, count, noise, seed=0):
 
 
 @pytest.mark.parametrize("tileset", [own("Lagoon"), wang_set(4, 100)], ids=["narrow", "wide"])
-def test_each_reader_does_better_than_the_one_before(tileset):
+def test_confidence_order_beats_nearest_match_and_belief_propagation_beats_both(tileset):
     variants, labels = expand(tileset), solve(tileset, (30, 20))
     clean, noisy = (noisy_costs(labels, len(variants), noise) for noise in (0.01, 0.38))
     assert all((read(clean) == labels).all() for read in readers(variants).values())
@@ -30,11 +36,11 @@ def test_each_reader_does_better_than_the_one_before(tileset):
     assert errors[0] > errors[1] > errors[2]
 
 
-def test_belief_keeps_damage_where_it_is():
+def test_belief_propagation_keeps_damage_local():
     variants, labels = expand(own("Lagoon")), solve(own("Lagoon"), (20, 20))
     costs = noisy_costs(labels, len(variants), 0.05)
     costs[8:12, 8:12] = noisy_costs(solve(own("Lagoon"), (4, 4), seed=9), len(variants), 0.05)
-    wrong = by_nearest(finish(by_belief(costs, variants, penalty=1.0))) != labels
+    wrong = by_nearest(finish(propagate_beliefs(costs, variants, penalty=1.0))) != labels
     wrong[7:13, 7:13] = False
     assert not wrong.any()
 
@@ -50,6 +56,6 @@ def test_costs_are_bounded_and_tend_to_the_squared_error():
     assert wide == pytest.approx(squared.mean(axis=3), rel=1e-2)
 
 
-def test_only_a_set_with_every_orientation_turns_into_itself():
-    assert turns_into_itself(expand(own()))
-    assert not turns_into_itself(expand(wang_set(2, 16)))
+def test_only_a_set_with_every_orientation_is_closed_under_orientation():
+    assert is_closed_under_orientation(expand(own()))
+    assert not is_closed_under_orientation(expand(wang_set(2, 16)))

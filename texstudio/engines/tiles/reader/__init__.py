@@ -1,1 +1,1 @@
-"""From a file, a photo or video frames to tile labels, and from those to a message."""
+"""Tile decoding (section 5): from a file, a photo or video to labels, and then to a message."""

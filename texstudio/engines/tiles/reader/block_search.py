@@ -1,4 +1,7 @@
-"""Finding the blocks in a grid of labels, given neither their size nor where they start."""
+"""Block synchronisation for robust mode: a search over block sizes, offsets and orientations.
+
+Each guess hashes the blocks of a grid of labels to symbols, and tries to decode them as a ring.
+"""
 
 import math
 from collections.abc import Iterator, Sequence
@@ -24,143 +27,165 @@ from texstudio.tileset.confusion import camera_looks
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import Variants
 
-_FEWEST_BLOCKS = 9
-_EFFORT, _EFFORT_A_CELL, _EFFORT_A_GUESS = 1_000_000, 2500, 2000
-"""A guess costs the square of its symbols, and a million of these take some 25 ms."""
-USUAL_BITS = 15
-"""Of entropy in a block, as writers choose them."""
+_MIN_BLOCKS = 9
+_BASE_BUDGET, _BUDGET_PER_CELL, _COST_PER_GUESS = 1_000_000, 2500, 2000
+"""The search's budget. A guess costs the square of its symbols, and a million of these units take
+some 25 ms."""
+USUAL_BITS_PER_BLOCK = 15
+"""The entropy of a block, at the block sizes that writers choose."""
 _LIKELY_SHAPES = 5
-_MOST_SPILL = 2
-"""Lines of paper that a reader may have taken for tiles, above a texture or to its left."""
-_LEAST_IN_A_CODEWORD = 100
+_MAX_MARGIN_CELLS = 2
+"""The rows or columns of paper that a reader may have taken for tiles, above a texture or to its
+left."""
+_MIN_SYMBOLS_PER_CODEWORD = 100
 """A message is split only when one codeword is full, so each of several has at least this many."""
 
 
 @dataclass(frozen=True)
 class Guess:
-    turn: int
-    """Which of the given grids."""
+    orientation: int
+    """An index into the oriented grids that `find_ring` is given."""
     shape: Size
     start: Size = (0, 0)
     codewords: int = 1
-    follows_on: bool = False
-    """Rows of blocks follow on, rather than lie at the usual stride."""
+    contiguous_rows: bool = False
+    """Each row of blocks continues the ring from the row before, and not at the usual stride."""
     fragile: bool = False
+    """Blocks are hashed from pixel classes, and not from appearance classes."""
 
 
 def find_ring(
-    turns: Sequence[Cells], variants: Variants, thorough: bool
+    grids: Sequence[Cells], variants: Variants, thorough: bool
 ) -> Task[tuple[int, Corrected] | None]:
-    """Which of the turned grids holds a message, and that message.
+    """Find which of the oriented grids holds a message, and return its index with that message.
 
-    Unless `thorough`, only the guesses that fit a whole texture of a likely block size are tried.
+    Unless `exhaustive`, only the guesses that fit a whole texture of a likely block size are tried.
     """
     groupings = camera_looks(variants), variants.looks
-    looks = [[grouping[cells.labels] for grouping in groupings] for cells in turns]
-    trust = [np.ascontiguousarray(cells.confidence, np.float64) + 1e-6 for cells in turns]
-    shapes = _shapes_by_likelihood(turns[0].labels, variants)
-    sizes = [size_of(cells.labels) for cells in turns]
-    undamaged = all(cells.confidence.min() == 1 for cells in turns)
-    effort = math.inf if undamaged else _EFFORT + _EFFORT_A_CELL * turns[0].labels.size
-    headed = list(_headed([each[0] for each in looks], shapes, sizes))
-    for guess in [*headed, *_guesses(sizes, shapes, not np.array_equal(*groupings), thorough)]:
-        blocks = Blocks.within(sizes[guess.turn], guess.shape).count // guess.codewords
-        if (effort := effort - min(blocks, CODE_LENGTH) ** 2 - _EFFORT_A_GUESS) < 0:
+    class_grids = [[grouping[cells.labels] for grouping in groupings] for cells in grids]
+    confidence = [np.ascontiguousarray(cells.confidence, np.float64) + 1e-6 for cells in grids]
+    shapes = _shapes_by_likelihood(grids[0].labels, variants)
+    sizes = [size_of(cells.labels) for cells in grids]
+    undamaged = all(cells.confidence.min() == 1 for cells in grids)
+    budget = math.inf if undamaged else _BASE_BUDGET + _BUDGET_PER_CELL * grids[0].labels.size
+    with_header = list(_guesses_with_header([each[0] for each in class_grids], shapes, sizes))
+    for guess in [*with_header, *_guesses(sizes, shapes, not np.array_equal(*groupings), thorough)]:
+        blocks = Blocks.within(sizes[guess.orientation], guess.shape).count // guess.codewords
+        if (budget := budget - min(blocks, CODE_LENGTH) ** 2 - _COST_PER_GUESS) < 0:
             break
-        corrected = _try(
-            guess, looks[guess.turn][guess.fragile], trust[guess.turn], thorough and guess in headed
+        corrected = _decode_guess(
+            guess,
+            class_grids[guess.orientation][guess.fragile],
+            confidence[guess.orientation],
+            thorough and guess in with_header,
         )
         if corrected:
-            return guess.turn, corrected
+            return guess.orientation, corrected
         yield Frame("Looking for the message")
     return None
 
 
-def _try(guess: Guess, looks: Array, trust: Array, persistent: bool) -> Corrected | None:
+def _decode_guess(
+    guess: Guess, classes: Array, confidence: Array, persistent: bool
+) -> Corrected | None:
     left, top = guess.start
-    looks, trust = (np.ascontiguousarray(grid[top:, left:]) for grid in (looks, trust))
-    blocks = Blocks.within(size_of(looks), guess.shape)
-    if blocks.count < _FEWEST_BLOCKS:
+    classes, confidence = (
+        np.ascontiguousarray(grid[top:, left:]) for grid in (classes, confidence)
+    )
+    blocks = Blocks.within(size_of(classes), guess.shape)
+    if blocks.count < _MIN_BLOCKS:
         return None
-    symbols, least = (np.empty((blocks.rows, blocks.columns), kind) for kind in (np.int32, float))
-    read_blocks(looks, trust, guess.shape, symbols, least)
+    symbols, block_confidence = (
+        np.empty((blocks.rows, blocks.columns), kind) for kind in (np.int32, float)
+    )
+    read_blocks(classes, confidence, guess.shape, symbols, block_confidence)
     places = places_at(
-        blocks.columns, blocks.rows, blocks.columns if guess.follows_on else USUAL_STRIDE
+        blocks.columns, blocks.rows, blocks.columns if guess.contiguous_rows else USUAL_STRIDE
     )
     return decode_ring(
-        places, symbols.ravel(), least.ravel(), guess.codewords, persistent=persistent
+        places, symbols.ravel(), block_confidence.ravel(), guess.codewords, persistent=persistent
     )
 
 
-def _headed(looks: list[Array], shapes: list[Size], sizes: list[Size]) -> Iterator[Guess]:
+def _guesses_with_header(
+    class_grids: list[Array], shapes: list[Size], sizes: list[Size]
+) -> Iterator[Guess]:
     """Guesses whose first block shows an envelope's header, as only 1 in 64 does by chance."""
     likely = shapes[:_LIKELY_SHAPES]
-    marks = np.zeros((len(looks), _MOST_SPILL + 1, _MOST_SPILL + 1, len(likely)), bool)
-    for grid, each in zip(looks, marks, strict=True):
+    marks = np.zeros(
+        (len(class_grids), _MAX_MARGIN_CELLS + 1, _MAX_MARGIN_CELLS + 1, len(likely)), bool
+    )
+    for grid, each in zip(class_grids, marks, strict=True):
         mark_headers(np.ascontiguousarray(grid), np.array(likely), each)
-    for top, left, shape, turn in sorted(
+    for top, left, shape, orientation in sorted(
         np.argwhere(marks.transpose(1, 2, 3, 0)).tolist(), key=lambda m: sum(m[:3])
     ):
-        guess = Guess(turn, likely[shape], (left, top))
-        yield from _strides(guess, sizes[turn])
-        yield from _interleavings(guess, sizes[turn])
+        guess = Guess(orientation, likely[shape], (left, top))
+        yield from _stride_guesses(guess, sizes[orientation])
+        yield from _interleaving_guesses(guess, sizes[orientation])
 
 
-def _strides(guess: Guess, size: Size) -> Iterator[Guess]:
+def _stride_guesses(guess: Guess, size: Size) -> Iterator[Guess]:
     yield guess
     blocks = Blocks.within((size[0] - guess.start[0], size[1] - guess.start[1]), guess.shape)
     if blocks.columns > USUAL_STRIDE or blocks.rows * USUAL_STRIDE > CODE_LENGTH:
-        yield replace(guess, follows_on=True)
+        yield replace(guess, contiguous_rows=True)
 
 
-def _interleavings(guess: Guess, size: Size) -> Iterator[Guess]:
+def _interleaving_guesses(guess: Guess, size: Size) -> Iterator[Guess]:
     """The guesses that a long message was split into several codewords."""
-    most = Blocks.within(size, guess.shape).count // _LEAST_IN_A_CODEWORD
-    for codewords in range(2, min(most, MOST_CODEWORDS) + 1):
-        yield replace(guess, codewords=codewords, follows_on=True)
+    max_codewords = Blocks.within(size, guess.shape).count // _MIN_SYMBOLS_PER_CODEWORD
+    for codewords in range(2, min(max_codewords, MOST_CODEWORDS) + 1):
+        yield replace(guess, codewords=codewords, contiguous_rows=True)
 
 
 def _guesses(
     sizes: list[Size], shapes: list[Size], may_be_fragile: bool, thorough: bool
 ) -> Iterator[Guess]:
-    """The likeliest first."""
-    likely, turns = shapes[:_LIKELY_SHAPES], range(len(sizes))
+    """The guesses that do not rely on a header, the likeliest first."""
+    likely, orientations = shapes[:_LIKELY_SHAPES], range(len(sizes))
 
     def whole(shapes: list[Size], starts: Sequence[Size], fragile: bool = False) -> Iterator[Guess]:
-        for shape, start, turn in product(shapes, starts, turns):
-            yield from _strides(Guess(turn, shape, start, fragile=fragile), sizes[turn])
+        for shape, start, orientation in product(shapes, starts, orientations):
+            yield from _stride_guesses(
+                Guess(orientation, shape, start, fragile=fragile), sizes[orientation]
+            )
 
-    def long(shapes: list[Size], fragile: bool = False) -> Iterator[Guess]:
-        for shape, turn in product(shapes, turns):
-            yield from _interleavings(Guess(turn, shape, fragile=fragile), sizes[turn])
+    def interleaved(shapes: list[Size], fragile: bool = False) -> Iterator[Guess]:
+        for shape, orientation in product(shapes, orientations):
+            yield from _interleaving_guesses(
+                Guess(orientation, shape, fragile=fragile), sizes[orientation]
+            )
 
     def cropped(shapes: list[Size]) -> Iterator[Guess]:
         for shape in shapes:
-            for left, top, turn in product(range(shape[0]), range(shape[1]), turns):
+            for left, top, orientation in product(range(shape[0]), range(shape[1]), orientations):
                 if left or top:
-                    yield Guess(turn, shape, (left, top))
+                    yield Guess(orientation, shape, (left, top))
 
     yield from whole(likely, [(0, 0)])
     if not thorough:
         return
-    yield from long(likely[:3])
+    yield from interleaved(likely[:3])
     yield from cropped(likely[:2])
     yield from whole(likely, [(1, 0), (0, 1), (1, 1)])
     yield from whole(shapes[_LIKELY_SHAPES:], [(0, 0)])
     if may_be_fragile:
         yield from whole(shapes, [(0, 0)], fragile=True)
     yield from cropped(likely[2:])
-    yield from long(shapes[3:])
+    yield from interleaved(shapes[3:])
     if may_be_fragile:
-        yield from long(shapes, fragile=True)
+        yield from interleaved(shapes, fragile=True)
 
 
 def _shapes_by_likelihood(labels: Array, variants: Variants) -> list[Size]:
-    bits = bits_a_cell(labels, variants) + 0.01
-    return sorted(SHAPES, key=lambda shape: abs(math.log(math.prod(shape) * bits / USUAL_BITS)))
+    bits = estimate_bits_per_cell(labels, variants) + 0.01
+    return sorted(
+        SHAPES, key=lambda shape: abs(math.log(math.prod(shape) * bits / USUAL_BITS_PER_BLOCK))
+    )
 
 
-def bits_a_cell(labels: Array, variants: Variants) -> float:
+def estimate_bits_per_cell(labels: Array, variants: Variants) -> float:
     """The entropy of the choices, estimated from how many of the variants in use could follow each
     cell's neighbours to the left and above, and how common each one is."""
     sample = labels[:48, :48]

@@ -1,4 +1,4 @@
-"""What each cell of an image holds, once its grid is known."""
+"""Robust label extraction (section 5.1) on a known grid: each cell's label and its confidence."""
 
 import math
 from collections.abc import Iterator
@@ -8,7 +8,12 @@ from itertools import combinations
 import numpy as np
 
 from texstudio.engines.tasks import Task
-from texstudio.engines.tiles.reader.labels import by_belief, by_nearest, may_touch, runner_up
+from texstudio.engines.tiles.reader.labels import (
+    allowed_pairs,
+    by_nearest,
+    propagate_beliefs,
+    second_best_and_margin,
+)
 from texstudio.engines.tiles.reader.matching import (
     SAME_COLOUR,
     SIMILAR_COLOUR,
@@ -22,67 +27,68 @@ from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import Variants
 
 TOLERANCES = (SAME_COLOUR, SIMILAR_COLOUR)
-MOST_SAMPLES = 2**24
-"""Cells times their pixels, and cells times variants: this bounds a reading's memory."""
+MAX_SAMPLES = 2**24
+"""The limit on cells times their pixels, and on cells times variants, which bounds the memory."""
 
-_RECOGNISED = 0.8
-"""An image is said to show a tileset when this share of its best matches obey the rules."""
-_DISTINCT = 0.4
-"""And when a typical best match costs under this share of an average one."""
-_UNMOVED, _MONOTONY = 0.6, 0.9
-"""Labels are plausible if the rules left this share as they were, and no look has this share."""
+_MIN_LEGAL_SHARE = 0.8
+"""A tileset is recognised only if this share of the neighbouring best matches obey its rules."""
+_MAX_BEST_COST_RATIO = 0.4
+"""A tileset is recognised only if a typical best match costs under this share of an average one."""
+_MIN_UNCHANGED_SHARE, _MAX_CLASS_SHARE = 0.6, 0.9
+"""Labels are plausible if belief propagation left the first share of them unchanged, and no one
+pixel class has more than the second share of the cells."""
 _VISIBLE_PIXELS = 3, 6
-"""A tile must have its own pixels or the second of these, and the first in any case: cells of one
-or two pixels match any picture of the tiles' colours."""
-_FEWEST_PAIRS = 12
-_TOSS_UP = 0.15
+"""A cell must be as wide as its tile, or as the second of these, and never narrower than the first:
+cells of one or two pixels match any picture that has the tiles' colours."""
+_MIN_PAIRS = 12
+_AMBIGUOUS_CONFIDENCE = 0.15
 """The confidence under which a cell's second best is worth trying too."""
-_MOST_TOSS_UPS = 4
+_MAX_AMBIGUOUS_CELLS = 4
 
 
 @dataclass(frozen=True)
 class Cells:
     labels: Array
-    seconds: Array
-    """The next best variant with another look."""
+    second_best: Array
+    """The next best variant of another pixel class."""
     confidence: Array
-    """From 0, for a tie between the two, to 1."""
+    """From 0, for a tie between the best and the second best, to 1."""
     recognised: bool
     """The image can be said to show this tileset."""
     plausible: bool = True
-    """It may, and so a message is worth looking for."""
+    """The image may show this tileset, so a message is worth looking for."""
 
     @classmethod
     def certain(cls, labels: Array, variants: Variants) -> "Cells":
         return cls(labels, labels, np.ones(labels.shape), legal_share(labels, variants) == 1)
 
-    def turned(self, orientation: int, variants: Variants) -> "Cells":
-        labels, seconds = (
+    def oriented(self, orientation: int, variants: Variants) -> "Cells":
+        labels, second_best = (
             variants.moves[orient(grid, orientation), orientation]
-            for grid in (self.labels, self.seconds)
+            for grid in (self.labels, self.second_best)
         )
-        return Cells(labels, seconds, orient(self.confidence, orientation), self.recognised)
+        return Cells(labels, second_best, orient(self.confidence, orientation), self.recognised)
 
     def readings(self) -> Iterator[Array]:
-        """The labels; then, if only a few cells are toss-ups, with one or two of those changed.
+        """The labels; then, if few cells are ambiguous, with one or two set to their second best.
 
-        A tile at the edge has no neighbour there to vouch for it, so noise can leave it a tie.
+        A tile at the edge has no neighbour on that side to constrain it, so noise can leave a tie.
         """
         yield self.labels
-        doubtful: list[int] = np.flatnonzero(self.confidence < _TOSS_UP).tolist()
-        for count in (1, 2) if len(doubtful) <= _MOST_TOSS_UPS else ():
-            for chosen in map(list, combinations(doubtful, count)):
+        ambiguous: list[int] = np.flatnonzero(self.confidence < _AMBIGUOUS_CONFIDENCE).tolist()
+        for count in (1, 2) if len(ambiguous) <= _MAX_AMBIGUOUS_CELLS else ():
+            for chosen in map(list, combinations(ambiguous, count)):
                 labels = self.labels.copy()
-                labels.flat[chosen] = self.seconds.flat[chosen]
+                labels.flat[chosen] = self.second_best.flat[chosen]
                 yield labels
 
 
 def cell_costs(image: Pixels, grid: Size, variants: Variants, tolerance: float) -> Task[Array]:
-    """Costs at the finest detail that the image, the tiles and the memory allow."""
+    """Matching costs at the finest detail that the image, the tiles and the memory allow."""
     width, height = variants.tile_size
-    seen = image.shape[1] / (grid[0] * width), image.shape[0] / (grid[1] * height)
-    share = min(1, *seen, math.sqrt(MOST_SAMPLES / (math.prod(grid) * width * height)))
-    detail = max(1, round(width * share)), max(1, round(height * share))
+    image_scales = image.shape[1] / (grid[0] * width), image.shape[0] / (grid[1] * height)
+    scale = min(1, *image_scales, math.sqrt(MAX_SAMPLES / (math.prod(grid) * width * height)))
+    detail = max(1, round(width * scale)), max(1, round(height * scale))
     cells, tiles = cut_cells(image, grid, detail), templates(variants, detail)
     costs = yield from match_costs(cells, tiles, tolerance)
     if tolerance == SIMILAR_COLOUR:
@@ -96,29 +102,35 @@ def read_cells(image: Pixels, grid: Size, variants: Variants, tolerance: float) 
     costs = yield from cell_costs(image, grid, variants, tolerance)
     # Breaking a rule costs as much as a tile that is plainly wrong.
     penalty = float(np.median(costs.max(axis=2) - costs.min(axis=2))) + 1e-6
-    beliefs = yield from by_belief(costs, variants, penalty)
+    beliefs = yield from propagate_beliefs(costs, variants, penalty)
     nearest = by_nearest(costs)
-    distinct = np.median(costs.min(axis=2) / (costs.mean(axis=2) + 1e-9)) < _DISTINCT
+    distinct = np.median(costs.min(axis=2) / (costs.mean(axis=2) + 1e-9)) < _MAX_BEST_COST_RATIO
     visible = image.shape[1] / grid[0] >= np.clip(variants.tile_size[0], *_VISIBLE_PIXELS)
-    recognised = visible and bool(distinct) and legal_share(nearest, variants) >= _RECOGNISED
-    looks = variants.looks[by_nearest(beliefs)]
-    unmoved = (looks == variants.looks[nearest]).mean()
+    recognised = visible and bool(distinct) and legal_share(nearest, variants) >= _MIN_LEGAL_SHARE
+    pixel_classes = variants.looks[by_nearest(beliefs)]
+    unchanged = (pixel_classes == variants.looks[nearest]).mean()
     plausible = bool(
-        unmoved >= _UNMOVED and np.bincount(looks.ravel()).max() <= _MONOTONY * looks.size
+        unchanged >= _MIN_UNCHANGED_SHARE
+        and np.bincount(pixel_classes.ravel()).max() <= _MAX_CLASS_SHARE * pixel_classes.size
     )
-    seconds, lead = runner_up(beliefs, variants.looks)
+    second_best, margin = second_best_and_margin(beliefs, variants.looks)
     return Cells(
-        by_nearest(beliefs), seconds, np.minimum(1, 4 * lead / penalty), recognised, plausible
+        by_nearest(beliefs), second_best, np.minimum(1, 4 * margin / penalty), recognised, plausible
     )
 
 
 def legal_share(labels: Array, variants: Variants) -> float:
-    """The share of unlike neighbours that may touch. Blank paper has only like ones."""
-    allowed, looks, legal = may_touch(variants, to_a_camera=False), variants.looks, []
+    """The share of unlike neighbours that the rules allow. Like neighbours are not counted, since
+    blank paper consists of them."""
+    allowed, pixel_classes, legal = (
+        allowed_pairs(variants, by_appearance_class=False),
+        variants.looks,
+        [],
+    )
     for side, first, second in (
         (RIGHT, labels[:, :-1], labels[:, 1:]),
         (DOWN, labels[:-1], labels[1:]),
     ):
-        legal.append(allowed[side, first, second][looks[first] != looks[second]])
+        legal.append(allowed[side, first, second][pixel_classes[first] != pixel_classes[second]])
     pairs = np.concatenate(legal)
-    return float(pairs.mean()) if len(pairs) >= _FEWEST_PAIRS else 0.0
+    return float(pairs.mean()) if len(pairs) >= _MIN_PAIRS else 0.0

@@ -1,7 +1,7 @@
-"""Reading an upright file that is all texture, but for plain margins.
+"""Label extraction from an upright file, by exact lookup (section 5) or robustly (section 5.1).
 
-This reaches what the photo reader cannot: tiles of a few pixels, textures of a few tiles, and noise
-that leaves no edges.
+The file must be all texture, but for plain margins. This reads what the photo reader cannot: tiles
+of a few pixels, textures of a few tiles, and noise that leaves no edges.
 """
 
 import math
@@ -14,38 +14,39 @@ import numpy as np
 
 from texstudio.engines.readers import Sighting
 from texstudio.engines.tasks import Frame, Task, in_background
-from texstudio.engines.tiles.reader.cells import MOST_SAMPLES, TOLERANCES, Cells, read_cells
-from texstudio.engines.tiles.reader.decoding import Carried, Opener
+from texstudio.engines.tiles.reader.cells import MAX_SAMPLES, TOLERANCES, Cells, read_cells
+from texstudio.engines.tiles.reader.decoding import Decoded, Opener
 from texstudio.engines.tiles.reader.grid import GridFinder
 from texstudio.engines.tiles.reader.index import Family
 from texstudio.engines.tiles.reader.matching import exact_labels, exact_window
-from texstudio.engines.tiles.reader.sighting import sighting_of
+from texstudio.engines.tiles.reader.sighting import make_sighting
 from texstudio.imaging.pixels import ORIENTATIONS, Pixels, Size, orient
 from texstudio.vision.margins import Region
 
-_GRIDS_A_VIEW = 3
-_MOST_GUESSES = 4
-_LEAST_SCORE, _GOOD_SCORE = 0.25, 1.0
-_FAIR_SCORE, _MOST_DOUBTFUL_CELLS = 0.45, 4000
-"""Poorer grids are tried only until this many cells have been read in vain."""
-_TIE, _MOST_TIES = 0.9, 16
-_NEARLY_BEST = 0.5
+_GRIDS_PER_ORIENTATION = 3
+_MAX_GUESSES = 4
+_MIN_SCORE, _GOOD_SCORE = 0.25, 1.0
+_FAIR_SCORE, _MAX_WASTED_CELLS = 0.45, 4000
+"""Grids that score under the first are tried only until the second number of cells have been read
+without a message."""
+_TIE_RATIO, _MAX_TIES = 0.9, 16
+_MIN_SHARE_OF_BEST = 0.5
 """Grids that score under this share of the best one are not tried."""
-_CELLS_A_POINT = 40_000
+_CELLS_PER_CUBED_SCORE = 40_000
 """Very fine grids score a little on anything, so a grid may have this many cells times the cube of
 its score, beyond 64x64."""
-_GRIDDING = Frame("Finding the grid")
+_FINDING_GRID = Frame("Finding the grid")
 
 
 def read_exact(
-    regions: Sequence[Region], families: Sequence[Family], opener: Opener
+    regions: Sequence[Region], families: Sequence[Family], decoder: Opener
 ) -> Iterator[Sighting | Frame]:
-    """A file that is made of tiles exactly, or of their negatives. Stops at the first message."""
+    """Read a file that is made of tiles exactly, or of their negatives, up to the first message."""
     inverse = cache(lambda: 255 - regions[0].image)
     for inverted, found, family in product((False, True), regions, families):
-        if not family.summary.may_hold(_scattered_pixels(found) ^ np.uint8(255 * inverted)):
+        if not family.summary.may_have_colours(_scattered_pixels(found) ^ np.uint8(255 * inverted)):
             continue
-        if not family.opens:
+        if not family.is_loadable:
             continue
         region = replace(found, image=inverse()) if inverted else found
         variants = family.variants
@@ -54,36 +55,37 @@ def read_exact(
             for part in filter(None, (region, window)):
                 if (labels := exact_labels(orient(part.pixels, orientation), variants)) is not None:
                     cells = Cells.certain(labels, variants)
-                    # Turned tiles may match other variants exactly, so each turn is looked up.
-                    carried = yield from opener.open(cells, family, thorough=True, turned=False)
-                    if carried or (cells.recognised and part is region):
-                        yield _sighting(part, orientation, family, cells, carried)
-                    if carried:
+                    # Rotated tiles may match other variants exactly, so each orientation has
+                    # its own lookup.
+                    decoded = yield from decoder.open(cells, family, thorough=True, turned=False)
+                    if decoded or (cells.recognised and part is region):
+                        yield _sighting(part, orientation, family, cells, decoded)
+                    if decoded:
                         return
                     break
             yield Frame("Looking for tiles")
 
 
 def read_altered(
-    regions: Sequence[Region], families: Sequence[Family], opener: Opener
+    regions: Sequence[Region], families: Sequence[Family], decoder: Opener
 ) -> Iterator[Sighting | Frame]:
-    """One that was rescaled, recompressed or spattered with noise. Stops at the first message."""
-    doubtful_cells = 0
+    """Read a file that was rescaled, recompressed or given noise, up to the first message."""
+    wasted_cells = 0
     for score, grid, region, orientation, family in (yield from _guess_grids(regions, families)):
-        if score < _FAIR_SCORE and doubtful_cells > _MOST_DOUBTFUL_CELLS:
+        if score < _FAIR_SCORE and wasted_cells > _MAX_WASTED_CELLS:
             return
-        if not family.opens:
+        if not family.is_loadable:
             continue
-        doubtful_cells += math.prod(grid)
+        wasted_cells += math.prod(grid)
         for tolerance in TOLERANCES:
             pixels = orient(region.pixels, orientation)
             cells = yield from read_cells(pixels, grid, family.variants, tolerance)
             if not cells.plausible:
                 continue
-            carried = yield from opener.open(cells, family, thorough=cells.recognised)
-            if carried or (cells.recognised and score >= _GOOD_SCORE):
-                yield _sighting(region, orientation, family, cells, carried)
-            if carried:
+            decoded = yield from decoder.open(cells, family, thorough=cells.recognised)
+            if decoded or (cells.recognised and score >= _GOOD_SCORE):
+                yield _sighting(region, orientation, family, cells, decoded)
+            if decoded:
                 return
 
 
@@ -97,29 +99,33 @@ def _guess_grids(
 ) -> Task[list[tuple[float, Size, Region, int, Family]]]:
     found = []
     for region in regions:
-        finder = yield from in_background(partial(GridFinder, region.pixels), _GRIDDING)
+        finder = yield from in_background(partial(GridFinder, region.pixels), _FINDING_GRID)
         for family in families:
-            most_cells = MOST_SAMPLES / family.summary.variants
+            max_cells = MAX_SAMPLES / family.summary.variants
             for orientation in range(family.summary.orientations):
                 found += [
                     (score, grid, region, orientation, family)
-                    for score, grid in finder.best(family.summary, orientation, _GRIDS_A_VIEW)
-                    if math.prod(grid) <= min(most_cells, _CELLS_A_POINT * score**3 + 4096)
+                    for score, grid in finder.best_grids(
+                        family.summary, orientation, _GRIDS_PER_ORIENTATION
+                    )
+                    if math.prod(grid) <= min(max_cells, _CELLS_PER_CUBED_SCORE * score**3 + 4096)
                 ]
-                yield _GRIDDING
+                yield _FINDING_GRID
     found.sort(key=lambda guess: -guess[0])
     best = found[0][0] if found else 0
     # A good grid may tie with itself in other orientations, or with versions of its tileset.
-    ties = sum(guess[0] >= max(_GOOD_SCORE, _TIE * best) for guess in found)
-    worthy = [guess for guess in found if guess[0] >= max(_LEAST_SCORE, _NEARLY_BEST * best)]
-    return worthy[: _MOST_GUESSES + min(ties, _MOST_TIES)]
+    ties = sum(guess[0] >= max(_GOOD_SCORE, _TIE_RATIO * best) for guess in found)
+    candidates = [
+        guess for guess in found if guess[0] >= max(_MIN_SCORE, _MIN_SHARE_OF_BEST * best)
+    ]
+    return candidates[: _MAX_GUESSES + min(ties, _MAX_TIES)]
 
 
 def _sighting(
-    region: Region, orientation: int, family: Family, cells: Cells, carried: Carried | None
+    region: Region, orientation: int, family: Family, cells: Cells, decoded: Decoded | None
 ) -> Sighting:
     corners = np.array(
         [[(x, y) for x in (region.left, region.right)] for y in (region.top, region.bottom)]
     )
     picture = orient(region.pixels, orientation)
-    return sighting_of(family, orient(corners, orientation), picture, cells.confidence, carried)
+    return make_sighting(family, orient(corners, orientation), picture, cells.confidence, decoded)

@@ -1,7 +1,7 @@
-"""The library as a reader searches it: summaries that are made once, and tilesets opened on demand.
+"""The reader's index of the library: cached summaries, and tilesets that are loaded lazily.
 
 A summary is kept in memory and in the user's cache folder, under a hash of its tileset's files. So
-a large library costs a reader little more than looking at the files' dates.
+a large library costs a reader little more than checking the files' dates.
 """
 
 import hashlib
@@ -18,7 +18,7 @@ import numpy as np
 
 from texstudio.engines.tiles.reader import summary as summaries
 from texstudio.engines.tiles.reader.photo.descriptors import Vocabulary
-from texstudio.engines.tiles.reader.summary import Summary, summary_of
+from texstudio.engines.tiles.reader.summary import TilesetSummary, summarize
 from texstudio.errors import InputError
 from texstudio.files import write_file
 from texstudio.folders import cache_folder
@@ -33,23 +33,24 @@ Source = Tileset | Path
 Signature = tuple[tuple[str, int, int, int], ...]
 """Each file's path, size, and times of change."""
 
-_SUMMARIES_KEPT, _TILESETS_KEPT = 4096, 64
-"""In memory. A summary has some tens of kB, and an open tileset some MB."""
+_MAX_CACHED_SUMMARIES, _MAX_CACHED_TILESETS = 4096, 64
+"""The sizes of the caches in memory. A summary has some tens of kB, and a loaded tileset some
+MB."""
 _ARRAYS = ("palette", "sketches", "words", "word_counts")
 
 
 class Family:
     """Tilesets with the same pictures and rules, which one reading of the cells serves."""
 
-    def __init__(self, sources: Sequence[Source], summary: Summary | None = None) -> None:
+    def __init__(self, sources: Sequence[Source], summary: TilesetSummary | None = None) -> None:
         self._sources, self._summary = sources, summary
 
     @cached_property
     def members(self) -> tuple[Tileset, ...]:
-        return tuple(map(_opened, self._sources))
+        return tuple(map(_load_tileset, self._sources))
 
     @cached_property
-    def opens(self) -> bool:
+    def is_loadable(self) -> bool:
         """False if a file has gone, or is no longer what was summarised, since it was listed."""
         try:
             return self.members[0].fingerprint == self.summary.fingerprint
@@ -61,14 +62,14 @@ class Family:
         return expand(self.members[0])
 
     @property
-    def summary(self) -> Summary:
-        return self._summary or summary_of(self.variants)
+    def summary(self) -> TilesetSummary:
+        return self._summary or summarize(self.variants)
 
 
 class Index:
     def __init__(self, sources: Sequence[Source], notes: list[str]) -> None:
-        """The likeliest first. One that cannot be opened is only noted."""
-        groups: dict[str, dict[str, tuple[Source, Summary]]] = {}
+        """`sources` has the likeliest first. One that cannot be loaded is skipped, with a note."""
+        groups: dict[str, dict[str, tuple[Source, TilesetSummary]]] = {}
         for source in sources:
             try:
                 summary = _summary(source)
@@ -95,13 +96,13 @@ class Index:
         )
 
 
-def _summary(source: Source) -> Summary:
+def _summary(source: Source) -> TilesetSummary:
     if isinstance(source, Path) and (signature := _signature(source)):
         return _summary_of_files(source, signature)
-    return summary_of(expand(_opened(source)))
+    return summarize(expand(_load_tileset(source)))
 
 
-def _opened(source: Source) -> Tileset:
+def _load_tileset(source: Source) -> Tileset:
     if isinstance(source, Tileset):
         return source
     signature = _signature(source)
@@ -109,7 +110,7 @@ def _opened(source: Source) -> Tileset:
 
 
 def _signature(path: Path) -> Signature:
-    """Empty for another program's format, which may draw on files anywhere."""
+    """The signature is empty for another program's format, which may refer to files anywhere."""
     try:
         if path.suffix == ARCHIVE_SUFFIX and path.is_file():
             files = [str(path)]
@@ -127,14 +128,14 @@ def _signature(path: Path) -> Signature:
         return ()
 
 
-@lru_cache(_TILESETS_KEPT)
+@lru_cache(_MAX_CACHED_TILESETS)
 def _tileset_of_files(path: Path, _: Signature) -> Tileset:
-    """The same object each time, which so keeps what was worked out from it."""
+    """Returns the same object each time, so that what was derived from it stays cached."""
     return read_tileset(path)
 
 
-@lru_cache(_SUMMARIES_KEPT)
-def _summary_of_files(path: Path, signature: Signature) -> Summary:
+@lru_cache(_MAX_CACHED_SUMMARIES)
+def _summary_of_files(path: Path, signature: Signature) -> TilesetSummary:
     """The cache is only a shortcut: whatever goes wrong with it, the tileset itself is read."""
     stored = None
     with suppress(OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
@@ -142,8 +143,8 @@ def _summary_of_files(path: Path, signature: Signature) -> Summary:
         with np.load(stored) as arrays:
             fields = json.loads(str(arrays["fields"]))
             fields["tile_size"] = tuple(fields["tile_size"])
-            return Summary(**fields, **{name: arrays[name] for name in _ARRAYS})
-    summary = summary_of(expand(_tileset_of_files(path, signature)))
+            return TilesetSummary(**fields, **{name: arrays[name] for name in _ARRAYS})
+    summary = summarize(expand(_tileset_of_files(path, signature)))
     fields, file = summary._asdict(), io.BytesIO()
     np.savez(file, **{name: fields.pop(name) for name in _ARRAYS}, fields=json.dumps(fields))
     if stored:
@@ -163,5 +164,5 @@ def _cache_path(path: Path, signature: Signature) -> Path:
 
 @cache
 def _cache_folder() -> Path:
-    """A new one whenever the code that makes summaries changes."""
+    """The folder changes whenever the code that makes summaries does."""
     return cache_folder() / "index" / source_key(Path(summaries.__file__))

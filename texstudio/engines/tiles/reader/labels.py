@@ -1,7 +1,8 @@
-"""From each cell's cost for each variant to a grid of labels (section 5.1).
+"""Robust label extraction (section 5.1), by min-sum belief propagation or in order of confidence.
 
-`by_belief` is the reader in use. The paper's two are kept as the baselines that it is measured
-against. All take `costs[row, column, variant]`, lower for a better match.
+`propagate_beliefs` is the method in use. The paper's two, `nearest_labels` and
+`labels_by_confidence`, are kept as the baselines that it is measured against. All take
+`costs[row, column, variant]`, which is lower for a better match.
 """
 
 from typing import NamedTuple
@@ -27,32 +28,36 @@ from texstudio.tileset.confusion import camera_looks
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import Variants, kept_with_variants
 
-ROUNDS = 4
-"""Of one sweep down the grid and one back up."""
-_TRUST = 0.5
+BELIEF_PROPAGATION_ROUNDS = 4
+"""A round is one sweep down the grid and one back up."""
+_REWEIGHTING = 0.5
 """The share of a cell's belief that it passes on. Every cell lies on one row and one column, and
 with half for each, as in tree-reweighted message passing, no evidence comes back round a loop."""
 
 
 def by_nearest(costs: Array) -> Array:
-    """The paper's first reader: the best match in every cell."""
+    """The paper's straightforward approach: the best match in every cell."""
     return costs.argmin(axis=2)
 
 
 def by_confidence(costs: Array, variants: Variants) -> Array:
-    """The paper's robust reader: synthesis again, the surest cells first, best match each."""
+    """The paper's robust label extraction. It simulates synthesis, visiting cells by decreasing
+    confidence: each takes its best match that is still possible, and the constraints propagate."""
     problem = Problem(variants, (costs.shape[1], costs.shape[0]))
     flat = costs.reshape(problem.cells, -1)
-    order = np.argsort(-runner_up(flat, variants.looks)[1], kind="stable")
+    order = np.argsort(-second_best_and_margin(flat, variants.looks)[1], kind="stable")
     labels = np.empty(problem.cells, np.int32)
     _collapse_in_order(problem.wave(), problem.rules, wide_of(problem.rules), flat, order, labels)
     return labels.reshape(costs.shape[:2])
 
 
-def runner_up(costs: Array, looks: Array) -> tuple[Array, Array]:
-    """The best variant with another look, and how far it is behind: the paper's confidence."""
+def second_best_and_margin(costs: Array, pixel_classes: Array) -> tuple[Array, Array]:
+    """The best variant of another pixel class, and the margin by which its cost exceeds the best.
+
+    That margin is the paper's confidence.
+    """
     best = costs.argmin(axis=-1)[..., None]
-    others = np.where(looks == looks[best], np.inf, costs)
+    others = np.where(pixel_classes == pixel_classes[best], np.inf, costs)
     return others.argmin(axis=-1), others.min(axis=-1) - costs.min(axis=-1)
 
 
@@ -60,7 +65,8 @@ def runner_up(costs: Array, looks: Array) -> tuple[Array, Array]:
 def _collapse_in_order(
     wave: Wave, rules: Rules, wide: Wide, costs: Array, order: Array, labels: Array
 ) -> None:
-    """Look-alikes stay possible together: the image cannot say which of them it shows."""
+    """The variants of a pixel class stay possible together, since no picture can tell them
+    apart."""
     for cell in order:
         best = -1
         for variant in range(costs.shape[1]):
@@ -76,44 +82,46 @@ def _collapse_in_order(
         clear_queue(wave)
 
 
-class Edges(NamedTuple):
-    """Variants that allow the same neighbours on a side share an edge there. Messages are about
-    edges, which keeps them short: a Wang set of thousands of variants has only a few."""
+class EdgeClasses(NamedTuple):
+    """Variants that allow the same neighbours on a side are in one edge class there. Messages are
+    indexed by class, which keeps them short: a Wang set of thousands of variants has only a few."""
 
-    of: Array
-    """`of[side, variant]`: the edge's number."""
+    ids: Array
+    """`ids[side, variant]`: the number of the edge class."""
     first: Array
     partners: Array
-    """`partners[first[side, edge] : first[side, edge + 1]]`: the facing edges that may touch it."""
+    """`partners[first[side, edge] : first[side, edge + 1]]`: the facing classes that it allows."""
 
 
 @kept_with_variants
-def edges_of(variants: Variants) -> Edges:
+def edge_classes(variants: Variants) -> EdgeClasses:
     found = [
         np.unique(np.packbits(rows, axis=1), axis=0, return_index=True, return_inverse=True)[1:]
         for rows in variants.allowed
     ]
-    most = max(len(examples) for examples, _ in found)
-    touching = np.zeros((4, most, most), bool)
+    max_classes = max(len(examples) for examples, _ in found)
+    touching = np.zeros((4, max_classes, max_classes), bool)
     for side, (examples, _) in enumerate(found):
         facing = found[(side + 2) % 4][0]
         touching[side, : len(examples), : len(facing)] = variants.allowed[side][examples][:, facing]
     ends = np.concatenate([[0], touching.sum(axis=2).cumsum()])
-    return Edges(
-        of=np.array([numbers.ravel() for _, numbers in found], np.uint32),
-        first=np.array([ends[side * most :][: most + 1] for side in range(4)], np.uint32),
+    return EdgeClasses(
+        ids=np.array([numbers.ravel() for _, numbers in found], np.uint32),
+        first=np.array(
+            [ends[side * max_classes :][: max_classes + 1] for side in range(4)], np.uint32
+        ),
         partners=np.nonzero(touching)[2].astype(np.uint32),
     )
 
 
-def by_belief(
-    costs: Array, variants: Variants, penalty: float, rounds: int = ROUNDS
+def propagate_beliefs(
+    costs: Array, variants: Variants, penalty: float, rounds: int = BELIEF_PROPAGATION_ROUNDS
 ) -> Task[Array]:
     """Min-sum belief propagation over the rules. Returns costs that take neighbours into account.
 
     Breaking a rule costs `penalty` rather than infinity, so that damage stays where it is.
     """
-    edges = edges_of(variants)
+    edges = edge_classes(variants)
     rows, columns, count = costs.shape
     messages = np.zeros((rows, columns, 4, edges.first.shape[1] - 1), np.float32)
     beliefs = np.empty_like(costs)
@@ -130,7 +138,7 @@ def by_belief(
 @vectorized
 def _sweep(
     costs: Array,
-    edges: Edges,
+    edges: EdgeClasses,
     messages: Array,
     beliefs: Array,
     best: Array,
@@ -141,7 +149,8 @@ def _sweep(
 ) -> None:
     """Pass messages right and down over these rows, or left and up, counting from the end.
 
-    `messages[y, x, side, edge]` is what the neighbour there charges this cell for that edge.
+    `messages[y, x, side, edge]` is the cost that the neighbour on that side assigns to this cell's
+    having that edge class.
     """
     rows, columns, count = costs.shape
     step = -1 if backward else 1
@@ -152,50 +161,61 @@ def _sweep(
             for v in range(count):
                 belief[v] = (
                     costs[y, x, v]
-                    + (received[0, edges.of[0, v]] + received[1, edges.of[1, v]])
-                    + (received[2, edges.of[2, v]] + received[3, edges.of[3, v]])
+                    + (received[0, edges.ids[0, v]] + received[1, edges.ids[1, v]])
+                    + (received[2, edges.ids[2, v]] + received[3, edges.ids[3, v]])
                 )
             side = 2 if backward else 0
             if column + 1 < columns:
-                _send(edges, side, belief, received, best, penalty, messages[y, x + step])
+                _send_message(edges, side, belief, received, best, penalty, messages[y, x + step])
             if row + 1 < rows:
-                _send(edges, side + 1, belief, received, best, penalty, messages[y + step, x])
+                _send_message(
+                    edges, side + 1, belief, received, best, penalty, messages[y + step, x]
+                )
 
 
 @vectorized
-def _send(
-    edges: Edges, side: int, belief: Array, received: Array, best: Array, penalty: float, to: Array
+def _send_message(
+    edges: EdgeClasses,
+    side: int,
+    belief: Array,
+    received: Array,
+    best: Array,
+    penalty: float,
+    outgoing: Array,
 ) -> None:
-    far = np.float32(1e30)
+    infinity = np.float32(1e30)
     for edge in range(len(best)):
-        best[edge] = far
+        best[edge] = infinity
     for v in range(len(belief)):
-        best[edges.of[side, v]] = min(best[edges.of[side, v]], belief[v])
-    least = far
+        best[edges.ids[side, v]] = min(best[edges.ids[side, v]], belief[v])
+    minimum = infinity
     for edge in range(len(best)):
-        best[edge] = np.float32(_TRUST) * best[edge] - received[side, edge]
-        least = min(least, best[edge])
+        best[edge] = np.float32(_REWEIGHTING) * best[edge] - received[side, edge]
+        minimum = min(minimum, best[edge])
     facing = (side + 2) % 4
     for edge in range(len(best)):
-        charge = least + np.float32(penalty)
+        message = minimum + np.float32(penalty)
         for k in range(edges.first[facing, edge], edges.first[facing, edge + 1]):
-            charge = min(charge, best[edges.partners[k]])
-        to[facing, edge] = charge - least
+            message = min(message, best[edges.partners[k]])
+        outgoing[facing, edge] = message - minimum
 
 
 @kept_with_variants
-def may_touch(variants: Variants, *, to_a_camera: bool = True) -> Array:
-    """`Variants.allowed`, where variants that look alike may stand in for each other."""
-    looks = camera_looks(variants) if to_a_camera else variants.looks
+def allowed_pairs(variants: Variants, *, by_appearance_class: bool = True) -> Array:
+    """`Variants.allowed`, where the variants of one appearance class may stand in for each other.
+
+    Without `by_appearance_class`, only those of one pixel class may.
+    """
+    classes = camera_looks(variants) if by_appearance_class else variants.looks
     allowed = np.zeros_like(variants.allowed)
     side, first, second = np.nonzero(variants.allowed)
-    allowed[side, looks[first], looks[second]] = True
-    return allowed[:, looks][:, :, looks]
+    allowed[side, classes[first], classes[second]] = True
+    return allowed[:, classes][:, :, classes]
 
 
-def agreement(best: Array, variants: Variants) -> Array:
-    """For each cell, the share of its sides on which its best match may touch its neighbour's."""
-    allowed = may_touch(variants)
+def rule_agreement(best: Array, variants: Variants) -> Array:
+    """For each cell, the share of its sides on which the rules allow the two best matches."""
+    allowed = allowed_pairs(variants)
     across, down = allowed[RIGHT, best[:, :-1], best[:, 1:]], allowed[DOWN, best[:-1], best[1:]]
     across, down = np.pad(across, ((0, 0), (1, 1)), "edge"), np.pad(down, ((1, 1), (0, 0)), "edge")
     return np.mean([across[:, :-1], across[:, 1:], down[:-1], down[1:]], axis=0)

@@ -1,4 +1,4 @@
-"""How well each cell of an image matches each tile."""
+"""Template matching (section 5.1) of cells with tiles, exactly or by the Geman-McClure loss."""
 
 from collections.abc import Sequence
 from itertools import product
@@ -14,13 +14,13 @@ from texstudio.tileset.variants import Variants, kept_with_variants
 from texstudio.vision.margins import Region
 
 SAME_COLOUR = 12.0
-"""A tolerance under which the cost all but counts the pixels that differ."""
+"""A tolerance so tight that the cost all but counts the pixels that differ."""
 SIMILAR_COLOUR = 160.0
-"""One under which it is close to the squared error, which suits blur and JPEG."""
+"""A tolerance at which the cost is close to the squared error, which suits blur and JPEG."""
 SQUARED_ERROR = 1e4
-"""One so wide that nothing is an outlier: the paper's measure."""
+"""A tolerance so wide that nothing is an outlier. It gives the paper's mean square pixel error."""
 
-_SLICE_PIXELS = 3 * 10**7
+_PIXELS_PER_STEP = 3 * 10**7
 
 
 @kept_with_variants
@@ -37,7 +37,8 @@ def cut_cells(image: Pixels, grid: Size, detail: Size) -> Array:
 
 
 def as_cells(image: Array, width: int, height: int | None = None) -> Array:
-    """An image that is a whole number of cells, in the same form. They are square by default."""
+    """Split an image of whole cells into `[row, column, channel, pixel]`. They default to
+    square."""
     height = height or width
     rows, columns = len(image) // height, image.shape[1] // width
     cells = image.reshape(rows, height, columns, width, -1).transpose(0, 2, 4, 1, 3)
@@ -51,16 +52,18 @@ def match_costs(cells: Array, tiles: Array, tolerance: float) -> Task[Array]:
     """
     costs = np.empty((*cells.shape[:2], len(tiles)), np.float32)
     flat_cells, flat_costs = cells.reshape(-1, *cells.shape[2:]), costs.reshape(-1, len(tiles))
-    batch = max(1, _SLICE_PIXELS // tiles[:, 0].size)
+    batch = max(1, _PIXELS_PER_STEP // tiles[:, 0].size)
     for start in range(0, len(flat_cells), batch):
         part = slice(start, start + batch)
-        _bounded_costs(flat_cells[part], tiles, np.float32(tolerance**2), flat_costs[part])
+        _geman_mcclure_costs(flat_cells[part], tiles, np.float32(tolerance**2), flat_costs[part])
         yield Frame("Matching tiles")
     return costs
 
 
 @vectorized
-def _bounded_costs(cells: Array, tiles: Array, spread: np.float32, costs: Array) -> None:
+def _geman_mcclure_costs(
+    cells: Array, tiles: Array, squared_tolerance: np.float32, costs: Array
+) -> None:
     pixels = cells.shape[2]
     for cell in range(len(cells)):
         for tile in range(len(tiles)):
@@ -70,7 +73,7 @@ def _bounded_costs(cells: Array, tiles: Array, spread: np.float32, costs: Array)
                 b = cells[cell, 1, p] - tiles[tile, 1, p]
                 c = cells[cell, 2, p] - tiles[tile, 2, p]
                 squared = a * a + b * b + c * c
-                total += squared / (squared + spread)
+                total += squared / (squared + squared_tolerance)
             costs[cell, tile] = total / pixels
 
 
@@ -88,7 +91,7 @@ def fit_colours(tiles: Array, cells: Array, labels: Array) -> Array:
 def exact_labels(image: Pixels, variants: Variants, scales: Sequence[int] = ()) -> Array | None:
     """The labels of an image that is made of the tiles exactly, at these or any whole scales."""
     (width, height), rows, columns = variants.tile_size, *image.shape[:2]
-    known = _by_pixels(variants)
+    known = _variant_by_pixels(variants)
     common = (
         np.gcd(columns // width, rows // height) if not (columns % width or rows % height) else 0
     )
@@ -112,9 +115,10 @@ def exact_labels(image: Pixels, variants: Variants, scales: Sequence[int] = ()) 
 
 
 def exact_window(region: Region, variants: Variants, orientation: int) -> Region | None:
-    """A region that was trimmed into its tiles' own plain edges, grown back to whole tiles."""
+    """Grow a region back to whole tiles, if trimming its margins cut into the tiles' plain
+    edges."""
     width, height = variants.tile_size[:: -1 if orientation % 2 else 1]
-    image, known = region.image, _by_pixels(variants)
+    image, known = region.image, _variant_by_pixels(variants)
     if (region.right - region.left, region.bottom - region.top) == (image.shape[1], len(image)):
         return None
     rows = (len(image), image.shape[1])
@@ -141,32 +145,35 @@ def exact_window(region: Region, variants: Variants, orientation: int) -> Region
 
 
 @kept_with_variants
-def _by_pixels(variants: Variants) -> dict[bytes, int]:
-    return {variants.on_paper[look].tobytes(): int(look) for look in variants.looks}
+def _variant_by_pixels(variants: Variants) -> dict[bytes, int]:
+    return {variants.on_paper[variant].tobytes(): int(variant) for variant in variants.looks}
 
 
 @kept_with_variants
-def turns_into_itself(variants: Variants) -> bool:
-    """Whether every tile, in every orientation, looks like the variant that its symmetry names.
+def is_closed_under_orientation(variants: Variants) -> bool:
+    """Whether every tile, in every orientation, is nearest to the variant that its symmetry names.
 
-    Then a turned texture is another legal texture, and one reading serves all eight orientations.
+    Then a rotated or mirrored texture is another legal texture, and one reading serves all eight
+    orientations.
     """
     width, height = variants.tile_size
     if width != height or (variants.moves < 0).any():
         return False
-    looks = np.unique(variants.looks)
+    distinct = np.unique(variants.looks)
     side = min(width, 16)
     tiles = templates(variants, (side, side)).reshape(-1, 3, side, side)
     flat = tiles.reshape(len(tiles), -1).astype(np.float64)
-    known = flat[looks]
+    known = flat[distinct]
     for orientation in (1, 4):
-        turned = orient(tiles.transpose(2, 3, 0, 1), orientation).transpose(2, 3, 0, 1)
-        nearness = 2 * turned.reshape(flat.shape) @ known.T - np.square(known).sum(axis=1)
-        if (looks[nearness.argmax(axis=1)] != variants.looks[variants.moves[:, orientation]]).any():
+        oriented = orient(tiles.transpose(2, 3, 0, 1), orientation).transpose(2, 3, 0, 1)
+        similarity = 2 * oriented.reshape(flat.shape) @ known.T - np.square(known).sum(axis=1)
+        if (
+            distinct[similarity.argmax(axis=1)] != variants.looks[variants.moves[:, orientation]]
+        ).any():
             return False
     return True
 
 
-def orientations_of(variants: Variants) -> range:
-    """The turns of an image that must each be read."""
-    return ORIENTATIONS[:1] if turns_into_itself(variants) else ORIENTATIONS
+def orientations_to_try(variants: Variants) -> range:
+    """The orientations in which an image must be read separately."""
+    return ORIENTATIONS[:1] if is_closed_under_orientation(variants) else ORIENTATIONS

@@ -1,4 +1,4 @@
-"""Every way of reading tiles from an image, the cheapest first (section 5)."""
+"""The tile reader's cascade (section 5): exact lookup, photo search, then altered files."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -10,14 +10,14 @@ from texstudio.engines.tasks import Frame
 from texstudio.engines.tiles.reader.decoding import Opener
 from texstudio.engines.tiles.reader.file_search import read_altered, read_exact
 from texstudio.engines.tiles.reader.index import Family, Index
-from texstudio.engines.tiles.reader.photo.evidence import is_certain, is_clear
-from texstudio.engines.tiles.reader.photo.extent import within_outline
-from texstudio.engines.tiles.reader.photo.growth import SETTLED
-from texstudio.engines.tiles.reader.photo.opening import Opened, open_texture
-from texstudio.engines.tiles.reader.photo.search import Grown, PhotoSearch
+from texstudio.engines.tiles.reader.photo.evidence import has_few_unclear_cells, is_identified
+from texstudio.engines.tiles.reader.photo.extent import trim_to_outline
+from texstudio.engines.tiles.reader.photo.growth import FINAL_PRIOR
+from texstudio.engines.tiles.reader.photo.opening import TextureReading, decode_texture
+from texstudio.engines.tiles.reader.photo.search import GrowthEvents, PhotoSearch
 from texstudio.engines.tiles.reader.tracker import TileTracker
 from texstudio.imaging.pixels import as_corners
-from texstudio.vision.scene import Scene, depth_in
+from texstudio.vision.scene import Scene, signed_distance
 
 
 class TileReader:
@@ -25,13 +25,15 @@ class TileReader:
         self._index, self._subset = index, subset
 
     def read(self, scene: Scene) -> Events:
-        opener, exact = Opener(self._subset), False
-        for event in () if scene.lossy else read_exact(scene.regions, self._index.families, opener):
+        decoder, exact = Opener(self._subset), False
+        for event in (
+            () if scene.lossy else read_exact(scene.regions, self._index.families, decoder)
+        ):
             exact |= isinstance(event, Sighting)
             yield event
         if exact or not self._index.families:
             return
-        search, identified = PhotoSearch(scene, self._index), list[Opened]()
+        search, identified = PhotoSearch(scene, self._index), list[TextureReading]()
         stages = {
             Stage.LIKELY: search.likely,
             Stage.WIDE: search.wide,
@@ -39,57 +41,61 @@ class TileReader:
         }
         for stage, grow in stages.items():
             yield stage
-            yield from self._open(scene, search, grow(), opener, identified)
+            yield from self._decode_textures(scene, search, grow(), decoder, identified)
         yield Stage.ALTERED_FILE
         families: list[Family] = [each.family for each in identified] or self._index.families
         yield from read_altered(
             [each for each in scene.regions if each.may_be_tiles],
             families,
-            opener,
+            decoder,
         )
 
     def tracker(self) -> Tracker:
         return TileTracker(self._index, self._subset)
 
-    def _open(
+    def _decode_textures(
         self,
         scene: Scene,
         search: PhotoSearch,
-        grown: Grown,
-        opener: Opener,
-        identified: list[Opened],
+        events: GrowthEvents,
+        decoder: Opener,
+        identified: list[TextureReading],
     ) -> Iterator[Sighting | Frame]:
-        for event in grown:
+        for event in events:
             if isinstance(event, Frame):
                 yield event
                 continue
             texture = event.texture
-            if (box := within_outline(texture, scene.outlines)) != texture.box:
-                texture.adapt(box, SETTLED)
-                yield from texture.read(2)
-            opened = yield from open_texture(texture, event.seed.family, self._index, opener)
-            if opened.thoroughly:
-                search.charge_closer_look(event)
-            if opened.carried or (opened.thoroughly and is_certain(opened.texture)):
-                if opened.carried or is_clear(opened.texture):
-                    scene.claim(opened.texture.mesh.boundary(opened.texture.box))
-                if not any(_is_part_of(opened, other) for other in identified):
-                    yield _snapped(opened.sighting(), scene, opened.texture.mesh.pitch)
-                identified.append(opened)
+            if (box := trim_to_outline(texture, scene.outlines)) != texture.box:
+                texture.maximization_step(box, FINAL_PRIOR)
+                yield from texture.expectation_step(2)
+            reading = yield from decode_texture(
+                texture, event.region_seed.family, self._index, decoder
+            )
+            if reading.had_fine_fit:
+                search.charge_fine_fit(event)
+            if reading.decoded or (reading.had_fine_fit and is_identified(reading.texture)):
+                if reading.decoded or has_few_unclear_cells(reading.texture):
+                    scene.claim(reading.texture.mesh.boundary(reading.texture.box))
+                if not any(_is_part_of(reading, other) for other in identified):
+                    yield _snap_to_region(reading.sighting(), scene, reading.texture.mesh.pitch)
+                identified.append(reading)
 
 
-def _snapped(sighting: Sighting, scene: Scene, pitch: float) -> Sighting:
-    """In a file, the corners of the image or of its margins are exact, and a mesh's only nearly."""
+def _snap_to_region(sighting: Sighting, scene: Scene, pitch: float) -> Sighting:
+    """Prefer the corners of a file or of its margins, which are exact, to a mesh's near them."""
     for corners in (np.array(region.corners, float) for region in scene.regions):
-        apart = np.abs(np.array(sighting.corners)[:, None] - corners).max(axis=2)
-        if apart.min(axis=1).max() < pitch / 10:
-            return replace(sighting, corners=as_corners(corners[apart.argmin(axis=1)]))
+        distances = np.abs(np.array(sighting.corners)[:, None] - corners).max(axis=2)
+        if distances.min(axis=1).max() < pitch / 10:
+            return replace(sighting, corners=as_corners(corners[distances.argmin(axis=1)]))
     return sighting
 
 
-def _is_part_of(part: Opened, other: Opened) -> bool:
+def _is_part_of(part: TextureReading, other: TextureReading) -> bool:
     """Parts that touch and have one message are one texture, which a shadow may have split."""
-    if not (part.carried and other.carried and part.carried.envelope == other.carried.envelope):
+    if not (part.decoded and other.decoded and part.decoded.envelope == other.decoded.envelope):
         return False
     mine, theirs = (each.texture.mesh.boundary(each.texture.box) for each in (part, other))
-    return bool(np.max([depth_in(theirs, point) for point in mine]) > -part.texture.mesh.pitch)
+    return bool(
+        np.max([signed_distance(theirs, point) for point in mine]) > -part.texture.mesh.pitch
+    )

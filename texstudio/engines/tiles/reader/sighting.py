@@ -1,23 +1,24 @@
-"""What the tile reader reports of a texture."""
+"""The `Sighting` that the tile reader reports for a texture, brought upright."""
 
 from texstudio.engines.readers import Sighting
-from texstudio.engines.tiles.reader.decoding import Carried
+from texstudio.engines.tiles.reader.decoding import Decoded
 from texstudio.engines.tiles.reader.index import Family
 from texstudio.imaging.pixels import Array, Pixels, as_corners, orient
 from texstudio.vision.quality import Quality
 
 
-def sighting_of(
+def make_sighting(
     family: Family,
     corners: Array,
     picture: Pixels,
     confidence: Array,
-    carried: Carried | None,
+    decoded: Decoded | None,
     quality: Quality | None = None,
 ) -> Sighting:
-    """`corners[row, column]`, the picture and the confidence are as the cells were read."""
-    orientation = carried.orientation if carried else 0
-    tileset = carried.tileset if carried else family.members[0]
+    """`corners[row, column]`, the picture and the confidence are oriented as the cells were
+    read."""
+    orientation = decoded.orientation if decoded else 0
+    tileset = decoded.tileset if decoded else family.members[0]
     confidence = orient(confidence, orientation)
     return Sighting(
         "tiles",
@@ -25,8 +26,8 @@ def sighting_of(
         as_corners(orient(corners, orientation).reshape(4, 2)[[0, 1, 3, 2]]),
         orient(picture, orientation),
         confidence,
-        carried.envelope if carried else None,
-        carried.correction_used if carried else None,
+        decoded.envelope if decoded else None,
+        decoded.correction_used if decoded else None,
         tileset,
         quality,
     )

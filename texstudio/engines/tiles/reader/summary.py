@@ -1,62 +1,68 @@
-"""What a search needs of a tileset before it is worth opening: a few small arrays."""
+"""A tileset's summary for the index: a Bloom filter of its colours, sketches and codebooks.
+
+These few small arrays let a search rule a tileset out without loading it.
+"""
 
 import hashlib
 from typing import NamedTuple
 
 import numpy as np
 
-from texstudio.engines.tiles.reader.matching import orientations_of, templates
+from texstudio.engines.tiles.reader.matching import orientations_to_try, templates
 from texstudio.engines.tiles.reader.photo.artwork import renditions_of
-from texstudio.engines.tiles.reader.photo.descriptors import codebook
+from texstudio.engines.tiles.reader.photo.descriptors import build_codebook
 from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.tileset.variants import Variants, kept_with_variants
 
-SKETCH = 4
-"""Samples a side, at which an upright file's cells are compared with tiles to find its grid."""
+SKETCH_SIDE = 4
+"""The samples per side at which an upright file's cells are compared with tiles to find its
+grid."""
 _PALETTE_BITS = 2**16 - 15
-"""A prime. A set of even 10,000 colours leaves most of this many unset."""
+"""The size of the Bloom filter, a prime. A set of even 10,000 colours leaves most bits unset."""
 
 
-class Summary(NamedTuple):
+class TilesetSummary(NamedTuple):
+    """The names of these fields are the keys in the index's cache files."""
+
     fingerprint: str
     family: str
-    """Sets with the same pictures and rules have the same one."""
+    """A hash that tilesets with the same pictures and rules share."""
     tile_size: Size
     variants: int
     orientations: int
-    """How many turns of an image must each be read."""
+    """The number of orientations in which an image must be read separately."""
     palette: Array
     """A Bloom filter of the tiles' colours on white, with one hash, packed."""
     sketches: Array
-    """`[look, channel, sample]`."""
+    """`[pixel class, channel, sample]`: the tiles at `SKETCH_SIDE` samples per side."""
     words: Array
     """The codebooks of all renditions, one after the other."""
     word_counts: Array
-    """Of each rendition."""
+    """The number of words in each rendition's codebook."""
 
-    def may_hold(self, colours: Pixels) -> bool:
+    def may_have_colours(self, colours: Pixels) -> bool:
         """False if any of these pixels has a colour that no tile has."""
         bits = _hashes(colours)
         return bool((self.palette[bits >> 3] >> (7 - (bits & 7)) & 1).all())
 
 
 @kept_with_variants
-def summary_of(variants: Variants) -> Summary:
+def summarize(variants: Variants) -> TilesetSummary:
     family = hashlib.sha256(repr(variants.images.shape).encode())
     for array in (variants.images, variants.allowed, variants.moves):
         family.update(array.tobytes())
     palette = np.zeros(_PALETTE_BITS, bool)
     for image in variants.on_paper:
         palette[_hashes(image)] = True
-    books = [codebook(variants, rendition) for rendition in renditions_of(variants)]
-    return Summary(
+    books = [build_codebook(variants, rendition) for rendition in renditions_of(variants)]
+    return TilesetSummary(
         variants.tileset.fingerprint,
         family.hexdigest(),
         variants.tile_size,
         len(variants),
-        len(orientations_of(variants)),
+        len(orientations_to_try(variants)),
         np.packbits(palette),
-        templates(variants, (SKETCH, SKETCH))[np.unique(variants.looks)],
+        templates(variants, (SKETCH_SIDE, SKETCH_SIDE))[np.unique(variants.looks)],
         np.concatenate(books),
         np.array([len(book) for book in books]),
     )

@@ -1,4 +1,4 @@
-"""Following tiles from frame to frame, and reading the mosaic of all that the frames have shown."""
+"""Tracking tiles through video by optical flow, and decoding the mosaic of all video frames."""
 
 from dataclasses import replace
 
@@ -8,118 +8,122 @@ from texstudio.engines.readers import Followed, Sighting
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.reader.decoding import Opener
 from texstudio.engines.tiles.reader.index import Family, Index
-from texstudio.engines.tiles.reader.photo.appearance import Appearance
+from texstudio.engines.tiles.reader.photo.appearance import TextureFit
 from texstudio.engines.tiles.reader.photo.evidence import is_plausible, is_promising
-from texstudio.engines.tiles.reader.photo.extent import extent
-from texstudio.engines.tiles.reader.photo.growth import GROWING
-from texstudio.engines.tiles.reader.photo.opening import Opened
+from texstudio.engines.tiles.reader.photo.extent import find_extent
+from texstudio.engines.tiles.reader.photo.growth import GROWTH_PRIOR
+from texstudio.engines.tiles.reader.photo.opening import TextureReading
 from texstudio.engines.tiles.reader.photo.search import PhotoSearch
-from texstudio.engines.tiles.reader.photo.survey import Survey
+from texstudio.engines.tiles.reader.photo.survey import TextureMosaic
 from texstudio.imaging.pixels import as_corners
-from texstudio.vision.flow import Keyframe, carried
+from texstudio.vision.flow import Keyframe, track_mesh
 from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.scene import Scene
 
-_LEAST_SIDE, _MOST_SIDE = 3, 40
-"""Cells of one frame that are followed, a side. More would slow the frames below ten a second."""
-_TURNED_AWAY = 0.55
-"""Of a cell's area. That is 57 degrees round a bottle, beyond which flow and mesh both lose
-hold."""
-_REACH = 2
-"""Cells by which the view may gain in a frame, on each side."""
+_MIN_SIDE_CELLS, _MAX_SIDE_CELLS = 3, 40
+"""The side of the part of a video frame that is tracked. A larger part would slow the tracking to
+under ten video frames a second."""
+_MIN_AREA_SHARE = 0.55
+"""A cell that is foreshortened to under this share of its area is dropped. That is 57 degrees round
+a bottle, beyond which optical flow and the mesh both fail."""
+_GROWTH_CELLS = 2
+"""The cells by which the tracked box may grow on each side in one video frame."""
 
 
 class TileTracker:
     def __init__(self, index: Index, subset: str | None) -> None:
-        self._index, self._opener = index, Opener(subset)
+        self._index, self._decoder = index, Opener(subset)
         self._searches = 0
-        self._last: tuple[Keyframe, Appearance] | None = None
-        self._survey: Survey | None = None
+        self._last: tuple[Keyframe, TextureFit] | None = None
+        self._mosaic: TextureMosaic | None = None
 
     def see(self, scene: Scene, *, searching: bool) -> Task[Followed | None]:
         keyframe = Keyframe.of(scene.pyramid)
-        texture = yield from self._followed(scene, keyframe)
-        if texture is None and searching and (found := (yield from self._found(scene))):
+        texture = yield from self._track(scene, keyframe)
+        if texture is None and searching and (found := (yield from self._detect(scene))):
             texture, family = found
-            if message := (yield from self._opener.open(texture.cells(), family, thorough=False)):
+            if decoded := (yield from self._decoder.open(texture.cells(), family, thorough=False)):
                 return Followed(
-                    Opened(texture, family, message).sighting(),
+                    TextureReading(texture, family, decoded).sighting(),
                     texture.mesh.boundary(texture.box),
                     1,
                 )
-            joined = self._survey and self._survey.family is family and self._survey.joined(texture)
-            if joined:
-                texture = joined
-                yield from texture.read()
+            registered = (
+                self._mosaic and self._mosaic.family is family and self._mosaic.register(texture)
+            )
+            if registered:
+                texture = registered
+                yield from texture.expectation_step()
             else:
-                self._survey = Survey(family)
-        if texture is None or self._survey is None:
+                self._mosaic = TextureMosaic(family)
+        if texture is None or self._mosaic is None:
             return None
-        self._survey.add(texture)
-        opened = yield from self._survey.opened(self._index, self._opener)
+        self._mosaic.add(texture)
+        reading = yield from self._mosaic.decode(self._index, self._decoder)
         sighting = (
-            _in_frame(opened, texture)
-            if opened
-            else Opened(texture, self._survey.family).sighting()
+            _sighting_in_video_frame(reading, texture)
+            if reading
+            else TextureReading(texture, self._mosaic.family).sighting()
         )
         boundary = texture.mesh.boundary(texture.box)
-        texture.adapt(texture.box, GROWING)
+        texture.maximization_step(texture.box, GROWTH_PRIOR)
         self._last = keyframe, texture
-        return Followed(sighting, boundary, 1 if opened else self._survey.progress)
+        return Followed(sighting, boundary, 1 if reading else self._mosaic.progress)
 
     def conclude(self) -> Task[Sighting | None]:
-        opened = self._survey and (
-            yield from self._survey.opened(self._index, self._opener, last=True)
+        reading = self._mosaic and (
+            yield from self._mosaic.decode(self._index, self._decoder, last=True)
         )
-        return _in_frame(opened, self._last[1]) if opened and self._last else None
+        return _sighting_in_video_frame(reading, self._last[1]) if reading and self._last else None
 
-    def _followed(self, scene: Scene, keyframe: Keyframe) -> Task[Appearance | None]:
-        """From the last frame in which it was seen, which outlasts a few blurred ones."""
+    def _track(self, scene: Scene, keyframe: Keyframe) -> Task[TextureFit | None]:
+        """Track from the last video frame that showed the texture, so as to skip blurred ones."""
         if self._last is None:
             return None
         before, last = self._last
-        if (mesh := carried(last.mesh, last.box, before, keyframe)) is None:
+        if (mesh := track_mesh(last.mesh, last.box, before, keyframe)) is None:
             return None
-        texture = last.moved(scene.pyramid, mesh)
-        if (core := _facing(scene, mesh, last.box)) is None:
+        texture = last.in_video_frame(scene.pyramid, mesh)
+        if (core := _visible_box(scene, mesh, last.box)) is None:
             return None
-        texture.resize(core.grown(_REACH))
-        yield from texture.read()
-        if not is_plausible(texture, core, young=False):
+        texture.resize(core.grown(_GROWTH_CELLS))
+        yield from texture.expectation_step()
+        if not is_plausible(texture, core, early=False):
             return None
-        texture.adapt(extent(texture, core), GROWING)
-        yield from texture.read()
+        texture.maximization_step(find_extent(texture, core), GROWTH_PRIOR)
+        yield from texture.expectation_step()
         return texture
 
-    def _found(self, scene: Scene) -> Task[tuple[Appearance, Family] | None]:
+    def _detect(self, scene: Scene) -> Task[tuple[TextureFit, Family] | None]:
         self._searches += 1
-        for event in PhotoSearch(scene, self._index).briefly(self._searches):
+        for event in PhotoSearch(scene, self._index).search_video_frame(self._searches):
             if isinstance(event, Frame):
                 yield event
             elif is_promising(event.texture):
-                return event.texture, event.seed.family
+                return event.texture, event.region_seed.family
         return None
 
 
-def _in_frame(opened: Opened, seen: Appearance) -> Sighting:
-    """A message from the mosaic, with the corners of the part that the frame shows."""
-    return replace(opened.sighting(), corners=as_corners(seen.mesh.quad(seen.box)))
+def _sighting_in_video_frame(reading: TextureReading, texture: TextureFit) -> Sighting:
+    """A message from the mosaic, with the corners of the part that the video frame shows."""
+    return replace(reading.sighting(), corners=as_corners(texture.mesh.quad(texture.box)))
 
 
-def _facing(scene: Scene, mesh: Mesh, box: Box) -> Box | None:
-    """The part of the box that is in the frame and has not turned away, if enough of it is."""
+def _visible_box(scene: Scene, mesh: Mesh, box: Box) -> Box | None:
+    """The part of the box that is in view and faces the camera, if enough of it does."""
     across, down = mesh.cell_sides(box)
     areas = across[..., 0] * down[..., 1] - across[..., 1] * down[..., 0]
     areas *= np.sign(np.median(areas))
-    seen = scene.pyramid.contains(mesh.at(*box.centres())) & (
-        areas > _TURNED_AWAY * np.percentile(areas, 80)
+    visible = scene.pyramid.contains(mesh.at(*box.centres())) & (
+        areas > _MIN_AREA_SHARE * np.percentile(areas, 80)
     )
     rows, columns = (
-        np.flatnonzero(count > count.max() / 3) for count in (seen.sum(axis=1), seen.sum(axis=0))
+        np.flatnonzero(count > count.max() / 3)
+        for count in (visible.sum(axis=1), visible.sum(axis=0))
     )
-    if min(len(rows), len(columns)) < _LEAST_SIDE:
+    if min(len(rows), len(columns)) < _MIN_SIDE_CELLS:
         return None
     x, y = box.left + int(columns.mean()), box.top + int(rows.mean())
-    around = Box(x, y, x, y).grown(_MOST_SIDE // 2)
+    around = Box(x, y, x, y).grown(_MAX_SIDE_CELLS // 2)
     part = Box(int(columns[0]), int(rows[0]), int(columns[-1]) + 1, int(rows[-1]) + 1)
-    return part.shifted(box.left, box.top).overlap(around)
+    return part.shifted(box.left, box.top).intersection(around)

@@ -1,1 +1,1 @@
-"""Tiles in a photo: find a few, follow their lattice outwards, then read every cell."""
+"""Label extraction from a photo: region seeds, region growing, and expectation-maximization."""

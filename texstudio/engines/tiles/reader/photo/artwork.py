@@ -1,4 +1,4 @@
-"""A tileset's pictures for the photo reader: a few samples a side, in opponent colours."""
+"""Templates for the photo reader: each tile's features at a few samples, and the DCT basis."""
 
 from dataclasses import dataclass
 from functools import cache
@@ -11,9 +11,9 @@ from texstudio.imaging.pixels import Array
 from texstudio.imaging.resampling import resized
 from texstudio.tileset.variants import Variants, kept_with_variants
 
-SAMPLES = 6
-"""A side of a cell. The robust code tells tiles apart at 4, and the rest helps to place the
-grid."""
+SAMPLES_PER_SIDE = 6
+"""The samples along a cell's side. Robust mode tells tiles apart at 4, and the rest help to place
+the grid."""
 WHITE = 255
 _GAMMA = 2.2
 _BACKDROPS = (
@@ -24,13 +24,12 @@ _BACKDROPS = (
     (40, 190, 40),
     (40, 80, 230),
 )
-"""Against one of these, a tile's edges have about the contrast that they have against any
-colour."""
+"""For any background colour, a tile's edges have about the same contrast against one of these."""
 
 
 @dataclass(frozen=True)
 class Rendition:
-    """How the tiles came to be shown."""
+    """How the tiles are shown: on which background, and whether as a negative."""
 
     backdrop: tuple[int, int, int] = _BACKDROPS[0]
     """What is behind any transparency, roughly. Its true colour is fitted."""
@@ -39,7 +38,7 @@ class Rendition:
 
 @kept_with_variants
 def renditions_of(variants: Variants) -> list[Rendition]:
-    """Those that are not inverted. Inverting is tried with each of them."""
+    """The renditions that are not inverted. The search tries the inverse of each too."""
     transparent = bool((variants.images[..., 3] < WHITE).any())
     return [Rendition(colour) for colour in _BACKDROPS[: None if transparent else 1]]
 
@@ -54,24 +53,28 @@ def ink_features(variants: Variants, rendition: Rendition, samples: int) -> Arra
     """
     features = []
     for image in variants.images:
-        clear = 1 - image[..., 3:].astype(np.float32) / WHITE
-        flat = image[..., :3] * (1 - clear) + np.array(rendition.backdrop, np.float32) * clear
+        transparency = 1 - image[..., 3:].astype(np.float32) / WHITE
+        flat = (
+            image[..., :3] * (1 - transparency)
+            + np.array(rendition.backdrop, np.float32) * transparency
+        )
         flat = WHITE - flat if rendition.inverted else flat
-        planes = (flat, cv2.pow(flat / WHITE, _GAMMA), clear)
-        plain, light, clear = (_area_means(each, samples) for each in planes)
+        planes = (flat, cv2.pow(flat / WHITE, _GAMMA), transparency)
+        plain, light, transparency = (_area_means(each, samples) for each in planes)
         colours = opponent(plain)
         lift = opponent(WHITE * light ** (1 / _GAMMA) - plain)[..., 0]
         square = np.square(colours[..., 0] - WHITE / 2) / WHITE
         features.append(
-            np.dstack([colours, square, lift, WHITE * clear, np.full_like(lift, WHITE)])
+            np.dstack([colours, square, lift, WHITE * transparency, np.full_like(lift, WHITE)])
         )
     stacked = np.array(features, np.float32).reshape(len(features), samples**2, -1)
     return np.ascontiguousarray(stacked.swapaxes(1, 2))
 
 
-def first_ink() -> Array:
-    """`[channel, feature]`: the mix that is expected before a photo has shown its own. A lens
-    averages light, but a printer or a resized file does not, so half of that lift is expected."""
+def prior_ink() -> Array:
+    """`[channel, feature]`: the mix of features that is expected before any is fitted. A lens
+    averages light, but a printer or a resized file does not, so that feature has a weight of
+    half."""
     ink = np.eye(3, 7, dtype=np.float32)
     ink[0, 4] = 0.5
     return ink
@@ -84,7 +87,7 @@ def _area_means(image: Array, samples: int) -> Array:
 
 
 @cache
-def cosine_basis(samples: int) -> Array:
+def dct_basis(samples: int) -> Array:
     """The orthonormal two-dimensional DCT of a flattened cell, one row for each frequency."""
     line = cv2.dct(np.eye(samples, dtype=np.float32), flags=cv2.DCT_ROWS).T
     return np.kron(line, line)

@@ -1,47 +1,51 @@
-"""Where a texture ends: which rows and columns that were read belong to it."""
+"""A texture's extent: which rows and columns belong to it, by a maximum-sum run of their gains."""
 
 from collections.abc import Sequence
 
 import numpy as np
 
-from texstudio.engines.tiles.reader.labels import by_nearest, may_touch
-from texstudio.engines.tiles.reader.photo.appearance import Appearance
+from texstudio.engines.tiles.reader.labels import allowed_pairs, by_nearest
+from texstudio.engines.tiles.reader.photo.appearance import TextureFit
 from texstudio.imaging.pixels import Array
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.vision.mesh import Box
 from texstudio.vision.outlines import Outline
 
-_INSIDE = 0.4
-"""A line that fits less well than this, against a typical one, is not the texture's. A sticker over
-a tenth of a print leaves every line 0.6."""
-_FULL_GAIN, _FLAT_LOSS = 0.5, 0.17
-"""A line gains all that it can with this share of a typical one's shapes, and loses this much in
-any case. So one good line makes up for two blank ones."""
-_FEW_BROKEN, _MANY_BROKEN = 0.05, 0.3
-"""A line may break this many more of its rules than a typical one, and with this many its shapes
-count for nothing. Lettering beside a print breaks 0.25 to 0.3 of them, and chance 0.55."""
-_ON_THE_LINE = 0.35
-"""In cells: how exactly an outline's corners are found."""
+_MIN_LINE_INLIER_RATIO = 0.4
+"""A row or column whose inlier weight is under this share of a typical one's is not the texture's.
+A sticker over a tenth of a print leaves every line 0.6."""
+_MAX_LINE_GAIN, _LINE_COST = 0.5, 0.17
+"""A line's gain is its structure as a share of a typical line's, up to the first, less the second.
+So one good line makes up for two blank ones."""
+_TOLERATED_BROKEN_SHARE, _MAX_BROKEN_SHARE = 0.05, 0.3
+"""A line may break the first share of its rules more than a typical line does, and at the second
+its structure counts for nothing. Lettering beside a print breaks 0.25 to 0.3, and chance 0.55."""
+_OUTLINE_TOLERANCE_CELLS = 0.35
+"""The accuracy with which an outline's corners are found."""
 
 
-def extent(texture: Appearance, core: Box) -> Box:
-    """The rows and columns of the texture's box that carry on what is in `core`."""
+def find_extent(texture: TextureFit, core: Box) -> Box:
+    """The rows and columns of the texture's box that continue what is in `core`."""
     down, across = core.within(texture.box)
-    best, allowed = by_nearest(texture.costs), may_touch(texture.variants)
+    best, allowed = by_nearest(texture.costs), allowed_pairs(texture.variants)
     beside, below = ~allowed[RIGHT, best[:, :-1], best[:, 1:]], ~allowed[DOWN, best[:-1], best[1:]]
-    looks, fits, shaped = texture.variants.looks[best], texture.fits, texture.shaped * texture.fits
-    left, right = _run(
-        looks[down],
-        fits[down],
-        shaped[down],
+    pixel_classes, inlier_weights, structure = (
+        texture.variants.looks[best],
+        texture.inlier_weights,
+        texture.structure * texture.inlier_weights,
+    )
+    left, right = _best_run(
+        pixel_classes[down],
+        inlier_weights[down],
+        structure[down],
         beside[down],
         below[down.start : down.stop - 1],
         across,
     )
-    top, bottom = _run(
-        looks.T[across],
-        fits.T[across],
-        shaped.T[across],
+    top, bottom = _best_run(
+        pixel_classes.T[across],
+        inlier_weights.T[across],
+        structure.T[across],
         below.T[across],
         beside.T[across.start : across.stop - 1],
         down,
@@ -50,39 +54,48 @@ def extent(texture: Appearance, core: Box) -> Box:
     return Box(box.left + left, box.top + top, box.left + right, box.top + bottom)
 
 
-def _run(
-    looks: Array, fits: Array, shaped: Array, between: Array, within: Array, core: slice
+def _best_run(
+    pixel_classes: Array,
+    inlier_weights: Array,
+    structure: Array,
+    between: Array,
+    within: Array,
+    core: slice,
 ) -> tuple[int, int]:
-    """The stretch of columns around the core's middle that gains most.
+    """The run of columns around the core's middle that has the greatest total gain.
 
     `between` and `within` mark the rules that are broken between columns and down each. A column
-    gains by its shapes, if they obey the rules and are not one tile over and over, as a straight
-    edge is. A flat one, which may be blank paper, is kept only on the way to more tiles.
+    gains by its structure, if its tiles satisfy the rules and are not one tile over and over, as a
+    straight edge is. A flat column may be blank paper, and is kept only if more tiles lie beyond.
     """
     middle = (core.start + core.stop) // 2
-    shaped = shaped * (np.diff(looks, axis=0, prepend=-1) != 0)
-    inward = np.insert(between, middle, False, axis=1) * shaped
-    broken = inward.sum(axis=0) + (within * np.maximum(shaped[1:], shaped[:-1])).sum(axis=0)
-    broken /= 2 * shaped.sum(axis=0) + 2
-    obeying = np.clip(
-        (_MANY_BROKEN - broken + broken[core].mean()) / (_MANY_BROKEN - _FEW_BROKEN), -1, 1
+    structure = structure * (np.diff(pixel_classes, axis=0, prepend=-1) != 0)
+    inward = np.insert(between, middle, False, axis=1) * structure
+    broken = inward.sum(axis=0) + (within * np.maximum(structure[1:], structure[:-1])).sum(axis=0)
+    broken /= 2 * structure.sum(axis=0) + 2
+    satisfaction = np.clip(
+        (_MAX_BROKEN_SHARE - broken + broken[core].mean())
+        / (_MAX_BROKEN_SHARE - _TOLERATED_BROKEN_SHARE),
+        -1,
+        1,
     )
-    fitting, showing = (
-        line / (line[core].mean() + 1e-3) for line in (fits.mean(axis=0), shaped.mean(axis=0))
+    inlier_ratio, structure_ratio = (
+        line / (line[core].mean() + 1e-3)
+        for line in (inlier_weights.mean(axis=0), structure.mean(axis=0))
     )
     gain = (
-        np.minimum(showing, _FULL_GAIN) * obeying
-        - _FLAT_LOSS
-        + 2 * np.minimum(fitting - _INSIDE, 0)
+        np.minimum(structure_ratio, _MAX_LINE_GAIN) * satisfaction
+        - _LINE_COST
+        + 2 * np.minimum(inlier_ratio - _MIN_LINE_INLIER_RATIO, 0)
     )
     before, after = np.cumsum(gain[middle::-1]), np.cumsum(gain[middle:])
     return middle - max(1, int(before.argmax())), middle + max(1, int(after.argmax())) + 1
 
 
-def within_outline(texture: Appearance, outlines: Sequence[Outline]) -> Box:
+def trim_to_outline(texture: TextureFit, outlines: Sequence[Outline]) -> Box:
     """The box less any outermost line that lies just outside an outline of the print.
 
-    To terrain tiles, the paper's edge is one more coast.
+    Terrain tiles match the paper's edge as if it were a coastline, which adds such a line.
     """
     box, mesh = texture.box, texture.mesh
     inner = box.grown(-1)
@@ -98,12 +111,12 @@ def within_outline(texture: Appearance, outlines: Sequence[Outline]) -> Box:
             continue
         (left, top), (right, top_2), (right_2, bottom), (left_2, bottom_2) = (
             np.linalg.solve(
-                (mesh.corners(cell)[[0, 1], [1, 0]] - mesh.corners(cell)[0, 0]).T, apart
+                (mesh.corners(cell)[[0, 1], [1, 0]] - mesh.corners(cell)[0, 0]).T, offset
             )
-            for cell, apart in zip(_corner_cells(box), nearest - corners, strict=True)
+            for cell, offset in zip(_corner_cells(box), nearest - corners, strict=True)
         )
         inwards = np.array([(left, left_2), (top, top_2), (-right, -right_2), (-bottom, -bottom_2)])
-        cut = (np.abs(inwards.mean(axis=1) - 1) < _ON_THE_LINE).tolist()
+        cut = (np.abs(inwards.mean(axis=1) - 1) < _OUTLINE_TOLERANCE_CELLS).tolist()
         return Box(box.left + cut[0], box.top + cut[1], box.right - cut[2], box.bottom - cut[3])
     return box
 
