@@ -135,7 +135,7 @@ def time_in_window(iterations):
     tab.panel.fields["iterations"].set_value(iterations)
     ticks.clear()
     loop.exec()
-    made, stage = tab.creation, tab.stage
+    made, viewer = tab.creation, tab.viewer
     alone = texstudio.anneal(**vars(made.parameters)).figures["seconds"]
     header(
         "Iterations",
@@ -148,7 +148,7 @@ def time_in_window(iterations):
     )
     seconds = ticks[-1] - ticks[0] - 0.3  # the pause after a change of settings
     stall = max(later - tick for tick, later in pairwise(ticks))
-    sizes = len(stage.plot.shown["Energy"][0]), stage.history.bytes // 10**6
+    sizes = len(viewer.plot.shown["Energy"][0]), viewer.history.bytes // 10**6
     row(
         f"{iterations:,}",
         f"{alone:.1f}",

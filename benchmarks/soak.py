@@ -18,7 +18,7 @@ from PySide6.QtWidgets import QApplication, QDialog
 import texstudio
 from benchmarks.common import header, row
 from texstudio.engines.registry import ENGINES
-from texstudio.gui.create.stage import SPEEDS
+from texstudio.gui.create.viewer import SPEEDS
 from texstudio.gui.memory import Housekeeper
 from texstudio.gui.window import Window
 from texstudio.threads import thread_count
@@ -61,8 +61,15 @@ class Monkey:
                 dialog.start.click()
             else:
                 dialog.reject()
-        commands = ["run"] * 4 + ["pause", "pause", "stop", "stop", "step", "shuffle", "reheat"]
-        commands += ["compare", "smooth", "create_tab", "paint_tab", "read_tab"]
+        commands = ["run"] * 4 + ["pause", "pause", "stop", "stop", "step", "shuffle"]
+        commands += [
+            "anneal.reheat",
+            "compare",
+            "anneal.smooth",
+            "create_tab",
+            "paint_tab",
+            "read_tab",
+        ]
         others = [self.switch] * 3 + [self.drop] * 2 + [self.pick, self.type, self.scrub]
         action = self.chance.choice(commands + others)
         self.window.commands[action].trigger() if isinstance(action, str) else action()
@@ -70,7 +77,7 @@ class Monkey:
 
     def switch(self):
         self.create.switch_to(self.chance.choice(list(ENGINES.values())))
-        self.create.stage.speed.setCurrentText(self.chance.choice(list(SPEEDS)))
+        self.create.viewer.speed.setCurrentText(self.chance.choice(list(SPEEDS)))
 
     def pick(self):
         if entries := self.create.panel.sources.entries:
@@ -80,7 +87,7 @@ class Monkey:
         self.create.message.text.setPlainText("word " * self.chance.randrange(3))
 
     def scrub(self):
-        timeline = self.create.stage.timeline
+        timeline = self.create.viewer.timeline
         timeline.setValue(self.chance.randint(0, timeline.maximum()))
 
     def drop(self):

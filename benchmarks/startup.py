@@ -25,7 +25,7 @@ def show(window, show=Window.show):
             window.close()
     show(window)
     QTimer.singleShot(0, lambda: (window.repaint(), print(flush=True)))
-    window.create_tab.making.changed.connect(check)
+    window.create_tab.controller.changed.connect(check)
 
 Window.show = show
 main([])

@@ -7,6 +7,7 @@ from pathlib import Path
 from PyInstaller.utils.hooks import collect_data_files, collect_dynamic_libs, collect_submodules
 
 ROOT = Path(SPECPATH).parent
+BUNDLED = ("docs", "resources", "tilesets")
 ICON = os.environ.get("TEXTURE_STUDIO_ICON")
 
 analysis = Analysis(
@@ -15,7 +16,7 @@ analysis = Analysis(
     # PDFium is loaded through ctypes, which the analysis does not follow.
     binaries=collect_dynamic_libs("pypdfium2_raw"),
     datas=[
-        *((str(ROOT / name), f"texstudio/bundled/{name}") for name in ("resources", "tilesets")),
+        *((str(ROOT / name), f"texstudio/bundled/{name}") for name in BUNDLED),
         *collect_data_files("reportlab", includes=["fonts/Vera.ttf", "fonts/*vera*.txt"]),
         *collect_data_files("pypdfium2", includes=["version.json"]),
         *collect_data_files("pypdfium2_raw", includes=["version.json"]),

@@ -1,12 +1,14 @@
 import dataclasses
 import os
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
 from tests.support import GUMIN_SETS, OWN_SETS, gumin, own
+from texstudio.engines.registry import ENGINES, register
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -71,3 +73,12 @@ any_set = pytest.fixture(_named_set, params=OWN_SETS + GUMIN_SETS, name="any_set
 varied_set = pytest.fixture(
     _named_set, params=["Ribbons", "Lagoon", "Inkwell", *GUMIN_SETS], name="varied_set"
 )
+
+
+@pytest.fixture(params=[*ENGINES, "stripes"])
+def engine(request):
+    """Each engine in turn, and then a toy one, which this registers with its one line."""
+    with mock.patch.dict(ENGINES):
+        if request.param not in ENGINES:
+            register("tests.engines.toy")
+        yield ENGINES[request.param]

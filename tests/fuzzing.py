@@ -24,6 +24,7 @@ from pathlib import Path
 import texstudio
 from tests.support import free_set, tile
 from texstudio import StudioError
+from texstudio.api import parameters_for
 from texstudio.batches.manifest import MANIFEST, Outcome, read_manifest, write_manifest
 from texstudio.batches.table import read_table
 from texstudio.engines.recipe import Recipe
@@ -128,8 +129,8 @@ def open_tileset(path):
 
 def open_config(path):
     engine = ENGINES["anneal"]
-    settings = dict(engine.preset(path).settings)
-    return texstudio.api.parameters_for(engine, settings.pop("samples"), settings)
+    settings = dict(engine.preset_format.read(path).settings)
+    return parameters_for(engine, settings.pop("samples"), settings)
 
 
 def open_recipe(path):
@@ -179,7 +180,7 @@ def _recipes(folder):
         settings = {"size": (32, 32), "seed": 1} | (
             {"pins": [(0, 0, "a")]} if name == "tiles" else {}
         )
-        recipe = engine.recipe(texstudio.api.parameters_for(engine, sources[name], settings))
+        recipe = engine.recipe(parameters_for(engine, sources[name], settings))
         (folder / name).write_text(json.dumps(json.loads(recipe.to_json()), indent=0))
         yield folder / name
 

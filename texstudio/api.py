@@ -1,67 +1,45 @@
 """The functions behind `import texstudio`. docs/api.md is their manual."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 from texstudio.batches.labels import DEFAULT_LABEL
 from texstudio.batches.table import read_table
 from texstudio.engines.contract import Engine
 from texstudio.engines.parameters import Parameters, controls_of, source_field, with_sources
-from texstudio.engines.recipe import read_recipe
 from texstudio.engines.registry import ENGINES, engine_named
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame, finish
 from texstudio.errors import InputError
-from texstudio.exemplar.library import load_exemplar
 from texstudio.exemplar.model import Exemplar
 from texstudio.files import StrPath
 from texstudio.imaging.capture import camera_frames
-from texstudio.imaging.load import ImageSource, load_image
+from texstudio.imaging.load import ImageSource
 from texstudio.imaging.pixels import Corners, Size
+from texstudio.keywords import (
+    AnnealSettings,
+    CoatBatch,
+    CoatSettings,
+    SimulateBatch,
+    SimulateSettings,
+    TileBatch,
+    TileSettings,
+)
 from texstudio.message.envelope import Message
 from texstudio.output.page import Page
 from texstudio.reading.decode import DEFAULT_TRIALS, Decoder, Reading
 from texstudio.reading.frames import read_frames
 from texstudio.reading.inputs import read_input
 from texstudio.tileset.formats.sheet import Cutting
-from texstudio.tileset.library import load_tileset, save_tileset
-from texstudio.tileset.model import Tile, Tileset
-from texstudio.tileset.placing import Placed, Rule
+from texstudio.tileset.library import load_tileset
+from texstudio.tileset.model import Tileset
 from texstudio.tileset.storage import import_pictures
-from texstudio.tileset.symmetry import Symmetry
 
 if TYPE_CHECKING:
-    from texstudio.batches.run import Report
+    from texstudio.batches.run import BatchReport
     from texstudio.engines.tiles.analysis.tuning import Tuning
     from texstudio.reading.stress import StressReport
-
-__all__ = [
-    "Exemplar",
-    "Placed",
-    "Reading",
-    "Result",
-    "Rule",
-    "Symmetry",
-    "Tile",
-    "Tileset",
-    "anneal",
-    "batch",
-    "coat",
-    "decode",
-    "decode_camera",
-    "import_tiles",
-    "inspect",
-    "load_exemplar",
-    "load_image",
-    "load_tileset",
-    "read_recipe",
-    "save_tileset",
-    "simulate",
-    "stress",
-    "tiles",
-    "tune",
-]
 
 
 def tiles(
@@ -70,7 +48,7 @@ def tiles(
     message: str | bytes | None = None,
     password: str | None = None,
     watch: Callable[[Frame], None] | None = None,
-    **settings: Any,
+    **settings: Unpack[TileSettings],
 ) -> Result:
     """Synthesize a tile texture. `settings` are those of the `tiles` command, by the same names."""
     return _run(ENGINES["tiles"], tileset, message, password, watch, settings)
@@ -82,7 +60,7 @@ def coat(
     message: str | bytes | None = None,
     password: str | None = None,
     watch: Callable[[Frame], None] | None = None,
-    **settings: Any,
+    **settings: Unpack[CoatSettings],
 ) -> Result:
     """Grow a texture from an exemplar. `settings` are those of the `coat` command."""
     return _run(ENGINES["coat"], exemplar, message, password, watch, settings)
@@ -92,7 +70,7 @@ def anneal(
     samples: Exemplar | ImageSource | Sequence[Exemplar | ImageSource],
     *,
     watch: Callable[[Frame], None] | None = None,
-    **settings: Any,
+    **settings: Unpack[AnnealSettings],
 ) -> Result:
     """Anneal a pattern from one sample or a list. `settings` are those of the `anneal` command."""
     return _run(ENGINES["anneal"], samples, None, None, watch, settings)
@@ -104,12 +82,45 @@ def simulate(
     message: str | bytes | None = None,
     password: str | None = None,
     watch: Callable[[Frame], None] | None = None,
-    **settings: Any,
+    **settings: Unpack[SimulateSettings],
 ) -> Result:
     """Simulate one exemplar, or mix a list. `settings` are those of the `simulate` command."""
     return _run(ENGINES["simulate"], exemplars, message, password, watch, settings)
 
 
+def replay(
+    path: StrPath, *, password: str | None = None, watch: Callable[[Frame], None] | None = None
+) -> Result:
+    """Make an exported PNG again from its recipe, with any message that it holds."""
+    from texstudio.reading.replay import replay
+
+    return finish(replay(path, password), watch)
+
+
+@overload
+def batch(
+    messages: StrPath,
+    folder: StrPath,
+    engine: Literal["tiles"],
+    source: Tileset | StrPath,
+    **options: Unpack[TileBatch],
+) -> "BatchReport": ...
+@overload
+def batch(
+    messages: StrPath,
+    folder: StrPath,
+    engine: Literal["coat"],
+    source: Exemplar | ImageSource,
+    **options: Unpack[CoatBatch],
+) -> "BatchReport": ...
+@overload
+def batch(
+    messages: StrPath,
+    folder: StrPath,
+    engine: Literal["simulate"],
+    source: Exemplar | ImageSource | Sequence[Exemplar | ImageSource],
+    **options: Unpack[SimulateBatch],
+) -> "BatchReport": ...
 def batch(
     messages: StrPath,
     folder: StrPath,
@@ -123,7 +134,7 @@ def batch(
     paper: str = DEFAULT_LABEL.paper,
     watch: Callable[[Frame], None] | None = None,
     **settings: Any,
-) -> "Report":
+) -> "BatchReport":
     """Make a texture in `folder` for each row of a CSV file, with the engine's `settings`."""
     from texstudio.batches.run import Batch, run_batch
 
@@ -207,7 +218,7 @@ def import_tiles(
     return import_pictures(path, cutting, example=example, turn=turn, tolerance=tolerance)
 
 
-def parameters_for(engine: Engine[Any], source: Any, settings: dict[str, Any]) -> Parameters:
+def parameters_for(engine: Engine[Any], source: Any, settings: Mapping[str, Any]) -> Parameters:
     field = source_field(engine.parameters)
     known = [name for name in controls_of(engine.parameters) if name != field]
     if unknown := [name for name in settings if name not in known]:
@@ -222,7 +233,7 @@ def _run(
     message: str | bytes | None,
     password: str | None,
     watch: Callable[[Frame], None] | None,
-    settings: dict[str, Any],
+    settings: Mapping[str, Any],
 ) -> Result:
     if password and message is None:
         raise InputError("A password needs a message to protect.")

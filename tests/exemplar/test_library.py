@@ -3,7 +3,7 @@ import pytest
 
 from tests.support import material
 from texstudio import InputError, load_exemplar
-from texstudio.engines.exemplars import ExemplarSources, keep_snapshot
+from texstudio.engines.exemplars import ExemplarSources
 from texstudio.exemplar import library
 from texstudio.output.save import save_image
 
@@ -33,11 +33,6 @@ def test_adding_never_replaces_another_exemplar_or_doubles_one(tmp_path):
 
 @pytest.mark.parametrize("fingerprint", ["0" * 16, "../*"])
 def test_a_recipe_whose_exemplar_is_missing_names_it(fingerprint):
-    keep_snapshot(load_exemplar("Oak"))
+    library.keep_snapshot(load_exemplar("Oak"))
     with pytest.raises(InputError, match="'Teak', which your library does not have"):
         ExemplarSources().resolve({"name": "Teak", "fingerprint": fingerprint})
-
-
-def test_a_library_that_cannot_be_written_costs_only_a_note(home):
-    (home / "exemplar snapshots").write_text("in the way")
-    assert "Keep the exemplar" in keep_snapshot(load_exemplar("Oak"))[0]

@@ -32,7 +32,7 @@ class User:
         self.window.resize(1280, 690)
         self.window.show()
         self.create, self.read = self.window.create_tab, self.window.read_tab
-        self.stage = self.create.stage
+        self.viewer = self.create.viewer
         self.finished()
         self.settle()
 

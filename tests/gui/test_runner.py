@@ -3,7 +3,7 @@ import threading
 import numpy as np
 import pytest
 
-from texstudio.engines.history import History, Snapshot
+from texstudio.engines.history import DrawnFrame, History
 from texstudio.engines.tasks import Frame
 from texstudio.gui.runner import STACK_BYTES, Runner, as_task, describe
 
@@ -43,7 +43,7 @@ def test_a_busy_interface_gets_only_the_newest_frame(runner, qtbot):
             yield Frame("Counting", step / 5, step, lambda: np.zeros((1, 1, 3), np.uint8))
 
     job, steps = runner.job(task()), []
-    job.advanced.connect(lambda snapshot: steps.append(snapshot.step))
+    job.advanced.connect(lambda drawn: steps.append(drawn.step))
     job.seconds = 0.05
     job.resume()
     runner.pool.waitForDone()
@@ -75,7 +75,7 @@ def test_stopping_a_paused_job_closes_its_task(runner, qtbot):
 def test_history_is_bounded_and_spans_the_run():
     history = History(max_bytes=20 * 300)
     for step in range(1000):
-        history.add(Snapshot("", 0, step, np.zeros((10, 10, 3), np.uint8), {}))
+        history.add(DrawnFrame("", 0, step, np.zeros((10, 10, 3), np.uint8), {}))
     steps = [frame.step for frame in history.frames]
     assert (len(steps), steps[0], steps[-1]) == (20, 0, 999)
     assert np.diff(steps).max() < 150

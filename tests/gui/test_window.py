@@ -23,12 +23,12 @@ from texstudio.output.page import Page
 
 
 def last_step(user):
-    frames = user.stage.history.frames
+    frames = user.viewer.history.frames
     return frames[-1].step if frames else 0
 
 
 def test_it_opens_on_a_finished_example(user):
-    assert not user.stage.canvas.image.isNull()
+    assert not user.viewer.canvas.image.isNull()
     assert {"Lagoon", "Ribbons"} <= {entry.name for entry in user.create.panel.sources.entries}
     assert user.window.commands["export"].isEnabled()
 
@@ -38,10 +38,10 @@ def test_from_a_message_to_a_file_and_back(user, tmp_path, home):
     user.pick(user.create.panel.sources, names.index("Ribbons"))
     user.bot.keyClicks(user.create.message.text, "<b>WHISPER</b>")
     assert not user.window.commands["export"].isEnabled()
-    user.stage.speed.setCurrentText("Fast")
+    user.viewer.speed.setCurrentText("Fast")
     user.press("run")
     user.export(tmp_path / "out.png")
-    assert len(user.stage.history.frames) > 3
+    assert len(user.viewer.history.frames) > 3
     assert user.create.message.usage.text().startswith("14 of ")
 
     user.drop(tmp_path / "out.png", on=user.create.message.text)
@@ -60,7 +60,7 @@ def test_from_a_message_to_a_file_and_back(user, tmp_path, home):
 
 def test_run_pause_step_scrub_and_resume(user):
     at_once = user.finished().result.image
-    user.stage.speed.setCurrentText("Very slow")
+    user.viewer.speed.setCurrentText("Very slow")
     user.press("run")
     user.wait(lambda: last_step(user) >= 3)
     user.press("pause")
@@ -72,24 +72,24 @@ def test_run_pause_step_scrub_and_resume(user):
         user.wait(lambda count=count: last_step(user) >= paused_at + count)
         user.wait(lambda: user.window.runner.pool.activeThreadCount() == 0)
         assert last_step(user) == paused_at + count
-    user.stage.timeline.setValue(0)
-    assert user.stage.canvas.image == to_qimage(user.stage.history.frames[0].picture)
-    assert user.stage.plot.curves["Bits"].xData[-1] == paused_at + 2
-    user.stage.speed.setCurrentText("Instant")
+    user.viewer.timeline.setValue(0)
+    assert user.viewer.canvas.image == to_qimage(user.viewer.history.frames[0].picture)
+    assert user.viewer.plot.curves["Bits"].xData[-1] == paused_at + 2
+    user.viewer.speed.setCurrentText("Instant")
     user.press("run")
     assert np.array_equal(user.finished().result.image, at_once)
 
 
 def test_stop_goes_back_to_the_finished_texture(user):
     before = user.finished()
-    user.stage.speed.setCurrentText("Very slow")
+    user.viewer.speed.setCurrentText("Very slow")
     user.press("run")
     user.wait(lambda: last_step(user))
     user.press("stop")
     user.settle()
     assert user.create.creation is before
-    assert user.stage.canvas.image == before.display
-    assert user.stage.status.text().startswith("Stopped")
+    assert user.viewer.canvas.image == before.display
+    assert user.viewer.status.text().startswith("Stopped")
     enabled = [
         name
         for name in ("run", "pause", "stop", "export")
@@ -100,7 +100,7 @@ def test_stop_goes_back_to_the_finished_texture(user):
 
 def test_closing_in_mid_run_and_mid_read_leaves_no_thread(user, tmp_path):
     texstudio.tiles(own()).save(tmp_path / "plain.jpg")
-    user.stage.speed.setCurrentText("Very slow")
+    user.viewer.speed.setCurrentText("Very slow")
     user.press("run")
     user.wait(lambda: last_step(user))
     user.read.read([("plain", tmp_path / "plain.jpg")] * 20)
@@ -113,21 +113,21 @@ def test_closing_in_mid_run_and_mid_read_leaves_no_thread(user, tmp_path):
 def test_a_message_that_does_not_fit_offers_a_size(user):
     user.create.panel.fields["size"].set_value((5, 5))
     user.create.message.text.setPlainText("rather more than twenty-five tiles can hold")
-    user.wait(lambda: "It fits in" in user.stage.notice.text)
+    user.wait(lambda: "It fits in" in user.viewer.notice.text)
     assert not user.window.commands["export"].isEnabled()
-    user.click(user.stage.notice.button)
+    user.click(user.viewer.notice.button)
     assert user.finished().size[0] > 5
-    assert user.stage.notice.text == ""
+    assert user.viewer.notice.text == ""
 
 
 def test_conflicting_pins_are_marked_on_the_canvas(user):
     sources = user.create.panel.sources
     user.pick(sources, [sources.item(k).text() for k in range(sources.count())].index("Lagoon"))
     user.create.panel.fields["pins"].lines.setPlainText("1, 1, sea\n2, 1, grove")
-    user.wait(lambda: "Pins conflict" in user.stage.notice.text)
-    assert set(user.stage.canvas.marks) == {(1, 1), (2, 1)}
-    user.stage.canvas.grab()
-    user.click(user.stage.notice.button)
+    user.wait(lambda: "Pins conflict" in user.viewer.notice.text)
+    assert set(user.viewer.canvas.marks) == {(1, 1), (2, 1)}
+    user.viewer.canvas.grab()
+    user.click(user.viewer.notice.button)
     assert user.finished().parameters.pins == ()
 
 
@@ -149,7 +149,7 @@ def test_open_restores_the_settings_even_of_an_unlisted_tileset(user, tmp_path):
 def test_a_recent_result_comes_back_with_its_message(user):
     user.create.message.text.setPlainText("first")
     first = user.finished()
-    user.stage.speed.setCurrentText("Instant")
+    user.viewer.speed.setCurrentText("Instant")
     user.press("shuffle")
     user.finished()
     user.create.message.text.setPlainText("second")
@@ -165,7 +165,7 @@ def test_a_dropped_tileset_joins_the_library(user, tmp_path):
     assert user.finished().parameters.tileset.name == "Free"
     (tmp_path / "bad.xml").write_text("<set>")
     user.drop(tmp_path / "bad.xml")
-    assert "bad.xml" in user.stage.notice.text
+    assert "bad.xml" in user.viewer.notice.text
     user.launch()
     assert user.create.panel.sources.entries[-1].name == "Free"
 
@@ -329,7 +329,7 @@ def test_it_fits_1280_by_720_and_every_control_has_a_name(user):
 
 def test_the_theme_and_the_speed_are_remembered(user):
     user.window.commands["dark"].trigger()
-    user.stage.speed.setCurrentText("Slow")
+    user.viewer.speed.setCurrentText("Slow")
     user.launch()
     assert QGuiApplication.palette().window().color().lightness() < 80
-    assert user.stage.speed.currentText() == "Slow"
+    assert user.viewer.speed.currentText() == "Slow"

@@ -4,6 +4,7 @@ from unittest import mock
 
 import pytest
 
+import texstudio
 from tests.release.command_line import describe_answers, describe_flags, run
 from tests.release.compatibility import lost_flags, lost_signatures, lost_types, lost_values
 from tests.release.inputs import working_in
@@ -23,7 +24,15 @@ def test_the_first_release_is_on_record():
 
 @every_release
 def test_the_api_offers_all_that_it_did(release):
-    then, now = recorded(release, "api"), describe_api()
+    then = recorded(release, "api")
+    # A class that has been exported since is still outlined member by member, as it was then.
+    exported = [
+        name
+        for name in texstudio.__all__
+        if name in then["signatures"] or f"{name} is a" in then["values"]
+    ]
+    with mock.patch.object(texstudio, "__all__", exported):
+        now = describe_api()
     lost = [
         *lost_signatures(then["signatures"], now["signatures"]),
         *lost_types(then["types"], now["types"]),

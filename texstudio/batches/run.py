@@ -47,7 +47,7 @@ class Batch:
 
 
 @dataclass(frozen=True)
-class Report:
+class BatchReport:
     folder: Path
     outcomes: tuple[Outcome, ...] = field(repr=False)
     notes: tuple[str, ...]
@@ -68,12 +68,12 @@ class Report:
         return f"{made:,} of {len(self.outcomes):,} made and read back{earlier}."
 
 
-def run_batch(batch: Batch, watch: Callable[[Outcome], None] = lambda _: None) -> Task[Report]:
+def run_batch(batch: Batch, watch: Callable[[Outcome], None] = lambda _: None) -> Task[BatchReport]:
     """A row that fails does not stop the others. `watch` is called as each row ends."""
     yield Frame("Checking the folder")
-    batch.engine.check_carries()
-    if batch.labels and not batch.engine.printable:
-        raise InputError(f"These messages would not survive on labels. {batch.engine.advice}")
+    carrier = batch.engine.required_carrier()
+    if batch.labels and not carrier.printable:
+        raise InputError(f"These messages would not survive on labels. {carrier.advice}")
     rows, page = batch.table.rows, batch.page
     make_folder(batch.folder)
     if batch.labels:
@@ -95,7 +95,7 @@ def run_batch(batch: Batch, watch: Callable[[Outcome], None] = lambda _: None) -
         notes += yield from save_labels(batch.labels, made, page)
     elif batch.labels:
         notes.append(f"No labels were written to {batch.labels}.")
-    return Report(batch.folder, tuple(outcomes), tuple(filter(None, notes)))
+    return BatchReport(batch.folder, tuple(outcomes), tuple(filter(None, notes)))
 
 
 def _make_waiting(

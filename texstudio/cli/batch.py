@@ -15,12 +15,13 @@ from texstudio.engines.registry import ENGINES
 from texstudio.errors import InputError
 from texstudio.output.page import PAPERS, Page, parse_length
 
-_CARRIERS = [name for name, engine in ENGINES.items() if engine.carries_messages]
 _MOST_SHOWN = 20
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.usage = f"%(prog)s MESSAGES.csv -o FOLDER [FLAGS] -- {'|'.join(_CARRIERS)} ARGS"
+    parser.usage = (
+        f"%(prog)s MESSAGES.csv -o FOLDER [FLAGS] -- {'|'.join(_carrying_engines())} ARGS"
+    )
     parser.add_argument(
         "table", metavar="MESSAGES.csv", help="With a column 'message', and optionally 'name'."
     )
@@ -40,6 +41,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     )
     _add_own_flags(parser)
     parser.set_defaults(run=lambda arguments: _run(parser, arguments))
+
+
+def _carrying_engines() -> list[str]:
+    return [name for name, engine in ENGINES.items() if engine.carrier]
 
 
 def _add_own_flags(parser: argparse.ArgumentParser) -> None:
@@ -67,8 +72,8 @@ def _add_own_flags(parser: argparse.ArgumentParser) -> None:
 def _engine(outer: argparse.ArgumentParser, arguments: argparse.Namespace) -> Engine[Any]:
     """The engine that is named after the `--`, whose flags are added to `arguments`."""
     name, *rest = [word for word in arguments.command if word != "--"] or [""]
-    if name not in _CARRIERS:
-        outer.error(f"after --, give one of {', '.join(_CARRIERS)} and its arguments")
+    if name not in _carrying_engines():
+        outer.error(f"after --, give one of {', '.join(_carrying_engines())} and its arguments")
     parser = type(outer)(prog=f"{outer.prog} MESSAGES.csv -o FOLDER -- {name}", allow_abbrev=False)
     add_engine_flags(parser, ENGINES[name])
     _add_own_flags(parser)

@@ -5,7 +5,7 @@ from pathlib import Path
 
 from PIL import Image
 
-from texstudio.api import decode, load_image, load_tileset, tiles
+from texstudio import decode, load_image, load_tileset, tiles
 from texstudio.cli.output import DONE, NO_RESULT, say, say_json
 from texstudio.degrade.damage import recompress, rescale
 from texstudio.files import write_file

@@ -22,7 +22,7 @@ from texstudio.engines.parameters import (
 def add_engine_flags(parser: argparse.ArgumentParser, engine: Engine[Any]) -> None:
     for name, control in controls_of(engine.parameters).items():
         if control.kind in SOURCE_KINDS:
-            count = None if control.kind is Kind.SOURCE else "*" if engine.preset_help else "+"
+            count = None if control.kind is Kind.SOURCE else "*" if engine.preset_format else "+"
             metavar = engine.sources.noun.upper()
             parser.add_argument(name, metavar=metavar, nargs=count, help=control.help)
         else:

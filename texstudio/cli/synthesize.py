@@ -31,13 +31,13 @@ def configure(parser: argparse.ArgumentParser, engine: Engine[Any]) -> None:
         "-o",
         "--output",
         metavar="OUT",
-        required=not engine.preset_help,
+        required=not engine.preset_format,
         help="The image to write, such as out.png.",
     )
     add_engine_flags(parser, engine)
-    if engine.preset_help:
-        parser.add_argument("--config", metavar="FILE", type=Path, help=engine.preset_help)
-    if engine.carries_messages:
+    if engine.preset_format:
+        parser.add_argument("--config", metavar="FILE", type=Path, help=engine.preset_format.help)
+    if engine.carrier:
         source = parser.add_mutually_exclusive_group()
         source.add_argument("--message", metavar="TEXT", help="Hide this text.")
         source.add_argument(
@@ -67,21 +67,21 @@ def _message(arguments: argparse.Namespace) -> Message | None:
 def _settings(engine: Engine[Any], arguments: argparse.Namespace) -> dict[str, Any]:
     """The flags that were given, over any settings file. Sets the output from that too."""
     settings, source = given_settings(engine, arguments), source_field(engine.parameters)
-    if arguments.config:
-        preset = engine.preset(arguments.config)
+    if engine.preset_format and arguments.config:
+        preset = engine.preset_format.read(arguments.config)
         for note in preset.notes:
             warn(note)
         arguments.output = arguments.output or str(preset.output)
         given = {name: value for name, value in settings.items() if value != []}
         settings = preset.under(given)
     if not (arguments.output and settings[source]):
-        other = ", or --config FILE" * bool(engine.preset_help)
+        other = ", or --config FILE" * bool(engine.preset_format)
         raise InputError(f"Give a {engine.sources.noun} and -o OUT{other}.")
     return settings
 
 
 def _check_outputs(engine: Engine[Any], arguments: argparse.Namespace, inputs: list[Any]) -> None:
-    check_image_path(arguments.output, engine.other_formats)
+    check_image_path(arguments.output, engine.output_formats)
     if arguments.animation:
         check_animation_path(arguments.animation)
     if arguments.curves:
@@ -103,29 +103,29 @@ def _run(engine: Engine[Any], arguments: argparse.Namespace) -> int:
     _check_outputs(engine, arguments, inputs)
     page, pace, history = page_from(arguments), Pace(), History()
     parameters = parameters_from(engine, settings, arguments)
-    run = engine.run(parameters, _message(arguments) if engine.carries_messages else None, pace)
+    run = engine.run(parameters, _message(arguments) if engine.carrier else None, pace)
     watched = arguments.animation or arguments.curves
     result = with_progress(recorded(run, pace, history) if watched else run)
-    result.save(arguments.output, **(dataclasses.asdict(page) if page else {}))
+    save_notes = result.save(arguments.output, **(dataclasses.asdict(page) if page else {}))
     if arguments.animation:
         pictures = result.stills or [*history.pictures(), result.image]
         save_animation(arguments.animation, pictures, looping=bool(result.stills))
     if arguments.curves:
         save_curves(arguments.curves, history.curves())
-    for note in result.notes:
+    for note in (*result.notes, *save_notes):
         warn(note)
     figures = result.figures
     if arguments.json:
         say_json({"output": arguments.output, **figures})
     else:
         width, height = figures["size"]
-        room = (
+        more = (
             f", which hold up to {figures['capacity_bytes']:,} bytes"
             if "capacity_bytes" in figures
             else ""
         )
-        room += f", {result.remark}" if result.remark else ""
+        more += f", {result.remark}" if result.remark else ""
         say(
-            f"{arguments.output}: {width}x{height} {engine.size_unit}, seed {figures['seed']}{room}"
+            f"{arguments.output}: {width}x{height} {engine.size_unit}, seed {figures['seed']}{more}"
         )
     return DONE

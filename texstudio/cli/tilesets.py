@@ -3,7 +3,7 @@
 import argparse
 from pathlib import Path
 
-from texstudio.api import import_tiles, inspect, load_tileset, save_tileset
+from texstudio import import_tiles, inspect, load_tileset, save_tileset
 from texstudio.cli import values
 from texstudio.cli.output import DONE, say, say_json, warn, with_progress
 from texstudio.errors import InputError

@@ -1,14 +1,16 @@
-"""What every engine provides. The window, the command line and the API know them only by this."""
+"""The contract of an engine. The window, the command line and the API know engines only by it."""
 
 import dataclasses
 import secrets
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from types import MappingProxyType
 from typing import Any, Generic, TypeVar
 
+from texstudio.engines.declarations import COMMON_FIGURES, Action, Chart, Figure
 from texstudio.engines.parameters import Parameters, controls_of, source_field, with_sources
 from texstudio.engines.readers import Reader
 from texstudio.engines.recipe import Recipe
@@ -23,6 +25,22 @@ P = TypeVar("P", bound=Parameters)
 
 
 @dataclass(frozen=True)
+class Carrier:
+    """How an engine's textures hold a message."""
+
+    reader: Callable[[Any | None, str | None, list[str]], Reader]
+    """Makes a reader for one source and one part of it, or for the whole library if both are
+    None. It adds its warnings to the list."""
+    advice: str
+    """A sentence on what would make a message survive more."""
+    requirement: str
+    """A clause on what the reader needs, for the advice when nothing is found."""
+    printable: bool = True
+    overrides: Mapping[str, Any] = dataclasses.field(default_factory=dict)
+    """Settings that a texture with a message always has."""
+
+
+@dataclass(frozen=True)
 class Preset:
     """What another program's settings file asks for."""
 
@@ -31,7 +49,8 @@ class Preset:
     output: Path
     notes: tuple[str, ...]
     displaced: Mapping[str, str] = dataclasses.field(default_factory=dict)
-    """For a parameter, another of the file's that says the same thing in other terms."""
+    """Giving one of these parameters drops the file's value for the other, which says the same
+    thing in other terms."""
 
     def under(self, given: Mapping[str, Any]) -> dict[str, Any]:
         """The settings, where those that the user gave come first."""
@@ -39,65 +58,63 @@ class Preset:
         return {**{k: v for k, v in self.settings.items() if k not in dropped}, **given}
 
 
+@dataclass(frozen=True)
+class PresetFormat:
+    """Another program's settings file, which the engine's command takes as `--config`."""
+
+    help: str
+    read: Callable[[Path], Preset]
+
+
 class Engine(ABC, Generic[P]):
     name: str
     """The command, and the key in recipes."""
     title: str
     summary: str
-    size_unit: str
-    advice: str = ""
-    """What would make its messages survive more."""
+    credit: str
+    """A sentence on whose method this is, for the About box."""
     parameters: type[P]
     sources: Sources
-    carries_messages = True
-    printable = True
-    """Its messages can survive printing."""
-    has_dots = False
-    with_a_message: Mapping[str, Any] = MappingProxyType({})
-    """Settings that a message overrules."""
-    other_formats: Mapping[str, str] = MappingProxyType({})
-    """What a result can be saved as besides an image: names by suffix."""
-    nudges: tuple[str, ...] = ()
-    second_view = ""
-    """The window's action that switches to the frames' second previews."""
-    compared = ""
-    """A setting whose choices the window can show side by side."""
-    while_compared: Mapping[str, Any] = MappingProxyType({})
-    """Settings that such a view overrules."""
-    preset_help = ""
-    """Of the flag `--config`, for an engine that has a `preset`."""
+    size_unit = "pixels"
 
-    def check_carries(self) -> None:
-        if not self.carries_messages:
-            raise InputError(f"{self.title} cannot carry a message. Choose another engine.")
-
-    def run(
-        self, parameters: P, message: Message | None = None, pace: Pace | None = None
-    ) -> Task[Result]:
-        if message:
-            self.check_carries()
-            parameters = dataclasses.replace(parameters, **self.with_a_message)
-        if parameters.seed is None:
-            parameters = dataclasses.replace(parameters, seed=secrets.randbelow(2**31))
-        return self.synthesize(parameters, message, pace or Pace())
+    actions: tuple[Action, ...] = ()
+    figures: tuple[Figure, ...] = ()
+    """Those that its results have besides `COMMON_FIGURES`."""
+    charts: tuple[Chart, ...] = ()
+    carrier: Carrier | None = None
+    """None if it carries no messages."""
+    preset_format: PresetFormat | None = None
+    output_formats: Mapping[str, str] = MappingProxyType({})
+    """The name of each format in `Result.writers`, by its suffix."""
 
     @abstractmethod
     def synthesize(self, parameters: P, message: Message | None, pace: Pace) -> Task[Result]:
-        """`run`, once the seed is drawn."""
-
-    def reader(self, source: Any | None, part: str | None, notes: list[str]) -> Reader:
-        """A reader for this source, or for the whole library; it adds its warnings to `notes`."""
-        raise InputError(f"{self.title} carries no messages to read.")
-
-    def preset(self, path: Path) -> Preset:
-        raise InputError(f"{self.title} has no settings file.")
+        """The engine's own work. `run` has drawn the seed and applied the carrier's overrides."""
 
     def prepared(self, parameters: P) -> list[Pixels]:
         """The sources as the engine will see them, if the settings change that."""
         return []
 
+    def run(
+        self, parameters: P, message: Message | None = None, pace: Pace | None = None
+    ) -> Task[Result]:
+        if message:
+            parameters = dataclasses.replace(parameters, **self.required_carrier().overrides)
+        if parameters.seed is None:
+            parameters = dataclasses.replace(parameters, seed=secrets.randbelow(2**31))
+        return self._synthesize_with_snapshots(parameters, message, pace or Pace())
+
+    def required_carrier(self) -> Carrier:
+        if self.carrier is None:
+            raise InputError(f"{self.title} cannot carry a message. Choose another engine.")
+        return self.carrier
+
+    def describe_figures(self, result: Result) -> list[str]:
+        declared = (*COMMON_FIGURES, *self.figures)
+        return [f.describe(result.figures[f.key]) for f in declared if f.key in result.figures]
+
     def recipe(self, parameters: P) -> Recipe:
-        settings = {name: getattr(parameters, name) for name in controls_of(parameters)}
+        settings = self._settings_of(parameters)
         return Recipe(self.name, with_sources(self.parameters, settings, self.sources.reference))
 
     def recipe_by_size(self, parameters: P) -> Callable[[Size], Recipe]:
@@ -111,3 +128,23 @@ class Engine(ABC, Generic[P]):
             raise InputError(f"The recipe sets '{unknown[0]}', which needs a newer Texture Studio.")
         settings = {source_field(self.parameters): None, **recipe.settings}
         return self.parameters(**with_sources(self.parameters, settings, self.sources.resolve))
+
+    def _synthesize_with_snapshots(
+        self, parameters: P, message: Message | None, pace: Pace
+    ) -> Task[Result]:
+        """A message can be printed or shown without being saved, so its snapshots are kept at
+        once. Those of a plain texture serve only its recipe, and wait until that is saved."""
+        result = yield from self.synthesize(parameters, message, pace)
+        keep = partial(self._keep_snapshots, parameters, message is not None)
+        notes = (*result.notes, *keep()) if message else result.notes
+        return dataclasses.replace(result, notes=notes, keep_snapshots=keep)
+
+    def _keep_snapshots(self, parameters: P, has_message: bool) -> tuple[str, ...]:
+        used: list[Any] = []
+        with_sources(self.parameters, self._settings_of(parameters), used.append)
+        notes = (self.sources.keep_snapshot(each, has_message=has_message) for each in used)
+        return tuple(dict.fromkeys(filter(None, notes)))
+
+    @staticmethod
+    def _settings_of(parameters: P) -> dict[str, Any]:
+        return {name: getattr(parameters, name) for name in controls_of(parameters)}

@@ -1,8 +1,10 @@
 """Exemplars as the sources of an engine."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from texstudio.engines.library import LibraryItem, Role
 from texstudio.engines.sources import Sources
 from texstudio.engines.tasks import Frame, Task
 from texstudio.errors import InputError
@@ -14,6 +16,7 @@ from texstudio.imaging.pixels import Pixels
 
 class ExemplarSources(Sources):
     suffixes = IMAGE_SUFFIXES
+    source_type = Exemplar
 
     def __init__(self, noun: str = "exemplar", least_side: int = LEAST_SIDE) -> None:
         """Each noun has its own shelf in the library."""
@@ -23,7 +26,7 @@ class ExemplarSources(Sources):
         return list(library.named_exemplars(self.noun))
 
     def accepts(self, path: Path) -> bool:
-        """Never by its name alone: an image that is dropped elsewhere is there to be read."""
+        """An image is a source only if it is dropped on the list. Elsewhere it is read."""
         return False
 
     def load(self, name_or_path: Exemplar | ImageSource) -> Exemplar:
@@ -58,11 +61,23 @@ class ExemplarSources(Sources):
                 )
         raise InputError(f"The recipe does not say which {self.noun} was used.")
 
+    def keep_snapshot(self, source: Exemplar, *, has_message: bool) -> str | None:
+        try:
+            library.keep_snapshot(source)
+        except InputError as error:
+            return f"{error} Keep the exemplar if you want to make this texture again."
+        return None
 
-def keep_snapshot(exemplar: Exemplar) -> tuple[str, ...]:
-    """A note, if it cannot be kept."""
-    try:
-        library.keep_snapshot(exemplar)
-    except InputError as error:
-        return (f"{error} Keep the exemplar if you want to make this texture again.",)
-    return ()
+    def library_items(self) -> Iterator[LibraryItem]:
+        """Snapshots are stored without a name, so each takes that of a copy, if there is one."""
+        names = {}
+        folders = library.shelf_folders(self.noun)
+        for role, folder in zip((Role.SHIPPED, Role.OWN), folders, strict=True):
+            for path in library.images_in(folder):
+                fingerprint = library.fingerprint_at(path)
+                names[fingerprint] = path.stem
+                yield LibraryItem(path.stem, self.noun, role, path, fingerprint)
+        for path in library.images_in(library.snapshot_folder()):
+            fingerprint = library.fingerprint_at(path)
+            name = names.get(fingerprint, f"Picture {path.stem[:6]}")
+            yield LibraryItem(name, "picture", Role.RECIPE_SNAPSHOT, path, fingerprint)

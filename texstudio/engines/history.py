@@ -20,7 +20,7 @@ MAX_FRAMES = 600
 
 
 @dataclass(frozen=True)
-class Snapshot:
+class DrawnFrame:
     """A frame with its previews drawn, which stays valid when the task moves on."""
 
     stage: str
@@ -33,7 +33,7 @@ class Snapshot:
     curves: Curves | None = None
 
     @classmethod
-    def of(cls, frame: Frame) -> "Snapshot":
+    def of(cls, frame: Frame) -> "DrawnFrame":
         return cls(
             frame.stage,
             frame.progress,
@@ -57,17 +57,17 @@ class History:
     """When it is full, the frame that is closest to its neighbours goes, so the whole run stays."""
 
     def __init__(self, max_bytes: int = MAX_BYTES) -> None:
-        self.frames: list[Snapshot] = []
+        self.frames: list[DrawnFrame] = []
         self._max_bytes = max_bytes
         self._curves: Curves | None = None
 
-    def add(self, snapshot: Snapshot) -> None:
-        frames, self._curves = self.frames, snapshot.curves
-        if frames and snapshot.step < frames[-1].step:
+    def add(self, drawn: DrawnFrame) -> None:
+        frames, self._curves = self.frames, drawn.curves
+        if frames and drawn.step < frames[-1].step:
             frames.clear()  # the engine has started over
-        elif frames and snapshot.step == frames[-1].step:
+        elif frames and drawn.step == frames[-1].step:
             frames.pop()
-        frames.append(dataclasses.replace(snapshot, curves=None))
+        frames.append(dataclasses.replace(drawn, curves=None))
         while len(frames) > 2 and (len(frames) > MAX_FRAMES or self.bytes > self._max_bytes):
             inner = range(1, len(frames) - 1)
             del frames[min(inner, key=lambda k: frames[k + 1].step - frames[k - 1].step)]
@@ -99,7 +99,7 @@ def recorded(run: Task[Result], pace: Pace, history: History) -> Task[Result]:
         if frame.preview and frame.progress:
             pace.steps = max(1, round(frame.step / frame.progress / FRAMES))
             if not due - 1.5 / FRAMES < frame.progress < min(due, 1):
-                history.add(Snapshot.of(frame))
+                history.add(DrawnFrame.of(frame))
                 due = frame.progress + 0.9 / FRAMES
         return frame
 

@@ -36,24 +36,42 @@ class Result:
     second: Callable[[], Pixels] | None = field(default=None, repr=False)
     """Draws the image in the engine's second view."""
     stills: Sequence[Pixels] = field(default=(), repr=False)
-    """What an animation shows, if not the run itself."""
+    """The pictures that an animation shows in place of the run, if there are any."""
     writers: Mapping[str, Callable[[Path], None]] = field(default_factory=dict, repr=False)
-    """By suffix, for the engine's `other_formats`."""
+    """By suffix, for the engine's `output_formats`."""
+    keep_snapshots: Callable[[], tuple[str, ...]] = field(default=tuple, repr=False)
+    """Stores the sources that the recipe names in the library, and returns any warnings."""
 
     def encoded(self, suffix: str, page: Page | None = None) -> bytes:
-        return encode_image(self.image, suffix, {PNG_KEY: self.recipe.to_json()}, page)
+        """The bytes of a file. For a PNG, which holds the recipe, this counts as saving it."""
+        data = self._encode(suffix, page)
+        self._keep_recipe_usable(suffix)
+        return data
 
-    def save(self, path: StrPath, *, width_mm: float | None = None, paper: str = "fit") -> None:
-        """Write the image, with its recipe if it is a PNG. A PDF is `width_mm` wide on paper."""
+    def save(
+        self, path: StrPath, *, width_mm: float | None = None, paper: str = "fit"
+    ) -> tuple[str, ...]:
+        """Write the image, with its recipe if it is a PNG. A PDF is `width_mm` wide on paper.
+
+        Returns any warnings that `notes` does not have already.
+        """
         sized = width_mm is not None or paper != "fit"
         page = Page(DEFAULT_WIDTH_MM if width_mm is None else width_mm, paper) if sized else None
         suffix = check_image_path(path, self.writers)
         if suffix in self.writers:
             self.writers[suffix](Path(path))
-            return
+            return ()
         if suffix == ".pdf" and not self.printable:
             raise InputError("This message would not survive printing. Save it as .png.")
-        data = self.encoded(suffix, page)
+        data = self._encode(suffix, page)
         if suffix in LOSSY and self.reads_back and not finish(self.reads_back(load_image(data))):
             raise InputError(f"The message would not survive {suffix}. Save it as .png.")
         write_file(path, data)
+        return self._keep_recipe_usable(suffix)
+
+    def _encode(self, suffix: str, page: Page | None) -> bytes:
+        return encode_image(self.image, suffix, {PNG_KEY: self.recipe.to_json()}, page)
+
+    def _keep_recipe_usable(self, suffix: str) -> tuple[str, ...]:
+        warnings = self.keep_snapshots() if suffix == ".png" else ()
+        return tuple(each for each in warnings if each not in self.notes)

@@ -1,9 +1,11 @@
 """What an engine works from, as the window and recipes see it."""
 
 from abc import ABC, abstractmethod
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from texstudio.engines.library import LibraryItem
 from texstudio.engines.tasks import Task
 from texstudio.imaging.pixels import Pixels
 
@@ -13,11 +15,12 @@ class Sources(ABC):
 
     noun: str
     suffixes: tuple[str, ...]
-    paintable = False
+    source_type: type
+    """The class of what `load` returns."""
 
     @abstractmethod
     def names(self) -> list[str]:
-        """What the library holds."""
+        """The names of the shipped sources and the user's own."""
 
     @abstractmethod
     def accepts(self, path: Path) -> bool:
@@ -31,7 +34,8 @@ class Sources(ABC):
         """Copy it into the library, and return its name there."""
 
     @abstractmethod
-    def parts(self, source: Any) -> list[str]: ...
+    def parts(self, source: Any) -> list[str]:
+        """The names that a parameter of the kind `PART` can choose from."""
 
     def picture(self, source: Any) -> Pixels | None:
         """What a crop is chosen in, for a source that can be cropped."""
@@ -45,4 +49,13 @@ class Sources(ABC):
         """What a recipe stores: equal for equal sources, with a `name`, and with no path."""
 
     @abstractmethod
-    def resolve(self, reference: Any) -> Any: ...
+    def resolve(self, reference: Any) -> Any:
+        """The source that a recipe's reference stands for."""
+
+    @abstractmethod
+    def keep_snapshot(self, source: Any, *, has_message: bool) -> str | None:
+        """Store it so that `resolve` finds it later. Returns a warning if that fails."""
+
+    @abstractmethod
+    def library_items(self) -> Iterator[LibraryItem]:
+        """Every file of this kind that the library holds, snapshots included."""

@@ -16,7 +16,7 @@ T = TypeVar("T")
 
 FULL_SPEED = 2**40
 SLICE_SECONDS = 0.02
-"""Between frames while another thread works: a fifth of the 100 ms that Stop is allowed."""
+"""The time between frames while another thread works: a fifth of the 100 ms that Stop may take."""
 
 Curves = Mapping[str, tuple[Array, Array]]
 """Steps and values by name. One named `Energy: 2x2` is drawn with the one named `Energy`."""
@@ -29,7 +29,7 @@ class Pace:
 
     steps: int = FULL_SPEED
     nudges: deque[str] = field(default_factory=deque)
-    """What the user asks of a running task, from `Engine.nudges`. These do change its result."""
+    """The names of the `Nudge`s that the user has asked for. These do change the result."""
 
 
 @dataclass(frozen=True)
@@ -54,10 +54,10 @@ class Frame:
     preview: Callable[[], Pixels] | None = None
     """Draws the present state. It may be called only until the task is resumed."""
     values: Callable[[], Mapping[str, float]] = dict
-    """Points for the plot by their curve's name, on the same terms."""
+    """Gives a point for each curve of the plot, by name. It too is valid only until resuming."""
     dots: Dots | None = None
     second: Callable[[], Pixels] | None = None
-    """Another preview, for the view that `Engine.second_view` names."""
+    """Another preview, for the engine's `SecondView`."""
     curves: Callable[[], Curves] | None = None
     """The whole plot so far, from an engine that notes more points than it yields frames."""
 
@@ -90,7 +90,7 @@ def relayed(task: Task[T], change: Callable[[Frame], Frame]) -> Task[T]:
 
 
 def in_background(work: Callable[[], T], frame: Frame) -> Task[T]:
-    """For a call that has no steps of its own. Closing leaves it to end unheeded."""
+    """Run a call that has no steps on another thread. Closing the task discards its result."""
     pool = ThreadPoolExecutor(1, "task")
     future = pool.submit(work)
     pool.shutdown(wait=False)

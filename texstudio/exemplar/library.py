@@ -15,19 +15,27 @@ from texstudio.folders import bundled, library_folder
 from texstudio.imaging.load import IMAGE_SUFFIXES, ImageSource, load_image
 from texstudio.output.save import encode_image
 
-_MOST_BYTES = 2**30
+_MAX_FILE_BYTES = 2**30
 
 
-def named_exemplars(shelf: str = "exemplar") -> dict[str, Path]:
-    """The shipped ones, then the user's, which win where a name is in both."""
-    return {
-        path.stem: path
-        for folder in (bundled("resources") / f"{shelf}s", library_folder() / f"{shelf}s")
+def shelf_folders(shelf: str) -> tuple[Path, Path]:
+    """The folder of the shipped ones, and that of the user's."""
+    return bundled("resources") / f"{shelf}s", library_folder() / f"{shelf}s"
+
+
+def images_in(folder: Path) -> list[Path]:
+    return [
+        path
         for path in sorted(folder.glob("*"))
         if path.suffix.lower() in IMAGE_SUFFIXES
         and not path.name.startswith(".")
         and path.is_file()
-    }
+    ]
+
+
+def named_exemplars(shelf: str = "exemplar") -> dict[str, Path]:
+    """The shipped ones, then the user's, which win where a name is in both."""
+    return {path.stem: path for folder in shelf_folders(shelf) for path in images_in(folder)}
 
 
 def load_exemplar(source: Exemplar | ImageSource, shelf: str = "exemplar") -> Exemplar:
@@ -57,7 +65,7 @@ def add_to_library(exemplar: Exemplar, shelf: str = "exemplar") -> str:
 
     def holds_another(name: str) -> bool:
         path = named.get(name.casefold())
-        return path is not None and read_file(path, _MOST_BYTES) != exemplar.file
+        return path is not None and read_file(path, _MAX_FILE_BYTES) != exemplar.file
 
     name = unused_name(safe_stem(exemplar.name), holds_another)
     if name.casefold() not in named:
@@ -66,31 +74,38 @@ def add_to_library(exemplar: Exemplar, shelf: str = "exemplar") -> str:
 
 
 def keep_snapshot(exemplar: Exemplar) -> None:
-    """So that a recipe still opens when the file has moved. Reading a message never needs it."""
+    """Store a copy, so that a recipe still opens after the file has moved. No reader needs it."""
     if _snapshot(exemplar.fingerprint) is None:
-        _store(exemplar, _snapshots() / f"{exemplar.fingerprint}{exemplar.suffix}")
+        _store(exemplar, snapshot_folder() / f"{exemplar.fingerprint}{exemplar.suffix}")
 
 
 def find_exemplar(name: str, fingerprint: str, shelf: str) -> Exemplar | None:
     for path in filter(None, (_snapshot(fingerprint), *named_exemplars(shelf).values())):
-        with suppress(InputError):
-            if fingerprint_of(read_file(path, _MOST_BYTES)) == fingerprint:
+        if fingerprint_at(path) == fingerprint:
+            with suppress(InputError):
                 return _read(path, name)
     return None
 
 
+def fingerprint_at(path: Path) -> str | None:
+    """None if the file cannot be read."""
+    with suppress(InputError):
+        return fingerprint_of(read_file(path, _MAX_FILE_BYTES))
+    return None
+
+
 def _read(path: Path, name: str) -> Exemplar:
-    file, suffix = read_file(path, _MOST_BYTES), path.suffix.lower()
+    file, suffix = read_file(path, _MAX_FILE_BYTES), path.suffix.lower()
     return Exemplar(name, file, suffix if suffix in IMAGE_SUFFIXES else ".png", str(path))
 
 
-def _snapshots() -> Path:
+def snapshot_folder() -> Path:
     return library_folder() / "exemplar snapshots"
 
 
 def _snapshot(fingerprint: str) -> Path | None:
     plain = re.fullmatch("[0-9a-f]{16}", fingerprint)
-    return next(_snapshots().glob(f"{fingerprint}.*"), None) if plain else None
+    return next(snapshot_folder().glob(f"{fingerprint}.*"), None) if plain else None
 
 
 def _store(exemplar: Exemplar, path: Path) -> None:

@@ -1,9 +1,20 @@
-"""The one table of actions, from which menus, shortcuts, buttons and tooltips are made."""
+"""The table of actions, from which menus, shortcuts, buttons and tooltips are made.
 
+The engines' own actions are added from their declarations.
+"""
+
+from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any, TypeVar
 
 from PySide6.QtGui import QAction, QKeySequence
 from PySide6.QtWidgets import QMainWindow, QMenu
+
+from texstudio.engines.contract import Engine
+from texstudio.engines.declarations import Action, ChoiceComparison, DotOverlay, Nudge, SecondView
+from texstudio.engines.registry import ENGINES
+
+A = TypeVar("A", bound=Action)
 
 
 @dataclass(frozen=True)
@@ -43,11 +54,7 @@ TABLE: dict[str, tuple[Row, ...]] = {
             icon="plus",
             starts_group=True,
         ),
-        Row(
-            "library",
-            "Show &library folder",
-            "Open the folder that holds your tilesets and pictures",
-        ),
+        Row("library", "&Library…", "List and remove your tilesets, pictures and snapshots"),
         Row(
             "export",
             "&Export…",
@@ -142,8 +149,6 @@ TABLE: dict[str, tuple[Row, ...]] = {
         Row("pause", "&Pause", "Hold the run where it is", "F6", "pause"),
         Row("step", "S&tep", "Take one step", "F7", "step"),
         Row("stop", "&Stop", "Abandon the run", "Esc", "stop"),
-        Row("reheat", "Reh&eat", "Melt the texture, and cool it again", "F9", "flame"),
-        Row("quench", "&Quench", "Drop the temperature to zero", "Shift+F9", "frost"),
         Row(
             "shuffle",
             "S&huffle",
@@ -171,31 +176,6 @@ TABLE: dict[str, tuple[Row, ...]] = {
         ),
         Row("grid", "&Grid", "Outline the tiles", "Ctrl+G", "grid", checkable=True),
         Row(
-            "smooth",
-            "&Smoothed",
-            "Show the mean of the recent states",
-            "Ctrl+M",
-            "smooth",
-            checkable=True,
-        ),
-        Row(
-            "tint",
-            "&By source",
-            "Colour each phrase by its exemplar",
-            "Ctrl+U",
-            "mix",
-            checkable=True,
-        ),
-        Row("schemes", "A&ll schemes…", "Compare every scheme and its entropy", "Ctrl+L", "table"),
-        Row(
-            "dots",
-            "D&ots",
-            "Show the code: white dots are lighter than around them, black ones darker",
-            "Ctrl+D",
-            "dots",
-            checkable=True,
-        ),
-        Row(
             "compare",
             "Co&mpare",
             "Show the texture with and without the message",
@@ -211,10 +191,45 @@ TABLE: dict[str, tuple[Row, ...]] = {
             starts_group=True,
         ),
     ),
-    "&Help": (Row("about", "&About", "The version and the credits"),),
+    "&Help": (
+        Row("tutorial", "&Tutorial", "From a blank tile to a photo that reads back", "F1"),
+        Row("how_to", "&How to…", "Short pages on common jobs"),
+        Row("manual", "&Manual", "Every page of the manual"),
+        Row("about", "&About", "The version and the credits", starts_group=True),
+    ),
+}
+
+_ENGINE_ACTIONS_AFTER: dict[str, tuple[type[Action], ...]] = {
+    "stop": (Nudge,),
+    "grid": (SecondView, ChoiceComparison, DotOverlay),
 }
 
 Actions = dict[str, QAction]
+
+
+def action_key(engine: Engine[Any], action: Action) -> str:
+    return f"{engine.name}.{action.name}"
+
+
+def declared_actions(actions: Actions, kind: type[A]) -> Iterator[tuple[Engine[Any], A, QAction]]:
+    """Every engine's actions of this kind, each with the window's action for it."""
+    for engine in ENGINES.values():
+        for each in engine.actions:
+            if isinstance(each, kind):
+                yield engine, each, actions[action_key(engine, each)]
+
+
+def _with_engine_rows(rows: tuple[Row, ...]) -> Iterator[Row]:
+    for row in rows:
+        yield row
+        for engine in ENGINES.values():
+            for each in engine.actions:
+                if isinstance(each, _ENGINE_ACTIONS_AFTER.get(row.name, ())):
+                    key, toggles = (
+                        action_key(engine, each),
+                        isinstance(each, SecondView | DotOverlay),
+                    )
+                    yield Row(key, each.text, each.tip, each.shortcut, each.icon, toggles)
 
 
 def build_menus(window: QMainWindow) -> tuple[Actions, dict[str, QMenu]]:
@@ -222,7 +237,7 @@ def build_menus(window: QMainWindow) -> tuple[Actions, dict[str, QMenu]]:
     for title, rows in TABLE.items():
         menus[title] = menu = window.menuBar().addMenu(title)
         menu.setToolTipsVisible(True)
-        for row in rows:
+        for row in _with_engine_rows(rows):
             if row.starts_group:
                 menu.addSeparator()
             actions[row.name] = action = QAction(row.text, window)

@@ -61,3 +61,15 @@ def ask_to_save(parent: QWidget, name: str) -> bool | None:
     answer = box.exec()
     box.deleteLater()
     return {buttons.Save.value: True, buttons.Discard.value: False}.get(answer)
+
+
+def confirm(parent: QWidget, question: str, details: str, verb: str) -> bool:
+    """Ask before something is lost. Cancel is the default."""
+    cancel = QMessageBox.StandardButton.Cancel
+    box = QMessageBox(QMessageBox.Icon.Warning, verb, f"{question}\n\n{details}", cancel, parent)
+    box.setTextFormat(Qt.TextFormat.PlainText)
+    accept = box.addButton(verb, QMessageBox.ButtonRole.DestructiveRole)
+    box.setDefaultButton(cancel)
+    box.exec()
+    box.deleteLater()
+    return box.clickedButton() is accept

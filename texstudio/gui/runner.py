@@ -8,7 +8,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QObject, QRunnable, Qt, QThread, QThreadPool, Signal
 
-from texstudio.engines.history import Snapshot
+from texstudio.engines.history import DrawnFrame
 from texstudio.engines.tasks import FULL_SPEED, Frame, Pace, Task
 from texstudio.errors import OUT_OF_MEMORY, StudioError
 
@@ -37,7 +37,7 @@ def describe(error: BaseException) -> str:
 class Job(QObject):
     """One task. Its public signals arrive on the interface thread, and never after `stop`."""
 
-    advanced = Signal(Snapshot)
+    advanced = Signal(DrawnFrame)
     finished = Signal(object)
     failed = Signal(object)
     released = Signal()
@@ -56,7 +56,7 @@ class Job(QObject):
         self._paused = self._stopped = self._on_thread = self._over = False
         self._steps_owed = 0
         self._frame: Frame | None = None
-        self._newest: Snapshot | None = None
+        self._newest: DrawnFrame | None = None
         self._outcome: tuple[Any, BaseException | None] = (None, None)
         self._fresh.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._conclude, Qt.ConnectionType.QueuedConnection)
@@ -92,9 +92,9 @@ class Job(QObject):
 
     def _deliver(self) -> None:
         with self._lock:
-            snapshot, self._newest = self._newest, None
-        if snapshot and not self._stopped:
-            self.advanced.emit(snapshot)
+            drawn, self._newest = self._newest, None
+        if drawn and not self._stopped:
+            self.advanced.emit(drawn)
 
     def _conclude(self) -> None:
         (result, error), self._outcome = self._outcome, (None, None)
@@ -161,9 +161,9 @@ class Job(QObject):
 
     def _show(self) -> bool:
         if frame := self._frame:
-            snapshot = Snapshot.of(frame)
+            drawn = DrawnFrame.of(frame)
             with self._lock:
-                waiting, self._newest = self._newest is not None, snapshot
+                waiting, self._newest = self._newest is not None, drawn
             if not waiting:
                 self._fresh.emit()
         return True

@@ -1,14 +1,12 @@
 """The main window: its tabs, its File menu, and drops anywhere on it."""
 
 from collections.abc import Sequence
-from contextlib import suppress
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QEvent, QMimeData, QObject, Qt, QUrl
+from PySide6.QtCore import QEvent, QMimeData, QObject, Qt
 from PySide6.QtGui import (
     QCloseEvent,
-    QDesktopServices,
     QDragEnterEvent,
     QDropEvent,
     QGuiApplication,
@@ -16,36 +14,25 @@ from PySide6.QtGui import (
     QKeyEvent,
     QKeySequence,
 )
-from PySide6.QtWidgets import QMainWindow, QMenu, QMessageBox, QTabWidget
+from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget
 
-from texstudio import __version__
 from texstudio.engines.recipe import Recipe, read_recipe
-from texstudio.engines.registry import engine_named
-from texstudio.folders import library_folder
+from texstudio.engines.registry import engine_for
 from texstudio.gui import dialogs, theme
 from texstudio.gui.actions import build_menus
 from texstudio.gui.create.tab import CreateTab
 from texstudio.gui.drops import READABLE_SUFFIXES, Dropped, local_paths, sort_paths
+from texstudio.gui.help import show_about, show_page
+from texstudio.gui.library_dialog import LibraryDialog
 from texstudio.gui.paint.tab import PaintTab
 from texstudio.gui.pictures import from_qimage
 from texstudio.gui.read.tab import ReadTab
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.settings import Settings
 from texstudio.message.display import printable
+from texstudio.tileset.model import Tileset
 
 _READABLE = dialogs.file_filter("Images, PDFs and videos", READABLE_SUFFIXES) + ";;All files (*)"
-_ABOUT = (
-    f"<h3>Texture Studio {__version__}</h3><p>Textures that carry a message.</p>"
-    "<p>Tile synthesis follows <i>Informational Texture Synthesis</i> by Sylvain Lefebvre, Li-Yi "
-    "Wei and Connelly Barnes, which builds on Paul Merrell’s model synthesis and Maxim Gumin’s "
-    "WaveFunctionCollapse.</p>"
-    "<p>Coating follows <i>Data-Embeddable Texture Synthesis</i> and <i>Texture Synthesis for "
-    "Mobile Data Communications</i> by Hirofumi Otori and Shigeru Kuriyama.</p>"
-    "<p>Annealing follows <i>Binary Texture Generation as an Optimization Problem</i> by Peter "
-    "Karpov.</p>"
-    "<p>LZ simulation follows <i>Universal Simulation of Textures</i> by Gustavo Brown "
-    "Rodriguez.</p>"
-)
 
 
 class Window(QMainWindow):
@@ -74,7 +61,7 @@ class Window(QMainWindow):
         self.resize(1240, 700)
         self.restoreGeometry(self._settings.layout("geometry"))
         self.create_tab.restoreState(self._settings.layout("columns"))
-        self.create_tab.stage.speed.setCurrentText(self._settings.text("speed"))
+        self.create_tab.viewer.speed.setCurrentText(self._settings.text("speed"))
         self.paint_tab.restoreState(self._settings.layout("paint_columns"))
         self.create_tab.message.text.setFocus()
         self.paint_tab.files.recover()
@@ -113,7 +100,7 @@ class Window(QMainWindow):
         self._settings.setValue("paint_columns", self.paint_tab.saveState())
         self._settings.setValue("geometry", self.saveGeometry())
         self._settings.setValue("columns", self.create_tab.saveState())
-        self._settings.setValue("speed", self.create_tab.stage.speed.currentText())
+        self._settings.setValue("speed", self.create_tab.viewer.speed.currentText())
         self._settings.sync()
         self.read_tab.stop()
         self.hide()
@@ -132,7 +119,10 @@ class Window(QMainWindow):
             "create_tab": lambda: self.tabs.setCurrentWidget(self.create_tab),
             "read_tab": lambda: self.tabs.setCurrentWidget(self.read_tab),
             "dark": self._switch_theme,
-            "about": lambda: QMessageBox.about(self, "About Texture Studio", _ABOUT),
+            "about": lambda: show_about(self),
+            "tutorial": lambda: show_page(self, "tutorial.md"),
+            "how_to": lambda: show_page(self, "how-to.md"),
+            "manual": lambda: show_page(self, "README.md"),
         }
         for name, slot in slots.items():
             self.commands[name].triggered.connect(slot)
@@ -168,7 +158,7 @@ class Window(QMainWindow):
             self._receive(QGuiApplication.clipboard().mimeData())
 
     def _edit_set(self) -> None:
-        self.create_tab.switch_to(engine_named("tiles"))
+        self.create_tab.switch_to(engine_for(Tileset))
         if entry := self.create_tab.panel.sources.current:
             self.paint_tab.files.edit(entry.source, entry.name)
 
@@ -203,10 +193,11 @@ class Window(QMainWindow):
             self.tabs.setCurrentWidget(self.create_tab)
             self.create_tab.open_recipe(recipe, path.name)
 
-    def _exported(self, path: Path) -> None:
+    def _exported(self, path: Path, warnings: Sequence[str]) -> None:
         self._remember(path)
         remedy = "Read it back", partial(self.take, [path])
-        self.create_tab.stage.notice.tell(f"Exported {path.name} to {path.parent}.", remedy=remedy)
+        text = "\n".join([f"Exported {path.name} to {path.parent}.", *warnings])
+        self.create_tab.viewer.notice.tell(text, remedy=remedy)
 
     def _remember(self, path: Path) -> None:
         self._settings.remember_file(path)
@@ -230,12 +221,9 @@ class Window(QMainWindow):
             self.take(paths)
 
     def _show_library(self) -> None:
-        folder = library_folder()
-        with suppress(OSError):
-            for kind in ("tilesets", "exemplars", "samples"):
-                (folder / kind).mkdir(parents=True, exist_ok=True)
-        if not QDesktopServices.openUrl(QUrl.fromLocalFile(folder)):
-            self._tell(f"No file manager could be opened. The folder is {folder}.")
+        dialog = LibraryDialog(self.runner, self)
+        dialog.removed.connect(self.create_tab.forget_sources)
+        dialog.open()
 
     def _switch_theme(self) -> None:
         dark = self.commands["dark"].isChecked()
@@ -246,5 +234,5 @@ class Window(QMainWindow):
         self._tell(describe(error))
 
     def _tell(self, problem: str) -> None:
-        notices = self.create_tab.stage.notice, self.paint_tab.notice, self.read_tab.notice
+        notices = self.create_tab.viewer.notice, self.paint_tab.notice, self.read_tab.notice
         notices[self.tabs.currentIndex()].tell(problem, error=True)

@@ -9,13 +9,15 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from texstudio.engines.readers import Reader, Sighting
-from texstudio.engines.registry import ENGINES
+from texstudio.engines.registry import ENGINES, engine_for
 from texstudio.engines.tasks import Frame, Task, in_background
 from texstudio.errors import InputError, WrongPassword
 from texstudio.files import StrPath
 from texstudio.imaging.load import ImageSource, is_lossy, load_image
 from texstudio.imaging.pixels import Corners, Pixels
 from texstudio.threads import serial_blas
+from texstudio.tileset.library import load_tileset
+from texstudio.tileset.model import Tileset
 
 if TYPE_CHECKING:
     from texstudio.vision.scene import Scene
@@ -80,7 +82,7 @@ class Decoder:
 
     def __init__(
         self,
-        tileset: Any | StrPath | None = None,
+        tileset: Tileset | StrPath | None = None,
         subset: str | None = None,
         *,
         only: tuple[str, Any] | None = None,
@@ -89,23 +91,20 @@ class Decoder:
         self.readers: list[Reader]
         self._expected = tileset is not None
         if only:
-            self.readers, self._advice = [ENGINES[only[0]].reader(only[1], None, self.notes)], ""
+            carrier = ENGINES[only[0]].required_carrier()
+            self.readers, self._advice = [carrier.reader(only[1], None, self.notes)], ""
         elif tileset is not None:
-            engine = ENGINES["tiles"]
-            self.readers = [engine.reader(engine.sources.load(tileset), subset, self.notes)]
+            carrier = engine_for(Tileset).required_carrier()
+            self.readers = [carrier.reader(load_tileset(tileset), subset, self.notes)]
             self._advice = "Check that this is the tileset that it was made with."
         elif subset is not None:
             raise InputError("A subset needs its tileset. Give both, or neither.")
         else:
-            self.readers = [
-                each.reader(None, None, self.notes)
-                for each in ENGINES.values()
-                if each.carries_messages
-            ]
-            self._advice = (
-                "Tiles that someone else made need their tileset in your library, a coating must "
-                "be wholly in view, and an LZ texture must be the unchanged file."
-            )
+            carriers = [each.carrier for each in ENGINES.values() if each.carrier]
+            self.readers = [each.reader(None, None, self.notes) for each in carriers]
+            *others, last = (each.requirement for each in carriers)
+            sentence = f"{', '.join(others)}, and {last}."
+            self._advice = sentence[0].upper() + sentence[1:]
 
     @classmethod
     def of(cls, engine: str, source: Any | None) -> "Decoder":

@@ -71,7 +71,8 @@ class _Run:
         self._decoder = Decoder.of(original.engine, original.source)
         self._by_name = {each.name: each for each in DEGRADATIONS}
         width_share = image.shape[1] / max(size_of(image))
-        self.report = StressReport({}, width_share, ENGINES[original.engine].advice, DEGRADATIONS)
+        advice = ENGINES[original.engine].required_carrier().advice
+        self.report = StressReport({}, width_share, advice, DEGRADATIONS)
 
     @property
     def reads_ordinary_photos(self) -> bool:

@@ -15,7 +15,6 @@ from texstudio.degrade.degradations import (
     SMALL,
     Degradation,
 )
-from texstudio.engines.registry import ENGINES
 from texstudio.imaging.pixels import MM_AN_INCH
 
 _PRINT_SAFETY = 1.25
@@ -36,7 +35,8 @@ class StressReport:
     """For each degradation, the share read at each level, up to the first at which none was."""
     width_share: float = 1.0
     """The image's width over its longer side."""
-    advice: str = ENGINES["tiles"].advice
+    advice: str = ""
+    """The engine's sentence on what would make the message survive more."""
     ordeals: tuple[Degradation, ...] = DEGRADATIONS
     """The degradations, by the name under which they were released."""
 
@@ -95,7 +95,7 @@ class StressReport:
         if lost := [each.name.lower() for each in DAMAGE if self.survived(each) is None]:
             names = _listed(lost, "or").replace("jpeg", "JPEG")
             parts.append(f"It did not survive the mildest {names}.")
-        if shortfalls or lost:
+        if self.advice and (shortfalls or lost):
             parts.append(self.advice)
         return " ".join([*parts, "All of this is simulated."])
 

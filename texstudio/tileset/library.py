@@ -1,4 +1,8 @@
-"""The tilesets that the app knows by name, and snapshots of every set that made a texture."""
+"""The tilesets that the app knows by name, and snapshots of the sets that made textures.
+
+Readers search the named sets and the snapshots of sets that hid a message or were saved over. A set
+that made only plain textures has a recipe snapshot, in a folder that no reader searches.
+"""
 
 import os
 import zipfile
@@ -12,15 +16,23 @@ from texstudio.tileset.formats.native import ARCHIVE_SUFFIX
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.storage import check_tileset_path, read_tileset, tileset_file, write_tileset
 
+_SNAPSHOTS, _RECIPE_SNAPSHOTS = "snapshots", "recipe snapshots"
+
+
+def tileset_folders() -> tuple[Path, Path]:
+    """The folder of the shipped sets, and that of the user's."""
+    return bundled("tilesets"), library_folder() / "tilesets"
+
+
+def tilesets_in(folder: Path) -> list[tuple[str, Path]]:
+    """Each name and path."""
+    paths = (path for path in sorted(folder.glob("*")) if tileset_file(path))
+    return [(path.name if path.is_dir() else path.stem, path) for path in paths]
+
 
 def named_tilesets() -> dict[str, Path]:
     """The shipped sets, then the user's, which win where a name is in both."""
-    found = {}
-    for folder in (bundled("tilesets"), library_folder() / "tilesets"):
-        for path in sorted(folder.glob("*")):
-            if tileset_file(path):
-                found[path.name if path.is_dir() else path.stem] = path
-    return found
+    return {name: path for folder in tileset_folders() for name, path in tilesets_in(folder)}
 
 
 def load_tileset(source: Tileset | StrPath) -> Tileset:
@@ -74,9 +86,10 @@ def save_tileset(
 
 
 def keep_replaced(path: Path, new: Tileset, *, adopting: bool = False) -> None:
-    """What does not open cannot be kept, so it is replaced only if it is one file of ours.
+    """Keep a snapshot of the set at `path`, which `new` is about to replace.
 
-    A folder of PNGs with no manifest is replaced only by the painter, which is `adopting` it.
+    A set that does not open cannot be kept, so it may be replaced only if it is one file of ours.
+    A folder of PNGs with no manifest counts as a set only when the painter is `adopting` it.
     """
     file = tileset_file(path)
     if not (file.stat().st_size if file else adopting):
@@ -103,39 +116,56 @@ def keep_snapshot(tileset: Tileset) -> None:
         os.utime(path)  # reading tries the most recently used first
 
 
+def keep_recipe_snapshot(tileset: Tileset) -> None:
+    """Store the set so that a recipe can find it, unless it has a snapshot of either kind."""
+    path = _snapshot_path(tileset, _RECIPE_SNAPSHOTS)
+    if not (zipfile.is_zipfile(path) or zipfile.is_zipfile(_snapshot_path(tileset))):
+        store(tileset, path)
+
+
 def find_tileset(fingerprint: str) -> Tileset | None:
-    snapshots = [path for path in _snapshots() if _name_and_fingerprint(path)[1] == fingerprint]
-    for path in [*snapshots, *named_tilesets().values()]:
+    stored = *snapshots(), *recipe_snapshots()
+    matching = [path for path in stored if name_and_fingerprint(path)[1] == fingerprint]
+    for path in [*matching, *named_tilesets().values()]:
         with suppress(InputError):
             if (tileset := read_tileset(path)).fingerprint == fingerprint:
                 return tileset
     return None
 
 
-def every_path() -> list[Path]:
-    """Of all that the library holds, the likeliest to have made a texture first."""
-    return [*_snapshots(), *named_tilesets().values()]
+def searched_paths() -> list[Path]:
+    """The sets that a reader tries, the likeliest to have made a texture first."""
+    return [*snapshots(), *named_tilesets().values()]
 
 
 def earlier_versions(tileset: Tileset) -> list[Path]:
     """The other snapshots of this name: what the set was before it was edited."""
     stem = safe_stem(tileset.name)
-    paths = (p for p in _snapshots() if _name_and_fingerprint(p)[0] == stem)
+    paths = (p for p in snapshots() if name_and_fingerprint(p)[0] == stem)
     return [p for p in paths if p != _snapshot_path(tileset)]
 
 
-def _snapshots() -> list[Path]:
-    paths = (library_folder() / "snapshots").glob(f"*{ARCHIVE_SUFFIX}")
+def snapshots() -> list[Path]:
+    """Those that readers search, the most recently used first."""
+    return _newest_first(_SNAPSHOTS)
+
+
+def recipe_snapshots() -> list[Path]:
+    return _newest_first(_RECIPE_SNAPSHOTS)
+
+
+def name_and_fingerprint(snapshot: Path) -> list[str]:
+    return [*snapshot.stem.rsplit(".", 1), ""][:2]
+
+
+def _newest_first(folder: str) -> list[Path]:
+    paths = (library_folder() / folder).glob(f"*{ARCHIVE_SUFFIX}")
     return sorted(paths, key=lambda path: path.lstat().st_mtime, reverse=True)
 
 
-def _snapshot_path(tileset: Tileset) -> Path:
+def _snapshot_path(tileset: Tileset, folder: str = _SNAPSHOTS) -> Path:
     name = f"{safe_stem(tileset.name)}.{tileset.fingerprint}{ARCHIVE_SUFFIX}"
-    return library_folder() / "snapshots" / name
-
-
-def _name_and_fingerprint(snapshot: Path) -> list[str]:
-    return [*snapshot.stem.rsplit(".", 1), ""][:2]
+    return library_folder() / folder / name
 
 
 def store(tileset: Tileset, path: Path) -> None:

@@ -21,7 +21,7 @@ def annealer(user):
 
 
 def test_the_plot_draws_the_runs_own_values_and_keeps_earlier_runs(annealer, tmp_path):
-    plot, first = annealer.stage.plot, annealer.finished().result.curves
+    plot, first = annealer.viewer.plot, annealer.finished().result.curves
     assert (
         plot.curves.keys() == first.keys() >= {"Energy", "Energy: 4x4", "Temperature", "Acceptance"}
     )
@@ -48,35 +48,35 @@ def test_the_plot_draws_the_runs_own_values_and_keeps_earlier_runs(annealer, tmp
 
 
 def test_a_watched_run_is_reheated_quenched_smoothed_and_scrubbed(annealer, tmp_path):
-    stage = annealer.stage
+    viewer = annealer.viewer
 
     def temperature():
-        return stage.plot.shown["Temperature"][1]
+        return viewer.plot.shown["Temperature"][1]
 
     def step():
-        before = stage.history.frames[-1].step
+        before = viewer.history.frames[-1].step
         annealer.press("step")
-        annealer.wait(lambda: stage.history.frames[-1].step > before)
+        annealer.wait(lambda: viewer.history.frames[-1].step > before)
 
-    stage.speed.setCurrentText("Normal")
+    viewer.speed.setCurrentText("Normal")
     annealer.press("run")
-    annealer.wait(lambda: stage.history.frames and stage.history.frames[-1].progress > 0.3)
+    annealer.wait(lambda: viewer.history.frames and viewer.history.frames[-1].progress > 0.3)
     annealer.press("pause")
     step()
     for nudge, share in (("reheat", 1), ("quench", 0)):
-        annealer.press(nudge)
+        annealer.press(f"anneal.{nudge}")
         step()
         step()
         assert temperature()[-1] == pytest.approx(share * temperature()[0], rel=0.05)
-    stage.speed.setCurrentText("Instant")
+    viewer.speed.setCurrentText("Instant")
     annealer.press("run")
     assert not annealer.finished().result.repeatable
 
-    stage.timeline.setValue(3)
-    assert f"step {stage.history.frames[3].step:,}" in stage.status.text()
-    assert len(np.unique(from_qimage(stage.canvas.image)[..., 0])) == 2
-    annealer.press("smooth")
-    assert len(np.unique(from_qimage(stage.canvas.image)[..., 0])) > 10
+    viewer.timeline.setValue(3)
+    assert f"step {viewer.history.frames[3].step:,}" in viewer.status.text()
+    assert len(np.unique(from_qimage(viewer.canvas.image)[..., 0])) == 2
+    annealer.press("anneal.smooth")
+    assert len(np.unique(from_qimage(viewer.canvas.image)[..., 0])) > 10
     annealer.answer_dialogs(tmp_path / "run.gif")
     annealer.window.commands["export_animation"].trigger()
     annealer.settle()

@@ -57,34 +57,34 @@ def test_a_bad_drop_on_the_list_is_explained_and_adds_nothing(coater, tmp_path):
     save_image(tmp_path / "speck.png", material("Oak")[:9, :9])
     before = coater.create.panel.sources.count()
     coater.drop(tmp_path / "speck.png", on=coater.create.panel.sources)
-    assert "at least 32x32" in coater.stage.notice.text
+    assert "at least 32x32" in coater.viewer.notice.text
     assert coater.create.panel.sources.count() == before
 
 
 def test_passes_can_be_stepped_through_under_the_dots(coater):
     assert not coater.window.commands["dots"].isEnabled()
     made = type_message(coater, "dots")
-    before = from_qimage(coater.stage.canvas.grab().toImage())
-    coater.press("dots")
-    assert (from_qimage(coater.stage.canvas.grab().toImage()) != before).any(axis=2).mean() > 0.03
+    before = from_qimage(coater.viewer.canvas.grab().toImage())
+    coater.press("coat.dots")
+    assert (from_qimage(coater.viewer.canvas.grab().toImage()) != before).any(axis=2).mean() > 0.03
     for step in (1, 2, 3):
         coater.press("step")
-        coater.wait(lambda step=step: [f.step for f in coater.stage.history.frames][-1:] == [step])
-    assert len(coater.stage.canvas.dots.signs) == 9 * 8 * 8
-    coater.stage.speed.setCurrentText("Instant")
+        coater.wait(lambda step=step: [f.step for f in coater.viewer.history.frames][-1:] == [step])
+    assert len(coater.viewer.canvas.dots.signs) == 9 * 8 * 8
+    coater.viewer.speed.setCurrentText("Instant")
     coater.press("run")
     assert np.array_equal(coater.finished().result.image, made.result.image)
 
 
 def test_compare_shows_the_same_texture_without_the_message(coater):
-    made, comparison = type_message(coater, "twin"), coater.stage.comparison
+    made, comparison = type_message(coater, "plain"), coater.viewer.comparison
     coater.press("compare")
-    coater.wait(lambda: comparison.twin)
-    twin = comparison.twin.result.image
-    assert comparison.canvas.isVisible() and comparison.twin.message is None
-    assert np.corrcoef(twin[..., 1].ravel(), made.result.image[..., 1].ravel())[0, 1] > 0.4
-    coater.stage.canvas.zoom(3, QPointF(10, 10))
-    width = coater.stage.canvas.image_rect().width()
+    coater.wait(lambda: comparison.plain)
+    plain = comparison.plain.result.image
+    assert comparison.canvas.isVisible() and comparison.plain.message is None
+    assert np.corrcoef(plain[..., 1].ravel(), made.result.image[..., 1].ravel())[0, 1] > 0.4
+    coater.viewer.canvas.zoom(3, QPointF(10, 10))
+    width = coater.viewer.canvas.image_rect().width()
     assert comparison.canvas.image_rect().width() == pytest.approx(width, abs=4)
     coater.create.message.text.clear()
     coater.finished()

@@ -5,7 +5,7 @@ from PySide6.QtCore import Qt
 
 from tests.support import picture
 from texstudio.engines.registry import ENGINES
-from texstudio.gui.create.schemes_dialog import SchemesDialog
+from texstudio.gui.create.choices_dialog import ChoicesDialog
 from texstudio.gui.pictures import from_qimage
 from texstudio.output.save import save_image
 
@@ -19,18 +19,18 @@ def mixer(user):
 
 
 def test_a_mixture_is_laid_phrase_by_phrase_tinted_and_swept(mixer, tmp_path):
-    panel, stage = mixer.create.panel, mixer.stage
+    panel, viewer = mixer.create.panel, mixer.viewer
     mixer.pick(panel.sources, 3, Qt.KeyboardModifier.ControlModifier)
     panel.fields["ratios"].sliders[0].setValue(25)
     figures = mixer.finished().result.figures
     assert figures["shares"] == pytest.approx([1 / 3, 2 / 3], abs=0.02)
-    assert f"surprise {figures['entropy_bits']:,.0f} bits" in stage.status.text()
-    mixer.press("tint")
-    tinted = from_qimage(stage.canvas.image).astype(int)
+    assert f"surprise {figures['entropy_bits']:,.0f} bits" in viewer.status.text()
+    mixer.press("simulate.tint")
+    tinted = from_qimage(viewer.canvas.image).astype(int)
     assert (tinted[..., 0] > tinted[..., 1] + 20).mean() == pytest.approx(2 / 3, abs=0.05)
     for step in (1, 2):
         mixer.press("step")
-        mixer.wait(lambda step=step: [f.step for f in stage.history.frames][-1:] == [step])
+        mixer.wait(lambda step=step: [f.step for f in viewer.history.frames][-1:] == [step])
     panel.fields["sweep"].set_value(4)
     assert mixer.finished().result.image.shape == (128, 512, 3)
     assert panel.fields["size"].value() == (128, 128)
@@ -41,11 +41,11 @@ def test_a_mixture_is_laid_phrase_by_phrase_tinted_and_swept(mixer, tmp_path):
 
 
 def test_all_schemes_are_compared_and_one_is_picked(mixer):
-    mixer.press("schemes")
-    dialog = mixer.window.findChild(SchemesDialog)
-    mixer.wait(lambda: len(dialog.bits) == 6)
-    bits = dialog.bits["vectors"]
-    assert f"{dialog.bits['basic'] - bits:,.0f} fewer bits" in dialog.buttons["vectors"].text()
+    mixer.press("simulate.schemes")
+    dialog = mixer.window.findChild(ChoicesDialog)
+    mixer.wait(lambda: len(dialog.results) == 6)
+    basic, bits = (dialog.results[name].figures["entropy_bits"] for name in ("basic", "vectors"))
+    assert f"{basic - bits:,.0f} fewer bits" in dialog.buttons["vectors"].text()
     mixer.click(dialog.buttons["vectors"])
     assert mixer.finished().result.figures["entropy_bits"] == bits
 
@@ -53,7 +53,7 @@ def test_all_schemes_are_compared_and_one_is_picked(mixer):
 def test_a_message_picks_basic_says_that_it_is_fragile_and_reads_back(mixer, tmp_path):
     mixer.bot.keyClicks(mixer.create.message.text, "files only")
     made = mixer.finished()
-    assert "does not survive printing" in mixer.stage.notice.text
+    assert "does not survive printing" in mixer.viewer.notice.text
     scheme = mixer.create.panel.fields["scheme"]
     assert (scheme.value(), scheme.isEnabled()) == ("basic", False)
     mixer.export(tmp_path / "lz.png")

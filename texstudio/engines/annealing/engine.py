@@ -1,10 +1,13 @@
-"""The annealing engine as the registry sees it. Kernels are imported only when there is work."""
+"""Simulated annealing of patch distributions, as the registry sees it.
+
+Kernels are imported only when there is work to do.
+"""
 
 from pathlib import Path
-from typing import Any
 
 from texstudio.engines.annealing.parameters import LEAST_SAMPLE_SIDE, AnnealParameters
-from texstudio.engines.contract import Engine, Preset
+from texstudio.engines.contract import Engine, Preset, PresetFormat
+from texstudio.engines.declarations import Chart, Figure, Nudge, SecondView
 from texstudio.engines.exemplars import ExemplarSources
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
@@ -12,17 +15,36 @@ from texstudio.imaging.pixels import Pixels
 from texstudio.message.envelope import Message
 
 
+def _read_preset(path: Path) -> Preset:
+    from texstudio.engines.annealing.config import read_config
+
+    return read_config(path)
+
+
 class AnnealEngine(Engine[AnnealParameters]):
     name = "anneal"
     title = "Annealing"
     summary = "Anneal a pattern in a few flat colours from small samples."
-    size_unit = "pixels"
+    credit = (
+        "Annealing follows “Binary Texture Generation as an Optimization Problem” by Peter Karpov."
+    )
     parameters = AnnealParameters
     sources = ExemplarSources("sample", LEAST_SAMPLE_SIDE)
-    carries_messages = False
-    nudges = ("reheat", "quench")
-    second_view = "smooth"
-    preset_help = "Take the settings, the sample and the output from Ascension's Config.ini."
+    actions = (
+        Nudge("reheat", "Reh&eat", "Melt the texture, and cool it again", "F9", "flame"),
+        Nudge("quench", "&Quench", "Drop the temperature to zero", "Shift+F9", "frost"),
+        SecondView("smooth", "&Smoothed", "Show the mean of the recent states", "Ctrl+M", "smooth"),
+    )
+    figures = (
+        Figure("energy", "Energy", "{:.4g}"),
+        Figure("iterations", "Iterations", "{:,}"),
+        Figure("start_temperature", "First temperature", "{:.3g}"),
+        Figure("end_temperature", "Last temperature", "{:.3g}"),
+    )
+    charts = (Chart("Energy"), Chart("Temperature"), Chart("Acceptance", logarithmic=False))
+    preset_format = PresetFormat(
+        "Take the settings, the sample and the output from Ascension's Config.ini.", _read_preset
+    )
 
     def synthesize(
         self, parameters: AnnealParameters, message: Message | None, pace: Pace
@@ -31,13 +53,11 @@ class AnnealEngine(Engine[AnnealParameters]):
 
         return (yield from synthesize(parameters, pace, self.recipe_by_size(parameters)))
 
-    def preset(self, path: Path) -> Preset:
-        from texstudio.engines.annealing.config import read_config
-
-        return read_config(path)
-
-    def prepared(self, parameters: Any) -> list[Pixels]:
+    def prepared(self, parameters: AnnealParameters) -> list[Pixels]:
         from texstudio.engines.annealing.palette import reduced_samples
 
         palette, samples = reduced_samples(parameters)
         return [palette[sample] for sample in samples]
+
+
+ENGINE = AnnealEngine()

@@ -13,7 +13,6 @@ from texstudio.engines.annealing.solver.schedule import Phase, plan_after_nudge,
 from texstudio.engines.annealing.solver.solver import Solver
 from texstudio.engines.annealing.solver.temperature import choose_temperatures
 from texstudio.engines.annealing.solver.trace import STEPS_PER_ROW
-from texstudio.engines.exemplars import keep_snapshot
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame, Pace, Task, timed
@@ -22,6 +21,7 @@ from texstudio.imaging.pixels import Size, size_of
 
 _MAX_STEPS_PER_FRAME = 48_000
 """Some 60 ms at one scale: long enough that waiting for the interface's lock costs little."""
+_NUDGED = "This run was reheated or quenched, so its settings alone will not repeat it."
 
 
 def synthesize(
@@ -34,18 +34,12 @@ def synthesize(
     (solver, figures, nudged_by_user), seconds = yield from timed(
         _anneal(problem, parameters, pace)
     )
-    size, images = (
-        size_of(problem.pixels),
-        (*parameters.samples, parameters.mask, parameters.target),
-    )
-    notes = [record_row for image in images if image for record_row in keep_snapshot(image)]
-    if nudged_by_user:
-        notes.append("This run was reheated or quenched, so its settings alone will not repeat it.")
+    size = size_of(problem.pixels)
     return Result(
         solver.image().repeat(parameters.scale, 0).repeat(parameters.scale, 1),
         {"seed": parameters.seed, "size": size, "seconds": seconds, **figures},
         recipe_at(size),
-        notes=tuple(dict.fromkeys(notes)),
+        notes=(_NUDGED,) if nudged_by_user else (),
         remark=f"energy {figures['energy']:.4g}",
         repeatable=not nudged_by_user,
         curves=solver.curves(),

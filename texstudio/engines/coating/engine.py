@@ -1,9 +1,13 @@
-"""The coating engine as the registry sees it. Kernels are imported only when there is work."""
+"""Texture coating over local binary patterns (LBP), as the registry sees it.
+
+Kernels are imported only when there is work to do.
+"""
 
 from typing import Any
 
 from texstudio.engines.coating.parameters import CoatParameters
-from texstudio.engines.contract import Engine
+from texstudio.engines.contract import Carrier, Engine
+from texstudio.engines.declarations import Chart, DotOverlay, Figure
 from texstudio.engines.exemplars import ExemplarSources
 from texstudio.engines.readers import Reader
 from texstudio.engines.result import Result
@@ -11,15 +15,39 @@ from texstudio.engines.tasks import Pace, Task
 from texstudio.message.envelope import Message
 
 
+def _make_reader(source: Any | None, part: str | None, notes: list[str]) -> Reader:
+    from texstudio.engines.coating.reader.reader import CoatingReader
+
+    return CoatingReader()
+
+
 class CoatEngine(Engine[CoatParameters]):
     name = "coat"
     title = "Coating"
     summary = "Grow wood, stone or cloth from a picture of it."
-    size_unit = "pixels"
-    advice = "More protection, a shorter message, a bolder exemplar or a stronger blend would help."
+    credit = (
+        "Coating follows “Data-Embeddable Texture Synthesis” and “Texture Synthesis for Mobile "
+        "Data Communications” by Hirofumi Otori and Shigeru Kuriyama."
+    )
     parameters = CoatParameters
-    has_dots = True
     sources = ExemplarSources()
+    actions = (
+        DotOverlay(
+            "dots",
+            "D&ots",
+            "Show the code: white dots are lighter than around them, black ones darker",
+            "Ctrl+D",
+            "dots",
+        ),
+    )
+    figures = (Figure("component", "Component"), Figure("blocks", "Blocks", "{0[0]}×{0[1]}"))
+    charts = (Chart("Mismatch"),)
+    carrier = Carrier(
+        _make_reader,
+        advice="More protection, a shorter message, a bolder exemplar or a stronger blend would "
+        "help.",
+        requirement="a coating must be wholly in view",
+    )
 
     def synthesize(
         self, parameters: CoatParameters, message: Message | None, pace: Pace
@@ -28,7 +56,5 @@ class CoatEngine(Engine[CoatParameters]):
 
         return (yield from synthesize(parameters, message, pace, self.recipe_by_size(parameters)))
 
-    def reader(self, source: Any | None, part: str | None, notes: list[str]) -> Reader:
-        from texstudio.engines.coating.reader.reader import CoatingReader
 
-        return CoatingReader()
+ENGINE = CoatEngine()

@@ -14,7 +14,6 @@ from texstudio.engines.coating.parameters import DEFAULT_SIZE, CoatParameters
 from texstudio.engines.coating.problem import Payload, Problem
 from texstudio.engines.coating.read_back import correction_used, holds_envelope
 from texstudio.engines.coating.sizing import Plan, make_plan
-from texstudio.engines.exemplars import keep_snapshot
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Dots, Frame, Pace, Task, relayed, timed
@@ -67,7 +66,7 @@ def synthesize(
         add_frame(image) if parameters.frame else image,
         {"seed": problem.seed, "size": problem.size, "seconds": seconds, **figures},
         recipe_at(problem.size),
-        notes=(*_shrink_notes(parameters), *notes, *keep_snapshot(parameters.exemplar)),
+        notes=(*_shrink_notes(parameters), *notes),
         reads_back=reads_back,
         dots=dots,
     )

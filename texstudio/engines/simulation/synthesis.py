@@ -6,7 +6,6 @@ from functools import cache, partial
 
 import numpy as np
 
-from texstudio.engines.exemplars import keep_snapshot
 from texstudio.engines.message_checks import check_read_back
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
@@ -42,11 +41,7 @@ def synthesize(
         min(MAX_SIDE, len(exemplars[0])),
     )
     ratios = np.array(parameters.ratios or [1.0] * len(exemplars))
-    notes, figures, reads_back = (
-        [n for e in parameters.exemplars for n in keep_snapshot(e)],
-        {},
-        None,
-    )
+    notes, figures, reads_back = [], {}, None
     if parameters.sweep and parameters.ratios:
         notes.append("A sweep sets its own ratios.")
     _warm_up(parameters.scheme, parameters.scan)

@@ -1,8 +1,12 @@
-"""The tile engine as the registry sees it. Kernels are imported only when there is work to do."""
+"""Tile synthesis by Wave Function Collapse, as the registry sees it.
+
+Kernels are imported only when there is work to do.
+"""
 
 from types import MappingProxyType
 
-from texstudio.engines.contract import Engine
+from texstudio.engines.contract import Carrier, Engine
+from texstudio.engines.declarations import Chart, Figure
 from texstudio.engines.readers import Reader
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
@@ -14,15 +18,36 @@ from texstudio.tileset.formats.tiled.maps import MAP_SUFFIX
 from texstudio.tileset.model import Tileset
 
 
+def _make_reader(tileset: Tileset | None, subset: str | None, notes: list[str]) -> Reader:
+    from texstudio.engines.tiles.reader.index import Index
+    from texstudio.engines.tiles.reader.reader import TileReader
+
+    if tileset is None:
+        return TileReader(Index(library.searched_paths(), notes), None)
+    subset = None if subset is None else tileset.subset_name(subset)
+    return TileReader(Index([tileset, *library.earlier_versions(tileset)], notes), subset)
+
+
 class TileEngine(Engine[TileParameters]):
     name = "tiles"
     title = "Tiles"
     summary = "Lay out a tileset by its neighbour rules."
-    size_unit = "tiles"
-    advice = "Robust mode, more protection, a shorter message or bolder tiles would help."
+    credit = (
+        "Tile synthesis follows “Informational Texture Synthesis” by Sylvain Lefebvre, Li-Yi Wei "
+        "and Connelly Barnes, which builds on Paul Merrell’s model synthesis and Maxim Gumin’s "
+        "WaveFunctionCollapse."
+    )
     parameters = TileParameters
     sources = TilesetSources()
-    other_formats = MappingProxyType({MAP_SUFFIX: "Tiled map"})
+    size_unit = "tiles"
+    figures = (Figure("entropy_bits", "Entropy", "{:,.0f} bits"),)
+    charts = (Chart("Bits"),)
+    carrier = Carrier(
+        _make_reader,
+        advice="Robust mode, more protection, a shorter message or bolder tiles would help.",
+        requirement="tiles that someone else made need their tileset in your library",
+    )
+    output_formats = MappingProxyType({MAP_SUFFIX: "Tiled map"})
 
     def synthesize(
         self, parameters: TileParameters, message: Message | None, pace: Pace
@@ -31,11 +56,5 @@ class TileEngine(Engine[TileParameters]):
 
         return (yield from synthesize(parameters, message, pace, self.recipe_by_size(parameters)))
 
-    def reader(self, source: Tileset | None, part: str | None, notes: list[str]) -> Reader:
-        from texstudio.engines.tiles.reader.index import Index
-        from texstudio.engines.tiles.reader.reader import TileReader
 
-        if source is None:
-            return TileReader(Index(library.every_path(), notes), None)
-        subset = None if part is None else source.subset_name(part)
-        return TileReader(Index([source, *library.earlier_versions(source)], notes), subset)
+ENGINE = TileEngine()

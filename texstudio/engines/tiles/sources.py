@@ -1,8 +1,10 @@
 """Tilesets as the sources of an engine."""
 
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
+from texstudio.engines.library import LibraryItem, Role
 from texstudio.engines.sources import Sources
 from texstudio.engines.tasks import Task
 from texstudio.errors import InputError
@@ -10,13 +12,13 @@ from texstudio.files import StrPath
 from texstudio.imaging.pixels import Pixels
 from texstudio.tileset import library
 from texstudio.tileset.model import Tileset
-from texstudio.tileset.storage import TILESET_SUFFIXES, tileset_file
+from texstudio.tileset.storage import TILESET_SUFFIXES, read_tileset, tileset_file
 
 
 class TilesetSources(Sources):
     noun = "tileset"
     suffixes = TILESET_SUFFIXES
-    paintable = True
+    source_type = Tileset
 
     def names(self) -> list[str]:
         return list(library.named_tilesets())
@@ -51,3 +53,35 @@ class TilesetSources(Sources):
                     "have that version of it. Add the tileset, then open the texture again."
                 )
         raise InputError("The recipe does not say which tileset was used.")
+
+    def keep_snapshot(self, source: Tileset, *, has_message: bool) -> str | None:
+        try:
+            (library.keep_snapshot if has_message else library.keep_recipe_snapshot)(source)
+        except InputError as error:
+            lost = "read" if has_message else "made again"
+            return f"{error} Keep the tileset as it is now, or this texture cannot be {lost} later."
+        return None
+
+    def library_items(self) -> Iterator[LibraryItem]:
+        """A shipped set is not searched while one of the user's has its name."""
+        shipped, own = map(library.tilesets_in, library.tileset_folders())
+        searched = set(library.searched_paths())
+
+        def named(paths: list[Path]) -> list[tuple[str, Path]]:
+            return [(library.name_and_fingerprint(path)[0], path) for path in paths]
+
+        for role, entries in (
+            (Role.SHIPPED, shipped),
+            (Role.OWN, own),
+            (Role.MESSAGE_SNAPSHOT, named(library.snapshots())),
+            (Role.RECIPE_SNAPSHOT, named(library.recipe_snapshots())),
+        ):
+            for name, path in entries:
+                yield LibraryItem(name, self.noun, role, path, _fingerprint(path), path in searched)
+
+
+def _fingerprint(path: Path) -> str | None:
+    try:
+        return read_tileset(path).fingerprint
+    except InputError:
+        return None

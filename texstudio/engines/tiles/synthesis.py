@@ -23,7 +23,6 @@ from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.message.envelope import Message, seal
 from texstudio.tileset.formats.tiled.export import write_map
 from texstudio.tileset.formats.tiled.maps import MAP_SUFFIX
-from texstudio.tileset.library import keep_snapshot
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.variants import Variants, expand
 
@@ -62,7 +61,7 @@ def synthesize(
         {"seed": seed, "size": problem.size, "seconds": seconds}
         | {"entropy_bits": entropy_bits(wave), **figures},
         recipe_at(problem.size),
-        notes=(*notes, *_keep_snapshot(parameters.tileset)),
+        notes=tuple(notes),
         reads_back=reads_back,
         writers={MAP_SUFFIX: partial(_save_map, problem.variants, grid, parameters)},
     )
@@ -82,11 +81,3 @@ def swatch(tileset: Tileset) -> Task[Pixels]:
         wave, _ = yield from lay_out(problem, 0, Pace())
         labels = labels_of(wave, problem.rules)
     return render(problem.variants, labels)
-
-
-def _keep_snapshot(tileset: Tileset) -> tuple[str, ...]:
-    try:
-        keep_snapshot(tileset)
-    except InputError as error:
-        return (f"{error} Keep the tileset as it is now, or this texture cannot be read later.",)
-    return ()

@@ -23,10 +23,10 @@ from PySide6.QtWidgets import (
 
 from texstudio.batches.labels import DEFAULT_LABEL
 from texstudio.batches.manifest import MANIFEST, Outcome
-from texstudio.batches.run import Batch, Report, run_batch
+from texstudio.batches.run import Batch, BatchReport, run_batch
 from texstudio.batches.table import TABLE_SUFFIXES, Table, read_table
 from texstudio.engines.contract import Engine
-from texstudio.engines.history import Snapshot
+from texstudio.engines.history import DrawnFrame
 from texstudio.engines.parameters import Parameters
 from texstudio.gui import dialogs
 from texstudio.gui.create.batch_rows import BatchRows
@@ -72,7 +72,7 @@ class BatchDialog(QDialog):
         self._path: Path | None = None
         self._table: Table | None = None
         self._ended = deque[Outcome]()
-        self.report: Report | None = None
+        self.report: BatchReport | None = None
         self.rows, self.status = BatchRows(), label(wrap=True)
         self._progress = named(QProgressBar(), "Progress", textVisible=False, maximum=1000)
         self._settings = panel(self._form())
@@ -182,11 +182,11 @@ class BatchDialog(QDialog):
         self._job.released.connect(self._released)
         self._say("Starting…")
 
-    def _advanced(self, snapshot: Snapshot) -> None:
-        self._progress.setValue(round(1000 * snapshot.progress))
-        self._say(f"{snapshot.stage}…")
+    def _advanced(self, drawn: DrawnFrame) -> None:
+        self._progress.setValue(round(1000 * drawn.progress))
+        self._say(f"{drawn.stage}…")
 
-    def _finished(self, report: Report) -> None:
+    def _finished(self, report: BatchReport) -> None:
         self._job, self.report = None, report
         self._progress.setValue(1000)
         printed = self.labels.isChecked() and len(report.failures) < len(report.outcomes)

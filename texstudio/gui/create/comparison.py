@@ -1,4 +1,4 @@
-"""The texture beside its twin: the same settings and seed, without the message."""
+"""The texture beside the one that the same settings and seed make without the message."""
 
 import dataclasses
 
@@ -19,10 +19,10 @@ class Comparison(QWidget):
     def __init__(self, canvas: Canvas, runner: Runner) -> None:
         super().__init__()
         self.canvas = Canvas()
-        self.twin: Creation | None = None
+        self.plain: Creation | None = None
         self._runner = runner
         self._job: Job | None = None
-        self._of: Creation | None = None
+        self._compared: Creation | None = None
         self.canvas.setAccessibleName("The texture without the message")
         self.canvas.viewed.connect(canvas.take_view)
         canvas.viewed.connect(self.canvas.take_view)
@@ -42,22 +42,23 @@ class Comparison(QWidget):
         self._half.setVisible(shown)
         self._with.setVisible(shown)
         wanted = creation if shown and creation and creation.message else None
-        if wanted is self._of:
+        if wanted is self._compared:
             return
         if self._job:
             self._job.stop()
-        self._of, self._job, self.twin = wanted, None, None
+        self._compared, self._job, self.plain = wanted, None, None
         self.canvas.dim()
         if wanted:
             self.canvas.set_placeholder("Working…")
-            settled = {name: wanted.result.figures[name] for name in ("size", "seed")}
-            same = dataclasses.replace(wanted.parameters, **settled, **wanted.engine.with_a_message)
+            chosen = {name: wanted.result.figures[name] for name in ("size", "seed")}
+            overrides = wanted.engine.required_carrier().overrides
+            same = dataclasses.replace(wanted.parameters, **chosen, **overrides)
             task = create(wanted.engine, same, None, Pace())
             self._job = self._runner.start(task, self._made, self._failed)
 
-    def _made(self, twin: Creation) -> None:
-        self._job, self.twin = None, twin
-        self.canvas.show_image(twin.display, twin.grid, twin.inset)
+    def _made(self, plain: Creation) -> None:
+        self._job, self.plain = None, plain
+        self.canvas.show_image(plain.display, plain.grid, plain.inset)
 
     def _failed(self, error: BaseException) -> None:
         self._job = None

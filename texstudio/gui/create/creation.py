@@ -1,5 +1,6 @@
 """A finished run with all that the window shows of it, prepared off the interface thread."""
 
+import html
 from dataclasses import dataclass
 from typing import Any
 
@@ -51,6 +52,11 @@ class Creation:
         holds = "  ·  ".join(filter(None, facts)) or "no message"
         cells = f"{self.grid[0]}×{self.grid[1]} {self.engine.size_unit}  ·  " if self.grid else ""
         return f"{cells}{width}×{height} pixels  ·  {holds}"
+
+    @property
+    def figures_html(self) -> str:
+        lines = map(html.escape, self.engine.describe_figures(self.result))
+        return f"<p>{'<br>'.join(lines)}</p>"
 
 
 def create(

@@ -36,6 +36,7 @@ from texstudio.gui.pictures import fitted, to_qimage
 from texstudio.gui.runner import Job, Runner, as_task
 from texstudio.gui.widgets import STRETCH, action_button, column, label, named, panel, row
 from texstudio.imaging.pixels import Size
+from texstudio.tileset.model import Tileset
 
 EXAMPLE_SEED = 3
 _PREPARED_SIDE, _MOST_PREPARED = 128, 2
@@ -67,7 +68,7 @@ class EnginePanel(QWidget):
         self.sources = SourceList(engine.sources, runner, several=self._several)
         self.sources.chosen.connect(self._sources_chosen)
         self.fields: dict[str, Field] = {}
-        self._overruled: dict[str, Any] = {}
+        self._overridden: dict[str, Any] = {}
         basic, advanced = _form(), _form()
         # The advanced settings keep the order in which they are declared, which is by topic.
         rank = {
@@ -92,7 +93,7 @@ class EnginePanel(QWidget):
         mixing = "\nCtrl-click to mix several." * self._several
         hint = label(f"Drop a picture on the list to add it.{mixing}", "muted", wrap=True)
         heading = row(label(source.label, "heading"), STRETCH, add)
-        if engine.sources.paintable:
+        if engine.sources.source_type is Tileset:
             heading.insertWidget(2, action_button(actions["edit_set"], text=False, role="flat"))
         settings = basic, self.advanced, self._folded
         self.setLayout(column(heading, self.sources, hint, self._prepared, *settings, STRETCH))
@@ -120,19 +121,20 @@ class EnginePanel(QWidget):
 
     def restore(self, parameters: Parameters, entries: Sequence[SourceEntry]) -> None:
         with QSignalBlocker(self):
-            self._overruled.clear()
+            self._overridden.clear()
             self.sources.choose(*entries)
             for name, field in self.fields.items():
                 field.set_value(getattr(parameters, name))
 
-    def overrule(self, message: bool) -> None:
+    def apply_overrides(self, message: bool) -> None:
         """Show the settings that a message forces, and give the user's own back without one."""
+        carrier = self.engine.carrier
         with QSignalBlocker(self):
-            for name, forced in self.engine.with_a_message.items():
+            for name, forced in (carrier.overrides if carrier else {}).items():
                 field = self.fields[name]
                 if message:
-                    self._overruled.setdefault(name, field.value())
-                field.set_value(forced if message else self._overruled.pop(name, field.value()))
+                    self._overridden.setdefault(name, field.value())
+                field.set_value(forced if message else self._overridden.pop(name, field.value()))
                 field.setEnabled(not message)
 
     def shuffle(self) -> None:

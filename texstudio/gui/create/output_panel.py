@@ -21,7 +21,8 @@ _EXPORT_FILTER = (
 
 
 class OutputPanel(QWidget):
-    exported = Signal(Path)
+    exported = Signal(Path, object)
+    """The file, and any warnings."""
     used = Signal()
     told = Signal(str)
     failed = Signal(object)
@@ -49,14 +50,13 @@ class OutputPanel(QWidget):
     def _export(self) -> None:
         if creation := self._creation:
             name = f"{safe_stem(self._name)} {creation.result.figures['seed']}.png"
-            others = creation.engine.other_formats.items()
+            others = creation.engine.output_formats.items()
             kinds = [_EXPORT_FILTER, *(dialogs.file_filter(kind, [end]) for end, kind in others)]
             if path := dialogs.ask_save(self, "Export the texture", name, ";;".join(kinds)):
                 self.used.emit()
                 task = as_task(partial(creation.result.save, path))
-                self._runner.start(
-                    task, lambda _: self.exported.emit(path), self.failed.emit, must_finish=True
-                )
+                saved = partial(self.exported.emit, path)
+                self._runner.start(task, saved, self.failed.emit, must_finish=True)
 
     def _test(self) -> None:
         if self._creation:

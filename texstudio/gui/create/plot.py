@@ -2,6 +2,7 @@
 
 import math
 from collections import deque
+from collections.abc import Sequence
 from itertools import cycle
 
 import numpy as np
@@ -10,6 +11,7 @@ from PySide6.QtCore import QEvent, Qt
 from PySide6.QtGui import QColor, QGuiApplication
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QStackedLayout, QWidget
 
+from texstudio.engines.declarations import Chart
 from texstudio.engines.tasks import Curves
 from texstudio.gui.create.axis import Axis
 from texstudio.gui.widgets import STRETCH, column, label, named, panel, row
@@ -20,7 +22,6 @@ _MOST_EARLIER = 6
 _DECADES = 2.0
 """How far below the lowest total a log axis may go."""
 _PARTS = ("#d9663c", "#c49a1a", "#4a86d8", "#a862c4", "#c8467c")
-_LINEAR = ("Acceptance",)
 
 
 class Plot(QWidget):
@@ -29,8 +30,10 @@ class Plot(QWidget):
         self.curves: dict[str, pg.PlotDataItem] = {}
         self.earlier: deque[pg.PlotDataItem] = deque()
         self.shown: Curves = {}
+        self.charts: Sequence[Chart] = ()
+        """The declarations of the engine whose curves are shown."""
         self._step = 0
-        self._charts: dict[str, pg.PlotItem] = {}
+        self._panels: dict[str, pg.PlotItem] = {}
         self._cursors: list[pg.InfiniteLine] = []
         self._view = pg.GraphicsLayoutWidget()
         self._view.ci.setContentsMargins(0, 4, 8, 0)
@@ -69,23 +72,23 @@ class Plot(QWidget):
 
     def keep_run(self) -> None:
         """Leave the first curve behind for the next run to be compared with."""
-        if len(self._charts) < 2 or not self.shown:
+        if len(self._panels) < 2 or not self.shown:
             return
-        (name, (steps, values)), chart = next(iter(self.shown.items())), self._first_chart
+        (name, (steps, values)), item = next(iter(self.shown.items())), self._first_panel
         if self.earlier and list(self.earlier[-1].yData) == list(values):
             return
         self.earlier.append(pg.PlotDataItem(steps, values, name=name))
-        chart.addItem(self.earlier[-1], ignoreBounds=True)
+        item.addItem(self.earlier[-1], ignoreBounds=True)
         self.earlier[-1].setZValue(-1)
         if len(self.earlier) > _MOST_EARLIER:
-            chart.removeItem(self.earlier.popleft())
+            item.removeItem(self.earlier.popleft())
         self.forget_button.setEnabled(True)
         self._recolour()
 
     def clear(self) -> None:
         self._forget()
         self.show_curves({})
-        self.curves, self._charts = {}, {}
+        self.curves, self._panels = {}, {}
         self.setFixedHeight(_HEIGHTS[0])
 
     def point_at(self, step: int) -> None:
@@ -98,27 +101,27 @@ class Plot(QWidget):
             self._recolour()
 
     @property
-    def _first_chart(self) -> pg.PlotItem:
-        return next(iter(self._charts.values()))
+    def _first_panel(self) -> pg.PlotItem:
+        return next(iter(self._panels.values()))
 
     def _logarithmic(self, box: QCheckBox) -> bool:
-        return box.isChecked() and len(self._charts) > 1
+        return box.isChecked() and len(self._panels) > 1
 
     def _lay_out(self, names: list[str]) -> None:
         titles = list(dict.fromkeys(name.partition(": ")[0] for name in names))
-        if titles != list(self._charts):
+        if titles != list(self._panels):
             self._forget()
             self._view.clear()
-            self._charts, self._cursors = {title: self._chart(title) for title in titles}, []
+            self._panels, self._cursors = {title: self._add_panel(title) for title in titles}, []
             self._view.ci.layout.setColumnStretchFactor(0, 2)
-            for chart in self._charts.values():
+            for item in self._panels.values():
                 self._cursors.append(pg.InfiniteLine())
-                chart.addItem(self._cursors[-1], ignoreBounds=True)
+                item.addItem(self._cursors[-1], ignoreBounds=True)
         else:
             for name, curve in self.curves.items():
-                self._charts[name.partition(": ")[0]].removeItem(curve)
-        self.curves = {name: self._charts[name.partition(": ")[0]].plot() for name in names}
-        while (item := self._legend.takeAt(0)) and (widget := item.widget()):
+                self._panels[name.partition(": ")[0]].removeItem(curve)
+        self.curves = {name: self._panels[name.partition(": ")[0]].plot() for name in names}
+        while (entry := self._legend.takeAt(0)) and (widget := entry.widget()):
             widget.deleteLater()
         self._legend.addWidget(label("Total, and terms:", "muted"))
         for name, colour in self._part_colours().items():
@@ -129,25 +132,26 @@ class Plot(QWidget):
         self._set_axes()
         self._recolour()
 
-    def _chart(self, title: str) -> pg.PlotItem:
-        chart = self._view.addPlot(
+    def _add_panel(self, title: str) -> pg.PlotItem:
+        item = self._view.addPlot(
             enableMenu=False, axisItems={side: Axis(side) for side in ("left", "bottom")}
         )
-        chart.setMouseEnabled(False, False)
-        chart.hideButtons()
-        chart.setTitle(title)
-        chart.titleLabel.setMaximumHeight(18)
-        chart.layout.setRowFixedHeight(0, 18)
-        chart.getAxis("left").setWidth(42)
-        return chart
+        item.setMouseEnabled(False, False)
+        item.hideButtons()
+        item.setTitle(title)
+        item.titleLabel.setMaximumHeight(18)
+        item.layout.setRowFixedHeight(0, 18)
+        item.getAxis("left").setWidth(42)
+        return item
 
     def _part_colours(self) -> dict[str, str]:
         return dict(zip((name for name in self.curves if ": " in name), cycle(_PARTS)))
 
     def _set_axes(self) -> None:
-        for title, chart in self._charts.items():
-            values = self._logarithmic(self.log_values) and title not in _LINEAR
-            chart.setLogMode(self._logarithmic(self.log_steps), values)
+        linear = [each.title for each in self.charts if not each.logarithmic]
+        for title, item in self._panels.items():
+            values = self._logarithmic(self.log_values) and title not in linear
+            item.setLogMode(self._logarithmic(self.log_steps), values)
         self.point_at(self._step)
         self._limit_depth()
 
@@ -157,13 +161,13 @@ class Plot(QWidget):
             totals = np.concatenate([values, *(curve.yData for curve in self.earlier)])
             if self._logarithmic(self.log_values) and len(totals := totals[totals > 0]):
                 low, high = np.log10([totals.min(), totals.max()])
-                self._first_chart.setYRange(low - _DECADES, high, padding=0.04)
+                self._first_panel.setYRange(low - _DECADES, high, padding=0.04)
             else:
-                self._first_chart.enableAutoRange(y=True)
+                self._first_panel.enableAutoRange(y=True)
 
     def _forget(self) -> None:
         while self.earlier:
-            self._first_chart.removeItem(self.earlier.pop())
+            self._first_panel.removeItem(self.earlier.pop())
         self.forget_button.setEnabled(False)
 
     def _recolour(self) -> None:
@@ -172,11 +176,11 @@ class Plot(QWidget):
         self._view.setBackground(palette.window().color())
         for cursor in self._cursors:
             cursor.setPen(muted)
-        for title, chart in self._charts.items():
-            chart.setTitle(title, color=muted, size="9pt")
+        for title, item in self._panels.items():
+            item.setTitle(title, color=muted, size="9pt")
             for side in ("left", "bottom"):
-                chart.getAxis(side).setPen(palette.mid().color())
-                chart.getAxis(side).setTextPen(muted)
+                item.getAxis(side).setPen(palette.mid().color())
+                item.getAxis(side).setTextPen(muted)
         for name, curve in self.curves.items():
             curve.setPen(
                 parts.get(name, palette.highlight().color()), width=1 if name in parts else 2

@@ -1,5 +1,6 @@
 """Printing at a physical size, to a printer or a PDF."""
 
+from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
@@ -82,7 +83,7 @@ class PrintDialog(QDialog):
     def _advise(self) -> None:
         size, unit = size_of(self._creation.result.image), self.unit.currentText()
         if not self._creation.result.printable:
-            self._say(self._creation.engine.advice, "bad", possible=False)
+            self._say(self._creation.engine.required_carrier().advice, "bad", possible=False)
             return
         try:
             self.page.paper_mm(size)
@@ -127,8 +128,8 @@ class PrintDialog(QDialog):
         if QPrintDialog(printer, self).exec():
             self._work(partial(print_image, printer, image, self.page), "Sent to the printer.")
 
-    def _work(self, work: "partial[None]", success: str) -> None:
-        def finished(_: None) -> None:
+    def _work(self, work: Callable[[], object], success: str) -> None:
+        def finished(_: object) -> None:
             self.done_with.emit(success)
             self.accept()
 

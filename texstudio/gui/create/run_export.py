@@ -1,4 +1,4 @@
-"""Saving the run on the stage: its plot as CSV, and its frames as an animation."""
+"""Saving the run on the viewer: its plot as CSV, and its frames as an animation."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -12,7 +12,7 @@ from texstudio.engines.tasks import Pace, Task
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
 from texstudio.gui.create.creation import Creation
-from texstudio.gui.create.stage import Stage
+from texstudio.gui.create.viewer import Viewer
 from texstudio.gui.runner import Runner, as_task
 from texstudio.imaging.pixels import Pixels
 from texstudio.output.animation import FRAMES, check_animation_path, save_animation
@@ -22,24 +22,24 @@ class RunExport(QObject):
     told = Signal(str)
     failed = Signal(object)
 
-    def __init__(self, stage: Stage, runner: Runner, actions: Actions) -> None:
-        super().__init__(stage)
-        self._stage, self._runner, self._actions = stage, runner, actions
+    def __init__(self, viewer: Viewer, runner: Runner, actions: Actions) -> None:
+        super().__init__(viewer)
+        self._viewer, self._runner, self._actions = viewer, runner, actions
         actions["export_animation"].triggered.connect(self._animation)
         actions["export_curves"].triggered.connect(self._curves)
 
     def _animation(self) -> None:
-        stage, kinds = self._stage, "Animations (*.gif *.webp *.png)"
-        if (creation := stage.final) and (
-            path := dialogs.ask_save(stage, "Export the run", "run.gif", kinds)
+        viewer, kinds = self._viewer, "Animations (*.gif *.webp *.png)"
+        if (creation := viewer.final) and (
+            path := dialogs.ask_save(viewer, "Export the run", "run.gif", kinds)
         ):
-            second = stage.in_second_view
+            second = viewer.in_second_view
             self.told.emit(f"Making {path.name}…")
-            self._save(path, _animate(path, creation, stage.history.pictures(second), second))
+            self._save(path, _animate(path, creation, viewer.history.pictures(second), second))
 
     def _curves(self) -> None:
-        curves = self._stage.plot.shown
-        if path := dialogs.ask_save(self._stage, "Export the plot", "run.csv", "CSV (*.csv)"):
+        curves = self._viewer.plot.shown
+        if path := dialogs.ask_save(self._viewer, "Export the plot", "run.csv", "CSV (*.csv)"):
             self._save(path, as_task(partial(save_curves, path, curves)), must_finish=True)
 
     def _save(self, path: Path, task: Task[None], must_finish: bool = False) -> None:

@@ -83,11 +83,11 @@ class SourceList(Gallery):
 
     @property
     def selection(self) -> list[SourceEntry]:
-        """In the order in which they were chosen."""
+        """The chosen entries, in the order in which they were chosen."""
         return [self.entries[row] for row in self._rows]
 
     def load_library(self) -> None:
-        """Whatever is new in it since the last time."""
+        """Load whatever has been added to the library since the last call."""
         self._runner.start(as_task(self._sources.names), self._queue, self.failed.emit)
 
     def add(self, path: Path | Pixels) -> None:
@@ -100,7 +100,7 @@ class SourceList(Gallery):
         self._runner.start(task(), self.choose, self.failed.emit)
 
     def replace(self, entry: SourceEntry) -> None:
-        """Choose a source that was edited, in the place of what had its name."""
+        """Choose a source that was edited, in the place of the entry that had its name."""
         names = [known.name for known in self.entries]
         row = names.index(entry.name) if entry.name in names else len(names)
         self.entries[row : row + 1] = [entry]
@@ -110,6 +110,26 @@ class SourceList(Gallery):
         self._resize()
         self._select([row])
         self.chosen.emit()
+
+    def forget(self, names: set[str]) -> None:
+        """Drop these entries. A shipped source that one of them was hiding comes back."""
+        rows = [row for row, entry in enumerate(self.entries) if entry.name in names]
+        if not rows:
+            return
+        chosen = self.selection
+        with QSignalBlocker(self):
+            for row in reversed(rows):
+                del self.entries[row]
+                self.takeItem(row)
+        self._rows = []
+        self._tried -= names
+        self._resize()
+        remaining = [entry for entry in chosen if entry in self.entries]
+        if remaining == chosen and chosen:
+            self._select([self.entries.index(entry) for entry in chosen])
+        elif self.entries:
+            self.choose(*remaining or self.entries[:1])
+        self.load_library()
 
     def choose(self, *entries: SourceEntry) -> None:
         self._select([self._include(entry) for entry in entries])

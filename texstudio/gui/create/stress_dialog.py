@@ -6,7 +6,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QWidget
 
-from texstudio.engines.history import Snapshot
+from texstudio.engines.history import DrawnFrame
 from texstudio.engines.parameters import source_field
 from texstudio.engines.tasks import Task
 from texstudio.gui.create.creation import Creation
@@ -52,9 +52,9 @@ class StressDialog(QDialog):
         self._running = True
         self.finished.connect(self._closed)
 
-    def _advanced(self, snapshot: Snapshot) -> None:
-        self._stage.setText(f"{snapshot.stage}…")
-        self._progress.setValue(round(1000 * snapshot.progress))
+    def _advanced(self, drawn: DrawnFrame) -> None:
+        self._stage.setText(f"{drawn.stage}…")
+        self._progress.setValue(round(1000 * drawn.progress))
         if self._latest:
             self._draw(self._latest.pop())
 

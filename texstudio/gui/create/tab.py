@@ -1,5 +1,6 @@
-"""The Create tab: the engines' panels, the stage and the message, and what fills them in."""
+"""The Create tab: the engines' panels, the viewer, the message and the output."""
 
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -8,24 +9,26 @@ from PySide6.QtCore import Qt
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
 
 from texstudio.engines.contract import Engine
+from texstudio.engines.declarations import ChoiceComparison
+from texstudio.engines.library import LibraryItem, Role
 from texstudio.engines.parameters import Parameters, sources_of
 from texstudio.engines.recipe import Recipe
-from texstudio.engines.registry import ENGINES, engine_named
+from texstudio.engines.registry import ENGINES, engine_for, engine_named
 from texstudio.engines.tasks import Task
 from texstudio.errors import InputError
 from texstudio.gui import dialogs
-from texstudio.gui.actions import Actions
+from texstudio.gui.actions import Actions, declared_actions
 from texstudio.gui.create.batch_dialog import BatchDialog
+from texstudio.gui.create.choices_dialog import ChoicesDialog
+from texstudio.gui.create.controller import RunController
 from texstudio.gui.create.creation import Creation
 from texstudio.gui.create.engine_panel import EnginePanel
-from texstudio.gui.create.making import Making
 from texstudio.gui.create.message_panel import MessagePanel
 from texstudio.gui.create.output_panel import OutputPanel
 from texstudio.gui.create.recent_results import RecentResults
 from texstudio.gui.create.run_export import RunExport
-from texstudio.gui.create.schemes_dialog import SchemesDialog
 from texstudio.gui.create.source_list import SourceEntry, entry_for
-from texstudio.gui.create.stage import Stage
+from texstudio.gui.create.viewer import Viewer
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.widgets import column, label, named, panel, scrolling
 from texstudio.tileset.model import Tileset
@@ -37,8 +40,8 @@ class CreateTab(QSplitter):
     def __init__(self, runner: Runner, actions: Actions) -> None:
         super().__init__(Qt.Orientation.Horizontal, childrenCollapsible=False)
         self._runner, self._actions = runner, actions
-        self.stage, self.message, self.recent = (
-            Stage(runner, actions),
+        self.viewer, self.message, self.recent = (
+            Viewer(runner, actions),
             MessagePanel(runner),
             RecentResults(),
         )
@@ -52,30 +55,33 @@ class CreateTab(QSplitter):
         self._lay_out()
         self._show_panel(0)
 
-        self.making = Making(
-            runner, actions, lambda: self.panel, self.message, self.stage, self.recent
+        self.controller = RunController(
+            runner, actions, lambda: self.panel, self.message, self.viewer, self.recent
         )
-        export = RunExport(self.stage, runner, actions)
+        export = RunExport(self.viewer, runner, actions)
 
         self._engines.currentChanged.connect(self._show_panel)
         self._engines.currentChanged.connect(lambda: self.panel.sources.load_library())
-        self._engines.currentChanged.connect(self.making.settings_changed)
-        self.making.changed.connect(self._offer)
+        self._engines.currentChanged.connect(self.controller.settings_changed)
+        self.controller.changed.connect(self._offer)
         for part in (self.message, self.output, export):
             part.failed.connect(self.complain)
         for part in (self.output, export):
-            part.told.connect(self.stage.notice.tell)
+            part.told.connect(self.viewer.notice.tell)
         self.output.used.connect(self.recent.keep_newest)
         self.recent.chosen.connect(self._return_to)
         actions["add_source"].triggered.connect(self._on_add_source)
-        actions["schemes"].triggered.connect(self._on_schemes)
+        for _, comparison, action in declared_actions(actions, ChoiceComparison):
+            action.triggered.connect(lambda _=False, each=comparison: self._compare_choices(each))
         actions["batch"].triggered.connect(lambda: self.open_batch())
-        self.stage.canvas.set_placeholder("Getting ready…\nThe first launch takes a little longer.")
+        self.viewer.canvas.set_placeholder(
+            "Getting ready…\nThe first launch takes a little longer."
+        )
         self._offer()
 
     @property
     def creation(self) -> Creation | None:
-        return self.making.creation
+        return self.controller.creation
 
     @property
     def panel(self) -> EnginePanel:
@@ -88,8 +94,8 @@ class CreateTab(QSplitter):
         self.panel.sources.add(path)
 
     def take_tileset(self, tileset: Tileset, name: str, settings: dict[str, Any]) -> None:
-        """From the painter, with its subset and pins."""
-        engine = engine_named("tiles")
+        """Choose a set that the painter has saved, with its subset and pins."""
+        engine = engine_for(Tileset)
 
         def loaded(entry: SourceEntry) -> None:
             self.switch_to(engine)
@@ -111,8 +117,8 @@ class CreateTab(QSplitter):
         def loaded(found: tuple[Engine[Any], Parameters, list[SourceEntry]]) -> None:
             self.switch_to(found[0])
             self.panel.restore(*found[1:])
-            self.making.settings_changed()
-            self.stage.notice.tell(
+            self.controller.settings_changed()
+            self.viewer.notice.tell(
                 f"These are the settings of {name}. They never include a message: "
                 "to see if it holds one, drop it on the window."
             )
@@ -120,10 +126,10 @@ class CreateTab(QSplitter):
         self._runner.start(load(), loaded, self.complain)
 
     def open_batch(self, table: Path | None = None) -> None:
-        """With the present settings and password."""
+        """Open the batch dialog with the present settings and password."""
         engine = self.panel.engine
         try:
-            engine.check_carries()
+            engine.required_carrier()
             if (parameters := self.panel.parameters()) is None:
                 raise InputError(f"Choose a {engine.sources.noun} first.")
         except InputError as error:
@@ -136,8 +142,14 @@ class CreateTab(QSplitter):
         if table:
             dialog.take(table)
 
+    def forget_sources(self, removed: Sequence[LibraryItem]) -> None:
+        """Take what was removed from the library out of every engine's list."""
+        for each in self._panels.findChildren(EnginePanel):
+            own = (item for item in removed if item.role is Role.OWN)
+            each.sources.forget({i.name for i in own if i.noun == each.engine.sources.noun})
+
     def complain(self, error: BaseException) -> None:
-        self.stage.notice.tell(describe(error), error=True)
+        self.viewer.notice.tell(describe(error), error=True)
 
     def _add_engine(self, engine: Engine[Any]) -> None:
         added = EnginePanel(engine, self._runner, self._actions)
@@ -152,9 +164,9 @@ class CreateTab(QSplitter):
         results = label("Recent results", "heading"), self.recent
         right = panel(column(self.message, self.output, *results, margin=12, spacing=12))
         self.message.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
-        for index, part in enumerate((left, self.stage, right)):
+        for index, part in enumerate((left, self.viewer, right)):
             self.addWidget(part)
-            self.setStretchFactor(index, int(part is self.stage))
+            self.setStretchFactor(index, int(part is self.viewer))
         for side in (left, right):
             side.setMinimumWidth(_SIDE_WIDTH)
         self.setSizes([_SIDE_WIDTH, 2 * _SIDE_WIDTH, _SIDE_WIDTH])
@@ -163,10 +175,8 @@ class CreateTab(QSplitter):
         """A stack is as tall as its tallest page, unless the others are ignored."""
         self._panels.setCurrentIndex(index)
         engine = self.panel.engine
-        self.message.refuse(
-            "" if engine.carries_messages else f"{engine.title} does not carry a message."
-        )
-        self.stage.suit(engine)
+        self.message.refuse("" if engine.carrier else f"{engine.title} does not carry a message.")
+        self.viewer.show_tools_of(engine)
         for page in self._panels.findChildren(EnginePanel):
             policy = (
                 QSizePolicy.Policy.Preferred if page is self.panel else QSizePolicy.Policy.Ignored
@@ -178,27 +188,27 @@ class CreateTab(QSplitter):
 
     def _panel_changed(self, changed: EnginePanel) -> None:
         if changed is self.panel:
-            self.making.settings_changed()
+            self.controller.settings_changed()
 
     def _return_to(self, creation: Creation, entries: list[SourceEntry]) -> None:
         row = self.recent.currentRow()
         self.switch_to(creation.engine)
         self.panel.restore(creation.parameters, entries)
-        self.panel.overrule(creation.message is not None)
-        if creation.engine.carries_messages:
+        self.panel.apply_overrides(creation.message is not None)
+        if creation.engine.carrier:
             self.message.restore(creation.message)
         self.panel.show_prepared()
-        self.making.adopt(creation)
+        self.controller.adopt(creation)
         self.recent.select(row)
 
     def _offer(self) -> None:
         entry = self.panel.sources.current
         self.output.offer(self.creation, entry.name if entry else "")
 
-    def _on_schemes(self) -> None:
+    def _compare_choices(self, comparison: ChoiceComparison) -> None:
         if self.creation:
-            dialog = SchemesDialog(self.creation, self._runner, self)
-            dialog.picked.connect(self.panel.fields[self.creation.engine.compared].set_value)
+            dialog = ChoicesDialog(self.creation, comparison, self._runner, self)
+            dialog.picked.connect(self.panel.fields[comparison.setting].set_value)
             dialog.open()
 
     def _on_add_source(self) -> None:

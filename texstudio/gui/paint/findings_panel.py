@@ -19,7 +19,7 @@ from texstudio.tileset.findings import Finding, all_findings
 from texstudio.tileset.variants import Variants
 
 if TYPE_CHECKING:
-    from texstudio.engines.tiles.analysis.inspection import Room
+    from texstudio.painter.analysis import Room
 
 _DEBOUNCE_MS = 120
 """Nothing is measured between strokes that follow each other more quickly than this."""
@@ -146,6 +146,6 @@ class FindingsPanel(QWidget):
 
 
 def _capacity_task(variants: Variants) -> "Task[Room]":
-    from texstudio.engines.tiles.analysis.inspection import room_of
+    from texstudio.painter.analysis import room_of
 
     return (yield from room_of(variants))

@@ -3,13 +3,14 @@
 from PySide6.QtGui import QImage
 from PySide6.QtWidgets import QDialog, QDialogButtonBox, QSpinBox, QWidget
 
-from texstudio.engines.registry import engine_named
+from texstudio.engines.registry import engine_for
 from texstudio.engines.tasks import Task
 from texstudio.gui.gallery import Gallery, icon_for
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.runner import Runner
 from texstudio.gui.widgets import STRETCH, column, label, named, row
 from texstudio.painter.templates import DEFAULT_SIDE, SIDES, TEMPLATES, from_template
+from texstudio.tileset.model import Tileset
 
 _ICON_SIDE = 104
 _Buttons = QDialogButtonBox.StandardButton
@@ -54,6 +55,6 @@ class NewDialog(QDialog):
 def _thumbnails() -> Task[list[QImage]]:
     thumbnails = []
     for name in TEMPLATES:
-        pixels = yield from engine_named("tiles").sources.thumbnail(from_template(name))
+        pixels = yield from engine_for(Tileset).sources.thumbnail(from_template(name))
         thumbnails.append(to_qimage(pixels))
     return thumbnails

@@ -97,8 +97,7 @@ class TuneDialog(QDialog):
 
 
 def _tuning_task(draft: Tileset, subset: str | None, limit: int) -> Task[_Outcome]:
-    from texstudio.engines.tiles.analysis.inspection import room_of
-    from texstudio.engines.tiles.analysis.tuning import tune
+    from texstudio.painter.analysis import room_of, tune
     from texstudio.painter.preview import preview
 
     tileset, sides, in_print = with_rules(draft), [], []

@@ -7,7 +7,7 @@ from functools import partial
 from PySide6.QtCore import Qt, QTimer
 from PySide6.QtWidgets import QPushButton, QStackedLayout, QWidget
 
-from texstudio.engines.history import Snapshot
+from texstudio.engines.history import DrawnFrame
 from texstudio.gui.actions import Actions
 from texstudio.gui.read.card import ReadCard
 from texstudio.gui.read.feed import REFRESH_MS, Feed
@@ -165,8 +165,8 @@ class ReadTab(QWidget):
             self._timer.start()
         self._show_state()
 
-    def _advanced(self, snapshot: Snapshot) -> None:
-        stage = f"{printable(snapshot.stage)}…"
+    def _advanced(self, drawn: DrawnFrame) -> None:
+        stage = f"{printable(drawn.stage)}…"
         if self._filled or self._feed.preview:
             self.status.setText(stage)
         else:

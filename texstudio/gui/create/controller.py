@@ -1,4 +1,4 @@
-"""From the settings and the message to a run, and from the run to the stage.
+"""The Create tab's controller: from the settings and the message to a run, and on to the viewer.
 
 Any change makes the texture again at once, so what is exported always holds what was typed. Run
 makes the same texture slowly, to watch.
@@ -9,22 +9,23 @@ from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
-from texstudio.engines.history import Snapshot
+from texstudio.engines.declarations import ChoiceComparison, Nudge
+from texstudio.engines.history import DrawnFrame
 from texstudio.engines.tasks import Pace
 from texstudio.errors import InputError, MessageTooLong, NoTiling
-from texstudio.gui.actions import Actions
+from texstudio.gui.actions import Actions, declared_actions
 from texstudio.gui.create.creation import Creation, create
 from texstudio.gui.create.engine_panel import EnginePanel
 from texstudio.gui.create.fields import PlacesField
 from texstudio.gui.create.message_panel import MessagePanel
 from texstudio.gui.create.recent_results import RecentResults
-from texstudio.gui.create.stage import Stage
+from texstudio.gui.create.viewer import Viewer
 from texstudio.gui.runner import Job, Runner, describe
 
 _TYPING_PAUSE_MS = 300
 
 
-class Making(QObject):
+class RunController(QObject):
     changed = Signal()
     """A run has started or ended."""
 
@@ -34,12 +35,12 @@ class Making(QObject):
         actions: Actions,
         panel: Callable[[], EnginePanel],
         message: MessagePanel,
-        stage: Stage,
+        viewer: Viewer,
         recent: RecentResults,
     ) -> None:
-        super().__init__(stage)
+        super().__init__(viewer)
         self._runner, self._actions, self._panel = runner, actions, panel
-        self._message, self._stage, self._recent = message, stage, recent
+        self._message, self._viewer, self._recent = message, viewer, recent
         self.creation: Creation | None = None
         """The result of the present settings, once there is one."""
         self.job: Job | None = None
@@ -49,9 +50,9 @@ class Making(QObject):
 
         self._refresh.timeout.connect(self._start)
         message.changed.connect(self.settings_changed)
-        stage.speed_changed.connect(self._apply_speed)
-        for name in ("reheat", "quench"):
-            actions[name].triggered.connect(lambda _=False, name=name: self._nudge(name))
+        viewer.speed_changed.connect(self._apply_speed)
+        for _, nudge, action in declared_actions(actions, Nudge):
+            action.triggered.connect(lambda _=False, name=nudge.name: self._nudge(name))
         for name in ("run", "pause", "step", "stop", "shuffle"):
             actions[name].triggered.connect(getattr(self, f"_on_{name}"))
         self._enable()
@@ -59,13 +60,13 @@ class Making(QObject):
     def adopt(self, creation: Creation) -> None:
         """Show an earlier result, whose settings are back in the panels."""
         self._abandon()
-        self._stage.notice.hide()
-        self._stage.begin()
+        self._viewer.notice.hide()
+        self._viewer.begin()
         self._show(creation)
 
     def settings_changed(self) -> None:
         self._abandon()
-        self._stage.notice.hide()
+        self._viewer.notice.hide()
         self._message.show_usage(0, None)
         self._refresh.start()
         self._enable()
@@ -83,11 +84,11 @@ class Making(QObject):
         )
         self._abandon()
         self._watched = watched
-        self._stage.begin()
+        self._viewer.begin()
         self._panel().show_prepared()
         try:
-            message = self._message.message() if self._panel().engine.carries_messages else None
-            self._panel().overrule(message is not None)
+            message = self._message.message() if self._panel().engine.carrier else None
+            self._panel().apply_overrides(message is not None)
             parameters = self._panel().parameters()
         except InputError as error:
             self._failed(error)
@@ -106,10 +107,10 @@ class Making(QObject):
 
     def _apply_speed(self) -> None:
         if self.job:
-            self.job.seconds = self._stage.seconds if self._watched else None
+            self.job.seconds = self._viewer.seconds if self._watched else None
 
-    def _advanced(self, snapshot: Snapshot) -> None:
-        self._stage.add(snapshot, paused=bool(self.job and self.job.paused))
+    def _advanced(self, drawn: DrawnFrame) -> None:
+        self._viewer.add(drawn, paused=bool(self.job and self.job.paused))
 
     def _finished(self, creation: Creation) -> None:
         self.job = None
@@ -119,11 +120,11 @@ class Making(QObject):
                 creation, entries, draft=not self._watched and self._recent.count() > 0
             )
         if creation.result.notes:
-            self._stage.notice.tell("\n".join(creation.result.notes))
+            self._viewer.notice.tell("\n".join(creation.result.notes))
 
     def _show(self, creation: Creation) -> None:
         self.creation = creation
-        self._stage.finish(creation)
+        self._viewer.finish(creation)
         self._panel().show_size(creation.result.recipe.settings["size"])
         self._message.show_usage(
             creation.packed_bytes, creation.result.figures.get("capacity_bytes")
@@ -132,20 +133,20 @@ class Making(QObject):
 
     def _failed(self, error: BaseException) -> None:
         self.job, remedy = None, None
-        self._stage.canvas.dim()
-        self._stage.canvas.set_placeholder("")
-        self._stage.status.setText("No texture")
+        self._viewer.canvas.dim()
+        self._viewer.canvas.set_placeholder("")
+        self._viewer.status.setText("No texture")
         if isinstance(error, MessageTooLong):
             self._message.show_usage(error.message_bytes, error.capacity_bytes)
             if size := error.size:
                 resize = partial(self._panel().fields["size"].set_value, size)
                 remedy = f"Use {size[0]}×{size[1]}", resize
         elif isinstance(error, NoTiling) and error.cells:
-            self._stage.canvas.show_marks(error.size, error.cells)
+            self._viewer.canvas.show_marks(error.size, error.cells)
             for field in self._panel().fields.values():
                 if isinstance(field, PlacesField) and field.value():
                     remedy = "Remove the pins", partial(field.set_value, ())
-        self._stage.notice.tell(describe(error), error=True, remedy=remedy)
+        self._viewer.notice.tell(describe(error), error=True, remedy=remedy)
         self._enable()
 
     def _enable(self) -> None:
@@ -157,14 +158,15 @@ class Making(QObject):
             "step": ready,
             "stop": self.job is not None,
             "shuffle": ready,
-            "reheat": self.job is not None,
-            "quench": self.job is not None,
-            "batch": ready and self._panel().engine.carries_messages,
-            "schemes": self.creation is not None and self.creation.message is None,
+            "batch": ready and self._panel().engine.carrier is not None,
             "export_animation": self.creation is not None,
         }
         for name, enabled in states.items():
             self._actions[name].setEnabled(enabled)
+        for _, _, action in declared_actions(self._actions, Nudge):
+            action.setEnabled(self.job is not None)
+        for _, _, action in declared_actions(self._actions, ChoiceComparison):
+            action.setEnabled(self.creation is not None and self.creation.message is None)
         self.changed.emit()
 
     def _nudge(self, name: str) -> None:
@@ -176,13 +178,13 @@ class Making(QObject):
             self.job.resume()
             self._enable()
         else:
-            self._stage.notice.hide()
+            self._viewer.notice.hide()
             self._start(watched=True)
 
     def _on_pause(self) -> None:
         if self.job:
             self.job.pause()
-            self._stage.status.setText("Paused")
+            self._viewer.status.setText("Paused")
             self._enable()
 
     def _on_step(self) -> None:
@@ -195,16 +197,16 @@ class Making(QObject):
     def _on_stop(self) -> None:
         self._abandon()
         if self._finished_before:
-            self._stage.begin()
+            self._viewer.begin()
             self._show(self._finished_before)
-            self._stage.status.setText(f"Stopped  ·  {self._finished_before.summary}")
+            self._viewer.status.setText(f"Stopped  ·  {self._finished_before.summary}")
         else:
-            self._stage.status.setText("Stopped. Run starts again.")
+            self._viewer.status.setText("Stopped. Run starts again.")
         self._enable()
 
     def _on_shuffle(self) -> None:
         self._recent.keep_newest()
         self._panel().shuffle()
         self.creation = None
-        self._stage.notice.hide()
+        self._viewer.notice.hide()
         self._start(watched=True)

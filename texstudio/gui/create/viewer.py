@@ -7,8 +7,9 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QSlider, QWidget
 
 from texstudio.engines.contract import Engine
-from texstudio.engines.history import History, Snapshot
-from texstudio.gui.actions import Actions
+from texstudio.engines.declarations import Action, DotOverlay, SecondView
+from texstudio.engines.history import DrawnFrame, History
+from texstudio.gui.actions import Actions, action_key, declared_actions
 from texstudio.gui.canvas import Canvas
 from texstudio.gui.create.comparison import Comparison
 from texstudio.gui.create.creation import Creation
@@ -20,26 +21,14 @@ from texstudio.gui.widgets import Notice, action_button, column, label, named, r
 SPEEDS = {"Very slow": 60.0, "Slow": 15.0, "Normal": 4.0, "Fast": 1.0, "Instant": None}
 """The seconds that a whole run takes to watch."""
 _PLOT_MS = 80
-"""The least between two redraws of a running plot, which holds the lock that the run needs."""
-_LEAST_WIDTH, _ROOMY_WIDTH = 380, 540
-"""The least lets the window fit a full HD screen at 200%."""
-_SECOND_VIEWS = ("smooth", "tint")
-_TOOLS = (
-    "reheat",
-    "quench",
-    *_SECOND_VIEWS,
-    "schemes",
-    "zoom_out",
-    "zoom_in",
-    "fit",
-    "repeat",
-    "grid",
-    "dots",
-    "compare",
-)
+"""The least time between redraws of a running plot. Drawing holds the GIL, which the run needs."""
+_MIN_WIDTH, _LABELLED_WIDTH = 380, 540
+"""The first lets the window fit a full HD screen at 200%. Under the second, buttons lose their
+text."""
+_COMMON_TOOLS = ("zoom_out", "zoom_in", "fit", "repeat", "grid", "compare")
 
 
-class Stage(QWidget):
+class Viewer(QWidget):
     speed_changed = Signal()
 
     def __init__(self, runner: Runner, actions: Actions) -> None:
@@ -69,25 +58,28 @@ class Stage(QWidget):
         for canvas in (self.canvas, self.comparison.canvas):
             actions["repeat"].toggled.connect(canvas.set_repeat)
             actions["grid"].toggled.connect(canvas.set_grid)
-        actions["dots"].toggled.connect(self.canvas.set_dots)
         actions["compare"].toggled.connect(self._compare)
-        for name in _SECOND_VIEWS:
-            actions[name].toggled.connect(lambda: self._show_moment(self.timeline.value()))
+        for _, _, action in declared_actions(actions, DotOverlay):
+            action.toggled.connect(self._show_dots)
+        for _, _, action in declared_actions(actions, SecondView):
+            action.toggled.connect(lambda: self._show_moment(self.timeline.value()))
+        own = [action_key(engine, each) for engine, each, _ in declared_actions(actions, Action)]
         self._buttons = {
-            name: action_button(actions[name], text=False, role="flat") for name in _TOOLS
+            name: action_button(actions[name], text=False, role="flat")
+            for name in (*own, *_COMMON_TOOLS)
         }
         top = row(self.status, *self._buttons.values())
         top.setStretch(0, 1)
         self._transport = [
             action_button(actions[name]) for name in ("run", "pause", "step", "stop")
         ]
-        self.setMinimumWidth(_LEAST_WIDTH)
+        self.setMinimumWidth(_MIN_WIDTH)
         transport = row(*self._transport, self.speed, self.timeline)
         self.setLayout(column(top, self.notice, self.comparison, transport, self.plot, margin=8))
         self.begin()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
-        styles, narrow = Qt.ToolButtonStyle, self.width() < _ROOMY_WIDTH
+        styles, narrow = Qt.ToolButtonStyle, self.width() < _LABELLED_WIDTH
         for button in self._transport:
             button.setToolButtonStyle(
                 styles.ToolButtonIconOnly if narrow else styles.ToolButtonTextBesideIcon
@@ -99,15 +91,13 @@ class Stage(QWidget):
 
     @property
     def in_second_view(self) -> bool:
-        name = self._engine.second_view if self._engine else ""
-        return bool(name) and self._actions[name].isChecked()
+        return self._is_checked(SecondView)
 
-    def suit(self, engine: Engine[Any]) -> None:
+    def show_tools_of(self, engine: Engine[Any]) -> None:
         """Offer only the tools that mean something to this engine."""
-        tools = {name: name in engine.nudges for name in ("reheat", "quench")}
-        tools |= {name: name == engine.second_view for name in _SECOND_VIEWS}
-        tools |= {"schemes": bool(engine.compared), "grid": engine.size_unit != "pixels"}
-        tools |= {"dots": engine.has_dots, "compare": engine.carries_messages}
+        declared = declared_actions(self._actions, Action)
+        tools = {action_key(owner, each): owner is engine for owner, each, _ in declared}
+        tools |= {"grid": engine.size_unit != "pixels", "compare": engine.carrier is not None}
         for name, offered in tools.items():
             self._buttons[name].setVisible(offered)
             self._actions[name].setVisible(offered)
@@ -115,27 +105,39 @@ class Stage(QWidget):
             self.plot.clear()
             self.canvas.dim()
         self._engine = engine
+        self.plot.charts = engine.charts
+        self._show_dots()
 
     def begin(self) -> None:
         self.plot.keep_run()
         self.history, self.final = History(), None
+        self.status.setToolTip("")
         self._compare()
         self._extend_timeline()
 
-    def add(self, snapshot: Snapshot, paused: bool) -> None:
-        if snapshot.picture is None:
-            self.status.setText(f"{snapshot.stage}…")
+    def add(self, drawn: DrawnFrame, paused: bool) -> None:
+        if drawn.picture is None:
+            self.status.setText(f"{drawn.stage}…")
             return
         self._paused = paused
-        self.history.add(snapshot)
+        self.history.add(drawn)
         self._extend_timeline()
 
     def finish(self, creation: Creation) -> None:
         self.final = creation
-        self._actions["dots"].setEnabled(creation.result.dots is not None)
+        for _, _, action in declared_actions(self._actions, DotOverlay):
+            action.setEnabled(creation.result.dots is not None)
+        self.status.setToolTip(creation.figures_html)
         self._actions["compare"].setEnabled(creation.message is not None)
         self._compare()
         self._extend_timeline()
+
+    def _is_checked(self, kind: type[Action]) -> bool:
+        declared = declared_actions(self._actions, kind)
+        return any(action.isChecked() for owner, _, action in declared if owner is self._engine)
+
+    def _show_dots(self) -> None:
+        self.canvas.set_dots(self._is_checked(DotOverlay))
 
     def _compare(self) -> None:
         action = self._actions["compare"]

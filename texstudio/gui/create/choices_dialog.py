@@ -6,7 +6,9 @@ from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QToolButton, QWidget
 
+from texstudio.engines.declarations import ChoiceComparison
 from texstudio.engines.parameters import controls_of
+from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace
 from texstudio.gui.create.creation import Creation, create
 from texstudio.gui.runner import Job, Runner, describe
@@ -15,15 +17,18 @@ from texstudio.gui.widgets import STRETCH, column, label, named, row
 _COLUMNS, _WIDTH, _HEIGHT = 3, 280, 210
 
 
-class SchemesDialog(QDialog):
+class ChoicesDialog(QDialog):
     picked = Signal(str)
 
-    def __init__(self, creation: Creation, runner: Runner, parent: QWidget) -> None:
+    def __init__(
+        self, creation: Creation, comparison: ChoiceComparison, runner: Runner, parent: QWidget
+    ) -> None:
         super().__init__(parent)
-        self._creation, self._runner, self._setting = creation, runner, creation.engine.compared
+        self._creation, self._comparison, self._runner = creation, comparison, runner
+        self._setting = comparison.setting
         self._choices = controls_of(creation.parameters)[self._setting].choices
         self.setWindowTitle(f"Every {self._setting}")
-        self.bits: dict[str, float] = {}
+        self.results: dict[str, Result] = {}
         self.buttons: dict[str, QToolButton] = {}
         self._job: Job | None = None
         grid = QGridLayout()
@@ -33,12 +38,7 @@ class SchemesDialog(QDialog):
             button.setFixedSize(_WIDTH + 24, _HEIGHT + 60)
             button.clicked.connect(lambda _=False, value=value: self._pick(value))
             grid.addWidget(button, *divmod(number, _COLUMNS))
-        self.hint = label(
-            "Each trades more entropy for likeness. Surprise is that of this one run, and not the "
-            "size of a class. Click one to use it.",
-            "muted",
-            wrap=True,
-        )
+        self.hint = label(f"{comparison.hint} Click one to use it.", "muted", wrap=True)
         close = QPushButton("Close")
         close.clicked.connect(self.reject)
         self.setLayout(column(self.hint, grid, row(STRETCH, close), margin=12))
@@ -47,10 +47,10 @@ class SchemesDialog(QDialog):
 
     def _make_next(self) -> None:
         self._job = None
-        for value in list(self._choices)[len(self.bits) :][:1]:
+        for value in list(self._choices)[len(self.results) :][:1]:
             changes = {
                 self._setting: value,
-                **self._creation.engine.while_compared,
+                **self._comparison.overrides,
                 "seed": self._creation.result.figures["seed"],
             }
             parameters = dataclasses.replace(self._creation.parameters, **changes)
@@ -58,19 +58,16 @@ class SchemesDialog(QDialog):
             self._job = self._runner.start(task, self._made, self._failed)
 
     def _made(self, made: Creation) -> None:
-        value, figures = getattr(made.parameters, self._setting), made.result.figures
-        self.bits[value] = bits = figures["entropy_bits"]
-        first = next(iter(self.bits.values()))
-        change = f"{first - bits:,.0f} fewer bits  ·  " if len(self.bits) > 1 else ""
+        value = getattr(made.parameters, self._setting)
+        self.results[value] = made.result
+        caption = self._comparison.caption(made.result, next(iter(self.results.values())))
         picture = QPixmap.fromImage(
             made.display.copy(made.display.rect() & QRect(0, 0, _WIDTH, _HEIGHT))
         )
         button = self.buttons[value]
         button.setIcon(QIcon(picture))
         button.setIconSize(picture.size())
-        button.setText(
-            f"{self._choices[value]}: {made.result.remark}\n{change}{figures['phrases']:,} phrases"
-        )
+        button.setText(f"{self._choices[value]}: {caption}")
         self._make_next()
 
     def _failed(self, error: BaseException) -> None:

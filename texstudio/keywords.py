@@ -1,0 +1,114 @@
+"""The engines' settings as typed keyword arguments, for type checkers and editors.
+
+Each class has the fields of an engine's parameters, less its source. The parameters check the
+values when a function is called, and a test holds the two in step.
+"""
+
+from collections.abc import Callable, Sequence
+from typing import Literal, TypedDict
+
+from texstudio.engines.tasks import Frame
+from texstudio.exemplar.model import Exemplar
+from texstudio.files import StrPath
+from texstudio.imaging.load import ImageSource
+
+_Size = tuple[int, int] | list[int]
+_Protection = Literal["low", "medium", "high"]
+
+
+class TileSettings(TypedDict, total=False):
+    seed: int | None
+    subset: str | None
+    size: _Size | None
+    periodic: bool
+    frame: bool
+    scale: int
+    order: Literal["scanline", "entropy"]
+    mode: Literal["robust", "dense"]
+    protection: _Protection
+    uniform: bool
+    pins: Sequence[tuple[int, int, str]]
+
+
+class CoatSettings(TypedDict, total=False):
+    seed: int | None
+    crop: tuple[int, int, int, int] | list[int] | None
+    size: _Size | None
+    periodic: bool
+    frame: bool
+    protection: _Protection
+    method: Literal["blend", "dots"]
+    component: Literal["auto", "y", "cb", "cr"]
+    shrink: int
+    block: int
+    strength: int
+    variation: int
+    order: Literal["hilbert", "random", "scanline"]
+    search: Literal["similarity", "coherence", "exhaustive"]
+    window: int
+    region: int
+    threshold: int
+    screening: int
+    recoats: int
+
+
+class AnnealSettings(TypedDict, total=False):
+    seed: int | None
+    weights: Sequence[float]
+    size: _Size | None
+    periodic: bool
+    extend: bool
+    mask: Exemplar | ImageSource | None
+    target: Exemplar | ImageSource | None
+    ipp: int
+    colours: int
+    threshold: int
+    dither: bool
+    shrink: int
+    scales: int
+    symmetric: bool
+    wrap_samples: bool
+    likeness: int
+    scale: int
+    distance: Literal["hellinger", "jsd", "triangular", "l1", "l2"]
+    method: Literal["anneal", "climb", "staged"]
+    move: Literal["fitting", "sample", "random"]
+    block: int
+    vary_block: bool
+    heat: int
+    start_temperature: float | None
+    end_temperature: float | None
+    coolings: int
+    iterations: int
+
+
+class SimulateSettings(TypedDict, total=False):
+    seed: int | None
+    ratios: Sequence[float]
+    size: _Size | None
+    scheme: Literal["basic", "vectors", "predictor", "context", "directional", "smooth"]
+    sweep: int
+    scan: Literal["hilbert", "raster", "peano"]
+    vector: int
+    phrase: int
+    context: int
+    bands: int
+    shrink: int
+
+
+class _BatchOptions(TypedDict, total=False):
+    password: str | None
+    encoding: str | None
+    labels: StrPath | None
+    width_mm: float
+    paper: str
+    watch: Callable[[Frame], None] | None
+
+
+class TileBatch(_BatchOptions, TileSettings): ...
+
+
+class CoatBatch(_BatchOptions, CoatSettings): ...
+
+
+class SimulateBatch(_BatchOptions, SimulateSettings): ...
