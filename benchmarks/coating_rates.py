@@ -9,12 +9,12 @@ import texstudio
 from benchmarks import cameras
 from benchmarks.common import header, in_parallel, materials, row
 from texstudio.engines.tasks import finish
-from texstudio.imaging.frame import add_frame
+from texstudio.imaging.border import add_border
 from texstudio.reading.decode import Decoder
 
 LEVELS = {
-    "phone, frame": lambda image, seed: cameras.photo(add_frame(image), seed),
-    "harsh, frame": lambda image, seed: cameras.photo(add_frame(image), seed, "harsh"),
+    "phone, frame": lambda image, seed: cameras.photo(add_border(image), seed),
+    "harsh, frame": lambda image, seed: cameras.photo(add_border(image), seed, "harsh"),
     "phone, no frame": cameras.photo,
 }
 OTHERS = {

@@ -10,7 +10,7 @@ from pathlib import Path
 import texstudio
 
 GUMIN_SETS = ("Circles", "Circuit", "Knots", "Castle", "Rooms", "Summer")
-OWN_SETS = (
+SHIPPED_SETS = (
     "Lagoon",
     "Ribbons",
     "Bauhaus",
@@ -55,7 +55,7 @@ def row(*cells):
 
 @cache
 def all_sets():
-    return [*gumin_sets(), *map(texstudio.load_tileset, OWN_SETS)]
+    return [*gumin_sets(), *map(texstudio.load_tileset, SHIPPED_SETS)]
 
 
 def in_parallel(function, jobs):

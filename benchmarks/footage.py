@@ -60,7 +60,7 @@ def bottle_views(image, frames=60, seed=0, wrap=350):
 def share_in_view(image, view):
     """Of the print's area, counting all that is in the frame at however steep an angle."""
     width, height = _extent(image)
-    x, y, facing = view.cast()
+    x, y, facing = view.cast_rays()
     on_print = (np.abs(x) < width / 2) & (np.abs(y) < height / 2) & (facing > 0)
     edges = np.linspace(-width / 2, width / 2, 51), np.linspace(-height / 2, height / 2, 51)
     return float((np.histogram2d(x[on_print], y[on_print], edges)[0] > 0).mean())

@@ -9,7 +9,7 @@ import numpy as np
 
 import texstudio
 from benchmarks import footage
-from benchmarks.common import OWN_SETS, header, in_parallel, row
+from benchmarks.common import SHIPPED_SETS, header, in_parallel, row
 from benchmarks.scene_reading import EXEMPLARS
 from texstudio.engines.tasks import finish
 from texstudio.imaging.video import Video
@@ -19,15 +19,15 @@ from texstudio.reading.frames import read_frames
 MESSAGE = np.random.default_rng(0).bytes(32)
 FRAMES = 40
 ROWS = {
-    "Tiles, a sweep": [("tiles", name, "sweep", MESSAGE) for name in OWN_SETS],
+    "Tiles, a sweep": [("tiles", name, "sweep", MESSAGE) for name in SHIPPED_SETS],
     "Tiles, right round a bottle": [
-        ("tiles", name, "turning_bottle", MESSAGE) for name in OWN_SETS
+        ("tiles", name, "turning_bottle", MESSAGE) for name in SHIPPED_SETS
     ],
     "Coatings, a sweep": [("coat", name, "sweep", MESSAGE) for name in EXEMPLARS],
-    "Tiles with no message": [("tiles", name, "sweep", None) for name in OWN_SETS[:2]],
+    "Tiles with no message": [("tiles", name, "sweep", None) for name in SHIPPED_SETS[:2]],
     "A material with no message": [("coat", name, "sweep", None) for name in EXEMPLARS[:2]],
     "Tiles, half way round a bottle": [
-        ("tiles", name, "turning_label", MESSAGE) for name in OWN_SETS
+        ("tiles", name, "turning_label", MESSAGE) for name in SHIPPED_SETS
     ],
 }
 

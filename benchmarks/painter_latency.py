@@ -36,16 +36,16 @@ def strokes(app, tab):
     """After pauses of up to 0.6 s, so that some meet the findings or an autosave at work."""
     canvas, random = tab.pixels.canvas, np.random.default_rng(0)
     for k in range(STROKES):
-        tab.pixels.easel.colour = (k, 40, 200, 255)
+        tab.pixels.editor.colour = (k, 40, 200, 255)
         start, end = (canvas.rect().center() + QPoint(*random.integers(-80, 80, 2)) for _ in "ab")
         QTest.mousePress(canvas, LEFT, pos=start)
         QTest.mouseMove(canvas, end)
         began = time.perf_counter()
         QTest.mouseRelease(canvas, LEFT, pos=end)
-        wait(app, lambda: tab.bench.current_preview)
+        wait(app, lambda: tab.workspace.current_preview)
         tab.live.canvas.repaint()
         yield 1000 * (time.perf_counter() - began)
-        assert len(tab.bench.preview.variants) == 64 and tab.bench.preview.image is not None
+        assert len(tab.workspace.preview.variants) == 64 and tab.workspace.preview.image is not None
         pause = QEventLoop()
         QTimer.singleShot(int(random.integers(600)), pause.quit)
         pause.exec()
@@ -57,17 +57,17 @@ def main():
     window.show()
     tab = window.paint_tab
     window.tabs.setCurrentWidget(tab)
-    wait(app, lambda: tab.findings.room and window.runner.idle)
+    wait(app, lambda: tab.findings.capacity and window.runner.idle)
     header("Rules from", "32 px tiles: median, ms", "Longest", "64 px: median", "Longest")
     for method, title in METHODS.items():
         cells = []
         for side in (32, 64):
-            tab.bench.open(Document(sixty_four(side, method)))
-            wait(app, lambda: tab.findings.room)
+            tab.workspace.open(Document(sixty_four(side, method)))
+            wait(app, lambda: tab.findings.capacity)
             times = list(strokes(app, tab))
             cells += [f"{median(times):.0f}", f"{max(times):.0f}"]
         row(title, *cells)
-    tab.bench.document.saved = tab.bench.draft
+    tab.workspace.document.saved = tab.workspace.draft
     window.close()
 
 

@@ -9,7 +9,7 @@ import texstudio
 from benchmarks import cameras
 from benchmarks.cameras import OTHERS
 from benchmarks.common import all_sets, header, in_parallel, row
-from texstudio.imaging.frame import add_frame
+from texstudio.imaging.border import add_border
 
 LEVELS = {
     "scan": partial(cameras.photo, level="scan"),
@@ -31,7 +31,7 @@ def trial(job):
     message, made = texture(number, seed)
     outcomes = []
     for k, (name, framed) in enumerate(columns):
-        image = add_frame(made.image) if framed else made.image
+        image = add_border(made.image) if framed else made.image
         photo = (LEVELS | OTHERS)[name](image, 10_000 * (number + 1) + 101 * k + seed)
         data = texstudio.decode(photo, tileset=all_sets()[number], first=True).data
         outcomes.append(0 if data is None else 1 if data == message else -1)

@@ -13,8 +13,8 @@ from PIL import Image
 
 import texstudio
 from benchmarks import real_scenes
-from benchmarks.common import OWN_SETS, header, in_parallel, row
-from texstudio.degrade.damage import scramble
+from benchmarks.common import SHIPPED_SETS, header, in_parallel, row
+from texstudio.degrade.damage import add_impulse_noise
 from texstudio.engines.tasks import finish
 from texstudio.reading.decode import Decoder
 from texstudio.tileset.library import keep_snapshot
@@ -34,7 +34,7 @@ def photos_of(job):
     exemplar = EXEMPLARS[(number + seed) % len(EXEMPLARS)]
     images = (
         np.array(code.to_image(add_quiet_zones=False)),
-        texstudio.tiles(OWN_SETS[(number + seed) % len(OWN_SETS)], **settings).image,
+        texstudio.tiles(SHIPPED_SETS[(number + seed) % len(SHIPPED_SETS)], **settings).image,
         texstudio.coat(exemplar, **settings).image,
         texstudio.coat(exemplar, size=(300, 300), seed=number).image,
     )
@@ -67,8 +67,8 @@ def read(photo):
 def fill_library(count):
     """With the shipped sets in other colours, and cut at other places, so that no two are alike."""
     rng = np.random.default_rng(0)
-    for number in range(len(OWN_SETS), count):
-        tileset = texstudio.load_tileset(OWN_SETS[number % len(OWN_SETS)])
+    for number in range(len(SHIPPED_SETS), count):
+        tileset = texstudio.load_tileset(SHIPPED_SETS[number % len(SHIPPED_SETS)])
         channels, negative = [*rng.permutation(3), 3], np.uint8([*rng.integers(0, 2, 3) * 255, 0])
         shift = int(rng.integers(tileset.tile_size[0]))
         tiles = tuple(
@@ -113,7 +113,9 @@ def main():
         [np.prod(Image.open(each.with_suffix(".jpg")).size) / 1e6 for each in scenes]
     )
     measure(made[::3])
-    read(scramble(texstudio.tiles(OWN_SETS[0], size=(8, 8)).image, 0.7, 0))  # the last kernels
+    read(
+        add_impulse_noise(texstudio.tiles(SHIPPED_SETS[0], size=(8, 8)).image, 0.7, 0)
+    )  # the last kernels
     rates, seconds, wrong = measure(made)
     # A shared machine stalls now and then, which the worst of 60 photos would measure.
     seconds = np.minimum(seconds, measure(made)[1])

@@ -7,12 +7,12 @@ import numpy as np
 
 import texstudio
 from benchmarks.common import capacity, gumin_sets, header, row
-from texstudio.degrade.damage import recompress, scramble
+from texstudio.degrade.damage import add_impulse_noise, recompress
 from texstudio.engines.tasks import finish
 from texstudio.engines.tiles.dense.coding import read_dense
-from texstudio.engines.tiles.reader.cells import TOLERANCES, cell_costs, read_cells
-from texstudio.engines.tiles.reader.labels import by_confidence, by_nearest
-from texstudio.engines.tiles.reader.matching import SQUARED_ERROR
+from texstudio.engines.tiles.reader.cells import TOLERANCES, cell_costs, extract_labels
+from texstudio.engines.tiles.reader.labels import labels_by_confidence, nearest_labels
+from texstudio.engines.tiles.reader.matching import SQUARED_ERROR_TOLERANCE
 from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.tileset.variants import expand
 
@@ -20,7 +20,10 @@ SIZE = (24, 24)
 READERS = ("Nearest tile", "By confidence", "Belief propagation")
 DAMAGE = {
     "JPEG quality": ((100, 80, 60, 40, 30, 20, 15, 10, 5, 1), lambda i, q, _: recompress(i, q)),
-    "Pixels replaced, %": (range(0, 90, 10), lambda i, share, seed: scramble(i, share / 100, seed)),
+    "Pixels replaced, %": (
+        range(0, 90, 10),
+        lambda i, share, seed: add_impulse_noise(i, share / 100, seed),
+    ),
 }
 
 
@@ -32,15 +35,15 @@ def decodes_by_reader(image, problem, message):
         return envelope is not None and envelope.open() == message
 
     variants = problem.variants
-    costs = finish(cell_costs(image, SIZE, variants, SQUARED_ERROR))
+    costs = finish(cell_costs(image, SIZE, variants, SQUARED_ERROR_TOLERANCE))
     beliefs = (
         labels
         for each in TOLERANCES
-        for labels in finish(read_cells(image, SIZE, variants, each)).readings()
+        for labels in finish(extract_labels(image, SIZE, variants, each)).candidate_labels()
     )
     return (
-        decodes(by_nearest(costs)),
-        decodes(by_confidence(costs, variants)),
+        decodes(nearest_labels(costs)),
+        decodes(labels_by_confidence(costs, variants)),
         any(map(decodes, beliefs)),
     )
 

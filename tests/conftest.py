@@ -7,7 +7,7 @@ import pytest
 from hypothesis import settings
 from threadpoolctl import threadpool_limits
 
-from tests.support import GUMIN_SETS, OWN_SETS, gumin, own
+from tests.support import GUMIN_SETS, SHIPPED_SETS, gumin, shipped_tileset
 from texstudio.engines.registry import ENGINES, register
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
@@ -63,12 +63,12 @@ def gumin_set(request, corpus):
 
 
 def _named_set(request):
-    if request.param in OWN_SETS:
-        return own(request.param)
+    if request.param in SHIPPED_SETS:
+        return shipped_tileset(request.param)
     return gumin(request.getfixturevalue("corpus"), request.param)
 
 
-any_set = pytest.fixture(_named_set, params=OWN_SETS + GUMIN_SETS, name="any_set")
+any_set = pytest.fixture(_named_set, params=SHIPPED_SETS + GUMIN_SETS, name="any_set")
 # For slow sweeps. These three are turning, upright, and in black and white.
 varied_set = pytest.fixture(
     _named_set, params=["Ribbons", "Lagoon", "Inkwell", *GUMIN_SETS], name="varied_set"

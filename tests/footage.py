@@ -9,7 +9,7 @@ import cv2
 import numpy as np
 
 import texstudio
-from tests.support import own
+from tests.support import shipped_tileset
 from texstudio.imaging import capture
 
 SIZE = 640, 480
@@ -23,7 +23,9 @@ def blank(level=255):
 
 @cache
 def showing(message, password=None):
-    made = texstudio.tiles(own(), message=message, password=password, size=(24, 24), seed=1)
+    made = texstudio.tiles(
+        shipped_tileset(), message=message, password=password, size=(24, 24), seed=1
+    )
     frame = blank()
     frame[48:432, 128:512] = cv2.resize(made.image, (384, 384), interpolation=cv2.INTER_AREA)
     return frame

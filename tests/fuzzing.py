@@ -22,7 +22,7 @@ from itertools import count
 from pathlib import Path
 
 import texstudio
-from tests.support import free_set, tile
+from tests.support import tile, unconstrained_set
 from texstudio import StudioError
 from texstudio.api import parameters_for
 from texstudio.batches.manifest import MANIFEST, Outcome, read_manifest, write_manifest
@@ -149,7 +149,7 @@ def open_envelope(path):
 def _tilesets(suffix, folder):
     painted = edits.set_pins(from_template("Pipes", 8), [(1, 1)], None)
     painted = with_rules(edits.set_pins(painted, [(0, 1)], Placed(painted.tiles[0].name)))
-    plain = free_set(tile("a", 1, "L", 2.5), tile("b", 2, "I"))
+    plain = unconstrained_set(tile("a", 1, "L", 2.5), tile("b", 2, "I"))
     for name, tileset in (("painted", painted), ("plain", plain)):
         texstudio.save_tileset(tileset, folder / f"{name}{suffix}")
         yield folder / f"{name}{suffix}" if suffix else folder / name / "tileset.json"
@@ -158,14 +158,16 @@ def _tilesets(suffix, folder):
 
 
 def _texts(texts, folder):
-    texstudio.save_tileset(free_set(tile("a", 1), tile("b", 2), tile("c", 3)), folder / "sheet.png")
+    texstudio.save_tileset(
+        unconstrained_set(tile("a", 1), tile("b", 2), tile("c", 3)), folder / "sheet.png"
+    )
     for name, text in texts.items():
         (folder / name).write_bytes(text if isinstance(text, bytes) else text.encode())
         yield folder / name
 
 
 def _maps(folder):
-    texstudio.tiles(free_set(tile("a", 1), tile("b", 2)), size=(2, 1), seed=1).save(
+    texstudio.tiles(unconstrained_set(tile("a", 1), tile("b", 2)), size=(2, 1), seed=1).save(
         folder / "m.tmx"
     )
     packed = base64.b64encode(zlib.compress(bytes([1, 0, 0, 128, 2, 0, 0, 0]))).decode()

@@ -18,7 +18,7 @@ from texstudio.folders import bundled
 from texstudio.tileset.variants import expand
 
 GUMIN_SETS = ["Circles", "Circuit", "Knots", "Castle", "Rooms", "Summer"]
-OWN_SETS = sorted(path.name for path in bundled("tilesets").iterdir())
+SHIPPED_SETS = sorted(path.name for path in bundled("tilesets").iterdir())
 
 
 @cache
@@ -27,7 +27,7 @@ def gumin(corpus, name):
 
 
 @cache
-def own(name="Ribbons"):
+def shipped_tileset(name="Ribbons"):
     """One of the tilesets that ship with the project."""
     return load_tileset(bundled("tilesets") / name)
 
@@ -36,7 +36,7 @@ def random_bytes(count, seed=0):
     return np.random.default_rng(seed).bytes(count)
 
 
-def picture(seed, size=(6, 6)):
+def random_image(seed, size=(6, 6)):
     """An opaque RGBA image of random pixels."""
     image = np.random.default_rng(seed).integers(0, 256, (size[1], size[0], 4), np.uint8)
     image[..., 3] = 255
@@ -44,14 +44,14 @@ def picture(seed, size=(6, 6)):
 
 
 def tile(name, seed, symmetry="X", weight=1.0, size=(6, 6)):
-    return Tile(name, (picture(seed, size),), Symmetry.parse(symmetry), weight)
+    return Tile(name, (random_image(seed, size),), Symmetry.parse(symmetry), weight)
 
 
 def rule(first, second, vertical=False):
     return Rule(Placed(first), Placed(second), vertical)
 
 
-def free_set(*tiles):
+def unconstrained_set(*tiles):
     """Any tile may touch any other."""
     names = [each.name for each in tiles]
     return Tileset("Free", tiles, tuple(rule(*r) for r in product(names, names, (False, True))))

@@ -11,7 +11,7 @@ import pytest
 from PIL import Image, PngImagePlugin
 
 import texstudio
-from tests.support import free_set, own, tile
+from tests.support import shipped_tileset, tile, unconstrained_set
 from texstudio.engines.parameters import Kind, controls_of, source_field
 from texstudio.engines.registry import ENGINES
 
@@ -67,17 +67,17 @@ def test_every_export_loads_and_a_misspelling_does_not():
 @pytest.mark.parametrize("mode", ["robust", "dense"])
 def test_replay_hides_the_same_message_with_the_same_settings(mode, tmp_path):
     settings = {"mode": mode, "subset": "Weave", "frame": True, "scale": 2, "uniform": True}
-    made = texstudio.tiles(own(), message=b"\xff\x00 again", **settings)
+    made = texstudio.tiles(shipped_tileset(), message=b"\xff\x00 again", **settings)
     made.save(tmp_path / "t.png")
     again = texstudio.replay(tmp_path / "t.png", password="not needed")
     assert np.array_equal(again.image, made.image) and again.notes == made.notes
 
 
 def test_replay_says_why_it_cannot(tmp_path, monkeypatch):
-    texstudio.tiles(own(), message="hi", password="key").save(tmp_path / "locked.png")
+    texstudio.tiles(shipped_tileset(), message="hi", password="key").save(tmp_path / "locked.png")
     with pytest.raises(texstudio.InputError, match="needs a password"):
         texstudio.replay(tmp_path / "locked.png")
-    texstudio.tiles(free_set(tile("a", 1), tile("b", 2))).save(tmp_path / "t.png")
+    texstudio.tiles(unconstrained_set(tile("a", 1), tile("b", 2))).save(tmp_path / "t.png")
     Image.open(tmp_path / "t.png").save(tmp_path / "bare.png")
     with pytest.raises(texstudio.InputError, match="has no recipe"):
         texstudio.replay(tmp_path / "bare.png")
@@ -87,7 +87,7 @@ def test_replay_says_why_it_cannot(tmp_path, monkeypatch):
 
 
 def test_replay_notes_that_a_file_was_edited(tmp_path):
-    made, info = texstudio.tiles(own(), size=(4, 4)), PngImagePlugin.PngInfo()
+    made, info = texstudio.tiles(shipped_tileset(), size=(4, 4)), PngImagePlugin.PngInfo()
     info.add_itxt("texture-studio", made.recipe.to_json())
     Image.fromarray(made.image[::-1]).save(tmp_path / "t.png", pnginfo=info)
     again = texstudio.replay(tmp_path / "t.png")

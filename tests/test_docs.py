@@ -8,7 +8,7 @@ import pytest
 
 import texstudio
 from benchmarks.__main__ import commands
-from tests.support import picture
+from tests.support import random_image
 from texstudio import api
 from texstudio.__main__ import main
 from texstudio.output.save import save_image
@@ -49,7 +49,7 @@ def test_the_example_tileset_loads(tmp_path):
     (tmp_path / "tileset.json").write_text(blocks(ROOT / "docs/tilesets.md", "json")[0])
     (tmp_path / "tiles").mkdir()
     for seed, name in enumerate(("sky", "grass")):
-        save_image(tmp_path / "tiles" / f"{name}.png", picture(seed))
+        save_image(tmp_path / "tiles" / f"{name}.png", random_image(seed))
     assert texstudio.inspect(tmp_path)["pairs"] == [2, 3]
 
 

@@ -14,7 +14,7 @@ import pytest
 from PIL import Image
 
 import texstudio
-from tests.support import checkerboard, free_set, own, tile
+from tests.support import checkerboard, shipped_tileset, tile, unconstrained_set
 from texstudio import InputError
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="the caps are Linux's")
@@ -57,7 +57,7 @@ def sparse(name, size):
 
 
 def test_a_108_megapixel_photo_reads(capped):
-    made = texstudio.tiles(own(), message="large", seed=1, frame=True)
+    made = texstudio.tiles(shipped_tileset(), message="large", seed=1, frame=True)
     assert texstudio.decode(np.pad(made.image, ((99, 99), (99, 99), (0, 0)), "edge")).text
     photo = Image.new("RGB", (1500, 1125), "white")
     photo.paste(Image.fromarray(made.image).resize((700, 700)), (400, 200))
@@ -102,7 +102,7 @@ def test_a_full_disk_leaves_the_old_file_whole(capped, target):
     def stored():
         return {p: p.read_bytes() for p in Path().rglob("*") if p.is_file()}
 
-    texstudio.tiles(own()).save("t.png")
+    texstudio.tiles(shipped_tileset()).save("t.png")
     for name in ("t.tileset", "Folder"):
         texstudio.save_tileset(checkerboard(), name)
     before, command = stored(), "tiles" if target == "t.png" else "convert"
@@ -121,20 +121,20 @@ def test_an_archive_that_cannot_be_unpacked_in_steps_is_refused(tmp_path, method
 @pytest.mark.parametrize("linked", ["tiles", "tiles/a.png", "tileset.json"])
 def test_a_link_in_a_tileset_cannot_lead_a_save_out_of_it(tmp_path, linked):
     folder, outside = tmp_path / "Theirs", tmp_path / "outside"
-    texstudio.save_tileset(free_set(tile("a", 1), tile("b", 2)), folder)
+    texstudio.save_tileset(unconstrained_set(tile("a", 1), tile("b", 2)), folder)
     (folder / linked).rename(outside)
     (folder / linked).symlink_to(outside)
     files = sorted(outside.glob("*")) or [outside]
     before = [file.read_bytes() for file in files]
     with pytest.raises(InputError, match="by a link"):
-        texstudio.save_tileset(free_set(tile("a", 3)), folder)
+        texstudio.save_tileset(unconstrained_set(tile("a", 3)), folder)
     assert [file.read_bytes() for file in sorted(outside.glob("*")) or [outside]] == before
     assert len(texstudio.load_tileset(folder).tiles) == 2
 
 
 @pytest.mark.parametrize("name", ["../out.png", "/tmp/out.png", "C:\\out.png", "pipe"])
 def test_a_tileset_names_only_ordinary_files_in_its_folder(tmp_path, name):
-    texstudio.save_tileset(free_set(tile("a", 1)), tmp_path / "Theirs")
+    texstudio.save_tileset(unconstrained_set(tile("a", 1)), tmp_path / "Theirs")
     os.mkfifo(tmp_path / "Theirs/pipe")
     manifest = tmp_path / "Theirs/tileset.json"
     manifest.write_text(manifest.read_text().replace('"tiles/a.png"', json.dumps(name)))
@@ -152,8 +152,8 @@ def test_a_map_cannot_unpack_without_bound(tmp_path):
 
 @pytest.mark.skipif("NUMBA_BOUNDSCHECK" not in os.environ, reason="bounds are not being checked")
 def test_kernels_check_their_bounds_when_asked():
-    from texstudio.message.correction import _vote
+    from texstudio.message.reed_solomon import _majority_vote
 
     numbers, reals = np.zeros(1, np.int32), np.zeros(1)
     with pytest.raises(IndexError):
-        _vote(np.array([5]), numbers, reals, numbers, reals, reals)
+        _majority_vote(np.array([5]), numbers, reals, numbers, reals, reals)

@@ -39,7 +39,7 @@ def _popcount_intrinsic(context: Any, value: Any) -> Any:
     return numba.int64(numba.int64), lambda _, builder, __, values: builder.ctpop(values[0])
 
 
-ones_in: Callable[[int], int] = intrinsic(_popcount_intrinsic)
+popcount: Callable[[int], int] = intrinsic(_popcount_intrinsic)
 """The population count for kernels: the number of set bits, in one instruction."""
 
 

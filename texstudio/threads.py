@@ -24,7 +24,7 @@ def thread_count() -> int:
     return min(core_count(), _MAX_THREADS)
 
 
-def side_by_side(function: Callable[[J], T], jobs: Sequence[J]) -> list[T]:
+def parallel_map(function: Callable[[J], T], jobs: Sequence[J]) -> list[T]:
     """The results in the jobs' order. A job must not call this itself."""
     if len(jobs) < 2 or thread_count() < 2:
         return [function(job) for job in jobs]

@@ -52,7 +52,7 @@ def test_screens_have_their_ruling_and_angle(colour, channel, angle):
 @pytest.mark.parametrize("curvature", [0, 2.1])
 def test_casting_inverts_projecting(curvature):
     view = View((160, 120), 90, turn=30, tilt=(20, -10), curvature=curvature, aim=(0.1, -0.05))
-    x, y, facing = view.cast()
+    x, y, facing = view.cast_rays()
     rows, columns = np.nonzero(facing > 0.4)
     assert len(rows) > 3000
     pixels = view.project(np.c_[x[rows, columns], y[rows, columns]])

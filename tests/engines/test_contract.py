@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import texstudio
-from tests.support import free_set, own, tile
+from tests.support import shipped_tileset, tile, unconstrained_set
 from texstudio import InputError
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.registry import ENGINES, engine_named
@@ -32,11 +32,11 @@ from texstudio.output.save import save_image
 )
 def test_bad_settings_are_named_with_their_range(settings, words):
     with pytest.raises(InputError, match=words):
-        texstudio.tiles(own(), **settings)
+        texstudio.tiles(shipped_tileset(), **settings)
 
 
 def test_a_recipe_makes_the_same_texture_again(tmp_path):
-    tileset = free_set(tile("a", 1), tile("b", 2, weight=2))
+    tileset = unconstrained_set(tile("a", 1), tile("b", 2, weight=2))
     settings = {
         "size": (7, 5),
         "order": "entropy",
@@ -54,7 +54,7 @@ def test_a_recipe_makes_the_same_texture_again(tmp_path):
 
 
 def test_neither_message_nor_password_is_stored_or_shown(tmp_path, home):
-    made = texstudio.tiles(own(), message="SECRETWORDS", password="HUNTER2")
+    made = texstudio.tiles(shipped_tileset(), message="SECRETWORDS", password="HUNTER2")
     made.save(tmp_path / "t.png")
     stored = [path.read_bytes() for path in (tmp_path / "t.png", *home.rglob("*.*"))]
     shown = repr(made) + repr(texstudio.decode(made.image, password="HUNTER2"))
@@ -95,12 +95,12 @@ def test_jpeg_is_refused_where_it_would_lose_the_message(tmp_path):
     faint = tile("b", 1).images[0].copy()
     faint[0, 0, 2] ^= 1
     made = texstudio.tiles(
-        free_set(tile("a", 1), texstudio.Tile("b", (faint,))), message="hi", mode="dense"
+        unconstrained_set(tile("a", 1), texstudio.Tile("b", (faint,))), message="hi", mode="dense"
     )
     with pytest.raises(InputError, match="would not survive"):
         made.save(tmp_path / "t.jpg")
     made.save(tmp_path / "t.png")
     assert [path.name for path in tmp_path.iterdir()] == ["t.png"]
     assert texstudio.decode(tmp_path / "t.png").text == "hi"
-    texstudio.tiles(own(), message="hi", frame=True).save(tmp_path / "fine.jpg")
+    texstudio.tiles(shipped_tileset(), message="hi", frame=True).save(tmp_path / "fine.jpg")
     assert texstudio.decode(tmp_path / "fine.jpg").text == "hi"

@@ -4,12 +4,12 @@ import numpy as np
 import pytest
 
 import texstudio
-from tests.support import free_set, picture, tile
+from tests.support import random_image, tile, unconstrained_set
 from texstudio.engines.library import Role, removal_warnings
 from texstudio.engines.registry import ENGINES
 from texstudio.tileset import library
 
-TILESET = free_set(*(tile(name, seed) for seed, name in enumerate("abcd")))
+TILESET = unconstrained_set(*(tile(name, seed) for seed, name in enumerate("abcd")))
 
 
 def stored(engine="tiles"):
@@ -53,7 +53,7 @@ def test_the_warning_counts_the_copies_that_stay():
 
 
 def test_no_message_depends_on_a_picture(tmp_path):
-    texstudio.simulate(picture(1, (40, 40)), message="hi")
+    texstudio.simulate(random_image(1, (40, 40)), message="hi")
     warning = warned(Role.RECIPE_SNAPSHOT, engine="simulate")
     assert "will no longer open" in warning and "reading" not in warning
 

@@ -1,13 +1,13 @@
 import pytest
 
 import texstudio
-from tests.support import free_set, tile
+from tests.support import tile, unconstrained_set
 from texstudio.engines.library import Role
 from texstudio.gui import dialogs, library_dialog
 from texstudio.gui.library_dialog import LibraryDialog
 from texstudio.tileset.library import add_to_library
 
-TILESET = free_set(*(tile(name, seed) for seed, name in enumerate("abcd")))
+TILESET = unconstrained_set(*(tile(name, seed) for seed, name in enumerate("abcd")))
 
 
 @pytest.fixture

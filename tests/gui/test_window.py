@@ -11,7 +11,7 @@ from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLabel, QLineEdit
 
 import texstudio
-from tests.support import free_set, own, page_content, random_bytes, tile
+from tests.support import page_content, random_bytes, shipped_tileset, tile, unconstrained_set
 from texstudio.degrade import camera
 from texstudio.engines.tiles.reader.photo.search import PhotoSearch
 from texstudio.gui.create.print_dialog import PrintDialog, print_image
@@ -99,7 +99,7 @@ def test_stop_goes_back_to_the_finished_texture(user):
 
 
 def test_closing_in_mid_run_and_mid_read_leaves_no_thread(user, tmp_path):
-    texstudio.tiles(own()).save(tmp_path / "plain.jpg")
+    texstudio.tiles(shipped_tileset()).save(tmp_path / "plain.jpg")
     user.viewer.speed.setCurrentText("Very slow")
     user.press("run")
     user.wait(lambda: last_step(user))
@@ -132,7 +132,7 @@ def test_conflicting_pins_are_marked_on_the_canvas(user):
 
 
 def test_open_restores_the_settings_even_of_an_unlisted_tileset(user, tmp_path):
-    tileset = free_set(tile("a", 1), tile("b", 2))
+    tileset = unconstrained_set(tile("a", 1), tile("b", 2))
     made = texstudio.tiles(
         tileset, size=(9, 7), seed=2**63, periodic=True, scale=3, order="entropy"
     )
@@ -160,7 +160,7 @@ def test_a_recent_result_comes_back_with_its_message(user):
 
 
 def test_a_dropped_tileset_joins_the_library(user, tmp_path):
-    texstudio.save_tileset(free_set(tile("a", 1), tile("b", 2)), tmp_path / "set.tileset")
+    texstudio.save_tileset(unconstrained_set(tile("a", 1), tile("b", 2)), tmp_path / "set.tileset")
     user.drop(tmp_path / "set.tileset", on=user.create.panel.sources)
     assert user.finished().parameters.tileset.name == "Free"
     (tmp_path / "bad.xml").write_text("<set>")
@@ -188,8 +188,8 @@ def test_a_file_and_a_password(user, tmp_path):
 
 
 def test_a_folder_gets_a_card_for_each_image(user, tmp_path):
-    texstudio.tiles(own(), message="one").save(tmp_path / "a.png")
-    texstudio.tiles(own()).save(tmp_path / "b.png")
+    texstudio.tiles(shipped_tileset(), message="one").save(tmp_path / "a.png")
+    texstudio.tiles(shipped_tileset()).save(tmp_path / "b.png")
     (tmp_path / "<i>c.JPG").write_text("no image")
     (tmp_path / "notes.txt").touch()
     user.drop(tmp_path)
@@ -203,7 +203,7 @@ def test_a_folder_gets_a_card_for_each_image(user, tmp_path):
 def test_a_pasted_link_opens_only_on_a_click(user, monkeypatch):
     opened = []
     monkeypatch.setattr(QDesktopServices, "openUrl", lambda url: opened.append(url.toString()))
-    image = texstudio.tiles(own(), message="See https://example.org/a.").image
+    image = texstudio.tiles(shipped_tileset(), message="See https://example.org/a.").image
     QGuiApplication.clipboard().setImage(to_qimage(image))
     user.window.commands["paste"].trigger()
     user.settle()
@@ -228,7 +228,9 @@ def test_a_typed_size_counts_before_it_is_confirmed(user):
 
 
 def test_an_image_pasted_in_the_message_box_is_read(user):
-    QGuiApplication.clipboard().setImage(to_qimage(texstudio.tiles(own(), message="hi").image))
+    QGuiApplication.clipboard().setImage(
+        to_qimage(texstudio.tiles(shipped_tileset(), message="hi").image)
+    )
     user.window.activateWindow()
     user.wait(user.window.isActiveWindow)
     user.bot.keyClick(user.create.message.text, Qt.Key.Key_V, Qt.KeyboardModifier.ControlModifier)
@@ -237,7 +239,10 @@ def test_an_image_pasted_in_the_message_box_is_read(user):
 
 
 def test_a_photo_of_two_textures_gets_two_cards(user, tmp_path):
-    images = [texstudio.tiles(own(), message=text, size=(18, 18), seed=1).image for text in "ab"]
+    images = [
+        texstudio.tiles(shipped_tileset(), message=text, size=(18, 18), seed=1).image
+        for text in "ab"
+    ]
     sheet = Image.fromarray(
         np.hstack([images[0], np.full((864, 150, 3), 255, np.uint8), images[1]])
     )
@@ -249,9 +254,10 @@ def test_a_photo_of_two_textures_gets_two_cards(user, tmp_path):
 
 def test_corners_can_be_dragged_when_nothing_was_found(user, tmp_path):
     tileset = dataclasses.replace(
-        own(),
+        shipped_tileset(),
         tiles=tuple(
-            dataclasses.replace(t, images=(t.images[0][..., [2, 1, 0, 3]],)) for t in own().tiles
+            dataclasses.replace(t, images=(t.images[0][..., [2, 1, 0, 3]],))
+            for t in shipped_tileset().tiles
         ),
     )
     image = Image.fromarray(texstudio.tiles(tileset, message="found", seed=1).image)

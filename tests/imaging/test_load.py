@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from PIL import Image, ImageCms
 
-from tests.support import picture
+from tests.support import random_image
 from texstudio import InputError, load_image
-from texstudio.imaging.frame import add_frame, frame_margin, margins_within
+from texstudio.imaging.border import add_border, border_margin, possible_margins
 from texstudio.output.save import save_image
 
 
@@ -73,19 +73,19 @@ def test_transparent_black_is_white(mode):
 
 
 def test_a_broken_profile_is_ignored():
-    image = picture(1)[..., :3]
+    image = random_image(1)[..., :3]
     assert np.array_equal(load_image(encoded(Image.fromarray(image), icc_profile=b"junk")), image)
 
 
 @pytest.mark.parametrize("name", ["é ü.PNG", "t.webp", "t.tiff", "t.bmp"])
 def test_lossless_files_round_trip_under_any_name(tmp_path, name):
-    image = picture(1)[..., :3]
+    image = random_image(1)[..., :3]
     save_image(tmp_path / name, image)
     assert np.array_equal(load_image((tmp_path / name).rename(tmp_path / "wrong.JPG")), image)
 
 
 def test_bad_files_are_named_with_the_cause(tmp_path):
-    whole = encoded(Image.fromarray(picture(1, (64, 64))))
+    whole = encoded(Image.fromarray(random_image(1, (64, 64))))
     for data, words in (
         (b"", "not an image"),
         (b"text", "not an image"),
@@ -104,9 +104,9 @@ def test_bad_files_are_named_with_the_cause(tmp_path):
 
 @pytest.mark.parametrize("size", [(3, 3), (149, 20), (150, 150), (90, 1250)])
 def test_a_border_can_be_removed_again(size):
-    image, margin = picture(1, size), frame_margin(size)
-    bordered = add_frame(image)
-    assert margin in margins_within(bordered.shape[1::-1])
+    image, margin = random_image(1, size), border_margin(size)
+    bordered = add_border(image)
+    assert margin in possible_margins(bordered.shape[1::-1])
     assert np.array_equal(bordered[margin:-margin, margin:-margin], image)
     assert bordered[0, 0].tolist() == [0, 0, 0, 255]
     assert (bordered[margin - 1, margin - 1] == 255).all()

@@ -7,9 +7,9 @@ from hypothesis import strategies as st
 from reedsolo import RSCodec
 
 from tests.support import random_bytes
-from texstudio.message.correction import decode_ring, encode_ring
 from texstudio.message.envelope import Message, seal
 from texstudio.message.protection import PROTECTIONS
+from texstudio.message.reed_solomon import decode_ring, encode_ring
 
 
 @settings(max_examples=25)
@@ -62,9 +62,9 @@ def test_noise_and_blank_paper_give_nothing():
 
 @given(st.sampled_from(list(PROTECTIONS.values())), st.integers(0, 3000))
 def test_every_envelope_that_fits_gets_its_protection(protection, symbols):
-    for size in range(1, protection.room(symbols) + 1):
-        codewords, length = protection.spread(size)
-        assert protection.data_within(symbols // codewords) >= length
+    for size in range(1, protection.max_envelope_bytes(symbols) + 1):
+        codewords, length = protection.split_into_codewords(size)
+        assert protection.max_data_bytes(symbols // codewords) >= length
 
 
 def test_a_ring_without_errors_is_filled_in():

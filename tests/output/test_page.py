@@ -3,7 +3,7 @@ import re
 import numpy as np
 import pytest
 
-from tests.support import page_content, pdf_streams, picture
+from tests.support import page_content, pdf_streams, random_image
 from texstudio import InputError
 from texstudio.output.page import Page, parse_length
 from texstudio.output.pdf import encode_pdf
@@ -25,7 +25,7 @@ def test_bad_sizes_are_refused(make):
 
 
 def test_the_pdf_has_the_true_size_and_every_pixel_sharp():
-    image = picture(1, (20, 10))[..., :3]
+    image = random_image(1, (20, 10))[..., :3]
     pdf = encode_pdf(image, Page(25.4, "letter"))
     assert re.search(rb"/MediaBox \[ 0 0 612 792 \]", pdf)
     assert b"72 0 0 36 270 378 cm" in page_content(pdf)

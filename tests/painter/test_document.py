@@ -8,7 +8,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import texstudio
-from tests.support import own, picture
+from tests.support import random_image, shipped_tileset
 from texstudio import InputError, Placed, Rule, Symmetry, load_image, load_tileset, save_tileset
 from texstudio.engines.tasks import finish
 from texstudio.folders import bundled
@@ -32,7 +32,7 @@ def random_edit(draw, draft):
         return Placed(tile.name, draw(st.sampled_from(tile.symmetry.poses)))
 
     name, number, flag = placed().tile, draw(st.integers(0, 7)), draw(st.booleans())
-    image = picture(number, draft.tile_size)
+    image = random_image(number, draft.tile_size)
     options = [
         lambda: edits.set_image(draft, placed(), np.maximum(image, image[::-1]) if flag else image),
         lambda: edits.set_weight(draft, name, draw(st.floats(0, 100))),
@@ -94,12 +94,14 @@ def test_saving_then_loading_changes_nothing(tmp_path_factory, edited, target):
 
 
 def test_a_gesture_is_one_step_unless_it_was_saved_midway():
-    document = Document(own())
+    document = Document(shipped_tileset())
     for weight in (2, 3, 4):
-        document.record(UndoStep(edits.set_weight(own(), "bend", weight), merge_key="weight"))
+        document.record(
+            UndoStep(edits.set_weight(shipped_tileset(), "bend", weight), merge_key="weight")
+        )
         document.saved = document.draft if weight == 3 else document.saved
     assert document.undo() and not document.modified
-    assert document.undo() and document.draft is own()
+    assert document.undo() and document.draft is shipped_tileset()
 
 
 def test_a_shipped_set_is_edited_as_a_copy_whose_file_follows_its_name(home):
@@ -124,29 +126,35 @@ def test_a_print_from_elsewhere_still_reads_after_an_edit(tmp_path, monkeypatch)
 
 def test_a_folder_of_pngs_is_saved_in_place_and_follows_another_editor(tmp_path):
     for k in range(2):
-        save_image(tmp_path / f"{k}.png", picture(k))
+        save_image(tmp_path / f"{k}.png", random_image(k))
     document = open_document(tmp_path)
-    document.record(UndoStep(edits.set_image(document.draft, Placed("0"), picture(5))))
+    document.record(UndoStep(edits.set_image(document.draft, Placed("0"), random_image(5))))
     document.save_request().save()
-    assert np.array_equal(load_image(tmp_path / "0.png", keep_alpha=True), picture(5))
+    assert np.array_equal(load_image(tmp_path / "0.png", keep_alpha=True), random_image(5))
     assert sorted(path.name for path in tmp_path.rglob("*.*")) == ["0.png", "1.png", "tileset.json"]
 
     seen, draft = stamps_in(tmp_path), document.draft
     (tmp_path / "1.png").write_bytes(b"\x89PNG, half written")
     seen, changes = changes_in(tmp_path, seen)
     assert changes == []
-    for name, image in (("1", picture(6)), ("new", picture(7)), ("poster", picture(8, (9, 9)))):
+    for name, image in (
+        ("1", random_image(6)),
+        ("new", random_image(7)),
+        ("poster", random_image(8, (9, 9))),
+    ):
         save_image(tmp_path / f"{name}.png", image)
     for change in changes_in(tmp_path, seen)[1]:
         draft = apply_change(draft, change)
-    assert np.array_equal([tile.images[0] for tile in draft.tiles], [picture(k) for k in (5, 6, 7)])
+    assert np.array_equal(
+        [tile.images[0] for tile in draft.tiles], [random_image(k) for k in (5, 6, 7)]
+    )
 
 
 @pytest.mark.parametrize("saved_since", [False, True])
 def test_recovered_work_belongs_to_its_file_unless_that_was_saved_since(tmp_path, saved_since):
     origin, copy = tmp_path / "a.tileset", recovery.copy_path("left")
     origin.touch()
-    recovery.write_copy(copy, own(), origin)
+    recovery.write_copy(copy, shipped_tileset(), origin)
     os.utime(origin, (0, copy.stat().st_mtime + (9 if saved_since else -9)))
     document = recovery.recover(copy, recovery.copy_path("mine"))
     assert (document.path, document.modified) == (None if saved_since else origin, True)
@@ -176,7 +184,7 @@ def test_only_versions_that_the_painter_did_not_write_become_snapshots(tmp_path,
 
 
 def test_a_damaged_copy_is_set_aside():
-    recovery.write_copy(copy := recovery.copy_path("left"), own(), None)
+    recovery.write_copy(copy := recovery.copy_path("left"), shipped_tileset(), None)
     copy.write_bytes(b"junk")
     with pytest.raises(InputError, match=r"left\.damaged"):
         recovery.recover(copy, recovery.copy_path("mine"))

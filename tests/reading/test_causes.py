@@ -8,7 +8,7 @@ import numpy as np
 import pytest
 
 import texstudio
-from tests.support import own, random_bytes
+from tests.support import random_bytes, shipped_tileset
 from texstudio.degrade.damage import recompress, rescale
 from texstudio.engines.tasks import finish
 from texstudio.reading.decode import Decoder
@@ -73,7 +73,7 @@ def test_a_field_of_black_and_white_modules_is_not_claimed_for_terrain():
 def test_a_set_that_was_edited_in_one_tile_is_told_from_its_earlier_self():
     """Both match the photo, but only the one that made it numbers the tiles as the message
     needs."""
-    before = own("Bauhaus")
+    before = shipped_tileset("Bauhaus")
     photo = on_paper(texstudio.tiles(before, message="hello", seed=1).image)
     texstudio.tiles(dataclasses.replace(before, tiles=before.tiles[::-1]))
     assert texstudio.decode(photo).text == "hello"
@@ -85,7 +85,7 @@ def test_a_black_box_a_sliver_and_a_set_that_has_gone_are_no_error(home):
     assert texstudio.decode(on_paper(boxed)).status != "error"
     sliver = np.random.default_rng(0).integers(0, 256, (1, 20_000, 3), np.uint8)
     assert texstudio.decode(sliver).status == "none"
-    texstudio.tiles(own("Lagoon"))
+    texstudio.tiles(shipped_tileset("Lagoon"))
     decoder = Decoder()
     for snapshot in (home / "snapshots").glob("*"):
         snapshot.unlink()

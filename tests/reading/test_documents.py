@@ -9,19 +9,19 @@ from PIL import Image
 from reportlab.pdfgen.canvas import Canvas
 
 import texstudio
-from tests.support import own, picture
+from tests.support import random_image, shipped_tileset
 from texstudio.engines.tasks import finish
 from texstudio.imaging import pdf as pdf_module
 from texstudio.imaging.pdf import Pdf
 from texstudio.output import pdf as pdf_output
 from texstudio.output.page import Page
-from texstudio.output.pdf import POINTS_A_MM, draw_image, encode_pdf, pdf_canvas
+from texstudio.output.pdf import POINTS_PER_MM, draw_image, encode_pdf, pdf_canvas
 from texstudio.reading.document import _reductions, _repetition
 
 
 @cache
 def texture(message="hello", size=(24, 21), **settings):
-    return texstudio.tiles(own(), message=message, size=size, seed=1, **settings).image
+    return texstudio.tiles(shipped_tileset(), message=message, size=size, seed=1, **settings).image
 
 
 def page_with(draw, **options):
@@ -32,15 +32,15 @@ def page_with(draw, **options):
 
 
 def decode(source, **options):
-    return texstudio.decode(source, tileset=own(), **options)
+    return texstudio.decode(source, tileset=shipped_tileset(), **options)
 
 
 @pytest.mark.parametrize(
     "page", [Page(5, "a3"), Page(33.3, "letter"), Page(80), Page(187, "a4"), Page(4000)], ids=str
 )
 def test_a_print_renders_to_the_pixels_that_were_printed(page, monkeypatch):
-    monkeypatch.setattr(pdf_output, "_MOST_PRINTED_PIXELS", 2_000_000)
-    image = picture(1, (157, 93))[..., :3]
+    monkeypatch.setattr(pdf_output, "_MAX_PRINTED_PIXELS", 2_000_000)
+    image = random_image(1, (157, 93))[..., :3]
     with Pdf(encode_pdf(image, page)).page(0) as opened:
         (area,) = opened.images
         rendered = finish(opened.render(area, None))
@@ -49,7 +49,7 @@ def test_a_print_renders_to_the_pixels_that_were_printed(page, monkeypatch):
 
 @pytest.mark.parametrize(("across", "down", "factor"), [(6, 6, 6), (6, 4, 2), (3, 1, 1)])
 def test_repetition_is_common_to_rows_and_columns(across, down, factor):
-    assert _repetition(picture(2, (12, 12)).repeat(across, 1).repeat(down, 0)) == factor
+    assert _repetition(random_image(2, (12, 12)).repeat(across, 1).repeat(down, 0)) == factor
 
 
 @pytest.mark.parametrize("mode", ["robust", "dense"])
@@ -57,7 +57,7 @@ def test_tiles_read_with_their_place_on_the_page(mode):
     reading = decode(encode_pdf(texture(mode=mode), Page(40, "a4")))
     assert (reading.text, reading.page, reading.others) == ("hello", 1, ())
     corners_mm = [(85, 131), (125, 131), (125, 166), (85, 166)]
-    assert np.allclose(reading.corners, np.multiply(corners_mm, POINTS_A_MM), atol=0.1)
+    assert np.allclose(reading.corners, np.multiply(corners_mm, POINTS_PER_MM), atol=0.1)
 
 
 def test_a_coating_reads_whatever_the_file_is_called(tmp_path):
@@ -72,7 +72,13 @@ def test_every_label_of_a_batch_reads_in_order(tmp_path):
     (tmp_path / "m.csv").write_text("\n".join(["message", *messages]))
     sheet = tmp_path / "labels.pdf"
     texstudio.batch(
-        tmp_path / "m.csv", tmp_path, "tiles", own(), labels=sheet, width_mm=80, size=(18, 18)
+        tmp_path / "m.csv",
+        tmp_path,
+        "tiles",
+        shipped_tileset(),
+        labels=sheet,
+        width_mm=80,
+        size=(18, 18),
     )
     found = []
     reading = decode(sheet, found=found.append)
@@ -95,7 +101,7 @@ def test_a_message_with_a_password_needs_it():
 def test_a_turned_page_with_the_texture_in_a_form(degrees):
     def draw(canvas):
         canvas.beginForm("inner")
-        draw_image(canvas, texture(), 0, 0, 80 / POINTS_A_MM)
+        draw_image(canvas, texture(), 0, 0, 80 / POINTS_PER_MM)
         canvas.endForm()
         canvas.translate(20, 30)
         canvas.scale(2, 2)
@@ -150,7 +156,7 @@ def many_pages():
 
 
 def vast_image():
-    pdf = encode_pdf(picture(1, (1001, 1001))[..., :3], Page(5))
+    pdf = encode_pdf(random_image(1, (1001, 1001))[..., :3], Page(5))
     return pdf.replace(b"/Height 1001", b"/Height 99999").replace(b"/Width 1001", b"/Width 99999")
 
 
@@ -175,7 +181,7 @@ def test_a_web_page_saved_as_a_pdf_is_called_that(tmp_path):
 
 
 def test_a_file_over_the_limit_is_refused(monkeypatch):
-    monkeypatch.setattr(pdf_module, "MOST_BYTES", 100)
+    monkeypatch.setattr(pdf_module, "MAX_BYTES", 100)
     assert "too large" in decode(page_with(lambda _: None)).reason
 
 
@@ -196,7 +202,7 @@ def test_an_image_that_mentions_the_header_is_no_pdf():
 
 
 def test_threads_render_at_once():
-    images = [picture(seed, (200, 150))[..., :3] for seed in range(12)]
+    images = [random_image(seed, (200, 150))[..., :3] for seed in range(12)]
 
     def rendered(pdf):
         with Pdf(pdf).page(0) as page:

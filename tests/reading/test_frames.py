@@ -9,12 +9,12 @@ from PIL import Image
 
 import texstudio
 from tests.footage import PLACE, Camera, blank, held_upright, plug_in, showing, write_video
-from tests.support import own
+from tests.support import shipped_tileset
 from texstudio.engines.tasks import Frame, finish
 from texstudio.imaging import capture
 from texstudio.imaging.capture import camera_frames
 from texstudio.imaging.mailbox import Mailbox
-from texstudio.imaging.media import kind_of
+from texstudio.imaging.media import sniff_kind
 from texstudio.imaging.video import Video
 from texstudio.reading import frames as frames_module
 from texstudio.reading.decode import Reading
@@ -23,7 +23,7 @@ from texstudio.reading.live import Glimpse
 
 
 def decode(source, **options):
-    return texstudio.decode(source, tileset=own(), **options)
+    return texstudio.decode(source, tileset=shipped_tileset(), **options)
 
 
 @pytest.fixture
@@ -93,12 +93,12 @@ def test_a_playlist_is_not_followed(clip, monkeypatch, playlist):
 def test_photos_in_the_same_container_are_images(kind):
     file = io.BytesIO()
     Image.new("RGB", (64, 64)).save(file, kind)
-    assert file.getvalue()[4:8] == b"ftyp" and kind_of(file.getvalue()) == "image"
+    assert file.getvalue()[4:8] == b"ftyp" and sniff_kind(file.getvalue()) == "image"
 
 
 def test_frames_over_the_limit_and_corners_are_refused(clip, monkeypatch):
     assert "Corners are for images" in decode(clip, corners=PLACE).reason
-    monkeypatch.setattr("texstudio.imaging.video.MOST_FRAME_PIXELS", 1000)
+    monkeypatch.setattr("texstudio.imaging.video.MAX_FRAME_PIXELS", 1000)
     assert "larger than 8K" in decode(clip).reason
 
 
@@ -161,16 +161,16 @@ def test_a_camera_gives_its_newest_frame_and_shows_them_all(monkeypatch):
 def test_a_camera_is_read_and_released(monkeypatch):
     cameras = Camera(blank()), Camera(showing("live")), Camera(None)
     plug_in(monkeypatch, *cameras)
-    assert texstudio.decode_camera(0, tileset=own(), timeout=0).status == "none"
-    assert texstudio.decode_camera(1, tileset=own()).text == "live"
-    assert "gives no pictures" in texstudio.decode_camera(2, tileset=own()).reason
+    assert texstudio.decode_camera(0, tileset=shipped_tileset(), timeout=0).status == "none"
+    assert texstudio.decode_camera(1, tileset=shipped_tileset()).text == "live"
+    assert "gives no pictures" in texstudio.decode_camera(2, tileset=shipped_tileset()).reason
     assert all(camera.released.is_set() for camera in cameras)
 
 
 @pytest.mark.skipif(sys.platform != "linux", reason="only Linux tells the causes apart")
 def test_a_camera_that_does_not_open_says_why(tmp_path, monkeypatch):
     def reason(number):
-        reading = texstudio.decode_camera(number, tileset=own())
+        reading = texstudio.decode_camera(number, tileset=shipped_tileset())
         assert reading.status == "error"
         return reading.reason
 

@@ -9,12 +9,12 @@ import zxingcpp
 
 import texstudio
 from tests.reading.test_causes import on_paper, texture
-from tests.support import own, random_bytes
+from tests.support import random_bytes, shipped_tileset
 from texstudio.engines.coating.reader import search as coating_search
 from texstudio.engines.tasks import finish
 from texstudio.engines.tiles.reader.index import Index
 from texstudio.engines.tiles.reader.photo import search as tile_search
-from texstudio.engines.tiles.reader.photo.seeds import find_region_seeds, refine_lattice
+from texstudio.engines.tiles.reader.photo.region_seeds import find_region_seeds, refine_lattice
 from texstudio.imaging.pyramid import Pyramid
 from texstudio.reading import decode
 from texstudio.vision.lattice import Lattice
@@ -59,7 +59,7 @@ def test_a_texture_reads_with_a_qr_code_stuck_on_its_middle(engine):
 def test_the_line_search_corrects_a_region_seed_with_one_wrong_step():
     image, index = (
         texstudio.tiles("Ribbons", size=(20, 20), seed=1).image,
-        Index([own("Ribbons")], []),
+        Index([shipped_tileset("Ribbons")], []),
     )
     pyramid, pitch = Pyramid(image), len(image) / 20
     region_seed, *_ = find_region_seeds(
@@ -78,8 +78,8 @@ def test_the_true_set_has_the_best_region_seed_in_a_library_that_must_be_screene
         ]
         return dataclasses.replace(tileset, name=f"Other {by}", tiles=tuple(tiles))
 
-    others = [own(each) for each in SETS if each != name]
-    index = Index([*others, *(shifted(each, 11) for each in others), own(name)], [])
+    others = [shipped_tileset(each) for each in SETS if each != name]
+    index = Index([*others, *(shifted(each, 11) for each in others), shipped_tileset(name)], [])
     image = texstudio.tiles(name, size=(12, 12), seed=1).image
     pitch = len(image) / 12
     best, *_ = find_region_seeds(
@@ -104,7 +104,7 @@ def test_lattices_near_a_failed_try_are_demoted():
 
 def test_dots_that_failed_are_not_read_again_from_each_outline_of_them(monkeypatch):
     photo, tries, demodulate = on_paper(texture("coat")), [], coating_search.demodulate
-    monkeypatch.setattr(coating_search, "_UNMISTAKABLE", np.inf)
+    monkeypatch.setattr(coating_search, "_UNMISTAKABLE_SCORE", np.inf)
     monkeypatch.setattr("texstudio.engines.coating.carrier.decode", lambda *_: None)
     monkeypatch.setattr(
         coating_search, "demodulate", lambda *given: tries.append(1) or demodulate(*given)

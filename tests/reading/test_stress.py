@@ -4,8 +4,8 @@ import threading
 import pytest
 
 import texstudio
-from tests.support import own
-from texstudio.degrade.degradations import HARDSHIPS
+from tests.support import shipped_tileset
+from texstudio.degrade.degradations import ADVERSE_CONDITIONS
 from texstudio.engines.tasks import Frame, finish
 from texstudio.reading import concurrent
 from texstudio.reading.staircase import staircase
@@ -38,7 +38,9 @@ def test_a_frail_texture_gets_no_print_size():
 
 @pytest.mark.parametrize(("mode", "rate"), [("robust", 1), ("dense", 0)])
 def test_covering_tells_the_modes_apart(brief_ordeals, mode, rate):
-    image = texstudio.tiles(own(), message="x" * 3 + "a sturdy message", mode=mode, seed=1).image
+    image = texstudio.tiles(
+        shipped_tileset(), message="x" * 3 + "a sturdy message", mode=mode, seed=1
+    ).image
     assert texstudio.stress(image, trials=1).rates["Covering"] == (rate,)
 
 
@@ -50,12 +52,14 @@ def test_the_verdict_names_the_conditions_that_failed():
 
 
 def test_the_old_cameras_photos_alone_earn_little():
-    report = StressReport(STURDY | {each.name: (0,) for each in HARDSHIPS})
+    report = StressReport(STURDY | {each.name: (0,) for each in ADVERSE_CONDITIONS})
     assert report.grade == "Weak"
 
 
 def test_hardships_that_were_not_tried_are_not_named():
-    report = StressReport(STURDY | {"Halftone": (0,)} | {each.name: (0,) for each in HARDSHIPS})
+    report = StressReport(
+        STURDY | {"Halftone": (0,)} | {each.name: (0,) for each in ADVERSE_CONDITIONS}
+    )
     assert "halftone" in report.verdict and "shadow" not in report.verdict
 
 
@@ -83,7 +87,7 @@ def test_the_staircase_finds_the_rates_in_few_trials(thresholds, rates, start):
 
 
 def test_threads_change_no_result(brief_ordeals, monkeypatch):
-    image = texstudio.tiles(own(), message="hi", seed=1).image
+    image = texstudio.tiles(shipped_tileset(), message="hi", seed=1).image
     reports = []
     for threads in (1, 3):
         monkeypatch.setattr(concurrent, "thread_count", lambda threads=threads: threads)

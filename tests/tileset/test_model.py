@@ -5,7 +5,7 @@ from hypothesis import strategies as st
 
 import texstudio
 from tests import oracles
-from tests.support import OWN_SETS, own, picture, rule, tile
+from tests.support import SHIPPED_SETS, random_image, rule, shipped_tileset, tile
 from texstudio import InputError, Placed, Rule, Symmetry, Tile, Tileset
 from texstudio.tileset.findings import all_findings
 from texstudio.tileset.pairs import DOWN, LEFT, RIGHT, UP
@@ -48,8 +48,10 @@ def test_implied_pairs_are_those_of_the_turned_drawing(tileset):
 
 def test_an_f_tile_has_eight_different_variants():
     variants = expand(Tileset("F", (tile("f", 1, "F"),), ()))
-    assert len(np.unique(variants.looks)) == 8
-    assert all(np.array_equal(variants.images[k], oracles.turned(picture(1), k)) for k in range(8))
+    assert len(np.unique(variants.pixel_classes)) == 8
+    assert all(
+        np.array_equal(variants.images[k], oracles.turned(random_image(1), k)) for k in range(8)
+    )
 
 
 @pytest.mark.parametrize(
@@ -59,7 +61,7 @@ def test_an_f_tile_has_eight_different_variants():
         (lambda: tile("t", 1, weight=-1), "0 or more"),
         (lambda: tile("t", 1, weight=float("nan")), "0 or more"),
         (lambda: tile("t", 1, "Q"), "not a symmetry"),
-        (lambda: Tile("t", (picture(1),) * 2, Symmetry.L), "4 variants"),
+        (lambda: Tile("t", (random_image(1),) * 2, Symmetry.L), "4 variants"),
         (lambda: Tileset("s", (), ()), "no tiles"),
         (lambda: Tileset("s", (tile("t", 1), tile("t", 2)), ()), "named 't'"),
         (lambda: Tileset("s", (tile("a", 1), tile("b", 2, size=(5, 5))), ()), "'b' is 5x5"),
@@ -94,6 +96,6 @@ def test_findings_name_the_tile_and_the_side():
     assert findings["look-alike"].startswith("'ok 0', 'path 0' are the same")
 
 
-@pytest.mark.parametrize("name", OWN_SETS)
+@pytest.mark.parametrize("name", SHIPPED_SETS)
 def test_our_own_sets_have_no_problems(name):
-    assert texstudio.inspect(own(name))["problems"] == []
+    assert texstudio.inspect(shipped_tileset(name))["problems"] == []

@@ -8,7 +8,16 @@ import pytest
 
 import texstudio
 from tests import oracles
-from tests.support import checkerboard, free_set, own, picture, rule, solve, tile, wang_set
+from tests.support import (
+    checkerboard,
+    random_image,
+    rule,
+    shipped_tileset,
+    solve,
+    tile,
+    unconstrained_set,
+    wang_set,
+)
 from texstudio import InputError, Placed, Rule, Symmetry, Tile, Tileset, load_tileset, save_tileset
 from texstudio.imaging.pixels import ORIENTATIONS, compose, inverse, orient
 from texstudio.output.save import save_image
@@ -41,7 +50,9 @@ def kinds(draft):
 
 def test_orientations_compose_as_pictures_turn():
     for a, b in product(ORIENTATIONS, repeat=2):
-        assert np.array_equal(orient(orient(picture(1), a), b), orient(picture(1), compose(a, b)))
+        assert np.array_equal(
+            orient(orient(random_image(1), a), b), orient(random_image(1), compose(a, b))
+        )
         assert compose(a, inverse(a)) == 0
 
 
@@ -95,7 +106,7 @@ def test_an_upright_tile_is_never_turned():
     draft = edits.add_tile(
         from_template("Blank", 8),
         "tree",
-        np.pad(picture(1), ((1, 1), (1, 1), (0, 0)), constant_values=255),
+        np.pad(random_image(1), ((1, 1), (1, 1), (0, 0)), constant_values=255),
     )
     assert len(expand_draft(draft)) == 9
     upright = with_rules(edits.set_symmetry(draft, "tree", Symmetry.UPRIGHT))
@@ -104,8 +115,8 @@ def test_an_upright_tile_is_never_turned():
 
 
 def test_a_tile_keeps_its_listed_neighbours_when_its_symmetry_changes():
-    before = expand(own())
-    after = expand(edits.set_symmetry(own(), "bend", Symmetry.F))
+    before = expand(shipped_tileset())
+    after = expand(edits.set_symmetry(shipped_tileset(), "bend", Symmetry.F))
     old_numbers = [before.numbers[placed] for placed in after.placed]
     assert np.array_equal(after.allowed, before.allowed[:, old_numbers][:, :, old_numbers])
 
@@ -118,7 +129,7 @@ def test_a_label_is_repeated_by_a_chosen_symmetry_and_breaks_a_detected_one():
 
 
 def test_an_example_teaches_pairs_weights_and_new_tiles():
-    cells = np.array([picture(k) for k in (1, 2, 3)])[[[0, 0, 0, 1], [0, 0, 0, 2]]]
+    cells = np.array([random_image(k) for k in (1, 2, 3)])[[[0, 0, 0, 1], [0, 0, 0, 2]]]
     learnt = learn(Tileset("s", (tile("a", 1, "upright"), tile("b", 2, "upright")), ()), cells)
     assert np.argwhere(expand(learnt).allowed[:2]).tolist() == [
         [0, 0, 0], [0, 0, 1], [0, 0, 2], [1, 0, 0], [1, 1, 2],
@@ -155,7 +166,7 @@ def test_a_missing_tile_is_found_once_and_can_be_added(method, name):
 
 
 def test_tiles_that_never_appear_are_named_with_the_cause():
-    both = free_set(tile("a", 1), tile("b", 2), tile("spare", 3, weight=0))
+    both = unconstrained_set(tile("a", 1), tile("b", 2), tile("spare", 3, weight=0))
     lonely = dataclasses.replace(
         both, tiles=(*both.tiles, tile("hermit", 4)), rules=(*both.rules, rule("hermit", "hermit"))
     )
@@ -166,14 +177,16 @@ def test_tiles_that_never_appear_are_named_with_the_cause():
 
 
 def test_tiles_that_a_camera_confuses_are_named():
-    speck = picture(1)
+    speck = random_image(1)
     speck[0, 0, 0] ^= 8
-    (finding,) = all_findings(expand(free_set(tile("a", 1), Tile("b", (speck,)), tile("c", 2))))
+    (finding,) = all_findings(
+        expand(unconstrained_set(tile("a", 1), Tile("b", (speck,)), tile("c", 2)))
+    )
     assert (finding.kind, finding.tiles) == ("confusable", (Placed("a"), Placed("b")))
 
 
 def test_a_tile_is_shown_among_legal_neighbours_or_none():
-    tileset = own("Lagoon")
+    tileset = shipped_tileset("Lagoon")
     for v in range(len(expand(tileset))):
         grid = neighbourhood(expand(tileset), v, 0)
         assert grid[1, 1] == v and oracles.is_legal(grid, tileset)

@@ -8,7 +8,14 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 import texstudio
-from tests.support import OWN_SETS, free_set, gumin, own, picture, tile
+from tests.support import (
+    SHIPPED_SETS,
+    gumin,
+    random_image,
+    shipped_tileset,
+    tile,
+    unconstrained_set,
+)
 from texstudio import InputError, load_tileset, save_tileset
 from texstudio.output.save import save_image
 from texstudio.tileset import library
@@ -31,14 +38,14 @@ NAMES = st.lists(
 def xml(tmp_path):
     (tmp_path / "Set").mkdir()
     for seed, name in enumerate(("pré", "b")):
-        save_image(tmp_path / "Set" / f"{name}.png", picture(seed))
+        save_image(tmp_path / "Set" / f"{name}.png", random_image(seed))
     (tmp_path / "Set.xml").write_text(XML, encoding="utf-8")
     return tmp_path / "Set.xml"
 
 
 @given(names=NAMES, weight=st.floats(0, 1e9), target=st.sampled_from(["set", "set.tileset"]))
 def test_saving_then_loading_changes_nothing(tmp_path_factory, names, weight, target):
-    tileset = free_set(*(tile(name, k, weight=weight) for k, name in enumerate(names)))
+    tileset = unconstrained_set(*(tile(name, k, weight=weight) for k, name in enumerate(names)))
     tileset = dataclasses.replace(tileset, name=names[0], subsets={names[0]: (names[-1],)})
     parent = tmp_path_factory.mktemp("saved")
     save_tileset(tileset, parent / target)
@@ -64,10 +71,13 @@ def test_a_changed_weight_is_one_changed_line(tmp_path):
     def files():
         return {path.name: path.read_bytes() for path in (tmp_path / "set").rglob("*.*")}
 
-    save_tileset(own(), tmp_path / "set")
+    save_tileset(shipped_tileset(), tmp_path / "set")
     before = files()
-    tiles = (dataclasses.replace(own().tiles[0], weight=7), *own().tiles[1:])
-    save_tileset(dataclasses.replace(own(), tiles=tiles), tmp_path / "set")
+    tiles = (
+        dataclasses.replace(shipped_tileset().tiles[0], weight=7),
+        *shipped_tileset().tiles[1:],
+    )
+    save_tileset(dataclasses.replace(shipped_tileset(), tiles=tiles), tmp_path / "set")
     after = files()
     old, new = (each.pop("tileset.json").splitlines() for each in (before, after))
     assert before == after
@@ -75,7 +85,10 @@ def test_a_changed_weight_is_one_changed_line(tmp_path):
 
 
 def test_an_interrupted_save_leaves_the_old_set_whole(tmp_path, monkeypatch):
-    old, new = free_set(tile("a", 1), tile("b", 2)), free_set(tile("a", 3), tile("c", 4))
+    old, new = (
+        unconstrained_set(tile("a", 1), tile("b", 2)),
+        unconstrained_set(tile("a", 3), tile("c", 4)),
+    )
     save_tileset(old, tmp_path / "set")
     write = native.write_inside
 
@@ -97,7 +110,7 @@ def test_an_interrupted_save_leaves_the_old_set_whole(tmp_path, monkeypatch):
 def test_a_folder_of_other_files_is_not_written_into(tmp_path):
     (tmp_path / "notes.txt").touch()
     with pytest.raises(InputError, match="holds other files"):
-        save_tileset(own(), tmp_path)
+        save_tileset(shipped_tileset(), tmp_path)
 
 
 @pytest.mark.parametrize(
@@ -149,7 +162,7 @@ def test_bad_xml_is_refused_with_the_file_and_the_cause(xml, data, words):
     ],
 )
 def test_a_bad_manifest_is_refused(tmp_path, change, words):
-    save_tileset(free_set(tile("a", 1)), tmp_path / "set")
+    save_tileset(unconstrained_set(tile("a", 1)), tmp_path / "set")
     manifest = tmp_path / "set" / "tileset.json"
     manifest.write_text(json.dumps(json.loads(manifest.read_text()) | change))
     with pytest.raises(InputError, match=words):
@@ -157,18 +170,18 @@ def test_a_bad_manifest_is_refused(tmp_path, change, words):
 
 
 def test_a_zipped_folder_loads_unless_it_is_too_large(tmp_path, monkeypatch):
-    save_tileset(own(), tmp_path / "set")
+    save_tileset(shipped_tileset(), tmp_path / "set")
     with zipfile.ZipFile(tmp_path / "set.zip", "w", zipfile.ZIP_DEFLATED) as archive:
         for path in (tmp_path / "set").rglob("*"):
             archive.write(path, path.relative_to(tmp_path))
-    assert load_tileset(tmp_path / "set.zip").fingerprint == own().fingerprint
+    assert load_tileset(tmp_path / "set.zip").fingerprint == shipped_tileset().fingerprint
     monkeypatch.setattr(folder, "MAX_ARCHIVE_BYTES", 1000)
     with pytest.raises(InputError, match="unpacks to more"):
         load_tileset(tmp_path / "set.zip")
 
 
 def test_the_library_keeps_both_of_two_sets_with_one_name():
-    first, second = free_set(tile("a", 1)), free_set(tile("a", 2))
+    first, second = unconstrained_set(tile("a", 1)), unconstrained_set(tile("a", 2))
     assert [library.add_to_library(each) for each in (first, second, first)] == [
         "Free",
         "Free 2",
@@ -180,17 +193,17 @@ def test_the_library_keeps_both_of_two_sets_with_one_name():
 
 
 def test_a_damaged_snapshot_does_not_stop_reading_and_is_mended(home):
-    image = texstudio.tiles(own(), message="still here").image
+    image = texstudio.tiles(shipped_tileset(), message="still here").image
     (snapshot,) = (home / "snapshots").iterdir()
     snapshot.write_bytes(b"junk")
     assert texstudio.decode(image).text == "still here"
-    texstudio.tiles(own())
-    assert load_tileset(snapshot).fingerprint == own().fingerprint
+    texstudio.tiles(shipped_tileset())
+    assert load_tileset(snapshot).fingerprint == shipped_tileset().fingerprint
 
 
 def test_an_unwritable_library_is_a_warning(home):
     (home / "snapshots").touch()
-    assert "cannot be read later" in texstudio.tiles(own(), message="hi").notes[0]
+    assert "cannot be read later" in texstudio.tiles(shipped_tileset(), message="hi").notes[0]
 
 
 @pytest.mark.parametrize("name", ["art.tsx", "art.tsj", "art.png", "art.xml", "art/tileset.json"])
@@ -199,14 +212,14 @@ def test_what_another_program_made_or_cannot_be_kept_is_not_replaced(tmp_path, n
     (tmp_path / name).write_text("<project/>")
     target = tmp_path / name.removesuffix("/tileset.json")
     with pytest.raises(InputError, match=r"another program|would be lost"):
-        save_tileset(own(), target)
+        save_tileset(shipped_tileset(), target)
     assert (tmp_path / name).read_text() == "<project/>"
     (tmp_path / name).unlink()
     for _ in range(2):
-        save_tileset(own(), target)
+        save_tileset(shipped_tileset(), target)
 
 
-@pytest.mark.parametrize("name", OWN_SETS)
+@pytest.mark.parametrize("name", SHIPPED_SETS)
 def test_the_size_of_a_sheets_tiles_is_guessed(name):
-    size = own(name).tile_size
-    assert likely_side(Cutting(size).paste(expand(own(name)).images)) == size[0]
+    size = shipped_tileset(name).tile_size
+    assert likely_side(Cutting(size).paste(expand(shipped_tileset(name)).images)) == size[0]

@@ -12,7 +12,7 @@ import numpy as np
 import pytest
 
 import texstudio
-from tests.support import gumin, own, picture, solve
+from tests.support import gumin, random_image, shipped_tileset, solve
 from texstudio import InputError, load_image, load_tileset, save_tileset
 from texstudio.imaging.pixels import orient
 from texstudio.output.save import save_image
@@ -30,7 +30,7 @@ CORPUS_SETS = [
     "rs-tiled/tilesheet_wangsets.tsx",
     "wangtiles/wangblob.tsx",
 ]
-TILES = [picture(k, (4, 4)) for k in range(6)]
+TILES = [random_image(k, (4, 4)) for k in range(6)]
 
 
 @pytest.fixture
@@ -192,10 +192,10 @@ def assert_same_variants(a, b):
     ("name", "suffix"), list(product(["Ribbons", "Orchard"], [".tsx", ".tsj"]))
 )
 def test_an_export_loads_back_with_the_same_tiles_pairs_and_subsets(tmp_path, name, suffix):
-    assert save_tileset(own(name), tmp_path / f"a{suffix}", margin=3, spacing=2) == []
+    assert save_tileset(shipped_tileset(name), tmp_path / f"a{suffix}", margin=3, spacing=2) == []
     loaded = load_tileset(tmp_path / f"a{suffix}")
-    for subset in (None, *own(name).subsets):
-        assert_same_variants(expand(loaded, subset), expand(own(name), subset))
+    for subset in (None, *shipped_tileset(name).subsets):
+        assert_same_variants(expand(loaded, subset), expand(shipped_tileset(name), subset))
 
 
 def test_pairs_that_colours_cannot_express_are_reported_and_kept(corpus, tmp_path):
@@ -208,7 +208,7 @@ def test_pairs_that_colours_cannot_express_are_reported_and_kept(corpus, tmp_pat
 def test_tiled_draws_an_exported_map_as_we_do(tmp_path, scale):
     if not shutil.which("tmxrasterizer"):
         pytest.skip("Tiled's tmxrasterizer is not installed")
-    result = texstudio.tiles(own(), size=(9, 7), scale=scale)
+    result = texstudio.tiles(shipped_tileset(), size=(9, 7), scale=scale)
     result.save(tmp_path / "a <&> é.tmx")
     command = ["tmxrasterizer", "--no-smoothing", tmp_path / "a <&> é.tmx", tmp_path / "tiled.png"]
     subprocess.run(command, check=True, env=os.environ | {"QT_QPA_PLATFORM": "offscreen"})

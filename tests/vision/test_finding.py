@@ -5,13 +5,13 @@ import numpy as np
 import pytest
 
 from tests.vision.truth import QUAD, UNIT, corner_error, grain, mosaic, pasted
-from texstudio.imaging.frame import add_frame, frame_margin
+from texstudio.imaging.border import add_border, border_margin
 from texstudio.imaging.pyramid import Pyramid
-from texstudio.vision.edges import PRINT, traced
+from texstudio.vision.edges import PRINT_BOX, trace_edges
 from texstudio.vision.lattice import Lattice, lattices_in_outline, salient_lattices
 from texstudio.vision.margins import upright_regions
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.quality import quality_of
+from texstudio.vision.quality import measure_quality
 from texstudio.vision.ranking import LatticeQueue, same_grid
 from texstudio.vision.scene import Scene
 
@@ -44,11 +44,13 @@ def test_a_barcode_is_two_tone_and_blank_paper_has_no_outline():
 
 @pytest.mark.parametrize("framed", [False, True])
 def test_a_rough_outline_is_traced_to_the_textures_own_edge(bordered):
-    picture, margin = (add_frame(grain()), frame_margin((384, 384))) if bordered else (grain(), 0)
+    picture, margin = (add_border(grain()), border_margin((384, 384))) if bordered else (grain(), 0)
     whole = Box(0, 0, len(picture), len(picture))
     rough = QUAD + np.random.default_rng(0).uniform(-9, 9, (4, 2)).astype(np.float32)
-    mesh, *_ = traced(Pyramid(pasted(picture)), rough)
-    assert corner_error(mesh.quad(PRINT), Mesh.of_quad(QUAD, whole).quad(whole.grown(-margin))) < 2
+    mesh, *_ = trace_edges(Pyramid(pasted(picture)), rough)
+    assert (
+        corner_error(mesh.quad(PRINT_BOX), Mesh.of_quad(QUAD, whole).quad(whole.grown(-margin))) < 2
+    )
 
 
 @pytest.mark.parametrize("cells", [12, 24, 48])
@@ -85,10 +87,10 @@ def test_a_grid_that_was_tried_is_demoted_below_another():
 
 def test_quality_is_measured_from_the_print():
     photo = cv2.GaussianBlur(pasted(grain()), (0, 0), 3) // 2
-    quality = quality_of(Pyramid(photo), Mesh.of_quad(QUAD, UNIT), UNIT, (100, 0.01))
+    quality = measure_quality(Pyramid(photo), Mesh.of_quad(QUAD, UNIT), UNIT, (100, 0.01))
     assert quality.blur * quality.pixels == pytest.approx(3, rel=0.25)
     assert (quality.white, quality.cut_off) == (pytest.approx(115, abs=2), False)
-    assert quality_of(Pyramid(photo[:, :545]), Mesh.of_quad(QUAD, UNIT), UNIT, (1, 1)).cut_off
+    assert measure_quality(Pyramid(photo[:, :545]), Mesh.of_quad(QUAD, UNIT), UNIT, (1, 1)).cut_off
 
 
 def test_only_an_upright_grid_all_over_is_taken_for_a_file_of_tiles():

@@ -10,7 +10,7 @@ from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.rectifier import rectify
 
 BOX = Box(0, 0, 24, 24)
-BOTTLE = Mesh.through(on_cylinder(*BOX.nodes()), BOX)
+BOTTLE = Mesh.from_nodes(on_cylinder(*BOX.nodes()), BOX)
 
 
 def test_a_mesh_follows_120_degrees_of_a_bottle():

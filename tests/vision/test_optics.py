@@ -5,7 +5,7 @@ import numpy as np
 import pytest
 
 from tests.vision.truth import QUAD, grain, mosaic, pasted
-from texstudio.imaging.colour import opponent
+from texstudio.imaging.colour import to_opponent
 from texstudio.imaging.pixels import orient
 from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.blur import Blur
@@ -17,7 +17,7 @@ from texstudio.vision.panorama import Panorama
 from texstudio.vision.registration import cell_shifts
 
 SHAKE = Blur(np.array([[2.0, -0.7], [-0.7, 0.9]]))
-PLANES = np.ascontiguousarray(opponent(grain(120, sigma=1.2)).transpose(2, 0, 1))
+PLANES = np.ascontiguousarray(to_opponent(grain(120, sigma=1.2)).transpose(2, 0, 1))
 EVERY_CELL = np.ones((20, 20), np.float32)
 
 

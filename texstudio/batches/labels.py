@@ -16,7 +16,7 @@ from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import size_of
 from texstudio.message.display import printable
 from texstudio.output.page import MARGIN_MM, Page
-from texstudio.output.pdf import POINTS_A_MM, draw_image, pdf_canvas, sharpened
+from texstudio.output.pdf import POINTS_PER_MM, draw_image, pdf_canvas, upscale_for_print
 
 if TYPE_CHECKING:
     from reportlab.pdfbase.ttfonts import TTFont
@@ -62,13 +62,13 @@ def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -
             canvas.showPage()
         left = margin + column * (width + _GAP_MM)
         bottom = paper[1] - MARGIN_MM - height - row * (height + _GAP_MM)
-        draw_image(canvas, sharpened(load_image(file), width, _DPI), left, bottom, width)
+        draw_image(canvas, upscale_for_print(load_image(file), width, _DPI), left, bottom, width)
         caption = printable(name)
         if not all(ord(letter) in font.face.charToGlyph for letter in caption):
             unsupported.append(name)
             caption = f"No. {number + 1}"
         canvas.setFont(font.fontName, _CAPTION_POINTS)
-        position = (left + width / 2) * POINTS_A_MM, (bottom - _CAPTION_DROP_MM) * POINTS_A_MM
+        position = (left + width / 2) * POINTS_PER_MM, (bottom - _CAPTION_DROP_MM) * POINTS_PER_MM
         canvas.drawCentredString(*position, _elide(caption, font, width))
     with _font_lock:
         pdf = canvas.getpdfdata()
@@ -79,7 +79,7 @@ def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -
 
 def _elide(text: str, font: "TTFont", width_mm: float) -> str:
     options = (text[:end] + "…" * (end < len(text)) for end in range(min(len(text), 200), 0, -1))
-    max_points = width_mm * POINTS_A_MM
+    max_points = width_mm * POINTS_PER_MM
     return next(
         (each for each in options if font.stringWidth(each, _CAPTION_POINTS) <= max_points), ""
     )

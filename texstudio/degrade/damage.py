@@ -12,7 +12,7 @@ from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Pixels, on_white, size_of
 
 
-def scramble(image: Pixels, share: float, seed: int) -> Pixels:
+def add_impulse_noise(image: Pixels, share: float, seed: int) -> Pixels:
     """Replace this share of the pixels by random colours."""
     rng = np.random.default_rng(seed)
     damaged = on_white(image).copy()

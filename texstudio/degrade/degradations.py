@@ -14,7 +14,7 @@ from texstudio.degrade.photo import Conditions, photograph
 from texstudio.imaging.load import ImageSource
 from texstudio.imaging.pixels import Pixels
 
-PIXELS_A_MM = 7.0
+PIXELS_PER_MM = 7.0
 """What a phone resolves from about 20 cm: the `phone` level has 2,000 pixels over 29 cm."""
 _DOT_GAINS = {150: 0.03, 85: 0.15}
 """The dot gain for each screen ruling. The first is an offset press within its tolerance, and the
@@ -76,7 +76,7 @@ NOISE = Degradation(
     "Noise",
     "% of pixels destroyed",
     (10, 25, 40, 55, 70),
-    lambda image, percent, seed: damage.scramble(image, percent / 100, seed),
+    lambda image, percent, seed: damage.add_impulse_noise(image, percent / 100, seed),
     "noise in {}% of its pixels",
 )
 COVERING = Degradation(
@@ -95,11 +95,11 @@ PHOTOS = Degradation(
     required="harsh",
 )
 # The print spans under 280 pixels in a quarter of the real photos, and under 180 in a tenth.
-SMALL = Degradation(
+SMALL_PRINTS = Degradation(
     "Small prints",
     "pixels across, in a phone photo",
     (800, 560, 400, 280, 200, 140),
-    _photograph_under(lambda span: Conditions(span=span, print_mm=span / PIXELS_A_MM)),
+    _photograph_under(lambda span: Conditions(span=span, print_mm=span / PIXELS_PER_MM)),
     "spanning {} pixels of a photo",
     required=200,
 )
@@ -160,5 +160,5 @@ CURVE = Degradation(
 )
 
 DAMAGE = (JPEG, SHRINKING, NOISE, COVERING)
-HARDSHIPS = (DIM_LIGHT, SHADOW, GLARE, BLUR, CURVE)
-DEGRADATIONS = (*DAMAGE, PHOTOS, SMALL, HALFTONE, *HARDSHIPS)
+ADVERSE_CONDITIONS = (DIM_LIGHT, SHADOW, GLARE, BLUR, CURVE)
+DEGRADATIONS = (*DAMAGE, PHOTOS, SMALL_PRINTS, HALFTONE, *ADVERSE_CONDITIONS)

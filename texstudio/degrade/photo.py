@@ -13,7 +13,7 @@ import numpy as np
 from texstudio.degrade import light, printer, sensor
 from texstudio.degrade.camera import MARGIN, desk
 from texstudio.degrade.view import View
-from texstudio.imaging.pixels import MM_AN_INCH, Array, Pixels, Size, on_white, size_of
+from texstudio.imaging.pixels import MM_PER_INCH, Array, Pixels, Size, on_white, size_of
 
 _SHEET_OVERSAMPLING = 1.5
 """Sheet pixels per photo pixel, enough for resampling to add little blur of its own."""
@@ -101,7 +101,7 @@ def print_sheet(image: Pixels, conditions: Conditions) -> Array:
     width, height = (max(1, round(side * scale)) for side in size_of(image))
     if conditions.ruling is None:
         return printer.continuous_tone(on_white(image), (width, height))
-    cells = conditions.ruling * conditions.print_mm / MM_AN_INCH
+    cells = conditions.ruling * conditions.print_mm / MM_PER_INCH
     return _cached_halftone(
         image.tobytes(), image.shape, (width, height), cells, conditions.dot_gain
     )
@@ -122,7 +122,7 @@ def _cached_halftone(
 def illuminate(sheet: Array, view: View, conditions: Conditions, seed: int) -> Array:
     """The light that reaches the lens from the sheet, its paper margin and a desk behind them."""
     rng = np.random.default_rng([seed, 1])
-    x, y, facing = view.cast()
+    x, y, facing = view.cast_rays()
     (width, height), scale = size_of(sheet), max(size_of(sheet))
     columns, rows = x * scale + (width - 1) / 2, y * scale + (height - 1) / 2
     paper = cv2.remap(sheet, columns, rows, cv2.INTER_LINEAR, borderValue=(1, 1, 1))

@@ -48,7 +48,7 @@ class View:
         depth = 1 + points[:, 2:] / self.distance
         return points[:, :2] / depth * self.span + np.divide(self.photo_size, 2)
 
-    def cast(self) -> Hits:
+    def cast_rays(self) -> Hits:
         """The inverse of `project`, for the centre of every pixel."""
         rotation = self._rotation()
         ox, oy, oz = (-self.distance * rotation[2]).tolist()

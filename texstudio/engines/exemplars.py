@@ -9,7 +9,7 @@ from texstudio.engines.sources import Sources
 from texstudio.engines.tasks import Frame, Task
 from texstudio.errors import InputError
 from texstudio.exemplar import library
-from texstudio.exemplar.model import LEAST_SIDE, Exemplar
+from texstudio.exemplar.model import MIN_SIDE, Exemplar
 from texstudio.imaging.load import IMAGE_SUFFIXES, ImageSource
 from texstudio.imaging.pixels import Pixels
 
@@ -18,7 +18,7 @@ class ExemplarSources(Sources):
     suffixes = IMAGE_SUFFIXES
     source_type = Exemplar
 
-    def __init__(self, noun: str = "exemplar", least_side: int = LEAST_SIDE) -> None:
+    def __init__(self, noun: str = "exemplar", least_side: int = MIN_SIDE) -> None:
         """Each noun has its own shelf in the library."""
         self.noun, self._least_side = noun, least_side
 

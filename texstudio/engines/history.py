@@ -13,7 +13,7 @@ from texstudio.engines.tasks import Curves, Dots, Frame, Pace, Task, relayed
 from texstudio.errors import InputError
 from texstudio.files import StrPath, write_file
 from texstudio.imaging.pixels import Pixels
-from texstudio.output.animation import FRAMES
+from texstudio.output.animation import MAX_ANIMATION_FRAMES
 
 MAX_BYTES = 256 * 2**20
 MAX_FRAMES = 600
@@ -97,10 +97,10 @@ def recorded(run: Task[Result], pace: Pace, history: History) -> Task[Result]:
     def record(frame: Frame) -> Frame:
         nonlocal due
         if frame.preview and frame.progress:
-            pace.steps = max(1, round(frame.step / frame.progress / FRAMES))
-            if not due - 1.5 / FRAMES < frame.progress < min(due, 1):
+            pace.steps = max(1, round(frame.step / frame.progress / MAX_ANIMATION_FRAMES))
+            if not due - 1.5 / MAX_ANIMATION_FRAMES < frame.progress < min(due, 1):
                 history.add(DrawnFrame.of(frame))
-                due = frame.progress + 0.9 / FRAMES
+                due = frame.progress + 0.9 / MAX_ANIMATION_FRAMES
         return frame
 
     return relayed(run, record)

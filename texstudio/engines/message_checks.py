@@ -5,7 +5,7 @@ from collections.abc import Callable
 from texstudio.engines.tasks import Task
 from texstudio.errors import MessageTooLong, NoResult
 from texstudio.imaging.pixels import Pixels, Size
-from texstudio.message.display import byte_count
+from texstudio.message.display import format_byte_count
 from texstudio.message.envelope import Message
 
 
@@ -14,7 +14,7 @@ def too_long(
 ) -> MessageTooLong:
     """`fitting` is a size that would do, and `advice` any other remedy, as a sentence."""
     packed = message.packed_bytes
-    length = byte_count(packed) + " when compressed" * (packed < len(message.data))
+    length = format_byte_count(packed) + " when compressed" * (packed < len(message.data))
     held = f"hold {capacity:,}" if capacity else "are too few for any"
     sentences = (
         f"The message is {length}, and {size[0]}x{size[1]} {unit} {held}"

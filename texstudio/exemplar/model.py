@@ -14,8 +14,8 @@ from texstudio.imaging.pixels import Pixels, Size, size_of
 Crop = tuple[int, int, int, int]
 """Left, top, width and height."""
 
-LEAST_SIDE = 32
-WORKING_AREA = 1024 * 1024
+MIN_SIDE = 32
+MAX_WORKING_PIXELS = 1024 * 1024
 """A larger exemplar is reduced, or else a texture would show only a blurred corner of it."""
 
 
@@ -51,7 +51,11 @@ class Exemplar:
         return fingerprint_of(self.file)
 
     def check(
-        self, crop: Crop | None, shrink: int = 0, least: int = LEAST_SIDE, area: int = WORKING_AREA
+        self,
+        crop: Crop | None,
+        shrink: int = 0,
+        least: int = MIN_SIDE,
+        area: int = MAX_WORKING_PIXELS,
     ) -> tuple[Crop, int]:
         """Validate the crop and the reduction factor, and resolve the defaults None and 0."""
         whole = self.size
@@ -73,7 +77,11 @@ class Exemplar:
         return (left, top, width, height), shrink
 
     def sample(
-        self, crop: Crop | None, shrink: int = 0, least: int = LEAST_SIDE, area: int = WORKING_AREA
+        self,
+        crop: Crop | None,
+        shrink: int = 0,
+        least: int = MIN_SIDE,
+        area: int = MAX_WORKING_PIXELS,
     ) -> Pixels:
         (left, top, width, height), shrink = self.check(crop, shrink, least, area)
         part = self.pixels[top:, left:][: height // shrink * shrink, : width // shrink * shrink]

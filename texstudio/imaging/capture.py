@@ -16,7 +16,7 @@ from texstudio.imaging.pixels import Pixels
 if TYPE_CHECKING:
     from cv2 import VideoCapture
 
-Frames = Generator[Pixels | None, None, None]
+VideoFrames = Generator[Pixels | None, None, None]
 """Upright RGB video frames. None stands for a short wait, after which the source may be closed."""
 
 CAMERA_NUMBERS = range(100)
@@ -32,7 +32,7 @@ _camera_locks: defaultdict[int, threading.Lock] = defaultdict(threading.Lock)
 """Each camera has a lock, so that a restart waits until the camera has been released."""
 
 
-def camera_frames(number: int, shown: Callable[[Pixels], None] | None = None) -> Frames:
+def camera_frames(number: int, shown: Callable[[Pixels], None] | None = None) -> VideoFrames:
     """Yield the newest video frame. `shown` is called with every one, on the camera's thread."""
     if not isinstance(number, int) or number not in CAMERA_NUMBERS:
         raise InputError(f"The camera is {number!r}; it must be from 0 to {CAMERA_NUMBERS[-1]}.")

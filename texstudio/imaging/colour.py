@@ -11,7 +11,7 @@ YCBCR = np.array([[0.299, 0.587, 0.114], [-0.169, -0.331, 0.5], [0.5, -0.419, -0
 _OPPONENT = YCBCR * np.array([[1], [_CHROMA_WEIGHT], [_CHROMA_WEIGHT]], np.float32)
 
 
-def opponent(pixels: Array) -> Array:
+def to_opponent(pixels: Array) -> Array:
     """Luma and two weighted chroma channels, on the last axis, as floats."""
     rows = pixels.astype(np.float32, copy=False).reshape(len(pixels), -1, 3)
     return cv2.transform(rows, _OPPONENT).reshape(pixels.shape)

@@ -30,7 +30,7 @@ _STILL_BRANDS = re.compile(rb"(?:....)*?(?:mif1|msf1|hei[cxms]|hev[cxms]|avi[fs]
 """HEIC and AVIF share MP4's container, and differ in the brands of its first box."""
 
 
-def kind_of(source: ImageSource) -> Kind:
+def sniff_kind(source: ImageSource) -> Kind:
     """Anything that is not a PDF or a video counts as an image, whose loader reports any error."""
     head = _head_of(source)
     if _VIDEO.match(head):

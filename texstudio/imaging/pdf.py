@@ -22,7 +22,7 @@ T = TypeVar("T")
 
 MAX_PAGES = 1000
 """A batch makes this many labels at the most, and each may have a page of its own."""
-MOST_BYTES = 2 * 2**30
+MAX_BYTES = 2 * 2**30
 """Twice the size of a PDF with that many coatings of 512x512 pixels."""
 MAX_IMAGES_PER_PAGE = 1000
 """No more images than this are listed. A3 paper holds 384 of our smallest labels."""
@@ -64,17 +64,17 @@ class Area:
     """A part of a page, and the resolution to render it at."""
 
     box: Box
-    pixels_a_point: tuple[float, float]
+    pixels_per_point: tuple[float, float]
 
     @property
     def size(self) -> Size:
-        (width, height), (across, down) = self.box.size, self.pixels_a_point
+        (width, height), (across, down) = self.box.size, self.pixels_per_point
         return max(1, round(width * across)), max(1, round(height * down))
 
-    def limited(self, max_pixels: int) -> "Area":
+    def limit_pixels(self, max_pixels: int) -> "Area":
         """The same area, at a lower resolution if it has more than `max_pixels`."""
         factor = min(1.0, math.sqrt(max_pixels / math.prod(self.size)))
-        across, down = self.pixels_a_point
+        across, down = self.pixels_per_point
         return Area(self.box, (across * factor, down * factor))
 
 
@@ -88,7 +88,7 @@ class PdfPage:
         self.images = [area for area in areas if area]
         """Where each image shows, at its own resolution."""
 
-    def upright(self, box: Box) -> tuple[float, float, float, float]:
+    def upright_rect(self, box: Box) -> tuple[float, float, float, float]:
         """The left, top, width and height on the page as it is shown, in points."""
         page = self.box
         gaps = box.left - page.left, page.top - box.top, page.right - box.right
@@ -152,7 +152,7 @@ class PdfPage:
             return None
         across, down = width / sides[0], height / sides[1]
         on_its_side = abs(matrix.b) > abs(matrix.a)
-        return Area(box, (down, across) if on_its_side else (across, down)).limited(MAX_PIXELS)
+        return Area(box, (down, across) if on_its_side else (across, down)).limit_pixels(MAX_PIXELS)
 
 
 class Pdf:
@@ -178,8 +178,8 @@ class Pdf:
     def _open_document(self) -> Iterator[pdfium.PdfDocument]:
         source = self._source
         try:
-            if (len(source) if isinstance(source, bytes) else source.stat().st_size) > MOST_BYTES:
-                raise InputError(f"{self.name} is too large: the limit is {MOST_BYTES:,} bytes.")
+            if (len(source) if isinstance(source, bytes) else source.stat().st_size) > MAX_BYTES:
+                raise InputError(f"{self.name} is too large: the limit is {MAX_BYTES:,} bytes.")
             with _pdfium_lock:
                 document = pdfium.PdfDocument(source)
         except OSError as error:

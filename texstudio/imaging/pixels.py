@@ -17,7 +17,7 @@ Corners = Sequence[tuple[float, float]]
 """Four (x, y) positions in an image."""
 
 MAX_PIXELS = 16384 * 16384
-MM_AN_INCH = 25.4
+MM_PER_INCH = 25.4
 ORIENTATIONS = range(8)
 _BAND_BYTES = 2**22
 

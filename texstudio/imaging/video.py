@@ -7,10 +7,10 @@ from typing import BinaryIO
 
 from texstudio.errors import InputError
 from texstudio.files import StrPath
-from texstudio.imaging.capture import Frames, import_opencv_quietly, read_frame, releasing
-from texstudio.imaging.media import CONTAINERS, kind_of
+from texstudio.imaging.capture import VideoFrames, import_opencv_quietly, read_frame, releasing
+from texstudio.imaging.media import CONTAINERS, sniff_kind
 
-MOST_FRAME_PIXELS = 8192 * 4320
+MAX_FRAME_PIXELS = 8192 * 4320
 """8K, the most that phones record."""
 
 
@@ -21,7 +21,7 @@ class Video:
         self.progress = 0.0
         """The share of the frames that have been decoded, if the file says how many it has."""
 
-    def frames(self) -> Frames:
+    def frames(self) -> VideoFrames:
         """Yield every video frame, in order.
 
         They are decoded a frame ahead on another thread, where Ctrl-C cannot raise in `_Stream`.
@@ -36,7 +36,7 @@ class Video:
             finally:
                 thread.submit(decoded.close)
 
-    def _decode(self) -> Frames:
+    def _decode(self) -> VideoFrames:
         cv2, frames_read = import_opencv_quietly(), 0
         with (
             self._open_file() as file,
@@ -44,7 +44,7 @@ class Video:
             releasing(cv2.VideoCapture(stream, cv2.CAP_FFMPEG, [])) as capture,
         ):
             sides = capture.get(cv2.CAP_PROP_FRAME_WIDTH), capture.get(cv2.CAP_PROP_FRAME_HEIGHT)
-            if sides[0] * sides[1] > MOST_FRAME_PIXELS:
+            if sides[0] * sides[1] > MAX_FRAME_PIXELS:
                 raise InputError(f"{self._name} has frames larger than 8K. Shrink it.")
             capture.set(cv2.CAP_PROP_ORIENTATION_AUTO, 1)
             count = capture.get(cv2.CAP_PROP_FRAME_COUNT)
@@ -60,7 +60,7 @@ class Video:
 
     def _open_file(self) -> BinaryIO:
         source = self._source
-        if kind_of(source) != "video":
+        if sniff_kind(source) != "video":
             raise InputError(f"{self._name} is not {CONTAINERS}.")
         try:
             return io.BytesIO(source) if isinstance(source, bytes) else Path(source).open("rb")

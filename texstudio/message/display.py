@@ -14,5 +14,5 @@ def printable(text: str, keep: str = "") -> str:
     )
 
 
-def byte_count(count: int) -> str:
+def format_byte_count(count: int) -> str:
     return "1 byte" if count == 1 else f"{count:,} bytes"

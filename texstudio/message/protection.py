@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 CODE_LENGTH = 255
-MOST_CODEWORDS = 64
+MAX_CODEWORDS = 64
 
 
 @dataclass(frozen=True)
@@ -14,23 +14,23 @@ class Protection:
     min_parity_symbols: int
     """Each codeword has at least this many parity symbols, however short the message."""
 
-    def spread(self, envelope_bytes: int) -> tuple[int, int]:
+    def split_into_codewords(self, envelope_bytes: int) -> tuple[int, int]:
         """The number of codewords, and the envelope's bytes in each."""
-        codewords = -(-envelope_bytes // self.data_within(CODE_LENGTH))
+        codewords = -(-envelope_bytes // self.max_data_bytes(CODE_LENGTH))
         return codewords, -(-envelope_bytes // codewords)
 
-    def data_within(self, symbols: int) -> int:
+    def max_data_bytes(self, symbols: int) -> int:
         """The bytes that this many symbols of one codeword may carry."""
         symbols = min(symbols, CODE_LENGTH)
         return max(
             0, min(symbols * (8 - self.parity_eighths) // 8, symbols - self.min_parity_symbols)
         )
 
-    def room(self, symbols: int) -> int:
+    def max_envelope_bytes(self, symbols: int) -> int:
         """The largest envelope that fits this many symbols, with every shorter one fitting too."""
-        full, room = self.data_within(CODE_LENGTH), 0
-        for codewords in range(1, MOST_CODEWORDS + 1):
-            room = max(room, codewords * self.data_within(symbols // codewords))
+        full, room = self.max_data_bytes(CODE_LENGTH), 0
+        for codewords in range(1, MAX_CODEWORDS + 1):
+            room = max(room, codewords * self.max_data_bytes(symbols // codewords))
             if room < codewords * full:
                 break
         return room

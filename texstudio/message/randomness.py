@@ -16,7 +16,7 @@ _MIX_2 = np.uint64(0x94D049BB133111EB)
 
 
 @inline
-def mix(value: int) -> int:
+def splitmix64(value: int) -> int:
     """SplitMix64's output for the state after `value`, less its lowest bit: 0 to 2**63 - 1."""
     z = np.uint64(value) + _GOLDEN_GAMMA
     z = (z ^ (z >> np.uint64(30))) * _MIX_1
@@ -25,9 +25,9 @@ def mix(value: int) -> int:
 
 
 @inline
-def draw(state: Array, below: int) -> int:
+def random_below(state: Array, below: int) -> int:
     """The next number from 0 to `below` - 1; `below` is under 2**33, so the bias is negligible."""
-    value = mix(state[0])
+    value = splitmix64(state[0])
     state[0] += _GOLDEN_GAMMA
     return value % below
 
@@ -47,6 +47,6 @@ def keyed_permutation(key: bytes, count: int) -> Array:
     return np.argsort(keyed_bytes(key, 4 * count).view(">u4").astype(np.uint32), kind="stable")
 
 
-def keyed_noise(count: int, *key: object) -> Array:
+def keyed_uniform(count: int, *key: object) -> Array:
     """Uniform numbers in [0, 1), of 16 bits each."""
     return keyed_bytes(" ".join(map(str, key)).encode(), 2 * count).view(">u2") / 2**16

@@ -60,7 +60,7 @@ def recover(coder: Array, low: Array, weights: Array, count: int, total: int, op
 
 
 @inline
-def settled(coder: Array) -> int:
+def determined_bytes(coder: Array) -> int:
     """How many leading bytes of the stream are now fixed, give or take one in the last of them."""
     count, reach = coder[POSITION], 1
     while reach < coder[SPAN]:

@@ -12,7 +12,7 @@ from texstudio.errors import InputError
 from texstudio.files import StrPath, check_destination, write_file
 from texstudio.imaging.pixels import Pixels, on_white, size_of
 
-FRAMES = 100
+MAX_ANIMATION_FRAMES = 100
 _SIDE_PIXELS = 512
 _FRAME_MS, _LAST_MS, _LOOP_MS = 50, 2000, 6000
 _FORMATS: dict[str, dict[str, Any]] = {
@@ -38,7 +38,7 @@ def save_animation(path: StrPath, pictures: Sequence[Pixels], *, looping: bool =
     width, height = size_of(pictures[-1])
     factor = _SIDE_PIXELS // max(width, height) or _SIDE_PIXELS / max(width, height)
     size = max(1, round(width * factor)), max(1, round(height * factor))
-    picks = np.unique(np.linspace(0, len(pictures) - 1, FRAMES).round().astype(int))
+    picks = np.unique(np.linspace(0, len(pictures) - 1, MAX_ANIMATION_FRAMES).round().astype(int))
     frames = [
         image.resize(
             size, Image.Resampling.NEAREST if image.width <= size[0] else Image.Resampling.BOX

@@ -4,7 +4,7 @@ import re
 from dataclasses import dataclass
 
 from texstudio.errors import InputError
-from texstudio.imaging.pixels import MM_AN_INCH, Size
+from texstudio.imaging.pixels import MM_PER_INCH, Size
 
 DEFAULT_WIDTH_MM = 80.0
 WIDTH_LIMITS_MM = (5.0, 4000.0)
@@ -16,10 +16,10 @@ MARGIN_MM = 10.0
 _MM_PER_UNIT = {
     "mm": 1.0,
     "cm": 10.0,
-    "in": MM_AN_INCH,
-    "inch": MM_AN_INCH,
-    "inches": MM_AN_INCH,
-    '"': MM_AN_INCH,
+    "in": MM_PER_INCH,
+    "inch": MM_PER_INCH,
+    "inches": MM_PER_INCH,
+    '"': MM_PER_INCH,
 }
 
 

@@ -6,22 +6,22 @@ from typing import TYPE_CHECKING
 
 from PIL import Image
 
-from texstudio.imaging.pixels import MM_AN_INCH, Pixels, on_white, size_of
+from texstudio.imaging.pixels import MM_PER_INCH, Pixels, on_white, size_of
 from texstudio.output.page import Page
 
 if TYPE_CHECKING:
     from reportlab.pdfgen.canvas import Canvas
 
-POINTS_A_MM = 72 / MM_AN_INCH
+POINTS_PER_MM = 72 / MM_PER_INCH
 _SHARP_DPI = 600
-_MOST_PRINTED_PIXELS = 60_000_000
+_MAX_PRINTED_PIXELS = 60_000_000
 
 
-def sharpened(image: Pixels, width_mm: float, dpi: int = _SHARP_DPI) -> Pixels:
+def upscale_for_print(image: Pixels, width_mm: float, dpi: int = _SHARP_DPI) -> Pixels:
     """Nearest-neighbour upscaling by a whole factor, so that a viewer's or a printer driver's
     smoothing does not blur the pixels."""
-    wanted = math.ceil(width_mm / MM_AN_INCH * dpi / image.shape[1])
-    factor = max(1, min(wanted, math.isqrt(_MOST_PRINTED_PIXELS // math.prod(size_of(image)))))
+    wanted = math.ceil(width_mm / MM_PER_INCH * dpi / image.shape[1])
+    factor = max(1, min(wanted, math.isqrt(_MAX_PRINTED_PIXELS // math.prod(size_of(image)))))
     return on_white(image).repeat(factor, axis=1).repeat(factor, axis=0)
 
 
@@ -29,7 +29,9 @@ def encode_pdf(image: Pixels, page: Page) -> bytes:
     """One page with the image in its middle, compressed without loss."""
     (across, down), (width, height) = page.paper_mm(size_of(image)), page.image_mm(size_of(image))
     canvas = pdf_canvas("Texture", (across, down))
-    draw_image(canvas, sharpened(image, width), (across - width) / 2, (down - height) / 2, width)
+    draw_image(
+        canvas, upscale_for_print(image, width), (across - width) / 2, (down - height) / 2, width
+    )
     return canvas.getpdfdata()
 
 
@@ -37,7 +39,7 @@ def pdf_canvas(title: str, paper_mm: tuple[float, float]) -> "Canvas":
     """A document that viewers print at its actual size."""
     from reportlab.pdfgen.canvas import Canvas
 
-    canvas = Canvas(io.BytesIO(), [side * POINTS_A_MM for side in paper_mm], invariant=True)
+    canvas = Canvas(io.BytesIO(), [side * POINTS_PER_MM for side in paper_mm], invariant=True)
     canvas.setTitle(title)
     canvas.setCreator("Texture Studio")
     canvas.setViewerPreference("PrintScaling", "None")
@@ -49,4 +51,4 @@ def draw_image(canvas: "Canvas", image: Pixels, left: float, bottom: float, widt
     from reportlab.lib.utils import ImageReader
 
     box = left, bottom, width, width * image.shape[0] / image.shape[1]
-    canvas.drawImage(ImageReader(Image.fromarray(image)), *(mm * POINTS_A_MM for mm in box))
+    canvas.drawImage(ImageReader(Image.fromarray(image)), *(mm * POINTS_PER_MM for mm in box))

@@ -10,7 +10,7 @@ from PIL import Image, PngImagePlugin
 
 from texstudio.errors import InputError
 from texstudio.files import StrPath, check_destination, write_file
-from texstudio.imaging.pixels import MM_AN_INCH, Array, Pixels, on_white
+from texstudio.imaging.pixels import MM_PER_INCH, Array, Pixels, on_white
 from texstudio.output.page import Page
 from texstudio.output.pdf import encode_pdf
 
@@ -48,7 +48,7 @@ def encode_image(
         return encode_pdf(image, page or Page())
     options = dict(_ENCODERS[suffix])
     if page:
-        options["dpi"] = (image.shape[1] / page.width_mm * MM_AN_INCH,) * 2
+        options["dpi"] = (image.shape[1] / page.width_mm * MM_PER_INCH,) * 2
     if suffix == ".png":
         options["pnginfo"] = info = PngImagePlugin.PngInfo()
         for key, value in text.items():

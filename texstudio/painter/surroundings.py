@@ -72,7 +72,7 @@ def _borrow_rules(variants: Variants, neighbours: list[int], new: Tile) -> Itera
         others = [variants.placed[other] for other in np.flatnonzero(variants.allowed[side, v])]
         for pose in new.symmetry.poses:
             facing = orient_sides(np.arange(4), pose).tolist().index(opposite(side))
-            if (turned := variants.moves[donors[facing], pose]) >= 0 and variants.allowed[
+            if (turned := variants.action[donors[facing], pose]) >= 0 and variants.allowed[
                 side, v, turned
             ]:
                 others.append(Placed(new.name, pose))

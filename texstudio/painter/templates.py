@@ -13,7 +13,7 @@ from texstudio.imaging.palette import parse_colour
 from texstudio.imaging.pixels import Array
 from texstudio.tileset.design import Design
 from texstudio.tileset.detection import symmetry_of
-from texstudio.tileset.labels import SLOT_CELLS, Labels
+from texstudio.tileset.edge_labels import SLOT_CELLS, Labels
 from texstudio.tileset.model import Tile, Tileset
 from texstudio.tileset.rules import with_rules
 

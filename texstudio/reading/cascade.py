@@ -18,17 +18,17 @@ def cascade(readers: Sequence[Reader], scene: Scene) -> Generator[Sighting | Fra
         while waiting:
             waiting.sort()
             stage, number = waiting.pop(0)
-            if scene.messages and (stage >= Stage.LAST_RESORT or scene.is_full):
+            if scene.message_count and (stage >= Stage.LAST_RESORT or scene.is_full):
                 return
             if stage == Stage.ALTERED_FILE and scene.moved:
                 return
             if stage == Stage.LIKELY:
-                yield from (_OUTLINING for _ in scene.outlining())
+                yield from (_OUTLINING for _ in scene.find_outlines_in_steps())
             for event in searches[number]:
                 if isinstance(event, Stage):
                     waiting.append((event, number))
                     break
                 if isinstance(event, Sighting) and event.envelope:
-                    scene.messages += 1
+                    scene.message_count += 1
                     scene.claim(event.corners)
                 yield event

@@ -6,9 +6,9 @@ import numpy as np
 
 from texstudio.engines.readers import Sighting
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.outlines import PRINT_LIKE, Outline
+from texstudio.vision.outlines import PRINT_LIKE_SCORE, Outline
 from texstudio.vision.quads import side_lengths
-from texstudio.vision.quality import Quality, quality_of
+from texstudio.vision.quality import Quality, measure_quality
 from texstudio.vision.scene import Scene
 
 _CLEAR_VIEW = 0.05
@@ -64,13 +64,13 @@ def _likely_cause(scene: Scene, advice: str) -> str:
     if np.percentile(pyramid.colour(pyramid.level_within(256)), 99) < _DARK:
         return "The image is too dark. Add light."
     outline = _likeliest_print(scene)
-    if scene.barcodes and not (outline and outline.score >= PRINT_LIKE):
+    if scene.barcodes and not (outline and outline.score >= PRINT_LIKE_SCORE):
         return f"There is a QR code, which any phone's camera reads. {advice}"
     if outline:
-        quality = quality_of(pyramid, Mesh.of_quad(outline.quad, _WHOLE), _WHOLE, _ANY_PRINT)
+        quality = measure_quality(pyramid, Mesh.of_quad(outline.quad, _WHOLE), _WHOLE, _ANY_PRINT)
         if fault := _fault(quality):
             return f"The likeliest part of the image {fault}"
-        if outline in scene.gridded:
+        if outline in scene.outlines_with_grid:
             return f"There is a grid, and if it is of tiles, their tileset is unknown. {advice}"
     return advice
 
@@ -80,18 +80,18 @@ def _likeliest_print(scene: Scene) -> Outline | None:
     prints = [
         each
         for each in scene.outlines
-        if each in scene.gridded or (each.paper_sides >= 3 and each.score >= _NOT_BLANK)
+        if each in scene.outlines_with_grid or (each.paper_sides >= 3 and each.score >= _NOT_BLANK)
     ]
     return max(prints, key=lambda each: each.score * side_lengths(each.quad).min(), default=None)
 
 
 def _fault(quality: Quality) -> str | None:
     """The worst, as the end of a sentence and another that says what to do."""
-    small = 0 if quality.cut_off else quality.least_pixels / max(quality.pixels, 1)
+    small = 0 if quality.cut_off else quality.min_pixels / max(quality.pixels, 1)
     faults = {
         "is too dark. Add light.": _DARK / max(quality.white, 1),
         f"is too small, at {quality.pixels:.0f} pixels across. Move closer.": small,
-        "is blurred. Hold the camera still, and let it focus.": quality.blur / quality.most_blur,
+        "is blurred. Hold the camera still, and let it focus.": quality.blur / quality.max_blur,
         "is cut off. Bring all of it into view.": float(quality.cut_off),
     }
     worst = max(faults, key=faults.__getitem__)

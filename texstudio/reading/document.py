@@ -99,7 +99,7 @@ class DocumentReader:
 
     def _read_area(self, page: "PdfPage", number: int, area: "Area") -> Task[None]:
         rendered = yield from page.render(area, Frame("Rendering"))
-        left, top, width, height = page.upright(area.box)
+        left, top, width, height = page.upright_rect(area.box)
 
         def placed(reading: Reading) -> PageReading:
             own = {each.name: getattr(reading, each.name) for each in fields(Reading)}
@@ -142,8 +142,8 @@ def _whole_images(images: Sequence["Area"]) -> list["Area"]:
 def _whole_page(page: "PdfPage") -> "Area":
     from texstudio.imaging.pdf import Area
 
-    finest = max([_PAGE_PIXELS_A_POINT, *(max(each.pixels_a_point) for each in page.images)])
-    return Area(page.box, (finest, finest)).limited(_MOST_PAGE_PIXELS)
+    finest = max([_PAGE_PIXELS_A_POINT, *(max(each.pixels_per_point) for each in page.images)])
+    return Area(page.box, (finest, finest)).limit_pixels(_MOST_PAGE_PIXELS)
 
 
 def _reductions(image: Pixels) -> Iterator[Pixels]:

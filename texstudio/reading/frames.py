@@ -7,7 +7,7 @@ from dataclasses import replace
 
 from texstudio.engines.tasks import Frame, Task, relayed
 from texstudio.errors import InputError
-from texstudio.imaging.capture import Frames
+from texstudio.imaging.capture import VideoFrames
 from texstudio.imaging.pixels import Pixels
 from texstudio.reading.decode import Decoder, Reading
 from texstudio.reading.live import Glimpse, LiveReader
@@ -17,7 +17,7 @@ LOOKING = "Looking for a texture"
 
 def read_frames(
     decoder: Decoder,
-    frames: Frames,
+    frames: VideoFrames,
     password: str | None = None,
     *,
     seen: Callable[[Glimpse], None] | None = None,

@@ -7,9 +7,9 @@ from typing import cast
 
 from texstudio.engines.tasks import Frame, Task, relayed
 from texstudio.files import StrPath
-from texstudio.imaging.capture import Frames
+from texstudio.imaging.capture import VideoFrames
 from texstudio.imaging.load import ImageSource
-from texstudio.imaging.media import kind_of, why_misnamed
+from texstudio.imaging.media import sniff_kind, why_misnamed
 from texstudio.imaging.pixels import Corners, Pixels
 from texstudio.imaging.video import Video
 from texstudio.reading.decode import Decoder, Reading
@@ -30,7 +30,7 @@ def read_input(
     seen: Callable[[Glimpse], None] | None = None,
 ) -> Task[Reading]:
     """As `Decoder.read`. Each frame of a video goes to `shown`, and what came of it to `seen`."""
-    kind = kind_of(source)
+    kind = sniff_kind(source)
     if kind == "image":
         reading = yield from decoder.read(source, password, corners, first=first, found=found)
         unopened = reading.status == "error" and reading.sighting is None and corners is None
@@ -50,7 +50,7 @@ def read_input(
     return reading
 
 
-def _tapped(frames: Frames, shown: Callable[[Pixels], None] | None) -> Frames:
+def _tapped(frames: VideoFrames, shown: Callable[[Pixels], None] | None) -> VideoFrames:
     with closing(frames):
         for frame in frames:
             if shown and frame is not None:

@@ -5,14 +5,14 @@ from dataclasses import replace
 
 from texstudio.degrade import damage
 from texstudio.degrade.degradations import (
+    ADVERSE_CONDITIONS,
     COVERING,
     DAMAGE,
     DEGRADATIONS,
     HALFTONE,
-    HARDSHIPS,
     NOISE,
     PHOTOS,
-    SMALL,
+    SMALL_PRINTS,
     Degradation,
 )
 from texstudio.engines.readers import Sighting
@@ -50,10 +50,10 @@ def stress(
     run = _Run(on_white(reading.image), reading.sighting, trials, watch)
     yield from run.measure([HALFTONE.name, *(each.name for each in DAMAGE)])
     if not run.reads_ordinary_photos:
-        for each in HARDSHIPS:  # each is the ordinary photo made harder
+        for each in ADVERSE_CONDITIONS:  # each is the ordinary photo made harder
             run.record(each.name, (0.0,))
     # The slowest first, so that the threads end together.
-    yield from run.measure([each.name for each in (PHOTOS, SMALL, *HARDSHIPS)])
+    yield from run.measure([each.name for each in (PHOTOS, SMALL_PRINTS, *ADVERSE_CONDITIONS)])
     return run.report
 
 

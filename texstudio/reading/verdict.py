@@ -6,16 +6,16 @@ from dataclasses import dataclass
 from typing import Any
 
 from texstudio.degrade.degradations import (
+    ADVERSE_CONDITIONS,
     DAMAGE,
     DEGRADATIONS,
     HALFTONE,
-    HARDSHIPS,
     PHOTOS,
-    PIXELS_A_MM,
-    SMALL,
+    PIXELS_PER_MM,
+    SMALL_PRINTS,
     Degradation,
 )
-from texstudio.imaging.pixels import MM_AN_INCH
+from texstudio.imaging.pixels import MM_PER_INCH
 
 _PRINT_SAFETY = 1.25
 """For a phone that is held at 25 cm rather than 20."""
@@ -54,9 +54,9 @@ class StressReport:
     @property
     def smallest_print_mm(self) -> int | None:
         """The least width, rounded up to 5 mm; None if no photo read."""
-        if (span := self.survived(SMALL)) is None:
+        if (span := self.survived(SMALL_PRINTS)) is None:
             return None
-        return 5 * math.ceil(span * self.width_share * _PRINT_SAFETY / PIXELS_A_MM / 5)
+        return 5 * math.ceil(span * self.width_share * _PRINT_SAFETY / PIXELS_PER_MM / 5)
 
     @property
     def failed(self) -> tuple[str, ...]:
@@ -78,14 +78,14 @@ class StressReport:
         parts = [f"{self.grade}: {_MEANINGS[self.grade]}"]
         if shortfalls := self._shortfalls():
             if self.rates.get(HALFTONE.name) == (0,):  # so the hardships were not tried
-                shortfalls = [each for each in shortfalls if each not in HARDSHIPS]
+                shortfalls = [each for each in shortfalls if each not in ADVERSE_CONDITIONS]
             missed = [
                 each.wording.format(each.levels[len(self._passed(each))]) for each in shortfalls
             ]
             parts.append(f"It did not always survive {_listed(missed, 'or')}.")
         if width := self.smallest_print_mm:
             parts.append(
-                f"Print it at least {width} mm ({width / MM_AN_INCH:.1f} in) wide, "
+                f"Print it at least {width} mm ({width / MM_PER_INCH:.1f} in) wide, "
                 "for a phone held about 20 cm away."
             )
         if borne := [

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 from texstudio.errors import InputError
 from texstudio.imaging.palette import Colour
-from texstudio.tileset.labels import UNLABELLED, Labels
+from texstudio.tileset.edge_labels import UNLABELLED, Labels
 from texstudio.tileset.placing import Placed, Rule
 
 METHODS = {

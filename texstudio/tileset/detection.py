@@ -3,7 +3,7 @@
 import numpy as np
 
 from texstudio.imaging.pixels import Pixels, orient
-from texstudio.tileset.labels import UNLABELLED, Labels, orient_labels
+from texstudio.tileset.edge_labels import UNLABELLED, Labels, orient_labels
 from texstudio.tileset.symmetry import Symmetry
 
 

@@ -17,7 +17,7 @@ from texstudio.files import unused_name
 from texstudio.imaging.palette import commonest_colours
 from texstudio.imaging.pixels import Pixels, inverse, orient
 from texstudio.tileset.detection import symmetry_of
-from texstudio.tileset.labels import Labels, orient_labels, with_label
+from texstudio.tileset.edge_labels import Labels, orient_labels, with_label
 from texstudio.tileset.model import Tile, Tileset
 from texstudio.tileset.pairs import symmetric_closure
 from texstudio.tileset.placing import Placed, Rule
@@ -203,7 +203,7 @@ def _change_symmetry(draft: Tileset, name: str, symmetry: Symmetry) -> Tileset:
         pairs = np.pad(implied_by(old, rules), ((0, 0), (0, 1), (0, 1)))[:, old_numbers][
             :, :, old_numbers
         ]
-        return rules_of(new, symmetric_closure(np.argwhere(pairs[:2]), new.moves))
+        return rules_of(new, symmetric_closure(np.argwhere(pairs[:2]), new.action))
 
     overrides = tuple(
         (each, flag)

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from texstudio.imaging.pixels import Array
-from texstudio.tileset.confusion import camera_looks
+from texstudio.tileset.appearance import appearance_classes
 from texstudio.tileset.gaps import find_gaps
 from texstudio.tileset.pairs import SIDES
 from texstudio.tileset.placing import Placed
@@ -94,13 +94,19 @@ def missing_edges(variants: Variants) -> list[Finding]:
 
 def identical_variants(variants: Variants) -> list[Finding]:
     remark = "are the same pixel for pixel, so choosing among them carries no message."
-    return _class_findings("look-alike", remark, variants, range(len(variants)), variants.looks)
+    return _class_findings(
+        "look-alike", remark, variants, range(len(variants)), variants.pixel_classes
+    )
 
 
 def confusable(variants: Variants) -> list[Finding]:
     remark = "look alike to a camera, so in print they count as one. Make them differ more boldly."
     return _class_findings(
-        "confusable", remark, variants, np.unique(variants.looks), camera_looks(variants)
+        "confusable",
+        remark,
+        variants,
+        np.unique(variants.pixel_classes),
+        appearance_classes(variants),
     )
 
 

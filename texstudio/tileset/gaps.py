@@ -94,7 +94,7 @@ def _orbit(
     variants: Variants, edges: list[_EdgeClasses], around: tuple[int, ...]
 ) -> Iterator[tuple[int, ...]]:
     for orientation in ORIENTATIONS:
-        moved = variants.moves[list(around), orientation]
+        moved = variants.action[list(around), orientation]
         if (moved >= 0).all():
             by_side = moved[np.argsort(orient_sides(np.arange(4), orientation))]
             yield tuple(int(edges[side].edge_class[v]) for side, v in enumerate(by_side))

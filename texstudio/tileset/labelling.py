@@ -6,7 +6,7 @@ import numpy as np
 
 from texstudio.imaging.palette import format_colour
 from texstudio.imaging.pixels import Array
-from texstudio.tileset.labels import orient_labels
+from texstudio.tileset.edge_labels import orient_labels
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import Variants
 

@@ -39,7 +39,7 @@ def learn(tileset: Tileset, cells: Pixels) -> Tileset:
     pairs = np.concatenate(
         [np.stack([np.full(a.size, side), a.ravel(), b.ravel()], axis=1) for side, a, b in seams]
     )
-    allowed = symmetric_closure(np.unique(pairs[(pairs >= 0).all(axis=1)], axis=0), variants.moves)
+    allowed = symmetric_closure(np.unique(pairs[(pairs >= 0).all(axis=1)], axis=0), variants.action)
     if tileset.design.method == "listed":
         allowed |= variants.allowed
     counts = dict.fromkeys(extended.by_name, 0.0)

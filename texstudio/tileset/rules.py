@@ -37,18 +37,18 @@ def derive_allowed(variants: Variants) -> Array:
         matches = label_matches(variant_labels(variants))
     else:
         matches = np.array([error <= design.tolerance for error in _seam_errors(variants.images)])
-    return ~symmetric_closure(np.argwhere(~matches), variants.moves)
+    return ~symmetric_closure(np.argwhere(~matches), variants.action)
 
 
 def implied_by(variants: Variants, rules: Iterable[Rule]) -> Array:
-    return symmetric_closure(variants.to_pairs(rules), variants.moves)
+    return symmetric_closure(variants.to_pairs(rules), variants.action)
 
 
 def rules_of(variants: Variants, allowed: Array) -> tuple[Rule, ...]:
     """The fewest rules that imply all of `allowed`."""
     placed, pairs = (
         variants.placed,
-        orbit_representatives(np.argwhere(allowed[[RIGHT, DOWN]]), variants.moves),
+        orbit_representatives(np.argwhere(allowed[[RIGHT, DOWN]]), variants.action),
     )
     return tuple(Rule(placed[a], placed[b], side == DOWN) for side, a, b in pairs.tolist())
 

@@ -36,10 +36,10 @@ class Variants:
     """One RGBA image for each variant."""
     weights: Array
     """The weights are integers, since a reader must replay the choices exactly."""
-    moves: Array
+    action: Array
     """The action of D4: `action[variant, orientation]` is the variant that it becomes, or -1 if it
     must stay upright."""
-    derived: dict[Hashable, Any] = field(default_factory=dict, repr=False)
+    memo: dict[Hashable, Any] = field(default_factory=dict, repr=False)
     """Results computed from these variants. They are freed with the variants, which matters in the
     painter, where every edit makes new ones."""
 
@@ -53,7 +53,7 @@ class Variants:
     @cached_property
     def allowed(self) -> Array:
         """`allowed[side, a, b]`: b may touch that side of a."""
-        return symmetric_closure(self.to_pairs(self.tileset.rules), self.moves)
+        return symmetric_closure(self.to_pairs(self.tileset.rules), self.action)
 
     @cached_property
     def numbers(self) -> dict[Placed, int]:
@@ -62,7 +62,7 @@ class Variants:
             Placed(each.tile, orientation): moved
             for v, each in enumerate(self.placed)
             if each.orientation == 0
-            for orientation, moved in enumerate(self.moves[v].tolist())
+            for orientation, moved in enumerate(self.action[v].tolist())
             if moved >= 0
         }
 
@@ -85,7 +85,7 @@ class Variants:
         return on_white(self.images)
 
     @cached_property
-    def looks(self) -> Array:
+    def pixel_classes(self) -> Array:
         """For each variant, its pixel class: the first variant that is identical on white."""
         first: dict[bytes, int] = {}
         return np.array(
@@ -105,7 +105,7 @@ class Variants:
         return self.placed.index(Placed(placed.tile)) + self.tileset.variant_of(placed)
 
 
-def kept_with_variants(
+def cached_on_variants(
     function: Callable[Concatenate[Variants, P], T],
 ) -> Callable[Concatenate[Variants, P], T]:
     """Memoize a function in `Variants.memo`, which lives as long as its first argument."""
@@ -113,9 +113,9 @@ def kept_with_variants(
     @wraps(function)
     def cached(variants: Variants, /, *arguments: P.args, **options: P.kwargs) -> T:
         key = function, arguments, tuple(options.items())
-        if key not in variants.derived:
-            variants.derived[key] = function(variants, *arguments, **options)
-        return variants.derived[key]
+        if key not in variants.memo:
+            variants.memo[key] = function(variants, *arguments, **options)
+        return variants.memo[key]
 
     return cached
 
@@ -139,7 +139,7 @@ def expand_uncached(tileset: Tileset, subset: str | None = None) -> Variants:
         placed,
         images=np.stack([tile.image(variant) for tile, variant in each]),
         weights=integer_weights([tile.weight for tile, _ in each]),
-        moves=np.where(action < 0, action, action + firsts[:, None]),
+        action=np.where(action < 0, action, action + firsts[:, None]),
     )
 
 

@@ -7,8 +7,8 @@ import cv2
 import numpy as np
 from numpy.polynomial.polynomial import polyval
 
-from texstudio.imaging.colour import luma_of, opponent
-from texstudio.imaging.frame import LINES_A_SIDE
+from texstudio.imaging.border import LINES_PER_SIDE
+from texstudio.imaging.colour import luma_of, to_opponent
 from texstudio.imaging.pixels import Array, Size
 from texstudio.imaging.pyramid import Pyramid
 from texstudio.jit import vectorized
@@ -16,8 +16,8 @@ from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.quads import side_lengths
 from texstudio.vision.rectifier import rectify
 
-SPAN = 16
-PRINT = Box(0, 0, SPAN, SPAN)
+PRINT_SIDE_CELLS = 16
+PRINT_BOX = Box(0, 0, PRINT_SIDE_CELLS, PRINT_SIDE_CELLS)
 """The cells of a traced mesh, whatever is printed there."""
 _WORKING_SIDE = 320
 _REACH_PIXELS = 28
@@ -38,14 +38,14 @@ _CURVE_PRIOR = (1 - np.abs(_BOWS) / 250 - np.abs(_SLOPES) / 250).astype(np.float
 _OFFSET_PENALTY = 0.25
 """The share of its strength that an edge loses at the limit of the reach, against one on the
 outline."""
-_BORDER_LINE_PIXELS = _WORKING_SIDE / LINES_A_SIDE
+_BORDER_LINE_PIXELS = _WORKING_SIDE / LINES_PER_SIDE
 _MIN_RIDGE_RATIO = 0.3
 """A border's line gives a ridge response of at least this share of the edge's step response."""
 _DEGREE = 3
 """The degree of an edge's polynomial. A fourth power follows real curl no better."""
 
 
-def traced(pyramid: Pyramid, quad: Array, *, on_paper: bool = True) -> list[Mesh]:
+def trace_edges(pyramid: Pyramid, quad: Array, *, on_paper: bool = True) -> list[Mesh]:
     """Meshes for the print near this outline: inside its border, if any, and along its own edge.
 
     If `on_paper`, only an edge that is lighter outside counts.
@@ -59,7 +59,7 @@ def traced(pyramid: Pyramid, quad: Array, *, on_paper: bool = True) -> list[Mesh
         quad, Box(_REACH_PIXELS, _REACH_PIXELS, _REACH_PIXELS + width, _REACH_PIXELS + height)
     )
     picture = rectify(pyramid, plane, Box(0, 0, *size), size)
-    profiles = [(luma_of if on_paper else opponent)(each) for each in _profiles(picture)]
+    profiles = [(luma_of if on_paper else to_opponent)(each) for each in _profiles(picture)]
     steps, depths = zip(
         *(_fit_curve(_step_response(each, on_paper)) for each in profiles), strict=True
     )
@@ -190,7 +190,9 @@ def _outline(curves: tuple[Array, ...], size: Size, to_photo: Array) -> Array:
     for side, curve in enumerate(curves):
         length = size[side % 2]
         x = np.linspace(
-            polyval(1, curves[side - 1]), length - polyval(-1, curves[(side + 1) % 4]), SPAN + 1
+            polyval(1, curves[side - 1]),
+            length - polyval(-1, curves[(side + 1) % 4]),
+            PRINT_SIDE_CELLS + 1,
         )
         y = polyval(np.clip((2 * x - length) / (length - 2 * _REACH_PIXELS), -1, 1), curve)
         by_side = (x, y), (size[0] - y, x), (size[0] - x, size[1] - y), (y, size[1] - x)
@@ -200,17 +202,20 @@ def _outline(curves: tuple[Array, ...], size: Size, to_photo: Array) -> Array:
 
 def _is_convex(quad: Array) -> bool:
     corners = quad.astype(np.float32)
-    return cv2.isContourConvex(corners) and cv2.contourArea(corners, oriented=True) > SPAN**2
+    return (
+        cv2.isContourConvex(corners)
+        and cv2.contourArea(corners, oriented=True) > PRINT_SIDE_CELLS**2
+    )
 
 
 def _coons_patch(outline: Array) -> Mesh:
     """The mesh in which each side's departure from a straight line fades towards the opposite
     one."""
-    plane = Mesh.of_quad((outline[:, 0] + np.roll(outline[:, -1], 1, axis=0)) / 2, PRINT)
+    plane = Mesh.of_quad((outline[:, 0] + np.roll(outline[:, -1], 1, axis=0)) / 2, PRINT_BOX)
     top, right, bottom, left = cv2.perspectiveTransform(outline, np.linalg.inv(plane.homography))
-    across, down = PRINT.nodes()
+    across, down = PRINT_BOX.nodes()
     sag = np.interp(across, *top.T), np.interp(across, *bottom[::-1].T)
     bulge = np.interp(down, *left[::-1, ::-1].T), np.interp(down, *right[:, ::-1].T)
-    x = bulge[0][:, None] + np.outer(bulge[1] - bulge[0], across / SPAN)
-    y = sag[0] + np.outer(down / SPAN, sag[1] - sag[0])
-    return Mesh.through(cv2.perspectiveTransform(np.dstack([x, y]), plane.homography), PRINT)
+    x = bulge[0][:, None] + np.outer(bulge[1] - bulge[0], across / PRINT_SIDE_CELLS)
+    y = sag[0] + np.outer(down / PRINT_SIDE_CELLS, sag[1] - sag[0])
+    return Mesh.from_nodes(cv2.perspectiveTransform(np.dstack([x, y]), plane.homography), PRINT_BOX)

@@ -88,7 +88,7 @@ def track_mesh(mesh: Mesh, box: Box, before: Keyframe, after: Keyframe) -> Mesh 
     slid = mesh.at(
         *(nodes - slide for nodes, slide in zip(box.grown(1).nodes(), _SLIDES[best], strict=True))
     )
-    return Mesh.through(cv2.perspectiveTransform(slid, motion), box.grown(1))
+    return Mesh.from_nodes(cv2.perspectiveTransform(slid, motion), box.grown(1))
 
 
 def _affine_residual(before: Array, after: Array) -> float:

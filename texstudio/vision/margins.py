@@ -9,7 +9,7 @@ from functools import cached_property
 import cv2
 import numpy as np
 
-from texstudio.imaging.frame import margins_within
+from texstudio.imaging.border import possible_margins
 from texstudio.imaging.pixels import Array, Pixels, size_of
 
 JPEG_BLOCK = 8
@@ -56,7 +56,7 @@ class Region:
     @property
     def is_stationary(self) -> bool:
         """Whether it is much alike all over, as a texture is and a scene is not."""
-        return self.evenness > _MIN_STATIONARITY
+        return self.stationarity > _MIN_STATIONARITY
 
     @property
     def may_be_tiles(self) -> bool:
@@ -64,7 +64,7 @@ class Region:
         return self.is_stationary and self.has_upright_grid
 
     @cached_property
-    def evenness(self) -> float:
+    def stationarity(self) -> float:
         """The edge activity of the fourth quietest of 16 parts over that of the third busiest.
 
         It is reduced if the parts differ in colour too.
@@ -143,7 +143,7 @@ def _inside_borders(region: Region) -> list[tuple[int, int, int, int]]:
     pixels = region.pixels
     return [
         (left + margin, top + margin, right - margin, bottom - margin)
-        for margin in margins_within(size_of(pixels))
+        for margin in possible_margins(size_of(pixels))
         if pixels[margin // 2 : margin].mean() - pixels[: margin // 2].mean() > 64
     ]
 

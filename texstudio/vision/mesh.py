@@ -23,7 +23,7 @@ _CHEBYSHEV_NODES = np.cos(np.pi * (np.arange(_DEGREE + 2) + 0.5) / (_DEGREE + 2)
 """They run from -1 to 1. A polynomial through them does not oscillate in between."""
 
 
-class Surface(NamedTuple):
+class SurfacePrior(NamedTuple):
     """A prior: how far a kind of surface is expected to bend."""
 
     amplitude: float
@@ -33,7 +33,7 @@ class Surface(NamedTuple):
     """The factor by which each higher power across, and down, reduces that deviation."""
 
 
-BendPrior = tuple[Surface, ...]
+BendPrior = tuple[SurfacePrior, ...]
 """Alternative surfaces, of which a fit takes the one with the highest marginal likelihood."""
 
 
@@ -102,7 +102,7 @@ class Mesh:
         return cls(cv2.getPerspectiveTransform(cells, pixels), box)
 
     @classmethod
-    def through(cls, positions: Array, box: Box) -> "Mesh":
+    def from_nodes(cls, positions: Array, box: Box) -> "Mesh":
         """The mesh that has these positions at `box.nodes()`, with as little bend as will do."""
         cells = _grid(*box.nodes())
         homography = _least_squares_homography(cells.reshape(-1, 2), positions.reshape(-1, 2))
@@ -130,7 +130,7 @@ class Mesh:
         return float(np.sqrt(abs(a * d - b * c)))
 
     @property
-    def stretch(self) -> float:
+    def log_aspect(self) -> float:
         """The log of how many times longer than wide a middle cell is."""
         across, down = np.hypot(*self.steps.T) + 1e-9
         return float(abs(np.log(across / down)))
@@ -178,7 +178,7 @@ class Mesh:
         """The same cells, numbered so that rectifying gives `orient` of what it gave."""
         oriented = Box(0, 0, *(box.columns, box.rows)[:: -1 if orientation % 2 else 1])
         positions = np.ascontiguousarray(orient(self.at(*box.nodes()), orientation))
-        return Mesh.through(positions, oriented), oriented
+        return Mesh.from_nodes(positions, oriented), oriented
 
     def refitted(
         self, box: Box, information_vector: Array, precision: Array, prior: BendPrior
@@ -207,7 +207,7 @@ class Mesh:
             solutions @ projected - np.linalg.slogdet(normals)[1] + np.log(priors).sum(axis=1)
         )
         bend = _as_bend(solutions[marginal_likelihoods.argmax()].reshape(2, -1))
-        return Mesh.through(Mesh(self.homography, box, bend).at(*box.nodes()), box)
+        return Mesh.from_nodes(Mesh(self.homography, box, bend).at(*box.nodes()), box)
 
     def _apply_bend(self, across: Array, down: Array) -> Array:
         if self.bend is _NO_BEND:

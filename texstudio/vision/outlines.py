@@ -14,9 +14,9 @@ from texstudio.vision.quads import MIN_SIDE_PIXELS, FittedQuad, find_quads
 from texstudio.vision.rectifier import rectify
 from texstudio.vision.segmentation import masks_by_brightness, masks_by_colour
 
-BLANK = 0.08
+BLANK_SCORE = 0.08
 """An outline under this score holds nothing. Blurred wood in a real scene has 0.2."""
-PRINT_LIKE = 0.4
+PRINT_LIKE_SCORE = 0.4
 """In photos of real scenes, the outlines of 9 coatings in 10 have this score."""
 _FINE_SIDE, _COARSE_SIDE = 1100, 400
 """The maximum sides, in pixels, at which brightness and colour are segmented."""
@@ -94,7 +94,9 @@ def _measure_outline(pyramid: Pyramid, quad: Array, fit: float) -> Outline:
     sketch = around[_RIM_PIXELS + 2 : -_RIM_PIXELS - 2, _RIM_PIXELS + 2 : -_RIM_PIXELS - 2]
     sides = _count_paper_sides(around)
     score = fit * _texturedness(sketch) * (1 - _NO_PAPER_PENALTY * (4 - sides))
-    return Outline(quad, score, sides, score >= BLANK and _kurtosis(sketch) < _TWO_TONE_KURTOSIS)
+    return Outline(
+        quad, score, sides, score >= BLANK_SCORE and _kurtosis(sketch) < _TWO_TONE_KURTOSIS
+    )
 
 
 def _texturedness(sketch: Array) -> float:

@@ -25,7 +25,7 @@ _MAX_ZOOM = 2.0
 
 class Panorama:
     def __init__(self) -> None:
-        self.from_frame = np.eye(3)
+        self.from_video_frame = np.eye(3)
         """The homography to the panorama from the last video frame that was placed."""
         self._sums = np.zeros((0, 0, 4), np.float32)
         self._key: tuple[Keyframe, Array, Array] | None = None
@@ -41,7 +41,7 @@ class Panorama:
             self._restart(keyframe, pyramid, level)
         if not self._lost:
             self._blend(
-                pyramid.colour(level), self.from_frame @ np.diag([2.0**level, 2.0**level, 1])
+                pyramid.colour(level), self.from_video_frame @ np.diag([2.0**level, 2.0**level, 1])
             )
         return placed
 
@@ -59,9 +59,9 @@ class Panorama:
 
     def _restart(self, keyframe: Keyframe, pyramid: Pyramid, level: int) -> None:
         corner = (_CANVAS_SIDE - np.array(size_of(pyramid.colour(level)))) // 2
-        self.from_frame = _translation(*corner) @ np.diag([0.5**level, 0.5**level, 1])
+        self.from_video_frame = _translation(*corner) @ np.diag([0.5**level, 0.5**level, 1])
         self._sums = np.zeros((_CANVAS_SIDE, _CANVAS_SIDE, 4), np.float32)
-        self._key, self._lost = (keyframe, keyframe.corners(_FEATURES), self.from_frame), 0
+        self._key, self._lost = (keyframe, keyframe.corners(_FEATURES), self.from_video_frame), 0
         self._bounds = np.array([corner, corner])
 
     def _register(self, keyframe: Keyframe, pyramid: Pyramid, level: int) -> bool:
@@ -71,7 +71,7 @@ class Panorama:
         if not len(points):
             return False
         last = cv2.perspectiveTransform(
-            points[None], np.linalg.solve(self.from_frame, from_before)
+            points[None], np.linalg.solve(self.from_video_frame, from_before)
         )[0]
         moved, kept = before.track(points, keyframe, last)
         if (
@@ -85,7 +85,7 @@ class Panorama:
             return False
         if not ((corners.mean(axis=0) > 0) & (corners.mean(axis=0) < _CANVAS_SIDE)).all():
             return False
-        self.from_frame = homography
+        self.from_video_frame = homography
         if np.abs(moved - points)[kept].mean(axis=0).max() > _MAX_KEYFRAME_SHIFT * min(
             pyramid.size
         ) or 2 * kept.sum() < len(kept):

@@ -27,13 +27,13 @@ class Quality:
     """The 8-bit level of the brightest twentieth of the print and its margin."""
     cut_off: bool
     """The print reaches the edge of the photo."""
-    least_pixels: float
+    min_pixels: float
     """With fewer pixels than this, prints with so fine a code mostly fail."""
-    most_blur: float
+    max_blur: float
     """With more blur than this, they mostly fail too."""
 
 
-def quality_of(
+def measure_quality(
     pyramid: Pyramid, mesh: Mesh, box: Box, limits: tuple[float, float], blur: float | None = None
 ) -> Quality:
     """`limits` are the minimum pixels and the maximum blur for one cell of the box, and `blur` is

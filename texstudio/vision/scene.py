@@ -42,9 +42,9 @@ class Scene:
         """This is a video frame of a view that has since moved, so it is not an upright file."""
         self.claimed: list[Array] = []
         """Polygons around the textures that have been identified."""
-        self.messages = 0
+        self.message_count = 0
         """How many of those had a message."""
-        self.gridded: list[Outline] = []
+        self.outlines_with_grid: list[Outline] = []
         """Outlines in which a clear grid has been seen, whether or not a tileset fitted it."""
         self._outlines = None if self.marked is None else [Outline(self.marked, 1)]
 
@@ -56,10 +56,10 @@ class Scene:
     @property
     def outlines(self) -> Sequence[Outline]:
         """Where the texture may be in a photo, the likeliest first."""
-        deque(self.outlining(), 0)
+        deque(self.find_outlines_in_steps(), 0)
         return self._outlines or ()
 
-    def outlining(self) -> Iterator[None]:
+    def find_outlines_in_steps(self) -> Iterator[None]:
         """Work `outlines` out in steps, between which the caller can stop."""
         if self._outlines is None:
             outlines = yield from find_outlines(self.pyramid)
@@ -86,7 +86,7 @@ class Scene:
     def claim(self, polygon: Array | Corners) -> None:
         self.claimed.append(np.asarray(polygon, np.float32))
 
-    def is_open(self, point: Array, reach: float = 0) -> bool:
+    def is_unclaimed(self, point: Array, reach: float = 0) -> bool:
         """Whether a texture that is not yet identified may be here, and `reach` pixels around."""
         if self.marked is not None and signed_distance(self.marked, point) < 0:
             return False

@@ -9,7 +9,7 @@ import math
 import cv2
 import numpy as np
 
-from texstudio.imaging.colour import opponent
+from texstudio.imaging.colour import to_opponent
 from texstudio.imaging.pixels import Array
 from texstudio.jit import vectorized
 
@@ -38,7 +38,7 @@ _WEIGHTS = np.array([0.3, 0.25, 0.45], np.float32)
 
 def prominence(window: Array) -> Array:
     """Each frequency's power over that of those around it, which is about 1 for noise."""
-    colours = opponent(window)
+    colours = to_opponent(window)
     tensor = np.zeros((3, WINDOW_PIXELS, WINDOW_PIXELS), np.float32)
     _structure_tensor(colours.reshape(WINDOW_PIXELS, -1), tensor)
     magnitude = cv2.sqrt(tensor[0])

@@ -3,7 +3,7 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import Qt
 
-from tests.support import picture
+from tests.support import random_image
 from texstudio.engines.registry import ENGINES
 from texstudio.gui.create.choices_dialog import ChoicesDialog
 from texstudio.gui.pictures import from_qimage
@@ -69,7 +69,7 @@ def test_a_message_picks_basic_says_that_it_is_fragile_and_reads_back(mixer, tmp
 
 
 def test_an_exemplar_added_for_coating_is_offered_here_too(user, tmp_path):
-    save_image(tmp_path / "Mine.png", picture(1, (40, 40)))
+    save_image(tmp_path / "Mine.png", random_image(1, (40, 40)))
     user.create.add_source(ENGINES["coat"], tmp_path / "Mine.png")
     user.settle()
     user.switch_to("LZ")

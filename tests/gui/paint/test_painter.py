@@ -10,7 +10,7 @@ from PySide6.QtGui import QInputDevice, QPointingDevice, QTabletEvent
 from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 import texstudio
-from tests.support import picture
+from tests.support import random_image
 from texstudio import Placed, load_tileset
 from texstudio.degrade import camera
 from texstudio.gui.paint.new_dialog import NewDialog
@@ -27,7 +27,7 @@ NO_KEYS = Qt.KeyboardModifier.NoModifier
 class Artist:
     def __init__(self, user):
         self.user, self.bot, self.tab = user, user.bot, user.window.paint_tab
-        self.workspace, self.canvas = self.tab.bench, self.tab.pixels.canvas
+        self.workspace, self.canvas = self.tab.workspace, self.tab.pixels.canvas
         self.do("paint_tab")
         self.wait_for_preview()
 
@@ -41,7 +41,7 @@ class Artist:
         return self.workspace.preview
 
     def finding_texts(self):
-        self.user.wait(lambda: self.tab.findings.room)
+        self.user.wait(lambda: self.tab.findings.capacity)
         listed = self.tab.findings.list
         return [listed.item(row).text() for row in range(listed.count())]
 
@@ -81,7 +81,7 @@ class Artist:
 
     @property
     def inked(self):
-        return (self.workspace.tile.images[0] == self.tab.pixels.easel.colour).all(axis=2)
+        return (self.workspace.tile.images[0] == self.tab.pixels.editor.colour).all(axis=2)
 
 
 @pytest.fixture
@@ -111,7 +111,7 @@ def test_a_set_painted_from_a_template_carries_a_message_through_a_photo(
     user.bot.keyClicks(user.create.message.text, "Painted by me")
     user.export(tmp_path / "out.png")
     image = texstudio.load_image(tmp_path / "out.png")
-    assert (image == artist.tab.pixels.easel.colour[:3]).all(axis=2).any()
+    assert (image == artist.tab.pixels.editor.colour[:3]).all(axis=2).any()
     (tmp_path / "photo.jpg").write_bytes(
         camera.photograph(Image.fromarray(image), camera.LEVELS["phone"], 1)[0]
     )
@@ -157,13 +157,15 @@ def test_work_survives_the_process_being_killed(user):
         try:
             assert process.stdout.readline() == "kept\n"
             user.launch()
-            assert not user.window.paint_tab.bench.document.modified, "it is still another's work"
+            assert not user.window.paint_tab.workspace.document.modified, (
+                "it is still another's work"
+            )
         finally:
             process.kill()
     user.launch()
     tab = user.window.paint_tab
     assert tab.isVisible() and "is back as you left it" in tab.notice.text
-    assert tab.bench.document.modified and Artist(user).inked.sum() == 1
+    assert tab.workspace.document.modified and Artist(user).inked.sum() == 1
 
 
 def test_closing_asks_and_stays_open_unless_the_work_is_safe(artist, user, home):
@@ -177,13 +179,13 @@ def test_closing_asks_and_stays_open_unless_the_work_is_safe(artist, user, home)
     assert user.window.close() and user.asked_to_save == ["My pipes"] * 3
     assert (
         load_tileset("My pipes").by_name["end"].images[0][3, 3, 0]
-        == artist.tab.pixels.easel.colour[0]
+        == artist.tab.pixels.editor.colour[0]
     )
     assert list(recovery.recovery_folder().glob("*")) == []
 
 
 def test_keys_buttons_pen_clipboard_and_undo(artist, user):
-    original, editor = artist.workspace.draft, artist.tab.pixels.easel
+    original, editor = artist.workspace.draft, artist.tab.pixels.editor
     user.press("wrap")
     artist.stroke((30, 30), (33, 33))
     assert np.flatnonzero(artist.inked.diagonal()).tolist() == [0, 1, 30, 31]
@@ -293,9 +295,9 @@ def test_sheets_palettes_maps_and_folders_are_imported(artist, user, tmp_path):
     user.answer_dialogs(tmp_path / "folder")
     artist.do("save_folder")
     user.settle()
-    save_image(tmp_path / "folder/tiles/t0.png", picture(1, (16, 16)))
+    save_image(tmp_path / "folder/tiles/t0.png", random_image(1, (16, 16)))
     user.wait(lambda: "Reloaded t0.png" in artist.tab.notice.text)
-    assert np.array_equal(artist.workspace.draft.tiles[0].images[0], picture(1, (16, 16)))
+    assert np.array_equal(artist.workspace.draft.tiles[0].images[0], random_image(1, (16, 16)))
 
 
 def test_a_shipped_set_is_tuned_as_a_copy(artist, user):
@@ -306,9 +308,9 @@ def test_a_shipped_set_is_tuned_as_a_copy(artist, user):
     artist.wait_for_preview()
     assert (artist.workspace.draft.name, artist.workspace.document.path) == ("Lagoon copy", None)
     artist.finding_texts()
-    before = artist.tab.findings.room.bits_per_tile
+    before = artist.tab.findings.capacity.bits_per_tile
     user.press("tune")
     artist.accept(TuneDialog, lambda dialog: user.wait(lambda: dialog.outcome))
     artist.finding_texts()
-    assert artist.tab.findings.room.bits_per_tile > before
+    assert artist.tab.findings.capacity.bits_per_tile > before
     assert artist.workspace.document.to_undo.description == "tuning"

@@ -6,7 +6,7 @@ from PySide6.QtGui import QImage
 
 import texstudio
 from tests.footage import PLACE, Camera, blank, plug_in, showing, write_video
-from tests.support import own
+from tests.support import shipped_tileset
 from texstudio.engines.tasks import Frame
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.read import screen_frame
@@ -39,7 +39,9 @@ def stuck(monkeypatch):
 def test_a_card_shows_its_message_while_the_search_goes_on(reader, tmp_path, monkeypatch):
     canvas = pdf_canvas("Three", (60, 60))
     for message in "abc":
-        draw_image(canvas, texstudio.tiles(own(), message=message, seed=1).image, 10, 10, 40)
+        draw_image(
+            canvas, texstudio.tiles(shipped_tileset(), message=message, seed=1).image, 10, 10, 40
+        )
         canvas.showPage()
     read, permits = Decoder.read, threading.Semaphore(1)
 

@@ -5,7 +5,7 @@ Kernels are imported only when there is work to do.
 
 from pathlib import Path
 
-from texstudio.engines.annealing.parameters import LEAST_SAMPLE_SIDE, AnnealParameters
+from texstudio.engines.annealing.parameters import MIN_SAMPLE_SIDE, AnnealParameters
 from texstudio.engines.contract import Engine, Preset, PresetFormat
 from texstudio.engines.declarations import Chart, Figure, Nudge, SecondView
 from texstudio.engines.exemplars import ExemplarSources
@@ -29,7 +29,7 @@ class AnnealEngine(Engine[AnnealParameters]):
         "Annealing follows “Binary Texture Generation as an Optimization Problem” by Peter Karpov."
     )
     parameters = AnnealParameters
-    sources = ExemplarSources("sample", LEAST_SAMPLE_SIDE)
+    sources = ExemplarSources("sample", MIN_SAMPLE_SIDE)
     actions = (
         Nudge("reheat", "Reh&eat", "Melt the texture, and cool it again", "F9", "flame"),
         Nudge("quench", "&Quench", "Drop the temperature to zero", "Shift+F9", "frost"),
@@ -54,9 +54,9 @@ class AnnealEngine(Engine[AnnealParameters]):
         return (yield from synthesize(parameters, pace, self.recipe_by_size(parameters)))
 
     def prepared(self, parameters: AnnealParameters) -> list[Pixels]:
-        from texstudio.engines.annealing.palette import reduced_samples
+        from texstudio.engines.annealing.palette import quantize_samples
 
-        palette, samples = reduced_samples(parameters)
+        palette, samples = quantize_samples(parameters)
         return [palette[sample] for sample in samples]
 
 

@@ -5,13 +5,13 @@ import numpy as np
 from PIL import Image
 
 from texstudio.engines.annealing.parameters import (
-    LEAST_SAMPLE_SIDE,
     MAX_COLOURS,
     MAX_SIDE,
+    MIN_SAMPLE_SIDE,
     AnnealParameters,
 )
 from texstudio.errors import InputError
-from texstudio.exemplar.model import WORKING_AREA
+from texstudio.exemplar.model import MAX_WORKING_PIXELS
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.message.randomness import keyed_bytes
@@ -30,7 +30,7 @@ _SNAP_DISTANCE = 14
 """A colour this close to black or white is taken for it: JPEG's ringing is clipped on one side."""
 
 
-def reduced_samples(parameters: AnnealParameters) -> tuple[Pixels, list[Array]]:
+def quantize_samples(parameters: AnnealParameters) -> tuple[Pixels, list[Array]]:
     """The palette, darkest first, and each sample as indices into it."""
     flat_palettes = [
         find_flat_colours(_subsample_pixels(each.pixels)) for each in parameters.samples
@@ -39,8 +39,8 @@ def reduced_samples(parameters: AnnealParameters) -> tuple[Pixels, list[Array]]:
         each.sample(
             None,
             parameters.shrink,
-            LEAST_SAMPLE_SIDE,
-            WORKING_AREA if colours is None else MAX_SIDE**2,
+            MIN_SAMPLE_SIDE,
+            MAX_WORKING_PIXELS if colours is None else MAX_SIDE**2,
         )
         for each, colours in zip(parameters.samples, flat_palettes, strict=True)
     ]

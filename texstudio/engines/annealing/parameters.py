@@ -10,7 +10,7 @@ from texstudio.imaging.pixels import Size
 
 DEFAULT_SIZE = (128, 128)
 MIN_SIDE, MAX_SIDE = 8, 2048
-LEAST_SAMPLE_SIDE = 4
+MIN_SAMPLE_SIDE = 4
 MAX_COLOURS = 8
 
 
@@ -197,7 +197,7 @@ class AnnealParameters(Parameters):
         for image in (*self.samples, *filter(None, (self.mask, self.target))):
             check_loaded(image, Exemplar)
         for sample in self.samples:
-            sample.check(None, self.shrink, LEAST_SAMPLE_SIDE)
+            sample.check(None, self.shrink, MIN_SAMPLE_SIDE)
         check_shares("weights", self.weights, len(self.samples))
         if self.colours == 1:
             raise InputError(f"colours is 1; it must be 0, or from 2 to {MAX_COLOURS}.")

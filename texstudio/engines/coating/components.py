@@ -9,7 +9,7 @@ import numpy as np
 
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array
-from texstudio.imaging.resampling import resized
+from texstudio.imaging.resampling import resize
 
 COMPONENTS = dict(zip(("y", "cb", "cr"), YCBCR, strict=True))
 DOT_SIGMA, SURROUND_SIGMA = 1.5, 5.0
@@ -43,7 +43,7 @@ def dog_at_plane_scale(image: Array, plane_scale: float) -> Array:
     """The DoG at the code plane's resolution, of an image that is `plane_scale` times finer."""
     height, width = image.shape[:2]
     return difference_of_gaussians(
-        resized(image, (max(1, round(width / plane_scale)), max(1, round(height / plane_scale))))
+        resize(image, (max(1, round(width / plane_scale)), max(1, round(height / plane_scale))))
     )
 
 

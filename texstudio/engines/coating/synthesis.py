@@ -18,7 +18,7 @@ from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Dots, Frame, Pace, Task, relayed, timed
 from texstudio.errors import InputError
-from texstudio.imaging.frame import add_frame
+from texstudio.imaging.border import add_border
 from texstudio.imaging.pixels import Pixels, Size, size_of
 from texstudio.message.envelope import Message, seal
 
@@ -63,7 +63,7 @@ def synthesize(
             "blocks": (plan.grid.columns, plan.grid.rows),
         }
     return Result(
-        add_frame(image) if parameters.frame else image,
+        add_border(image) if parameters.frame else image,
         {"seed": problem.seed, "size": problem.size, "seconds": seconds, **figures},
         recipe_at(problem.size),
         notes=(*_shrink_notes(parameters), *notes),

@@ -6,22 +6,22 @@ choices. See docs/format.md.
 
 import numpy as np
 
-from texstudio.engines.simulation.solver.drawing import (
+from texstudio.engines.simulation.solver.forest import Forest, build_forest, log2_phrase_orders
+from texstudio.engines.simulation.solver.model import integer_luma
+from texstudio.engines.simulation.solver.parsing import parse_lz78
+from texstudio.engines.simulation.solver.sampling import (
     Sampler,
     count_options,
     mark_used,
     new_sampler,
 )
-from texstudio.engines.simulation.solver.forest import Forest, build_forest, log2_phrase_orders
-from texstudio.engines.simulation.solver.model import integer_luma
-from texstudio.engines.simulation.solver.parsing import parse_lz78
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.curves import hilbert
 from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.jit import kernel
 from texstudio.message.envelope import Envelope, parse, stated_size
 from texstudio.message.randomness import keyed_bytes
-from texstudio.message.range_coder import LOOKAHEAD, recover, settled
+from texstudio.message.range_coder import LOOKAHEAD, determined_bytes, recover
 
 _SALT_BYTES, _HEADER_BYTES = 2, 4
 _GUARD = b"\x80\x00"
@@ -52,7 +52,7 @@ def read_envelope(image: Pixels) -> Task[Envelope | None]:
         # The header is followed by data and not by the guard, so more bytes must be determined
         # before it is exact.
         needed_bytes = _SALT_BYTES + length + (LOOKAHEAD if header else len(_GUARD))
-        while done < len(forest.parse_order) and settled(sampler.coder) < needed_bytes:
+        while done < len(forest.parse_order) and determined_bytes(sampler.coder) < needed_bytes:
             done = _replay(forest, sampler, stream, done, done + _PHRASES_PER_FRAME, needed_bytes)
             yield Frame("Replaying the phrases", done / len(forest.parse_order))
         data = _whiten(stream[_SALT_BYTES:][:length], stream[:_SALT_BYTES].tobytes())
@@ -72,7 +72,7 @@ def _replay(
     """Replay these phrases' choices until enough bytes are determined; return the next phrase."""
     path = sampler.weights
     for number in range(first, min(last, len(forest.parse_order))):
-        if settled(sampler.coder) >= needed_bytes:
+        if determined_bytes(sampler.coder) >= needed_bytes:
             return number
         node = ancestor = forest.parse_order[number]
         for depth in range(forest.depth[node], -1, -1):

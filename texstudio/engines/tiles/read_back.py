@@ -1,8 +1,8 @@
 """Read-back: the writer's check that its own output decodes to the envelope."""
 
 from texstudio.engines.tasks import Task
-from texstudio.engines.tiles.reader.cells import TOLERANCES, Cells, read_cells
-from texstudio.engines.tiles.reader.decoding import Opener
+from texstudio.engines.tiles.reader.cells import TOLERANCES, Cells, extract_labels
+from texstudio.engines.tiles.reader.decoding import EnvelopeDecoder
 from texstudio.engines.tiles.reader.index import Family
 from texstudio.engines.tiles.reader.matching import exact_labels
 from texstudio.engines.tiles.solver.problem import Problem
@@ -21,10 +21,12 @@ def holds_envelope(problem: Problem, scale: int, envelope: bytes, image: Pixels)
     labels = exact_labels(texture[::scale, ::scale], family.variants, scales=[1])
     for tolerance in TOLERANCES if labels is None else TOLERANCES[:1]:
         if labels is None:
-            cells = yield from read_cells(texture, problem.size, family.variants, tolerance)
+            cells = yield from extract_labels(texture, problem.size, family.variants, tolerance)
         else:
             cells = Cells.certain(labels, family.variants)
-        carried = yield from Opener().open(cells, family, thorough=True, turned=False)
-        if carried and carried.envelope == parse(envelope):
+        decoded = yield from EnvelopeDecoder().decode(
+            cells, family, exhaustive=True, try_orientations=False
+        )
+        if decoded and decoded.envelope == parse(envelope):
             return True
     return False

@@ -3,14 +3,14 @@
 import numpy as np
 
 from texstudio.errors import InputError
-from texstudio.imaging.frame import add_frame, frame_margin
+from texstudio.imaging.border import add_border, border_margin
 from texstudio.imaging.pixels import MAX_PIXELS, Array, Pixels, Size, mosaic
 from texstudio.tileset.variants import Variants
 
 
 def check_drawable(variants: Variants, size: Size, scale: int, with_border: bool) -> None:
     width, height = (n * side * scale for n, side in zip(size, variants.tile_size, strict=True))
-    border = 2 * frame_margin((width, height)) if with_border else 0
+    border = 2 * border_margin((width, height)) if with_border else 0
     if (width + border) * (height + border) > MAX_PIXELS:
         raise InputError(
             f"The image would be {width:,}x{height:,} pixels, and the limit is "
@@ -24,4 +24,4 @@ def render(variants: Variants, labels: Array, scale: int = 1, with_border: bool 
     image = mosaic(np.ascontiguousarray(variants.images[..., : 3 if opaque else 4]), labels)
     if scale > 1:
         image = image.repeat(scale, axis=1).repeat(scale, axis=0)
-    return add_frame(image) if with_border else image
+    return add_border(image) if with_border else image

@@ -11,7 +11,7 @@ from texstudio.engines.parameters import Parameters
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
 from texstudio.gui.pictures import fitted, to_qimage
-from texstudio.imaging.frame import margins_within
+from texstudio.imaging.border import possible_margins
 from texstudio.imaging.pixels import Size, size_of
 from texstudio.message.envelope import Message
 
@@ -42,7 +42,7 @@ class Creation:
     def inset(self) -> tuple[float, float]:
         width, height = size_of(self.result.image)
         framed = self.result.recipe.settings.get("frame")
-        margin = max(margins_within((width, height)), default=0) if framed else 0
+        margin = max(possible_margins((width, height)), default=0) if framed else 0
         return margin / width, margin / height
 
     @property

@@ -4,7 +4,7 @@ import pyqtgraph as pg
 from PySide6.QtCore import QRectF, QSignalBlocker
 from PySide6.QtWidgets import QDialog, QPushButton, QSpinBox, QWidget
 
-from texstudio.exemplar.model import LEAST_SIDE, Crop
+from texstudio.exemplar.model import MIN_SIDE, Crop
 from texstudio.gui.widgets import STRETCH, column, label, named, row
 from texstudio.imaging.pixels import Pixels, Size
 
@@ -33,7 +33,7 @@ class CropDialog(QDialog):
         self.numbers = [named(QSpinBox(), name, keyboardTracking=False) for name in _NUMBERS]
         for index, number in enumerate(self.numbers):
             side = size[index % 2]
-            number.setRange(*((0, side - LEAST_SIDE) if index < 2 else (LEAST_SIDE, side)))
+            number.setRange(*((0, side - MIN_SIDE) if index < 2 else (MIN_SIDE, side)))
             number.valueChanged.connect(lambda: self.set_crop(self._typed()))
         self.whole_button, self.crop_button = QPushButton("Use all of it"), QPushButton("Crop")
         cancel = QPushButton("Cancel")

@@ -16,11 +16,11 @@ from texstudio.gui.pictures import to_qimage
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.settings import Settings
 from texstudio.gui.widgets import STRETCH, column, label, named, row, set_role
-from texstudio.imaging.pixels import MM_AN_INCH, Pixels, size_of
+from texstudio.imaging.pixels import MM_PER_INCH, Pixels, size_of
 from texstudio.output.page import DEFAULT_WIDTH_MM, PAPERS, WIDTH_LIMITS_MM, Page
-from texstudio.output.pdf import sharpened
+from texstudio.output.pdf import upscale_for_print
 
-_UNITS_MM = {"mm": 1.0, "inches": MM_AN_INCH}
+_UNITS_MM = {"mm": 1.0, "inches": MM_PER_INCH}
 
 
 class PrintDialog(QDialog):
@@ -156,13 +156,13 @@ def print_image(printer: QPrinter, image: Pixels, page: Page) -> None:
     printer.setFullPage(True)
     sheet, dots_a_mm = (
         printer.paperRect(QPrinter.Unit.DevicePixel),
-        printer.resolution() / MM_AN_INCH,
+        printer.resolution() / MM_PER_INCH,
     )
     target = QRectF(0, 0, *(side * dots_a_mm for side in page.image_mm(size_of(image))))
     if target.width() > sheet.width() or target.height() > sheet.height():
         raise InputError("The texture is larger than the printer's paper. Choose a smaller width.")
     target.moveCenter(sheet.center())
-    picture: QImage = to_qimage(sharpened(image, page.width_mm))
+    picture: QImage = to_qimage(upscale_for_print(image, page.width_mm))
     painter = QPainter()
     if not painter.begin(printer):
         raise InputError("The printer did not accept the page. Save a PDF, and print that.")

@@ -15,7 +15,7 @@ from texstudio.gui.create.creation import Creation
 from texstudio.gui.create.viewer import Viewer
 from texstudio.gui.runner import Runner, as_task
 from texstudio.imaging.pixels import Pixels
-from texstudio.output.animation import FRAMES, check_animation_path, save_animation
+from texstudio.output.animation import MAX_ANIMATION_FRAMES, check_animation_path, save_animation
 
 
 class RunExport(QObject):
@@ -54,7 +54,7 @@ def _animate(path: Path, creation: Creation, seen: Sequence[Pixels], second: boo
     check_animation_path(path)
     if creation.result.stills:
         return save_animation(path, creation.result.stills, looping=True)
-    if len(seen) < FRAMES // 2 and creation.result.repeatable:
+    if len(seen) < MAX_ANIMATION_FRAMES // 2 and creation.result.repeatable:
         pace, history = Pace(), History()
         same = dataclasses.replace(creation.parameters, seed=creation.result.figures["seed"])
         yield from recorded(creation.engine.run(same, creation.message, pace), pace, history)

@@ -10,10 +10,10 @@ from PySide6.QtWidgets import QWidget
 from texstudio.files import safe_stem
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
-from texstudio.gui.paint.bench import Workspace
-from texstudio.gui.paint.disk import Autosave, DiskQueue, Reloader
 from texstudio.gui.paint.new_dialog import NewDialog
+from texstudio.gui.paint.persistence import Autosave, DiskQueue, Reloader
 from texstudio.gui.paint.sheet_dialog import SheetDialog
+from texstudio.gui.paint.workspace import Workspace
 from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.imaging.pixels import Pixels
 from texstudio.painter.document import Document, document_for, in_library, open_document

@@ -9,7 +9,7 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QListView, QListWidget, QListWidgetItem, QPushButton, QWidget
 
 from texstudio.engines.tasks import Task
-from texstudio.gui.paint.bench import Workspace
+from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.runner import Job, as_task
 from texstudio.gui.widgets import STRETCH, column, label, named, row
 from texstudio.message.display import printable
@@ -19,7 +19,7 @@ from texstudio.tileset.findings import Finding, all_findings
 from texstudio.tileset.variants import Variants
 
 if TYPE_CHECKING:
-    from texstudio.painter.analysis import Room
+    from texstudio.painter.analysis import CapacityReport
 
 _DEBOUNCE_MS = 120
 """Nothing is measured between strokes that follow each other more quickly than this."""
@@ -33,7 +33,7 @@ class FindingsPanel(QWidget):
         self._workspace = workspace
         self._job: Job | None = None
         self._clicks = 0
-        self.room: Room | None = None
+        self.capacity: CapacityReport | None = None
         """The current draft's capacity, once it is measured."""
         self.figures, self._detail = label("Measuring…", "heading"), label(" ", "muted", wrap=True)
         self._count = label("Findings", "heading")
@@ -65,17 +65,17 @@ class FindingsPanel(QWidget):
         return item.data(Qt.ItemDataRole.UserRole) if item else None
 
     def showEvent(self, event: QShowEvent) -> None:
-        if self.room is None:
+        if self.capacity is None:
             self._debounce.start()
 
     def hideEvent(self, event: QHideEvent) -> None:
-        if self.room is None:
+        if self.capacity is None:
             self._cancel()
 
     def _cancel(self) -> None:
         if self._job:
             self._job.stop()
-        self._job = self.room = None
+        self._job = self.capacity = None
         self._debounce.stop()
         self.figures.setEnabled(False)
 
@@ -104,8 +104,10 @@ class FindingsPanel(QWidget):
             _capacity_task(variants), measured, self._workspace.failed.emit
         )
 
-    def _show_capacity(self, variants: Variants, explained: bool, capacity: "Room") -> None:
-        self._job, self.room = None, capacity
+    def _show_capacity(
+        self, variants: Variants, explained: bool, capacity: "CapacityReport"
+    ) -> None:
+        self._job, self.capacity = None, capacity
         self.figures.setEnabled(True)
         count = f"{len(variants):,} variant{'s' * (len(variants) > 1)}"
         self.figures.setText(f"{capacity.bits_per_tile:.2f} bits a tile  ·  {count}")
@@ -145,7 +147,7 @@ class FindingsPanel(QWidget):
             self._workspace.edit("finding", partial(edits.set_design, intended=intended))
 
 
-def _capacity_task(variants: Variants) -> "Task[Room]":
-    from texstudio.painter.analysis import room_of
+def _capacity_task(variants: Variants) -> "Task[CapacityReport]":
+    from texstudio.painter.analysis import report_capacity
 
-    return (yield from room_of(variants))
+    return (yield from report_capacity(variants))

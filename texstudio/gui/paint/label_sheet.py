@@ -5,11 +5,11 @@ from PySide6.QtCore import QPointF, QRectF, Qt
 from PySide6.QtGui import QColor, QKeyEvent, QMouseEvent, QPainter, QPaintEvent, QPen, QResizeEvent
 from PySide6.QtWidgets import QWidget
 
-from texstudio.gui.paint.bench import Workspace
+from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.pictures import to_qimage
 from texstudio.tileset import edits
+from texstudio.tileset.edge_labels import SLOT_CELLS
 from texstudio.tileset.labelling import label_colour
-from texstudio.tileset.labels import SLOT_CELLS
 from texstudio.tileset.placing import Placed
 
 _SIDE, _GAP = 72, 10

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QComboBox, QPushButton, QSpinBox, QWidget
 
 from texstudio.gui.canvas import Canvas
 from texstudio.gui.overlays import draw_pins
-from texstudio.gui.paint.bench import Workspace
+from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.widgets import STRETCH, column, label, named, row
 from texstudio.message.display import printable

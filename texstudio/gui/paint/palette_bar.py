@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QColorDialog, QLineEdit, QToolButton, QWidget
 from texstudio.errors import InputError
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
-from texstudio.gui.paint.bench import Workspace
 from texstudio.gui.paint.swatches import Swatches, swatch
+from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.widgets import action_button, column, named, row
 from texstudio.imaging.palette import (
     PALETTE_SUFFIXES,
@@ -21,7 +21,7 @@ from texstudio.imaging.palette import (
     parse_colour,
     read_palette,
 )
-from texstudio.painter.easel import PixelEditor
+from texstudio.painter.pixel_editor import PixelEditor
 from texstudio.tileset import edits
 
 _MAX_FOUND_COLOURS, _MAX_TILES_SEARCHED = 24, 64

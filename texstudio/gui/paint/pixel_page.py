@@ -8,14 +8,14 @@ from PySide6.QtGui import QActionGroup, QGuiApplication
 from PySide6.QtWidgets import QSizePolicy, QSpinBox, QWidget
 
 from texstudio.gui.actions import Actions
-from texstudio.gui.paint.bench import Workspace
 from texstudio.gui.paint.palette_bar import PaletteBar
 from texstudio.gui.paint.tile_canvas import TileCanvas
+from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.pictures import from_qimage, to_clear_qimage
 from texstudio.gui.widgets import STRETCH, action_button, column, label, named, row
 from texstudio.imaging.pixels import compose, inverse
 from texstudio.message.display import printable
-from texstudio.painter.easel import LEFT_RIGHT, TOP_BOTTOM, PixelEditor, Tool
+from texstudio.painter.pixel_editor import LEFT_RIGHT, TOP_BOTTOM, PixelEditor, Tool
 from texstudio.painter.shapes import Point
 from texstudio.painter.surroundings import NO_VARIANT, neighbourhood
 from texstudio.tileset import edits
@@ -36,9 +36,9 @@ class PixelPage(QWidget):
         self._workspace, self._actions, self._seed = workspace, actions, 0
         self._neighbours: dict[Point, Placed] = {}
         self._current = workspace.document, workspace.chosen
-        self.easel = PixelEditor(workspace.draft.image(workspace.chosen))
-        self.canvas = TileCanvas(self.easel)
-        self.colours = PaletteBar(workspace, self.easel, actions)
+        self.editor = PixelEditor(workspace.draft.image(workspace.chosen))
+        self.canvas = TileCanvas(self.editor)
+        self.colours = PaletteBar(workspace, self.editor, actions)
         self.brush = named(
             QSpinBox(), "Brush size", minimum=1, maximum=_MAX_BRUSH_PIXELS, suffix=" px"
         )
@@ -64,7 +64,7 @@ class PixelPage(QWidget):
         if image.isNull():
             self._workspace.notified.emit("There is no picture on the clipboard.")
         elif self.isVisible():
-            self.easel.paste(from_qimage(image.copy(image.rect() & self.canvas.image.rect())))
+            self.editor.paste(from_qimage(image.copy(image.rect() & self.canvas.image.rect())))
             self._actions[Tool.SELECT.value].setChecked(True)
             self._commit("paste")
 
@@ -81,8 +81,8 @@ class PixelPage(QWidget):
             "copy": self._copy,
             "cut": self._copy,
             "clear": self._clear,
-            "select_all": self.easel.select_all,
-            "deselect": self.easel.cancel,
+            "select_all": self.editor.select_all,
+            "deselect": self.editor.cancel,
         }
         for name, slot in slots.items():
             actions[name].triggered.connect(slot)
@@ -103,7 +103,7 @@ class PixelPage(QWidget):
         def on(name: str) -> bool:
             return self._actions[name].isChecked()
 
-        editor, orientation = self.easel, self._workspace.chosen.orientation
+        editor, orientation = self.editor, self._workspace.chosen.orientation
         editor.tool = next((tool for tool in Tool if on(tool.value)), editor.tool)
         editor.brush, editor.filled, editor.wrap = self.brush.value(), on("filled"), on("wrap")
         editor.mirrors = {LEFT_RIGHT * on("mirror_across"), TOP_BOTTOM * on("mirror_down")}
@@ -118,9 +118,9 @@ class PixelPage(QWidget):
         workspace = self._workspace
         if self._current != (current := (workspace.document, workspace.chosen)):
             self._current, self._neighbours, self.canvas.neighbours = current, {}, {}
-            self.easel.release()
-            self.easel.selection = None
-        self.easel.load(workspace.draft.image(workspace.chosen))
+            self.editor.release()
+            self.editor.selection = None
+        self.editor.load(workspace.draft.image(workspace.chosen))
         self.canvas.redraw()
         self._show_position(None)
         self._apply_options()
@@ -145,23 +145,23 @@ class PixelPage(QWidget):
         self._update_neighbours()
 
     def _commit(self, description: str) -> None:
-        chosen, image = self._workspace.chosen, self.easel.image
+        chosen, image = self._workspace.chosen, self.editor.image
         if not np.array_equal(image, self._workspace.draft.image(chosen)):
             self._workspace.edit(description, lambda draft: edits.set_image(draft, chosen, image))
         self.canvas.redraw()
 
     def _copy(self) -> None:
-        QGuiApplication.clipboard().setImage(to_clear_qimage(self.easel.copy()))
+        QGuiApplication.clipboard().setImage(to_clear_qimage(self.editor.copy()))
 
     def _clear(self) -> None:
-        self.easel.clear()
+        self.editor.clear()
         self._commit("clearing")
 
     def _show_position(self, point: Point | None) -> None:
         text = _SOURCE_OF_RULES.get(self._workspace.draft.design.method, "")
         if point:
-            (across, x), (down, y) = map(divmod, point, self.easel.size)
-            if self.easel.wrap or (across, down) == (0, 0):
+            (across, x), (down, y) = map(divmod, point, self.editor.size)
+            if self.editor.wrap or (across, down) == (0, 0):
                 text = f"{x}, {y}"
             elif placed := self._neighbours.get((across, down)):
                 text = f"Double-click to paint '{printable(str(placed))}'"
@@ -172,6 +172,6 @@ class PixelPage(QWidget):
     def _explain_miss(self) -> None:
         self.status.setText(
             "That was outside the selection. Esc drops it."
-            if self.easel.selection
+            if self.editor.selection
             else "That was outside the tile. Double-click a neighbour to paint it."
         )

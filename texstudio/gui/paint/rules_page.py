@@ -11,10 +11,10 @@ from PySide6.QtWidgets import QComboBox, QSpinBox, QTabBar, QWidget
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
 from texstudio.gui.gallery import Gallery
-from texstudio.gui.paint.bench import Workspace
 from texstudio.gui.paint.label_sheet import LabelSheet
 from texstudio.gui.paint.pair_view import PairView, pair_picture
 from texstudio.gui.paint.swatches import Swatches
+from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.widgets import (
     STRETCH,
     action_button,

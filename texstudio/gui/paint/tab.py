@@ -7,7 +7,6 @@ from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
 
 from texstudio.gui.actions import TABLE, Actions
-from texstudio.gui.paint.bench import Workspace
 from texstudio.gui.paint.files import FileCommands
 from texstudio.gui.paint.findings_panel import FindingsPanel
 from texstudio.gui.paint.live_panel import LivePanel
@@ -15,6 +14,7 @@ from texstudio.gui.paint.pixel_page import PixelPage
 from texstudio.gui.paint.rules_page import RulesPage
 from texstudio.gui.paint.tile_panel import TilePanel
 from texstudio.gui.paint.tune_dialog import TuneDialog
+from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.runner import Runner, describe
 from texstudio.gui.widgets import Notice, action_button, column, named, panel, row
 from texstudio.imaging.palette import PALETTE_SUFFIXES
@@ -33,7 +33,7 @@ class PaintTab(QSplitter):
     def __init__(self, runner: Runner, actions: Actions) -> None:
         super().__init__(Qt.Orientation.Horizontal, childrenCollapsible=False)
         self._actions = actions
-        self.bench = workspace = Workspace(runner, Document(from_template("Pipes")))
+        self.workspace = workspace = Workspace(runner, Document(from_template("Pipes")))
         self.files, self.notice = FileCommands(workspace, actions, self), Notice()
         self.tiles, self.pixels = TilePanel(workspace, actions), PixelPage(workspace, actions)
         self.rules = RulesPage(workspace, actions)
@@ -69,14 +69,14 @@ class PaintTab(QSplitter):
         return True
 
     def showEvent(self, event: QShowEvent) -> None:
-        self.bench.visible = True
-        if not self.bench.current_preview:
-            self.bench.refresh()
+        self.workspace.visible = True
+        if not self.workspace.current_preview:
+            self.workspace.refresh()
         self.pixels.canvas.setFocus()
         self._update_actions()
 
     def hideEvent(self, event: QHideEvent) -> None:
-        self.bench.visible = False
+        self.workspace.visible = False
         self._update_actions()
 
     def _lay_out(self) -> None:
@@ -106,7 +106,7 @@ class PaintTab(QSplitter):
             self.rules.sides.setCurrentIndex(finding.side)
 
     def _update_actions(self) -> None:
-        shown, document = self.bench.visible, self.bench.document
+        shown, document = self.workspace.visible, self.workspace.document
         drawing = shown and self._stack.currentWidget() is self.pixels
         for menu, enabled in (("&Edit", drawing), ("&Paint", drawing), ("&Tileset", shown)):
             for name in (each.name for each in TABLE[menu]):

@@ -23,7 +23,7 @@ from PySide6.QtGui import (
 from texstudio.gui.canvas import Canvas
 from texstudio.gui.overlays import draw_grid
 from texstudio.gui.pictures import from_qimage, to_clear_qimage
-from texstudio.painter.easel import PixelEditor, Tool
+from texstudio.painter.pixel_editor import PixelEditor, Tool
 from texstudio.painter.shapes import Point
 
 _Button, _Keys = Qt.MouseButton, Qt.KeyboardModifier

@@ -18,7 +18,7 @@ from PySide6.QtWidgets import (
 
 from texstudio.gui.actions import Actions
 from texstudio.gui.gallery import Gallery, icon_for
-from texstudio.gui.paint.bench import Workspace
+from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.pictures import fitted, to_qimage
 from texstudio.gui.widgets import STRETCH, action_button, column, label, named, row
 from texstudio.imaging.pixels import Pixels

@@ -8,7 +8,7 @@ from PySide6.QtWidgets import QDialog, QDialogButtonBox, QProgressBar, QSlider, 
 
 from texstudio.engines.tasks import Task
 from texstudio.gui.canvas import Canvas
-from texstudio.gui.paint.bench import Workspace
+from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.runner import Job, describe
 from texstudio.gui.widgets import column, label, named, row
@@ -97,14 +97,14 @@ class TuneDialog(QDialog):
 
 
 def _tuning_task(draft: Tileset, subset: str | None, limit: int) -> Task[_Outcome]:
-    from texstudio.painter.analysis import room_of, tune
+    from texstudio.painter.analysis import report_capacity, tune
     from texstudio.painter.preview import preview
 
     tileset, sides, in_print = with_rules(draft), [], []
     tuning = yield from tune(tileset, subset, limit)
     for title, each in (("Now", tileset), ("Tuned", tuning.tileset)):
         result = yield from preview(each, subset, _SIDE, 1)
-        capacity = yield from room_of(result.shown)
+        capacity = yield from report_capacity(result.shown)
         text = (
             f"{title}: {capacity.robust_bytes:,} bytes in a 32×32 print, "
             f"{capacity.dense_bytes:,} in a file"

@@ -16,7 +16,7 @@ from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.widgets import STRETCH, column, label, named, panel, row, set_role
 from texstudio.imaging.load import ImageSource
 from texstudio.imaging.pixels import Corners, Size
-from texstudio.message.display import byte_count, printable
+from texstudio.message.display import format_byte_count, printable
 from texstudio.reading.decode import Reading
 from texstudio.reading.document import PageReading
 from texstudio.reading.frames import LOOKING
@@ -116,7 +116,7 @@ class ReadCard(QFrame):
         kind = "" if reading.text is not None else ", not text,"
         used = reading.correction_used
         effort = "" if used is None else f" It took {used:.0%} of the error correction."
-        self._say(f"Found {byte_count(len(reading.data))}{kind} in {where}.{effort}", "good")
+        self._say(f"Found {format_byte_count(len(reading.data))}{kind} in {where}.{effort}", "good")
         text = reading.data.hex(" ") if reading.text is None else reading.text.replace("\r\n", "\n")
         shown = printable(text[:_MOST_SHOWN], keep="\n\t") + "…" * (len(text) > _MOST_SHOWN)
         self.message.setPlainText(shown)

@@ -10,7 +10,7 @@ from texstudio.gui.runner import as_task
 from texstudio.imaging import capture
 from texstudio.imaging.load import ImageSource
 from texstudio.imaging.mailbox import Mailbox
-from texstudio.imaging.media import kind_of
+from texstudio.imaging.media import sniff_kind
 from texstudio.imaging.pixels import Corners, on_white
 from texstudio.reading.decode import Decoder
 from texstudio.reading.frames import read_frames
@@ -27,7 +27,7 @@ def read_source(
         decoder, source, corners=corners, found=feed.found, shown=feed.shown, seen=feed.seen
     )
     feed.notes += [other.reason for other in reading.others if other.sighting is None]
-    return decoder, illustrate(reading, markable=kind_of(source) == "image")
+    return decoder, illustrate(reading, markable=sniff_kind(source) == "image")
 
 
 def read_camera(number: int | None, feed: Feed) -> Task[Illustrated]:
@@ -38,7 +38,7 @@ def read_camera(number: int | None, feed: Feed) -> Task[Illustrated]:
 
 
 def read_screen(grabs: Mailbox[QImage], feed: Feed) -> Task[Illustrated]:
-    def frames() -> capture.Frames:
+    def frames() -> capture.VideoFrames:
         while True:
             grab = grabs.take()
             yield None if grab is None else on_white(from_qimage(grab))
@@ -46,7 +46,7 @@ def read_screen(grabs: Mailbox[QImage], feed: Feed) -> Task[Illustrated]:
     return _read_live(frames(), feed)
 
 
-def _read_live(frames: capture.Frames, feed: Feed) -> Task[Illustrated]:
+def _read_live(frames: capture.VideoFrames, feed: Feed) -> Task[Illustrated]:
     decoder = yield from as_task(Decoder)
     feed.notes += decoder.notes
     return illustrate((yield from read_frames(decoder, frames, seen=feed.seen)))

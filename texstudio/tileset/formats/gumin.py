@@ -70,7 +70,7 @@ def write_gumin(tileset: Tileset, path: Path) -> list[str]:
     pairs = np.argwhere(variants.allowed[RIGHT : RIGHT + 1][:, our_numbers][:, :, our_numbers])
     neighbours = [
         element("neighbor", left=texts[a], right=texts[b])
-        for _, a, b in orbit_representatives(pairs, expand_uncached(exported).moves)
+        for _, a, b in orbit_representatives(pairs, expand_uncached(exported).action)
     ]
     subsets = [
         element("subset", *(element("tile", name=names[name]) for name in members), name=subset)

@@ -4,12 +4,12 @@ import pytest
 import texstudio
 from tests.engines.coating import oracles
 from tests.support import material, random_bytes
-from texstudio.engines.coating.blend.patches import (
+from texstudio.engines.coating.blend.optimization import LevelOptimizer
+from texstudio.engines.coating.blend.patchmatch import (
     HingeLoss,
     NearestNeighbourField,
     patchmatch_sweep,
 )
-from texstudio.engines.coating.blend.patchwork import LevelOptimizer
 from texstudio.engines.coating.blend.tone import contrast_and_gradient_energy
 from texstudio.message.envelope import Message, seal
 

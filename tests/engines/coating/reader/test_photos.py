@@ -12,7 +12,7 @@ import texstudio
 from tests.support import material, random_bytes
 from texstudio.degrade import camera, damage
 from texstudio.engines.tasks import finish
-from texstudio.imaging.frame import add_frame
+from texstudio.imaging.border import add_border
 from texstudio.imaging.pixels import orient
 from texstudio.reading.decode import Decoder
 
@@ -52,7 +52,7 @@ def test_any_orientation_reads_and_the_corners_start_at_the_textures_own(orienta
         lambda image: np.pad(
             damage.rescale(image, 0.83), ((40, 9), (70, 200), (0, 0)), constant_values=240
         ),
-        lambda image: add_frame(image).repeat(3, 0).repeat(3, 1),
+        lambda image: add_border(image).repeat(3, 0).repeat(3, 1),
         lambda image: image[..., 1],
     ],
     ids=["JPEG", "halved", "covered", "screenshot", "framed and enlarged", "grey"],
@@ -65,7 +65,7 @@ def test_altered_files_read(harm):
 @pytest.mark.parametrize(("level", "framed"), [("phone", False), ("harsh", True)])
 def test_photos_read_through_the_whole_decoder(level, framed, method):
     image = coated("Cork", method)
-    data, corners = photo(add_frame(image) if framed else image, level)
+    data, corners = photo(add_border(image) if framed else image, level)
     reading = texstudio.decode(data)
     assert (reading.data, reading.engine) == (MESSAGE, "coat")
     assert np.abs(np.subtract(reading.corners, corners)).max() < 25

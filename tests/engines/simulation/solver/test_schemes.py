@@ -6,8 +6,8 @@ from tests.support import material
 from texstudio import InputError, threads
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.simulation.parameters import SCHEMES, SimulateParameters
-from texstudio.engines.simulation.solver.drawing import new_sampler, sample_phrase
 from texstudio.engines.simulation.solver.model import build_model
+from texstudio.engines.simulation.solver.sampling import new_sampler, sample_phrase
 from texstudio.engines.tasks import Pace, finish
 from texstudio.message.randomness import keyed_bytes
 

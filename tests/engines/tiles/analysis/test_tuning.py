@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import texstudio
-from tests.support import free_set, gumin, solve, tile
+from tests.support import gumin, solve, tile, unconstrained_set
 from texstudio.__main__ import main
 from texstudio.tileset.variants import expand
 
@@ -24,7 +24,7 @@ def test_the_command_beats_the_papers_table(corpus, name, tmp_path, capsys):
 
 
 def test_a_limit_bounds_the_change_in_tile_frequencies_and_weight_0_stays():
-    tileset = free_set(tile("a", 1, weight=9), tile("b", 2), tile("c", 3, weight=0))
+    tileset = unconstrained_set(tile("a", 1, weight=9), tile("b", 2), tile("c", 3, weight=0))
     tuning = texstudio.tune(tileset, limit=15)
     assert tuning.bits_per_tile > tuning.bits_before + 0.25
     assert (solve(tuning.tileset, (200, 200)) == 1).mean() == pytest.approx(0.1 + 0.145, abs=0.012)
@@ -32,7 +32,7 @@ def test_a_limit_bounds_the_change_in_tile_frequencies_and_weight_0_stays():
 
 
 def test_a_set_that_cannot_gain_comes_back_unchanged():
-    tileset = free_set(tile("a", 1), tile("b", 2))
+    tileset = unconstrained_set(tile("a", 1), tile("b", 2))
     assert texstudio.tune(tileset).tileset is tileset
     with pytest.raises(texstudio.InputError, match="0 to 100"):
         texstudio.tune(tileset, limit=-1)

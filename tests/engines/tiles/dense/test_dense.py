@@ -5,7 +5,16 @@ import pytest
 
 import texstudio
 from tests import oracles
-from tests.support import checkerboard, free_set, own, random_bytes, rule, solve, tile, wang_set
+from tests.support import (
+    checkerboard,
+    random_bytes,
+    rule,
+    shipped_tileset,
+    solve,
+    tile,
+    unconstrained_set,
+    wang_set,
+)
 from texstudio import InputError, MessageTooLong, NoTiling
 from texstudio.engines.tasks import finish
 from texstudio.engines.tiles.dense import stream as dense_stream
@@ -72,20 +81,24 @@ def test_the_automatic_size_is_the_smallest_square(varied_set, length):
 
 
 def test_a_password_lowers_the_capacity_and_a_full_message_still_fits():
-    max_bytes = capacity(own(), size=(20, 20), password="p")
-    assert max_bytes == capacity(own(), size=(20, 20)) - 20
-    image = encode(own(), random_bytes(max_bytes), size=(20, 20), password="p").image
-    assert texstudio.decode(image, tileset=own(), password="p").data == random_bytes(max_bytes)
+    max_bytes = capacity(shipped_tileset(), size=(20, 20), password="p")
+    assert max_bytes == capacity(shipped_tileset(), size=(20, 20)) - 20
+    image = encode(shipped_tileset(), random_bytes(max_bytes), size=(20, 20), password="p").image
+    assert texstudio.decode(image, tileset=shipped_tileset(), password="p").data == random_bytes(
+        max_bytes
+    )
 
 
 def test_text_that_compresses_may_exceed_the_capacity():
-    made = encode(own(), "la " * 500, size=(16, 16))
+    made = encode(shipped_tileset(), "la " * 500, size=(16, 16))
     assert made.figures["capacity_bytes"] < 1500
-    assert texstudio.decode(made.image, tileset=own()).text == "la " * 500
+    assert texstudio.decode(made.image, tileset=shipped_tileset()).text == "la " * 500
 
 
 def test_duplicate_variants_carry_no_bits_but_keep_their_weights():
-    tileset = free_set(tile("a", 1, weight=1), tile("twin", 1, weight=3), tile("b", 2, weight=4))
+    tileset = unconstrained_set(
+        tile("a", 1, weight=1), tile("twin", 1, weight=3), tile("b", 2, weight=4)
+    )
     assert 1024 / 8 - 12 <= (max_bytes := capacity(tileset, size=(32, 32))) <= 1024 / 8
     assert (
         texstudio.decode(encode(tileset, random_bytes(max_bytes)).image, tileset=tileset).status
@@ -96,7 +109,12 @@ def test_duplicate_variants_carry_no_bits_but_keep_their_weights():
 
 
 @pytest.mark.parametrize(
-    "tileset", [free_set(tile("only", 1)), free_set(tile("a", 1), tile("b", 1)), checkerboard()]
+    "tileset",
+    [
+        unconstrained_set(tile("only", 1)),
+        unconstrained_set(tile("a", 1), tile("b", 1)),
+        checkerboard(),
+    ],
 )
 @pytest.mark.parametrize("size", [None, (30, 30)])
 def test_a_set_without_choices_is_refused(tileset, size):
@@ -119,7 +137,7 @@ def test_a_grid_that_cannot_be_filled_is_not_called_too_small():
 @pytest.mark.parametrize("settings", [{"order": "entropy"}, {"pins": [(0, 0, "bend")]}])
 def test_what_cannot_be_replayed_is_refused(settings):
     with pytest.raises(InputError, match=r"replay\. Use robust"):
-        encode(own(), "hi", **settings)
+        encode(shipped_tileset(), "hi", **settings)
 
 
 def frequencies(tileset, grids):

@@ -8,7 +8,7 @@ import pytest
 from PIL import Image
 
 import texstudio
-from tests.support import free_set, own
+from tests.support import shipped_tileset, unconstrained_set
 from texstudio import Placed, Rule, Symmetry, Tile, Tileset
 from texstudio.degrade import camera
 from texstudio.tileset.library import add_to_library
@@ -37,7 +37,7 @@ def thin_walls(mask):
     return painted((250, 250, 245, 255), (20, 20, 30, 255))(edges)
 
 
-FLAT = free_set(
+FLAT = unconstrained_set(
     *(
         Tile(name, (np.full((16, 16, 4), (*colour, 255), np.uint8),))
         for name, colour in {
@@ -101,7 +101,7 @@ def test_a_set_of_single_pixels_gives_no_false_sighting_and_spoils_no_other_read
     for tileset in (dots, None):
         reading = texstudio.decode(blobs, tileset=tileset)
         assert reading.sighting is None and reading.reason.startswith("No texture was found")
-    assert texstudio.decode(photo(hello(own("Inkwell")), 1)).text == "hello"
+    assert texstudio.decode(photo(hello(shipped_tileset("Inkwell")), 1)).text == "hello"
 
 
 @pytest.mark.parametrize("seed", range(4))
@@ -114,4 +114,4 @@ def test_blobs_are_not_taken_for_flat_tiles_since_their_edges_follow_no_grid(see
         Tile(str(level), (np.full((4, 4, 4), (level, level, level, 255), np.uint8),))
         for level in (20, 235)
     )
-    assert texstudio.decode(blobs, tileset=free_set(*tiles)).sighting is None
+    assert texstudio.decode(blobs, tileset=unconstrained_set(*tiles)).sighting is None

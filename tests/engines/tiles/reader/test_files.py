@@ -5,9 +5,9 @@ import pytest
 from PIL import Image
 
 import texstudio
-from tests.support import free_set, own, picture, random_bytes, wang_set
+from tests.support import random_bytes, random_image, shipped_tileset, unconstrained_set, wang_set
 from texstudio import MessageTooLong, Tile
-from texstudio.degrade.damage import recompress, rescale, scramble
+from texstudio.degrade.damage import add_impulse_noise, recompress, rescale
 from texstudio.imaging.pixels import orient
 
 MESSAGE = b"kept \xf0\x9f\x99\x82"
@@ -31,7 +31,7 @@ def test_half_the_pixels_may_be_destroyed(varied_set):
     read = 0
     for seed in range(10):
         message = random_bytes(caught.value.capacity_bytes, seed)
-        damaged = scramble(hide(varied_set, message, size=(24, 24), seed=seed), 0.5, seed)
+        damaged = add_impulse_noise(hide(varied_set, message, size=(24, 24), seed=seed), 0.5, seed)
         read += texstudio.decode(damaged, tileset=varied_set).data == message
     assert read >= 9
 
@@ -56,7 +56,7 @@ def test_the_grid_is_found_in_a_changed_file(varied_set, change, frame):
 
 
 @pytest.mark.parametrize(
-    "tileset", [own(), wang_set(2, 16, size=(6, 9))], ids=["turning", "oblong"]
+    "tileset", [shipped_tileset(), wang_set(2, 16, size=(6, 9))], ids=["turning", "oblong"]
 )
 @pytest.mark.parametrize("orientation", range(8))
 @pytest.mark.parametrize("quality", [None, 90])
@@ -76,14 +76,14 @@ def test_every_orientation_reads_and_the_corners_follow(tileset, orientation, qu
     [{"periodic": True}, {"uniform": True}, {"subset": "Loops"}, {"scale": 3, "frame": True}],
 )
 def test_the_reader_is_told_no_settings(settings):
-    assert texstudio.decode(hide(own(), **settings)).data == MESSAGE
+    assert texstudio.decode(hide(shipped_tileset(), **settings)).data == MESSAGE
 
 
 @pytest.mark.parametrize("mode", ["dense", "robust"])
 def test_margins_of_the_tiles_own_colour_do_not_hide_the_grid(mode):
     images = np.full((3, 8, 8, 4), 255, np.uint8)
     images[1, 2:4, 2:5, 1:3] = images[2, 4:7, 3:6, :2] = 0
-    tileset = free_set(
+    tileset = unconstrained_set(
         *(Tile(f"t{k}", (image,), texstudio.Symmetry.UPRIGHT) for k, image in enumerate(images))
     )
     padded = np.pad(hide(tileset, mode=mode), ((21, 9), (13, 30), (0, 0)), constant_values=255)
@@ -91,10 +91,10 @@ def test_margins_of_the_tiles_own_colour_do_not_hide_the_grid(mode):
 
 
 def test_transparent_tiles_are_read_as_on_white():
-    images = [picture(seed) for seed in range(4)]
+    images = [random_image(seed) for seed in range(4)]
     for image in images:
         image[2:5, 1:4] = 0
-    tileset = free_set(*(Tile(f"t{k}", (image,)) for k, image in enumerate(images)))
+    tileset = unconstrained_set(*(Tile(f"t{k}", (image,)) for k, image in enumerate(images)))
     made = hide(tileset)
     assert made.shape[2] == 4
     assert texstudio.decode(made, tileset=tileset).data == MESSAGE
@@ -105,7 +105,7 @@ def test_a_texture_still_reads_after_its_tileset_is_edited(tmp_path):
     texstudio.save_tileset(wang_set(2, 16), folder)
     image = hide(folder)
     first, *rest = wang_set(2, 16).tiles
-    repainted = dataclasses.replace(first, images=(picture(99),), weight=5)
+    repainted = dataclasses.replace(first, images=(random_image(99),), weight=5)
     texstudio.save_tileset(dataclasses.replace(wang_set(2, 16), tiles=(repainted, *rest)), folder)
     hide(folder)
     assert texstudio.decode(image).data == MESSAGE
@@ -113,13 +113,13 @@ def test_a_texture_still_reads_after_its_tileset_is_edited(tmp_path):
 
 
 def test_passwords():
-    image = hide(own(), password="caf\u00e9")
+    image = hide(shipped_tileset(), password="caf\u00e9")
     assert texstudio.decode(image, password="cafe\u0301").data == MESSAGE
     for wrong, words in ((None, "needs a password"), ("cafe", "does not open")):
         reading = texstudio.decode(image, password=wrong)
         assert (reading.status, reading.data) == ("password", None)
         assert words in reading.reason
-    assert texstudio.decode(hide(own()), password="needless").data == MESSAGE
+    assert texstudio.decode(hide(shipped_tileset()), password="needless").data == MESSAGE
 
 
 def test_a_plain_texture_is_recognised_and_holds_nothing(varied_set):
@@ -139,5 +139,5 @@ def test_photos_without_a_message_give_none(corpus):
 @pytest.mark.parametrize("shape", [(1, 1), (1, 500), (500, 2), (48, 48), (96, 96)])
 @pytest.mark.parametrize("flat", [False, True])
 def test_odd_images_give_none(shape, flat):
-    image = np.full(shape, 255, np.uint8) if flat else picture(0, shape)
+    image = np.full(shape, 255, np.uint8) if flat else random_image(0, shape)
     assert texstudio.decode(image).status == "none"

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import texstudio
-from tests.support import own, wang_set
+from tests.support import shipped_tileset, wang_set
 from texstudio.engines.tiles.reader import index
 from texstudio.engines.tiles.reader.index import Index
 
@@ -17,7 +17,7 @@ def cache(tmp_path, monkeypatch):
 
 @pytest.fixture
 def saved(tmp_path):
-    texstudio.save_tileset(own(), tmp_path / "Mine.tileset")
+    texstudio.save_tileset(shipped_tileset(), tmp_path / "Mine.tileset")
     return tmp_path / "Mine.tileset"
 
 
@@ -50,10 +50,14 @@ def test_an_edit_is_seen_at_once(saved):
 def test_versions_that_differ_only_in_weights_are_one_family_and_a_broken_set_is_noted(
     tmp_path, saved
 ):
-    first, *rest = own().tiles
-    heavier = dataclasses.replace(own(), tiles=(dataclasses.replace(first, weight=9), *rest))
+    first, *rest = shipped_tileset().tiles
+    heavier = dataclasses.replace(
+        shipped_tileset(), tiles=(dataclasses.replace(first, weight=9), *rest)
+    )
     (broken := tmp_path / "Broken.tileset").write_bytes(b"not an archive")
     notes = []
-    families = Index([saved, broken, heavier, own(), own("Lagoon")], notes).families
+    families = Index(
+        [saved, broken, heavier, shipped_tileset(), shipped_tileset("Lagoon")], notes
+    ).families
     assert [len(each.members) for each in families] == [2, 1]
     assert len(notes) == 1 and "Broken" in notes[0]

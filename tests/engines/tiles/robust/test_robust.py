@@ -3,14 +3,23 @@ import pytest
 
 import texstudio
 from tests import oracles
-from tests.support import checkerboard, free_set, gumin, own, picture, random_bytes, tile, wang_set
+from tests.support import (
+    checkerboard,
+    gumin,
+    random_bytes,
+    random_image,
+    shipped_tileset,
+    tile,
+    unconstrained_set,
+    wang_set,
+)
 from texstudio import InputError, MessageTooLong, NoResult, Tile
 from texstudio.degrade.damage import cover, recompress
 from texstudio.engines.tasks import finish
 from texstudio.engines.tiles.reader.block_search import find_ring
-from texstudio.engines.tiles.reader.cells import read_cells
+from texstudio.engines.tiles.reader.cells import extract_labels
 from texstudio.engines.tiles.robust import carrier
-from texstudio.tileset.confusion import camera_looks
+from texstudio.tileset.appearance import appearance_classes
 from texstudio.tileset.variants import expand
 
 MAX_SIDE_TILES = {
@@ -69,27 +78,32 @@ def test_a_message_of_the_stated_capacity_fits_and_the_output_is_legal(varied_se
 
 @pytest.mark.parametrize("size", [(120, 9), (6, 150), (90, 90)])
 def test_strips_and_large_grids_hold_their_full_capacity(size):
-    message = random_bytes(capacity(own(), size=size))
+    message = random_bytes(capacity(shipped_tileset(), size=size))
     assert len(message) > 40
     assert (
-        texstudio.decode(texstudio.tiles(own(), message=message, size=size).image).data == message
+        texstudio.decode(texstudio.tiles(shipped_tileset(), message=message, size=size).image).data
+        == message
     )
 
 
 def test_a_long_message_is_found_among_the_first_guesses():
-    message, variants = random_bytes(300), expand(own("Ribbons"))
-    made = texstudio.tiles(own("Ribbons"), message=message, seed=1)
-    cells = finish(read_cells(made.image, made.figures["size"], variants, 1))
-    _, ring = finish(find_ring([cells], variants, thorough=False))
+    message, variants = random_bytes(300), expand(shipped_tileset("Ribbons"))
+    made = texstudio.tiles(shipped_tileset("Ribbons"), message=message, seed=1)
+    cells = finish(extract_labels(made.image, made.figures["size"], variants, 1))
+    _, ring = finish(find_ring([cells], variants, exhaustive=False))
     assert ring.envelope.open() == message
 
 
 def test_more_protection_and_spare_capacity_survive_more_damage():
     def survives(share, **settings):
-        image = texstudio.tiles(own(), message=random_bytes(32), seed=1, **settings).image
-        return texstudio.decode(cover(image, share, 1), tileset=own()).status == "ok"
+        image = texstudio.tiles(
+            shipped_tileset(), message=random_bytes(32), seed=1, **settings
+        ).image
+        return texstudio.decode(cover(image, share, 1), tileset=shipped_tileset()).status == "ok"
 
-    capacities = [capacity(own(), size=(36, 36), protection=p) for p in ("low", "medium", "high")]
+    capacities = [
+        capacity(shipped_tileset(), size=(36, 36), protection=p) for p in ("low", "medium", "high")
+    ]
     assert capacities[0] > capacities[1] > capacities[2]
     assert [survives(0.33, protection=p) for p in ("low", "high")] == [False, True]
     assert survives(0.45, size=(48, 48), protection="low")
@@ -97,10 +111,14 @@ def test_more_protection_and_spare_capacity_survive_more_damage():
 
 def test_pins_subsets_and_entropy_order_are_respected():
     pins = [(x, 5, "flower") for x in range(3, 12)] + [(20, 20, "crossing 1")]
-    made = texstudio.tiles(own(), message="pinned", pins=pins, subset="Loops", order="entropy")
-    seen, _ = pixel_classes_of(made.image, own())
-    assert [seen[y, x] for x, y, _ in pins] == [expand(own()).index(name) for *_, name in pins]
-    assert not any(expand(own()).placed[v].tile == "end" for v in seen.flat)
+    made = texstudio.tiles(
+        shipped_tileset(), message="pinned", pins=pins, subset="Loops", order="entropy"
+    )
+    seen, _ = pixel_classes_of(made.image, shipped_tileset())
+    assert [seen[y, x] for x, y, _ in pins] == [
+        expand(shipped_tileset()).index(name) for *_, name in pins
+    ]
+    assert not any(expand(shipped_tileset()).placed[v].tile == "end" for v in seen.flat)
     assert texstudio.decode(made.image).text == "pinned"
 
 
@@ -117,7 +135,7 @@ def test_a_message_keeps_the_tile_frequencies(varied_set):
 
 
 def test_weight_zero_stays_unused():
-    tileset = free_set(*(tile(f"t{k}", k, "upright", weight=k) for k in range(5)))
+    tileset = unconstrained_set(*(tile(f"t{k}", k, "upright", weight=k) for k in range(5)))
     assert pixel_classes_of(texstudio.tiles(tileset, message="hi").image, tileset)[0].min() == 1
 
 
@@ -131,18 +149,18 @@ def test_a_set_of_over_64_variants_carries_a_message():
 
 def test_summers_three_waters_share_an_appearance_class(corpus):
     variants = expand(gumin(corpus, "Summer"))
-    assert len({camera_looks(variants)[variants.index(f"water_{k}")] for k in "abc"}) == 1
+    assert len({appearance_classes(variants)[variants.index(f"water_{k}")] for k in "abc"}) == 1
 
 
 def test_appearance_classes_are_as_specified(any_set):
     variants = expand(any_set)
-    assert camera_looks(variants).tolist() == oracles.appearance_classes(variants.on_paper)
+    assert appearance_classes(variants).tolist() == oracles.appearance_classes(variants.on_paper)
 
 
 def test_tiles_too_alike_for_a_camera_are_flagged_and_still_read_from_the_file():
-    faint = picture(1)
+    faint = random_image(1)
     faint[2, 2, :3] ^= 40
-    tileset = free_set(tile("a", 1), Tile("b", (faint,)))
+    tileset = unconstrained_set(tile("a", 1), Tile("b", (faint,)))
     made = texstudio.tiles(tileset, message="hi")
     assert "fragile" in made.notes[0]
     assert any("fragile" in problem for problem in texstudio.inspect(tileset)["problems"])
@@ -154,12 +172,12 @@ def test_tiles_that_differ_only_in_hue_survive_jpeg():
     tiles = (
         Tile(f"t{k}", (np.full((8, 8, 4), (*c, 255), np.uint8),)) for k, c in enumerate(colours)
     )
-    tileset = free_set(*tiles)
+    tileset = unconstrained_set(*tiles)
     image = recompress(texstudio.tiles(tileset, message="hue", seed=1).image, 75)
     assert texstudio.decode(image, tileset=tileset).text == "hue"
 
 
-@pytest.mark.parametrize("tileset", [free_set(tile("only", 1)), checkerboard()])
+@pytest.mark.parametrize("tileset", [unconstrained_set(tile("only", 1)), checkerboard()])
 def test_a_set_without_choices_is_refused(tileset):
     with pytest.raises(InputError, match="cannot carry a message"):
         texstudio.tiles(tileset, message="hi")
@@ -167,10 +185,10 @@ def test_a_set_without_choices_is_refused(tileset):
 
 def test_a_message_beyond_robust_mode_points_to_dense():
     with pytest.raises(MessageTooLong, match="Use dense mode"):
-        texstudio.tiles(own(), message=random_bytes(11_000))
+        texstudio.tiles(shipped_tileset(), message=random_bytes(11_000))
 
 
 def test_a_texture_that_does_not_read_back_is_not_returned(monkeypatch):
     monkeypatch.setattr(carrier, "encode_ring", lambda *_: np.array(list(random_bytes(255))))
     with pytest.raises(NoResult, match="did not give its message back"):
-        texstudio.tiles(own(), message="hi")
+        texstudio.tiles(shipped_tileset(), message="hi")

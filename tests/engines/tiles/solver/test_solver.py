@@ -9,13 +9,13 @@ import texstudio
 from tests import oracles
 from tests.support import (
     checkerboard,
-    free_set,
     gumin,
-    own,
     random_bytes,
     rule,
+    shipped_tileset,
     solve,
     tile,
+    unconstrained_set,
     wang_set,
 )
 from texstudio import InputError, NoTiling, Tileset
@@ -32,7 +32,7 @@ from texstudio.engines.tiles.solver.wave import (
     collapse,
     labels_of,
     rewind,
-    settle,
+    run_propagation,
     wide_of,
 )
 from texstudio.message.envelope import Message
@@ -59,7 +59,7 @@ def test_propagation_and_rewinding_match_the_oracle(count, size, periodic, seed,
     expected, before = np.ones((size[1], size[0], count), bool), []
     for cell, position in enumerate(np.ndindex(size[1], size[0])):
         expected = oracles.propagate(expected, right, below, periodic)
-        consistent = settle(wave, problem.rules, wide, UNLIMITED) == DONE
+        consistent = run_propagation(wave, problem.rules, wide, UNLIMITED) == DONE
         if not consistent or not expected.any(axis=2).all():
             break
         assert (domains_of(wave, count) == expected).all()
@@ -70,7 +70,7 @@ def test_propagation_and_rewinding_match_the_oracle(count, size, periodic, seed,
     assert consistent == expected.any(axis=2).all()
     if before:
         rewind(wave, problem.rules, wide, back % len(before))
-        assert settle(wave, problem.rules, wide, UNLIMITED) == DONE
+        assert run_propagation(wave, problem.rules, wide, UNLIMITED) == DONE
         assert (domains_of(wave, count) == before[back % len(before)]).all()
 
 
@@ -122,7 +122,7 @@ def test_2048_variants_carry_a_message():
 
 
 def test_entropy_order_decides_the_cell_of_least_entropy_first():
-    problem = Problem(expand(own()), (9, 9), pins=((4, 4, "crossing"),))
+    problem = Problem(expand(shipped_tileset()), (9, 9), pins=((4, 4, "crossing"),))
     wave = finish(problem.start())
     problem.solver(wave, 0, by_entropy=True).advance(1)
     decided = {(int(x), int(y)) for y, x in np.argwhere(labels_of(wave, problem.rules) >= 0)}
@@ -149,9 +149,9 @@ def test_the_pace_does_not_change_the_result(settings, message):
 
 
 def test_seeds_differ_and_a_drawn_one_is_reported():
-    first = texstudio.tiles(own())
-    again = texstudio.tiles(own(), seed=first.figures["seed"])
-    other = texstudio.tiles(own(), seed=first.figures["seed"] + 1)
+    first = texstudio.tiles(shipped_tileset())
+    again = texstudio.tiles(shipped_tileset(), seed=first.figures["seed"])
+    other = texstudio.tiles(shipped_tileset(), seed=first.figures["seed"] + 1)
     assert np.array_equal(first.image, again.image)
     assert not np.array_equal(first.image, other.image)
 
@@ -159,7 +159,9 @@ def test_seeds_differ_and_a_drawn_one_is_reported():
 @pytest.mark.parametrize("second_image_seed", [1, 2], ids=["look-alike", "distinct"])
 @pytest.mark.parametrize("by_entropy", [False, True])
 def test_tiles_with_the_same_rules_follow_their_weights(second_image_seed, by_entropy):
-    tileset = free_set(tile("rare", 1, weight=1), tile("common", second_image_seed, weight=10))
+    tileset = unconstrained_set(
+        tile("rare", 1, weight=1), tile("common", second_image_seed, weight=10)
+    )
     share = solve(tileset, (100, 100), by_entropy=by_entropy).mean()
     assert share == pytest.approx(10 / 11, abs=0.01)
 
@@ -172,7 +174,7 @@ def test_a_weight_counts_for_each_variant():
 
 
 def test_weight_zero_is_placed_only_when_nothing_else_fits():
-    assert (solve(free_set(tile("a", 1), tile("never", 2, weight=0)), (30, 30)) == 0).all()
+    assert (solve(unconstrained_set(tile("a", 1), tile("never", 2, weight=0)), (30, 30)) == 0).all()
     needed = Tileset("Needed", (tile("a", 1), tile("b", 2, weight=0)), (rule("a", "b"),))
     assert solve(needed, (4, 4)).sum() == 8
 
@@ -198,7 +200,7 @@ def test_upright_tiles_may_be_oblong_and_never_lie_sideways():
 
 
 def test_compatible_pins_survive_repairs():
-    tileset = own("Lagoon")
+    tileset = shipped_tileset("Lagoon")
     pins = ((0, 0, "palm"), (5, 5, "ripple"), (6, 5, "shore 3"), (15, 12, "parasol"))
     for seed in range(10):
         labels = solve(tileset, (16, 16), seed, pins=pins, periodic=True)
@@ -208,7 +210,9 @@ def test_compatible_pins_survive_repairs():
 
 def test_conflicting_pins_are_both_marked():
     with pytest.raises(NoTiling, match=r"'flower 0' at 2,3 .* 'crossing 0' at 3,3") as caught:
-        texstudio.tiles(own(), pins=[(2, 3, "flower"), (3, 3, "crossing"), (9, 9, "bend")])
+        texstudio.tiles(
+            shipped_tileset(), pins=[(2, 3, "flower"), (3, 3, "crossing"), (9, 9, "bend")]
+        )
     assert set(caught.value.cells) == {(2, 3), (3, 3)}
 
 
@@ -221,7 +225,7 @@ def test_pins_that_conflict_at_a_distance_are_named():
 @pytest.mark.parametrize("pin", [(24, 0, "bend"), (0, 0, "nothing"), (0, 0, "bend 9")])
 def test_a_bad_pin_is_refused(pin):
     with pytest.raises(InputError):
-        texstudio.tiles(own(), pins=[pin])
+        texstudio.tiles(shipped_tileset(), pins=[pin])
 
 
 def test_an_odd_checkerboard_cannot_wrap_and_says_why():
@@ -254,7 +258,7 @@ def test_a_dead_end_is_named_as_the_cause():
 
 
 def test_an_undecided_cell_shows_the_blend_of_its_candidates():
-    tileset = free_set(tile("a", 1, weight=1), tile("b", 2, weight=3))
+    tileset = unconstrained_set(tile("a", 1, weight=1), tile("b", 2, weight=3))
     problem = Problem(expand(tileset), (2, 1), pins=((0, 0, "a"),))
     preview = Previewer(problem.variants, problem.rules, problem.size).draw(finish(problem.start()))
     a, b = problem.variants.on_paper.astype(float)

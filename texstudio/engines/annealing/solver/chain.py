@@ -26,7 +26,7 @@ from texstudio.engines.annealing.solver.trace import (
 )
 from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, kernel, signed
-from texstudio.message.randomness import mix
+from texstudio.message.randomness import splitmix64
 
 MAX_NEW_BINS = 4096
 """An upper bound on the bins that one step can add."""
@@ -92,8 +92,8 @@ def metropolis_step(
     Its random numbers depend only on `chain_seed` and `number`. A move that changes no pixel counts
     as rejected.
     """
-    random_bits, sites = mix(chain_seed + 3 * number), len(board.sites)
-    window = (mix(chain_seed - 1 - number // _STEPS_PER_WINDOW) & 0xFFFFFFFF) * sites >> 32
+    random_bits, sites = splitmix64(chain_seed + 3 * number), len(board.sites)
+    window = (splitmix64(chain_seed - 1 - number // _STEPS_PER_WINDOW) & 0xFFFFFFFF) * sites >> 32
     site = window + ((random_bits & 0xFFFF) * min(sites, _SITES_PER_WINDOW) >> 16)
     site -= sites * (site >= sites)
     side = moves.min_side + (
@@ -102,7 +102,7 @@ def metropolis_step(
     x = board.sites[site, 0] - ((random_bits >> 28 & 0xFFF) * side >> 12)
     y = board.sites[site, 1] - ((random_bits >> 40 & 0xFFF) * side >> 12)
     current = board.codes[0, board.x_offsets[x] + board.y_offsets[y]] & board.masks[side]
-    proposed = propose(board, moves, x, y, side, current, mix(chain_seed + 3 * number + 1))
+    proposed = propose(board, moves, x, y, side, current, splitmix64(chain_seed + 3 * number + 1))
 
     pixel_count, style_change = _list_changed_pixels(
         board, objective, scratch, x, y, current, proposed
@@ -110,7 +110,7 @@ def metropolis_step(
     code_count = _list_changed_codes(board, scratch, x, y, current ^ proposed, pixel_count)
     bin_count = _list_changed_bins(board, histograms, scratch, code_count)
     change = style_change + _energy_change(histograms, objective, scratch, bin_count)
-    uniform = (mix(chain_seed + 3 * number + 2) >> 10) * 2.0**-53
+    uniform = (splitmix64(chain_seed + 3 * number + 2) >> 10) * 2.0**-53
     accepted = pixel_count > 0 and (
         change <= 0
         or (

@@ -18,8 +18,8 @@ from texstudio.engines.annealing.solver.patches import (
     square,
 )
 from texstudio.imaging.pixels import Array
-from texstudio.jit import inline, ones_in, signed
-from texstudio.message.randomness import keyed_noise, mix
+from texstudio.jit import inline, popcount, signed
+from texstudio.message.randomness import keyed_uniform, splitmix64
 
 RANDOM, SAMPLE, FITTING = range(3)
 MOVES = {"random": RANDOM, "sample": SAMPLE, "fitting": FITTING}
@@ -52,7 +52,7 @@ def new_moves(model: SampleModel, move: str, min_side: int, max_side: int, seed:
             # The samples are too small for a block and its perimeter.
             return new_moves(model, "sample", min_side, max_side, seed)
         cumulative = np.cumsum(weights)
-        uniform = keyed_noise(2 * blocks.shape[1], seed, "stock", side).reshape(2, -1)
+        uniform = keyed_uniform(2 * blocks.shape[1], seed, "stock", side).reshape(2, -1)
         picks = np.searchsorted(
             cumulative, (uniform[0] + uniform[1] / 2**16) * cumulative[-1], "right"
         )
@@ -98,7 +98,7 @@ def propose(
     if moves.kind == RANDOM:
         code = 0
         for position in range(PATCH_SIDE * PATCH_SIDE):
-            random_bits = mix(random_bits) if position % 4 == 0 else random_bits >> 12
+            random_bits = splitmix64(random_bits) if position % 4 == 0 else random_bits >> 12
             code |= ((random_bits & 0xFFF) * moves.colours >> 12) << board.bits * position
         return code & board.masks[side]
     first = np.uint64(random_bits & _POOL_SIZE - 1)
@@ -111,7 +111,7 @@ def propose(
     perimeter, best = _read_perimeter(board, x - 1, y - 1, side + 1), 1 << 30
     for k in range(_CANDIDATES_PER_MOVE):
         block = blocks[first + np.uint64(k)]
-        mismatch = ones_in(perimeters[first + np.uint64(k)] ^ perimeter) + 256 * (block == current)
+        mismatch = popcount(perimeters[first + np.uint64(k)] ^ perimeter) + 256 * (block == current)
         best = min(best, mismatch << 8 | k)
     return blocks[first + np.uint64(best & 255)]
 

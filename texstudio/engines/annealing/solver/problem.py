@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import cv2
 import numpy as np
 
-from texstudio.engines.annealing.palette import reduced_samples
+from texstudio.engines.annealing.palette import quantize_samples
 from texstudio.engines.annealing.parameters import (
     DEFAULT_SIZE,
     MAX_SIDE,
@@ -27,7 +27,7 @@ from texstudio.errors import InputError
 from texstudio.exemplar.model import Exemplar
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import MAX_PIXELS, Array, Pixels, Size, size_of
-from texstudio.message.randomness import keyed_noise
+from texstudio.message.randomness import keyed_uniform
 
 _AUTOMATIC_TARGET_SIDE = 256
 _STYLE_WEIGHT = 1.5
@@ -47,7 +47,7 @@ class Problem:
 
 
 def build_problem(parameters: AnnealParameters) -> Problem:
-    palette, samples = reduced_samples(parameters)
+    palette, samples = quantize_samples(parameters)
     if parameters.mask:
         painted = _resize(parameters.mask, size_of(samples[0])) @ YCBCR[0] > 127
         samples[0] = np.where(painted, UNKNOWN, samples[0]).astype(np.uint8)
@@ -132,7 +132,9 @@ def _initial_noise(model: SampleModel, count: int, seed: int) -> Array:
         for known in [sample[sample != UNKNOWN]]
     )
     cumulative = np.cumsum(shares)
-    return np.searchsorted(cumulative, keyed_noise(count, seed, "start") * cumulative[-1], "right")
+    return np.searchsorted(
+        cumulative, keyed_uniform(count, seed, "start") * cumulative[-1], "right"
+    )
 
 
 def _stylization_costs(target: Exemplar, palette: Pixels, size: Size) -> Array:

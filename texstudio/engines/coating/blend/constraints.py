@@ -20,7 +20,7 @@ from texstudio.engines.coating.components import (
 from texstudio.engines.coating.problem import Payload
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
-from texstudio.imaging.resampling import resized
+from texstudio.imaging.resampling import resize
 
 _MAX_LIFT_SIGMAS = 1.6
 """A dot's response is raised by at most the margin plus this many standard deviations of the
@@ -49,12 +49,12 @@ class Constraints:
         constraint can therefore leave alone."""
         response = self._discount_lines(response)
         self._max_lift = self.margin + margin_gain * _MAX_LIFT_SIGMAS * mad_sigma(response)
-        self.exemplar_response = resized(response, size_of(exemplar))
+        self.exemplar_response = resize(response, size_of(exemplar))
         """For each pixel of the exemplar, the response that a dot there would have."""
 
     def signed_responses(self, image: Array) -> Array:
         """Each dot's response times its sign, which is positive where the dot reads correctly."""
-        plane = resized(component_of(image, self._component), self.grid.plane_size)
+        plane = resize(component_of(image, self._component), self.grid.plane_size)
         return self._sample_dots(mirror_rim(plane))
 
     def impose(self, image: Array, iterations: int) -> None:
@@ -75,7 +75,7 @@ class Constraints:
             bumps = gaussian_blur(bumps, DOT_SIGMA)
             if iteration < iterations - 1:
                 residual = lift - self._sample_dots(bumps)
-        bumps = resized(bumps, size_of(image))
+        bumps = resize(bumps, size_of(image))
         for channel, share in enumerate(self._colour_direction):
             image[..., channel] += share * bumps
 

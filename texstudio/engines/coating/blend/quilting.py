@@ -10,13 +10,13 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
-from texstudio.engines.coating.blend.levels import flatten_rows, size_at, to_uint8
-from texstudio.engines.coating.blend.patches import CHANNELS
+from texstudio.engines.coating.blend.patchmatch import CHANNELS
+from texstudio.engines.coating.blend.pyramid import flatten_rows, size_at, to_uint8
 from texstudio.engines.coating.components import gaussian_blur, mad_sigma
 from texstudio.engines.coating.problem import PREVIEW_GREY
 from texstudio.imaging.pixels import Array, Size, size_of
 from texstudio.jit import kernel, signed
-from texstudio.message.randomness import keyed_noise
+from texstudio.message.randomness import keyed_uniform
 
 _PIECE_SHARE, _STRIDE_SHARE = 0.5, 0.55
 """A piece's side as a share of the exemplar's, and the stride as a share of a piece's side."""
@@ -102,7 +102,9 @@ class Quilt:
 
     def _choose_origin(self, piece: int) -> Array:
         """Search the whole exemplar at the coarsest level, then refine at each finer one."""
-        jitter = keyed_noise(self._uses.size, self._seed, "piece", piece).reshape(self._uses.shape)
+        jitter = keyed_uniform(self._uses.size, self._seed, "piece", piece).reshape(
+            self._uses.shape
+        )
         penalty = _COST_JITTER * jitter + _REUSE_PENALTY * self._uses
         # A piece that carried on from its neighbour would match perfectly, and only copy it.
         columns = len(self._piece_starts[0])
@@ -112,7 +114,7 @@ class Quilt:
                 x, y = (continuation >> self._top) - 2
                 penalty[max(y, 0) : max(y + 6, 0), max(x, 0) : max(x + 6, 0)] += _FORBIDDEN_COST
         sampled = (
-            keyed_noise(jitter.size, self._seed, "tried", piece) < _MAX_CANDIDATES / jitter.size
+            keyed_uniform(jitter.size, self._seed, "tried", piece) < _MAX_CANDIDATES / jitter.size
         )
         origin = self._best_candidate(
             piece, self._top, self._all_origins[sampled], penalty.ravel()[sampled]
@@ -143,7 +145,7 @@ class Quilt:
         ]
         depth = np.minimum(ramps[0], ramps[1][:, None]).astype(np.float32)
         seam_noise = (
-            keyed_noise(49, self._seed, "seam", piece).reshape(7, 7).astype(np.float32) - 0.5
+            keyed_uniform(49, self._seed, "seam", piece).reshape(7, 7).astype(np.float32) - 0.5
         )
         depth += 0.5 * cv2.resize(seam_noise, depth.shape[::-1], interpolation=cv2.INTER_CUBIC)
         alpha = np.clip(0.5 + 2 * (depth - 0.5), 0, 1)

@@ -4,9 +4,9 @@ import cv2
 import numpy as np
 
 from texstudio.engines.coating.blend.constraints import Constraints
-from texstudio.engines.coating.blend.levels import build_pyramid, size_at, to_uint8
-from texstudio.engines.coating.blend.patches import PATCH_SIDE
-from texstudio.engines.coating.blend.patchwork import LevelOptimizer
+from texstudio.engines.coating.blend.optimization import LevelOptimizer
+from texstudio.engines.coating.blend.patchmatch import PATCH_SIDE
+from texstudio.engines.coating.blend.pyramid import build_pyramid, size_at, to_uint8
 from texstudio.engines.coating.blend.quilting import Quilt
 from texstudio.engines.coating.blend.tone import (
     MIN_TONE_SIGMA,
@@ -18,7 +18,7 @@ from texstudio.engines.coating.blend.tone import (
 from texstudio.engines.coating.problem import Problem
 from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.imaging.pixels import Array, Pixels, size_of
-from texstudio.imaging.resampling import resized
+from texstudio.imaging.resampling import resize
 from texstudio.message.randomness import random_state
 
 _PASSES = ((4, 6), (5, 30), (6, 200))
@@ -110,7 +110,7 @@ def _optimize_level(
         yield progress.frame(stage, preview)
         image = optimizer.average(rim=rim)
         yield progress.frame(stage, preview)
-        drift = blur_texture(coarse_image - resized(image, size_of(coarse_image)), sigma, periodic)
+        drift = blur_texture(coarse_image - resize(image, size_of(coarse_image)), sigma, periodic)
         return image + upsample(drift, size, periodic)
 
     image = (

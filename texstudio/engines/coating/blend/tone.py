@@ -8,8 +8,8 @@ import numpy as np
 
 from texstudio.engines.coating.components import component_of, gaussian_blur, mad_sigma
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
-from texstudio.imaging.resampling import resized
-from texstudio.message.randomness import keyed_noise
+from texstudio.imaging.resampling import resize
+from texstudio.message.randomness import keyed_uniform
 
 MIN_TONE_SIGMA, _MAX_TONE_SIGMA = 1.5, 24.0
 """The tone is the difference between Gaussian blurs with these sigmas, in pixels."""
@@ -43,7 +43,7 @@ def randomize_tone(
     spectrum = (
         np.fft.rfft2(exemplar_tone, (height, width), (0, 1)) / (exemplar_tone.size / 3) ** 0.5
     )
-    noise = (keyed_noise(height * width, seed, "tone").astype(np.float32) - 0.5) * 12**0.5
+    noise = (keyed_uniform(height * width, seed, "tone").astype(np.float32) - 0.5) * 12**0.5
     spectrum *= np.fft.rfft2(noise.reshape(height, width))[..., None]
     deviation = float(exemplar_tone.std()) + 1e-3
     allowed = amount * (_CHANGE_STEPS + _CHANGE_SHARE * deviation)
@@ -99,7 +99,7 @@ def upsample(image: Array, size: Size, periodic: bool) -> Array:
 
 def _extract_tone(image: Array, min_sigma: float, periodic: bool) -> Array:
     width, height = size_of(image)
-    small = resized(image, (width // _DOWNSAMPLING, height // _DOWNSAMPLING))
+    small = resize(image, (width // _DOWNSAMPLING, height // _DOWNSAMPLING))
     fine, broad = (
         blur_texture(small, sigma / _DOWNSAMPLING, periodic)
         for sigma in (min_sigma, _MAX_TONE_SIGMA)

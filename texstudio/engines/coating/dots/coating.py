@@ -11,7 +11,7 @@ import numpy as np
 
 from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.jit import inline, kernel, signed
-from texstudio.message.randomness import draw
+from texstudio.message.randomness import random_below
 
 CHANNELS = 4
 """Red, green, blue and a padding byte, which makes a window's row a round number of bytes."""
@@ -190,8 +190,8 @@ def _search_without_neighbours(
     best, radius = (_INFINITE_COST, 0, 0), canvas.radius
     for _ in range(_RANDOM_SAMPLES):
         sx, sy = (
-            radius + draw(random, columns - 2 * radius),
-            radius + draw(random, rows - 2 * radius),
+            radius + random_below(random, columns - 2 * radius),
+            radius + random_below(random, rows - 2 * radius),
         )
         best = _try_candidate(canvas, source, x, y, sx, sy, best)
     return _search_k_coherence(canvas, source, x, y, radius, best)

@@ -6,7 +6,7 @@ from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel
 from texstudio.message.randomness import keyed_permutation
-from texstudio.threads import side_by_side
+from texstudio.threads import parallel_map
 
 K_NEAREST = 3
 """The papers' k, to which they give no value."""
@@ -44,7 +44,7 @@ def build_similarity_map(component: Array, region: int) -> Task[Array]:
                 similar,
             )
 
-        side_by_side(compare, range(0, height, _BAND_ROWS))
+        parallel_map(compare, range(0, height, _BAND_ROWS))
         yield Frame("Building the similarity map", start / len(shifts))
     return similar
 

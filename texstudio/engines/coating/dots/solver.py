@@ -13,7 +13,7 @@ from texstudio.engines.coating.problem import PREVIEW_GREY, Payload, Problem
 from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.imaging.curves import hilbert
 from texstudio.imaging.pixels import Array, Pixels
-from texstudio.message.randomness import keyed_noise, keyed_permutation, random_state
+from texstudio.message.randomness import keyed_permutation, keyed_uniform, random_state
 
 _DOT_SIDE = 2.1
 """A dot's side in pixels of the code plane, which gives the papers' 3 pixels in a block of 20."""
@@ -67,7 +67,7 @@ def paint_lbp_code(
         component, problem.parameters.threshold, problem.parameters.screening / 100
     )
     signs = np.r_[payload.signs, np.zeros(grid.blocks, np.int8)]
-    uniform, picks = keyed_noise(len(signs), problem.seed, "colours"), np.empty(len(signs), int)
+    uniform, picks = keyed_uniform(len(signs), problem.seed, "colours"), np.empty(len(signs), int)
     for sign, members in ((-1, classes.lower), (0, classes.median), (1, classes.upper)):
         picks[signs == sign] = members[(uniform[signs == sign] * len(members)).astype(int)]
     origins = np.stack(np.divmod(picks, component.shape[1])[::-1], axis=1)

@@ -10,10 +10,10 @@ from texstudio.engines.coating.layout import Grid
 from texstudio.engines.coating.reader.evidence import Evidence
 from texstudio.imaging.pixels import Array
 from texstudio.jit import vectorized
-from texstudio.vision.edges import PRINT, SPAN
-from texstudio.vision.mesh import Mesh, Surface
+from texstudio.vision.edges import PRINT_BOX, PRINT_SIDE_CELLS
+from texstudio.vision.mesh import Mesh, SurfacePrior
 
-_PRIOR = (Surface(0.55, SPAN / 2, (0.6, 0.6)),)
+_PRIOR = (SurfacePrior(0.55, PRINT_SIDE_CELLS / 2, (0.6, 0.6)),)
 """A flexible prior, since the dots constrain every part of the mesh and it is never
 extrapolated."""
 _CLIP_SHARE = 0.6
@@ -36,10 +36,14 @@ def align_mesh(mesh: Mesh, grid: Grid, evidence: Evidence, pilots_only: bool) ->
     radius = _PILOT_RADIUS if pilots_only else _DECISION_RADIUS
     signs = grid.pilots.astype(float) if pilots_only else evidence.soft_signs.astype(float)
     limit = _CLIP_SHARE * np.median(np.abs(evidence.response[grid.dots[:, 1], grid.dots[:, 0]]))
-    correlation: Array = np.zeros((SPAN, SPAN, (2 * radius + 1) ** 2), np.float32)
+    correlation: Array = np.zeros(
+        (PRINT_SIDE_CELLS, PRINT_SIDE_CELLS, (2 * radius + 1) ** 2), np.float32
+    )
     _correlate(evidence.response.clip(-limit, limit), grid.dots, signs, radius, correlation)
     pilots = grid.blocks * grid.pilots_per_block
-    sigma = SPAN * np.sqrt(_PILOTS_PER_CELL / (1 if pilots_only else 3) / pilots / (4 * np.pi))
+    sigma = PRINT_SIDE_CELLS * np.sqrt(
+        _PILOTS_PER_CELL / (1 if pilots_only else 3) / pilots / (4 * np.pi)
+    )
     correlation = cv2.GaussianBlur(
         correlation, (0, 0), max(sigma, 0.6), borderType=cv2.BORDER_CONSTANT
     )
@@ -53,10 +57,10 @@ def align_mesh(mesh: Mesh, grid: Grid, evidence: Evidence, pilots_only: bool) ->
     shifts = posterior @ offsets
     variance = 0.3 + posterior @ np.square(offsets).sum(axis=1) - np.square(shifts).sum(axis=2)
     peak = correlation.max(axis=2).clip(0)
-    to_cells = SPAN / np.array(grid.plane_size)
+    to_cells = PRINT_SIDE_CELLS / np.array(grid.plane_size)
     precision = np.minimum(peak / (np.median(peak) + 1e-9), 1) ** 2 / variance / to_cells.prod()
     return mesh.refitted(
-        PRINT,
+        PRINT_BOX,
         shifts * to_cells * precision[..., None],
         precision[..., None, None] * np.eye(2),
         _PRIOR,
@@ -70,7 +74,9 @@ def _correlate(response: Array, dots: Array, signs: Array, radius: int, correlat
     for dot in range(len(dots)):
         if signs[dot]:
             x, y = dots[dot, 0], dots[dot, 1]
-            sums = correlation[y * SPAN // response.shape[0], x * SPAN // response.shape[1]]
+            sums = correlation[
+                y * PRINT_SIDE_CELLS // response.shape[0], x * PRINT_SIDE_CELLS // response.shape[1]
+            ]
             for shift in range(side * side):
                 sums[shift] += (
                     signs[dot] * response[y - radius + shift // side, x - radius + shift % side]

@@ -14,9 +14,9 @@ from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import as_corners
 from texstudio.imaging.pyramid import Pyramid
 from texstudio.message.turbo import THOROUGH
-from texstudio.vision.edges import PRINT, SPAN
+from texstudio.vision.edges import PRINT_BOX, PRINT_SIDE_CELLS
 from texstudio.vision.mesh import Mesh
-from texstudio.vision.quality import quality_of
+from texstudio.vision.quality import measure_quality
 from texstudio.vision.rectifier import rectify
 
 _MAX_ALIGNMENTS = 6
@@ -49,7 +49,7 @@ class Measurement:
     @classmethod
     def measure(cls, pyramid: Pyramid, mesh: Mesh, grid: Grid) -> "Measurement":
         return cls(
-            mesh, grid, estimate_dot_llrs(rectify(pyramid, mesh, PRINT, grid.plane_size), grid)
+            mesh, grid, estimate_dot_llrs(rectify(pyramid, mesh, PRINT_BOX, grid.plane_size), grid)
         )
 
     def realign(self, pyramid: Pyramid, *, pilots_only: bool) -> "Measurement":
@@ -70,19 +70,19 @@ class Measurement:
         grid, llrs, decoded = self.grid, self.evidence.llrs, self.decoded
         signs = decoded.signs if decoded else np.sign(llrs)
         confidence = np.tanh(llrs * signs / 2).reshape(grid.rows, grid.columns, len(LBP_CIRCLE))
-        blocks = min(grid.columns, grid.rows) / SPAN
+        blocks = min(grid.columns, grid.rows) / PRINT_SIDE_CELLS
         limits = _MIN_BLOCK_PIXELS * blocks, _MAX_BLUR_BLOCKS / blocks
         return Sighting(
             "coat",
             f"{grid.columns}x{grid.rows} blocks of dots",
-            as_corners(self.mesh.quad(PRINT)),
+            as_corners(self.mesh.quad(PRINT_BOX)),
             rectify(
-                pyramid, self.mesh, PRINT, (2 * grid.plane_size[0], 2 * grid.plane_size[1])
+                pyramid, self.mesh, PRINT_BOX, (2 * grid.plane_size[0], 2 * grid.plane_size[1])
             ).astype(np.uint8),
             confidence.mean(axis=2).clip(0, 1 if decoded else _MAX_UNDECODED_CONFIDENCE),
             decoded.envelope if decoded else None,
             self._correction_used(decoded) if decoded else None,
-            quality=None if decoded else quality_of(pyramid, self.mesh, PRINT, limits),
+            quality=None if decoded else measure_quality(pyramid, self.mesh, PRINT_BOX, limits),
         )
 
     def _correction_used(self, decoded: carrier.Decoded) -> float:

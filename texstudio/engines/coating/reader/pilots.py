@@ -26,9 +26,9 @@ from texstudio.engines.tasks import Frame, in_background
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array, orient, size_of
 from texstudio.imaging.pyramid import Pyramid
-from texstudio.imaging.resampling import resized
+from texstudio.imaging.resampling import resize
 from texstudio.jit import inline, kernel, unsigned
-from texstudio.vision.edges import PRINT
+from texstudio.vision.edges import PRINT_BOX
 from texstudio.vision.mesh import Mesh
 from texstudio.vision.quads import side_lengths
 from texstudio.vision.rectifier import rectify
@@ -102,11 +102,11 @@ class Guess:
     @cached_property
     def mesh(self) -> Mesh:
         """The outline's mesh, warped and turned upright."""
-        along = PRINT.nodes()[0] / PRINT.columns
+        along = PRINT_BOX.nodes()[0] / PRINT_BOX.columns
         modes = np.array([(_bulge(each), _cylinder(each)) for each in along])
-        across, down = (along[:, None] + modes @ self.warp).T * PRINT.columns
-        return Mesh.through(
-            np.ascontiguousarray(orient(self.outline.at(across, down), self.orientation)), PRINT
+        across, down = (along[:, None] + modes @ self.warp).T * PRINT_BOX.columns
+        return Mesh.from_nodes(
+            np.ascontiguousarray(orient(self.outline.at(across, down), self.orientation)), PRINT_BOX
         )
 
 
@@ -115,7 +115,7 @@ class PilotSearch:
 
     def __init__(self, pyramid: Pyramid, mesh: Mesh) -> None:
         self._pyramid, self.mesh = pyramid, mesh
-        self._sides = side_lengths(mesh.quad(PRINT))
+        self._sides = side_lengths(mesh.quad(PRINT_BOX))
         self._planes: dict[tuple[int, int], Array] = {}
 
     def guesses(self, hypotheses: Hypotheses) -> Iterator[Guess | Frame]:
@@ -179,7 +179,7 @@ class PilotSearch:
                 round(2 ** (each / _SCALES_PER_OCTAVE) * BLOCK_SIDE * _SEARCH_SCALE)
                 for each in scale
             )
-            picture = rectify(self._pyramid, self.mesh, PRINT, (width, height))
+            picture = rectify(self._pyramid, self.mesh, PRINT_BOX, (width, height))
             self._planes[scale] = _normalize_and_pack(cv2.transform(picture, YCBCR))
         return self._planes[scale]
 
@@ -199,7 +199,7 @@ def _normalize_and_pack(plane: Array) -> Array:
     """The DoG after local contrast normalization, so that every pixel weighs about the same, with a
     variance of 1."""
     response = difference_of_gaussians(mirror_rim(plane, _SEARCH_SCALE), _SEARCH_SCALE)
-    coarse = resized(np.abs(response), (max(1, plane.shape[1] // 4), max(1, len(plane) // 4)))
+    coarse = resize(np.abs(response), (max(1, plane.shape[1] // 4), max(1, len(plane) // 4)))
     amplitude = cv2.resize(gaussian_blur(coarse, BLOCK_SIDE * _SEARCH_SCALE / 12), size_of(plane))
     response = np.clip(response / (amplitude + 0.02), -1.5, 1.5)
     mean, deviation = (each.ravel() for each in cv2.meanStdDev(response))

@@ -6,13 +6,13 @@ from texstudio.engines.coating.reader.search import LONG_CODES, SHORT_CODES, Coa
 from texstudio.engines.coating.reader.tracker import CoatingTracker
 from texstudio.engines.readers import Events, Sighting, Stage, Tracker
 from texstudio.engines.tasks import Frame
-from texstudio.vision.outlines import PRINT_LIKE, Outline
+from texstudio.vision.outlines import PRINT_LIKE_SCORE, Outline
 from texstudio.vision.scene import Scene
 
 _LIKELY_OUTLINES, _OUTLINES_PER_BATCH = 2, 5
 """In photos of real scenes, the first two outlines hold the print 9 times in 10, and with five more
 they hold it 98 times in 100."""
-_MIN_EVENNESS = 0.8
+_MIN_STATIONARITY = 0.8
 """Materials have an evenness of 0.88 or more, which hardly any photo of a scene has."""
 _MIN_OUTLINE_SCORE = 0.2
 """In photos of real scenes, the outline of every coating that reads has at least this score."""
@@ -34,14 +34,14 @@ class CoatingReader:
         )
         yield Stage.WIDE
         for start in range(_LIKELY_OUTLINES, len(scene.outlines), _OUTLINES_PER_BATCH):
-            messages = scene.messages
+            messages = scene.message_count
             yield from _sightings(
                 scene,
                 search.search_outlines(
                     _filter_outlines(scene, scene.outlines[start : start + _OUTLINES_PER_BATCH])
                 ),
             )
-            if scene.messages == messages:
+            if scene.message_count == messages:
                 break
         yield Stage.LAST_RESORT
         yield from _sightings(scene, search.search_oblong_or_cylindrical())
@@ -58,7 +58,7 @@ class CoatingReader:
         yield from _sightings(
             scene,
             search.search_regions(
-                [each for each in regions if each.evenness > _MIN_EVENNESS], LONG_CODES
+                [each for each in regions if each.stationarity > _MIN_STATIONARITY], LONG_CODES
             ),
         )
 
@@ -71,8 +71,8 @@ def _filter_outlines(
 ) -> Iterator[Outline]:
     """The outlines worth searching. After the first message, they must closely resemble a print."""
     for outline in outlines:
-        lettering = outline.two_tone and (scene.messages or not likely)
-        min_score = PRINT_LIKE if scene.messages else 0 if likely else _MIN_OUTLINE_SCORE
+        lettering = outline.two_tone and (scene.message_count or not likely)
+        min_score = PRINT_LIKE_SCORE if scene.message_count else 0 if likely else _MIN_OUTLINE_SCORE
         if not lettering and outline.score >= min_score:
             yield outline
 

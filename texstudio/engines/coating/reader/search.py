@@ -17,12 +17,12 @@ from texstudio.engines.coating.reader.pilots import (
     PilotSearch,
 )
 from texstudio.engines.tasks import Frame
-from texstudio.imaging.frame import frame_margin
+from texstudio.imaging.border import border_margin
 from texstudio.imaging.pixels import size_of
-from texstudio.vision.edges import PRINT, traced
+from texstudio.vision.edges import PRINT_BOX, trace_edges
 from texstudio.vision.margins import Region
 from texstudio.vision.mesh import Mesh
-from texstudio.vision.outlines import BLANK, Outline
+from texstudio.vision.outlines import BLANK_SCORE, Outline
 from texstudio.vision.scene import Scene
 
 Found = Iterator[Measurement | Frame]
@@ -38,7 +38,7 @@ _MEDIUM_CODES, _LONGEST_CODES = range(22, 43), range(43, MAX_GRID_SIDE + 1)
 """Each of these ranges costs about four times as much to search as the one before."""
 _FILE_ASPECT, _PHOTO_ASPECT, _SCAN_ASPECT = 1.05, 1.45, 1.15
 """The largest aspect ratio of a block: from rounding, at a tilt of 45 degrees, and at one of 30."""
-_FAINT_SCORE, _MIN_SCORE, _MIN_WIDE_SEARCH_SCORE, _UNMISTAKABLE = 4.3, 5.1, 5.6, 7.0
+_FAINT_SCORE, _MIN_SCORE, _MIN_WIDE_SEARCH_SCORE, _UNMISTAKABLE_SCORE = 4.3, 5.1, 5.6, 7.0
 """Thresholds on the pilots' z-score. In one outline, among short square codes, chance passes
 `_FAINT_SCORE` 1 time in 10 and `_MIN_SCORE` 1 time in 500. Among all other codes it passes
 `_MIN_WIDE_SEARCH_SCORE` about as seldom."""
@@ -68,7 +68,9 @@ class CoatingSearch:
 
     def search_regions(self, regions: Sequence[Region], long_side_blocks: range) -> Found:
         for region in sorted(regions, key=lambda each: not _has_border(each, regions)):
-            pilots = PilotSearch(self._scene.pyramid, Mesh.of_quad(np.array(region.corners), PRINT))
+            pilots = PilotSearch(
+                self._scene.pyramid, Mesh.of_quad(np.array(region.corners), PRINT_BOX)
+            )
             yield from self._try_hypotheses(
                 pilots, Hypotheses(long_side_blocks, NO_WARP, _FILE_ASPECT), _MIN_SCORE
             )
@@ -77,8 +79,8 @@ class CoatingSearch:
         """Search for what most prints are: a short, square code on paper that lies nearly flat."""
         self._undecoded = []
         for outline in outlines:
-            if outline.score >= BLANK and self._scene.is_open(outline.quad.mean(axis=0)):
-                meshes = traced(self._scene.pyramid, outline.quad, on_paper=outline.on_paper)
+            if outline.score >= BLANK_SCORE and self._scene.is_unclaimed(outline.quad.mean(axis=0)):
+                meshes = trace_edges(self._scene.pyramid, outline.quad, on_paper=outline.on_paper)
                 searches = [PilotSearch(self._scene.pyramid, mesh) for mesh in meshes]
                 self._candidates += [Candidate(outline, pilots) for pilots in searches]
                 for pilots in searches:
@@ -95,7 +97,7 @@ class CoatingSearch:
             yield from self._try_hypotheses(
                 pilots, Hypotheses(SHORT_CODES, CYLINDER_WARPS), best.score + _MIN_CYLINDER_GAIN
             )
-        self._scene.claim(best.mesh.boundary(PRINT))
+        self._scene.claim(best.mesh.boundary(PRINT_BOX))
         self._undecoded = []
 
     def search_oblong_or_cylindrical(self, max_outlines: int = _THOROUGH_OUTLINES) -> Found:
@@ -110,8 +112,10 @@ class CoatingSearch:
     def search_thoroughly(self) -> Found:
         scene, candidates = self._scene, self._likeliest_candidates()[:_THOROUGH_OUTLINES]
         for outline in dict.fromkeys(each.outline for each in candidates):
-            meshes = traced(scene.pyramid, outline.quad, on_paper=not outline.on_paper)
-            for mesh in meshes + [Mesh.of_quad(outline.quad, PRINT)] * (scene.marked is not None):
+            meshes = trace_edges(scene.pyramid, outline.quad, on_paper=not outline.on_paper)
+            for mesh in meshes + [Mesh.of_quad(outline.quad, PRINT_BOX)] * (
+                scene.marked is not None
+            ):
                 yield from self._try_hypotheses(
                     PilotSearch(scene.pyramid, mesh),
                     Hypotheses(SHORT_CODES, CURL_WARPS),
@@ -159,7 +163,7 @@ class CoatingSearch:
             yield SEARCHING_FRAME
             if isinstance(guess, Guess) and (best is None or guess.score > best.score):
                 best = guess
-                if best.score >= _UNMISTAKABLE:
+                if best.score >= _UNMISTAKABLE_SCORE:
                     break
         if best and best.score >= min_score:
             yield from self._decode_guess(best, final_alignment=hypotheses.warps is not NO_WARP)
@@ -176,22 +180,22 @@ class CoatingSearch:
             measurement = yield from demodulate(self._scene.pyramid, guess, final_alignment)
             if not measurement.decoded:
                 self._failed.append(guess)
-            unmistakable = max(guess.score, measurement.pilot_score) >= _UNMISTAKABLE
+            unmistakable = max(guess.score, measurement.pilot_score) >= _UNMISTAKABLE_SCORE
             if unmistakable and not measurement.decoded:
                 self._undecoded.append(guess)
             if unmistakable or measurement.decoded:
                 yield measurement
 
     def _is_unclaimed(self, mesh: Mesh) -> bool:
-        return self._scene.is_open(mesh.middle)
+        return self._scene.is_unclaimed(mesh.middle)
 
 
 def _is_repeat(guess: Guess, failed: Guess) -> bool:
     """Whether a guess has a failed one's grid, its corners to within a block, and little gain."""
     if guess.grid != failed.grid or guess.score > failed.score + _MIN_RETRY_GAIN:
         return False
-    block = guess.mesh.pitch * PRINT.columns / np.sqrt(guess.grid.blocks)
-    return bool(np.abs(guess.mesh.quad(PRINT) - failed.mesh.quad(PRINT)).max() < block)
+    block = guess.mesh.pitch * PRINT_BOX.columns / np.sqrt(guess.grid.blocks)
+    return bool(np.abs(guess.mesh.quad(PRINT_BOX) - failed.mesh.quad(PRINT_BOX)).max() < block)
 
 
 def _has_border(region: Region, regions: Sequence[Region]) -> bool:
@@ -199,6 +203,6 @@ def _has_border(region: Region, regions: Sequence[Region]) -> bool:
 
     Such a region is searched first, since the outer one might read too, with the wrong corners.
     """
-    border = frame_margin(size_of(region.pixels))
+    border = border_margin(size_of(region.pixels))
     outer = region.left - border, region.top - border, region.right + border, region.bottom + border
     return any((r.left, r.top, r.right, r.bottom) == outer for r in regions)

@@ -14,8 +14,8 @@ from texstudio.engines.coating.reader.search import CoatingSearch
 from texstudio.engines.readers import Followed, Sighting
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Array, as_corners
-from texstudio.vision.edges import PRINT
-from texstudio.vision.outlines import PRINT_LIKE
+from texstudio.vision.edges import PRINT_BOX
+from texstudio.vision.outlines import PRINT_LIKE_SCORE
 from texstudio.vision.panorama import Panorama
 from texstudio.vision.scene import Scene
 
@@ -36,7 +36,7 @@ class CoatingTracker:
         if searching and self._searches % _SINGLE_VIEW_PERIOD:
             yield from self._search(*self._stitched())
         elif searching:
-            yield from self._search(scene, self._panorama.from_frame)
+            yield from self._search(scene, self._panorama.from_video_frame)
         return self._in_video_frame()
 
     def conclude(self) -> Task[Sighting | None]:
@@ -52,20 +52,20 @@ class CoatingTracker:
 
     def _in_video_frame(self) -> Followed | None:
         return self._seen and _apply_homography(
-            self._seen, np.linalg.inv(self._panorama.from_frame)
+            self._seen, np.linalg.inv(self._panorama.from_video_frame)
         )
 
     def _search(self, scene: Scene, to_panorama: Array) -> Task[None]:
         self._searches, self._seen = self._searches + 1, None
         search = CoatingSearch(scene)
         likely = [each for each in scene.outlines[:2] if not each.two_tone]
-        print_like = any(each.on_paper and each.score >= PRINT_LIKE for each in likely)
+        print_like = any(each.on_paper and each.score >= PRINT_LIKE_SCORE for each in likely)
         for event in chain(
             search.search_outlines(likely), search.search_oblong_or_cylindrical(int(print_like))
         ):
             if isinstance(event, Measurement):
                 seen = Followed(
-                    event.sighting(scene.pyramid), event.mesh.boundary(PRINT), event.progress
+                    event.sighting(scene.pyramid), event.mesh.boundary(PRINT_BOX), event.progress
                 )
                 self._seen = _apply_homography(seen, to_panorama)
                 return

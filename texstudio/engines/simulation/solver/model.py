@@ -12,18 +12,18 @@ import numpy as np
 from PIL import Image
 
 from texstudio.engines.simulation.parameters import SimulateParameters
-from texstudio.engines.simulation.solver.context import (
+from texstudio.engines.simulation.solver.back_references import (
     NO_BACK_REFERENCES,
     BackReferences,
     build_back_reference_tree,
 )
 from texstudio.engines.simulation.solver.forest import Forest, build_forest
-from texstudio.engines.simulation.solver.laying import ScannedInput
 from texstudio.engines.simulation.solver.parsing import parse_lz78, parse_quantized
+from texstudio.engines.simulation.solver.reconstruction import ScannedInput
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.curves import CURVES
 from texstudio.imaging.pixels import Array, Pixels, size_of
-from texstudio.message.randomness import keyed_noise
+from texstudio.message.randomness import keyed_uniform
 
 _THESIS_LENGTHS = {"vectors": (8, 128), "predictor": (8, 192), "context": (8, 192)}
 """The thesis's vector size and target phrase length for each scheme, in pixels."""
@@ -78,7 +78,7 @@ def build_model(
         input_pixels = quota
         if parameters.has("directional"):
             # The seed picks the start, so that even an exemplar with one parsing varies.
-            rotation = int(keyed_noise(1, parameters.seed, "feed", pool_start)[0] * len(scan))
+            rotation = int(keyed_uniform(1, parameters.seed, "feed", pool_start)[0] * len(scan))
             scan, input_pixels = (
                 np.roll(scan, rotation // vector * vector),
                 max(_INPUT_REPEATS * quota, len(scan)),

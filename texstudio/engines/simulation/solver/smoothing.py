@@ -12,7 +12,7 @@ import numpy as np
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.imaging.steerable import ORIENTATIONS, band_filters, low_filter
-from texstudio.threads import side_by_side
+from texstudio.threads import parallel_map
 
 
 def smooth_wavelets(
@@ -39,9 +39,9 @@ def smooth_wavelets(
     def spectrum(picture: Pixels, channel: int) -> Array:
         return np.fft.rfft2(picture[..., channel].astype(np.float32))
 
-    spectra = side_by_side(lambda c: [spectrum(each, c) for each in padded], channels)
+    spectra = parallel_map(lambda c: [spectrum(each, c) for each in padded], channels)
     low = np.square(low_filter(size_of(image), scales))
-    sums = side_by_side(lambda c: spectrum(image, c) * low, channels)
+    sums = parallel_map(lambda c: spectrum(image, c) * low, channels)
     filters = zip(*(band_filters(size_of(each), scales) for each in (image, *padded)), strict=True)
     for number, (image_filter, *exemplar_filters) in enumerate(filters):
         yield Frame("Smoothing", number / (1 + ORIENTATIONS * scales))
@@ -62,6 +62,6 @@ def smooth_wavelets(
             permuted = np.concatenate(bands, axis=None).take(origins).reshape(shape)
             sums[channel] += np.fft.rfft2(permuted) * image_filter.conj()
 
-        side_by_side(add_band, channels)
+        parallel_map(add_band, channels)
     planes = np.dstack([np.fft.irfft2(each, shape) for each in sums])
     return np.broadcast_to(np.clip(planes + 0.5, 0, 255), image.shape).astype(np.uint8)

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from texstudio.engines.simulation.parameters import SimulateParameters
-from texstudio.engines.simulation.solver.drawing import MAX_BYTES_PER_PHRASE, new_sampler
-from texstudio.engines.simulation.solver.laying import FILLED, PHRASES, Canvas, reconstruct
 from texstudio.engines.simulation.solver.model import Model
+from texstudio.engines.simulation.solver.reconstruction import FILLED, PHRASES, Canvas, reconstruct
+from texstudio.engines.simulation.solver.sampling import MAX_BYTES_PER_PHRASE, new_sampler
 from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.imaging.curves import CURVES
 from texstudio.imaging.pixels import Array, Pixels, Size

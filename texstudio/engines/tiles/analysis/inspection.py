@@ -23,7 +23,7 @@ _MAX_TRIALS = 64
 _TRIAL_WORK_BUDGET = 2_000_000
 
 
-class Room(NamedTuple):
+class CapacityReport(NamedTuple):
     """A tileset's capacity in a grid of `TRIAL_SIZE`."""
 
     bits_per_tile: float
@@ -35,7 +35,7 @@ class Room(NamedTuple):
 def inspect_tileset(tileset: Tileset, subset: str | None) -> Task[dict[str, Any]]:
     variants = expand(tileset, tileset.chosen_subset(subset))
     findings, intended = all_findings(variants), tileset.design.intended
-    capacity, bits_uniform = (yield from room_of(variants)), 0.0
+    capacity, bits_uniform = (yield from report_capacity(variants)), 0.0
     with suppress(NoTiling):
         bits_uniform = yield from bits_per_tile(Problem(variants, TRIAL_SIZE, uniform=True))
     return {
@@ -57,7 +57,7 @@ def inspect_tileset(tileset: Tileset, subset: str | None) -> Task[dict[str, Any]
     }
 
 
-def room_of(variants: Variants) -> Task[Room]:
+def report_capacity(variants: Variants) -> Task[CapacityReport]:
     problem, carrier = (
         Problem(variants, TRIAL_SIZE),
         RobustCarrier(TileParameters(tileset=variants.tileset)),
@@ -65,11 +65,11 @@ def room_of(variants: Variants) -> Task[Room]:
     try:
         bits = yield from bits_per_tile(problem)
     except NoTiling as error:
-        return Room(0.0, 0, 0, [str(error)])
+        return CapacityReport(0.0, 0, 0, [str(error)])
     dense = longest_message((yield from measure_capacity(problem)).envelope_bytes, False)
     robust = longest_message((yield from carrier.envelope_capacity(problem)), False)
     too_few_choices = f"It offers too few choices to carry a message in {problem.size_text} tiles."
-    return Room(
+    return CapacityReport(
         bits, robust, dense, (yield from carrier.notes(problem)) + [too_few_choices] * (not dense)
     )
 

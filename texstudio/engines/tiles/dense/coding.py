@@ -27,22 +27,22 @@ from texstudio.engines.tiles.solver.wave import (
     Wide,
     propagate,
     rewind,
-    settle,
+    run_propagation,
     wide_of,
     work_slice,
 )
 from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, kernel
 from texstudio.message.envelope import Envelope
-from texstudio.message.randomness import mix, random_state
+from texstudio.message.randomness import random_state, splitmix64
 from texstudio.message.range_coder import (
     LOOKAHEAD,
     POSITION,
     SPAN,
     choose,
+    determined_bytes,
     new_coder,
     recover,
-    settled,
 )
 
 _MAX_BYTES_PER_CHOICE = 5
@@ -72,7 +72,7 @@ def encode(
         if status != DONE:
             return status
         cell = next_in_scanline(wave, wide)
-        if cell < 0 or cell >= encoder.end_cell or settled(coder) >= encoder.needed_bytes:
+        if cell < 0 or cell >= encoder.end_cell or determined_bytes(coder) >= encoder.needed_bytes:
             return DONE
         if wave.state[CHOICES] >= choice_limit:
             return RUNNING
@@ -92,12 +92,12 @@ def replay(wave: Wave, rules: Rules, wide: Wide, labels: Array, coder: Array, lo
 
     It stops at a contradiction, or at a discrepancy: a label that is not among the cell's options.
     """
-    while settle(wave, rules, wide, UNLIMITED) == DONE:
+    while run_propagation(wave, rules, wide, UNLIMITED) == DONE:
         cell = next_in_scanline(wave, wide)
         if cell < 0 or labels[cell] < 0:
             return
         count, total = list_options(wave, rules, wide, cell)
-        option = find_option(wave, rules, count, rules.looks[labels[cell]])
+        option = find_option(wave, rules, count, rules.pixel_classes[labels[cell]])
         if option == count:
             return
         recover(coder, low, wave.option_weights, count, total, option)
@@ -107,7 +107,7 @@ def replay(wave: Wave, rules: Rules, wide: Wide, labels: Array, coder: Array, lo
 @inline
 def _duplicate_variate(coder: Array, cell: int) -> int:
     """Random enough to respect the weights of duplicate variants, yet known to the reader."""
-    return mix(coder[SPAN] + cell)
+    return splitmix64(coder[SPAN] + cell)
 
 
 class Attempt:
@@ -133,7 +133,7 @@ class Attempt:
 
     @property
     def settled_bytes(self) -> int:
-        return settled(self._encoder.coder)
+        return determined_bytes(self._encoder.coder)
 
     @property
     def encoding_finished(self) -> bool:

@@ -13,17 +13,17 @@ import numpy as np
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.reader.cells import Cells
 from texstudio.engines.tiles.robust.blocks import (
-    SHAPES,
-    USUAL_STRIDE,
+    BLOCK_SHAPES,
+    DEFAULT_STRIDE,
     Blocks,
     mark_headers,
-    places_at,
     read_blocks,
+    ring_places,
 )
 from texstudio.imaging.pixels import Array, Size, size_of
-from texstudio.message.correction import Corrected, decode_ring
-from texstudio.message.protection import CODE_LENGTH, MOST_CODEWORDS
-from texstudio.tileset.confusion import camera_looks
+from texstudio.message.protection import CODE_LENGTH, MAX_CODEWORDS
+from texstudio.message.reed_solomon import Corrected, decode_ring
+from texstudio.tileset.appearance import appearance_classes
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import Variants
 
@@ -55,13 +55,13 @@ class Guess:
 
 
 def find_ring(
-    grids: Sequence[Cells], variants: Variants, thorough: bool
+    grids: Sequence[Cells], variants: Variants, exhaustive: bool
 ) -> Task[tuple[int, Corrected] | None]:
     """Find which of the oriented grids holds a message, and return its index with that message.
 
     Unless `exhaustive`, only the guesses that fit a whole texture of a likely block size are tried.
     """
-    groupings = camera_looks(variants), variants.looks
+    groupings = appearance_classes(variants), variants.pixel_classes
     class_grids = [[grouping[cells.labels] for grouping in groupings] for cells in grids]
     confidence = [np.ascontiguousarray(cells.confidence, np.float64) + 1e-6 for cells in grids]
     shapes = _shapes_by_likelihood(grids[0].labels, variants)
@@ -69,7 +69,10 @@ def find_ring(
     undamaged = all(cells.confidence.min() == 1 for cells in grids)
     budget = math.inf if undamaged else _BASE_BUDGET + _BUDGET_PER_CELL * grids[0].labels.size
     with_header = list(_guesses_with_header([each[0] for each in class_grids], shapes, sizes))
-    for guess in [*with_header, *_guesses(sizes, shapes, not np.array_equal(*groupings), thorough)]:
+    for guess in [
+        *with_header,
+        *_guesses(sizes, shapes, not np.array_equal(*groupings), exhaustive),
+    ]:
         blocks = Blocks.within(sizes[guess.orientation], guess.shape).count // guess.codewords
         if (budget := budget - min(blocks, CODE_LENGTH) ** 2 - _COST_PER_GUESS) < 0:
             break
@@ -77,7 +80,7 @@ def find_ring(
             guess,
             class_grids[guess.orientation][guess.fragile],
             confidence[guess.orientation],
-            thorough and guess in with_header,
+            exhaustive and guess in with_header,
         )
         if corrected:
             return guess.orientation, corrected
@@ -99,8 +102,8 @@ def _decode_guess(
         np.empty((blocks.rows, blocks.columns), kind) for kind in (np.int32, float)
     )
     read_blocks(classes, confidence, guess.shape, symbols, block_confidence)
-    places = places_at(
-        blocks.columns, blocks.rows, blocks.columns if guess.contiguous_rows else USUAL_STRIDE
+    places = ring_places(
+        blocks.columns, blocks.rows, blocks.columns if guess.contiguous_rows else DEFAULT_STRIDE
     )
     return decode_ring(
         places, symbols.ravel(), block_confidence.ravel(), guess.codewords, persistent=persistent
@@ -128,19 +131,19 @@ def _guesses_with_header(
 def _stride_guesses(guess: Guess, size: Size) -> Iterator[Guess]:
     yield guess
     blocks = Blocks.within((size[0] - guess.start[0], size[1] - guess.start[1]), guess.shape)
-    if blocks.columns > USUAL_STRIDE or blocks.rows * USUAL_STRIDE > CODE_LENGTH:
+    if blocks.columns > DEFAULT_STRIDE or blocks.rows * DEFAULT_STRIDE > CODE_LENGTH:
         yield replace(guess, contiguous_rows=True)
 
 
 def _interleaving_guesses(guess: Guess, size: Size) -> Iterator[Guess]:
     """The guesses that a long message was split into several codewords."""
     max_codewords = Blocks.within(size, guess.shape).count // _MIN_SYMBOLS_PER_CODEWORD
-    for codewords in range(2, min(max_codewords, MOST_CODEWORDS) + 1):
+    for codewords in range(2, min(max_codewords, MAX_CODEWORDS) + 1):
         yield replace(guess, codewords=codewords, contiguous_rows=True)
 
 
 def _guesses(
-    sizes: list[Size], shapes: list[Size], may_be_fragile: bool, thorough: bool
+    sizes: list[Size], shapes: list[Size], may_be_fragile: bool, exhaustive: bool
 ) -> Iterator[Guess]:
     """The guesses that do not rely on a header, the likeliest first."""
     likely, orientations = shapes[:_LIKELY_SHAPES], range(len(sizes))
@@ -164,7 +167,7 @@ def _guesses(
                     yield Guess(orientation, shape, (left, top))
 
     yield from whole(likely, [(0, 0)])
-    if not thorough:
+    if not exhaustive:
         return
     yield from interleaved(likely[:3])
     yield from cropped(likely[:2])
@@ -181,7 +184,8 @@ def _guesses(
 def _shapes_by_likelihood(labels: Array, variants: Variants) -> list[Size]:
     bits = estimate_bits_per_cell(labels, variants) + 0.01
     return sorted(
-        SHAPES, key=lambda shape: abs(math.log(math.prod(shape) * bits / USUAL_BITS_PER_BLOCK))
+        BLOCK_SHAPES,
+        key=lambda shape: abs(math.log(math.prod(shape) * bits / USUAL_BITS_PER_BLOCK)),
     )
 
 

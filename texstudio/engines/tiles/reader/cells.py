@@ -10,7 +10,7 @@ import numpy as np
 from texstudio.engines.tasks import Task
 from texstudio.engines.tiles.reader.labels import (
     allowed_pairs,
-    by_nearest,
+    nearest_labels,
     propagate_beliefs,
     second_best_and_margin,
 )
@@ -64,12 +64,12 @@ class Cells:
 
     def oriented(self, orientation: int, variants: Variants) -> "Cells":
         labels, second_best = (
-            variants.moves[orient(grid, orientation), orientation]
+            variants.action[orient(grid, orientation), orientation]
             for grid in (self.labels, self.second_best)
         )
         return Cells(labels, second_best, orient(self.confidence, orientation), self.recognised)
 
-    def readings(self) -> Iterator[Array]:
+    def candidate_labels(self) -> Iterator[Array]:
         """The labels; then, if few cells are ambiguous, with one or two set to their second best.
 
         A tile at the edge has no neighbour on that side to constrain it, so noise can leave a tie.
@@ -93,29 +93,33 @@ def cell_costs(image: Pixels, grid: Size, variants: Variants, tolerance: float) 
     costs = yield from match_costs(cells, tiles, tolerance)
     if tolerance == SIMILAR_COLOUR:
         costs = yield from match_costs(
-            cells, fit_colours(tiles, cells, by_nearest(costs)), tolerance
+            cells, fit_colours(tiles, cells, nearest_labels(costs)), tolerance
         )
     return costs
 
 
-def read_cells(image: Pixels, grid: Size, variants: Variants, tolerance: float) -> Task[Cells]:
+def extract_labels(image: Pixels, grid: Size, variants: Variants, tolerance: float) -> Task[Cells]:
     costs = yield from cell_costs(image, grid, variants, tolerance)
     # Breaking a rule costs as much as a tile that is plainly wrong.
     penalty = float(np.median(costs.max(axis=2) - costs.min(axis=2))) + 1e-6
     beliefs = yield from propagate_beliefs(costs, variants, penalty)
-    nearest = by_nearest(costs)
+    nearest = nearest_labels(costs)
     distinct = np.median(costs.min(axis=2) / (costs.mean(axis=2) + 1e-9)) < _MAX_BEST_COST_RATIO
     visible = image.shape[1] / grid[0] >= np.clip(variants.tile_size[0], *_VISIBLE_PIXELS)
     recognised = visible and bool(distinct) and legal_share(nearest, variants) >= _MIN_LEGAL_SHARE
-    pixel_classes = variants.looks[by_nearest(beliefs)]
-    unchanged = (pixel_classes == variants.looks[nearest]).mean()
+    pixel_classes = variants.pixel_classes[nearest_labels(beliefs)]
+    unchanged = (pixel_classes == variants.pixel_classes[nearest]).mean()
     plausible = bool(
         unchanged >= _MIN_UNCHANGED_SHARE
         and np.bincount(pixel_classes.ravel()).max() <= _MAX_CLASS_SHARE * pixel_classes.size
     )
-    second_best, margin = second_best_and_margin(beliefs, variants.looks)
+    second_best, margin = second_best_and_margin(beliefs, variants.pixel_classes)
     return Cells(
-        by_nearest(beliefs), second_best, np.minimum(1, 4 * margin / penalty), recognised, plausible
+        nearest_labels(beliefs),
+        second_best,
+        np.minimum(1, 4 * margin / penalty),
+        recognised,
+        plausible,
     )
 
 
@@ -124,7 +128,7 @@ def legal_share(labels: Array, variants: Variants) -> float:
     blank paper consists of them."""
     allowed, pixel_classes, legal = (
         allowed_pairs(variants, by_appearance_class=False),
-        variants.looks,
+        variants.pixel_classes,
         [],
     )
     for side, first, second in (

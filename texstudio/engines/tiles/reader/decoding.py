@@ -19,7 +19,7 @@ from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.imaging.pixels import ORIENTATIONS, Array, size_of
 from texstudio.message.envelope import Envelope
 from texstudio.tileset.model import Tileset
-from texstudio.tileset.variants import WEIGHT_SCALE, Variants, expand, kept_with_variants
+from texstudio.tileset.variants import WEIGHT_SCALE, Variants, cached_on_variants, expand
 
 MAX_REPLAYS = 36_000
 """The limit on dense replays for one image. The bound on the odds of a false message depends on it;
@@ -35,31 +35,33 @@ class Decoded:
     correction_used: float | None = None
 
 
-class Opener:
+class EnvelopeDecoder:
     """Decodes the grids of labels of one image, and counts their replays against `MAX_REPLAYS`."""
 
     def __init__(self, subset: str | None = None) -> None:
         self._subset, self._replays = subset, 0
 
-    def open(
-        self, cells: Cells, family: Family, *, thorough: bool, turned: bool = True
+    def decode(
+        self, cells: Cells, family: Family, *, exhaustive: bool, try_orientations: bool = True
     ) -> Task[Decoded | None]:
         """Try robust mode's likely blocks, dense mode, and then, if `exhaustive`, the other blocks.
 
         With `try_orientations`, all eight are tried if the tileset is closed under orientation.
         """
         variants = family.variants
-        all_orientations = turned and is_closed_under_orientation(variants)
+        all_orientations = try_orientations and is_closed_under_orientation(variants)
         oriented_cells = [
             cells.oriented(k, variants) if k else cells
             for k in ORIENTATIONS[: 8 if all_orientations else 1]
         ]
-        if ring := (yield from find_ring(oriented_cells, variants, thorough=False)):
+        if ring := (yield from find_ring(oriented_cells, variants, exhaustive=False)):
             return Decoded(ring[1].envelope, family.members[0], ring[0], ring[1].used)
         for (orientation, grid), tileset in product(enumerate(oriented_cells), family.members):
             if envelope := (yield from self._decode_dense(grid, expand(tileset))):
                 return Decoded(envelope, tileset, orientation)
-        if thorough and (ring := (yield from find_ring(oriented_cells, variants, thorough=True))):
+        if exhaustive and (
+            ring := (yield from find_ring(oriented_cells, variants, exhaustive=True))
+        ):
             return Decoded(ring[1].envelope, family.members[0], ring[0], ring[1].used)
         return None
 
@@ -67,7 +69,7 @@ class Opener:
         subsets = [self._subset] if self._subset else [None, *variants.tileset.subsets]
         if self._subset and self._subset not in variants.tileset.subsets:
             return None
-        for labels, subset in product(cells.readings(), subsets):
+        for labels, subset in product(cells.candidate_labels(), subsets):
             used = expand(variants.tileset, subset)
             renumbered = _subset_numbers(used)[labels]
             weighted = bool((used.weights != WEIGHT_SCALE).any())
@@ -83,10 +85,10 @@ class Opener:
         return None
 
 
-@kept_with_variants
+@cached_on_variants
 def _subset_numbers(part: Variants) -> Array:
     """For each variant of the whole set, a variant of the subset in its pixel class, or -1."""
     whole, numbers = part.in_whole_set
     by_pixel_class = np.full(len(whole), -1, np.int32)
-    by_pixel_class[whole.looks[numbers]] = np.arange(len(part))
-    return by_pixel_class[whole.looks]
+    by_pixel_class[whole.pixel_classes[numbers]] = np.arange(len(part))
+    return by_pixel_class[whole.pixel_classes]

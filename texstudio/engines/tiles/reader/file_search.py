@@ -14,8 +14,8 @@ import numpy as np
 
 from texstudio.engines.readers import Sighting
 from texstudio.engines.tasks import Frame, Task, in_background
-from texstudio.engines.tiles.reader.cells import MAX_SAMPLES, TOLERANCES, Cells, read_cells
-from texstudio.engines.tiles.reader.decoding import Decoded, Opener
+from texstudio.engines.tiles.reader.cells import MAX_SAMPLES, TOLERANCES, Cells, extract_labels
+from texstudio.engines.tiles.reader.decoding import Decoded, EnvelopeDecoder
 from texstudio.engines.tiles.reader.grid import GridFinder
 from texstudio.engines.tiles.reader.index import Family
 from texstudio.engines.tiles.reader.matching import exact_labels, exact_window
@@ -39,7 +39,7 @@ _FINDING_GRID = Frame("Finding the grid")
 
 
 def read_exact(
-    regions: Sequence[Region], families: Sequence[Family], decoder: Opener
+    regions: Sequence[Region], families: Sequence[Family], decoder: EnvelopeDecoder
 ) -> Iterator[Sighting | Frame]:
     """Read a file that is made of tiles exactly, or of their negatives, up to the first message."""
     inverse = cache(lambda: 255 - regions[0].image)
@@ -57,7 +57,9 @@ def read_exact(
                     cells = Cells.certain(labels, variants)
                     # Rotated tiles may match other variants exactly, so each orientation has
                     # its own lookup.
-                    decoded = yield from decoder.open(cells, family, thorough=True, turned=False)
+                    decoded = yield from decoder.decode(
+                        cells, family, exhaustive=True, try_orientations=False
+                    )
                     if decoded or (cells.recognised and part is region):
                         yield _sighting(part, orientation, family, cells, decoded)
                     if decoded:
@@ -67,7 +69,7 @@ def read_exact(
 
 
 def read_altered(
-    regions: Sequence[Region], families: Sequence[Family], decoder: Opener
+    regions: Sequence[Region], families: Sequence[Family], decoder: EnvelopeDecoder
 ) -> Iterator[Sighting | Frame]:
     """Read a file that was rescaled, recompressed or given noise, up to the first message."""
     wasted_cells = 0
@@ -79,10 +81,10 @@ def read_altered(
         wasted_cells += math.prod(grid)
         for tolerance in TOLERANCES:
             pixels = orient(region.pixels, orientation)
-            cells = yield from read_cells(pixels, grid, family.variants, tolerance)
+            cells = yield from extract_labels(pixels, grid, family.variants, tolerance)
             if not cells.plausible:
                 continue
-            decoded = yield from decoder.open(cells, family, thorough=cells.recognised)
+            decoded = yield from decoder.decode(cells, family, exhaustive=cells.recognised)
             if decoded or (cells.recognised and score >= _GOOD_SCORE):
                 yield _sighting(region, orientation, family, cells, decoded)
             if decoded:

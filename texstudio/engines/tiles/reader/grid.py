@@ -9,11 +9,11 @@ import cv2
 import numpy as np
 
 from texstudio.engines.tiles.reader.summary import SKETCH_SIDE, TilesetSummary
-from texstudio.imaging.colour import opponent
+from texstudio.imaging.colour import to_opponent
 from texstudio.imaging.pixels import Array, Pixels, Size, orient, size_of
-from texstudio.imaging.resampling import resized
+from texstudio.imaging.resampling import resize
 from texstudio.jit import inline, vectorized
-from texstudio.message.randomness import mix
+from texstudio.message.randomness import splitmix64
 
 _MAX_SIDE_PIXELS = 2048
 _MAX_TILES_PER_SIDE = 512
@@ -35,7 +35,7 @@ class GridFinder:
     def __init__(self, image: Pixels) -> None:
         self._size = width, height = size_of(image)
         shrink = min(1, _MAX_SIDE_PIXELS / max(width, height))
-        small = opponent(resized(image, (math.ceil(width * shrink), math.ceil(height * shrink))))
+        small = to_opponent(resize(image, (math.ceil(width * shrink), math.ceil(height * shrink))))
         small -= small.mean(axis=(0, 1))
         self._floor = (
             _RESIDUAL_FLOOR * SKETCH_SIDE**2 * (float(np.square(small).sum(axis=2).mean()) + 1)
@@ -135,7 +135,7 @@ def _sample_cells(
         step_x = (integral.shape[1] - 1) / (grids[g, 0] * SKETCH_SIDE)
         step_y = (integral.shape[0] - 1) / (grids[g, 1] * SKETCH_SIDE)
         for sample in range(cells.shape[1]):
-            row, column = divmod(mix(sample) % (grids[g, 0] * grids[g, 1]), grids[g, 0])
+            row, column = divmod(splitmix64(sample) % (grids[g, 0] * grids[g, 1]), grids[g, 0])
             left = column + (shift if column + 1 < grids[g, 0] else -shift * (column > 0))
             top = row + (shift if row + 1 < grids[g, 1] else -shift * (row > 0))
             for i in range(SKETCH_SIDE + 1):

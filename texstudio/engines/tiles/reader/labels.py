@@ -16,17 +16,17 @@ from texstudio.engines.tiles.solver.wave import (
     Rules,
     Wave,
     Wide,
-    can_hold,
     clear_queue,
-    forbid,
-    settle,
+    in_domain,
+    remove_from_domain,
+    run_propagation,
     wide_of,
 )
 from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel, vectorized
-from texstudio.tileset.confusion import camera_looks
+from texstudio.tileset.appearance import appearance_classes
 from texstudio.tileset.pairs import DOWN, RIGHT
-from texstudio.tileset.variants import Variants, kept_with_variants
+from texstudio.tileset.variants import Variants, cached_on_variants
 
 BELIEF_PROPAGATION_ROUNDS = 4
 """A round is one sweep down the grid and one back up."""
@@ -35,17 +35,17 @@ _REWEIGHTING = 0.5
 with half for each, as in tree-reweighted message passing, no evidence comes back round a loop."""
 
 
-def by_nearest(costs: Array) -> Array:
+def nearest_labels(costs: Array) -> Array:
     """The paper's straightforward approach: the best match in every cell."""
     return costs.argmin(axis=2)
 
 
-def by_confidence(costs: Array, variants: Variants) -> Array:
+def labels_by_confidence(costs: Array, variants: Variants) -> Array:
     """The paper's robust label extraction. It simulates synthesis, visiting cells by decreasing
     confidence: each takes its best match that is still possible, and the constraints propagate."""
     problem = Problem(variants, (costs.shape[1], costs.shape[0]))
     flat = costs.reshape(problem.cells, -1)
-    order = np.argsort(-second_best_and_margin(flat, variants.looks)[1], kind="stable")
+    order = np.argsort(-second_best_and_margin(flat, variants.pixel_classes)[1], kind="stable")
     labels = np.empty(problem.cells, np.int32)
     _collapse_in_order(problem.wave(), problem.rules, wide_of(problem.rules), flat, order, labels)
     return labels.reshape(costs.shape[:2])
@@ -70,15 +70,15 @@ def _collapse_in_order(
     for cell in order:
         best = -1
         for variant in range(costs.shape[1]):
-            if can_hold(wave, wide, cell, variant) and (
+            if in_domain(wave, wide, cell, variant) and (
                 best < 0 or costs[cell, variant] < costs[cell, best]
             ):
                 best = variant
         labels[cell] = best
         for variant in range(costs.shape[1]):
-            if rules.looks[variant] != rules.looks[best]:
-                forbid(wave, wide, cell, variant)
-        settle(wave, rules, wide, UNLIMITED)
+            if rules.pixel_classes[variant] != rules.pixel_classes[best]:
+                remove_from_domain(wave, wide, cell, variant)
+        run_propagation(wave, rules, wide, UNLIMITED)
         clear_queue(wave)
 
 
@@ -93,7 +93,7 @@ class EdgeClasses(NamedTuple):
     """`partners[first[side, edge] : first[side, edge + 1]]`: the facing classes that it allows."""
 
 
-@kept_with_variants
+@cached_on_variants
 def edge_classes(variants: Variants) -> EdgeClasses:
     found = [
         np.unique(np.packbits(rows, axis=1), axis=0, return_index=True, return_inverse=True)[1:]
@@ -200,13 +200,13 @@ def _send_message(
         outgoing[facing, edge] = message - minimum
 
 
-@kept_with_variants
+@cached_on_variants
 def allowed_pairs(variants: Variants, *, by_appearance_class: bool = True) -> Array:
     """`Variants.allowed`, where the variants of one appearance class may stand in for each other.
 
     Without `by_appearance_class`, only those of one pixel class may.
     """
-    classes = camera_looks(variants) if by_appearance_class else variants.looks
+    classes = appearance_classes(variants) if by_appearance_class else variants.pixel_classes
     allowed = np.zeros_like(variants.allowed)
     side, first, second = np.nonzero(variants.allowed)
     allowed[side, classes[first], classes[second]] = True

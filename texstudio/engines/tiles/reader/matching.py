@@ -6,33 +6,33 @@ from itertools import product
 import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
-from texstudio.imaging.colour import opponent
+from texstudio.imaging.colour import to_opponent
 from texstudio.imaging.pixels import ORIENTATIONS, Array, Pixels, Size, inverse, orient
-from texstudio.imaging.resampling import resized
+from texstudio.imaging.resampling import resize
 from texstudio.jit import vectorized
-from texstudio.tileset.variants import Variants, kept_with_variants
+from texstudio.tileset.variants import Variants, cached_on_variants
 from texstudio.vision.margins import Region
 
 SAME_COLOUR = 12.0
 """A tolerance so tight that the cost all but counts the pixels that differ."""
 SIMILAR_COLOUR = 160.0
 """A tolerance at which the cost is close to the squared error, which suits blur and JPEG."""
-SQUARED_ERROR = 1e4
+SQUARED_ERROR_TOLERANCE = 1e4
 """A tolerance so wide that nothing is an outlier. It gives the paper's mean square pixel error."""
 
 _PIXELS_PER_STEP = 3 * 10**7
 
 
-@kept_with_variants
+@cached_on_variants
 def templates(variants: Variants, detail: Size) -> Array:
     """`[variant, channel, pixel]` in opponent colours, at this many pixels a tile."""
-    small = np.stack([resized(image, detail) for image in variants.on_paper])
-    return np.ascontiguousarray(opponent(small).reshape(len(small), -1, 3).swapaxes(1, 2))
+    small = np.stack([resize(image, detail) for image in variants.on_paper])
+    return np.ascontiguousarray(to_opponent(small).reshape(len(small), -1, 3).swapaxes(1, 2))
 
 
 def cut_cells(image: Pixels, grid: Size, detail: Size) -> Array:
     """`[row, column, channel, pixel]`, like `templates`."""
-    small = opponent(resized(image, (grid[0] * detail[0], grid[1] * detail[1])))
+    small = to_opponent(resize(image, (grid[0] * detail[0], grid[1] * detail[1])))
     return np.ascontiguousarray(as_cells(small, *detail))
 
 
@@ -144,12 +144,14 @@ def exact_window(region: Region, variants: Variants, orientation: int) -> Region
     return None
 
 
-@kept_with_variants
+@cached_on_variants
 def _variant_by_pixels(variants: Variants) -> dict[bytes, int]:
-    return {variants.on_paper[variant].tobytes(): int(variant) for variant in variants.looks}
+    return {
+        variants.on_paper[variant].tobytes(): int(variant) for variant in variants.pixel_classes
+    }
 
 
-@kept_with_variants
+@cached_on_variants
 def is_closed_under_orientation(variants: Variants) -> bool:
     """Whether every tile, in every orientation, is nearest to the variant that its symmetry names.
 
@@ -157,9 +159,9 @@ def is_closed_under_orientation(variants: Variants) -> bool:
     orientations.
     """
     width, height = variants.tile_size
-    if width != height or (variants.moves < 0).any():
+    if width != height or (variants.action < 0).any():
         return False
-    distinct = np.unique(variants.looks)
+    distinct = np.unique(variants.pixel_classes)
     side = min(width, 16)
     tiles = templates(variants, (side, side)).reshape(-1, 3, side, side)
     flat = tiles.reshape(len(tiles), -1).astype(np.float64)
@@ -168,7 +170,8 @@ def is_closed_under_orientation(variants: Variants) -> bool:
         oriented = orient(tiles.transpose(2, 3, 0, 1), orientation).transpose(2, 3, 0, 1)
         similarity = 2 * oriented.reshape(flat.shape) @ known.T - np.square(known).sum(axis=1)
         if (
-            distinct[similarity.argmax(axis=1)] != variants.looks[variants.moves[:, orientation]]
+            distinct[similarity.argmax(axis=1)]
+            != variants.pixel_classes[variants.action[:, orientation]]
         ).any():
             return False
     return True

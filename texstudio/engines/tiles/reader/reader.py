@@ -7,14 +7,14 @@ import numpy as np
 
 from texstudio.engines.readers import Events, Sighting, Stage, Tracker
 from texstudio.engines.tasks import Frame
-from texstudio.engines.tiles.reader.decoding import Opener
+from texstudio.engines.tiles.reader.decoding import EnvelopeDecoder
 from texstudio.engines.tiles.reader.file_search import read_altered, read_exact
 from texstudio.engines.tiles.reader.index import Family, Index
-from texstudio.engines.tiles.reader.photo.evidence import has_few_unclear_cells, is_identified
 from texstudio.engines.tiles.reader.photo.extent import trim_to_outline
 from texstudio.engines.tiles.reader.photo.growth import FINAL_PRIOR
-from texstudio.engines.tiles.reader.photo.opening import TextureReading, decode_texture
 from texstudio.engines.tiles.reader.photo.search import GrowthEvents, PhotoSearch
+from texstudio.engines.tiles.reader.photo.texture_decoding import TextureReading, decode_texture
+from texstudio.engines.tiles.reader.photo.verification import has_few_unclear_cells, is_identified
 from texstudio.engines.tiles.reader.tracker import TileTracker
 from texstudio.imaging.pixels import as_corners
 from texstudio.vision.scene import Scene, signed_distance
@@ -25,7 +25,7 @@ class TileReader:
         self._index, self._subset = index, subset
 
     def read(self, scene: Scene) -> Events:
-        decoder, exact = Opener(self._subset), False
+        decoder, exact = EnvelopeDecoder(self._subset), False
         for event in (
             () if scene.lossy else read_exact(scene.regions, self._index.families, decoder)
         ):
@@ -58,7 +58,7 @@ class TileReader:
         scene: Scene,
         search: PhotoSearch,
         events: GrowthEvents,
-        decoder: Opener,
+        decoder: EnvelopeDecoder,
         identified: list[TextureReading],
     ) -> Iterator[Sighting | Frame]:
         for event in events:

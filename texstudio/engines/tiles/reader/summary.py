@@ -12,7 +12,7 @@ from texstudio.engines.tiles.reader.matching import orientations_to_try, templat
 from texstudio.engines.tiles.reader.photo.artwork import renditions_of
 from texstudio.engines.tiles.reader.photo.descriptors import build_codebook
 from texstudio.imaging.pixels import Array, Pixels, Size
-from texstudio.tileset.variants import Variants, kept_with_variants
+from texstudio.tileset.variants import Variants, cached_on_variants
 
 SKETCH_SIDE = 4
 """The samples per side at which an upright file's cells are compared with tiles to find its
@@ -46,10 +46,10 @@ class TilesetSummary(NamedTuple):
         return bool((self.palette[bits >> 3] >> (7 - (bits & 7)) & 1).all())
 
 
-@kept_with_variants
+@cached_on_variants
 def summarize(variants: Variants) -> TilesetSummary:
     family = hashlib.sha256(repr(variants.images.shape).encode())
-    for array in (variants.images, variants.allowed, variants.moves):
+    for array in (variants.images, variants.allowed, variants.action):
         family.update(array.tobytes())
     palette = np.zeros(_PALETTE_BITS, bool)
     for image in variants.on_paper:
@@ -62,7 +62,7 @@ def summarize(variants: Variants) -> TilesetSummary:
         len(variants),
         len(orientations_to_try(variants)),
         np.packbits(palette),
-        templates(variants, (SKETCH_SIDE, SKETCH_SIDE))[np.unique(variants.looks)],
+        templates(variants, (SKETCH_SIDE, SKETCH_SIDE))[np.unique(variants.pixel_classes)],
         np.concatenate(books),
         np.array([len(book) for book in books]),
     )

@@ -6,15 +6,15 @@ import numpy as np
 
 from texstudio.engines.readers import Followed, Sighting
 from texstudio.engines.tasks import Frame, Task
-from texstudio.engines.tiles.reader.decoding import Opener
+from texstudio.engines.tiles.reader.decoding import EnvelopeDecoder
 from texstudio.engines.tiles.reader.index import Family, Index
-from texstudio.engines.tiles.reader.photo.appearance import TextureFit
-from texstudio.engines.tiles.reader.photo.evidence import is_plausible, is_promising
 from texstudio.engines.tiles.reader.photo.extent import find_extent
 from texstudio.engines.tiles.reader.photo.growth import GROWTH_PRIOR
-from texstudio.engines.tiles.reader.photo.opening import TextureReading
 from texstudio.engines.tiles.reader.photo.search import PhotoSearch
-from texstudio.engines.tiles.reader.photo.survey import TextureMosaic
+from texstudio.engines.tiles.reader.photo.texture_decoding import TextureReading
+from texstudio.engines.tiles.reader.photo.texture_fit import TextureFit
+from texstudio.engines.tiles.reader.photo.texture_mosaic import TextureMosaic
+from texstudio.engines.tiles.reader.photo.verification import is_plausible, is_promising
 from texstudio.imaging.pixels import as_corners
 from texstudio.vision.flow import Keyframe, track_mesh
 from texstudio.vision.mesh import Box, Mesh
@@ -32,7 +32,7 @@ _GROWTH_CELLS = 2
 
 class TileTracker:
     def __init__(self, index: Index, subset: str | None) -> None:
-        self._index, self._decoder = index, Opener(subset)
+        self._index, self._decoder = index, EnvelopeDecoder(subset)
         self._searches = 0
         self._last: tuple[Keyframe, TextureFit] | None = None
         self._mosaic: TextureMosaic | None = None
@@ -42,7 +42,9 @@ class TileTracker:
         texture = yield from self._track(scene, keyframe)
         if texture is None and searching and (found := (yield from self._detect(scene))):
             texture, family = found
-            if decoded := (yield from self._decoder.open(texture.cells(), family, thorough=False)):
+            if decoded := (
+                yield from self._decoder.decode(texture.cells(), family, exhaustive=False)
+            ):
                 return Followed(
                     TextureReading(texture, family, decoded).sighting(),
                     texture.mesh.boundary(texture.box),

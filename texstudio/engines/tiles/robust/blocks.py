@@ -11,15 +11,15 @@ from texstudio.imaging.pixels import Array, Size
 from texstudio.jit import inline, kernel
 from texstudio.message.envelope import DEFLATED, LOCKED, VERSION
 from texstudio.message.protection import CODE_LENGTH
-from texstudio.message.randomness import mix
+from texstudio.message.randomness import splitmix64
 
-SHAPES: tuple[Size, ...] = (
+BLOCK_SHAPES: tuple[Size, ...] = (
     (2, 1), (2, 2), (3, 2), (3, 3), (4, 3), (4, 4), (5, 4), (5, 5), (6, 5), (6, 6), (7, 7), (8, 8),
     (10, 10), (12, 12), (16, 16),
 )  # fmt: skip
 """Every block size that a reader tries, in tiles across and down."""
 
-USUAL_STRIDE = 16
+DEFAULT_STRIDE = 16
 """A row of blocks starts this far along the ring from the one above, whatever the texture's width.
 Then a reader needs no edge of the texture: any large enough part of it reads."""
 _FLAT_BLOCK_CONFIDENCE = 0.1
@@ -51,7 +51,7 @@ class Blocks:
         the last.
         """
         size = codewords * CODE_LENGTH
-        at_default_stride = places_at(self.columns, self.rows, USUAL_STRIDE) % size
+        at_default_stride = ring_places(self.columns, self.rows, DEFAULT_STRIDE) % size
         if codewords == 1 and len(np.unique(at_default_stride)) >= min(
             size, self.count, min_distinct
         ):
@@ -59,14 +59,14 @@ class Blocks:
         return np.arange(self.count) % size
 
 
-def places_at(columns: int, rows: int, stride: int) -> Array:
+def ring_places(columns: int, rows: int, stride: int) -> Array:
     return (np.arange(rows)[:, None] * stride + np.arange(columns)).ravel()
 
 
 @inline
 def update_hash(state: int, tile_class: int) -> int:
     """Add the class of a block's next tile, row by row, to its hash, which starts at 0."""
-    return mix(state ^ tile_class)
+    return splitmix64(state ^ tile_class)
 
 
 @inline

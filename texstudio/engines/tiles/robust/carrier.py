@@ -21,9 +21,9 @@ from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.engines.tiles.solver.wave import Wave
 from texstudio.errors import NoTiling
 from texstudio.imaging.pixels import Array
-from texstudio.message.correction import encode_ring
-from texstudio.message.protection import CODE_LENGTH, MOST_CODEWORDS, PROTECTIONS
+from texstudio.message.protection import CODE_LENGTH, MAX_CODEWORDS, PROTECTIONS
 from texstudio.message.randomness import random_state
+from texstudio.message.reed_solomon import encode_ring
 
 MAX_ATTEMPTS = 40
 _BLOCKS_PER_MISS = 40
@@ -38,7 +38,7 @@ class RobustCarrier:
     def __init__(self, parameters: TileParameters) -> None:
         self._protection = PROTECTIONS[parameters.protection]
         self._by_entropy = parameters.order == "entropy"
-        self.max_envelope_bytes = self._protection.room(MOST_CODEWORDS * CODE_LENGTH)
+        self.max_envelope_bytes = self._protection.max_envelope_bytes(MAX_CODEWORDS * CODE_LENGTH)
 
     def envelope_capacity(self, problem: Problem) -> Task[int]:
         if (plan := (yield from _plan(problem))) is None:
@@ -46,7 +46,7 @@ class RobustCarrier:
         blocks = Blocks.within(problem.size, plan.shape)
         misses = blocks.count // _BLOCKS_PER_MISS
         misses += math.ceil(plan.wrapping_misses * (blocks.columns + blocks.rows) / 16)
-        if problem.pins and self._protection.room(blocks.count):
+        if problem.pins and self._protection.max_envelope_bytes(blocks.count):
             if (
                 pinned_misses := (yield from count_misses(problem, plan, math.inf, math.inf))
             ) is None:
@@ -54,7 +54,7 @@ class RobustCarrier:
             misses = max(misses, pinned_misses + 1)
         if problem.periodic and problem.cells % 2 and not (yield from _can_be_filled(problem)):
             return 0
-        return self._protection.room(blocks.count - 2 * misses)
+        return self._protection.max_envelope_bytes(blocks.count - 2 * misses)
 
     def notes(self, problem: Problem) -> Task[list[str]]:
         plan = yield from _plan(problem)
@@ -75,7 +75,7 @@ class RobustCarrier:
             Blocks.within(problem.size, plan.shape),
             encode_ring(envelope, self._protection),
         )
-        codewords, length = self._protection.spread(len(envelope))
+        codewords, length = self._protection.split_into_codewords(len(envelope))
         places = blocks.places(codewords, min_distinct=max(100, _PLACES_PER_BYTE * length))
         classes, seconds = plan.tile_classes(problem.variants), time.perf_counter() - began
         for attempt in range(MAX_ATTEMPTS):
@@ -88,7 +88,9 @@ class RobustCarrier:
             )
             seconds += layout_seconds + (yield from _run_writer(problem, writer, pace))
             if (
-                self._protection.data_within(_net_correct_symbols(places, writer.missed, codewords))
+                self._protection.max_data_bytes(
+                    _net_correct_symbols(places, writer.missed, codewords)
+                )
                 >= length
             ):
                 return wave, seconds

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
-from texstudio.engines.tiles.robust.blocks import SHAPES, Blocks
+from texstudio.engines.tiles.robust.blocks import BLOCK_SHAPES, Blocks
 from texstudio.engines.tiles.robust.writer import BlockWriter
 from texstudio.engines.tiles.solver.driver import lay_out
 from texstudio.engines.tiles.solver.memoize import memoize_task
@@ -15,8 +15,8 @@ from texstudio.engines.tiles.solver.problem import Problem, line_wrap_test
 from texstudio.engines.tiles.solver.wave import entropy_bits
 from texstudio.errors import NoTiling
 from texstudio.imaging.pixels import Array, Size
-from texstudio.message.randomness import draw, random_state
-from texstudio.tileset.confusion import camera_looks
+from texstudio.message.randomness import random_below, random_state
+from texstudio.tileset.appearance import appearance_classes
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import Variants
 
@@ -52,7 +52,7 @@ class Plan:
         Classes are numbered in the whole tileset, so that a reader need not know the subset.
         """
         whole, numbers = variants.in_whole_set
-        return (whole.looks if self.fragile else camera_looks(whole))[numbers]
+        return (whole.pixel_classes if self.fragile else appearance_classes(whole))[numbers]
 
 
 @memoize_task
@@ -66,10 +66,12 @@ def plan_blocks(variants: Variants, periodic: bool, uniform: bool) -> Task[Plan 
             bits.append(entropy_bits(wave) / base.cells)
     except NoTiling:
         return None
-    shapes = [shape for shape in SHAPES if math.prod(shape) * np.mean(bits) >= _MIN_BITS_PER_BLOCK]
+    shapes = [
+        shape for shape in BLOCK_SHAPES if math.prod(shape) * np.mean(bits) >= _MIN_BITS_PER_BLOCK
+    ]
     whole, _ = variants.in_whole_set
     for fragile in (False, True):
-        if fragile and np.array_equal(camera_looks(whole), whole.looks):
+        if fragile and np.array_equal(appearance_classes(whole), whole.pixel_classes):
             break
         for shape in shapes[:_MAX_SHAPES_TRIED]:
             problem = dataclasses.replace(
@@ -98,7 +100,7 @@ def count_misses(
         except NoTiling:
             return None
         random = random_state("trial blocks", trial)
-        symbols = np.array([draw(random, 256) for _ in range(blocks.count)])
+        symbols = np.array([random_below(random, 256) for _ in range(blocks.count)])
         classes = plan.tile_classes(problem.variants)
         writer = BlockWriter(
             wave, problem.rules, blocks, classes, symbols, random, TRIAL_BACKTRACKS

@@ -22,14 +22,14 @@ from texstudio.engines.tiles.solver.wave import (
     enqueue,
     neighbour,
     reset_domain,
-    settle,
+    run_propagation,
     sole_variant,
     wide_of,
     word_count,
 )
 from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel
-from texstudio.message.randomness import draw
+from texstudio.message.randomness import random_below
 
 _TRIES_PER_ROUND = 400
 _WEIGHTED_ROUNDS, _ROUNDS = 3, 5
@@ -73,7 +73,7 @@ def resample_block(
             other = neighbour(wave, cell % wave.width, cell // wave.width, side)
             if other >= 0:
                 enqueue(wave, other)
-    settle(wave, rules, wide, UNLIMITED)
+    run_propagation(wave, rules, wide, UNLIMITED)
     _save_domains(wave, wide, cells, window.uncollapsed)
     for _ in range(tries):
         if (
@@ -99,7 +99,7 @@ def _collapse_cells(wave: Wave, rules: Rules, wide: Wide, cells: Array, random: 
         wave.inverse_probs[cell] = 1
         if sole_variant(wave, wide, cell) < 0:
             collapse_at_random(wave, rules, wide, cell, random)
-            if settle(wave, rules, wide, UNLIMITED) != DONE:
+            if run_propagation(wave, rules, wide, UNLIMITED) != DONE:
                 clear_queue(wave)
                 return False
     return True
@@ -123,14 +123,14 @@ def _refill_halo(
         fits = False
         for word in range(words):
             fits |= (wave.domains[cell * words + word] & window.original[k * words + word]) != 0
-        if fits and (attempt < 2 or draw(random, 8)):
+        if fits and (attempt < 2 or random_below(random, 8)):
             for word in range(words):
                 wave.domains[cell * words + word] = window.original[k * words + word]
             wave.inverse_probs[cell] = window.original_inverse_probs[k]
             enqueue(wave, cell)
         else:
             collapse_at_random(wave, rules, wide, cell, random)
-        if settle(wave, rules, wide, UNLIMITED) != DONE:
+        if run_propagation(wave, rules, wide, UNLIMITED) != DONE:
             clear_queue(wave)
             return False
     return True

@@ -14,13 +14,13 @@ from texstudio.engines.tiles.solver.wave import (
     Rules,
     Wave,
     Wide,
-    can_hold,
     collapse,
+    in_domain,
     word_count,
 )
 from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, kernel, signed
-from texstudio.message.randomness import draw
+from texstudio.message.randomness import random_below
 
 _ONE = np.uint64(1)
 
@@ -51,7 +51,7 @@ def _collect_options(
             total += weight
             option = count
             if rules.has_duplicate[variant]:
-                option = find_option(wave, rules, count, rules.looks[variant])
+                option = find_option(wave, rules, count, rules.pixel_classes[variant])
             if option == count:
                 wave.options[count], wave.option_weights[count] = variant, weight
                 count += 1
@@ -64,7 +64,7 @@ def _collect_options(
 def find_option(wave: Wave, rules: Rules, count: int, pixel_class: int) -> int:
     """The option for this pixel class, or `count` if there is none."""
     option = 0
-    while option < count and rules.looks[wave.options[option]] != pixel_class:
+    while option < count and rules.pixel_classes[wave.options[option]] != pixel_class:
         option += 1
     return option
 
@@ -86,7 +86,7 @@ def take_option(
 def collapse_at_random(wave: Wave, rules: Rules, wide: Wide, cell: int, random: Array) -> None:
     """Draw an option in proportion to its weight, as synthesis without a message does."""
     _, total = list_options(wave, rules, wide, cell)
-    variate, option = draw(random, total), 0
+    variate, option = random_below(random, total), 0
     while variate >= wave.option_weights[option]:
         variate -= wave.option_weights[option]
         option += 1
@@ -98,8 +98,10 @@ def _pick_duplicate(
     wave: Wave, rules: Rules, wide: Wide, cell: int, first: int, variate: int
 ) -> int:
     min_weight = 0 if rules.weights[first] else 1
-    for variant in range(first, len(rules.looks)):
-        if rules.looks[variant] == rules.looks[first] and can_hold(wave, wide, cell, variant):
+    for variant in range(first, len(rules.pixel_classes)):
+        if rules.pixel_classes[variant] == rules.pixel_classes[first] and in_domain(
+            wave, wide, cell, variant
+        ):
             variate -= max(rules.weights[variant], min_weight)
             if variate < 0:
                 return variant

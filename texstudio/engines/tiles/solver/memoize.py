@@ -1,4 +1,4 @@
-"""Memoization of tasks. `kept_with_variants` would cache the generator instead of its result."""
+"""Memoization of tasks. `cached_on_variants` would cache the generator instead of its result."""
 
 from collections.abc import Callable
 from functools import wraps
@@ -17,7 +17,7 @@ def memoize_task(task: Callable[P, Task[T]]) -> Callable[P, Task[T]]:
     @wraps(task)
     def memoized(*arguments: P.args, **options: P.kwargs) -> Task[T]:
         first: Any = arguments[0]
-        results = (first.variants if isinstance(first, Problem) else first).derived
+        results = (first.variants if isinstance(first, Problem) else first).memo
         key = task, arguments, tuple(options.items())
         if key not in results:
             results[key] = yield from task(*arguments, **options)

@@ -21,7 +21,7 @@ from texstudio.engines.tiles.solver.wave import (
 )
 from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, kernel
-from texstudio.message.randomness import mix
+from texstudio.message.randomness import splitmix64
 
 _TIE_BREAK_SCALE = 1e-6 / 2**63
 """Scales a cell's random number to less than any difference in entropy that matters."""
@@ -77,7 +77,7 @@ def update_entropies(
         cell = k if overwritten else wave.queue[(wave.state[QUEUE_HEAD] - 1 - k) % cells]
         node = cells + cell
         entropies.tree[node] = (
-            _entropy(wave, rules, wide, cell) + mix(entropies.salt + cell) * _TIE_BREAK_SCALE
+            _entropy(wave, rules, wide, cell) + splitmix64(entropies.salt + cell) * _TIE_BREAK_SCALE
         )
         while node > 1:
             node //= 2

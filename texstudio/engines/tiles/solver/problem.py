@@ -17,7 +17,7 @@ from texstudio.engines.tiles.solver.wave import (
     Wave,
     compile_rules,
     new_wave,
-    settle,
+    run_propagation,
     wide_of,
     work_slice,
 )
@@ -26,7 +26,7 @@ from texstudio.imaging.pixels import Size
 from texstudio.message.randomness import random_state
 from texstudio.tileset.findings import dead_ends
 from texstudio.tileset.pairs import DOWN, RIGHT
-from texstudio.tileset.variants import Variants, kept_with_variants
+from texstudio.tileset.variants import Variants, cached_on_variants
 
 MAX_WORDS = 2**25
 """The limit on 64-bit words over all cells' domains: 256 MB."""
@@ -70,7 +70,9 @@ class Problem:
         self._check_wrapping()
         self._check_neighbouring_pins()
         limit, wide = work_slice(self.rules), wide_of(self.rules)
-        while (status := settle(wave, self.rules, wide, int(wave.state[WORK]) + limit)) == RUNNING:
+        while (
+            status := run_propagation(wave, self.rules, wide, int(wave.state[WORK]) + limit)
+        ) == RUNNING:
             yield Frame("Applying the rules")
         if status == CONTRADICTION:
             raise self._unsatisfiable_error(wave)
@@ -162,7 +164,7 @@ class Problem:
         )
 
 
-@kept_with_variants
+@cached_on_variants
 def line_wrap_test(variants: Variants, side: int) -> Callable[[int], bool]:
     """A test of whether a line of n tiles can wrap. False is a proof, but True is not.
 

@@ -29,7 +29,7 @@ from texstudio.engines.tiles.solver.wave import (
 )
 from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel
-from texstudio.message.randomness import draw
+from texstudio.message.randomness import random_below
 
 UNLIMITED = 2**62
 
@@ -83,7 +83,7 @@ class Solver:
         self._work_limit = int(wave.state[WORK]) + budget
         self._entropies = SCANLINE
         if by_entropy:
-            self._entropies = new_entropy_tree(len(wave.queue), draw(random, 2**32))
+            self._entropies = new_entropy_tree(len(wave.queue), random_below(random, 2**32))
             update_entropies(wave, rules, wide_of(rules), self._entropies, UNLIMITED)
 
     def advance(self, choices: int = UNLIMITED) -> int:

@@ -15,7 +15,7 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from texstudio.imaging.pixels import Array, Size
 from texstudio.jit import inline, kernel, signed
-from texstudio.tileset.variants import WEIGHT_SCALE, Variants, kept_with_variants
+from texstudio.tileset.variants import WEIGHT_SCALE, Variants, cached_on_variants
 
 Wide = int | None
 
@@ -52,7 +52,7 @@ class Rules(NamedTuple):
     full_domain: Array
     """The domain that holds every variant. Its length is the number of words in a domain."""
     weights: Array
-    looks: Array
+    pixel_classes: Array
     """Each variant's pixel class: the first variant that is the same pixel for pixel."""
     has_duplicate: Array
     """Whether another variant is in the same pixel class."""
@@ -88,7 +88,7 @@ def work_slice(rules: Rules) -> int:
     return WORK_PER_SLICE if words == 1 else WORK_PER_SLICE // (4 * words * words)
 
 
-@kept_with_variants
+@cached_on_variants
 def compile_rules(variants: Variants, uniform: bool) -> Rules:
     count = len(variants)
     words = -(-count // 64)
@@ -102,8 +102,8 @@ def compile_rules(variants: Variants, uniform: bool) -> Rules:
         support,
         full_domain=_bit_sets(np.ones(count, bool), words),
         weights=np.full(count, WEIGHT_SCALE) if uniform else variants.weights,
-        looks=variants.looks,
-        has_duplicate=np.bincount(variants.looks)[variants.looks] > 1,
+        pixel_classes=variants.pixel_classes,
+        has_duplicate=np.bincount(variants.pixel_classes)[variants.pixel_classes] > 1,
         fully_supported=bool(variants.allowed.any(axis=2).all()),
     )
 
@@ -179,7 +179,7 @@ def sole_variant(wave: Wave, wide: Wide, cell: int) -> int:
 
 
 @inline
-def can_hold(wave: Wave, wide: Wide, cell: int, variant: int) -> bool:
+def in_domain(wave: Wave, wide: Wide, cell: int, variant: int) -> bool:
     bits = wave.domains[cell * word_count(wide) + (variant >> 6)]
     return bool((bits >> np.uint64(variant & 63)) & _ONE)
 
@@ -196,7 +196,7 @@ def collapse(wave: Wave, wide: Wide, cell: int, variant: int) -> None:
 
 
 @inline
-def forbid(wave: Wave, wide: Wide, cell: int, variant: int) -> None:
+def remove_from_domain(wave: Wave, wide: Wide, cell: int, variant: int) -> None:
     wave.domains[cell * word_count(wide) + (variant >> 6)] &= ~(_ONE << np.uint64(variant & 63))
     wave.state[TOUCHED_END] = max(wave.state[TOUCHED_END], cell + 1)
     enqueue(wave, cell)
@@ -278,7 +278,7 @@ def propagate(wave: Wave, rules: Rules, wide: Wide, work_limit: int) -> int:
 
 
 @kernel
-def settle(wave: Wave, rules: Rules, wide: Wide, work_limit: int) -> int:
+def run_propagation(wave: Wave, rules: Rules, wide: Wide, work_limit: int) -> int:
     """`propagate` as a kernel that is not inlined, for callers outside the hot loops."""
     return propagate(wave, rules, wide, work_limit)
 

@@ -8,6 +8,7 @@ from texstudio.errors import InputError
 from texstudio.files import unused_name
 from texstudio.imaging.pixels import compose, orient, size_of
 from texstudio.tileset.design import Design
+from texstudio.tileset.edge_labels import Labels, orient_labels
 from texstudio.tileset.formats.documents import get, parse_flag, parse_json
 from texstudio.tileset.formats.tiled.pictures import pictures_of, tiles_by_id
 from texstudio.tileset.formats.tiled.syntax import (
@@ -18,7 +19,6 @@ from texstudio.tileset.formats.tiled.syntax import (
     text_property,
 )
 from texstudio.tileset.formats.tiled.wang import WangSet, wang_sets
-from texstudio.tileset.labels import Labels, orient_labels
 from texstudio.tileset.model import Tile, Tileset, check_extent
 from texstudio.tileset.placing import Placed, Rule
 from texstudio.tileset.rules import with_rules

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 from typing import Any
 
 from texstudio.errors import InputError
+from texstudio.tileset.edge_labels import Labels
 from texstudio.tileset.formats.documents import get
 from texstudio.tileset.formats.tiled.pictures import tiles_by_id
 from texstudio.tileset.formats.tiled.syntax import Entry, get_int, parse_int, probability
-from texstudio.tileset.labels import Labels
 
 USED_SLOTS = {"edge": range(0, 8, 2), "corner": range(1, 8, 2), "mixed": range(8)}
 _TERRAIN_SLOTS = (7, 1, 5, 3)

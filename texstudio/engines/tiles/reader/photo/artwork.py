@@ -6,10 +6,10 @@ from functools import cache
 import cv2
 import numpy as np
 
-from texstudio.imaging.colour import opponent
+from texstudio.imaging.colour import to_opponent
 from texstudio.imaging.pixels import Array
-from texstudio.imaging.resampling import resized
-from texstudio.tileset.variants import Variants, kept_with_variants
+from texstudio.imaging.resampling import resize
+from texstudio.tileset.variants import Variants, cached_on_variants
 
 SAMPLES_PER_SIDE = 6
 """The samples along a cell's side. Robust mode tells tiles apart at 4, and the rest help to place
@@ -36,14 +36,14 @@ class Rendition:
     inverted: bool = False
 
 
-@kept_with_variants
+@cached_on_variants
 def renditions_of(variants: Variants) -> list[Rendition]:
     """The renditions that are not inverted. The search tries the inverse of each too."""
     transparent = bool((variants.images[..., 3] < WHITE).any())
     return [Rendition(colour) for colour in _BACKDROPS[: None if transparent else 1]]
 
 
-@kept_with_variants
+@cached_on_variants
 def ink_features(variants: Variants, rendition: Rendition, samples: int) -> Array:
     """`[variant, feature, sample]`, of which a photo's colours are taken to be a linear mix.
 
@@ -61,8 +61,8 @@ def ink_features(variants: Variants, rendition: Rendition, samples: int) -> Arra
         flat = WHITE - flat if rendition.inverted else flat
         planes = (flat, cv2.pow(flat / WHITE, _GAMMA), transparency)
         plain, light, transparency = (_area_means(each, samples) for each in planes)
-        colours = opponent(plain)
-        lift = opponent(WHITE * light ** (1 / _GAMMA) - plain)[..., 0]
+        colours = to_opponent(plain)
+        lift = to_opponent(WHITE * light ** (1 / _GAMMA) - plain)[..., 0]
         square = np.square(colours[..., 0] - WHITE / 2) / WHITE
         features.append(
             np.dstack([colours, square, lift, WHITE * transparency, np.full_like(lift, WHITE)])
@@ -83,7 +83,7 @@ def prior_ink() -> Array:
 def _area_means(image: Array, samples: int) -> Array:
     """Pixel art that is smaller than the samples keeps its square pixels."""
     times = -(-samples // min(image.shape[:2]))
-    return resized(image.repeat(times, axis=0).repeat(times, axis=1), (samples, samples))
+    return resize(image.repeat(times, axis=0).repeat(times, axis=1), (samples, samples))
 
 
 @cache

@@ -21,7 +21,7 @@ from texstudio.engines.tiles.reader.photo.artwork import (
 )
 from texstudio.imaging.pixels import Array, orient
 from texstudio.jit import vectorized
-from texstudio.tileset.variants import Variants, kept_with_variants
+from texstudio.tileset.variants import Variants, cached_on_variants
 
 _ORDERS = np.add.outer(np.arange(SAMPLES_PER_SIDE), np.arange(SAMPLES_PER_SIDE)).ravel()
 LUMA_TERMS = int(((_ORDERS > 0) & (_ORDERS <= 4)).sum())
@@ -63,7 +63,7 @@ def unit_vectors(descriptors: Array, *, grey: bool = False) -> Array:
     )
 
 
-@kept_with_variants
+@cached_on_variants
 def tile_descriptors(variants: Variants, rendition: Rendition) -> Array:
     """`[orientation, variant]`: the unit descriptor of a tile in a photo of that orientation."""
     tiles = _blur_tiles(prior_ink() @ ink_features(variants, rendition, SAMPLES_PER_SIDE))

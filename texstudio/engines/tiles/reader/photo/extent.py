@@ -4,8 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from texstudio.engines.tiles.reader.labels import allowed_pairs, by_nearest
-from texstudio.engines.tiles.reader.photo.appearance import TextureFit
+from texstudio.engines.tiles.reader.labels import allowed_pairs, nearest_labels
+from texstudio.engines.tiles.reader.photo.texture_fit import TextureFit
 from texstudio.imaging.pixels import Array
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.vision.mesh import Box
@@ -27,10 +27,10 @@ _OUTLINE_TOLERANCE_CELLS = 0.35
 def find_extent(texture: TextureFit, core: Box) -> Box:
     """The rows and columns of the texture's box that continue what is in `core`."""
     down, across = core.within(texture.box)
-    best, allowed = by_nearest(texture.costs), allowed_pairs(texture.variants)
+    best, allowed = nearest_labels(texture.costs), allowed_pairs(texture.variants)
     beside, below = ~allowed[RIGHT, best[:, :-1], best[:, 1:]], ~allowed[DOWN, best[:-1], best[1:]]
     pixel_classes, inlier_weights, structure = (
-        texture.variants.looks[best],
+        texture.variants.pixel_classes[best],
         texture.inlier_weights,
         texture.structure * texture.inlier_weights,
     )

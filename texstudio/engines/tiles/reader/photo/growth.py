@@ -7,26 +7,30 @@ import numpy as np
 from texstudio.engines.tasks import Task
 from texstudio.engines.tiles.reader.cells import MAX_SAMPLES
 from texstudio.engines.tiles.reader.labels import BELIEF_PROPAGATION_ROUNDS
-from texstudio.engines.tiles.reader.photo.appearance import TextureFit
 from texstudio.engines.tiles.reader.photo.artwork import SAMPLES_PER_SIDE
-from texstudio.engines.tiles.reader.photo.evidence import count_doubts, has_slipped, is_plausible
 from texstudio.engines.tiles.reader.photo.extent import find_extent
-from texstudio.engines.tiles.reader.photo.seeds import SEED_BOX, RegionSeed
+from texstudio.engines.tiles.reader.photo.region_seeds import SEED_BOX, RegionSeed
+from texstudio.engines.tiles.reader.photo.texture_fit import TextureFit
+from texstudio.engines.tiles.reader.photo.verification import (
+    count_doubts,
+    has_slipped,
+    is_plausible,
+)
 from texstudio.engines.tiles.reader.photo.views import make_upright
 from texstudio.imaging.pyramid import Pyramid
-from texstudio.vision.mesh import Box, Surface
+from texstudio.vision.mesh import Box, SurfacePrior
 
 GROWTH_PRIOR = (
-    Surface(1.0, 22, (0.3, 0.3)),
-    Surface(1.0, 14, (0.4, 0.4)),
-    Surface(2.5, 14, (0.65, 0.12)),
-    Surface(2.5, 14, (0.12, 0.65)),
-    Surface(0.7, 4, (0.6, 0.2)),
-    Surface(0.7, 4, (0.2, 0.6)),
+    SurfacePrior(1.0, 22, (0.3, 0.3)),
+    SurfacePrior(1.0, 14, (0.4, 0.4)),
+    SurfacePrior(2.5, 14, (0.65, 0.12)),
+    SurfacePrior(2.5, 14, (0.12, 0.65)),
+    SurfacePrior(0.7, 4, (0.6, 0.2)),
+    SurfacePrior(0.7, 4, (0.2, 0.6)),
 )
 """The surfaces are flat paper, curled paper, a bottle along either axis, and a narrow bottle along
 either. On 120 degrees, the cubic term moves the edge of a print of 24 cells by two of them."""
-FINAL_PRIOR = (*GROWTH_PRIOR, Surface(1.0, 11, (0.7, 0.7)))
+FINAL_PRIOR = (*GROWTH_PRIOR, SurfacePrior(1.0, 11, (0.7, 0.7)))
 """This adds crumpled paper, whose mesh reaches into every corner but cannot be extrapolated."""
 
 _MAX_CELLS, _MAX_STEPS = 160 * 160, 30

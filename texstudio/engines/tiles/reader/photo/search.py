@@ -12,14 +12,18 @@ import numpy as np
 
 from texstudio.engines.tasks import Frame
 from texstudio.engines.tiles.reader.index import Index
-from texstudio.engines.tiles.reader.photo.evidence import edge_periods, is_near_miss, promise_score
 from texstudio.engines.tiles.reader.photo.growth import Growth, Outcome
-from texstudio.engines.tiles.reader.photo.seeds import (
+from texstudio.engines.tiles.reader.photo.region_seeds import (
     SEARCHING,
     SEED_BOX,
     RegionSeed,
     find_region_seeds,
     refine_lattice,
+)
+from texstudio.engines.tiles.reader.photo.verification import (
+    edge_periods,
+    is_near_miss,
+    promise_score,
 )
 from texstudio.imaging.pixels import Array
 from texstudio.vision.lattice import (
@@ -30,7 +34,7 @@ from texstudio.vision.lattice import (
     window_levels,
 )
 from texstudio.vision.mesh import Mesh
-from texstudio.vision.outlines import BLANK, Outline
+from texstudio.vision.outlines import BLANK_SCORE, Outline
 from texstudio.vision.ranking import LatticeQueue, same_grid
 from texstudio.vision.reciprocal import MIN_LATTICE_SCORE
 from texstudio.vision.scene import Scene, signed_distance
@@ -151,11 +155,11 @@ class PhotoSearch:
 
     def _queue_outline_lattices(self, outlines: Sequence[Outline]) -> Iterator[Frame]:
         for outline in outlines:
-            if outline.score >= BLANK and self._scene.is_open(outline.quad.mean(axis=0)):
+            if outline.score >= BLANK_SCORE and self._scene.is_unclaimed(outline.quad.mean(axis=0)):
                 lattices = lattices_in_outline(self._scene.pyramid, outline.quad)
                 self._lattices.add(lattices)
                 if any(each.score >= _CLEAR_LATTICE_SCORE for each in lattices):
-                    self._scene.gridded.append(outline)
+                    self._scene.outlines_with_grid.append(outline)
                 yield SEARCHING
 
     def _queue_window_lattices(self, levels: Sequence[int], windows: int) -> Iterator[Frame]:
@@ -290,7 +294,7 @@ class PhotoSearch:
 
     def _is_searchable(self, point: Array, reach: float = 0) -> bool:
         in_barcode = any(signed_distance(quad, point) > -reach for quad in self._scene.barcodes)
-        return not in_barcode and self._scene.is_open(point, reach)
+        return not in_barcode and self._scene.is_unclaimed(point, reach)
 
 
 def _promise(growth: Growth) -> float:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 
 from texstudio.engines.tiles.reader.matching import orientations_to_try
-from texstudio.engines.tiles.reader.photo.appearance import TextureFit
 from texstudio.engines.tiles.reader.photo.artwork import Rendition
 from texstudio.engines.tiles.reader.photo.descriptors import sample_permutation
 from texstudio.engines.tiles.reader.photo.likelihood import Comparison
+from texstudio.engines.tiles.reader.photo.texture_fit import TextureFit
 
 _LOSS_TOLERANCE = 0.03
 """Views whose mean log errors per cell are this close are within the noise of each other."""

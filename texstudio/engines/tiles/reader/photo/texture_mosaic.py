@@ -4,17 +4,17 @@ import numpy as np
 
 from texstudio.engines.tasks import Task
 from texstudio.engines.tiles.reader.block_search import USUAL_BITS_PER_BLOCK, estimate_bits_per_cell
-from texstudio.engines.tiles.reader.decoding import Opener
+from texstudio.engines.tiles.reader.decoding import EnvelopeDecoder
 from texstudio.engines.tiles.reader.index import Family, Index
 from texstudio.engines.tiles.reader.matching import is_closed_under_orientation
-from texstudio.engines.tiles.reader.photo.appearance import TextureFit
 from texstudio.engines.tiles.reader.photo.artwork import SAMPLES_PER_SIDE, Rendition
 from texstudio.engines.tiles.reader.photo.growth import GROWTH_PRIOR, is_within_size_limit
-from texstudio.engines.tiles.reader.photo.opening import TextureReading, decode_texture
+from texstudio.engines.tiles.reader.photo.texture_decoding import TextureReading, decode_texture
+from texstudio.engines.tiles.reader.photo.texture_fit import TextureFit
 from texstudio.imaging.colour import from_opponent
 from texstudio.imaging.pixels import ORIENTATIONS, Array
 from texstudio.jit import kernel
-from texstudio.tileset.confusion import camera_looks
+from texstudio.tileset.appearance import appearance_classes
 from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.mosaic import MaskedPyramid, Mosaic
 
@@ -84,7 +84,7 @@ class TextureMosaic:
         )
 
     def decode(
-        self, index: Index, decoder: Opener, *, last: bool = False
+        self, index: Index, decoder: EnvelopeDecoder, *, last: bool = False
     ) -> Task[TextureReading | None]:
         """The message, if the mosaic has gained enough to be read again, and now gives it."""
         mosaic, weight = self._mosaic, float(self._mosaic.weights.sum())
@@ -107,7 +107,7 @@ class TextureMosaic:
     def register(self, texture: TextureFit) -> TextureFit | None:
         """Renumber a newly detected texture to the mosaic's cells, if the two overlap."""
         variants, box, cells = texture.variants, self._mosaic.box, texture.cells()
-        classes, known = camera_looks(variants), np.full((box.rows, box.columns), -1)
+        classes, known = appearance_classes(variants), np.full((box.rows, box.columns), -1)
         for (row, column), label in self._confident_labels.items():
             known[row - box.top, column - box.left] = classes[label]
         shares = (np.bincount(known[known >= 0], minlength=len(classes)) + 1) / (

@@ -55,7 +55,7 @@ class Corrected:
 
 
 def encode_ring(envelope: bytes, protection: Protection) -> Array:
-    codewords, length = protection.spread(len(envelope))
+    codewords, length = protection.split_into_codewords(len(envelope))
     padded = np.frombuffer(envelope.ljust(codewords * CODE_LENGTH, b"\0"), np.uint8)
     words = [
         _lagrange_interpolate(padded[k::codewords], np.arange(length)) for k in range(codewords)
@@ -79,7 +79,7 @@ def decode_ring(
     size = codewords * CODE_LENGTH
     scratch = np.empty((5, CODE_LENGTH + 1), np.int32)
     ring, weight = np.zeros(size, np.int32), np.full(size, -1.0)
-    _vote(positions % size, symbols, reliability, ring, weight, np.empty(size))
+    _majority_vote(positions % size, symbols, reliability, ring, weight, np.empty(size))
     received = ring.copy()
     for first in range(codewords):
         word, weights = ring[first::codewords].copy(), weight[first::codewords].copy()
@@ -155,7 +155,7 @@ def _lagrange_interpolate(word: Array, positions: Array) -> Array:
 
 
 @kernel
-def _vote(
+def _majority_vote(
     positions: Array, symbols: Array, reliability: Array, ring: Array, weight: Array, lead: Array
 ) -> None:
     """A weighted Boyer-Moore majority vote at each position. `weight` stays -1 with no votes."""

@@ -9,7 +9,7 @@ import numpy as np
 
 from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, kernel, signed
-from texstudio.message.randomness import mix
+from texstudio.message.randomness import splitmix64
 
 PATCH_SIDE = 8
 CHANNELS = 4
@@ -103,7 +103,7 @@ def patchmatch_sweep(
                 sx = origins[r, c, 0] + _neighbour_offset(field.xs, column, c)
                 sy = origins[r, c, 1] + _neighbour_offset(field.ys, row, r)
             else:
-                random_bits = mix(key + 4096 * patch + candidate)
+                random_bits = splitmix64(key + 4096 * patch + candidate)
                 random_x, random_y = random_bits & 0xFFFFFF, random_bits >> 24 & 0xFFFFFF
                 if candidate < 5 + random_samples:
                     sx, sy = random_x * x_limit >> 24, random_y * y_limit >> 24

@@ -10,7 +10,7 @@ from typing import Any, TypeVar
 
 from PySide6.QtCore import QEventLoop, QLockFile, QObject, QTimer, Signal
 
-from texstudio.gui.paint.bench import Workspace
+from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.runner import as_task
 from texstudio.painter import recovery
 from texstudio.painter.document import Document

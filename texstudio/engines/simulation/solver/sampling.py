@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from texstudio.engines.simulation.solver.context import BackReferences
+from texstudio.engines.simulation.solver.back_references import BackReferences
 from texstudio.engines.simulation.solver.forest import Forest
 from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, kernel, signed

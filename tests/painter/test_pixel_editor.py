@@ -4,10 +4,10 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
-from tests.support import picture
+from tests.support import random_image
 from texstudio import InputError
 from texstudio.imaging.palette import read_palette
-from texstudio.painter.easel import LEFT_RIGHT, TOP_BOTTOM, PixelEditor, Tool
+from texstudio.painter.pixel_editor import LEFT_RIGHT, TOP_BOTTOM, PixelEditor, Tool
 
 INK = (255, 0, 0, 255)
 POINTS = st.tuples(st.integers(0, 15), st.integers(0, 15))
@@ -89,7 +89,7 @@ def test_mirrors_and_the_right_button():
 
 
 def test_a_selection_limits_paint_and_floats_until_it_is_dropped():
-    image = picture(1, (16, 16))
+    image = random_image(1, (16, 16))
     moving = make_editor(image, tool=Tool.SELECT)
     stroke(moving, (1, 1), (3, 2))
     stroke(moving, (2, 2), (7, 7))
@@ -102,7 +102,7 @@ def test_a_selection_limits_paint_and_floats_until_it_is_dropped():
 
 
 def test_copy_paste_move_and_cancel():
-    image = picture(1, (16, 16))
+    image = random_image(1, (16, 16))
     target = make_editor(tool=Tool.MOVE, wrap=True)
     target.paste(make_editor(image).copy())
     target.cancel()

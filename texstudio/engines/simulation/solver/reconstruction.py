@@ -6,18 +6,18 @@ then overlap, which the thesis calls collisions.
 
 from typing import NamedTuple
 
-from texstudio.engines.simulation.solver.context import BackReferences
-from texstudio.engines.simulation.solver.drawing import (
+from texstudio.engines.simulation.solver.back_references import BackReferences
+from texstudio.engines.simulation.solver.forest import Forest
+from texstudio.engines.simulation.solver.sampling import (
     Sampler,
     reset_tree,
     sample_phrase,
     sample_tail,
     sample_tree,
 )
-from texstudio.engines.simulation.solver.forest import Forest
 from texstudio.imaging.pixels import Array
 from texstudio.jit import inline, kernel, signed
-from texstudio.message.randomness import mix
+from texstudio.message.randomness import splitmix64
 
 PHRASES, FILLED, CURSOR, SCAN_POSITION, WORK = range(5)
 """Indices into `Canvas.state`: the phrases placed, the pixels filled, the cursor's pixel, how far
@@ -160,7 +160,7 @@ def _best_anchor(pixels: Array, scanned: ScannedInput, canvas: Canvas, tree: int
     )
     best, best_cost = 0, 1e30
     for attempt in range(anchors):
-        anchor = mix(canvas.state[PHRASES] * _MAX_ANCHORS + attempt) % len(pixels)
+        anchor = splitmix64(canvas.state[PHRASES] * _MAX_ANCHORS + attempt) % len(pixels)
         x = cursor % width - (pixels[anchor] - base) % stride
         y = cursor // width - (pixels[anchor] - base) // stride
         squared_error, collisions = _PRIOR_PROBES * scanned.unrelated_mse, 0

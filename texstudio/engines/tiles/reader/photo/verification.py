@@ -7,10 +7,10 @@ and has their colours.
 
 import numpy as np
 
-from texstudio.engines.tiles.reader.labels import allowed_pairs, by_nearest
-from texstudio.engines.tiles.reader.photo.appearance import TextureFit
+from texstudio.engines.tiles.reader.labels import allowed_pairs, nearest_labels
+from texstudio.engines.tiles.reader.photo.texture_fit import TextureFit
 from texstudio.imaging.pixels import Array
-from texstudio.tileset.variants import Variants, kept_with_variants
+from texstudio.tileset.variants import Variants, cached_on_variants
 from texstudio.vision.mesh import Box
 
 _MIN_EARLY_SATISFACTION, _MIN_SATISFACTION, _HIGH_SATISFACTION = 0.6, 0.78, 0.88
@@ -164,13 +164,13 @@ def _rule_satisfaction(texture: TextureFit, core: Box) -> tuple[float, float]:
     inner, variants = core.within(texture.box), texture.variants
     weight, best = (
         (texture.structure * texture.inlier_weights)[inner],
-        by_nearest(texture.costs[inner]),
+        nearest_labels(texture.costs[inner]),
     )
     shares = np.bincount(best.ravel(), weight.ravel() + 1e-3, len(variants))
     shares = shares / shares.sum()
     if (
         weight.mean() < _MIN_STRUCTURE
-        or np.bincount(variants.looks, shares).max() > _MAX_CLASS_SHARE
+        or np.bincount(variants.pixel_classes, shares).max() > _MAX_CLASS_SHARE
     ):
         return 0.0, 0.0
     used = np.flatnonzero(shares)
@@ -186,7 +186,7 @@ def _variety(texture: TextureFit) -> float:
 
     A tile that is too rare to be expected in this many cells does not count either way.
     """
-    pixel_classes, cells = texture.variants.looks, texture.inlier_weights.sum()
+    pixel_classes, cells = texture.variants.pixel_classes, texture.inlier_weights.sum()
     seen = np.bincount(
         pixel_classes[texture.labels].ravel(), texture.inlier_weights.ravel(), len(pixel_classes)
     )
@@ -196,13 +196,16 @@ def _variety(texture: TextureFit) -> float:
     return float(((shown + 1) / (due.sum(axis=1) + 1)).max())
 
 
-@kept_with_variants
+@cached_on_variants
 def _pixel_class_shares(variants: Variants) -> Array:
     """`[subset, pixel class]`: each class's share of the weight, with the whole set first."""
     names = [placed.tile for placed in variants.placed]
     members = [np.isin(names, list(each)) for each in (names, *variants.tileset.subsets.values())]
     weights = np.array(
-        [np.bincount(variants.looks, variants.weights * each, len(names)) for each in members]
+        [
+            np.bincount(variants.pixel_classes, variants.weights * each, len(names))
+            for each in members
+        ]
     )
     return weights / (weights.sum(axis=1, keepdims=True) + 1e-9)
 

@@ -17,7 +17,7 @@ from texstudio.engines.tiles.reader.photo.descriptors import (
     tile_descriptors,
     unit_vectors,
 )
-from texstudio.imaging.colour import opponent
+from texstudio.imaging.colour import to_opponent
 from texstudio.imaging.pixels import Array
 from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.mesh import Box, Mesh
@@ -140,7 +140,7 @@ def _best_region_seeds(
 ) -> list[RegionSeed]:
     count, side = box.columns, box.columns * SAMPLES_PER_SIDE
     outer = Box(box.left, box.top, box.right + 1, box.bottom + 1)
-    picture = opponent(
+    picture = to_opponent(
         rectify(pyramid, lattice, outer, (side + SAMPLES_PER_SIDE, side + SAMPLES_PER_SIDE))
     )
     windows = sliding_window_view(picture, (SAMPLES_PER_SIDE, SAMPLES_PER_SIDE), axis=(0, 1))[
@@ -163,7 +163,7 @@ def _best_region_seeds(
         books = np.unique(_shortlist(_scores(misfit), has_shapes, _SCREENED_CODEBOOKS) // 2)
         vocabulary = vocabulary.select(books)
     misfit, has_shapes = _misfits(cells, vocabulary, grey)
-    scores = _scores(misfit) * np.exp(-(lattice.stretch**2))
+    scores = _scores(misfit) * np.exp(-(lattice.log_aspect**2))
     # Only a set's best backdrop is kept, or one transparent set would fill the shortlist.
     leaders: dict[tuple[Family, int, bool], int] = {}
     for number in np.argsort(-scores, kind="stable").tolist():
@@ -225,7 +225,7 @@ def rank_families(pyramid: Pyramid, mesh: Mesh, box: Box, index: Index) -> list[
     With the grid known, many more cells than a region seed's can be compared, which tells apart
     sets that are much alike, such as the versions of one.
     """
-    picture = opponent(
+    picture = to_opponent(
         rectify(pyramid, mesh, box, (box.columns * SAMPLES_PER_SIDE, box.rows * SAMPLES_PER_SIDE))
     )
     cells = describe(as_cells(picture, SAMPLES_PER_SIDE).reshape(-1, 3, SAMPLES_PER_SIDE**2))

@@ -4,28 +4,28 @@ import numpy as np
 
 from texstudio.imaging.pixels import Pixels, Size, size_of
 
-LINES_A_SIDE = 100
+LINES_PER_SIDE = 100
 """The line is this many times thinner than the texture's longer side."""
 
 
-def frame_margin(size: Size) -> int:
+def border_margin(size: Size) -> int:
     """The pixels that the border adds on each side of a texture of this size."""
-    return 2 * max(1, (max(size) + LINES_A_SIDE // 2) // LINES_A_SIDE)
+    return 2 * max(1, (max(size) + LINES_PER_SIDE // 2) // LINES_PER_SIDE)
 
 
-def margins_within(bordered: Size) -> list[int]:
+def possible_margins(bordered: Size) -> list[int]:
     """The margins that an image of this size can have if it has a border: one, two or none."""
-    guess = frame_margin(bordered)
+    guess = border_margin(bordered)
     return [
         margin
         for margin in range(2, guess + 1, 2)
         if min(bordered) > 2 * margin
-        and frame_margin((bordered[0] - 2 * margin, bordered[1] - 2 * margin)) == margin
+        and border_margin((bordered[0] - 2 * margin, bordered[1] - 2 * margin)) == margin
     ]
 
 
-def add_frame(image: Pixels) -> Pixels:
-    margin = frame_margin(size_of(image))
+def add_border(image: Pixels) -> Pixels:
+    margin = border_margin(size_of(image))
     line = margin // 2
     height, width, channels = image.shape
     bordered = np.zeros((height + 2 * margin, width + 2 * margin, channels), np.uint8)

@@ -6,15 +6,15 @@ import numpy as np
 
 from texstudio.engines.readers import Sighting
 from texstudio.engines.tasks import Task
-from texstudio.engines.tiles.reader.decoding import Decoded, Opener
+from texstudio.engines.tiles.reader.decoding import Decoded, EnvelopeDecoder
 from texstudio.engines.tiles.reader.index import Family, Index
-from texstudio.engines.tiles.reader.photo.appearance import TextureFit
-from texstudio.engines.tiles.reader.photo.evidence import is_identified, is_promising
 from texstudio.engines.tiles.reader.photo.growth import FINAL_PRIOR, fit_finely
-from texstudio.engines.tiles.reader.photo.seeds import rank_families
+from texstudio.engines.tiles.reader.photo.region_seeds import rank_families
+from texstudio.engines.tiles.reader.photo.texture_fit import TextureFit
+from texstudio.engines.tiles.reader.photo.verification import is_identified, is_promising
 from texstudio.engines.tiles.reader.photo.views import View, apply_view, likely_views, make_upright
 from texstudio.engines.tiles.reader.sighting import make_sighting
-from texstudio.vision.quality import quality_of
+from texstudio.vision.quality import measure_quality
 from texstudio.vision.rectifier import rectify
 
 _BETTER_FAMILY_MARGIN, _VERSION_MARGIN = -0.1, 0.02
@@ -44,7 +44,9 @@ class TextureReading:
         )
         picture = rectify(pyramid, mesh, box, (box.columns * samples, box.rows * samples))
         blur = texture.model.blurs[0].sigma / texture.model.samples
-        quality = None if self.decoded else quality_of(pyramid, mesh, box, _QUALITY_LIMITS, blur)
+        quality = (
+            None if self.decoded else measure_quality(pyramid, mesh, box, _QUALITY_LIMITS, blur)
+        )
         confidence = texture.cells().confidence
         return make_sighting(
             self.family,
@@ -57,11 +59,11 @@ class TextureReading:
 
 
 def decode_texture(
-    texture: TextureFit, family: Family, index: Index, decoder: Opener
+    texture: TextureFit, family: Family, index: Index, decoder: EnvelopeDecoder
 ) -> Task[TextureReading]:
     """Decode a texture that has just had an E step. Each retry costs more than the one before, and
     is made only if the evidence supports it."""
-    if decoded := (yield from decoder.open(texture.cells(), family, thorough=False)):
+    if decoded := (yield from decoder.decode(texture.cells(), family, exhaustive=False)):
         return TextureReading(texture, family, decoded)
     ranked = rank_families(texture.pyramid, texture.mesh, texture.box, index)
     own_misfit = next(each.misfit for each in ranked if each.family is family)
@@ -70,12 +72,12 @@ def decode_texture(
         texture = yield from _refit(
             texture.redrawn(variants=family.variants, rendition=ranked[0].rendition)
         )
-        if decoded := (yield from decoder.open(texture.cells(), family, thorough=False)):
+        if decoded := (yield from decoder.decode(texture.cells(), family, exhaustive=False)):
             return TextureReading(texture, family, decoded)
     if not is_promising(texture):
         return TextureReading(texture, family)
     texture = yield from fit_finely(texture)
-    if decoded := (yield from decoder.open(texture.cells(), family, thorough=True)):
+    if decoded := (yield from decoder.decode(texture.cells(), family, exhaustive=True)):
         return TextureReading(texture, family, decoded)
     identified = is_identified(texture)
     for view in likely_views(texture, inverting=True)[
@@ -83,7 +85,7 @@ def decode_texture(
     ]:
         if view != View():
             other = yield from _refit(apply_view(texture, view), reorient=False)
-            if decoded := (yield from decoder.open(other.cells(), family, thorough=identified)):
+            if decoded := (yield from decoder.decode(other.cells(), family, exhaustive=identified)):
                 return TextureReading(other, family, decoded)
     own_misfit = next(each.misfit for each in ranked if each.family is family)
     for version in ranked if identified else ():
@@ -95,7 +97,9 @@ def decode_texture(
             other = yield from _refit(
                 texture.redrawn(variants=version.family.variants, rendition=version.rendition)
             )
-            if decoded := (yield from decoder.open(other.cells(), version.family, thorough=False)):
+            if decoded := (
+                yield from decoder.decode(other.cells(), version.family, exhaustive=False)
+            ):
                 return TextureReading(other, version.family, decoded)
     return TextureReading(texture, family, had_fine_fit=True)
 

@@ -6,8 +6,7 @@ import cv2
 import numpy as np
 
 from texstudio.engines.coating.blend.constraints import Constraints
-from texstudio.engines.coating.blend.levels import flatten_rows, size_at, to_uint8
-from texstudio.engines.coating.blend.patches import (
+from texstudio.engines.coating.blend.patchmatch import (
     CHANNELS,
     PATCH_SIDE,
     HingeLoss,
@@ -15,10 +14,11 @@ from texstudio.engines.coating.blend.patches import (
     patchmatch_sweep,
     vote,
 )
+from texstudio.engines.coating.blend.pyramid import flatten_rows, size_at, to_uint8
 from texstudio.engines.coating.blend.quilting import Quilt
 from texstudio.engines.coating.components import DOT_SIGMA
 from texstudio.imaging.pixels import Array, Size, size_of
-from texstudio.threads import side_by_side
+from texstudio.threads import parallel_map
 
 _STRIDE = PATCH_SIDE // 2
 _BAND_ROWS = 16
@@ -122,7 +122,7 @@ class LevelOptimizer:
             1, _CANDIDATES_PER_FRAME // (2 * _BAND_ROWS * len(field.xs) * (random_samples + 9))
         )
         for start in range(0, len(bands), bands_per_frame):
-            side_by_side(sweep, bands[start : start + bands_per_frame])
+            parallel_map(sweep, bands[start : start + bands_per_frame])
             yield
 
     def average(self, sharpness: int = 1, rim: int = 0) -> Array:
@@ -147,7 +147,7 @@ class LevelOptimizer:
             flatten_rows(sums),
         )
         band = _STRIDE * _BAND_ROWS * 2
-        side_by_side(lambda y: vote(*arguments, y, y + band), range(0, len(sums), band))
+        parallel_map(lambda y: vote(*arguments, y, y + band), range(0, len(sums), band))
         if self._periodic:
             sums = _fold_periodic(
                 _fold_periodic(sums, height, rim).swapaxes(0, 1), width, rim

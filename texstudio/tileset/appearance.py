@@ -7,15 +7,15 @@ all in integers.
 import numpy as np
 
 from texstudio.imaging.pixels import Array
-from texstudio.tileset.variants import Variants, kept_with_variants
+from texstudio.tileset.variants import Variants, cached_on_variants
 
 _THUMBNAIL_SIDE = 4
 CONFUSION_RMS = 17
 """Variants are confused below this root mean square difference, in 8-bit steps, at 4x4 samples."""
 
 
-@kept_with_variants
-def camera_looks(variants: Variants) -> Array:
+@cached_on_variants
+def appearance_classes(variants: Variants) -> Array:
     """For each variant, the leader of its appearance class: the first leader that is near it."""
     thumbnails = _thumbnails(variants)
     limit = (4 * CONFUSION_RMS) ** 2 * _THUMBNAIL_SIDE**2

@@ -15,7 +15,7 @@ import numpy as np
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.reader.cells import Cells
 from texstudio.engines.tiles.reader.labels import (
-    by_nearest,
+    nearest_labels,
     propagate_beliefs,
     rule_agreement,
     second_best_and_margin,
@@ -32,16 +32,16 @@ from texstudio.engines.tiles.reader.photo.likelihood import (
     posterior_from_costs,
     student_t_costs,
 )
-from texstudio.engines.tiles.reader.photo.membership import (
+from texstudio.engines.tiles.reader.photo.outliers import (
     quantile,
     registration_weights,
     weigh_cells,
 )
 from texstudio.engines.tiles.reader.photo.planes import draw_tiles, pad_one_cell, split_into_cells
-from texstudio.imaging.colour import opponent
+from texstudio.imaging.colour import to_opponent
 from texstudio.imaging.pixels import Array, orient
 from texstudio.imaging.pyramid import Pyramid
-from texstudio.tileset.confusion import camera_looks
+from texstudio.tileset.appearance import appearance_classes
 from texstudio.tileset.variants import Variants
 from texstudio.vision.lighting import equalize_light
 from texstudio.vision.mesh import BendPrior, Box, Mesh
@@ -82,7 +82,7 @@ class TextureFit:
         self.pyramid, self.mesh, self.box = pyramid, mesh, box
         self.variants, self.rendition = variants, rendition
         features = ink_features(variants, rendition, SAMPLES_PER_SIDE)
-        seen = opponent(
+        seen = to_opponent(
             rectify(
                 pyramid, mesh, box, (box.columns * SAMPLES_PER_SIDE, box.rows * SAMPLES_PER_SIDE)
             )
@@ -113,12 +113,12 @@ class TextureFit:
 
     @property
     def labels(self) -> Array:
-        return by_nearest(self.beliefs)
+        return nearest_labels(self.beliefs)
 
     def cells(self) -> Cells:
         """A cell's confidence (section 5.1) is its margin over any other appearance class."""
-        second_best, _ = second_best_and_margin(self.beliefs, self.variants.looks)
-        _, margin = second_best_and_margin(self.beliefs, camera_looks(self.variants))
+        second_best, _ = second_best_and_margin(self.beliefs, self.variants.pixel_classes)
+        _, margin = second_best_and_margin(self.beliefs, appearance_classes(self.variants))
         reliability = (
             (1 + self.agreement)
             / 2
@@ -154,7 +154,7 @@ class TextureFit:
         seen = rectify(self.pyramid, self.mesh, outer, (outer.columns * n, outer.rows * n))
         if self.extra_blur:
             seen = cv2.GaussianBlur(seen, (0, 0), self.extra_blur * n)
-        self.equalized = np.multiply(opponent(seen).transpose(2, 0, 1), self.exposure, order="C")
+        self.equalized = np.multiply(to_opponent(seen).transpose(2, 0, 1), self.exposure, order="C")
         yield _READING
         inliers = self.inlier_weights > _MIN_INLIER_WEIGHT
         if inliers.any():
@@ -185,7 +185,7 @@ class TextureFit:
         self.beliefs = yield from propagate_beliefs(
             self.costs, self.variants, _BROKEN_RULE_NATS, rounds
         )
-        self.agreement = rule_agreement(by_nearest(errors), self.variants)
+        self.agreement = rule_agreement(nearest_labels(errors), self.variants)
         self._relative_error = min_errors / (quantile(min_errors[inliers], 0.7) + 1e-3)
         self.explained = 1 - median / comparison.whitened_variance
         weights, self.structure = weigh_cells(comparison, self.labels, self.agreement, inliers)
