@@ -15,7 +15,7 @@ from texstudio.engines.coating.reader import demodulation
 from texstudio.engines.coating.reader.reader import CoatingReader
 from texstudio.engines.readers import Sighting
 from texstudio.message.envelope import Message, seal
-from texstudio.reading.cascade import cascade
+from texstudio.reading.cascade import run_cascade
 from texstudio.vision.scene import Scene
 
 LEVELS = ("file", "scan", "phone", "harsh")
@@ -38,7 +38,7 @@ def bit_error_rates(image, made, signs):
         mock.patch.object(demodulation, "estimate_dot_llrs", recording_estimate),
         mock.patch.object(carrier, "decode", return_value=None),
     ):
-        events = cascade([CoatingReader()], Scene(texstudio.load_image(image)))
+        events = run_cascade([CoatingReader()], Scene(texstudio.load_image(image)))
         located = any(isinstance(event, Sighting) for event in events)
     if not located or measured[-1][0] != grid:
         return np.nan, np.nan

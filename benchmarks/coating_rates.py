@@ -32,7 +32,7 @@ def trial(job):
     outcomes = []
     for k, name in enumerate(columns):
         photo = (LEVELS | OTHERS)[name](made.image, 10_000 * (number + 1) + 101 * k + seed + length)
-        data = finish(Decoder.of("coat", None).read(photo, first=True)).data
+        data = finish(Decoder.for_source("coat", None).read(photo, first=True)).data
         outcomes.append(0 if data is None else 1 if data == message else -1)
     return made.figures["size"][0], outcomes
 

@@ -14,7 +14,7 @@ from benchmarks.scene_reading import EXEMPLARS
 from texstudio.engines.tasks import finish
 from texstudio.imaging.video import Video
 from texstudio.reading.decode import Decoder
-from texstudio.reading.frames import read_frames
+from texstudio.reading.video_frames import read_video_frames
 
 MESSAGE = np.random.default_rng(0).bytes(32)
 FRAMES = 40
@@ -44,9 +44,9 @@ def film(job):
 
 def watch(path):
     """The message, the frames that were seen, and the seconds, with those of decoding the video."""
-    glimpses = []
-    reading = finish(read_frames(Decoder(), Video(path).frames(), seen=glimpses.append))
-    return reading.data, len(glimpses), reading.seconds
+    states = []
+    reading = finish(read_video_frames(Decoder(), Video(path).frames(), on_state=states.append))
+    return reading.data, len(states), reading.seconds
 
 
 def main():

@@ -31,7 +31,7 @@ def trial(job):
             "plain",
             cameras.photo(made.image, seed, "harsh" if seed % 5 else "phone"),
         )
-    decoder = Decoder.of("coat", None) if coating else Decoder(tileset)
+    decoder = Decoder.for_source("coat", None) if coating else Decoder(tileset)
     return kind, finish(decoder.read(image)).status
 
 

@@ -19,7 +19,7 @@ import texstudio
 from benchmarks.common import header, row
 from texstudio.engines.registry import ENGINES
 from texstudio.gui.create.viewer import SPEEDS
-from texstudio.gui.memory import Housekeeper
+from texstudio.gui.memory import MemoryManager
 from texstudio.gui.window import Window
 from texstudio.threads import thread_count
 
@@ -129,7 +129,7 @@ def stray_threads():
 
 
 def soak(actions, seed, folder):
-    housekeeper, faults = Housekeeper(), Faults()
+    memory_manager, faults = MemoryManager(), Faults()
     files, window = files_to_drop(folder), Window()
     window.show()
     monkey, sizes = Monkey(window, files, seed), []
@@ -142,12 +142,12 @@ def soak(actions, seed, folder):
             monkey.act()
             longest = max(longest, time.monotonic() - began)
         monkey.rest()
-        housekeeper.trim()
+        memory_manager.trim()
         sizes.append(megabytes())
         threads = len(list(Path("/proc/self/task").iterdir()))
         row(fifth * (actions // 5), f"{sizes[-1]:.0f}", threads, f"{longest:.1f}")
     window.close()
-    housekeeper.stop()
+    memory_manager.stop()
     faulthandler.cancel_dump_traceback_later()
     return faults.seen + [f"Thread left: {name}" for name in stray_threads()], sizes[-1] - sizes[1]
 

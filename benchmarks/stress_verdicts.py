@@ -39,7 +39,7 @@ def make(engine, source, length, settings):
     image = getattr(texstudio, engine)(source, message=message, seed=1, **settings).image
     tileset = texstudio.load_tileset(source) if engine == "tiles" else None
     faded = (255 - (255 - image) * float(contrast)).round().astype(np.uint8)
-    return message, faded, Decoder.of(engine, tileset)
+    return message, faded, Decoder.for_source(engine, tileset)
 
 
 def real_reads(message, image, decoder, paths):

@@ -42,7 +42,7 @@ def home(tmp_path_factory, monkeypatch):
 
 
 @pytest.fixture
-def brief_ordeals(monkeypatch):
+def mildest_degradations(monkeypatch):
     """The stress test with only the mildest level of each degradation."""
     from texstudio.reading import stress
 

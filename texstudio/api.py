@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 from texstudio.batches.labels import DEFAULT_LABEL
 from texstudio.batches.table import read_table
 from texstudio.engines.contract import Engine
-from texstudio.engines.parameters import Parameters, controls_of, source_field, with_sources
+from texstudio.engines.parameters import Parameters, controls_of, map_sources, source_field
 from texstudio.engines.registry import ENGINES, engine_named
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame, finish
@@ -29,8 +29,8 @@ from texstudio.keywords import (
 from texstudio.message.envelope import Message
 from texstudio.output.page import Page
 from texstudio.reading.decode import DEFAULT_TRIALS, Decoder, Reading
-from texstudio.reading.frames import read_frames
 from texstudio.reading.inputs import read_input
+from texstudio.reading.video_frames import read_video_frames
 from texstudio.tileset.formats.sheet import Cutting
 from texstudio.tileset.library import load_tileset
 from texstudio.tileset.model import Tileset
@@ -175,7 +175,7 @@ def decode_camera(
 ) -> Reading:
     """Watch a camera until it shows a message, or until `timeout` seconds have passed."""
     decoder = Decoder(tileset, subset)
-    return finish(read_frames(decoder, camera_frames(number), password, timeout=timeout))
+    return finish(read_video_frames(decoder, camera_frames(number), password, timeout=timeout))
 
 
 def stress(
@@ -197,7 +197,7 @@ def inspect(tileset: Tileset | StrPath, *, subset: str | None = None) -> dict[st
 def tune(
     tileset: Tileset | StrPath, *, subset: str | None = None, limit: float | None = None
 ) -> "Tuning":
-    """Change the weights to hold more, moving the look by `limit` percent at the most."""
+    """Change the weights to raise the capacity. The mix of tiles moves at most `limit` percent."""
     from texstudio.engines.tiles.analysis.tuning import tune
 
     return finish(tune(load_tileset(tileset), subset, limit))
@@ -224,7 +224,7 @@ def parameters_for(engine: Engine[Any], source: Any, settings: Mapping[str, Any]
     if unknown := [name for name in settings if name not in known]:
         raise InputError(f"'{unknown[0]}' is not a setting. Choose from: {', '.join(known)}.")
     given = {field: source, **settings}
-    return engine.parameters(**with_sources(engine.parameters, given, engine.sources.load))
+    return engine.parameters(**map_sources(engine.parameters, given, engine.sources.load))
 
 
 def _run(

@@ -64,7 +64,7 @@ def test_ctrl_c_releases_the_camera(run, monkeypatch):
 
     camera = Camera(blank())
     plug_in(monkeypatch, camera)
-    monkeypatch.setattr(LiveReader, "see", interrupt)
+    monkeypatch.setattr(LiveReader, "read_video_frame", interrupt)
     run("decode", "--camera", "0", *RIBBONS, code=130)
     assert camera.released.is_set()
 

@@ -17,8 +17,8 @@ from texstudio.engines.tiles.reader.photo.search import PhotoSearch
 from texstudio.gui.create.print_dialog import PrintDialog, print_image
 from texstudio.gui.create.stress_dialog import StressDialog
 from texstudio.gui.pictures import to_qimage
+from texstudio.gui.read.card_content import first_link
 from texstudio.gui.read.corners_dialog import CornersDialog
-from texstudio.gui.read.illustrated import first_link
 from texstudio.output.page import Page
 
 
@@ -280,7 +280,7 @@ def test_corners_can_be_dragged_when_nothing_was_found(user, tmp_path):
     assert card.message.toPlainText() == "found"
 
 
-def test_testing_an_embed_advises_the_print_dialog(user, tmp_path, brief_ordeals):
+def test_testing_an_embed_advises_the_print_dialog(user, tmp_path, mildest_degradations):
     assert not user.window.commands["test"].isEnabled()
     user.create.message.text.setPlainText("hi")
     user.finished()

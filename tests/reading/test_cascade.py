@@ -5,7 +5,7 @@ import numpy as np
 from texstudio.engines.readers import Sighting, Stage
 from texstudio.engines.tasks import Frame
 from texstudio.message.envelope import Envelope
-from texstudio.reading.cascade import cascade
+from texstudio.reading.cascade import run_cascade
 from texstudio.vision.scene import Scene
 
 
@@ -30,7 +30,7 @@ class Scripted:
 
 
 def events_of(*readers, side=50):
-    events = cascade(readers, Scene(np.zeros((side, side, 3), np.uint8)))
+    events = run_cascade(readers, Scene(np.zeros((side, side, 3), np.uint8)))
     names = (each.stage if isinstance(each, Frame) else "message" for each in events)
     return " ".join(name for name in names if name != "Looking for a print")
 
@@ -48,7 +48,7 @@ def test_a_message_is_reported_at_once_and_spares_the_last_resorts():
 def test_a_view_that_has_moved_is_not_searched_as_an_altered_file():
     scene = Scene(np.zeros((50, 50, 3), np.uint8))
     scene.moved = True
-    *_, last = cascade([Scripted("a")], scene)
+    *_, last = run_cascade([Scripted("a")], scene)
     assert last.stage == "a3"
 
 

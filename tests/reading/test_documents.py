@@ -16,7 +16,7 @@ from texstudio.imaging.pdf import Pdf
 from texstudio.output import pdf as pdf_output
 from texstudio.output.page import Page
 from texstudio.output.pdf import POINTS_PER_MM, draw_image, encode_pdf, pdf_canvas
-from texstudio.reading.document import _reductions, _repetition
+from texstudio.reading.document import _undo_upscaling, _upscale_factor
 
 
 @cache
@@ -44,12 +44,12 @@ def test_a_print_renders_to_the_pixels_that_were_printed(page, monkeypatch):
     with Pdf(encode_pdf(image, page)).page(0) as opened:
         (area,) = opened.images
         rendered = finish(opened.render(area, None))
-    assert np.array_equal(next(_reductions(rendered)), image)
+    assert np.array_equal(next(_undo_upscaling(rendered)), image)
 
 
 @pytest.mark.parametrize(("across", "down", "factor"), [(6, 6, 6), (6, 4, 2), (3, 1, 1)])
 def test_repetition_is_common_to_rows_and_columns(across, down, factor):
-    assert _repetition(random_image(2, (12, 12)).repeat(across, 1).repeat(down, 0)) == factor
+    assert _upscale_factor(random_image(2, (12, 12)).repeat(across, 1).repeat(down, 0)) == factor
 
 
 @pytest.mark.parametrize("mode", ["robust", "dense"])
@@ -206,7 +206,7 @@ def test_threads_render_at_once():
 
     def rendered(pdf):
         with Pdf(pdf).page(0) as page:
-            return next(_reductions(finish(page.render(page.images[0], None))))
+            return next(_undo_upscaling(finish(page.render(page.images[0], None))))
 
     with ThreadPoolExecutor(4) as pool:
         results = list(pool.map(rendered, [encode_pdf(image, Page(30)) for image in images]))

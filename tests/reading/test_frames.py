@@ -16,10 +16,10 @@ from texstudio.imaging.capture import camera_frames
 from texstudio.imaging.mailbox import Mailbox
 from texstudio.imaging.media import sniff_kind
 from texstudio.imaging.video import Video
-from texstudio.reading import frames as frames_module
+from texstudio.reading import video_frames as frames_module
 from texstudio.reading.decode import Reading
-from texstudio.reading.frames import read_frames
-from texstudio.reading.live import Glimpse
+from texstudio.reading.live import LiveState
+from texstudio.reading.video_frames import read_video_frames
 
 
 def decode(source, **options):
@@ -115,17 +115,17 @@ def test_one_reader_sees_every_frame_and_the_nearest_miss_is_reported(monkeypatc
         def __init__(self, *_):
             self.shares = iter([0.1, 0.7, 0.0])
 
-        def see(self, frame):
+        def read_video_frame(self, frame):
             yield Frame("Looking")
             share = next(self.shares)
-            return Glimpse(Reading("none", reason=f"at {share}"), (), share)
+            return LiveState(Reading("none", reason=f"at {share}"), (), share)
 
         def conclude(self):
             yield Frame("Looking")
 
     monkeypatch.setattr(frames_module, "LiveReader", Reader)
     seen, frames = [], (frame for frame in (blank(1), None, blank(2), blank(3)))
-    reading = finish(read_frames(None, frames, seen=seen.append))
+    reading = finish(read_video_frames(None, frames, on_state=seen.append))
     assert [each.progress for each in seen] == [0.1, 0.7, 0.0]
     assert (reading.reason, reading.image.max()) == ("at 0.7", 2)
 

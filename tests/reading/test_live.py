@@ -8,15 +8,17 @@ from benchmarks import footage
 from tests.support import random_bytes
 from texstudio.engines.tasks import finish
 from texstudio.reading.decode import Decoder
-from texstudio.reading.frames import read_frames
+from texstudio.reading.video_frames import read_video_frames
 
 MESSAGE = random_bytes(32)
 
 
 def watch(frames):
-    glimpses = []
-    reading = finish(read_frames(Decoder(), (each for each in frames), seen=glimpses.append))
-    return reading, glimpses
+    states = []
+    reading = finish(
+        read_video_frames(Decoder(), (each for each in frames), on_state=states.append)
+    )
+    return reading, states
 
 
 @pytest.mark.parametrize(
@@ -29,8 +31,8 @@ def watch(frames):
 def test_tiles_are_outlined_and_read_though_no_frame_shows_half(tileset, film, views):
     image = texstudio.tiles(tileset, message=MESSAGE, seed=1).image
     assert max(footage.share_in_view(image, view) for view in views(image, 36)[::5]) < 0.5
-    reading, glimpses = watch(film(image, 36))
-    progress = [each.progress for each in glimpses if each.outline]
+    reading, states = watch(film(image, 36))
+    progress = [each.progress for each in states if each.outline]
     assert reading.data == MESSAGE
     assert len(progress) > 5 and progress == sorted(progress) and progress[0] < 0.6
 
@@ -53,7 +55,7 @@ def test_a_coating_is_stitched_from_a_sweep():
 
 
 def test_frames_of_a_plain_texture_never_fill_the_ring():
-    reading, glimpses = watch(footage.sweep(texstudio.tiles("Chipset", seed=1).image, 12))
-    assert reading.status == "none" and 0 < max(each.progress for each in glimpses) < 1
-    assert "No message yet" in glimpses[-1].reading.reason
+    reading, states = watch(footage.sweep(texstudio.tiles("Chipset", seed=1).image, 12))
+    assert reading.status == "none" and 0 < max(each.progress for each in states) < 1
+    assert "No message yet" in states[-1].reading.reason
     assert "followed, but gave no message" in reading.reason

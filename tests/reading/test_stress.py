@@ -8,7 +8,7 @@ from tests.support import shipped_tileset
 from texstudio.degrade.degradations import ADVERSE_CONDITIONS
 from texstudio.engines.tasks import Frame, finish
 from texstudio.reading import concurrent
-from texstudio.reading.staircase import staircase
+from texstudio.reading.staircase import run_staircase
 from texstudio.reading.stress import StressReport
 
 STURDY = {
@@ -37,7 +37,7 @@ def test_a_frail_texture_gets_no_print_size():
 
 
 @pytest.mark.parametrize(("mode", "rate"), [("robust", 1), ("dense", 0)])
-def test_covering_tells_the_modes_apart(brief_ordeals, mode, rate):
+def test_covering_tells_the_modes_apart(mildest_degradations, mode, rate):
     image = texstudio.tiles(
         shipped_tileset(), message="x" * 3 + "a sturdy message", mode=mode, seed=1
     ).image
@@ -82,11 +82,11 @@ def test_the_staircase_finds_the_rates_in_few_trials(thresholds, rates, start):
         yield Frame("")
         return level < thresholds[seed]
 
-    assert finish(staircase(trial, 5, len(thresholds), start)) == pytest.approx(rates)
+    assert finish(run_staircase(trial, 5, len(thresholds), start)) == pytest.approx(rates)
     assert len(set(tried)) == len(tried) < 5 * len(thresholds)
 
 
-def test_threads_change_no_result(brief_ordeals, monkeypatch):
+def test_threads_change_no_result(mildest_degradations, monkeypatch):
     image = texstudio.tiles(shipped_tileset(), message="hi", seed=1).image
     reports = []
     for threads in (1, 3):
@@ -107,7 +107,7 @@ def test_stopping_does_not_wait_for_a_busy_task():
             closed.set()
 
     work = busy()
-    task = concurrent.concurrently([work], lambda: Frame(""), print)
+    task = concurrent.run_concurrently([work], lambda: Frame(""), print)
     while inspect.getgeneratorstate(work) != inspect.GEN_RUNNING:
         next(task)
     task.close()
@@ -122,4 +122,4 @@ def test_a_tasks_error_reaches_the_driver():
         raise ValueError("broken")
 
     with pytest.raises(ValueError, match="broken"):
-        finish(concurrent.concurrently([broken()], lambda: Frame(""), print))
+        finish(concurrent.run_concurrently([broken()], lambda: Frame(""), print))

@@ -1,4 +1,4 @@
-"""One verified texture for each row, on every core, going on from where an earlier run stopped."""
+"""Running a batch: a verified texture for each row, made on every core. A stopped run resumes."""
 
 import hmac
 import threading
@@ -25,12 +25,12 @@ from texstudio.message.password import derive_key
 from texstudio.output.page import Page
 from texstudio.threads import core_count, serial_blas
 
-_FRAME_SECONDS = 0.05
-_LEAST_SAVE_SECONDS, _WORK_TO_SAVING = 0.5, 20
-_SEEDS_A_ROW = 3
-_MOST_FILE_BYTES = 2**30
-_FAILURES_TO_GIVE_UP = 5
-"""A batch stops if this many rows fail alike before any is made: the settings are at fault."""
+_POLL_SECONDS = 0.05
+_MIN_SAVE_INTERVAL_SECONDS, _WORK_TO_SAVING_RATIO = 0.5, 20
+_SEEDS_PER_ROW = 3
+_MAX_FILE_BYTES = 2**30
+_FAILURES_TO_ABORT = 5
+"""A batch stops if its first rows, this many, all fail alike: the settings are at fault."""
 
 
 @dataclass(frozen=True)
@@ -78,15 +78,15 @@ def run_batch(batch: Batch, watch: Callable[[Outcome], None] = lambda _: None) -
     make_folder(batch.folder)
     if batch.labels:
         check_labels(batch.labels, len(rows), page)
-    maker = _Maker(batch)
+    worker = _RowWorker(batch)
     outcomes = []
     for row in rows:
-        outcomes.append(maker.earlier(row))
+        outcomes.append(worker.earlier_outcome(row))
         if outcomes[-1].resumed:
             watch(outcomes[-1])
         yield Frame("Checking the folder")
     outdated = [k for k, o in enumerate(outcomes) if o.check and not o.resumed]
-    yield from _make_waiting(maker, outcomes, watch)
+    yield from _make_waiting_rows(worker, outcomes, watch)
     notes = [*batch.table.notes, *dict.fromkeys(o.note for o in outcomes if o.status == "ok")]
     made = [(o.row.name, batch.folder / o.row.file) for o in outcomes if o.status == "ok"]
     if replaced := sum(outcomes[k].status == "ok" for k in outdated):
@@ -98,10 +98,11 @@ def run_batch(batch: Batch, watch: Callable[[Outcome], None] = lambda _: None) -
     return BatchReport(batch.folder, tuple(outcomes), tuple(filter(None, notes)))
 
 
-def _make_waiting(
-    maker: "_Maker", outcomes: list[Outcome], watch: Callable[[Outcome], None]
+def _make_waiting_rows(
+    worker: "_RowWorker", outcomes: list[Outcome], watch: Callable[[Outcome], None]
 ) -> Task[None]:
-    """Fills in `outcomes`. However this ends, the manifest lists every file that was finished."""
+    """Make the waiting rows, and update `outcomes`. However this ends, the manifest lists every
+    file that was finished."""
     waiting = [k for k, outcome in enumerate(outcomes) if outcome.status == "waiting"][::-1]
     cores, next_save, ended = core_count(), 0.0, list[Outcome]()
     with ThreadPoolExecutor(cores, "batch") as pool, serial_blas:
@@ -109,48 +110,48 @@ def _make_waiting(
         try:
             while waiting or running:
                 if (now := time.monotonic()) >= next_save:
-                    maker.save_manifest(outcomes)
+                    worker.save_manifest(outcomes)
                     cost = time.monotonic() - now
-                    next_save = now + max(_LEAST_SAVE_SECONDS, _WORK_TO_SAVING * cost)
+                    next_save = now + max(_MIN_SAVE_INTERVAL_SECONDS, _WORK_TO_SAVING_RATIO * cost)
                 while waiting and len(running) < 2 * cores:
                     number = waiting.pop()
-                    running[pool.submit(maker.make, outcomes[number])] = number
-                for job in wait(running, _FRAME_SECONDS, "FIRST_COMPLETED").done:
+                    running[pool.submit(worker.make, outcomes[number])] = number
+                for job in wait(running, _POLL_SECONDS, "FIRST_COMPLETED").done:
                     outcomes[running.pop(job)] = outcome = job.result()
                     ended.append(outcome)
                     watch(outcome)
-                    _check_hope(ended)
+                    _abort_if_all_fail_alike(ended)
                 done = len(outcomes) - len(waiting) - len(running)
                 yield Frame(f"{done:,} of {len(outcomes):,}", done / len(outcomes))
         finally:
-            maker.stopping.set()
+            worker.stopping.set()
             for job, number in running.items():
                 with suppress(CancelledError, StudioError):
                     outcomes[number] = job.result()
-            maker.save_manifest(outcomes)
+            worker.save_manifest(outcomes)
 
 
-def _check_hope(ended: Sequence[Outcome]) -> None:
+def _abort_if_all_fail_alike(ended: Sequence[Outcome]) -> None:
     error = ended[0].error
-    alike = len(ended) == _FAILURES_TO_GIVE_UP and len({each.note for each in ended}) == 1
+    alike = len(ended) == _FAILURES_TO_ABORT and len({each.note for each in ended}) == 1
     if alike and error and not isinstance(error, MessageTooLong) and ended[0].row.message:
         raise error
 
 
-class _Maker:
+class _RowWorker:
     def __init__(self, batch: Batch) -> None:
         self._batch, self.stopping = batch, threading.Event()
         _refuse_link(batch.folder / MANIFEST)
         self._records = read_manifest(batch.folder)
         files = {row.file for row in batch.table.rows}
         present = {path.name for path in batch.folder.iterdir()} - files
-        self._others = [record for file, record in self._records.items() if file in present]
+        self._other_records = [record for file, record in self._records.items() if file in present]
         settings = batch.engine.recipe(batch.parameters).to_json().encode()
         # Guessing the password from the manifest must be as slow as from a texture.
         self._key = derive_key(batch.password, settings) if batch.password else settings
 
-    def earlier(self, row: Row) -> Outcome:
-        """What an earlier run made of this row, if the file is still just what it would be."""
+    def earlier_outcome(self, row: Row) -> Outcome:
+        """Return the row's outcome from an earlier run if its file is current, or a waiting one."""
         path, record = self._batch.folder / row.file, self._records.get(row.file)
         _refuse_link(path)
         if not path.exists():
@@ -161,14 +162,15 @@ class _Maker:
             raise InputError(
                 f"{path} was not made by this batch, and would be lost. Choose another folder."
             )
-        if not recipe or check != self._check(row, read_file(path, _MOST_FILE_BYTES)):
+        if not recipe or check != self._digest(row, read_file(path, _MAX_FILE_BYTES)):
             return Outcome(row, check=check)
         seed, (width, height) = recipe.settings["seed"], recipe.settings["size"]
         note = record["note"].removeprefix("'") if record["status"] == "ok" else ""
         return Outcome(row, "ok", seed, (width, height), note, check, resumed=True)
 
     def make(self, waiting: Outcome) -> Outcome:
-        """Raises only if the file cannot be written, or the batch is stopping."""
+        """Make and save one row's texture. It raises only if the file cannot be written, or the
+        batch is stopping."""
         row = waiting.row
         try:
             result = self._synthesize(row)
@@ -180,11 +182,11 @@ class _Maker:
         data = result.encoded(".png")
         write_file(self._batch.folder / row.file, data)
         seed, size = result.figures["seed"], result.figures["size"]
-        return Outcome(row, "ok", seed, size, " ".join(result.notes), self._check(row, data))
+        return Outcome(row, "ok", seed, size, " ".join(result.notes), self._digest(row, data))
 
     def save_manifest(self, outcomes: Sequence[Outcome]) -> None:
         write_manifest(
-            self._batch.folder, outcomes, self._others, secret=bool(self._batch.password)
+            self._batch.folder, outcomes, self._other_records, secret=bool(self._batch.password)
         )
 
     def _synthesize(self, row: Row) -> Result:
@@ -192,17 +194,20 @@ class _Maker:
         if not row.message:
             raise InputError("The message is empty.")
         message = Message.of(row.message, batch.password)
-        for _ in range(_SEEDS_A_ROW - 1 if batch.parameters.seed is None else 0):
+        for _ in range(_SEEDS_PER_ROW - 1 if batch.parameters.seed is None else 0):
             with suppress(NoResult):
-                return finish(batch.engine.run(batch.parameters, message), self._heed_stop)
-        return finish(batch.engine.run(batch.parameters, message), self._heed_stop)
+                return finish(batch.engine.run(batch.parameters, message), self._raise_if_stopping)
+        return finish(batch.engine.run(batch.parameters, message), self._raise_if_stopping)
 
-    def _heed_stop(self, _: Frame) -> None:
+    def _raise_if_stopping(self, _: Frame) -> None:
         if self.stopping.is_set():
             raise CancelledError
 
-    def _check(self, row: Row, file: bytes) -> str:
-        """It starts with a letter, so that no spreadsheet takes it for a number."""
+    def _digest(self, row: Row, file: bytes) -> str:
+        """Return a truncated HMAC-SHA-256 of the message and the file, for the manifest.
+
+        It starts with a letter, so that no spreadsheet takes it for a number.
+        """
         content = hmac.digest(self._key, row.message.encode(), "sha256") + file
         return "c" + hmac.digest(self._key, content, "sha256")[:10].hex()
 

@@ -9,13 +9,13 @@ from texstudio.batches.manifest import MANIFEST
 from texstudio.batches.table import Table, read_table
 from texstudio.cli.flags import add_engine_flags, given_settings, parameters_from
 from texstudio.cli.output import BAD_INPUT, DONE, NO_RESULT, say, say_json, warn, with_progress
-from texstudio.cli.passwords import add_password_flag, password_to_lock
+from texstudio.cli.passwords import add_password_flag, encryption_password
 from texstudio.engines.contract import Engine
 from texstudio.engines.registry import ENGINES
 from texstudio.errors import InputError
 from texstudio.output.page import PAPERS, Page, parse_length
 
-_MOST_SHOWN = 20
+_MAX_WARNINGS_SHOWN = 20
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -48,7 +48,7 @@ def _carrying_engines() -> list[str]:
 
 
 def _add_own_flags(parser: argparse.ArgumentParser) -> None:
-    """These may stand on either side of the `--`."""
+    """Add the batch's own flags, which may stand on either side of the `--`."""
     parser.add_argument(
         "--encoding", metavar="NAME", help="The CSV's code page, such as cp1251, if it has one."
     )
@@ -69,8 +69,10 @@ def _add_own_flags(parser: argparse.ArgumentParser) -> None:
     add_password_flag(parser)
 
 
-def _engine(outer: argparse.ArgumentParser, arguments: argparse.Namespace) -> Engine[Any]:
-    """The engine that is named after the `--`, whose flags are added to `arguments`."""
+def _parse_engine_command(
+    outer: argparse.ArgumentParser, arguments: argparse.Namespace
+) -> Engine[Any]:
+    """Parse the engine's command after the `--` into `arguments`, and return that engine."""
     name, *rest = [word for word in arguments.command if word != "--"] or [""]
     if name not in _carrying_engines():
         outer.error(f"after --, give one of {', '.join(_carrying_engines())} and its arguments")
@@ -90,7 +92,11 @@ def _engine(outer: argparse.ArgumentParser, arguments: argparse.Namespace) -> En
 def _run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> int:
     from texstudio.batches.run import Batch, run_batch
 
-    engine, folder, labels = _engine(parser, arguments), arguments.output, arguments.labels
+    engine, folder, labels = (
+        _parse_engine_command(parser, arguments),
+        arguments.output,
+        arguments.labels,
+    )
     if (arguments.paper or arguments.print_width) and not labels:
         raise InputError("--paper and --print-width are for labels. Add --labels FILE.pdf.")
     table = read_table(arguments.table, arguments.encoding)
@@ -99,12 +105,12 @@ def _run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> int:
     parameters = parameters_from(engine, given_settings(engine, arguments), arguments)
     width = DEFAULT_LABEL.width_mm if arguments.print_width is None else arguments.print_width
     page = Page(width, arguments.paper or DEFAULT_LABEL.paper)
-    password, rows = password_to_lock(arguments), Table(table.rows, ())
+    password, rows = encryption_password(arguments), Table(table.rows, ())
     report = with_progress(
         run_batch(Batch(rows, folder, engine, parameters, password, labels, page))
     )
     failures = [f"Line {each.row.line}: {each.note}" for each in report.failures]
-    for line in (*report.notes[:_MOST_SHOWN], *failures[:_MOST_SHOWN]):
+    for line in (*report.notes[:_MAX_WARNINGS_SHOWN], *failures[:_MAX_WARNINGS_SHOWN]):
         warn(line)
     if arguments.json:
         for row in report.rows:

@@ -22,8 +22,8 @@ from texstudio.imaging.capture import camera_frames
 from texstudio.message.display import printable
 from texstudio.reading.decode import Decoder, Reading
 from texstudio.reading.document import PageReading
-from texstudio.reading.frames import read_frames
 from texstudio.reading.inputs import read_input
+from texstudio.reading.video_frames import read_video_frames
 
 _EXIT_CODES = {"ok": DONE, "none": NO_RESULT, "password": NO_RESULT, "error": BAD_INPUT}
 
@@ -64,7 +64,7 @@ def _point(text: str) -> tuple[float, float]:
 
 
 def _run(arguments: argparse.Namespace) -> int:
-    _check(arguments)
+    _check_arguments(arguments)
     decoder = Decoder(arguments.tileset, arguments.subset)
     for note in decoder.notes:
         warn(note)
@@ -76,7 +76,7 @@ def _run(arguments: argparse.Namespace) -> int:
                 decoder, file, password, arguments.corners, first=arguments.first, found=report.show
             )
         else:
-            task = read_frames(decoder, camera_frames(arguments.camera), password)
+            task = read_video_frames(decoder, camera_frames(arguments.camera), password)
         reading = with_progress(task)
         if reading.data is not None and arguments.output is not None:
             write_file(arguments.output, reading.data)
@@ -85,7 +85,7 @@ def _run(arguments: argparse.Namespace) -> int:
     return code
 
 
-def _check(arguments: argparse.Namespace) -> None:
+def _check_arguments(arguments: argparse.Namespace) -> None:
     files, output = arguments.images, arguments.output
     if arguments.camera is None and not files:
         raise InputError("Name a FILE to read, or a --camera. See 'texture-studio decode --help'.")
@@ -100,18 +100,23 @@ def _check(arguments: argparse.Namespace) -> None:
 
 
 class _Report:
-    """Of one file: its first message as soon as that is found, and the rest at the end."""
+    """Prints the report of one file: its first message as soon as that is found, the rest at the
+    end."""
 
     def __init__(self, file: str, arguments: argparse.Namespace) -> None:
-        self._file, self._json, self._one_of_many = file, arguments.json, len(arguments.images) > 1
-        self._message_owed = not arguments.json and arguments.output is None
+        self._file, self._json, self._several_files = (
+            file,
+            arguments.json,
+            len(arguments.images) > 1,
+        )
+        self._message_pending = not arguments.json and arguments.output is None
 
     def show(self, reading: Reading) -> None:
-        if reading.data is None or not self._message_owed:
+        if reading.data is None or not self._message_pending:
             return
-        self._message_owed = False
+        self._message_pending = False
         clear_progress()
-        if self._one_of_many:
+        if self._several_files:
             say(f"{self._file}: {_as_text(reading.data, reading.text)}")
         elif sys.stdout.isatty():
             text = _as_text(reading.data, reading.text).replace("\r\n", "\n").removesuffix("\n")
@@ -125,9 +130,14 @@ class _Report:
         file = self._file
         self.show(reading)
         if self._json:
-            others = [_record(other) for other in reading.others]
+            others = [_json_record(other) for other in reading.others]
             say_json(
-                {"file": file, "seconds": reading.seconds, **_record(reading), "others": others}
+                {
+                    "file": file,
+                    "seconds": reading.seconds,
+                    **_json_record(reading),
+                    "others": others,
+                }
             )
         elif more := sum(other.sighting is not None for other in reading.others):
             warn(f"{file} shows {1 + more} textures with messages. --json gives them all.")
@@ -143,7 +153,7 @@ def _as_text(data: bytes, text: str | None) -> str:
     )
 
 
-def _record(reading: Reading) -> dict[str, Any]:
+def _json_record(reading: Reading) -> dict[str, Any]:
     record: dict[str, Any] = {"status": reading.status}
     if isinstance(reading, PageReading) and reading.status != "none":
         record["page"] = reading.page

@@ -23,12 +23,12 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def _run(arguments: argparse.Namespace) -> int:
     from texstudio.degrade.camera import LEVELS, photograph  # OpenCV is slow to import
 
-    tell = (lambda line: None) if arguments.json else say
-    tell(f'Hiding "{MESSAGE}" in {TILESET}.')
-    tell("(The first run compiles the engine, which takes a little while.)")
+    narrate = (lambda line: None) if arguments.json else say
+    narrate(f'Hiding "{MESSAGE}" in {TILESET}.')
+    narrate("(The first run compiles the engine, which takes a little while.)")
     tileset = load_tileset(TILESET)
     made = tiles(tileset, message=MESSAGE, seed=1)
-    tell("It took {}x{} tiles.".format(*made.figures["size"]))
+    narrate("It took {}x{} tiles.".format(*made.figures["size"]))
     photo, _ = photograph(Image.fromarray(made.image), LEVELS["phone"], seed=1, covered=0.08)
     copies = {
         "texture": ("as it is", made.image),
@@ -43,7 +43,7 @@ def _run(arguments: argparse.Namespace) -> int:
             )
         reading = decode(image, tileset=tileset)
         intact &= reading.text == MESSAGE
-        tell(f"Read {damage}: {reading.text or reading.reason}")
+        narrate(f"Read {damage}: {reading.text or reading.reason}")
         if arguments.json:
             say_json({"damage": damage, "status": reading.status, "text": reading.text})
     return DONE if intact else NO_RESULT

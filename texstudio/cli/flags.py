@@ -40,7 +40,7 @@ def parameters_from(
     """Loads the sources, and warns of any flag that will do nothing."""
     others = dict(settings)
     parameters = parameters_for(engine, others.pop(source_field(engine.parameters)), others)
-    _warn_of_idle_flags(parameters, others.keys() & vars(arguments).keys())
+    _warn_of_ineffective_flags(parameters, others.keys() & vars(arguments).keys())
     return parameters
 
 
@@ -70,8 +70,10 @@ def _add_flag(parser: argparse.ArgumentParser, name: str, control: Control, defa
     )
 
 
-def _warn_of_idle_flags(parameters: Parameters, given: Iterable[str]) -> None:
+def _warn_of_ineffective_flags(parameters: Parameters, given: Iterable[str]) -> None:
     for name in given:
-        only = controls_of(parameters)[name].only
-        if only and getattr(parameters, only[0]) != only[1]:
-            warn(f"--{name.replace('_', '-')} has no effect without --{only[0]} {only[1]}.")
+        condition = controls_of(parameters)[name].active_if
+        if condition and getattr(parameters, condition[0]) != condition[1]:
+            warn(
+                f"--{name.replace('_', '-')} has no effect without --{condition[0]} {condition[1]}."
+            )

@@ -12,11 +12,11 @@ from texstudio.message.display import printable
 T = TypeVar("T")
 
 DONE, NO_RESULT, BAD_INPUT, INTERRUPTED = 0, 1, 2, 130
-_QUIET_SECONDS = 0.5
+_PROGRESS_DELAY_SECONDS = 0.5
 
 
 def say(line: str, stream: TextIO | None = None) -> None:
-    """One line, in which no file name, tile name or message can act on the terminal."""
+    """Print one line, escaped so that no file name, tile name or message controls the terminal."""
     stream = stream or sys.stdout
     encoding = stream.encoding or "utf-8"
     text = printable(line).encode(encoding, "backslashreplace").decode(encoding)
@@ -32,7 +32,8 @@ def say_json(record: Mapping[str, Any]) -> None:
 
 
 def clear_progress() -> None:
-    """Make room for a line in the middle of a task. The bar comes back beneath it."""
+    """Erase the progress bar, so that a line can be printed during a task. The bar returns below
+    it."""
     if sys.stderr.isatty():
         blank = " " * (shutil.get_terminal_size().columns - 1)
         print(f"\r{blank}\r", end="", file=sys.stderr, flush=True)
@@ -45,7 +46,9 @@ def with_progress(task: Task[T]) -> T:
     from tqdm import tqdm
 
     layout = "{desc} {percentage:3.0f}%|{bar}| {elapsed}"
-    with tqdm(total=1.0, leave=False, delay=_QUIET_SECONDS, bar_format=layout, miniters=0) as bar:
+    with tqdm(
+        total=1.0, leave=False, delay=_PROGRESS_DELAY_SECONDS, bar_format=layout, miniters=0
+    ) as bar:
 
         def show(frame: Frame) -> None:
             bar.set_description_str(printable(frame.stage), refresh=False)

@@ -21,8 +21,9 @@ def password_from(arguments: argparse.Namespace) -> str | None:
     return given or None
 
 
-def password_to_lock(arguments: argparse.Namespace) -> str | None:
-    """An empty flag is most likely a script's unset variable, and must not mean no encryption."""
+def encryption_password(arguments: argparse.Namespace) -> str | None:
+    """Return the password to encrypt with. An empty flag is refused: it is most likely a script's
+    unset variable, and must not mean no encryption."""
     if arguments.password == "":
         raise InputError("--password is empty. Give one, or leave the flag out for no encryption.")
     return password_from(arguments)

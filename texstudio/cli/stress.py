@@ -5,7 +5,7 @@ import argparse
 from texstudio.cli.output import DONE, say, say_json, warn, with_progress
 from texstudio.reading.decode import DEFAULT_TRIALS, Decoder
 
-_BAR = 10
+_BAR_CHARACTERS = 10
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -44,8 +44,8 @@ def _run(arguments: argparse.Namespace) -> int:
     for degradation in report.ordeals:
         say(degradation.name)
         for level, rate in zip(degradation.levels, report.rates[degradation.name], strict=False):
-            bar = "#" * round(rate * _BAR)
-            say(f"  {bar:.<{_BAR}} {rate:4.0%}  {degradation.wording.format(level)}")
+            bar = "#" * round(rate * _BAR_CHARACTERS)
+            say(f"  {bar:.<{_BAR_CHARACTERS}} {rate:4.0%}  {degradation.wording.format(level)}")
     say("")
     say(report.verdict)
     return DONE

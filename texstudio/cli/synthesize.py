@@ -10,13 +10,13 @@ from typing import Any
 
 from texstudio.cli.flags import add_engine_flags, given_settings, parameters_from
 from texstudio.cli.output import DONE, say, say_json, warn, with_progress
-from texstudio.cli.passwords import add_password_flag, password_to_lock
+from texstudio.cli.passwords import add_password_flag, encryption_password
 from texstudio.cli.printing import add_page_flags, page_from
 from texstudio.engines.contract import Engine
-from texstudio.engines.history import History, recorded, save_curves
+from texstudio.engines.history import History, record_history, save_curves
 from texstudio.engines.parameters import (
+    map_sources,
     source_field,
-    with_sources,
 )
 from texstudio.engines.tasks import Pace
 from texstudio.errors import InputError
@@ -61,11 +61,11 @@ def _message(arguments: argparse.Namespace) -> Message | None:
         if arguments.password:
             raise InputError("--password needs a message: add --message or --message-file.")
         return None
-    return Message.of(content, password_to_lock(arguments))
+    return Message.of(content, encryption_password(arguments))
 
 
 def _settings(engine: Engine[Any], arguments: argparse.Namespace) -> dict[str, Any]:
-    """The flags that were given, over any settings file. Sets the output from that too."""
+    """Return the given flags, merged over any settings file. That file may also set the output."""
     settings, source = given_settings(engine, arguments), source_field(engine.parameters)
     if engine.preset_format and arguments.config:
         preset = engine.preset_format.read(arguments.config)
@@ -73,7 +73,7 @@ def _settings(engine: Engine[Any], arguments: argparse.Namespace) -> dict[str, A
             warn(note)
         arguments.output = arguments.output or str(preset.output)
         given = {name: value for name, value in settings.items() if value != []}
-        settings = preset.under(given)
+        settings = preset.merged_with(given)
     if not (arguments.output and settings[source]):
         other = ", or --config FILE" * bool(engine.preset_format)
         raise InputError(f"Give a {engine.sources.noun} and -o OUT{other}.")
@@ -99,13 +99,13 @@ def _check_outputs(engine: Engine[Any], arguments: argparse.Namespace, inputs: l
 def _run(engine: Engine[Any], arguments: argparse.Namespace) -> int:
     settings = _settings(engine, arguments)
     inputs = [vars(arguments).get("message_file"), arguments.config]
-    with_sources(engine.parameters, settings, inputs.append)
+    map_sources(engine.parameters, settings, inputs.append)
     _check_outputs(engine, arguments, inputs)
     page, pace, history = page_from(arguments), Pace(), History()
     parameters = parameters_from(engine, settings, arguments)
     run = engine.run(parameters, _message(arguments) if engine.carrier else None, pace)
-    watched = arguments.animation or arguments.curves
-    result = with_progress(recorded(run, pace, history) if watched else run)
+    needs_history = arguments.animation or arguments.curves
+    result = with_progress(record_history(run, pace, history) if needs_history else run)
     save_notes = result.save(arguments.output, **(dataclasses.asdict(page) if page else {}))
     if arguments.animation:
         pictures = result.stills or [*history.pictures(), result.image]

@@ -1,4 +1,4 @@
-"""`inspect`, `tune` and `convert`."""
+"""The commands that work on a tileset: `inspect`, `tune` and `convert`."""
 
 import argparse
 from pathlib import Path

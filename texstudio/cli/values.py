@@ -1,4 +1,4 @@
-"""The types of the flags' values."""
+"""Parsers of the flags' values, for argparse's `type`."""
 
 import argparse
 import re

@@ -11,7 +11,7 @@ from types import MappingProxyType
 from typing import Any, Generic, TypeVar
 
 from texstudio.engines.declarations import COMMON_FIGURES, Action, Chart, Figure
-from texstudio.engines.parameters import Parameters, controls_of, source_field, with_sources
+from texstudio.engines.parameters import Parameters, controls_of, map_sources, source_field
 from texstudio.engines.readers import Reader
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
@@ -29,12 +29,12 @@ class Carrier:
     """How an engine's textures hold a message."""
 
     reader: Callable[[Any | None, str | None, list[str]], Reader]
-    """Makes a reader for one source and one part of it, or for the whole library if both are
-    None. It adds its warnings to the list."""
+    """Makes a reader for one source and one part of it, or for the whole library if both are None.
+    The reader appends its warnings to the list."""
     advice: str
-    """A sentence on what would make a message survive more."""
+    """A sentence that says how to make a message more robust."""
     requirement: str
-    """A clause on what the reader needs, for the advice when nothing is found."""
+    """A clause that says what the reader needs. It is part of the advice when nothing is found."""
     printable: bool = True
     overrides: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     """Settings that a texture with a message always has."""
@@ -42,19 +42,19 @@ class Carrier:
 
 @dataclass(frozen=True)
 class Preset:
-    """What another program's settings file asks for."""
+    """The settings that were read from another program's settings file."""
 
     settings: Mapping[str, Any]
-    """By parameter name, with sources as paths."""
+    """The values by parameter name. Sources are given as paths."""
     output: Path
     notes: tuple[str, ...]
-    displaced: Mapping[str, str] = dataclasses.field(default_factory=dict)
-    """Giving one of these parameters drops the file's value for the other, which says the same
-    thing in other terms."""
+    supersedes: Mapping[str, str] = dataclasses.field(default_factory=dict)
+    """Maps a parameter to another that sets the same thing in other terms. If the user gives the
+    first, the file's value for the second is dropped."""
 
-    def under(self, given: Mapping[str, Any]) -> dict[str, Any]:
-        """The settings, where those that the user gave come first."""
-        dropped = {self.displaced.get(name) for name in given}
+    def merged_with(self, given: Mapping[str, Any]) -> dict[str, Any]:
+        """Return the file's settings, overridden by those that the user gave."""
+        dropped = {self.supersedes.get(name) for name in given}
         return {**{k: v for k, v in self.settings.items() if k not in dropped}, **given}
 
 
@@ -68,31 +68,31 @@ class PresetFormat:
 
 class Engine(ABC, Generic[P]):
     name: str
-    """The command, and the key in recipes."""
+    """The name of the engine's command, which also identifies the engine in recipes."""
     title: str
     summary: str
     credit: str
-    """A sentence on whose method this is, for the About box."""
+    """A sentence that credits the method's authors, for the About box."""
     parameters: type[P]
     sources: Sources
     size_unit = "pixels"
 
     actions: tuple[Action, ...] = ()
     figures: tuple[Figure, ...] = ()
-    """Those that its results have besides `COMMON_FIGURES`."""
+    """The figures that this engine's results have in addition to `COMMON_FIGURES`."""
     charts: tuple[Chart, ...] = ()
     carrier: Carrier | None = None
-    """None if it carries no messages."""
+    """It is None if the engine carries no messages."""
     preset_format: PresetFormat | None = None
     output_formats: Mapping[str, str] = MappingProxyType({})
     """The name of each format in `Result.writers`, by its suffix."""
 
     @abstractmethod
     def synthesize(self, parameters: P, message: Message | None, pace: Pace) -> Task[Result]:
-        """The engine's own work. `run` has drawn the seed and applied the carrier's overrides."""
+        """Make the texture. `run` has drawn the seed and applied the carrier's overrides."""
 
-    def prepared(self, parameters: P) -> list[Pixels]:
-        """The sources as the engine will see them, if the settings change that."""
+    def prepared_sources(self, parameters: P) -> list[Pixels]:
+        """Return the sources after preprocessing, or an empty list if the engine does none."""
         return []
 
     def run(
@@ -115,10 +115,10 @@ class Engine(ABC, Generic[P]):
 
     def recipe(self, parameters: P) -> Recipe:
         settings = self._settings_of(parameters)
-        return Recipe(self.name, with_sources(self.parameters, settings, self.sources.reference))
+        return Recipe(self.name, map_sources(self.parameters, settings, self.sources.reference))
 
     def recipe_by_size(self, parameters: P) -> Callable[[Size], Recipe]:
-        """A result's recipe has the size that the run chose."""
+        """Return a function from the size that the run chooses to the result's recipe."""
         return lambda size: self.recipe(
             dataclasses.replace(parameters, **dict[str, Any](size=size))
         )
@@ -127,13 +127,17 @@ class Engine(ABC, Generic[P]):
         if unknown := sorted(recipe.settings.keys() - controls_of(self.parameters).keys()):
             raise InputError(f"The recipe sets '{unknown[0]}', which needs a newer Texture Studio.")
         settings = {source_field(self.parameters): None, **recipe.settings}
-        return self.parameters(**with_sources(self.parameters, settings, self.sources.resolve))
+        return self.parameters(**map_sources(self.parameters, settings, self.sources.resolve))
 
     def _synthesize_with_snapshots(
         self, parameters: P, message: Message | None, pace: Pace
     ) -> Task[Result]:
-        """A message can be printed or shown without being saved, so its snapshots are kept at
-        once. Those of a plain texture serve only its recipe, and wait until that is saved."""
+        """Synthesize, and arrange for snapshots of the sources to be stored.
+
+        A texture with a message can be printed or shown without being saved, so its snapshots are
+        stored at once. Those of a plain texture serve only its recipe, and wait until that is
+        saved.
+        """
         result = yield from self.synthesize(parameters, message, pace)
         keep = partial(self._keep_snapshots, parameters, message is not None)
         notes = (*result.notes, *keep()) if message else result.notes
@@ -141,7 +145,7 @@ class Engine(ABC, Generic[P]):
 
     def _keep_snapshots(self, parameters: P, has_message: bool) -> tuple[str, ...]:
         used: list[Any] = []
-        with_sources(self.parameters, self._settings_of(parameters), used.append)
+        map_sources(self.parameters, self._settings_of(parameters), used.append)
         notes = (self.sources.keep_snapshot(each, has_message=has_message) for each in used)
         return tuple(dict.fromkeys(filter(None, notes)))
 

@@ -15,7 +15,7 @@ class Action:
     """A menu entry and a button, which are shown while their engine is chosen."""
 
     name: str
-    """It need only differ from the same engine's other actions."""
+    """The name need only be unique among the same engine's actions."""
     text: str
     """An `&` marks the letter that chooses it in the menu."""
     tip: str
@@ -58,7 +58,7 @@ class Figure:
     key: str
     title: str
     template: str = "{}"
-    """For `str.format`."""
+    """The format of the value, for `str.format`."""
 
     def describe(self, value: Any) -> str:
         return f"{self.title}: {self.template.format(value)}"

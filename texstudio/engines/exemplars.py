@@ -18,9 +18,9 @@ class ExemplarSources(Sources):
     suffixes = IMAGE_SUFFIXES
     source_type = Exemplar
 
-    def __init__(self, noun: str = "exemplar", least_side: int = MIN_SIDE) -> None:
-        """Each noun has its own shelf in the library."""
-        self.noun, self._least_side = noun, least_side
+    def __init__(self, noun: str = "exemplar", min_side: int = MIN_SIDE) -> None:
+        """`noun` also selects the shelf, which is the library's folder for this kind of image."""
+        self.noun, self._min_side = noun, min_side
 
     def names(self) -> list[str]:
         return list(library.named_exemplars(self.noun))
@@ -33,7 +33,7 @@ class ExemplarSources(Sources):
         return library.load_exemplar(name_or_path, self.noun)
 
     def add(self, source: Exemplar) -> str:
-        source.check(None, 0, self._least_side)
+        source.check(None, 0, self._min_side)
         return library.add_to_library(source, self.noun)
 
     def parts(self, source: Exemplar) -> list[str]:
@@ -69,7 +69,8 @@ class ExemplarSources(Sources):
         return None
 
     def library_items(self) -> Iterator[LibraryItem]:
-        """Snapshots are stored without a name, so each takes that of a copy, if there is one."""
+        """Snapshots are stored without a name, so each takes the name of an identical image in the
+        library, if there is one."""
         names = {}
         folders = library.shelf_folders(self.noun)
         for role, folder in zip((Role.SHIPPED, Role.OWN), folders, strict=True):

@@ -12,19 +12,19 @@ def periodic_field() -> Any:
     )
 
 
-def frame_field() -> Any:
+def border_field() -> Any:
     return parameter(False, Kind.FLAG, "Thin frame", "Draw a line around the texture.")
 
 
-def protection_field(of: str) -> Any:
-    text = f"How much of {of} is error correction, at the least. Spare room adds more."
+def protection_field(carrier_name: str) -> Any:
+    text = f"How much of {carrier_name} is error correction, at the least. Spare room adds more."
     titles = {name: level.title for name, level in PROTECTIONS.items()}
     return parameter("medium", Kind.CHOICE, "Protection", text, choices=titles)
 
 
-def scale_field(most: int) -> Any:
+def scale_field(max_scale: int) -> Any:
     text = "Enlarge every pixel this many times."
-    return parameter(1, Kind.INTEGER, "Pixel scale", text, limits=(1, most), advanced=True)
+    return parameter(1, Kind.INTEGER, "Pixel scale", text, limits=(1, max_scale), advanced=True)
 
 
 def shrink_field(what: str, area: str) -> Any:

@@ -1,4 +1,4 @@
-"""The frames of a run that can be scrubbed back to or exported, in bounded memory."""
+"""A run's history of `Frame`s, kept in bounded memory for the timeline and for export."""
 
 import csv
 import dataclasses
@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from texstudio.engines.result import Result
-from texstudio.engines.tasks import Curves, Dots, Frame, Pace, Task, relayed
+from texstudio.engines.tasks import Curves, Dots, Frame, Pace, Task, map_frames
 from texstudio.errors import InputError
 from texstudio.files import StrPath, write_file
 from texstudio.imaging.pixels import Pixels
@@ -21,7 +21,7 @@ MAX_FRAMES = 600
 
 @dataclass(frozen=True)
 class DrawnFrame:
-    """A frame with its previews drawn, which stays valid when the task moves on."""
+    """A `Frame` with its previews rendered, so that it stays valid after the task resumes."""
 
     stage: str
     progress: float
@@ -54,7 +54,8 @@ class DrawnFrame:
 
 
 class History:
-    """When it is full, the frame that is closest to its neighbours goes, so the whole run stays."""
+    """A bounded list of `DrawnFrame`s. When it is full, it drops the one whose two neighbours are
+    the fewest steps apart, so that it still spans the whole run."""
 
     def __init__(self, max_bytes: int = MAX_BYTES) -> None:
         self.frames: list[DrawnFrame] = []
@@ -80,7 +81,7 @@ class History:
         return [view for frame in self.frames if (view := frame.view(second)) is not None]
 
     def curves(self) -> Curves:
-        """The engine's own, or else the values of the frames that were kept."""
+        """Return the engine's own curves, or else build curves from the `Frame`s that were kept."""
         if self._curves is not None:
             return self._curves
         points: dict[str, list[tuple[int, float]]] = {}
@@ -90,24 +91,28 @@ class History:
         return {name: (np.array(each)[:, 0], np.array(each)[:, 1]) for name, each in points.items()}
 
 
-def recorded(run: Task[Result], pace: Pace, history: History) -> Task[Result]:
-    """The run, paced so that its history has about as many frames as an animation takes."""
-    pace.steps, due = 1, 0.0
+def record_history(run: Task[Result], pace: Pace, history: History) -> Task[Result]:
+    """Wrap the run so that it fills `history` with about as many `Frame`s as an animation holds."""
+    pace.steps, next_progress = 1, 0.0
 
     def record(frame: Frame) -> Frame:
-        nonlocal due
+        nonlocal next_progress
         if frame.preview and frame.progress:
             pace.steps = max(1, round(frame.step / frame.progress / MAX_ANIMATION_FRAMES))
-            if not due - 1.5 / MAX_ANIMATION_FRAMES < frame.progress < min(due, 1):
+            if (
+                not next_progress - 1.5 / MAX_ANIMATION_FRAMES
+                < frame.progress
+                < min(next_progress, 1)
+            ):
                 history.add(DrawnFrame.of(frame))
-                due = frame.progress + 0.9 / MAX_ANIMATION_FRAMES
+                next_progress = frame.progress + 0.9 / MAX_ANIMATION_FRAMES
         return frame
 
-    return relayed(run, record)
+    return map_frames(run, record)
 
 
 def save_curves(path: StrPath, curves: Curves) -> None:
-    """As CSV, with a row for each step that any curve has, and numbers that read back exactly."""
+    """Save as CSV, with a row for each step that any curve has. The numbers read back exactly."""
     if not curves:
         raise InputError("This run has no curves to save.")
     columns = [

@@ -17,11 +17,11 @@ class Role(Enum):
 class LibraryItem:
     name: str
     noun: str
-    """What kind of source it is, as in `Sources.noun`."""
+    """The kind of source, as in `Sources.noun`."""
     role: Role
     path: Path
     fingerprint: str | None
-    """Copies of one version of a source have the same. It is None if the file does not open."""
+    """Copies of one version of a source share a fingerprint. A file that does not open has None."""
     searched: bool = False
     """Whether readers try it on every image."""
 
@@ -31,7 +31,7 @@ class LibraryItem:
 
 
 def removal_warnings(removed: Sequence[LibraryItem], library: Sequence[LibraryItem]) -> list[str]:
-    """Sentences on what stops working. A copy that stays in the library does an item's job."""
+    """Describe what the removal would break. An item is not missed if a copy of it remains."""
     kept = [item for item in library if item not in removed]
     readable = {item.fingerprint for item in kept if item.searched}
     resolvable = {item.fingerprint for item in kept}

@@ -1,4 +1,4 @@
-"""What every engine says when a message does not fit, or does not read back."""
+"""The errors that every engine raises when a message does not fit, or does not read back."""
 
 from collections.abc import Callable
 
@@ -9,20 +9,20 @@ from texstudio.message.display import format_byte_count
 from texstudio.message.envelope import Message
 
 
-def too_long(
-    message: Message, size: Size, unit: str, capacity: int, fitting: Size | None, advice: str
+def too_long_error(
+    message: Message, size: Size, unit: str, capacity: int, fitting_size: Size | None, advice: str
 ) -> MessageTooLong:
-    """`fitting` is a size that would do, and `advice` any other remedy, as a sentence."""
+    """`fitting_size` would hold the message, and `advice` is a sentence with any other remedy."""
     packed = message.packed_bytes
     length = format_byte_count(packed) + " when compressed" * (packed < len(message.data))
     held = f"hold {capacity:,}" if capacity else "are too few for any"
     sentences = (
         f"The message is {length}, and {size[0]}x{size[1]} {unit} {held}"
         f"{' with a password' * message.locked}.",
-        fitting and f"It fits in {fitting[0]}x{fitting[1]}.",
+        fitting_size and f"It fits in {fitting_size[0]}x{fitting_size[1]}.",
         advice,
     )
-    return MessageTooLong(" ".join(filter(None, sentences)), packed, capacity, fitting)
+    return MessageTooLong(" ".join(filter(None, sentences)), packed, capacity, fitting_size)
 
 
 def check_read_back(reads_back: Callable[[Pixels], Task[bool]] | None, image: Pixels) -> Task[None]:

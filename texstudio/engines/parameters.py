@@ -14,14 +14,14 @@ from typing import Any
 from texstudio.errors import InputError
 
 MAX_SEED = 2**64 - 1
-MOST_SOURCES = 16
+MAX_SOURCES = 16
 
 
 class Kind(Enum):
     SOURCE = auto()
     """What the engine works from; its `Sources` loads, shows and stores it."""
     SOURCES = auto()
-    """A tuple of one or more of those."""
+    """A tuple of one or more sources."""
     SHARES = auto()
     """A number for each of the sources, or none for equal shares."""
     PART = auto()
@@ -31,12 +31,12 @@ class Kind(Enum):
     SIZE = auto()
     """(width, height), or None for automatic."""
     SEED = auto()
-    """None draws one."""
+    """A whole number, or None to draw a seed at random."""
     FLAG = auto()
     MASK = auto()
     """An image over the first source, or None. The window lets it be painted."""
     IMAGE = auto()
-    """Or None. Like a mask, it is loaded and stored by the engine's `Sources`."""
+    """An image, or None. Like a mask, it is loaded and stored by the engine's `Sources`."""
     CHOICE = auto()
     INTEGER = auto()
     NUMBER = auto()
@@ -54,12 +54,12 @@ class Control:
     label: str
     help: str
     choices: Mapping[str, str] = dataclasses.field(default_factory=dict)
-    """From each value to its name in the window. An integer may name its lowest."""
+    """Maps each value to its name in the window. An integer parameter may name its lowest value."""
     limits: tuple[int, int] = (0, 0)
     unit: str = ""
     advanced: bool = False
-    only: tuple[str, str] | None = None
-    """Another parameter and a value of it, without which this one does nothing."""
+    active_if: tuple[str, str] | None = None
+    """Another parameter's name, and the value that it must have for this one to take effect."""
 
 
 def parameter(default: Any, kind: Kind, label: str, help: str, **details: Any) -> Any:
@@ -85,22 +85,22 @@ class Parameters:
 
     @property
     def drawn_seed(self) -> int:
-        """For use in a run, which has drawn one if there was none."""
+        """The seed as an int. It is valid in a run, since `Engine.run` draws any missing seed."""
         return self.seed or 0
 
     def __post_init__(self) -> None:
         for name, control in controls_of(self).items():
-            object.__setattr__(self, name, _checked(name, getattr(self, name), control))
+            object.__setattr__(self, name, _validate(name, getattr(self, name), control))
 
 
 def source_field(parameters: Parameters | type[Parameters]) -> str:
     return next(name for name, c in controls_of(parameters).items() if c.kind in SOURCE_KINDS)
 
 
-def with_sources(
+def map_sources(
     parameters: type[Parameters], settings: Mapping[str, Any], convert: Callable[[Any], Any]
 ) -> dict[str, Any]:
-    """The settings, with every source, mask and image among them converted."""
+    """Return the settings with `convert` applied to every source, mask and image among them."""
     controls, converted = controls_of(parameters), dict(settings)
     for name, value in settings.items():
         if (kind := controls[name].kind) is Kind.SOURCES:
@@ -139,22 +139,23 @@ def parse_place(text: str) -> tuple[int, int, str]:
     return int(found[1]), int(found[2]), found[3].strip()
 
 
-def _checked(name: str, value: Any, control: Control) -> Any:
-    """The value in its one normal form: JSON's lists become tuples, numpy's integers plain."""
+def _validate(name: str, value: Any, control: Control) -> Any:
+    """Check the value and return its canonical form, in which JSON's lists are tuples and numpy's
+    integers are plain ones."""
     low, high = control.limits
 
-    def whole(number: Any) -> bool:
+    def is_whole(number: Any) -> bool:
         integral = isinstance(number, numbers.Integral) and not isinstance(number, bool)
         return integral and low <= number <= high
 
-    def real(number: Any, least: float, most: float) -> bool:
+    def is_real(number: Any, minimum: float, maximum: float) -> bool:
         return (
             isinstance(number, int | float)
             and not isinstance(number, bool)
-            and least <= number <= most
+            and minimum <= number <= maximum
         )
 
-    def row(entry: Any, length: int) -> bool:
+    def is_row(entry: Any, length: int) -> bool:
         return isinstance(entry, tuple | list) and len(entry) == length
 
     optional = control.kind in (Kind.PART, Kind.BOX, Kind.SIZE, Kind.SEED, Kind.NUMBER)
@@ -162,45 +163,46 @@ def _checked(name: str, value: Any, control: Control) -> Any:
         return value
     match control.kind:
         case Kind.SOURCES:
-            if isinstance(value, tuple | list) and 0 < len(value) <= MOST_SOURCES:
+            if isinstance(value, tuple | list) and 0 < len(value) <= MAX_SOURCES:
                 return tuple(value)
-            raise InputError(f"{name} must be a list of 1 to {MOST_SOURCES} images.")
+            raise InputError(f"{name} must be a list of 1 to {MAX_SOURCES} images.")
         case Kind.SHARES:
-            if isinstance(value, tuple | list) and all(real(each, 0, 1e9) for each in value):
+            if isinstance(value, tuple | list) and all(is_real(each, 0, 1e9) for each in value):
                 return tuple(map(float, value))
-            wanted = "a list of numbers that are 0 or more"
+            expected = "a list of numbers that are 0 or more"
         case Kind.NUMBER:
-            if real(value, low, high):
+            if is_real(value, low, high):
                 return float(value)
-            wanted = f"a number from {low} to {high}"
+            expected = f"a number from {low} to {high}"
         case Kind.PART:
             if isinstance(value, str):
                 return value
-            wanted = "a name"
+            expected = "a name"
         case Kind.FLAG:
             if isinstance(value, bool):
                 return value
-            wanted = "true or false"
+            expected = "true or false"
         case Kind.CHOICE:
             if isinstance(value, str) and value in control.choices:
                 return value
-            wanted = f"one of {', '.join(control.choices)}"
+            expected = f"one of {', '.join(control.choices)}"
         case Kind.INTEGER | Kind.SEED:
-            if whole(value):
+            if is_whole(value):
                 return int(value)
-            wanted = f"a whole number from {low} to {high}"
+            expected = f"a whole number from {low} to {high}"
         case Kind.SIZE:
-            if row(value, 2) and all(map(whole, value)):
+            if is_row(value, 2) and all(map(is_whole, value)):
                 return int(value[0]), int(value[1])
-            wanted = f"a width and a height from {low} to {high}"
+            expected = f"a width and a height from {low} to {high}"
         case Kind.BOX:
-            if row(value, 4) and all(map(whole, value)):
+            if is_row(value, 4) and all(map(is_whole, value)):
                 return tuple(map(int, value))
-            wanted = f"a left, top, width and height from {low} to {high}"
+            expected = f"a left, top, width and height from {low} to {high}"
         case Kind.PLACES:
             if isinstance(value, tuple | list) and all(
-                row(e, 3) and whole(e[0]) and whole(e[1]) and isinstance(e[2], str) for e in value
+                is_row(e, 3) and is_whole(e[0]) and is_whole(e[1]) and isinstance(e[2], str)
+                for e in value
             ):
                 return tuple((int(x), int(y), text) for x, y, text in value)
-            wanted = f"a list of (x, y, name), with x and y from {low} to {high}"
-    raise InputError(f"{name} is {value!r}; it must be {wanted}.")
+            expected = f"a list of (x, y, name), with x and y from {low} to {high}"
+    raise InputError(f"{name} is {value!r}; it must be {expected}.")

@@ -1,4 +1,4 @@
-"""What an engine's reader is given, and what it answers."""
+"""The protocols of an engine's reader and tracker, and the results that they give."""
 
 from collections.abc import Generator, Sequence
 from dataclasses import dataclass, field
@@ -15,18 +15,19 @@ if TYPE_CHECKING:
 
 
 class Stage(IntEnum):
-    """Of the cascade. Every reader finishes one stage before any reader begins the next."""
+    """A stage of the cascade. Every reader finishes one stage before any reader begins the next."""
 
     FILE = 0
-    """The image is taken for an exported file."""
+    """The image is assumed to be an exported file."""
     LIKELY = 1
-    """The few likeliest outlines."""
+    """The few likeliest outlines are searched."""
     WIDE = 2
-    """The rest of the image."""
+    """The rest of the image is searched."""
     LAST_RESORT = 3
-    """What is too slow to try once any message has been read."""
+    """These searches are slow, and are skipped once any message has been read."""
     ALTERED_FILE = 4
-    """Likewise, for a file that is all texture but that no search of a photo could read."""
+    """The image is assumed to be a file that is all texture, but that no photo search could read.
+    This stage too is skipped once any message has been read."""
 
 
 @dataclass(frozen=True)
@@ -36,49 +37,50 @@ class Sighting:
     engine: str
     description: str
     corners: Sequence[tuple[float, float]]
-    """In the image, from the texture's own top left, then along its top edge."""
+    """The corners in the image, from the texture's own top left and then along its top edge."""
     picture: Pixels = field(repr=False)
-    """The texture, straightened."""
+    """The rectified texture."""
     confidence: Array = field(repr=False)
-    """A grid over `picture`, from 0 to 1."""
+    """A grid of confidences from 0 to 1, which covers `picture`."""
     envelope: Envelope | None = None
     correction_used: float | None = None
     """The share of the error correction that was needed; None if the carrier has none."""
     source: Any = field(default=None, repr=False)
     """The tileset, for a carrier whose reader needs one."""
     quality: "Quality | None" = field(default=None, repr=False)
-    """How well a photo shows it."""
+    """The measured quality of the texture's image, if it is in a photo."""
 
 
 Events = Generator[Sighting | Frame | Stage, None, None]
 
 
 @dataclass(frozen=True)
-class Followed:
-    """A texture in one frame of several."""
+class TrackedTexture:
+    """A texture that a tracker has located in one video frame."""
 
     sighting: Sighting
     boundary: Array
     """A polygon around the part that is in view."""
     progress: float
-    """The share of the evidence for a message that all the frames so far have given."""
+    """The share of the evidence needed for a message that the video frames so far have given."""
 
 
 class Tracker(Protocol):
-    def see(self, scene: "Scene", *, searching: bool) -> Task[Followed | None]:
-        """Follow the last frame's texture into this one; or if `searching`, briefly look for
-        one."""
+    def track(self, scene: "Scene", *, searching: bool) -> Task[TrackedTexture | None]:
+        """Track the texture from the previous video frame into this one. If there is none to track
+        and `searching` is set, search briefly for one."""
 
     def conclude(self) -> Task[Sighting | None]:
-        """After the last frame: any message that all of them together give."""
+        """After the last video frame, return any message that the accumulated evidence gives."""
 
 
 class Reader(Protocol):
     def read(self, scene: "Scene") -> Events:
-        """Every texture that is found, and frames often enough to be stopped.
+        """Yield every texture that is found, and `Frame`s often enough for the search to be
+        stopped.
 
         A stage is yielded before its work begins.
         """
 
     def tracker(self) -> Tracker | None:
-        """For one sequence of frames; None if no camera can read this carrier."""
+        """Make a tracker for one video, or return None if no camera can read this carrier."""

@@ -1,4 +1,7 @@
-"""The settings that made a texture, stored in its PNG. Never the message or the password."""
+"""Recipes: the settings that made a texture, stored in its PNG.
+
+A recipe never holds the message or the password.
+"""
 
 import json
 from collections.abc import Mapping
@@ -17,7 +20,7 @@ VERSION = 1
 class Recipe:
     engine: str
     settings: Mapping[str, Any]
-    """By parameter name, as JSON values."""
+    """The settings by parameter name, as JSON values."""
 
     def to_json(self) -> str:
         return json.dumps({"version": VERSION, "engine": self.engine, "settings": self.settings})

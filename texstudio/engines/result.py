@@ -24,7 +24,7 @@ class Result:
     notes: tuple[str, ...] = ()
     """Warnings, in words."""
     reads_back: Callable[[Pixels], Task[bool]] | None = field(default=None, repr=False)
-    """With a message: whether this copy of the image still holds it."""
+    """Checks whether a copy of the image still holds the message. It is None without a message."""
     dots: Dots | None = field(default=None, repr=False)
     curves: Curves = field(default_factory=dict, repr=False)
     repeatable: bool = True
@@ -32,13 +32,13 @@ class Result:
     printable: bool = True
     """False if it holds a message that no print will."""
     remark: str = ""
-    """Its chief figure, in a few words."""
+    """The result's most important figure, in a few words."""
     second: Callable[[], Pixels] | None = field(default=None, repr=False)
     """Draws the image in the engine's second view."""
     stills: Sequence[Pixels] = field(default=(), repr=False)
     """The pictures that an animation shows in place of the run, if there are any."""
     writers: Mapping[str, Callable[[Path], None]] = field(default_factory=dict, repr=False)
-    """By suffix, for the engine's `output_formats`."""
+    """A function that writes each of the engine's `output_formats`, by suffix."""
     keep_snapshots: Callable[[], tuple[str, ...]] = field(default=tuple, repr=False)
     """Stores the sources that the recipe names in the library, and returns any warnings."""
 

@@ -1,4 +1,4 @@
-"""What an engine works from, as the window and recipes see it."""
+"""The interface to an engine's sources, which the window and recipes use."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
@@ -24,21 +24,21 @@ class Sources(ABC):
 
     @abstractmethod
     def accepts(self, path: Path) -> bool:
-        """Whether a file that is dropped anywhere on the window is one of these."""
+        """Whether a file that is dropped anywhere on the window is a source of this kind."""
 
     @abstractmethod
     def load(self, name_or_path: Any) -> Any: ...
 
     @abstractmethod
     def add(self, source: Any) -> str:
-        """Copy it into the library, and return its name there."""
+        """Copy the source into the library, and return its name there."""
 
     @abstractmethod
     def parts(self, source: Any) -> list[str]:
         """The names that a parameter of the kind `PART` can choose from."""
 
     def picture(self, source: Any) -> Pixels | None:
-        """What a crop is chosen in, for a source that can be cropped."""
+        """The picture in which the user chooses a crop, or None if the source cannot be cropped."""
         return None
 
     @abstractmethod
@@ -46,7 +46,8 @@ class Sources(ABC):
 
     @abstractmethod
     def reference(self, source: Any) -> dict[str, str]:
-        """What a recipe stores: equal for equal sources, with a `name`, and with no path."""
+        """Identify the source for a recipe. Equal sources give equal references, which have a
+        `name` and never a path."""
 
     @abstractmethod
     def resolve(self, reference: Any) -> Any:
@@ -54,7 +55,7 @@ class Sources(ABC):
 
     @abstractmethod
     def keep_snapshot(self, source: Any, *, has_message: bool) -> str | None:
-        """Store it so that `resolve` finds it later. Returns a warning if that fails."""
+        """Store the source so that `resolve` finds it later. Returns a warning if that fails."""
 
     @abstractmethod
     def library_items(self) -> Iterator[LibraryItem]:

@@ -1,5 +1,7 @@
-"""Long work is a generator, a `Task`: it yields a `Frame` every few milliseconds and returns its
-result. Whoever drives it can pause by not resuming it, and stop by closing it.
+"""Cooperative tasks, written as generators.
+
+A `Task` yields a `Frame` every few milliseconds and returns its result. Its driver pauses it by not
+resuming it, and stops it by closing it.
 """
 
 import time
@@ -16,15 +18,15 @@ T = TypeVar("T")
 
 FULL_SPEED = 2**40
 SLICE_SECONDS = 0.02
-"""The time between frames while another thread works: a fifth of the 100 ms that Stop may take."""
+"""The time between `Frame`s while another thread works: a fifth of Stop's limit of 100 ms."""
 
 Curves = Mapping[str, tuple[Array, Array]]
-"""Steps and values by name. One named `Energy: 2x2` is drawn with the one named `Energy`."""
+"""Each curve's steps and values, by name. `Energy: 2x2` is drawn on the same chart as `Energy`."""
 
 
 @dataclass
 class Pace:
-    """How many steps a task may take before its next frame. The driver may change it at any time,
+    """How many steps a task may take before its next `Frame`. The driver may change it at any time,
     and the result never depends on that."""
 
     steps: int = FULL_SPEED
@@ -37,18 +39,18 @@ class Dots:
     """Where a code lies in a texture, for an overlay."""
 
     places: Array
-    """Each (x, y), in shares of the texture's width and height."""
+    """The (x, y) of each dot, in shares of the texture's width and height."""
     signs: Array
     """1 or -1 for a dot above or below its surroundings, and 0 for the centre of a block."""
     radius: float
-    """As a share of the width."""
+    """The radius of a dot, as a share of the texture's width."""
 
 
 @dataclass(frozen=True)
 class Frame:
     stage: str
     progress: float = 0.0
-    """From 0 to 1."""
+    """The share of the work that is done, from 0 to 1."""
     step: int = 0
     """Steps taken so far; 0 in stages that cannot be stepped through."""
     preview: Callable[[], Pixels] | None = None
@@ -59,7 +61,7 @@ class Frame:
     second: Callable[[], Pixels] | None = None
     """Another preview, for the engine's `SecondView`."""
     curves: Callable[[], Curves] | None = None
-    """The whole plot so far, from an engine that notes more points than it yields frames."""
+    """Gives the whole plot so far, if an engine records more points than it yields `Frame`s."""
 
 
 Task = Generator[Frame, None, T]
@@ -78,15 +80,15 @@ def finish(task: Task[T], watch: Callable[[Frame], None] | None = None) -> T:
         task.close()
 
 
-def relayed(task: Task[T], change: Callable[[Frame], Frame]) -> Task[T]:
-    """The task, with each of its frames passed through `change`."""
+def map_frames(task: Task[T], transform: Callable[[Frame], Frame]) -> Task[T]:
+    """Wrap the task so that each of its `Frame`s passes through `transform`."""
     with closing(task):
         while True:
             try:
                 frame = next(task)
             except StopIteration as end:
                 return end.value
-            yield change(frame)
+            yield transform(frame)
 
 
 def in_background(work: Callable[[], T], frame: Frame) -> Task[T]:
@@ -100,7 +102,7 @@ def in_background(work: Callable[[], T], frame: Frame) -> Task[T]:
 
 
 def timed(task: Task[T]) -> Task[tuple[T, float]]:
-    """The result, and the seconds that the task ran for: not those for which it was paused."""
+    """Return the task's result and its running time in seconds, which leaves out any pauses."""
     seconds = 0.0
     with closing(task):
         while True:

@@ -1,6 +1,7 @@
 """The exemplars that the app knows by name, and snapshots of those that made a texture.
 
-A *shelf* is a folder of them: photographs are on `exemplar`, and small patterns on `sample`.
+A *shelf* is a library folder of exemplars: `exemplar` holds photographs, and `sample` holds small
+patterns.
 """
 
 import os
@@ -19,7 +20,7 @@ _MAX_FILE_BYTES = 2**30
 
 
 def shelf_folders(shelf: str) -> tuple[Path, Path]:
-    """The folder of the shipped ones, and that of the user's."""
+    """The folder of the shipped exemplars, and that of the user's."""
     return bundled("resources") / f"{shelf}s", library_folder() / f"{shelf}s"
 
 
@@ -34,12 +35,12 @@ def images_in(folder: Path) -> list[Path]:
 
 
 def named_exemplars(shelf: str = "exemplar") -> dict[str, Path]:
-    """The shipped ones, then the user's, which win where a name is in both."""
+    """Map names to paths, the shipped first. A user's exemplar hides a shipped one of its name."""
     return {path.stem: path for folder in shelf_folders(shelf) for path in images_in(folder)}
 
 
 def load_exemplar(source: Exemplar | ImageSource, shelf: str = "exemplar") -> Exemplar:
-    """From a path, a name in the library, a file's bytes, an array or a Pillow image."""
+    """Load from a path, a name in the library, a file's bytes, an array or a Pillow image."""
     if isinstance(source, Exemplar):
         return source
     if not isinstance(source, str | os.PathLike):
@@ -60,14 +61,14 @@ def load_exemplar(source: Exemplar | ImageSource, shelf: str = "exemplar") -> Ex
 
 
 def add_to_library(exemplar: Exemplar, shelf: str = "exemplar") -> str:
-    """Copy it in under its own name, or a numbered one if another has that; return the name."""
+    """Copy the exemplar into the library and return its name there, numbered if that is taken."""
     named = {name.casefold(): path for name, path in named_exemplars(shelf).items()}
 
-    def holds_another(name: str) -> bool:
+    def is_taken_by_another(name: str) -> bool:
         path = named.get(name.casefold())
         return path is not None and read_file(path, _MAX_FILE_BYTES) != exemplar.file
 
-    name = unused_name(safe_stem(exemplar.name), holds_another)
+    name = unused_name(safe_stem(exemplar.name), is_taken_by_another)
     if name.casefold() not in named:
         _store(exemplar, library_folder() / f"{shelf}s" / f"{name}{exemplar.suffix}")
     return name
@@ -88,7 +89,7 @@ def find_exemplar(name: str, fingerprint: str, shelf: str) -> Exemplar | None:
 
 
 def fingerprint_at(path: Path) -> str | None:
-    """None if the file cannot be read."""
+    """Return the file's fingerprint, or None if the file cannot be read."""
     with suppress(InputError):
         return fingerprint_of(read_file(path, _MAX_FILE_BYTES))
     return None
@@ -104,8 +105,8 @@ def snapshot_folder() -> Path:
 
 
 def _snapshot(fingerprint: str) -> Path | None:
-    plain = re.fullmatch("[0-9a-f]{16}", fingerprint)
-    return next(snapshot_folder().glob(f"{fingerprint}.*"), None) if plain else None
+    well_formed = re.fullmatch("[0-9a-f]{16}", fingerprint)
+    return next(snapshot_folder().glob(f"{fingerprint}.*"), None) if well_formed else None
 
 
 def _store(exemplar: Exemplar, path: Path) -> None:

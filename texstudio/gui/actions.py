@@ -245,7 +245,7 @@ def build_menus(window: QMainWindow) -> tuple[Actions, dict[str, QMenu]]:
             action.setCheckable(row.checkable)
             action.setProperty("glyph", row.icon)
             action.setIconVisibleInMenu(False)
-            action.setIconText(" " + row.text.replace("&", ""))  # the space clears the icon
+            action.setIconText(" " + row.text.replace("&", ""))  # a gap after the icon
             shown = action.shortcut().toString(QKeySequence.SequenceFormat.NativeText)
             action.setToolTip(f"{row.tip} ({shown})" if shown else row.tip)
             menu.addAction(action)

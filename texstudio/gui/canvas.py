@@ -32,7 +32,7 @@ _PAN_KEYS = {
 class Canvas(QWidget):
     """Zoom counts from the size that fits, so a preview and its result appear at the same size."""
 
-    viewed = Signal(float, QPointF)
+    view_changed = Signal(float, QPointF)
     """The user changed the zoom or the pan."""
 
     def __init__(self) -> None:
@@ -40,11 +40,11 @@ class Canvas(QWidget):
         self.image, self.margin = QImage(), 14
         self.marks: Sequence[tuple[int, int]] = ()
         self.dots: Dots | None = None
-        self._shrunk = QImage()
+        self._reduced = QImage()
         self._grid: Size | None = None
         self._inset = (0.0, 0.0)
         self._placeholder = ""
-        self._zoom, self._pan, self._grip = 1.0, QPointF(), QPointF()
+        self._zoom, self._pan, self._drag_offset = 1.0, QPointF(), QPointF()
         self._repeat = self._show_grid = self._show_dots = self._dimmed = False
         self.setAccessibleName("Texture")
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
@@ -52,8 +52,8 @@ class Canvas(QWidget):
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
         self.setMinimumSize(240, 160)
 
-    def obey(self, actions: Actions) -> None:
-        """The actions that zoom apply to whichever canvas is in view."""
+    def connect_zoom_actions(self, actions: Actions) -> None:
+        """Connect the zoom actions, which apply to whichever canvas is visible."""
         for name, factor in (("zoom_in", ZOOM_STEP), ("zoom_out", 1 / ZOOM_STEP)):
             actions[name].triggered.connect(
                 lambda _=False, f=factor: self.zoom(f) if self.isVisible() else None
@@ -67,13 +67,13 @@ class Canvas(QWidget):
         inset: tuple[float, float] = (0, 0),
         dots: Dots | None = None,
     ) -> None:
-        """`inset` is the share of the width and of the height that a frame takes on each side."""
-        self.image, self._shrunk, self._dimmed = image, QImage(), False
+        """`inset` is the share of the width and of the height that a border takes on each side."""
+        self.image, self._reduced, self._dimmed = image, QImage(), False
         self._grid, self._inset, self.marks, self.dots = grid, inset, (), dots
         self.update()
 
     def show_marks(self, grid: Size, cells: Sequence[tuple[int, int]]) -> None:
-        """An empty grid with the cells at fault."""
+        """Show an empty grid, with the cells that are at fault marked."""
         blank = QImage(*grid, QImage.Format.Format_RGB32)
         blank.fill(self.palette().mid().color())
         self.show_image(blank, grid)
@@ -100,7 +100,7 @@ class Canvas(QWidget):
         self._show_dots = on
         self.update()
 
-    def take_view(self, zoom: float, pan: QPointF) -> None:
+    def set_view(self, zoom: float, pan: QPointF) -> None:
         self._zoom, self._pan = zoom, pan
         self.update()
 
@@ -113,23 +113,23 @@ class Canvas(QWidget):
         self._move_view(self._zoom * factor, anchor + (self._pan - anchor) * factor)
 
     def _move_view(self, zoom: float, pan: QPointF) -> None:
-        self.take_view(zoom, pan)
-        self.viewed.emit(zoom, pan)
+        self.set_view(zoom, pan)
+        self.view_changed.emit(zoom, pan)
 
     @property
     def _copies_in_view(self) -> float:
         return 3 if self._repeat else 1
 
     def cell_at(self, position: QPointF, grid: Size) -> tuple[int, int]:
-        """In a grid over the middle copy, which runs on beyond it."""
+        """Return the cell at a position. The grid covers the middle copy, and goes beyond it."""
         rect = self.image_rect()
         x, y = position.x() - rect.left(), position.y() - rect.top()
         return math.floor(x * grid[0] / rect.width()), math.floor(y * grid[1] / rect.height())
 
     def image_rect(self) -> QRectF:
-        """Where the middle copy is, on whole pixels so that copies meet without a seam."""
-        room = QSizeF(self.width() - 2 * self.margin, self.height() - 2 * self.margin)
-        size = QSizeF(self.image.size()).scaled(room, Qt.AspectRatioMode.KeepAspectRatio)
+        """The middle copy's rectangle, on whole pixels so that the copies meet without a seam."""
+        available = QSizeF(self.width() - 2 * self.margin, self.height() - 2 * self.margin)
+        size = QSizeF(self.image.size()).scaled(available, Qt.AspectRatioMode.KeepAspectRatio)
         size *= self._zoom / self._copies_in_view
         corner = QRectF(self.rect()).center() + self._pan - QPointF(size.width(), size.height()) / 2
         return QRectF(corner.toPoint(), size.toSize().expandedTo(QSize(1, 1)))
@@ -164,26 +164,26 @@ class Canvas(QWidget):
         wanted = (rect.size() * self.devicePixelRatioF()).toSize()
         if wanted.width() >= self.image.width():
             return self.image
-        if self._shrunk.size() != wanted:
-            self._shrunk = self.image.scaled(
+        if self._reduced.size() != wanted:
+            self._reduced = self.image.scaled(
                 wanted,
                 Qt.AspectRatioMode.IgnoreAspectRatio,
                 Qt.TransformationMode.SmoothTransformation,
             )
-        return self._shrunk
+        return self._reduced
 
     def wheelEvent(self, event: QWheelEvent) -> None:
         self.zoom(math.pow(ZOOM_STEP, event.angleDelta().y() / 120), event.position())
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        self._grip = event.position() - self._pan
+        self._drag_offset = event.position() - self._pan
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._move_view(self._zoom, event.position() - self._grip)
+        self._move_view(self._zoom, event.position() - self._drag_offset)
 
     def mouseDoubleClickEvent(self, event: QMouseEvent) -> None:
         self.fit()
-        self._grip = event.position()
+        self._drag_offset = event.position()
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         for key, shift in _PAN_KEYS.items():

@@ -1,4 +1,4 @@
-"""Questions about files. A file dialog starts where the last one ended."""
+"""File dialogs and confirmations. A file dialog starts in the folder where the last one ended."""
 
 import re
 from collections.abc import Iterable
@@ -48,7 +48,7 @@ def _chosen(dialog: QFileDialog) -> list[Path]:
 
 
 def ask_to_save(parent: QWidget, name: str) -> bool | None:
-    """True to save the changes, False to discard them, and None to go back to them."""
+    """Return True to save the changes, False to discard them, or None to cancel."""
     buttons = QMessageBox.StandardButton
     box = QMessageBox(
         QMessageBox.Icon.Question,

@@ -1,4 +1,4 @@
-"""Sorting what was dropped, pasted or named on the command line."""
+"""Classifying the paths that were dropped, pasted or named on the command line."""
 
 import os
 from collections.abc import Iterable, Iterator
@@ -15,7 +15,7 @@ from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.imaging.media import VIDEO_SUFFIXES
 
-MOST_IMAGES = 200
+MAX_IMAGES = 200
 READABLE_SUFFIXES = (*IMAGE_SUFFIXES, ".pdf", *VIDEO_SUFFIXES)
 
 
@@ -23,7 +23,7 @@ READABLE_SUFFIXES = (*IMAGE_SUFFIXES, ".pdf", *VIDEO_SUFFIXES)
 class Dropped:
     sources: list[tuple[Engine[Any], Path]] = field(default_factory=list)
     images: list[Path] = field(default_factory=list)
-    """With any PDFs, and then any videos, which would keep the others waiting."""
+    """The images and PDFs, and then the videos, which come last because they are slow to read."""
     tables: list[Path] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
@@ -32,8 +32,9 @@ def local_paths(mime: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in mime.urls() if url.isLocalFile()]
 
 
-def sort_paths(paths: Iterable[Path]) -> Task[Dropped]:
-    """Any file that is no source counts as an image, so that its card can say what is wrong."""
+def classify_paths(paths: Iterable[Path]) -> Task[Dropped]:
+    """A file that is neither a source nor a table counts as an image, so that its card in the Read
+    tab can say what is wrong with it."""
     dropped = Dropped()
     for path in paths:
         if engine := next((each for each in ENGINES.values() if each.sources.accepts(path)), None):
@@ -46,16 +47,16 @@ def sort_paths(paths: Iterable[Path]) -> Task[Dropped]:
             before = len(dropped.images)
             for images in _images_under(path):
                 dropped.images += images
-                if len(dropped.images) > MOST_IMAGES:
+                if len(dropped.images) > MAX_IMAGES:
                     break
                 yield Frame("Looking for images")
             if len(dropped.images) == before:
                 dropped.problems.append(f"There are no images, PDFs or videos in {path}.")
     dropped.images.sort(key=lambda file: file.suffix.lower() in VIDEO_SUFFIXES)
-    if len(dropped.images) > MOST_IMAGES:
-        del dropped.images[MOST_IMAGES:]
+    if len(dropped.images) > MAX_IMAGES:
+        del dropped.images[MAX_IMAGES:]
         dropped.problems.append(
-            f"Only the first {MOST_IMAGES} files are read. For more, use 'texture-studio decode'."
+            f"Only the first {MAX_IMAGES} files are read. For more, use 'texture-studio decode'."
         )
     return dropped
 

@@ -21,19 +21,19 @@ def launch(files: list[str]) -> int:
         raise InputError(
             f"Qt cannot start ({error}). 'python3 start.py' names the libraries that are missing."
         ) from error
-    from texstudio.gui.memory import Housekeeper
+    from texstudio.gui.memory import MemoryManager
     from texstudio.gui.window import Window
 
     app = QApplication([APP_ID])
     app.setApplicationName(APP_ID)
     app.setDesktopFileName(APP_ID)
     app.setStyle("Fusion")
-    housekeeper = Housekeeper()
+    memory_manager = MemoryManager()
     window = Window()
     window.show()
     signal.signal(signal.SIGINT, lambda *_: window.close())
     if files:
         window.take([Path(name) for name in files])
     code = app.exec()
-    housekeeper.stop()
+    memory_manager.stop()
     return code

@@ -126,7 +126,9 @@ class LibraryDialog(QDialog):
                 try:
                     _delete(item.path)
                 except OSError as error:
-                    self.notice.tell(f"Cannot remove {item.path}: {error.strerror}.", error=True)
+                    self.notice.show_message(
+                        f"Cannot remove {item.path}: {error.strerror}.", error=True
+                    )
         gone = [item for item in chosen if not item.path.exists()]
         self._fill({item: sources for item, sources in self.items.items() if item not in gone})
         self.removed.emit(gone)
@@ -137,11 +139,11 @@ class LibraryDialog(QDialog):
             for engine in ENGINES.values():
                 (folder / f"{engine.sources.noun}s").mkdir(parents=True, exist_ok=True)
         if not QDesktopServices.openUrl(QUrl.fromLocalFile(folder)):
-            self.notice.tell(f"No file manager could be opened. The folder is {folder}.")
+            self.notice.show_message(f"No file manager could be opened. The folder is {folder}.")
 
     def _complain(self, error: BaseException) -> None:
         self._listing = None
-        self.notice.tell(describe(error), error=True)
+        self.notice.show_message(describe(error), error=True)
 
     def _closed(self) -> None:
         for job in filter(None, (self._listing, self._previewing)):

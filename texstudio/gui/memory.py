@@ -1,4 +1,4 @@
-"""Keeping the memory of a window that stays open for days in order."""
+"""Garbage collection and heap trimming on timers, for a window that stays open for days."""
 
 import ctypes
 import platform
@@ -7,10 +7,10 @@ from pyqtgraph.util.garbage_collector import GarbageCollector
 from PySide6.QtCore import QTimer
 
 _COLLECT_SECONDS, _TRIM_MS = 0.5, 3000
-_M_ARENA_MAX, _ARENAS = -8, 2
+_M_ARENA_MAX, _MAX_ARENAS = -8, 2
 
 
-class Housekeeper:
+class MemoryManager:
     """Make one before any worker starts, and stop it before the application ends."""
 
     def __init__(self) -> None:
@@ -23,7 +23,7 @@ class Housekeeper:
         self._timer.start()
         if self._libc:
             # Otherwise each worker has a heap of its own, as large as the largest job it has run.
-            self._libc.mallopt(_M_ARENA_MAX, _ARENAS)
+            self._libc.mallopt(_M_ARENA_MAX, _MAX_ARENAS)
 
     def trim(self) -> None:
         """glibc keeps freed pages until it is asked to return them."""

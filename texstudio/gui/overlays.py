@@ -8,7 +8,7 @@ from PySide6.QtGui import QColor, QPainter, QPen
 from texstudio.engines.tasks import Dots
 from texstudio.imaging.pixels import Size
 
-_LEAST_GRID_PIXELS = 5
+_MIN_GRID_CELL_PIXELS = 5
 _DOT_COLOURS = {1: "#ffffff", -1: "#101418", 0: "#2ee6c8"}
 
 
@@ -16,7 +16,7 @@ def draw_grid(
     painter: QPainter, rect: QRectF, grid: Size, marks: Sequence[tuple[int, int]]
 ) -> None:
     width, height = rect.width() / grid[0], rect.height() / grid[1]
-    if min(width, height) >= _LEAST_GRID_PIXELS:
+    if min(width, height) >= _MIN_GRID_CELL_PIXELS:
         xs = (rect.left() + k * width for k in range(grid[0] + 1))
         ys = (rect.top() + k * height for k in range(grid[1] + 1))
         lines = [QLineF(x, rect.top(), x, rect.bottom()) for x in xs]
@@ -42,7 +42,8 @@ def draw_pins(painter: QPainter, rect: QRectF, grid: Size, pins: Sequence[tuple[
 
 
 def draw_dots(painter: QPainter, rect: QRectF, dots: Dots) -> None:
-    """White above their surroundings, black below, and the centres of blocks in colour."""
+    """Draw dots that are above their surroundings in white, those below in black, and the centres
+    of blocks in colour."""
     places = dots.places * (rect.width(), rect.height()) + (rect.left(), rect.top())
     width = 2 * dots.radius * rect.width()
     painter.setRenderHint(QPainter.RenderHint.Antialiasing)

@@ -1,4 +1,4 @@
-"""Between arrays and Qt's images. These functions are safe on any thread."""
+"""Conversion between arrays and Qt's images. These functions are safe on any thread."""
 
 import numpy as np
 from PIL import Image
@@ -19,8 +19,8 @@ def from_qimage(image: QImage) -> Pixels:
     return rows[:, : 4 * rgba.width()].reshape(rgba.height(), rgba.width(), 4).copy()
 
 
-def fitted(pixels: Pixels, side: int, *, enlarge: bool = True) -> Pixels:
-    """Scaled so that the longer side is this long; pixels stay sharp when they are enlarged."""
+def scale_to_fit(pixels: Pixels, side: int, *, enlarge: bool = True) -> Pixels:
+    """Scale the image so that its longer side is `side`. Enlarged pixels stay sharp."""
     factor = side / max(size_of(pixels))
     if factor >= 1 and not enlarge:
         return pixels
@@ -31,7 +31,7 @@ def fitted(pixels: Pixels, side: int, *, enlarge: bool = True) -> Pixels:
     return np.asarray(image.resize((width, height), method))
 
 
-def to_clear_qimage(pixels: Pixels) -> QImage:
-    """RGBA, with its transparency."""
+def to_rgba_qimage(pixels: Pixels) -> QImage:
+    """Convert RGBA pixels, keeping their transparency."""
     rgba = np.ascontiguousarray(pixels)
     return QImage(rgba.data, *size_of(rgba), rgba.strides[0], QImage.Format.Format_RGBA8888).copy()

@@ -17,8 +17,8 @@ T = TypeVar("T")
 FRAME_SECONDS = 1 / 30
 STACK_BYTES = 8 * 2**20
 """macOS gives threads 512 KB, which BLAS overflows."""
-_WORK_TO_DRAWING = 8
-"""At full speed, the task gets this many times the time that its previews take."""
+_WORK_TO_DRAWING_RATIO = 8
+"""At full speed, the task works for this many times as long as its previews take to draw."""
 
 
 def as_task(function: Callable[[], T]) -> Task[T]:
@@ -43,22 +43,22 @@ class Job(QObject):
     released = Signal()
     """The job holds no thread, and never will again."""
 
-    _fresh = Signal()
+    _frame_ready = Signal()
     _ended = Signal()
 
     def __init__(self, pool: QThreadPool, task: Task[Any], pace: Pace) -> None:
         super().__init__()
         self.seconds: float | None = None
-        """How long the whole run should take to watch; None is full speed."""
+        """How long the whole run should take on screen. None means full speed."""
         self._pool, self._task, self._pace = pool, task, pace
         self._lock = threading.Lock()
         self._interrupt = threading.Event()
-        self._paused = self._stopped = self._on_thread = self._over = False
-        self._steps_owed = 0
+        self._paused = self._stopped = self._on_thread = self._done = False
+        self._pending_steps = 0
         self._frame: Frame | None = None
         self._newest: DrawnFrame | None = None
         self._outcome: tuple[Any, BaseException | None] = (None, None)
-        self._fresh.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
+        self._frame_ready.connect(self._deliver, Qt.ConnectionType.QueuedConnection)
         self._ended.connect(self._conclude, Qt.ConnectionType.QueuedConnection)
 
     @property
@@ -66,27 +66,27 @@ class Job(QObject):
         return self._paused
 
     def resume(self) -> None:
-        self._command(paused=False)
+        self._set_state(paused=False)
 
     def pause(self) -> None:
-        self._command(paused=True)
+        self._set_state(paused=True)
 
     def step(self) -> None:
-        self._command(paused=True, steps=1)
+        self._set_state(paused=True, steps=1)
 
     def nudge(self, name: str) -> None:
         self._pace.nudges.append(name)
 
     def stop(self) -> None:
         self._stopped = True
-        self._command(paused=False)
+        self._set_state(paused=False)
 
-    def _command(self, paused: bool, steps: int = 0) -> None:
+    def _set_state(self, paused: bool, steps: int = 0) -> None:
         with self._lock:
             self._paused = paused
-            self._steps_owed = self._steps_owed + steps if steps else 0
+            self._pending_steps = self._pending_steps + steps if steps else 0
             self._interrupt.set()
-            if not (self._on_thread or self._over):
+            if not (self._on_thread or self._done):
                 self._on_thread = True
                 self._pool.start(_Runnable(self._work))
 
@@ -116,56 +116,58 @@ class Job(QObject):
                 logging.getLogger(__name__).exception("A task failed")
             self._outcome = None, error
         with self._lock:
-            self._over, self._on_thread, self._frame = True, False, None
+            self._done, self._on_thread, self._frame = True, False, None
         self._ended.emit()
 
     def _advance(self) -> bool:
-        """Until paused (True), which gives the thread back, or stopped (False)."""
-        shown, next_show = True, 0.0
+        """Run the task until it is paused (True), which frees the thread, or stopped (False)."""
+        published, next_publish = True, 0.0
         while not self._stopped:
             with self._lock:
                 self._interrupt.clear()
-                stepping = self._steps_owed > 0
-                resting = self._paused and not stepping
-                if resting and shown and not self._stopped:
+                stepping = self._pending_steps > 0
+                idle = self._paused and not stepping
+                if idle and published and not self._stopped:
                     self._on_thread = False
                     return True
-            if resting:
-                shown = self._show()
+            if idle:
+                published = self._publish_frame()
                 continue
             began, before = time.monotonic(), self._frame.step if self._frame else 0
-            self._pace.steps, delay = (1, 0.0) if stepping else self._budget()
+            self._pace.steps, delay = (1, 0.0) if stepping else self._step_budget()
             self._frame = frame = next(self._task)
             stepped = frame.preview is not None and frame.step != before
             if stepping and stepped:
                 with self._lock:
-                    self._steps_owed = max(0, self._steps_owed - 1)
-            shown = False
-            if (now := time.monotonic()) >= next_show or (delay and stepped):
-                shown = self._show()
-                next_show = now + max(FRAME_SECONDS, _WORK_TO_DRAWING * (time.monotonic() - now))
+                    self._pending_steps = max(0, self._pending_steps - 1)
+            published = False
+            if (now := time.monotonic()) >= next_publish or (delay and stepped):
+                published = self._publish_frame()
+                next_publish = now + max(
+                    FRAME_SECONDS, _WORK_TO_DRAWING_RATIO * (time.monotonic() - now)
+                )
             if stepped:
                 self._interrupt.wait(began + delay - time.monotonic())
         return False
 
-    def _budget(self) -> tuple[int, float]:
-        """The steps for the next frame and the seconds that they should last."""
+    def _step_budget(self) -> tuple[int, float]:
+        """Return the steps to take before the next `Frame`, and the seconds they should last."""
         seconds, frame = self.seconds, self._frame
         if seconds is None:
             return FULL_SPEED, 0.0
         if frame is None or not frame.step or not frame.progress:
             return 1, FRAME_SECONDS
-        steps_a_second = frame.step / frame.progress / seconds
-        steps = max(1, round(steps_a_second * FRAME_SECONDS))
-        return steps, min(1.0, steps / steps_a_second)
+        steps_per_second = frame.step / frame.progress / seconds
+        steps = max(1, round(steps_per_second * FRAME_SECONDS))
+        return steps, min(1.0, steps / steps_per_second)
 
-    def _show(self) -> bool:
+    def _publish_frame(self) -> bool:
         if frame := self._frame:
             drawn = DrawnFrame.of(frame)
             with self._lock:
                 waiting, self._newest = self._newest is not None, drawn
             if not waiting:
-                self._fresh.emit()
+                self._frame_ready.emit()
         return True
 
 
@@ -179,7 +181,7 @@ class _Runnable(QRunnable):
 
 
 class Runner(QObject):
-    """Owns the pool, and every job until it has let go of its thread."""
+    """Owns the thread pool, and each job until that has released its thread."""
 
     def __init__(self, parent: QObject | None = None) -> None:
         super().__init__(parent)
@@ -195,7 +197,7 @@ class Runner(QObject):
         return not self._jobs
 
     def job(self, task: Task[Any], pace: Pace | None = None, *, must_finish: bool = False) -> Job:
-        """A job that has not started yet: connect to it, then `resume` or `step`."""
+        """Make a job without starting it. Connect to its signals, then call `resume` or `step`."""
         job = Job(self.pool, task, pace or Pace())
         self._jobs[job] = must_finish
         job.released.connect(self._forget, Qt.ConnectionType.QueuedConnection)

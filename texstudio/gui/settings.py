@@ -1,4 +1,4 @@
-"""What the window remembers between launches. Never a message or a password."""
+"""The settings that the window keeps between launches. They never hold a message or a password."""
 
 from pathlib import Path
 
@@ -6,7 +6,7 @@ from PySide6.QtCore import QByteArray, QSettings
 
 from texstudio.folders import settings_folder
 
-_MOST_RECENT = 8
+_MAX_RECENT_FILES = 8
 
 
 class Settings(QSettings):
@@ -24,10 +24,10 @@ class Settings(QSettings):
         return value if isinstance(value, QByteArray) else QByteArray()
 
     def recent_files(self) -> list[Path]:
-        names = (self.text(f"recent/{number}") for number in range(_MOST_RECENT))
+        names = (self.text(f"recent/{number}") for number in range(_MAX_RECENT_FILES))
         return [Path(name) for name in names if name]
 
     def remember_file(self, path: Path) -> None:
         files = list(dict.fromkeys([path.absolute(), *self.recent_files()]))
-        for number, file in enumerate(files[:_MOST_RECENT]):
+        for number, file in enumerate(files[:_MAX_RECENT_FILES]):
             self.setValue(f"recent/{number}", str(file))

@@ -35,7 +35,7 @@ def named(widget: W, name: str, **properties: object) -> W:
 
 
 def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
-    """`role` selects a look in the style sheet."""
+    """`role` selects a style in the style sheet."""
     widget = QLabel()
     widget.setTextFormat(Qt.TextFormat.PlainText)
     widget.setText(text)
@@ -106,7 +106,7 @@ def scrolling(layout: QLayout) -> QScrollArea:
 
 
 class Notice(QFrame):
-    """An error or a piece of news, in place, with a button if there is a one-click remedy."""
+    """An inline banner for an error or other news, with a button for any one-click remedy."""
 
     def __init__(self) -> None:
         super().__init__()
@@ -123,7 +123,7 @@ class Notice(QFrame):
     def text(self) -> str:
         return "" if self.isHidden() else self._label.text()
 
-    def tell(
+    def show_message(
         self,
         text: str,
         *,

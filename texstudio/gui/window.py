@@ -21,7 +21,7 @@ from texstudio.engines.registry import engine_for
 from texstudio.gui import dialogs, theme
 from texstudio.gui.actions import build_menus
 from texstudio.gui.create.tab import CreateTab
-from texstudio.gui.drops import READABLE_SUFFIXES, Dropped, local_paths, sort_paths
+from texstudio.gui.drops import READABLE_SUFFIXES, Dropped, classify_paths, local_paths
 from texstudio.gui.help import show_about, show_page
 from texstudio.gui.library_dialog import LibraryDialog
 from texstudio.gui.paint.tab import PaintTab
@@ -68,13 +68,13 @@ class Window(QMainWindow):
 
     def take(self, paths: Sequence[Path]) -> None:
         """Read the images, PDFs and videos among these, and add the tilesets."""
-        self.runner.start(sort_paths(paths), self._sorted, self._complain)
+        self.runner.start(classify_paths(paths), self._dispatch_dropped, self._show_error)
 
     def open(self, path: Path) -> None:
         """Restore an exported texture's settings; anything else is taken as if dropped."""
         if path.suffix.lower() == ".png":
             task = as_task(partial(read_recipe, path))
-            self.runner.start(task, partial(self._opened, path), self._complain)
+            self.runner.start(task, partial(self._opened, path), self._show_error)
         else:
             self.take([path])
 
@@ -87,7 +87,8 @@ class Window(QMainWindow):
         event.acceptProposedAction()
 
     def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """A text box would swallow a pasted image; leave that key to the window's own action."""
+        """Leave the paste key to the window's action if the clipboard has an image or files, which
+        a text box would swallow."""
         if isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Paste):
             mime = QGuiApplication.clipboard().mimeData()
             return bool(mime and (mime.hasImage() or local_paths(mime)))
@@ -109,7 +110,9 @@ class Window(QMainWindow):
 
     def _connect(self) -> None:
         slots = {
-            "open": lambda: self.paint_tab.files.ask_open() if self._painting else self._ask_open(),
+            "open": lambda: (
+                self.paint_tab.files.ask_open() if self._in_paint_tab else self._ask_open()
+            ),
             "read": self._ask_read,
             "paste": self._paste,
             "edit_set": self._edit_set,
@@ -139,7 +142,7 @@ class Window(QMainWindow):
         self.create_tab.message.text.installEventFilter(self)
 
     def _tab_changed(self) -> None:
-        """Esc stops what is in view, and a camera never stays on out of sight."""
+        """Bind Esc to the visible tab's Stop, and stop any camera when the Read tab is hidden."""
         reading, scope = self.tabs.currentWidget() is self.read_tab, Qt.ShortcutContext
         for name, active in (("stop", not reading), ("stop_reading", reading)):
             context = scope.WindowShortcut if active else scope.WidgetShortcut
@@ -148,11 +151,11 @@ class Window(QMainWindow):
             self.read_tab.stop_watching()
 
     @property
-    def _painting(self) -> bool:
+    def _in_paint_tab(self) -> bool:
         return self.tabs.currentWidget() is self.paint_tab
 
     def _paste(self) -> None:
-        if self._painting:
+        if self._in_paint_tab:
             self.paint_tab.pixels.paste()
         else:
             self._receive(QGuiApplication.clipboard().mimeData())
@@ -164,14 +167,14 @@ class Window(QMainWindow):
 
     def _receive(self, mime: QMimeData | None) -> None:
         if mime and (paths := local_paths(mime)):
-            self.take([p for p in paths if not (self._painting and self.paint_tab.take(p))])
+            self.take([p for p in paths if not (self._in_paint_tab and self.paint_tab.take(p))])
         elif mime and mime.hasImage() and not (image := QImage(mime.imageData())).isNull():
             self.tabs.setCurrentWidget(self.read_tab)
             self.read_tab.read([("Pasted image", from_qimage(image))])
         else:
-            self._tell("That is not a file or an image. Save it first, then drop the file.")
+            self._show_problem("That is not a file or an image. Save it first, then drop the file.")
 
-    def _sorted(self, dropped: Dropped) -> None:
+    def _dispatch_dropped(self, dropped: Dropped) -> None:
         for engine, path in dropped.sources:
             self.tabs.setCurrentWidget(self.create_tab)
             self.create_tab.add_source(engine, path)
@@ -183,7 +186,7 @@ class Window(QMainWindow):
             self.tabs.setCurrentWidget(self.create_tab)
             self.create_tab.open_batch(dropped.tables[0])
         if dropped.problems:
-            self._tell("\n".join(dropped.problems))
+            self._show_problem("\n".join(dropped.problems))
 
     def _opened(self, path: Path, recipe: Recipe | None) -> None:
         self._remember(path)
@@ -197,7 +200,7 @@ class Window(QMainWindow):
         self._remember(path)
         remedy = "Read it back", partial(self.take, [path])
         text = "\n".join([f"Exported {path.name} to {path.parent}.", *warnings])
-        self.create_tab.viewer.notice.tell(text, remedy=remedy)
+        self.create_tab.viewer.notice.show_message(text, remedy=remedy)
 
     def _remember(self, path: Path) -> None:
         self._settings.remember_file(path)
@@ -230,9 +233,9 @@ class Window(QMainWindow):
         self._settings.setValue("theme", "dark" if dark else "light")
         theme.apply_theme(dark, self.commands.values())
 
-    def _complain(self, error: BaseException) -> None:
-        self._tell(describe(error))
+    def _show_error(self, error: BaseException) -> None:
+        self._show_problem(describe(error))
 
-    def _tell(self, problem: str) -> None:
+    def _show_problem(self, problem: str) -> None:
         notices = self.create_tab.viewer.notice, self.paint_tab.notice, self.read_tab.notice
-        notices[self.tabs.currentIndex()].tell(problem, error=True)
+        notices[self.tabs.currentIndex()].show_message(problem, error=True)

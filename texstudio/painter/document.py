@@ -112,7 +112,7 @@ class SaveRequest:
         """A set with no file goes into the library, where its file follows its name."""
         tileset, old = with_rules(self.draft), self.path
         if old and _stamp(old) != self.saved_stamp:
-            library.keep_replaced(old, tileset, adopting=old.is_dir())
+            library.snapshot_before_replacing(old, tileset, adopting=old.is_dir())
         if old and (old.is_dir() or old.suffix.lower() != native.ARCHIVE_SUFFIX):
             native.write_folder(tileset, old, loose_images(old) if old.is_dir() else None)
             return old

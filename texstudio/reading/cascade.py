@@ -1,4 +1,4 @@
-"""All the readers on one scene, as a cascade: the cheap and likely searches of each come first."""
+"""The cascade: all readers search one scene in stages, the cheap and likely searches first."""
 
 from collections.abc import Generator, Sequence
 from contextlib import ExitStack, closing
@@ -7,11 +7,11 @@ from texstudio.engines.readers import Reader, Sighting, Stage
 from texstudio.engines.tasks import Frame
 from texstudio.vision.scene import Scene
 
-_OUTLINING = Frame("Looking for a print")
+_FINDING_OUTLINES = Frame("Looking for a print")
 
 
-def cascade(readers: Sequence[Reader], scene: Scene) -> Generator[Sighting | Frame, None, None]:
-    """Each sighting as soon as it is made. The order of work never depends on the clock."""
+def run_cascade(readers: Sequence[Reader], scene: Scene) -> Generator[Sighting | Frame, None, None]:
+    """Yield each sighting as soon as it is made. The order of work never depends on the clock."""
     with ExitStack() as stack:
         searches = [stack.enter_context(closing(reader.read(scene))) for reader in readers]
         waiting = [(Stage.FILE, number) for number in range(len(searches))]
@@ -23,7 +23,7 @@ def cascade(readers: Sequence[Reader], scene: Scene) -> Generator[Sighting | Fra
             if stage == Stage.ALTERED_FILE and scene.moved:
                 return
             if stage == Stage.LIKELY:
-                yield from (_OUTLINING for _ in scene.find_outlines_in_steps())
+                yield from (_FINDING_OUTLINES for _ in scene.find_outlines_in_steps())
             for event in searches[number]:
                 if isinstance(event, Stage):
                     waiting.append((event, number))

@@ -1,4 +1,4 @@
-"""Independent tasks on several cores, as one task that can still be paused and stopped."""
+"""Time slicing of independent tasks on a thread pool, as one task that can be paused or stopped."""
 
 import time
 from collections import deque
@@ -12,12 +12,12 @@ from texstudio.threads import thread_count
 T = TypeVar("T")
 
 
-def concurrently(
-    tasks: Sequence[Task[T]], frame: Callable[[], Frame], done: Callable[[int, T], None]
+def run_concurrently(
+    tasks: Sequence[Task[T]], progress_frame: Callable[[], Frame], on_done: Callable[[int, T], None]
 ) -> Task[None]:
-    """`done` is given each task's index and result as it ends, on the driver's thread.
+    """`on_done` is given each task's index and result as it ends, on the driver's thread.
 
-    Closing does not wait for a task that is between two of its frames, but closes it at the next.
+    Closing does not wait for a task that is running, but closes it when its time slice ends.
     """
     waiting, threads = deque(range(len(tasks))), thread_count()
     running: dict[Future[list[T]], int] = {}
@@ -26,14 +26,14 @@ def concurrently(
         while waiting or running:
             while waiting and len(running) < threads:
                 index = waiting.popleft()
-                running[pool.submit(_advance, tasks[index])] = index
+                running[pool.submit(_run_slice, tasks[index])] = index
             for future in wait(running, SLICE_SECONDS, FIRST_COMPLETED).done:
                 index = running.pop(future)
                 if result := future.result():
-                    done(index, result[0])
+                    on_done(index, result[0])
                 else:
                     waiting.appendleft(index)
-            yield frame()
+            yield progress_frame()
     finally:
         for future, index in running.items():
             future.add_done_callback(lambda _, task=tasks[index]: task.close())  # type: ignore[misc]
@@ -42,12 +42,12 @@ def concurrently(
         pool.shutdown(wait=False)
 
 
-def _advance(task: Task[T]) -> list[T]:
-    """For one slice of time. The list holds the result, if the task has ended."""
-    until = time.monotonic() + SLICE_SECONDS
+def _run_slice(task: Task[T]) -> list[T]:
+    """Run the task for one time slice. The list holds its result if it has ended, or is empty."""
+    deadline = time.monotonic() + SLICE_SECONDS
     try:
         next(task)
-        while time.monotonic() < until:
+        while time.monotonic() < deadline:
             next(task)
     except StopIteration as end:
         return [end.value]

@@ -24,8 +24,8 @@ if TYPE_CHECKING:
 
 Status = Literal["ok", "none", "password", "error"]
 DEFAULT_TRIALS = 3
-"""Of each level of the stress test, which is too slow to import for the sake of a default."""
-_OPENING, _LOOKING = Frame("Opening the image"), Frame("Looking for a texture")
+"""The stress test's trials per level. It is defined here because `stress.py` is slow to import."""
+_OPENING, _SEARCHING = Frame("Opening the image"), Frame("Looking for a texture")
 
 
 @dataclass(frozen=True)
@@ -34,7 +34,7 @@ class Reading:
     seconds: float = 0.0
     data: bytes | None = field(default=None, repr=False)
     reason: str = ""
-    """Unless the status is ok: what was found, and what to try."""
+    """Unless the status is ok, this says what was found and what to try."""
     sighting: Sighting | None = field(default=None, repr=False)
     image: Pixels | None = field(default=None, repr=False)
     others: tuple["Reading", ...] = ()
@@ -72,8 +72,9 @@ class Reading:
             return replace(self, status="error", data=None, reason=str(error))
 
 
-def _weight_of_evidence(sighting: Sighting) -> float:
-    """By area rather than by cells, which would favour a grid of half the true size."""
+def _sighting_score(sighting: Sighting) -> float:
+    """Squared mean confidence times area. A count of cells in place of the area would favour a grid
+    of half the true size."""
     return float(sighting.confidence.mean() ** 2 * np.ptp(sighting.corners, axis=0).prod())
 
 
@@ -89,7 +90,7 @@ class Decoder:
     ) -> None:
         self.notes: list[str] = []
         self.readers: list[Reader]
-        self._expected = tileset is not None
+        self._tileset_given = tileset is not None
         if only:
             carrier = ENGINES[only[0]].required_carrier()
             self.readers, self._advice = [carrier.reader(only[1], None, self.notes)], ""
@@ -107,8 +108,8 @@ class Decoder:
             self._advice = sentence[0].upper() + sentence[1:]
 
     @classmethod
-    def of(cls, engine: str, source: Any | None) -> "Decoder":
-        """For the textures that one engine makes from one source."""
+    def for_source(cls, engine: str, source: Any | None) -> "Decoder":
+        """Make a decoder that looks only for the textures that one engine makes from one source."""
         return cls(only=(engine, source))
 
     def read(
@@ -120,13 +121,14 @@ class Decoder:
         first: bool = False,
         found: Callable[[Reading], None] | None = None,
     ) -> Task[Reading]:
-        """Never raises for a bad image: that is a reading with the status `error`.
+        """Load an image and search it. A bad image gives a reading with the status `error`, and
+        never an exception.
 
         `found` is given each texture with a message as soon as it is read, and `first` stops there.
         """
         began = time.perf_counter()
         try:
-            scene = yield from in_background(lambda: self._scene_of(source, corners), _OPENING)
+            scene = yield from in_background(lambda: self._load_scene(source, corners), _OPENING)
         except InputError as error:
             return Reading("error", time.perf_counter() - began, reason=str(error))
         return (yield from self.search(scene, password, first=first, found=found, began=began))
@@ -140,22 +142,26 @@ class Decoder:
         found: Callable[[Reading], None] | None = None,
         began: float | None = None,
     ) -> Task[Reading]:
-        """The same of an image that is open. Its seconds count from `began`, or else from now."""
-        from texstudio.reading.cascade import cascade  # OpenCV is slow to import
-        from texstudio.reading.diagnosis import why_none
+        """Search a scene that is already loaded, as `read` does.
+
+        The reading's seconds count from `began`, or else from now.
+        """
+        from texstudio.reading.cascade import run_cascade  # OpenCV is slow to import
+        from texstudio.reading.diagnosis import explain_failure
 
         began, image = began or time.perf_counter(), scene.image
         readings: list[Reading] = []
-        blanks: list[Sighting] = []
-        yield _LOOKING
+        without_message: list[Sighting] = []
+        yield _SEARCHING
         try:
-            # The products are small: BLAS's threads gain nothing, and on a busy machine they stall.
-            with serial_blas, closing(cascade(self.readers, scene)) as events:
+            # The matrix products are small, so BLAS's threads gain nothing, and on a busy machine
+            # they stall.
+            with serial_blas, closing(run_cascade(self.readers, scene)) as events:
                 for event in events:
                     if isinstance(event, Frame):
                         yield event
                     elif event.envelope is None:
-                        blanks.append(event)
+                        without_message.append(event)
                     else:
                         seconds = time.perf_counter() - began
                         readings.append(Reading("none", seconds, sighting=event).unlocked(password))
@@ -166,16 +172,22 @@ class Decoder:
         except InputError as error:
             return Reading("error", time.perf_counter() - began, reason=str(error))
         if not readings:
-            surest = max(blanks, key=_weight_of_evidence, default=None)
+            best_sighting = max(without_message, key=_sighting_score, default=None)
             readings.append(
-                Reading("none", reason=why_none(scene, surest, self._advice), sighting=surest)
+                Reading(
+                    "none",
+                    reason=explain_failure(scene, best_sighting, self._advice),
+                    sighting=best_sighting,
+                )
             )
         best, *others = sorted(readings, key=lambda reading: reading.status != "ok")
         return replace(best, seconds=time.perf_counter() - began, image=image, others=tuple(others))
 
-    def _scene_of(self, source: ImageSource, corners: Corners | None) -> "Scene":
+    def _load_scene(self, source: ImageSource, corners: Corners | None) -> "Scene":
         from texstudio.vision.scene import Scene
 
-        scene = Scene(load_image(source), corners, lossy=is_lossy(source), expected=self._expected)
+        scene = Scene(
+            load_image(source), corners, lossy=is_lossy(source), expected=self._tileset_given
+        )
         scene.prepare()
         return scene

@@ -1,4 +1,4 @@
-"""Why an image gave no message, and what to try: from what was measured, and nothing more."""
+"""Diagnosis of a failed read: its likely cause and a remedy, from measurements alone."""
 
 from dataclasses import replace
 
@@ -11,26 +11,26 @@ from texstudio.vision.quads import side_lengths
 from texstudio.vision.quality import Quality, measure_quality
 from texstudio.vision.scene import Scene
 
-_CLEAR_VIEW = 0.05
+_MAX_DOUBTFUL_SHARE = 0.05
 """With under this share of doubtful cells, a better photo would not help."""
-_DARK = 40
-"""The 8-bit level of paper under which JPEG leaves a print only a few levels. In photos of real
-scenes, every print that failed for want of light had less."""
-_NOT_BLANK = 0.02
-"""The score of an outline that may be a print, however blurred. Blank shapes score less."""
-_ANY_PRINT = 135.0, 0.009
-"""The least pixels and the most blur for a print of which nothing is known: those of the coarsest
-codes that hold 32 bytes, which are 21 tiles or 12 blocks of dots a side."""
-_WHOLE = Box(0, 0, 1, 1)
+_MIN_PAPER_LEVEL = 40
+"""Below this 8-bit level of the paper, JPEG leaves a print only a few levels. In photos of real
+scenes, every print that failed for lack of light was below it."""
+_MIN_OUTLINE_SCORE = 0.02
+"""An outline with this score may be a print, however blurred. Blank shapes score less."""
+_UNKNOWN_PRINT_LIMITS = 135.0, 0.009
+"""The minimum pixels and the maximum blur for a print of which nothing is known. They are those of
+the coarsest codes that hold 32 bytes, which are 21 tiles or 12 blocks of dots a side."""
+_UNIT_BOX = Box(0, 0, 1, 1)
 
 
-def why_none(scene: Scene, sighting: Sighting | None, advice: str) -> str:
-    """`advice` says which tilesets were tried."""
+def explain_failure(scene: Scene, sighting: Sighting | None, advice: str) -> str:
+    """Say why the scene gave no message. `advice` says which tilesets were tried."""
     if sighting is None:
         return f"No texture was found. {_likely_cause(scene, advice)}"
     opening = f"No message in the {sighting.description} that were found"
-    if (sighting.confidence < 0.5).mean() >= _CLEAR_VIEW:
-        if fault := sighting.quality and _fault(sighting.quality):
+    if (sighting.confidence < 0.5).mean() >= _MAX_DOUBTFUL_SHARE:
+        if fault := sighting.quality and _worst_fault(sighting.quality):
             return f"{opening}. The texture {fault}"
         return f"{opening}, and many are unclear. Try again without glare or anything in the way."
     opening += ", though they are clear."
@@ -39,36 +39,38 @@ def why_none(scene: Scene, sighting: Sighting | None, advice: str) -> str:
     return f"{opening} Either none was hidden, or too little of the texture is there."
 
 
-def hint_for(sighting: Sighting) -> str:
-    """For a texture that is followed from frame to frame."""
-    fault = _fault_in_frames(sighting)
+def tracking_hint(sighting: Sighting) -> str:
+    """Advise the user while a texture is being tracked but has given no message yet."""
+    fault = _tracking_fault(sighting)
     return f"No message yet. {fault or 'Move or turn the texture slowly, to show all of it.'}"
 
 
-def why_none_in_frames(sighting: Sighting) -> str:
-    """The same, once the frames have run out."""
-    fault = _fault_in_frames(sighting)
+def explain_tracking_failure(sighting: Sighting) -> str:
+    """Say why a tracked texture gave no message, once the video has ended."""
+    fault = _tracking_fault(sighting)
     advice = fault or "Either none was hidden, or too little was shown. Move or turn it slowly."
     return f"A texture was followed, but gave no message. {advice}"
 
 
-def _fault_in_frames(sighting: Sighting) -> str | None:
-    """The texture may well be cut off in each frame."""
-    fault = sighting.quality and _fault(replace(sighting.quality, cut_off=False))
-    unclear = (sighting.confidence < 0.5).mean() >= _CLEAR_VIEW
+def _tracking_fault(sighting: Sighting) -> str | None:
+    """Name the worst fault other than being cut off, which is normal in a single video frame."""
+    fault = sighting.quality and _worst_fault(replace(sighting.quality, cut_off=False))
+    unclear = (sighting.confidence < 0.5).mean() >= _MAX_DOUBTFUL_SHARE
     return f"The texture {fault}" if fault and unclear else None
 
 
 def _likely_cause(scene: Scene, advice: str) -> str:
     pyramid = scene.pyramid
-    if np.percentile(pyramid.colour(pyramid.level_within(256)), 99) < _DARK:
+    if np.percentile(pyramid.colour(pyramid.level_within(256)), 99) < _MIN_PAPER_LEVEL:
         return "The image is too dark. Add light."
     outline = _likeliest_print(scene)
     if scene.barcodes and not (outline and outline.score >= PRINT_LIKE_SCORE):
         return f"There is a QR code, which any phone's camera reads. {advice}"
     if outline:
-        quality = measure_quality(pyramid, Mesh.of_quad(outline.quad, _WHOLE), _WHOLE, _ANY_PRINT)
-        if fault := _fault(quality):
+        quality = measure_quality(
+            pyramid, Mesh.of_quad(outline.quad, _UNIT_BOX), _UNIT_BOX, _UNKNOWN_PRINT_LIMITS
+        )
+        if fault := _worst_fault(quality):
             return f"The likeliest part of the image {fault}"
         if outline in scene.outlines_with_grid:
             return f"There is a grid, and if it is of tiles, their tileset is unknown. {advice}"
@@ -76,23 +78,28 @@ def _likely_cause(scene: Scene, advice: str) -> str:
 
 
 def _likeliest_print(scene: Scene) -> Outline | None:
-    """Blur takes a print's texture away, but not its size, nor the paper on three sides."""
+    """Choose the outline that is likeliest to be a print. Size and paper on three sides count as
+    well as the score, since blur removes a print's texture but leaves those."""
     prints = [
         each
         for each in scene.outlines
-        if each in scene.outlines_with_grid or (each.paper_sides >= 3 and each.score >= _NOT_BLANK)
+        if each in scene.outlines_with_grid
+        or (each.paper_sides >= 3 and each.score >= _MIN_OUTLINE_SCORE)
     ]
     return max(prints, key=lambda each: each.score * side_lengths(each.quad).min(), default=None)
 
 
-def _fault(quality: Quality) -> str | None:
-    """The worst, as the end of a sentence and another that says what to do."""
-    small = 0 if quality.cut_off else quality.min_pixels / max(quality.pixels, 1)
-    faults = {
-        "is too dark. Add light.": _DARK / max(quality.white, 1),
-        f"is too small, at {quality.pixels:.0f} pixels across. Move closer.": small,
+def _worst_fault(quality: Quality) -> str | None:
+    """Describe the fault that is furthest over its limit, or return None if none reaches it.
+
+    The text completes a sentence about the texture, and adds another that says what to do.
+    """
+    size_severity = 0 if quality.cut_off else quality.min_pixels / max(quality.pixels, 1)
+    severities = {
+        "is too dark. Add light.": _MIN_PAPER_LEVEL / max(quality.white, 1),
+        f"is too small, at {quality.pixels:.0f} pixels across. Move closer.": size_severity,
         "is blurred. Hold the camera still, and let it focus.": quality.blur / quality.max_blur,
         "is cut off. Bring all of it into view.": float(quality.cut_off),
     }
-    worst = max(faults, key=faults.__getitem__)
-    return worst if faults[worst] >= 1 else None
+    worst = max(severities, key=severities.__getitem__)
+    return worst if severities[worst] >= 1 else None

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from texstudio.engines.tasks import Frame, Task, relayed
+from texstudio.engines.tasks import Frame, Task, map_frames
 from texstudio.errors import InputError
 from texstudio.files import StrPath
 from texstudio.imaging.pixels import Pixels, size_of
@@ -17,16 +17,16 @@ from texstudio.reading.decode import Decoder, Reading
 if TYPE_CHECKING:
     from texstudio.imaging.pdf import Area, PdfPage
 
-_LEAST_SIDE = 16
-"""In pixels: half of the smallest coating. Smaller images are bullets and rules."""
-_PAGE_PIXELS_A_POINT = 300 / 72
-"""300 dpi, the trade's usual resolution, for what is not an image."""
-_MOST_PAGE_PIXELS = 36_000_000
-"""A4 at the 600 dpi of our own prints."""
-_TOUCHING_POINTS = 0.5
+_MIN_SIDE_PIXELS = 16
+"""This is half the side of the smallest coating. Smaller images are bullets and ruled lines."""
+_PAGE_PIXELS_PER_POINT = 300 / 72
+"""Whatever is not an image is rendered at 300 dpi, the usual resolution in printing."""
+_MAX_PAGE_PIXELS = 36_000_000
+"""This allows an A4 page at the 600 dpi of our own prints."""
+_SLICE_GAP_POINTS = 0.5
 """Slices of one picture meet to within rounding. Our labels are 34 points apart."""
-_AMPLE_SIDE = 1024
-"""In pixels. This leaves 8 to each tile of a 128x128 grid."""
+_SUFFICIENT_SIDE_PIXELS = 1024
+"""A side of this length leaves 8 pixels to each tile of a 128x128 grid."""
 _THUMBNAIL_SIDE = 64
 
 
@@ -35,13 +35,13 @@ class PageReading(Reading):
     """Its `image` is a part of the page, and its sighting is in that image's pixels."""
 
     page: int = 1
-    """From 1."""
+    """The page's number, counted from 1."""
     origin: tuple[float, float] = (0.0, 0.0)
     points_a_pixel: tuple[float, float] = (1.0, 1.0)
 
     @property
     def corners(self) -> Sequence[tuple[float, float]] | None:
-        """In points, from the top left of the page."""
+        """The texture's corners in points, from the top left of the page."""
         if self.sighting is None:
             return None
         placed = np.multiply(self.sighting.corners, self.points_a_pixel) + self.origin
@@ -49,7 +49,7 @@ class PageReading(Reading):
 
 
 class DocumentReader:
-    """Serves one PDF. `first` and `found` are as for `Decoder.read`."""
+    """Reads one PDF. `first` and `found` are as for `Decoder.read`."""
 
     def __init__(
         self,
@@ -75,7 +75,7 @@ class DocumentReader:
                 frame = Frame(stage, index / pdf.page_count)
                 yield frame
                 with pdf.page(index) as page:
-                    yield from _showing(frame, self._read_page(page, index + 1))
+                    yield from _with_fixed_frame(frame, self._read_page(page, index + 1))
                 if self._first and self._messages:
                     break
         except InputError as error:
@@ -90,7 +90,7 @@ class DocumentReader:
 
     def _read_page(self, page: "PdfPage", number: int) -> Task[None]:
         before = len(self._messages)
-        for area in _whole_images(page.images):
+        for area in _standalone_images(page.images):
             yield from self._read_area(page, number, area)
             if self._first and self._messages:
                 return
@@ -101,65 +101,66 @@ class DocumentReader:
         rendered = yield from page.render(area, Frame("Rendering"))
         left, top, width, height = page.upright_rect(area.box)
 
-        def placed(reading: Reading) -> PageReading:
-            own = {each.name: getattr(reading, each.name) for each in fields(Reading)}
+        def place_on_page(reading: Reading) -> PageReading:
+            values = {each.name: getattr(reading, each.name) for each in fields(Reading)}
             scale = width / image.shape[1], height / image.shape[0]
-            own |= {"seconds": self._seconds, "others": ()}
-            return PageReading(**own, page=number, origin=(left, top), points_a_pixel=scale)
+            values |= {"seconds": self._seconds, "others": ()}
+            return PageReading(**values, page=number, origin=(left, top), points_a_pixel=scale)
 
-        for image in _reductions(rendered):
+        for image in _undo_upscaling(rendered):
             reading = yield from self._decoder.read(
                 image,
                 self._password,
                 first=self._first,
-                found=lambda each: self._found(placed(each)) if self._found else None,
+                found=lambda each: self._found(place_on_page(each)) if self._found else None,
             )
             if reading.status != "none":
-                for each in map(placed, (reading, *reading.others)):
-                    self._messages.append(_lightened(each) if self._messages else each)
+                for each in map(place_on_page, (reading, *reading.others)):
+                    self._messages.append(_drop_large_images(each) if self._messages else each)
                 return
             if self._failure is None or (reading.sighting and not self._failure.sighting):
-                self._failure = placed(reading)
+                self._failure = place_on_page(reading)
 
 
-def _showing(frame: Frame, task: Task[None]) -> Task[None]:
-    return relayed(task, lambda _: frame)
+def _with_fixed_frame(frame: Frame, task: Task[None]) -> Task[None]:
+    return map_frames(task, lambda _: frame)
 
 
-def _whole_images(images: Sequence["Area"]) -> list["Area"]:
-    """Not the strips or tiles of one picture, which make sense only on the page as a whole."""
+def _standalone_images(images: Sequence["Area"]) -> list["Area"]:
+    """Select the images that stand alone. Strips or tiles of one picture are left out, since they
+    make sense only on the page as a whole."""
     boxes = np.array([image.box for image in images]).reshape(-1, 4)
     low, high = boxes[:, :2], boxes[:, 2:]
     overlap = np.minimum(high, high[:, None]) - np.maximum(low, low[:, None])
-    sliced = (np.abs(overlap.min(axis=2)) < _TOUCHING_POINTS).any(axis=1)
+    sliced = (np.abs(overlap.min(axis=2)) < _SLICE_GAP_POINTS).any(axis=1)
     return [
         image
         for image, is_slice in zip(images, sliced, strict=True)
-        if not is_slice and min(image.size) >= _LEAST_SIDE
+        if not is_slice and min(image.size) >= _MIN_SIDE_PIXELS
     ]
 
 
 def _whole_page(page: "PdfPage") -> "Area":
     from texstudio.imaging.pdf import Area
 
-    finest = max([_PAGE_PIXELS_A_POINT, *(max(each.pixels_per_point) for each in page.images)])
-    return Area(page.box, (finest, finest)).limit_pixels(_MOST_PAGE_PIXELS)
+    finest = max([_PAGE_PIXELS_PER_POINT, *(max(each.pixels_per_point) for each in page.images)])
+    return Area(page.box, (finest, finest)).limit_pixels(_MAX_PAGE_PIXELS)
 
 
-def _reductions(image: Pixels) -> Iterator[Pixels]:
-    """The image as it was before `printing.sharpened` repeated its pixels.
+def _undo_upscaling(image: Pixels) -> Iterator[Pixels]:
+    """Yield the image as it was before `upscale_for_print` repeated its pixels.
 
-    Tiles that are themselves drawn in blocks lose their detail by that, so a larger copy follows.
+    Tiles whose own artwork repeats pixels are reduced too far by that, so a larger copy follows.
     """
-    factor = _repetition(image)
-    ample = min(size_of(image)) // _AMPLE_SIDE
-    gentler = max((n for n in range(1, ample + 1) if factor % n == 0), default=1)
-    for step in dict.fromkeys((factor, gentler)):
+    factor = _upscale_factor(image)
+    max_factor = min(size_of(image)) // _SUFFICIENT_SIDE_PIXELS
+    smaller_factor = max((n for n in range(1, max_factor + 1) if factor % n == 0), default=1)
+    for step in dict.fromkeys((factor, smaller_factor)):
         yield np.ascontiguousarray(image[::step, ::step])
 
 
-def _repetition(image: Pixels) -> int:
-    """The side of the largest squares of one colour that the image is a grid of."""
+def _upscale_factor(image: Pixels) -> int:
+    """Return the largest n for which the image is a grid of n-by-n squares of one colour each."""
     factor = math.gcd(*size_of(image))
     for y in range(1, len(image)):
         if y % factor and not np.array_equal(image[y], image[y - 1]):
@@ -171,8 +172,8 @@ def _repetition(image: Pixels) -> int:
     return factor
 
 
-def _lightened(reading: Reading) -> Reading:
-    """Without its full-size images, of which a thousand labels would hold gigabytes."""
+def _drop_large_images(reading: Reading) -> Reading:
+    """Drop the reading's full-size images, which would take gigabytes for a thousand labels."""
     sighting = reading.sighting
     if sighting:
         step = max(size_of(sighting.picture)) // _THUMBNAIL_SIDE + 1

@@ -5,7 +5,7 @@ from contextlib import closing
 from dataclasses import replace
 from typing import cast
 
-from texstudio.engines.tasks import Frame, Task, relayed
+from texstudio.engines.tasks import Frame, Task, map_frames
 from texstudio.files import StrPath
 from texstudio.imaging.capture import VideoFrames
 from texstudio.imaging.load import ImageSource
@@ -14,8 +14,8 @@ from texstudio.imaging.pixels import Corners, Pixels
 from texstudio.imaging.video import Video
 from texstudio.reading.decode import Decoder, Reading
 from texstudio.reading.document import DocumentReader
-from texstudio.reading.frames import read_frames
-from texstudio.reading.live import Glimpse
+from texstudio.reading.live import LiveState
+from texstudio.reading.video_frames import read_video_frames
 
 
 def read_input(
@@ -26,16 +26,21 @@ def read_input(
     *,
     first: bool = False,
     found: Callable[[Reading], None] | None = None,
-    shown: Callable[[Pixels], None] | None = None,
-    seen: Callable[[Glimpse], None] | None = None,
+    on_video_frame: Callable[[Pixels], None] | None = None,
+    on_state: Callable[[LiveState], None] | None = None,
 ) -> Task[Reading]:
-    """As `Decoder.read`. Each frame of a video goes to `shown`, and what came of it to `seen`."""
+    """Read as `Decoder.read` does.
+
+    For a video, `on_video_frame` is given each video frame, and `on_state` the state after it.
+    """
     kind = sniff_kind(source)
     if kind == "image":
         reading = yield from decoder.read(source, password, corners, first=first, found=found)
-        unopened = reading.status == "error" and reading.sighting is None and corners is None
+        failed_to_open = reading.status == "error" and reading.sighting is None and corners is None
         return (
-            replace(reading, reason=why_misnamed(source) or reading.reason) if unopened else reading
+            replace(reading, reason=why_misnamed(source) or reading.reason)
+            if failed_to_open
+            else reading
         )
     if corners is not None:
         return Reading("error", reason="Corners are for images. Give none for a PDF or a video.")
@@ -43,16 +48,20 @@ def read_input(
     if kind == "pdf":
         return (yield from DocumentReader(decoder, password, first=first, found=found).read(file))
     video = Video(file)
-    task = read_frames(decoder, _tapped(video.frames(), shown), password, seen=seen)
-    reading = yield from relayed(task, lambda _: Frame("Reading the video", video.progress))
+    task = read_video_frames(
+        decoder, _with_callback(video.frames(), on_video_frame), password, on_state=on_state
+    )
+    reading = yield from map_frames(task, lambda _: Frame("Reading the video", video.progress))
     if found and reading.status != "none" and reading.sighting:
         found(reading)
     return reading
 
 
-def _tapped(frames: VideoFrames, shown: Callable[[Pixels], None] | None) -> VideoFrames:
-    with closing(frames):
-        for frame in frames:
-            if shown and frame is not None:
-                shown(frame)
-            yield frame
+def _with_callback(
+    video_frames: VideoFrames, on_video_frame: Callable[[Pixels], None] | None
+) -> VideoFrames:
+    with closing(video_frames):
+        for video_frame in video_frames:
+            if on_video_frame and video_frame is not None:
+                on_video_frame(video_frame)
+            yield video_frame

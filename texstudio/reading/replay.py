@@ -18,7 +18,7 @@ from texstudio.imaging.pixels import on_white
 from texstudio.message.envelope import LOCKED, Message
 from texstudio.reading.decode import Decoder
 
-_DIFFERS = (
+_DIFFERS_WARNING = (
     "The new texture differs from the file, which may have been edited, changed during its run, or "
     "made on another processor."
 )
@@ -30,19 +30,19 @@ def replay(path: StrPath, password: str | None = None) -> Task[Result]:
         raise InputError(f"{path} has no recipe. Only a PNG that Texture Studio exported has one.")
     engine = engine_named(recipe.engine)
     parameters = engine.restore(recipe)
-    message = yield from _message_in(path, engine, parameters, password)
+    message = yield from _read_message(path, engine, parameters, password)
     result = yield from engine.run(parameters, message)
     if np.array_equal(on_white(result.image), load_image(path)):
         return result
-    return replace(result, notes=(*result.notes, _DIFFERS))
+    return replace(result, notes=(*result.notes, _DIFFERS_WARNING))
 
 
-def _message_in(
+def _read_message(
     path: StrPath, engine: Engine[Any], parameters: Parameters, password: str | None
 ) -> Task[Message | None]:
     if engine.carrier is None:
         return None
-    decoder = Decoder.of(engine.name, sources_of(parameters)[0])
+    decoder = Decoder.for_source(engine.name, sources_of(parameters)[0])
     reading = yield from decoder.read(path, password, first=True)
     if reading.status == "none":
         return None

@@ -1,7 +1,8 @@
-"""The share of trials that pass at each level of a series, from few trials, and fewer that fail.
+"""An adaptive staircase, as in psychophysics: the pass rate at each level of severity.
 
-One seed is taken to pass every level up to its threshold and none beyond, so a trial at one level
-answers for the others on its side.
+It needs few trials, and fewer still that fail. Each seed is assumed to pass every level up to its
+threshold and none beyond, so a pass also decides all milder levels, and a failure all severer ones.
+Each threshold is found by one up-down step from a guess, and then by bisection.
 """
 
 from collections.abc import Callable
@@ -9,11 +10,11 @@ from collections.abc import Callable
 from texstudio.engines.tasks import Task
 
 Trial = Callable[[int, int], Task[bool]]
-"""From a level's index and a seed."""
+"""Takes a level's index and a seed, and returns whether the trial passed."""
 
 
-def staircase(trial: Trial, levels: int, seeds: int, start: int) -> Task[tuple[float, ...]]:
-    """The share of seeds that pass each level, up to the first level that none does.
+def run_staircase(trial: Trial, levels: int, seeds: int, start: int) -> Task[tuple[float, ...]]:
+    """Return the share of seeds that pass each level, up to the first level that none passes.
 
     The first seed starts at the level `start`, and each later one at the severest passed so far. A
     level that the first third of the seeds all fail is given up, and its share is 0: a failure
@@ -24,22 +25,23 @@ def staircase(trial: Trial, levels: int, seeds: int, start: int) -> Task[tuple[f
         best = max(thresholds, default=0)
         ceiling = levels if 3 * seed < seeds else best
         first = max(best - 1, 0) if thresholds else start
-        thresholds.append((yield from _threshold(trial, seed, first, ceiling)))
+        thresholds.append((yield from _find_threshold(trial, seed, first, ceiling)))
     reported = range(min(max(thresholds) + 1, levels))
     return tuple(sum(each > level for each in thresholds) / seeds for level in reported)
 
 
-def _threshold(trial: Trial, seed: int, level: int, ceiling: int) -> Task[int]:
-    """How many of the first `ceiling` levels this seed passes, from a guess at the last of them.
+def _find_threshold(trial: Trial, seed: int, level: int, ceiling: int) -> Task[int]:
+    """Count how many of the first `ceiling` levels this seed passes. `level` is a guess at the
+    last.
 
-    The guess is mostly right or one out, so its neighbour is next, and then the rest are bisected.
+    The guess is usually right or off by one, so its neighbour is tried next, before bisecting.
     """
-    low, high, guessed = 0, ceiling, True
+    low, high, first_trial = 0, ceiling, True
     while low < high:
         if (yield from trial(level, seed)):
             low = level + 1
         else:
             high = level
-        level = min(max(level, low), high - 1) if guessed else (low + high) // 2
-        guessed = False
+        level = min(max(level, low), high - 1) if first_trial else (low + high) // 2
+        first_trial = False
     return low

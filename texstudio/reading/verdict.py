@@ -17,11 +17,11 @@ from texstudio.degrade.degradations import (
 )
 from texstudio.imaging.pixels import MM_PER_INCH
 
-_PRINT_SAFETY = 1.25
-"""For a phone that is held at 25 cm rather than 20."""
-_MOST_FAILED_IF_GOOD = 2
+_PRINT_SAFETY_FACTOR = 1.25
+"""This margin allows for a phone that is held at 25 cm rather than 20."""
+_MAX_FAILURES_IF_GOOD = 2
 """In `benchmarks.stress_verdicts`, a texture that failed three read in under half of the scenes."""
-_MEANINGS = {
+_GRADE_DESCRIPTIONS = {
     "Dependable": "it read even from poor photos.",
     "Good": "it read from ordinary photos, but not from every poor one.",
     "Weak": "it read from scans, but not from every photo.",
@@ -36,9 +36,9 @@ class StressReport:
     width_share: float = 1.0
     """The image's width over its longer side."""
     advice: str = ""
-    """The engine's sentence on what would make the message survive more."""
+    """The engine's sentence on how to make the message more robust."""
     ordeals: tuple[Degradation, ...] = DEGRADATIONS
-    """The degradations, by the name under which they were released."""
+    """The degradations that are tested. The field keeps the name under which it was released."""
 
     @property
     def levels(self) -> dict[str, tuple[Any, ...]]:
@@ -48,15 +48,15 @@ class StressReport:
 
     def survived(self, ordeal: Degradation) -> Any | None:
         """The severest level at which every trial read, as at all milder ones."""
-        passed = self._passed(ordeal)
+        passed = self._passed_levels(ordeal)
         return passed[-1] if passed else None
 
     @property
     def smallest_print_mm(self) -> int | None:
-        """The least width, rounded up to 5 mm; None if no photo read."""
+        """The minimum width of a print, rounded up to 5 mm, or None if no photo was read."""
         if (span := self.survived(SMALL_PRINTS)) is None:
             return None
-        return 5 * math.ceil(span * self.width_share * _PRINT_SAFETY / PIXELS_PER_MM / 5)
+        return 5 * math.ceil(span * self.width_share * _PRINT_SAFETY_FACTOR / PIXELS_PER_MM / 5)
 
     @property
     def failed(self) -> tuple[str, ...]:
@@ -68,45 +68,46 @@ class StressReport:
         """The verdict's first words."""
         if not self.failed:
             return "Dependable"
-        ordinary = "phone" in self._passed(PHOTOS) and self._passed(HALFTONE)
-        if ordinary and len(self.failed) <= _MOST_FAILED_IF_GOOD:
+        ordinary = "phone" in self._passed_levels(PHOTOS) and self._passed_levels(HALFTONE)
+        if ordinary and len(self.failed) <= _MAX_FAILURES_IF_GOOD:
             return "Good"
-        return "Weak" if self._passed(PHOTOS) else "For files only"
+        return "Weak" if self._passed_levels(PHOTOS) else "For files only"
 
     @property
     def verdict(self) -> str:
-        parts = [f"{self.grade}: {_MEANINGS[self.grade]}"]
+        parts = [f"{self.grade}: {_GRADE_DESCRIPTIONS[self.grade]}"]
         if shortfalls := self._shortfalls():
-            if self.rates.get(HALFTONE.name) == (0,):  # so the hardships were not tried
+            if self.rates.get(HALFTONE.name) == (0,):  # the adverse conditions were then skipped
                 shortfalls = [each for each in shortfalls if each not in ADVERSE_CONDITIONS]
             missed = [
-                each.wording.format(each.levels[len(self._passed(each))]) for each in shortfalls
+                each.wording.format(each.levels[len(self._passed_levels(each))])
+                for each in shortfalls
             ]
-            parts.append(f"It did not always survive {_listed(missed, 'or')}.")
+            parts.append(f"It did not always survive {_join_words(missed, 'or')}.")
         if width := self.smallest_print_mm:
             parts.append(
                 f"Print it at least {width} mm ({width / MM_PER_INCH:.1f} in) wide, "
                 "for a phone held about 20 cm away."
             )
-        if borne := [
+        if survived := [
             each.wording.format(level) for each in DAMAGE if (level := self.survived(each))
         ]:
-            parts.append(f"As a file it survived {', '.join(borne)}.")
+            parts.append(f"As a file it survived {', '.join(survived)}.")
         if lost := [each.name.lower() for each in DAMAGE if self.survived(each) is None]:
-            names = _listed(lost, "or").replace("jpeg", "JPEG")
+            names = _join_words(lost, "or").replace("jpeg", "JPEG")
             parts.append(f"It did not survive the mildest {names}.")
         if self.advice and (shortfalls or lost):
             parts.append(self.advice)
         return " ".join([*parts, "All of this is simulated."])
 
-    def _passed(self, degradation: Degradation) -> tuple[Any, ...]:
+    def _passed_levels(self, degradation: Degradation) -> tuple[Any, ...]:
         rates = self.rates.get(degradation.name, ())
         return degradation.levels[: next((k for k, r in enumerate(rates) if r < 1), len(rates))]
 
     def _shortfalls(self) -> list[Degradation]:
         required = [each for each in DEGRADATIONS if each.required is not None]
-        return [each for each in required if each.required not in self._passed(each)]
+        return [each for each in required if each.required not in self._passed_levels(each)]
 
 
-def _listed(words: Sequence[str], last: str) -> str:
-    return f"{', '.join(words[:-1])} {last} {words[-1]}" if len(words) > 1 else words[0]
+def _join_words(words: Sequence[str], conjunction: str) -> str:
+    return f"{', '.join(words[:-1])} {conjunction} {words[-1]}" if len(words) > 1 else words[0]

@@ -25,13 +25,13 @@ def tileset_folders() -> tuple[Path, Path]:
 
 
 def tilesets_in(folder: Path) -> list[tuple[str, Path]]:
-    """Each name and path."""
+    """List the name and the path of each tileset in the folder."""
     paths = (path for path in sorted(folder.glob("*")) if tileset_file(path))
     return [(path.name if path.is_dir() else path.stem, path) for path in paths]
 
 
 def named_tilesets() -> dict[str, Path]:
-    """The shipped sets, then the user's, which win where a name is in both."""
+    """Map names to paths, the shipped sets first. A user's set hides a shipped one of its name."""
     return {name: path for folder in tileset_folders() for name, path in tilesets_in(folder)}
 
 
@@ -54,16 +54,16 @@ def load_tileset(source: Tileset | StrPath) -> Tileset:
 
 
 def add_to_library(tileset: Tileset) -> str:
-    """Copy a set in under its own name, or a numbered one if another set has that; return it."""
+    """Copy a set into the library and return its name there, numbered if another set has it."""
     named = {name.casefold(): path for name, path in named_tilesets().items()}
 
-    def holds_another(name: str) -> bool:
+    def is_taken_by_another(name: str) -> bool:
         with suppress(InputError):
             path = named.get(name.casefold())
             return path is not None and read_tileset(path).fingerprint != tileset.fingerprint
         return True
 
-    name = unused_name(safe_stem(tileset.name), holds_another)
+    name = unused_name(safe_stem(tileset.name), is_taken_by_another)
     if name.casefold() not in named:
         store(tileset, library_path(name))
     return name
@@ -81,11 +81,11 @@ def save_tileset(
     A set that this replaces is kept as a snapshot, since something may have been printed from it.
     """
     check_tileset_path(Path(path))
-    keep_replaced(Path(path), tileset)
+    snapshot_before_replacing(Path(path), tileset)
     return write_tileset(tileset, path, margin, spacing)
 
 
-def keep_replaced(path: Path, new: Tileset, *, adopting: bool = False) -> None:
+def snapshot_before_replacing(path: Path, new: Tileset, *, adopting: bool = False) -> None:
     """Keep a snapshot of the set at `path`, which `new` is about to replace.
 
     A set that does not open cannot be kept, so it may be replaced only if it is one file of ours.
@@ -108,7 +108,7 @@ def keep_replaced(path: Path, new: Tileset, *, adopting: bool = False) -> None:
 
 
 def keep_snapshot(tileset: Tileset) -> None:
-    """Store the set as it is now, so that editing it never orphans what was made from it."""
+    """Store the set as it is now, so that its textures can still be read after it is edited."""
     path = _snapshot_path(tileset)
     if not zipfile.is_zipfile(path):
         store(tileset, path)
@@ -139,14 +139,14 @@ def searched_paths() -> list[Path]:
 
 
 def earlier_versions(tileset: Tileset) -> list[Path]:
-    """The other snapshots of this name: what the set was before it was edited."""
+    """List the other snapshots with this set's name, which are its versions before edits."""
     stem = safe_stem(tileset.name)
     paths = (p for p in snapshots() if name_and_fingerprint(p)[0] == stem)
     return [p for p in paths if p != _snapshot_path(tileset)]
 
 
 def snapshots() -> list[Path]:
-    """Those that readers search, the most recently used first."""
+    """List the snapshots that readers search, the most recently used first."""
     return _newest_first(_SNAPSHOTS)
 
 

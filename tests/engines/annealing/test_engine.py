@@ -125,7 +125,7 @@ def test_more_scales_keep_larger_features():
 def test_a_drawing_keeps_its_inks_when_shrunk_and_its_stripes_when_large():
     assert colours_of(anneal("Cracks", shrink=2, ipp=2).image) == colours_of(sample("Cracks"))
     stripes = np.tile(np.uint8([(0, 0, 0), (255, 0, 0), (0, 0, 255)]), (1200, 400, 1))
-    (seen,) = ENGINE.prepared(AnnealParameters(samples=(texstudio.load_exemplar(stripes),)))
+    (seen,) = ENGINE.prepared_sources(AnnealParameters(samples=(texstudio.load_exemplar(stripes),)))
     assert np.array_equal(seen, stripes)
 
 
@@ -143,7 +143,7 @@ def test_flat_colours_are_kept_and_can_be_reduced():
 def test_jpegs_stray_colours_are_cleaned_up(name):
     clean = sample(name).repeat(2, 0).repeat(2, 1)
     blurred = texstudio.load_exemplar(damage.recompress(clean, 85))
-    (cleaned,) = ENGINE.prepared(AnnealParameters(samples=(blurred,)))
+    (cleaned,) = ENGINE.prepared_sources(AnnealParameters(samples=(blurred,)))
     assert len(colours_of(blurred.pixels)) > 50 and len(colours_of(cleaned)) == len(
         colours_of(clean)
     )
@@ -152,7 +152,7 @@ def test_jpegs_stray_colours_are_cleaned_up(name):
 
 @pytest.mark.parametrize("name", ["Oak", "Cork", "Granite", "Tweed"])
 def test_a_photo_is_not_taken_for_flat_colours(name):
-    (image,) = ENGINE.prepared(AnnealParameters(samples=(texstudio.load_exemplar(name),)))
+    (image,) = ENGINE.prepared_sources(AnnealParameters(samples=(texstudio.load_exemplar(name),)))
     assert colours_of(image) == {b"\0\0\0", b"\xff\xff\xff"}
 
 
@@ -161,7 +161,7 @@ def test_a_photo_becomes_black_and_white_by_threshold_or_dither():
     grey = np.asarray(Image.fromarray(photo.pixels).convert("L"))
 
     def white(**settings):
-        (image,) = ENGINE.prepared(AnnealParameters(samples=(photo,), **settings))
+        (image,) = ENGINE.prepared_sources(AnnealParameters(samples=(photo,), **settings))
         assert colours_of(image) == {b"\0\0\0", b"\xff\xff\xff"}
         return image[..., 0] > 0
 

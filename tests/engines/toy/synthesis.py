@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from texstudio.engines.message_checks import too_long
+from texstudio.engines.message_checks import too_long_error
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame
 from texstudio.message.envelope import longest_message, seal
@@ -31,7 +31,7 @@ def synthesize(parameters, message, pace, recipe_at):
     if message:
         figures["capacity_bytes"] = capacity = longest_message(image[0].size, message.locked)
         if message.packed_bytes > capacity:
-            raise too_long(message, size, "pixels", capacity, None, "")
+            raise too_long_error(message, size, "pixels", capacity, None, "")
         envelope = seal(message, parameters.seed)
         image[0].flat[: len(envelope)] = list(envelope)
     return Result(

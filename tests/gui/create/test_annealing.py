@@ -115,5 +115,5 @@ def test_a_dropped_photo_shows_its_threshold_and_a_painted_mask_is_filled(anneal
     annealer.click(dialog.fill_button)
     annealer.settle()
     made = annealer.finished()
-    kept, (seen,) = made.parameters.mask.pixels == 0, made.engine.prepared(made.parameters)
+    kept, (seen,) = made.parameters.mask.pixels == 0, made.engine.prepared_sources(made.parameters)
     assert 0.9 < kept.mean() < 1 and np.array_equal(made.result.image[kept], seen[kept])

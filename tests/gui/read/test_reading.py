@@ -9,11 +9,11 @@ from tests.footage import PLACE, Camera, blank, plug_in, showing, write_video
 from tests.support import shipped_tileset
 from texstudio.engines.tasks import Frame
 from texstudio.gui.pictures import to_qimage
-from texstudio.gui.read import screen_frame
-from texstudio.gui.read.illustrated import OUTLINE
+from texstudio.gui.read import screen_selector
+from texstudio.gui.read.card_content import OUTLINE_COLOUR
 from texstudio.output.pdf import draw_image, pdf_canvas
 from texstudio.reading.decode import Decoder, Reading
-from texstudio.reading.live import Glimpse, LiveReader
+from texstudio.reading.live import LiveReader, LiveState
 
 
 @pytest.fixture
@@ -26,14 +26,14 @@ def reader(user):
 def stuck(monkeypatch):
     """The live reader gets half way with its first frame, and never ends its second."""
 
-    def see(self, frame):
+    def read_video_frame(self, frame):
         while hasattr(self, "has_seen"):
             threading.Event().wait(0.005)
             yield Frame("Looking")
         self.has_seen = True
-        return Glimpse(Reading("none", reason="Come <b>closer</b>."), PLACE, 0.5)
+        return LiveState(Reading("none", reason="Come <b>closer</b>."), PLACE, 0.5)
 
-    monkeypatch.setattr(LiveReader, "see", see)
+    monkeypatch.setattr(LiveReader, "read_video_frame", read_video_frame)
 
 
 def test_a_card_shows_its_message_while_the_search_goes_on(reader, tmp_path, monkeypatch):
@@ -79,12 +79,14 @@ def test_dropped_videos_leave_ordinary_cards(reader, tmp_path):
 
 def test_a_video_shows_the_outline_the_ring_and_the_hint(reader, tmp_path, stuck):
     reader.window.take([write_video(tmp_path / "a.mp4", [blank()] * 2)])
-    reader.wait(lambda: reader.read.cards and reader.read.cards[0].viewfinder.glimpse)
+    reader.wait(lambda: reader.read.cards and reader.read.cards[0].viewfinder.state)
     (card,) = reader.read.cards
     assert card.verdict.text() == "Come <b>closer</b>."
     drawn = card.viewfinder.grab().toImage().scaled(card.viewfinder.size())
     on_outline, ring_right, ring_left = (320, 36), (620, 316), (572, 316)
-    lit = [drawn.pixelColor(*at).name() == OUTLINE for at in (on_outline, ring_right, ring_left)]
+    lit = [
+        drawn.pixelColor(*at).name() == OUTLINE_COLOUR for at in (on_outline, ring_right, ring_left)
+    ]
     assert lit == [True, True, False]
 
 
@@ -93,7 +95,7 @@ def test_a_camera_leaves_a_card_and_is_released(reader, monkeypatch):
     plug_in(monkeypatch, camera)
     reader.press("camera")
     (card,) = reader.read.cards
-    reader.wait(lambda: card.viewfinder.glimpse)
+    reader.wait(lambda: card.viewfinder.state)
     assert card.viewfinder.isVisible() and not reader.read.watcher.chooser.isVisible()
     camera.scene = showing("live")
     reader.settle()
@@ -109,7 +111,7 @@ def test_the_preview_outruns_the_reader_until_it_is_ended(reader, monkeypatch, s
     plug_in(monkeypatch, camera)
     reader.press("camera")
     finder = reader.read.cards[0].viewfinder
-    reader.wait(lambda: finder.glimpse)
+    reader.wait(lambda: finder.state)
     for level in (10, 20):
         camera.scene = blank(level)
         reader.wait(lambda level=level: finder.preview.picture.pixelColor(0, 0).red() == level)
@@ -157,9 +159,9 @@ def test_the_screen_is_read_where_the_frame_is_put_down(reader, monkeypatch):
         regions.append(region)
         return to_qimage(showing("screen"))
 
-    monkeypatch.setattr(screen_frame, "grab", grab)
+    monkeypatch.setattr(screen_selector, "grab", grab)
     reader.press("screen")
-    frame, left = reader.read.watcher.frame, Qt.MouseButton.LeftButton
+    frame, left = reader.read.watcher.selector, Qt.MouseButton.LeftButton
     before, corner = frame.region, frame.rect().bottomRight() - QPoint(2, 2)
     assert not frame.mask().contains(frame.rect().center())
     reader.bot.mousePress(frame, left, pos=corner)
@@ -168,19 +170,19 @@ def test_the_screen_is_read_where_the_frame_is_put_down(reader, monkeypatch):
     reader.bot.keyClick(frame, Qt.Key.Key_Right)
     reader.settle()
     assert regions[-1] == before.adjusted(16, 0, 76, 40)
-    assert reader.read.cards[0].reading.text == "screen" and reader.read.watcher.frame is None
+    assert reader.read.cards[0].reading.text == "screen" and reader.read.watcher.selector is None
 
 
 def test_closing_the_frame_stops_reading(reader, monkeypatch):
-    monkeypatch.setattr(screen_frame, "grab", lambda _: QImage(1, 1, QImage.Format.Format_RGB32))
+    monkeypatch.setattr(screen_selector, "grab", lambda _: QImage(1, 1, QImage.Format.Format_RGB32))
     reader.press("screen")
-    reader.bot.keyClick(reader.read.watcher.frame, Qt.Key.Key_Escape)
+    reader.bot.keyClick(reader.read.watcher.selector, Qt.Key.Key_Escape)
     reader.settle()
-    assert reader.read.cards == [] and reader.read.watcher.frame is None
+    assert reader.read.cards == [] and reader.read.watcher.selector is None
 
 
 def test_wayland_refuses_the_screen_in_plain_words(reader, monkeypatch):
     monkeypatch.setenv("XDG_SESSION_TYPE", "wayland")
     reader.press("screen")
     assert "Take a screenshot" in reader.read.cards[0].verdict.text()
-    assert reader.read.watcher.frame is None
+    assert reader.read.watcher.selector is None

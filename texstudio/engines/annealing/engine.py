@@ -53,7 +53,7 @@ class AnnealEngine(Engine[AnnealParameters]):
 
         return (yield from synthesize(parameters, pace, self.recipe_by_size(parameters)))
 
-    def prepared(self, parameters: AnnealParameters) -> list[Pixels]:
+    def prepared_sources(self, parameters: AnnealParameters) -> list[Pixels]:
         from texstudio.engines.annealing.palette import quantize_samples
 
         palette, samples = quantize_samples(parameters)

@@ -180,7 +180,7 @@ class AnnealParameters(Parameters):
         "Cool this many times, each from a lower temperature and in fewer iterations.",
         limits=(1, 100),
         advanced=True,
-        only=("method", "anneal"),
+        active_if=("method", "anneal"),
     )
     iterations: int = parameter(
         0,

@@ -2,7 +2,7 @@
 
 from dataclasses import MISSING, dataclass
 
-from texstudio.engines.fields import frame_field, periodic_field, protection_field, shrink_field
+from texstudio.engines.fields import border_field, periodic_field, protection_field, shrink_field
 from texstudio.engines.parameters import Kind, Parameters, check_loaded, parameter
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Crop, Exemplar
@@ -33,7 +33,7 @@ class CoatParameters(Parameters):
         limits=(MIN_SIDE, MAX_SIDE),
     )
     periodic: bool = periodic_field()
-    frame: bool = frame_field()
+    frame: bool = border_field()
     protection: str = protection_field("the code")
     method: str = parameter(
         "blend",
@@ -72,7 +72,7 @@ class CoatParameters(Parameters):
         unit="%",
         limits=(50, 400),
         advanced=True,
-        only=("method", "blend"),
+        active_if=("method", "blend"),
     )
     variation: int = parameter(
         100,
@@ -83,7 +83,7 @@ class CoatParameters(Parameters):
         unit="%",
         limits=(0, 150),
         advanced=True,
-        only=("method", "blend"),
+        active_if=("method", "blend"),
     )
     order: str = parameter(
         "hilbert",
@@ -92,7 +92,7 @@ class CoatParameters(Parameters):
         "Dots: the order in which pixels are coated.",
         choices={"hilbert": "Hilbert curve", "random": "Random", "scanline": "Row by row"},
         advanced=True,
-        only=("method", "dots"),
+        active_if=("method", "dots"),
     )
     search: str = parameter(
         "similarity",
@@ -105,7 +105,7 @@ class CoatParameters(Parameters):
             "exhaustive": "Exhaustive",
         },
         advanced=True,
-        only=("method", "dots"),
+        active_if=("method", "dots"),
     )
     window: int = parameter(
         7,
@@ -115,7 +115,7 @@ class CoatParameters(Parameters):
         unit=" px",
         limits=(1, 15),
         advanced=True,
-        only=("method", "dots"),
+        active_if=("method", "dots"),
     )
     region: int = parameter(
         15,
@@ -125,7 +125,7 @@ class CoatParameters(Parameters):
         unit=" px",
         limits=(5, 21),
         advanced=True,
-        only=("method", "dots"),
+        active_if=("method", "dots"),
     )
     threshold: int = parameter(
         0,
@@ -136,7 +136,7 @@ class CoatParameters(Parameters):
         limits=(0, 127),
         choices={"0": "Automatic"},
         advanced=True,
-        only=("method", "dots"),
+        active_if=("method", "dots"),
     )
     screening: int = parameter(
         40,
@@ -146,7 +146,7 @@ class CoatParameters(Parameters):
         unit="%",
         limits=(0, 90),
         advanced=True,
-        only=("method", "dots"),
+        active_if=("method", "dots"),
     )
     recoats: int = parameter(
         1,
@@ -155,7 +155,7 @@ class CoatParameters(Parameters):
         "Dots: how often every pixel is matched again.",
         limits=(0, 4),
         advanced=True,
-        only=("method", "dots"),
+        active_if=("method", "dots"),
     )
 
     def __post_init__(self) -> None:

@@ -21,7 +21,7 @@ from texstudio.engines.coating.components import (
 )
 from texstudio.engines.coating.layout import BLOCK_SIDE, MAX_GRID_SIDE, MIN_GRID_SIDE, Grid
 from texstudio.engines.coating.parameters import MAX_SIDE, MIN_BLOCK_PIXELS, CoatParameters
-from texstudio.engines.message_checks import too_long
+from texstudio.engines.message_checks import too_long_error
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.message.envelope import Message, longest_message, sealed_size
@@ -158,7 +158,7 @@ def _fit_size(parameters: CoatParameters, block: int, message: Message) -> tuple
     advice = ["Shorten it."] * (smallest is None)
     if block > MIN_BLOCK_PIXELS:
         advice.append(f"Or set the block, an advanced setting, under {block} pixels.")
-    raise too_long(message, size, "pixels", capacity, smallest, " ".join(advice))
+    raise too_long_error(message, size, "pixels", capacity, smallest, " ".join(advice))
 
 
 def _too_flat_message(parameters: CoatParameters) -> str:

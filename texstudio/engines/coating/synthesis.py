@@ -16,7 +16,7 @@ from texstudio.engines.coating.read_back import correction_used, holds_envelope
 from texstudio.engines.coating.sizing import Plan, make_plan
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
-from texstudio.engines.tasks import Dots, Frame, Pace, Task, relayed, timed
+from texstudio.engines.tasks import Dots, Frame, Pace, Task, map_frames, timed
 from texstudio.errors import InputError
 from texstudio.imaging.border import add_border
 from texstudio.imaging.pixels import Pixels, Size, size_of
@@ -53,7 +53,7 @@ def synthesize(
         problem = dataclasses.replace(problem, size=plan.size, payload=payload)
         yield from _warm_up(problem)
         dots, reads_back = _dot_overlay(payload), partial(holds_envelope, plan.size, envelope)
-        embedding = relayed(
+        embedding = map_frames(
             _embed(problem, plan, envelope, pace), partial(dataclasses.replace, dots=dots)
         )
         (image, notes), seconds = yield from timed(embedding)

@@ -33,7 +33,7 @@ class SimulateEngine(Engine[SimulateParameters]):
     summary = "Reorder and mix the phrases of exemplars, and measure the entropy."
     credit = "LZ simulation follows “Universal Simulation of Textures” by Gustavo Brown Rodriguez."
     parameters = SimulateParameters
-    sources = ExemplarSources(least_side=1)
+    sources = ExemplarSources(min_side=1)
     actions = (
         SecondView("tint", "&By source", "Colour each phrase by its exemplar", "Ctrl+U", "mix"),
         ChoiceComparison(

@@ -100,7 +100,7 @@ class SimulateParameters(Parameters):
         choices={"0": "Automatic"},
         unit=" scales",
         advanced=True,
-        only=("scheme", "smooth"),
+        active_if=("scheme", "smooth"),
     )
     shrink: int = shrink_field("the exemplars", "4 megapixels")
 

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Sequence
 
-from texstudio.engines.message_checks import too_long
+from texstudio.engines.message_checks import too_long_error
 from texstudio.engines.simulation import carrier
 from texstudio.engines.simulation.parameters import MAX_WORKING_PIXELS, SimulateParameters
 from texstudio.engines.simulation.solver.mixture import build_mixture_model
@@ -52,6 +52,6 @@ def fit_message(
         return (high, high), longest_message(larger, message.locked)
     fitting = (high, high) if larger >= needed else None
     advice = "" if fitting else "Shorten it, or choose a more varied exemplar."
-    raise too_long(
+    raise too_long_error(
         message, size, "pixels", longest_message(available, message.locked), fitting, advice
     )

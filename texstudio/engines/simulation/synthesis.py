@@ -15,7 +15,7 @@ from texstudio.engines.simulation.read_back import holds_envelope
 from texstudio.engines.simulation.sizing import fit_message
 from texstudio.engines.simulation.solver.mixture import build_mixture_model, sweep_ratios
 from texstudio.engines.simulation.solver.solver import Simulation, simulate, tint_by_source
-from texstudio.engines.tasks import Frame, Pace, Task, finish, relayed, timed
+from texstudio.engines.tasks import Frame, Pace, Task, finish, map_frames, timed
 from texstudio.exemplar.library import load_exemplar
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
 from texstudio.message.envelope import Message, seal
@@ -122,7 +122,7 @@ def _relay_as_part(
             values={name: bits + value for name, value in frame.values().items()}.copy,
         )
 
-    return relayed(task, offset_frame)
+    return map_frames(task, offset_frame)
 
 
 def _source_view(made: Simulation) -> Pixels:

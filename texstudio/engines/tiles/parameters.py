@@ -2,7 +2,7 @@
 
 from dataclasses import MISSING, dataclass
 
-from texstudio.engines.fields import frame_field, periodic_field, protection_field, scale_field
+from texstudio.engines.fields import border_field, periodic_field, protection_field, scale_field
 from texstudio.engines.parameters import Kind, Parameters, check_loaded, parameter
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Size
@@ -27,7 +27,7 @@ class TileParameters(Parameters):
         limits=(1, MAX_SIDE),
     )
     periodic: bool = periodic_field()
-    frame: bool = frame_field()
+    frame: bool = border_field()
     scale: int = scale_field(256)
     order: str = parameter(
         "scanline",

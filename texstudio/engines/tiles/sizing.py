@@ -5,7 +5,7 @@ import dataclasses
 import math
 from typing import Protocol
 
-from texstudio.engines.message_checks import too_long
+from texstudio.engines.message_checks import too_long_error
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.tiles.dense.carrier import DenseCarrier
 from texstudio.engines.tiles.parameters import DEFAULT_SIZE, MAX_CELLS, TileParameters
@@ -67,8 +67,8 @@ def fit_message(parameters: TileParameters, message: Message) -> Task[tuple[Prob
     try:
         side = yield from _smallest_side(problem, carrier, message)
     except MessageTooLong as error:
-        raise too_long(message, problem.size, "tiles", capacity, None, str(error)) from error
-    raise too_long(message, problem.size, "tiles", capacity, (side, side), "")
+        raise too_long_error(message, problem.size, "tiles", capacity, None, str(error)) from error
+    raise too_long_error(message, problem.size, "tiles", capacity, (side, side), "")
 
 
 def _with_side(problem: Problem, side: int) -> Problem:

@@ -5,10 +5,10 @@ from collections.abc import Sequence
 
 import pyqtgraph as pg
 
-_PIXELS_A_TICK = {"left": 26, "bottom": 44}
+_PIXELS_PER_TICK = {"left": 26, "bottom": 44}
 
 
-def short(number: float) -> str:
+def format_tick(number: float) -> str:
     for unit, suffix in ((1e9, "G"), (1e6, "M"), (1e3, "k")):
         if abs(number) >= unit:
             return f"{number / unit:.3g}{suffix}"
@@ -17,10 +17,11 @@ def short(number: float) -> str:
 
 class Axis(pg.AxisItem):  # type: ignore[misc]
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
-        """Whole steps along the bottom, and on a log scale powers of ten if enough are in view."""
+        """Place ticks at whole steps on the bottom axis, and on a log axis at powers of ten if
+        enough of those are in view."""
         if not 0 < high - low < math.inf:
             return []
-        rough = (high - low) / max(3.0, pixels / _PIXELS_A_TICK[self.orientation])
+        rough = (high - low) / max(3.0, pixels / _PIXELS_PER_TICK[self.orientation])
         if self.logMode and high - low < 1.6:
             marks = (
                 math.log10(k) + e
@@ -34,4 +35,4 @@ class Axis(pg.AxisItem):  # type: ignore[misc]
         return [(gap, [k * gap for k in range(math.ceil(low / gap), math.floor(high / gap) + 1)])]
 
     def tickStrings(self, values: Sequence[float], scale: float, spacing: float) -> list[str]:
-        return [short(10**value if self.logMode else value) for value in values]
+        return [format_tick(10**value if self.logMode else value) for value in values]

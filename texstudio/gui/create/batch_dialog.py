@@ -49,7 +49,7 @@ _ENCODINGS = {
     "Korean": "cp949",
     "Mac Roman": "mac_roman",
 }
-_MOST_NOTES = 3
+_MAX_NOTES = 3
 
 
 class BatchDialog(QDialog):
@@ -76,22 +76,27 @@ class BatchDialog(QDialog):
         self.rows, self.status = BatchRows(), label(wrap=True)
         self._progress = named(QProgressBar(), "Progress", textVisible=False, maximum=1000)
         self._settings = panel(self._form())
-        self.start, self._show = QPushButton("Start"), QPushButton("Show the folder")
+        self.start, self._folder_button = QPushButton("Start"), QPushButton("Show the folder")
         close = QPushButton("Close")
-        for button in (*self._settings.findChildren(QPushButton), self.start, self._show, close):
+        for button in (
+            *self._settings.findChildren(QPushButton),
+            self.start,
+            self._folder_button,
+            close,
+        ):
             button.setAutoDefault(False)  # Return in a path must not start or close anything
         locked = ", and its password" * bool(password)
         about = f"{engine.title} from {printable(source)}, with the settings in Create{locked}."
-        buttons = row(self._show, STRETCH, close, self.start)
+        buttons = row(self._folder_button, STRETCH, close, self.start)
         parts = label(about, "heading", wrap=True), self._settings, self.rows, self._progress
         self.setLayout(column(*parts, self.status, buttons, margin=16, spacing=10))
         self.resize(760, 560)
 
         self.start.clicked.connect(self._start_or_stop)
-        self._show.clicked.connect(self._show_folder)
+        self._folder_button.clicked.connect(self._show_folder)
         close.clicked.connect(self.reject)
         self.finished.connect(self._closed)
-        self._say("Choose a CSV file with a column “message”, and optionally “name”.")
+        self._set_status("Choose a CSV file with a column “message”, and optionally “name”.")
 
     def take(self, path: Path, *, then_run: bool = False) -> None:
         self._stop()
@@ -101,9 +106,9 @@ class BatchDialog(QDialog):
         self._path, self._table, self.report, self._ended = path, None, None, deque()
         self._file.setText(str(path))
         self.rows.set_rows(())
-        self._say("Reading…")
+        self._set_status("Reading…")
         task = as_task(partial(read_table, path, self.encoding.currentData()))
-        self._job = self._runner.start(task, partial(self._listed, then_run), self._failed)
+        self._job = self._runner.start(task, partial(self._table_loaded, then_run), self._failed)
 
     def _form(self) -> QFormLayout:
         self._file = named(QLineEdit(), "Messages", placeholderText="A CSV file")
@@ -127,8 +132,8 @@ class BatchDialog(QDialog):
         self.choose_file.clicked.connect(self._ask_file)
         choose_folder.clicked.connect(self._ask_folder)
         self.encoding.activated.connect(lambda: self.take(self._path) if self._path else None)
-        self._file.editingFinished.connect(self._typed)
-        self.folder.textChanged.connect(self._enable)
+        self._file.editingFinished.connect(self._path_typed)
+        self.folder.textChanged.connect(self._update_enabled)
         form = QFormLayout()
         form.setContentsMargins(0, 0, 0, 0)
         form.addRow("Messages", row(self._file, self.encoding, self.choose_file))
@@ -141,7 +146,7 @@ class BatchDialog(QDialog):
         for path in dialogs.ask_open(self, "Choose the messages", kinds):
             self.take(path)
 
-    def _typed(self) -> None:
+    def _path_typed(self) -> None:
         if self._file.isModified() and self._file.text().strip():
             self.take(_typed_path(self._file))
 
@@ -149,17 +154,17 @@ class BatchDialog(QDialog):
         if folder := dialogs.ask_folder(self, "Choose where the textures go"):
             self.folder.setText(str(folder))
 
-    def _listed(self, then_run: bool, table: Table) -> None:
+    def _table_loaded(self, then_run: bool, table: Table) -> None:
         self._job, self._table = None, table
         self.rows.set_rows(table.rows)
-        self._say(" ".join([f"Rows: {len(table.rows):,}.", *table.notes]))
+        self._set_status(" ".join([f"Rows: {len(table.rows):,}.", *table.notes]))
         if then_run:
             self._run(table)
 
     def _start_or_stop(self) -> None:
         if self._job:
             self._stop()
-            self._say("Stopped. Start goes on from here.")
+            self._set_status("Stopped. Start goes on from here.")
         elif self._path:
             self.take(self._path, then_run=True)  # it may have been edited since it was listed
 
@@ -180,11 +185,11 @@ class BatchDialog(QDialog):
         self._job = self._runner.start(task, self._finished, self._failed)
         self._job.advanced.connect(self._advanced)
         self._job.released.connect(self._released)
-        self._say("Starting…")
+        self._set_status("Starting…")
 
     def _advanced(self, drawn: DrawnFrame) -> None:
         self._progress.setValue(round(1000 * drawn.progress))
-        self._say(f"{drawn.stage}…")
+        self._set_status(f"{drawn.stage}…")
 
     def _finished(self, report: BatchReport) -> None:
         self._job, self.report = None, report
@@ -193,37 +198,39 @@ class BatchDialog(QDialog):
         sheet = f", and {LABELS} is to be printed at actual size" * printed
         failed = [f"Line {each.row.line}: {each.note}" for each in report.failures[:1]]
         text = f"{report.verdict} {MANIFEST} lists them{sheet}."
-        self._say(
-            "\n".join([text, *[*failed, *report.notes][:_MOST_NOTES]]),
+        self._set_status(
+            "\n".join([text, *[*failed, *report.notes][:_MAX_NOTES]]),
             "bad" if report.failures else "good",
         )
 
     def _released(self) -> None:
         self._writing = False
-        self._enable()
+        self._update_enabled()
 
     def _failed(self, error: BaseException) -> None:
         self._job = None
-        self._say(describe(error), "bad")
+        self._set_status(describe(error), "bad")
 
-    def _say(self, text: str, role: str = "muted") -> None:
+    def _set_status(self, text: str, role: str = "muted") -> None:
         while self._ended:
             self.rows.show_outcome(self._ended.popleft())
         self.status.setText(printable(text, keep="\n"))
         set_role(self.status, role)
-        self._enable()
+        self._update_enabled()
 
-    def _enable(self) -> None:
+    def _update_enabled(self) -> None:
         running = bool(self._job and self._table)
         self._settings.setEnabled(not running)
         self.start.setText("Stop" if running else "Start")
         ready = bool(self._path and self.folder.text().strip()) and not self._writing
         self.start.setEnabled(running or ready)
-        self._show.setEnabled(self._has_run)
+        self._folder_button.setEnabled(self._has_run)
 
     def _show_folder(self) -> None:
         if not QDesktopServices.openUrl(QUrl.fromLocalFile(_typed_path(self.folder))):
-            self._say(f"No file manager could be opened. The folder is {self.folder.text()}.")
+            self._set_status(
+                f"No file manager could be opened. The folder is {self.folder.text()}."
+            )
 
     def _stop(self) -> None:
         if self._job:
@@ -236,4 +243,4 @@ class BatchDialog(QDialog):
 
 
 def _typed_path(box: QLineEdit) -> Path:
-    return Path(os.path.expanduser(box.text())).absolute()  # noqa: PTH111 (this one never raises)
+    return Path(os.path.expanduser(box.text())).absolute()  # noqa: PTH111 (Path.expanduser can raise)

@@ -15,32 +15,34 @@ from texstudio.message.display import printable
 Index = QModelIndex | QPersistentModelIndex
 
 _COLUMNS = {"File": 170, "Message": 300, "Result": 200}
-_LONGEST_SHOWN = 300
-_FAILED = QColor("#d9533f")
-"""Legible on both themes."""
-_NOWHERE = QModelIndex()
+_MAX_CELL_CHARACTERS = 300
+_FAILED_COLOUR = QColor("#d9533f")
+"""This colour is legible in both themes."""
+_ROOT_INDEX = QModelIndex()
 _Role = Qt.ItemDataRole
 
 
 class _Model(QAbstractTableModel):
     outcomes: list[Outcome]
 
-    def rowCount(self, parent: Index = _NOWHERE) -> int:
+    def rowCount(self, parent: Index = _ROOT_INDEX) -> int:
         return 0 if parent.isValid() else len(self.outcomes)
 
-    def columnCount(self, parent: Index = _NOWHERE) -> int:
+    def columnCount(self, parent: Index = _ROOT_INDEX) -> int:
         return len(_COLUMNS)
 
-    def headerData(self, section: int, way: Qt.Orientation, role: int = _Role.DisplayRole) -> Any:
-        shown = role == _Role.DisplayRole and way == Qt.Orientation.Horizontal
+    def headerData(
+        self, section: int, orientation: Qt.Orientation, role: int = _Role.DisplayRole
+    ) -> Any:
+        shown = role == _Role.DisplayRole and orientation == Qt.Orientation.Horizontal
         return list(_COLUMNS)[section] if shown else None
 
     def data(self, index: Index, role: int = _Role.DisplayRole) -> Any:
         outcome = self.outcomes[index.row()]
         cells = outcome.row.file, outcome.row.message, _result(outcome)
-        text = printable(cells[index.column()][:_LONGEST_SHOWN])
+        text = printable(cells[index.column()][:_MAX_CELL_CHARACTERS])
         if role == _Role.ForegroundRole and outcome.status == "failed":
-            return _FAILED
+            return _FAILED_COLOUR
         if role == _Role.ToolTipRole:
             return f"<p>{html.escape(text)}</p>"
         return text if role == _Role.DisplayRole else None

@@ -24,8 +24,8 @@ class Comparison(QWidget):
         self._job: Job | None = None
         self._compared: Creation | None = None
         self.canvas.setAccessibleName("The texture without the message")
-        self.canvas.viewed.connect(canvas.take_view)
-        canvas.viewed.connect(self.canvas.take_view)
+        self.canvas.view_changed.connect(canvas.set_view)
+        canvas.view_changed.connect(self.canvas.set_view)
         without, self._with = (
             label(text, "muted") for text in ("Without the message", "With the message")
         )

@@ -44,46 +44,46 @@ class RunController(QObject):
         self.creation: Creation | None = None
         """The result of the present settings, once there is one."""
         self.job: Job | None = None
-        self._watched = False
-        self._finished_before: Creation | None = None
-        self._refresh = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
+        self._animated = False
+        self._previous_creation: Creation | None = None
+        self._debounce = QTimer(self, singleShot=True, interval=_TYPING_PAUSE_MS)
 
-        self._refresh.timeout.connect(self._start)
+        self._debounce.timeout.connect(self._start)
         message.changed.connect(self.settings_changed)
         viewer.speed_changed.connect(self._apply_speed)
         for _, nudge, action in declared_actions(actions, Nudge):
             action.triggered.connect(lambda _=False, name=nudge.name: self._nudge(name))
         for name in ("run", "pause", "step", "stop", "shuffle"):
             actions[name].triggered.connect(getattr(self, f"_on_{name}"))
-        self._enable()
+        self._update_enabled()
 
     def adopt(self, creation: Creation) -> None:
-        """Show an earlier result, whose settings are back in the panels."""
-        self._abandon()
+        """Show an earlier result, whose settings have already been restored to the panels."""
+        self._cancel_run()
         self._viewer.notice.hide()
         self._viewer.begin()
         self._show(creation)
 
     def settings_changed(self) -> None:
-        self._abandon()
+        self._cancel_run()
         self._viewer.notice.hide()
         self._message.show_usage(0, None)
-        self._refresh.start()
-        self._enable()
+        self._debounce.start()
+        self._update_enabled()
 
-    def _abandon(self) -> None:
+    def _cancel_run(self) -> None:
         if self.job:
             self.job.stop()
         self.job = self.creation = None
-        self._refresh.stop()
+        self._debounce.stop()
         self._recent.select(-1)
 
-    def _start(self, *, watched: bool = False, stepping: bool = False) -> None:
-        self._finished_before = (
+    def _start(self, *, animated: bool = False, stepping: bool = False) -> None:
+        self._previous_creation = (
             self.creation if self._panel().fields["seed"].value() is not None else None
         )
-        self._abandon()
-        self._watched = watched
+        self._cancel_run()
+        self._animated = animated
         self._viewer.begin()
         self._panel().show_prepared()
         try:
@@ -103,11 +103,11 @@ class RunController(QObject):
             self.job.failed.connect(self._failed)
             self._apply_speed()
             (self.job.step if stepping else self.job.resume)()
-        self._enable()
+        self._update_enabled()
 
     def _apply_speed(self) -> None:
         if self.job:
-            self.job.seconds = self._viewer.seconds if self._watched else None
+            self.job.seconds = self._viewer.seconds if self._animated else None
 
     def _advanced(self, drawn: DrawnFrame) -> None:
         self._viewer.add(drawn, paused=bool(self.job and self.job.paused))
@@ -117,10 +117,10 @@ class RunController(QObject):
         self._show(creation)
         if entries := self._panel().sources.selection:
             self._recent.add(
-                creation, entries, draft=not self._watched and self._recent.count() > 0
+                creation, entries, draft=not self._animated and self._recent.count() > 0
             )
         if creation.result.notes:
-            self._viewer.notice.tell("\n".join(creation.result.notes))
+            self._viewer.notice.show_message("\n".join(creation.result.notes))
 
     def _show(self, creation: Creation) -> None:
         self.creation = creation
@@ -129,7 +129,7 @@ class RunController(QObject):
         self._message.show_usage(
             creation.packed_bytes, creation.result.figures.get("capacity_bytes")
         )
-        self._enable()
+        self._update_enabled()
 
     def _failed(self, error: BaseException) -> None:
         self.job, remedy = None, None
@@ -146,14 +146,14 @@ class RunController(QObject):
             for field in self._panel().fields.values():
                 if isinstance(field, PlacesField) and field.value():
                     remedy = "Remove the pins", partial(field.set_value, ())
-        self._viewer.notice.tell(describe(error), error=True, remedy=remedy)
-        self._enable()
+        self._viewer.notice.show_message(describe(error), error=True, remedy=remedy)
+        self._update_enabled()
 
-    def _enable(self) -> None:
+    def _update_enabled(self) -> None:
         running = self.job is not None and not self.job.paused
         ready = self._panel().sources.current is not None
         states = {
-            "run": ready and not (running and self._watched),
+            "run": ready and not (running and self._animated),
             "pause": running,
             "step": ready,
             "stop": self.job is not None,
@@ -176,37 +176,37 @@ class RunController(QObject):
     def _on_run(self) -> None:
         if self.job and self.job.paused:
             self.job.resume()
-            self._enable()
+            self._update_enabled()
         else:
             self._viewer.notice.hide()
-            self._start(watched=True)
+            self._start(animated=True)
 
     def _on_pause(self) -> None:
         if self.job:
             self.job.pause()
             self._viewer.status.setText("Paused")
-            self._enable()
+            self._update_enabled()
 
     def _on_step(self) -> None:
         if self.job:
             self.job.step()
-            self._enable()
+            self._update_enabled()
         else:
-            self._start(watched=True, stepping=True)
+            self._start(animated=True, stepping=True)
 
     def _on_stop(self) -> None:
-        self._abandon()
-        if self._finished_before:
+        self._cancel_run()
+        if self._previous_creation:
             self._viewer.begin()
-            self._show(self._finished_before)
-            self._viewer.status.setText(f"Stopped  ·  {self._finished_before.summary}")
+            self._show(self._previous_creation)
+            self._viewer.status.setText(f"Stopped  ·  {self._previous_creation.summary}")
         else:
             self._viewer.status.setText("Stopped. Run starts again.")
-        self._enable()
+        self._update_enabled()
 
     def _on_shuffle(self) -> None:
         self._recent.keep_newest()
         self._panel().shuffle()
         self.creation = None
         self._viewer.notice.hide()
-        self._start(watched=True)
+        self._start(animated=True)

@@ -10,7 +10,7 @@ from texstudio.engines.contract import Engine
 from texstudio.engines.parameters import Parameters
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
-from texstudio.gui.pictures import fitted, to_qimage
+from texstudio.gui.pictures import scale_to_fit, to_qimage
 from texstudio.imaging.border import possible_margins
 from texstudio.imaging.pixels import Size, size_of
 from texstudio.message.envelope import Message
@@ -41,8 +41,8 @@ class Creation:
     @property
     def inset(self) -> tuple[float, float]:
         width, height = size_of(self.result.image)
-        framed = self.result.recipe.settings.get("frame")
-        margin = max(possible_margins((width, height)), default=0) if framed else 0
+        has_border = self.result.recipe.settings.get("frame")
+        margin = max(possible_margins((width, height)), default=0) if has_border else 0
         return margin / width, margin / height
 
     @property
@@ -63,7 +63,7 @@ def create(
     engine: Engine[Any], parameters: Parameters, message: Message | None, pace: Pace
 ) -> Task[Creation]:
     result = yield from engine.run(parameters, message, pace)
-    display = fitted(result.image, DISPLAY_SIDE, enlarge=False)
+    display = scale_to_fit(result.image, DISPLAY_SIDE, enlarge=False)
     return Creation(
         engine,
         parameters,
@@ -71,6 +71,8 @@ def create(
         message.packed_bytes if message else 0,
         result,
         to_qimage(display),
-        to_qimage(fitted(display, THUMBNAIL_SIDE)),
-        to_qimage(fitted(result.second(), DISPLAY_SIDE, enlarge=False)) if result.second else None,
+        to_qimage(scale_to_fit(display, THUMBNAIL_SIDE)),
+        to_qimage(scale_to_fit(result.second(), DISPLAY_SIDE, enlarge=False))
+        if result.second
+        else None,
     )

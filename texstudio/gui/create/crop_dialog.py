@@ -34,7 +34,7 @@ class CropDialog(QDialog):
         for index, number in enumerate(self.numbers):
             side = size[index % 2]
             number.setRange(*((0, side - MIN_SIDE) if index < 2 else (MIN_SIDE, side)))
-            number.valueChanged.connect(lambda: self.set_crop(self._typed()))
+            number.valueChanged.connect(lambda: self.set_crop(self._entered_crop()))
         self.whole_button, self.crop_button = QPushButton("Use all of it"), QPushButton("Crop")
         cancel = QPushButton("Cancel")
         self.whole_button.clicked.connect(self._use_whole)
@@ -53,7 +53,7 @@ class CropDialog(QDialog):
 
     @property
     def crop(self) -> Crop | None:
-        return None if self._typed() == (0, 0, *self._size) else self._typed()
+        return None if self._entered_crop() == (0, 0, *self._size) else self._entered_crop()
 
     def set_crop(self, crop: Crop) -> None:
         left, top, width, height = self._show_numbers(crop)
@@ -61,7 +61,7 @@ class CropDialog(QDialog):
             self.box.setPos((left, top))
             self.box.setSize((width, height))
 
-    def _typed(self) -> Crop:
+    def _entered_crop(self) -> Crop:
         left, top, width, height = (number.value() for number in self.numbers)
         return left, top, width, height
 
@@ -70,12 +70,12 @@ class CropDialog(QDialog):
         self._show_numbers((left, top, width, height))
 
     def _show_numbers(self, crop: Crop) -> Crop:
-        """Brought within the exemplar."""
-        room = (*self._size, self._size[0] - crop[0], self._size[1] - crop[1])
-        for number, value, most in zip(self.numbers, crop, room, strict=True):
+        """Show the crop in the spin boxes, and return it clamped to the exemplar."""
+        limits = (*self._size, self._size[0] - crop[0], self._size[1] - crop[1])
+        for number, value, limit in zip(self.numbers, crop, limits, strict=True):
             with QSignalBlocker(number):
-                number.setValue(min(value, most))
-        return self._typed()
+                number.setValue(min(value, limit))
+        return self._entered_crop()
 
     def _use_whole(self) -> None:
         self.set_crop((0, 0, *self._size))

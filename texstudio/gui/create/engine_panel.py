@@ -32,14 +32,14 @@ from texstudio.gui.create.source_fields import (
     SourceField,
 )
 from texstudio.gui.create.source_list import SourceEntry, SourceList
-from texstudio.gui.pictures import fitted, to_qimage
+from texstudio.gui.pictures import scale_to_fit, to_qimage
 from texstudio.gui.runner import Job, Runner, as_task
 from texstudio.gui.widgets import STRETCH, action_button, column, label, named, panel, row
 from texstudio.imaging.pixels import Size
 from texstudio.tileset.model import Tileset
 
 EXAMPLE_SEED = 3
-_PREPARED_SIDE, _MOST_PREPARED = 128, 2
+_PREPARED_SIDE, _MAX_PREPARED = 128, 2
 _EDITORS: dict[Kind, Callable[[Control], Field]] = {
     Kind.SHARES: SharesField,
     Kind.PART: PartField,
@@ -79,8 +79,8 @@ class EnginePanel(QWidget):
                 self._add_field(name, control, advanced if control.advanced else basic, actions)
         self.fields["seed"].set_value(EXAMPLE_SEED)
         for name, control in controls.items():
-            if control.only:
-                self._show_only(advanced if control.advanced else basic, name, *control.only)
+            if control.active_if:
+                self._show_row_if(advanced if control.advanced else basic, name, *control.active_if)
 
         self._preparing: Job | None = None
         self.prepared = named(QLabel(), f"The {engine.sources.noun}s in flat colours")
@@ -112,7 +112,10 @@ class EnginePanel(QWidget):
         return False
 
     def parameters(self) -> Parameters | None:
-        """None until a source is loaded. Raises `InputError` for a setting that is not valid."""
+        """Return the parameters, or None until a source is loaded.
+
+        Raises `InputError` for a setting that is not valid.
+        """
         if not (sources := tuple(entry.source for entry in self.sources.selection)):
             return None
         values = {name: field.value() for name, field in self.fields.items()}
@@ -127,7 +130,8 @@ class EnginePanel(QWidget):
                 field.set_value(getattr(parameters, name))
 
     def apply_overrides(self, message: bool) -> None:
-        """Show the settings that a message forces, and give the user's own back without one."""
+        """Show the settings that a message forces, or restore the user's own if there is no
+        message."""
         carrier = self.engine.carrier
         with QSignalBlocker(self):
             for name, forced in (carrier.overrides if carrier else {}).items():
@@ -148,16 +152,20 @@ class EnginePanel(QWidget):
                     field.show_size(size)
 
     def show_prepared(self) -> None:
-        """Preview what the settings make of the sources, where that is not how they look."""
+        """Preview the preprocessed sources, if preprocessing changes them."""
         if self._preparing:
             self._preparing.stop()
         self._preparing = None
-        with suppress(InputError):  # which the run reports
+        with suppress(InputError):  # the run reports this error
             if parameters := self.parameters():
-                task = as_task(partial(_prepared, self.engine, parameters, self.sources.selection))
-                self._preparing = self._runner.start(task, self._show, lambda _: self._show(None))
+                task = as_task(
+                    partial(_prepared_preview, self.engine, parameters, self.sources.selection)
+                )
+                self._preparing = self._runner.start(
+                    task, self._show_preview, lambda _: self._show_preview(None)
+                )
 
-    def _show(self, picture: QImage | None) -> None:
+    def _show_preview(self, picture: QImage | None) -> None:
         self._preparing = None
         self._prepared.setVisible(picture is not None)
         self.prepared.setPixmap(QPixmap.fromImage(picture or QImage()))
@@ -190,7 +198,7 @@ class EnginePanel(QWidget):
                     field.follow(entries)
         self.changed.emit()
 
-    def _show_only(self, form: QFormLayout, name: str, other: str, value: str) -> None:
+    def _show_row_if(self, form: QFormLayout, name: str, other: str, value: str) -> None:
         def follow() -> None:
             form.setRowVisible(self.fields[name], self.fields[other].value() == value)
 
@@ -202,18 +210,18 @@ class EnginePanel(QWidget):
         self.advanced.setText(f"{'▾' if shown else '▸'}  Advanced")
 
 
-def _prepared(
+def _prepared_preview(
     engine: Engine[Any], parameters: Parameters, entries: Sequence[SourceEntry]
 ) -> QImage | None:
-    """The top left of each source that is changed, side by side and with no pixel lost."""
+    """Put the top left corners of the changed sources side by side, without reducing them."""
     parts = []
-    for entry, image in zip(entries, engine.prepared(parameters), strict=False):
+    for entry, image in zip(entries, engine.prepared_sources(parameters), strict=False):
         if not (entry.picture and np.array_equal(entry.picture[0], image)):
             side = min(*image.shape[:2], _PREPARED_SIDE)
             parts.append(
-                fitted(image[:side, :side], _PREPARED_SIDE)[: _PREPARED_SIDE * 3 // 4, :120]
+                scale_to_fit(image[:side, :side], _PREPARED_SIDE)[: _PREPARED_SIDE * 3 // 4, :120]
             )
-    return to_qimage(np.hstack(parts[:_MOST_PREPARED])) if parts else None
+    return to_qimage(np.hstack(parts[:_MAX_PREPARED])) if parts else None
 
 
 def _form() -> QFormLayout:

@@ -29,7 +29,7 @@ class Field(QWidget):
     def set_value(self, value: Any) -> None:
         raise NotImplementedError
 
-    def _hold(self, editor: QWidget, control: Control) -> None:
+    def _set_editor(self, editor: QWidget, control: Control) -> None:
         editor.setAccessibleName(control.label)
         self.setFocusProxy(editor)
         self.setLayout(row(editor))
@@ -47,7 +47,7 @@ class FlagField(Field):
         super().__init__()
         self.box = QCheckBox(control.label)
         self.box.toggled.connect(self.changed)
-        self._hold(self.box, control)
+        self._set_editor(self.box, control)
 
     def value(self) -> bool:
         return self.box.isChecked()
@@ -66,7 +66,7 @@ class ChoiceField(Field):
         for value, name in control.choices.items():
             self.box.addItem(name, value)
         self.box.currentIndexChanged.connect(self.changed)
-        self._hold(self.box, control)
+        self._set_editor(self.box, control)
 
     def value(self) -> str | None:
         return self.box.currentData()
@@ -91,7 +91,7 @@ class IntegerField(Field):
         self.box.setSpecialValueText(control.choices.get(str(control.limits[0]), ""))
         self.box.setSuffix(control.unit)
         self.box.valueChanged.connect(self.changed)
-        self._hold(self.box, control)
+        self._set_editor(self.box, control)
 
     def value(self) -> int:
         return self.box.value()
@@ -108,7 +108,7 @@ class NumberField(Field):
         self._name = control.label
         self.line = QLineEdit(placeholderText="Automatic")
         self.line.textChanged.connect(self.changed)
-        self._hold(self.line, control)
+        self._set_editor(self.line, control)
 
     def value(self) -> float | None:
         return parse_number(self.line.text(), self._name) if self.line.text().strip() else None
@@ -125,7 +125,7 @@ class SeedField(Field):
         self.line = QLineEdit(placeholderText="Random")
         self.line.setValidator(QRegularExpressionValidator(QRegularExpression("[0-9]{0,20}"), self))
         self.line.textChanged.connect(self.changed)
-        self._hold(self.line, control)
+        self._set_editor(self.line, control)
 
     def value(self) -> int | None:
         return int(self.line.text()) if self.line.text() else None
@@ -171,7 +171,7 @@ class PlacesField(Field):
         self.lines.setFixedHeight(56)
         self.lines.setAcceptDrops(False)
         self.lines.textChanged.connect(self.changed)
-        self._hold(self.lines, control)
+        self._set_editor(self.lines, control)
 
     def value(self) -> tuple[tuple[int, int, str], ...]:
         lines = self.lines.toPlainText().splitlines()

@@ -5,7 +5,7 @@ from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QImage, QMouseEvent, QPainter, QPaintEvent, QPen
 from PySide6.QtWidgets import QDialog, QPushButton, QSizePolicy, QSlider, QWidget
 
-from texstudio.gui.pictures import fitted, from_qimage, to_qimage
+from texstudio.gui.pictures import from_qimage, scale_to_fit, to_qimage
 from texstudio.gui.widgets import STRETCH, column, label, named, row
 from texstudio.imaging.pixels import Pixels
 
@@ -24,13 +24,15 @@ class MaskEditor(QWidget):
         self.clear()
         if mask is not None:
             with QPainter(self._paint) as painter:
-                painter.drawImage(self._paint.rect(), _overlay(fitted(mask, max(picture.shape))))
+                painter.drawImage(
+                    self._paint.rect(), _overlay(scale_to_fit(mask, max(picture.shape)))
+                )
         self.setCursor(Qt.CursorShape.CrossCursor)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
 
     @property
     def painted(self) -> Pixels | None:
-        """White where it is painted; None if nothing is."""
+        """The mask, which is white where it is painted, or None if nothing is painted."""
         alpha = from_qimage(self._paint)[..., 3]
         return np.where(alpha > 127, np.uint8(255), np.uint8(0)) if alpha.any() else None
 

@@ -1,4 +1,4 @@
-"""The message, its password, and how much of the room it takes."""
+"""The message, its password, and how much of the capacity it uses."""
 
 from pathlib import Path
 
@@ -28,7 +28,7 @@ class MessagePanel(QWidget):
         super().__init__()
         self._runner = runner
         self._file: bytes | None = None
-        self._refusal = ""
+        self._disabled_reason = ""
         self.text = named(QPlainTextEdit(), "Message", tabChangesFocus=True)
         self.text.setAcceptDrops(False)
         self.text.setFixedHeight(96)
@@ -49,7 +49,7 @@ class MessagePanel(QWidget):
         heading = row(label("Message", "heading"), STRETCH, self.file_button)
         entry = heading, self.text, self._file_label, row(self.password, reveal)
         self.setLayout(column(*entry, self.meter, self.usage))
-        self.refuse("")
+        self.set_disabled_reason("")
 
     def message(self) -> Message | None:
         # `toPlainText` would turn no-break spaces into plain ones.
@@ -63,15 +63,15 @@ class MessagePanel(QWidget):
         data = message.data if message else b""
         with QSignalBlocker(self):
             self.password.setText(message.password or "" if message else "")
-            self._hold_file(None, "")
+            self._set_file(None, "")
             self.text.setPlainText(data.decode(errors="replace"))
             if self.message() != message:
                 self.text.clear()
-                self._hold_file(data, "A file")
+                self._set_file(data, "A file")
 
-    def refuse(self, reason: str) -> None:
-        """With a reason, the message is kept but not used."""
-        self._refusal = reason
+    def set_disabled_reason(self, reason: str) -> None:
+        """A reason disables the panel, which keeps its message. An empty reason enables it."""
+        self._disabled_reason = reason
         self.setEnabled(not reason)
         self.file_button.setVisible(not reason)
         self.text.setPlaceholderText("" if reason else "Type something to hide in the texture")
@@ -84,20 +84,22 @@ class MessagePanel(QWidget):
         set_role(self.meter, "error" if over else "")
         waiting = "No message yet" if self.text.document().isEmpty() and self._file is None else ""
         self.usage.setText(
-            self._refusal or waiting if capacity is None else f"{used:,} of {capacity:,} bytes"
+            self._disabled_reason or waiting
+            if capacity is None
+            else f"{used:,} of {capacity:,} bytes"
         )
 
     def use_file(self, path: Path) -> None:
         task = as_task(lambda: read_file(path, MAX_MESSAGE_BYTES))
-        self._runner.start(task, lambda data: self._hold_file(data, path.name), self.failed.emit)
+        self._runner.start(task, lambda data: self._set_file(data, path.name), self.failed.emit)
 
     def _toggle_file(self) -> None:
         if self._file is not None:
-            self._hold_file(None, "")
+            self._set_file(None, "")
         elif paths := dialogs.ask_open(self, "Hide a file", "All files (*)"):
             self.use_file(paths[0])
 
-    def _hold_file(self, data: bytes | None, name: str) -> None:
+    def _set_file(self, data: bytes | None, name: str) -> None:
         self._file = data
         self._file_label.setText(f"{printable(name)}\n{len(data or b''):,} bytes")
         self._file_label.setVisible(data is not None)

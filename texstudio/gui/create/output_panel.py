@@ -24,7 +24,7 @@ class OutputPanel(QWidget):
     exported = Signal(Path, object)
     """The file, and any warnings."""
     used = Signal()
-    told = Signal(str)
+    notified = Signal(str)
     failed = Signal(object)
 
     def __init__(self, runner: Runner, actions: Actions) -> None:
@@ -41,7 +41,7 @@ class OutputPanel(QWidget):
         for name, slot in (("export", self._export), ("test", self._test), ("print", self._print)):
             actions[name].triggered.connect(slot)
 
-    def offer(self, creation: Creation | None, name: str) -> None:
+    def set_creation(self, creation: Creation | None, name: str) -> None:
         self._creation, self._name = creation, name
         for action in ("export", "print"):
             self._actions[action].setEnabled(creation is not None)
@@ -77,6 +77,6 @@ class OutputPanel(QWidget):
                 self._runner,
                 self,
             )
-            dialog.done_with.connect(self.told)
+            dialog.succeeded.connect(self.notified)
             dialog.finished.connect(dialog.deleteLater)
             dialog.open()

@@ -17,11 +17,11 @@ from texstudio.gui.create.axis import Axis
 from texstudio.gui.widgets import STRETCH, column, label, named, panel, row
 
 _HEIGHTS = (112, 196)
-"""With one chart, and with several."""
-_MOST_EARLIER = 6
-_DECADES = 2.0
+"""The plot's height with one chart, and with several."""
+_MAX_EARLIER_RUNS = 6
+_MAX_DECADES_BELOW = 2.0
 """How far below the lowest total a log axis may go."""
-_PARTS = ("#d9663c", "#c49a1a", "#4a86d8", "#a862c4", "#c8467c")
+_PART_COLOURS = ("#d9663c", "#c49a1a", "#4a86d8", "#a862c4", "#c8467c")
 
 
 class Plot(QWidget):
@@ -68,10 +68,10 @@ class Plot(QWidget):
         )
         for name, curve in self.curves.items():
             curve.setData(*curves.get(name, ([], [])))
-        self._limit_depth()
+        self._limit_log_range()
 
     def keep_run(self) -> None:
-        """Leave the first curve behind for the next run to be compared with."""
+        """Keep the first curve in the background, for the next run to be compared with."""
         if len(self._panels) < 2 or not self.shown:
             return
         (name, (steps, values)), item = next(iter(self.shown.items())), self._first_panel
@@ -80,7 +80,7 @@ class Plot(QWidget):
         self.earlier.append(pg.PlotDataItem(steps, values, name=name))
         item.addItem(self.earlier[-1], ignoreBounds=True)
         self.earlier[-1].setZValue(-1)
-        if len(self.earlier) > _MOST_EARLIER:
+        if len(self.earlier) > _MAX_EARLIER_RUNS:
             item.removeItem(self.earlier.popleft())
         self.forget_button.setEnabled(True)
         self._recolour()
@@ -91,7 +91,7 @@ class Plot(QWidget):
         self.curves, self._panels = {}, {}
         self.setFixedHeight(_HEIGHTS[0])
 
-    def point_at(self, step: int) -> None:
+    def set_cursor_step(self, step: int) -> None:
         self._step = step
         for cursor in self._cursors:
             cursor.setValue(math.log10(max(step, 1)) if self._logarithmic(self.log_steps) else step)
@@ -145,23 +145,23 @@ class Plot(QWidget):
         return item
 
     def _part_colours(self) -> dict[str, str]:
-        return dict(zip((name for name in self.curves if ": " in name), cycle(_PARTS)))
+        return dict(zip((name for name in self.curves if ": " in name), cycle(_PART_COLOURS)))
 
     def _set_axes(self) -> None:
         linear = [each.title for each in self.charts if not each.logarithmic]
         for title, item in self._panels.items():
             values = self._logarithmic(self.log_values) and title not in linear
             item.setLogMode(self._logarithmic(self.log_steps), values)
-        self.point_at(self._step)
-        self._limit_depth()
+        self.set_cursor_step(self._step)
+        self._limit_log_range()
 
-    def _limit_depth(self) -> None:
-        """A term that falls to nearly 0 would take all of a log axis."""
+    def _limit_log_range(self) -> None:
+        """Limit the first chart's log axis, which a term that falls to nearly 0 would dominate."""
         for _, values in list(self.shown.values())[:1]:
             totals = np.concatenate([values, *(curve.yData for curve in self.earlier)])
             if self._logarithmic(self.log_values) and len(totals := totals[totals > 0]):
                 low, high = np.log10([totals.min(), totals.max()])
-                self._first_panel.setYRange(low - _DECADES, high, padding=0.04)
+                self._first_panel.setYRange(low - _MAX_DECADES_BELOW, high, padding=0.04)
             else:
                 self._first_panel.enableAutoRange(y=True)
 

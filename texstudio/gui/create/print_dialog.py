@@ -24,8 +24,8 @@ _UNITS_MM = {"mm": 1.0, "inches": MM_PER_INCH}
 
 
 class PrintDialog(QDialog):
-    done_with = Signal(str)
-    """What happened, in words."""
+    succeeded = Signal(str)
+    """The page was printed or saved. The argument is a sentence that says so."""
 
     def __init__(
         self, creation: Creation, smallest_mm: int | None, runner: Runner, parent: QWidget
@@ -83,12 +83,12 @@ class PrintDialog(QDialog):
     def _advise(self) -> None:
         size, unit = size_of(self._creation.result.image), self.unit.currentText()
         if not self._creation.result.printable:
-            self._say(self._creation.engine.required_carrier().advice, "bad", possible=False)
+            self._set_status(self._creation.engine.required_carrier().advice, "bad", possible=False)
             return
         try:
             self.page.paper_mm(size)
         except InputError as error:
-            self._say(str(error), "bad", possible=False)
+            self._set_status(str(error), "bad", possible=False)
             return
         width, height = (side / _UNITS_MM[unit] for side in self.page.image_mm(size))
         text, role = f"It will be {width:.4g} × {height:.4g} {unit}. ", "muted"
@@ -99,9 +99,9 @@ class PrintDialog(QDialog):
             )
         elif self._creation.message and not self._smallest_mm:
             text += "“Test this embed” finds the smallest size that should read."
-        self._say(text, role, possible=True)
+        self._set_status(text, role, possible=True)
 
-    def _say(self, text: str, role: str, possible: bool) -> None:
+    def _set_status(self, text: str, role: str, possible: bool) -> None:
         self.advice.setText(text)
         set_role(self.advice, role)
         for button in (self.save_button, self.print_button):
@@ -130,19 +130,19 @@ class PrintDialog(QDialog):
 
     def _work(self, work: Callable[[], object], success: str) -> None:
         def finished(_: object) -> None:
-            self.done_with.emit(success)
+            self.succeeded.emit(success)
             self.accept()
 
         def failed(error: BaseException) -> None:
             self._working = False
-            self._say(describe(error), "bad", possible=True)
+            self._set_status(describe(error), "bad", possible=True)
 
         self._working = True
-        self._say("Working…", "muted", possible=False)
+        self._set_status("Working…", "muted", possible=False)
         self._runner.start(as_task(work), finished, failed, must_finish=True)
 
     def reject(self) -> None:
-        """Not while a page is on its way: it would be lost without a word."""
+        """The dialog stays open while a page is being sent, or a failure would go unreported."""
         if not self._working:
             super().reject()
 
@@ -152,13 +152,13 @@ class PrintDialog(QDialog):
 
 
 def print_image(printer: QPrinter, image: Pixels, page: Page) -> None:
-    """In the middle of whatever paper the printer has, at exactly the page's width."""
+    """Print the image in the middle of the printer's paper, at exactly the page's width."""
     printer.setFullPage(True)
-    sheet, dots_a_mm = (
+    sheet, dots_per_mm = (
         printer.paperRect(QPrinter.Unit.DevicePixel),
         printer.resolution() / MM_PER_INCH,
     )
-    target = QRectF(0, 0, *(side * dots_a_mm for side in page.image_mm(size_of(image))))
+    target = QRectF(0, 0, *(side * dots_per_mm for side in page.image_mm(size_of(image))))
     if target.width() > sheet.width() or target.height() > sheet.height():
         raise InputError("The texture is larger than the printer's paper. Choose a smaller width.")
     target.moveCenter(sheet.center())

@@ -6,8 +6,8 @@ from texstudio.gui.create.creation import Creation
 from texstudio.gui.create.source_list import SourceEntry
 from texstudio.gui.gallery import Gallery
 
-_MOST_RESULTS = 12
-_MOST_BYTES = 400 * 2**20
+_MAX_RESULTS = 12
+_MAX_BYTES = 400 * 2**20
 
 
 class RecentResults(Gallery):
@@ -20,15 +20,16 @@ class RecentResults(Gallery):
         self.currentRowChanged.connect(self._choose)
 
     def add(self, creation: Creation, entries: list[SourceEntry], *, draft: bool) -> None:
-        """A draft, made while settings are being changed, gives way to the next of its sources."""
+        """A draft is a result that was made while the settings were being changed. The next result
+        from the same sources replaces it."""
         with QSignalBlocker(self):
             for newest, sources in self._kept[:1]:
                 if (self._newest_is_draft and sources == entries) or _same(newest, creation):
                     self._drop(0)
             self._kept.insert(0, (creation, entries))
             self.insert(0, creation.thumbnail, f"{entries[0].name}: {creation.summary}")
-            while len(self._kept) > _MOST_RESULTS or (
-                len(self._kept) > 1 and self._bytes > _MOST_BYTES
+            while len(self._kept) > _MAX_RESULTS or (
+                len(self._kept) > 1 and self._bytes > _MAX_BYTES
             ):
                 self._drop(len(self._kept) - 1)
             self.setCurrentRow(0)

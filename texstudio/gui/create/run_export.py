@@ -1,4 +1,4 @@
-"""Saving the run on the viewer: its plot as CSV, and its frames as an animation."""
+"""Exporting the viewer's run: its plot as CSV, and its `Frame`s as an animation."""
 
 import dataclasses
 from collections.abc import Sequence
@@ -7,7 +7,7 @@ from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
-from texstudio.engines.history import History, recorded, save_curves
+from texstudio.engines.history import History, record_history, save_curves
 from texstudio.engines.tasks import Pace, Task
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
@@ -19,7 +19,7 @@ from texstudio.output.animation import MAX_ANIMATION_FRAMES, check_animation_pat
 
 
 class RunExport(QObject):
-    told = Signal(str)
+    notified = Signal(str)
     failed = Signal(object)
 
     def __init__(self, viewer: Viewer, runner: Runner, actions: Actions) -> None:
@@ -34,7 +34,7 @@ class RunExport(QObject):
             path := dialogs.ask_save(viewer, "Export the run", "run.gif", kinds)
         ):
             second = viewer.in_second_view
-            self.told.emit(f"Making {path.name}…")
+            self.notified.emit(f"Making {path.name}…")
             self._save(path, _animate(path, creation, viewer.history.pictures(second), second))
 
     def _curves(self) -> None:
@@ -44,19 +44,21 @@ class RunExport(QObject):
 
     def _save(self, path: Path, task: Task[None], must_finish: bool = False) -> None:
         def saved(_: None) -> None:
-            self.told.emit(f"Exported {path.name} to {path.parent}.")
+            self.notified.emit(f"Exported {path.name} to {path.parent}.")
 
         self._runner.start(task, saved, self.failed.emit, must_finish=must_finish)
 
 
-def _animate(path: Path, creation: Creation, seen: Sequence[Pixels], second: bool) -> Task[None]:
-    """A run that went by too fast to leave many frames is made again, if it can be."""
+def _animate(
+    path: Path, creation: Creation, pictures: Sequence[Pixels], second: bool
+) -> Task[None]:
+    """A run that was too fast to leave many `Frame`s is run again, if it is repeatable."""
     check_animation_path(path)
     if creation.result.stills:
         return save_animation(path, creation.result.stills, looping=True)
-    if len(seen) < MAX_ANIMATION_FRAMES // 2 and creation.result.repeatable:
+    if len(pictures) < MAX_ANIMATION_FRAMES // 2 and creation.result.repeatable:
         pace, history = Pace(), History()
         same = dataclasses.replace(creation.parameters, seed=creation.result.figures["seed"])
-        yield from recorded(creation.engine.run(same, creation.message, pace), pace, history)
-        seen = history.pictures(second)
-    return save_animation(path, [*seen, creation.result.image])
+        yield from record_history(creation.engine.run(same, creation.message, pace), pace, history)
+        pictures = history.pictures(second)
+    return save_animation(path, [*pictures, creation.result.image])

@@ -18,23 +18,23 @@ from texstudio.gui.widgets import label, named, row
 from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.message.display import printable
 
-_NAME_LETTERS = 12
+_MAX_NAME_CHARACTERS = 12
 
 
 class SourceField(Field):
-    """Its value belongs to the sources that were chosen, and comes back with them."""
+    """A field that remembers a value for each selection of sources, and restores it with them."""
 
-    def __init__(self, nothing: Any) -> None:
+    def __init__(self, default: Any) -> None:
         super().__init__()
         self.entries: Sequence[SourceEntry] = ()
-        self._nothing = nothing
+        self._default = default
         self._values: dict[str, Any] = {}
 
     def follow(self, entries: Sequence[SourceEntry]) -> None:
         if self.entries:
             self._values[self._key] = self.value()
         self.entries = entries
-        self.set_value(self._values.get(self._key, self._nothing))
+        self.set_value(self._values.get(self._key, self._default))
 
     @property
     def _key(self) -> str:
@@ -42,7 +42,9 @@ class SourceField(Field):
 
 
 def _shortened(name: str) -> str:
-    return printable(name if len(name) <= _NAME_LETTERS else f"{name[: _NAME_LETTERS - 1]}…")
+    return printable(
+        name if len(name) <= _MAX_NAME_CHARACTERS else f"{name[: _MAX_NAME_CHARACTERS - 1]}…"
+    )
 
 
 class BoxField(SourceField):
@@ -51,7 +53,7 @@ class BoxField(SourceField):
         self._crop: Crop | None = None
         self.button = QPushButton()
         self.button.clicked.connect(self._ask)
-        self._hold(self.button, control)
+        self._set_editor(self.button, control)
 
     def value(self) -> Crop | None:
         return self._crop
@@ -74,7 +76,7 @@ class SharesField(SourceField):
         self.sliders: list[QSlider] = []
         self._percents: list[QLabel] = []
         self._given: tuple[float, ...] = ()
-        """Kept exactly until a slider is moved."""
+        """The shares as they were set, which are not rounded until a slider is moved."""
         self._form = QFormLayout(self)
         self._form.setContentsMargins(0, 0, 0, 0)
 

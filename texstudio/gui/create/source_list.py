@@ -12,13 +12,13 @@ from texstudio.engines.tasks import Task
 from texstudio.gui.create.creation import THUMBNAIL_SIDE
 from texstudio.gui.drops import local_paths
 from texstudio.gui.gallery import Gallery
-from texstudio.gui.pictures import fitted, from_qimage, to_qimage
+from texstudio.gui.pictures import from_qimage, scale_to_fit, to_qimage
 from texstudio.gui.runner import Runner, as_task
 from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.imaging.pixels import Pixels, Size, size_of
 
 _ICON_SIDE, _CROP_SIDE = 60, 800
-_COLUMNS, _MOST_ROWS = 3, 4.4
+_COLUMNS, _MAX_VISIBLE_ROWS = 3, 4.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,14 +28,16 @@ class SourceEntry:
     reference: dict[str, str]
     thumbnail: QImage
     picture: tuple[Pixels, Size] | None = None
-    """For a source that can be cropped: a reduced copy, and the full size."""
+    """A reduced copy and the full size, if the source can be cropped."""
 
 
 def entry_for(sources: Sources, source: Any, name: str = "") -> Task[SourceEntry]:
     reference = sources.reference(source)
-    thumbnail = to_qimage(fitted((yield from sources.thumbnail(source)), THUMBNAIL_SIDE))
+    thumbnail = to_qimage(scale_to_fit((yield from sources.thumbnail(source)), THUMBNAIL_SIDE))
     whole = sources.picture(source)
-    picture = None if whole is None else (fitted(whole, _CROP_SIDE, enlarge=False), size_of(whole))
+    picture = (
+        None if whole is None else (scale_to_fit(whole, _CROP_SIDE, enlarge=False), size_of(whole))
+    )
     return SourceEntry(name or reference["name"], source, reference, thumbnail, picture)
 
 
@@ -54,7 +56,8 @@ class SourceList(Gallery):
             self.setSelectionMode(self.SelectionMode.ExtendedSelection)
         self.itemSelectionChanged.connect(self._selected)
         self._resize()
-        # Files that name their engine can be dropped anywhere. An image is a source only here.
+        # A file whose type identifies its engine can be dropped anywhere on the window, but an
+        # image is a source only if it is dropped here.
         if set(IMAGE_SUFFIXES) <= set(sources.suffixes):
             self.setAcceptDrops(True)
             self.viewport().setAcceptDrops(True)
@@ -190,5 +193,5 @@ class SourceList(Gallery):
         return len(self.entries) - 1
 
     def _resize(self) -> None:
-        rows = min(max(1, -(-self.count() // _COLUMNS)), _MOST_ROWS)
+        rows = min(max(1, -(-self.count() // _COLUMNS)), _MAX_VISIBLE_ROWS)
         self.setFixedHeight(int(rows * self.gridSize().height()) + 4)

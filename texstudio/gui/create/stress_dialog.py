@@ -1,4 +1,4 @@
-"""Test this embed: success against severity, drawn as the test runs, and the verdict."""
+"""The stress test's dialog: pass rate against severity, drawn as the test runs, and the verdict."""
 
 from typing import TYPE_CHECKING
 
@@ -22,7 +22,7 @@ _COLUMNS = 4
 
 class StressDialog(QDialog):
     tested = Signal(Creation, object)
-    """With the smallest print's width in mm, or None."""
+    """The test has finished. The second argument is the smallest print's width in mm, or None."""
 
     def __init__(self, creation: Creation, runner: Runner, parent: QWidget) -> None:
         super().__init__(parent)
@@ -121,12 +121,12 @@ class StressDialog(QDialog):
 
 
 def _test(creation: Creation, latest: "list[StressReport]") -> "Task[StressReport]":
-    """Leaves each report in `latest`, for the dialog to draw with its next frame."""
+    """Run the stress test. Each report is left in `latest`, to be drawn with the next `Frame`."""
     from texstudio.reading.stress import stress
 
     def keep(report: "StressReport") -> None:
         latest[:] = [report]
 
     source = getattr(creation.parameters, source_field(creation.parameters))
-    decoder = yield from as_task(lambda: Decoder.of(creation.engine.name, source))
+    decoder = yield from as_task(lambda: Decoder.for_source(creation.engine.name, source))
     return (yield from stress(creation.result.image, decoder, watch=keep))

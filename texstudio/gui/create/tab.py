@@ -63,11 +63,11 @@ class CreateTab(QSplitter):
         self._engines.currentChanged.connect(self._show_panel)
         self._engines.currentChanged.connect(lambda: self.panel.sources.load_library())
         self._engines.currentChanged.connect(self.controller.settings_changed)
-        self.controller.changed.connect(self._offer)
+        self.controller.changed.connect(self._update_output)
         for part in (self.message, self.output, export):
-            part.failed.connect(self.complain)
+            part.failed.connect(self.show_error)
         for part in (self.output, export):
-            part.told.connect(self.viewer.notice.tell)
+            part.notified.connect(self.viewer.notice.show_message)
         self.output.used.connect(self.recent.keep_newest)
         self.recent.chosen.connect(self._return_to)
         actions["add_source"].triggered.connect(self._on_add_source)
@@ -77,7 +77,7 @@ class CreateTab(QSplitter):
         self.viewer.canvas.set_placeholder(
             "Getting ready…\nThe first launch takes a little longer."
         )
-        self._offer()
+        self._update_output()
 
     @property
     def creation(self) -> Creation | None:
@@ -103,7 +103,7 @@ class CreateTab(QSplitter):
             for key, value in settings.items():
                 self.panel.fields[key].set_value(value)
 
-        self._runner.start(entry_for(engine.sources, tileset, name), loaded, self.complain)
+        self._runner.start(entry_for(engine.sources, tileset, name), loaded, self.show_error)
 
     def open_recipe(self, recipe: Recipe, name: str) -> None:
         def load() -> Task[tuple[Engine[Any], Parameters, list[SourceEntry]]]:
@@ -118,12 +118,12 @@ class CreateTab(QSplitter):
             self.switch_to(found[0])
             self.panel.restore(*found[1:])
             self.controller.settings_changed()
-            self.viewer.notice.tell(
+            self.viewer.notice.show_message(
                 f"These are the settings of {name}. They never include a message: "
                 "to see if it holds one, drop it on the window."
             )
 
-        self._runner.start(load(), loaded, self.complain)
+        self._runner.start(load(), loaded, self.show_error)
 
     def open_batch(self, table: Path | None = None) -> None:
         """Open the batch dialog with the present settings and password."""
@@ -133,7 +133,7 @@ class CreateTab(QSplitter):
             if (parameters := self.panel.parameters()) is None:
                 raise InputError(f"Choose a {engine.sources.noun} first.")
         except InputError as error:
-            self.complain(error)
+            self.show_error(error)
             return
         names = " and ".join(entry.name for entry in self.panel.sources.selection)
         password = self.message.password.text() or None
@@ -148,13 +148,13 @@ class CreateTab(QSplitter):
             own = (item for item in removed if item.role is Role.OWN)
             each.sources.forget({i.name for i in own if i.noun == each.engine.sources.noun})
 
-    def complain(self, error: BaseException) -> None:
-        self.viewer.notice.tell(describe(error), error=True)
+    def show_error(self, error: BaseException) -> None:
+        self.viewer.notice.show_message(describe(error), error=True)
 
     def _add_engine(self, engine: Engine[Any]) -> None:
         added = EnginePanel(engine, self._runner, self._actions)
         added.changed.connect(partial(self._panel_changed, added))
-        added.sources.failed.connect(self.complain)
+        added.sources.failed.connect(self.show_error)
         added.sources.load_library()
         self._panels.addWidget(added)
         self._engines.addTab(engine.title)
@@ -175,7 +175,9 @@ class CreateTab(QSplitter):
         """A stack is as tall as its tallest page, unless the others are ignored."""
         self._panels.setCurrentIndex(index)
         engine = self.panel.engine
-        self.message.refuse("" if engine.carrier else f"{engine.title} does not carry a message.")
+        self.message.set_disabled_reason(
+            "" if engine.carrier else f"{engine.title} does not carry a message."
+        )
         self.viewer.show_tools_of(engine)
         for page in self._panels.findChildren(EnginePanel):
             policy = (
@@ -201,9 +203,9 @@ class CreateTab(QSplitter):
         self.controller.adopt(creation)
         self.recent.select(row)
 
-    def _offer(self) -> None:
+    def _update_output(self) -> None:
         entry = self.panel.sources.current
-        self.output.offer(self.creation, entry.name if entry else "")
+        self.output.set_creation(self.creation, entry.name if entry else "")
 
     def _compare_choices(self, comparison: ChoiceComparison) -> None:
         if self.creation:

@@ -23,8 +23,8 @@ SPEEDS = {"Very slow": 60.0, "Slow": 15.0, "Normal": 4.0, "Fast": 1.0, "Instant"
 _PLOT_MS = 80
 """The least time between redraws of a running plot. Drawing holds the GIL, which the run needs."""
 _MIN_WIDTH, _LABELLED_WIDTH = 380, 540
-"""The first lets the window fit a full HD screen at 200%. Under the second, buttons lose their
-text."""
+"""The minimum width lets the window fit a full HD screen at 200%. Below the labelled width, the
+buttons lose their text."""
 _COMMON_TOOLS = ("zoom_out", "zoom_in", "fit", "repeat", "grid", "compare")
 
 
@@ -52,9 +52,9 @@ class Viewer(QWidget):
         self.speed.currentIndexChanged.connect(self.speed_changed)
         self.timeline = named(QSlider(Qt.Orientation.Horizontal), "Timeline")
         self.timeline.setToolTip("Drag to look back through the run")
-        self.timeline.valueChanged.connect(self._show_moment)
+        self.timeline.valueChanged.connect(self._show_frame_at)
 
-        self.canvas.obey(actions)
+        self.canvas.connect_zoom_actions(actions)
         for canvas in (self.canvas, self.comparison.canvas):
             actions["repeat"].toggled.connect(canvas.set_repeat)
             actions["grid"].toggled.connect(canvas.set_grid)
@@ -62,7 +62,7 @@ class Viewer(QWidget):
         for _, _, action in declared_actions(actions, DotOverlay):
             action.toggled.connect(self._show_dots)
         for _, _, action in declared_actions(actions, SecondView):
-            action.toggled.connect(lambda: self._show_moment(self.timeline.value()))
+            action.toggled.connect(lambda: self._show_frame_at(self.timeline.value()))
         own = [action_key(engine, each) for engine, each, _ in declared_actions(actions, Action)]
         self._buttons = {
             name: action_button(actions[name], text=False, role="flat")
@@ -94,7 +94,7 @@ class Viewer(QWidget):
         return self._is_checked(SecondView)
 
     def show_tools_of(self, engine: Engine[Any]) -> None:
-        """Offer only the tools that mean something to this engine."""
+        """Show only the tools that apply to this engine."""
         declared = declared_actions(self._actions, Action)
         tools = {action_key(owner, each): owner is engine for owner, each, _ in declared}
         tools |= {"grid": engine.size_unit != "pixels", "compare": engine.carrier is not None}
@@ -144,7 +144,8 @@ class Viewer(QWidget):
         self.comparison.compare(self.final, shown=action.isChecked() and action.isEnabled())
 
     def _extend_timeline(self) -> None:
-        """Follow the newest moment, unless the user is looking back through a run."""
+        """Extend the timeline to the newest `Frame`, and follow it unless the user has scrubbed
+        back."""
         last = max(0, len(self.history.frames) - 1)
         following = self.final or self.timeline.value() >= min(last, self.timeline.maximum())
         self.timeline.blockSignals(True)
@@ -157,21 +158,21 @@ class Viewer(QWidget):
             self._redraw_plot()
         elif not self._redraw.isActive():
             self._redraw.start()
-        self._show_moment(self.timeline.value())
+        self._show_frame_at(self.timeline.value())
 
     def _redraw_plot(self) -> None:
         self.plot.show_curves((self.final and self.final.result.curves) or self.history.curves())
         self._actions["export_curves"].setEnabled(bool(self.plot.shown))
-        self._point()
+        self._update_cursor()
 
-    def _point(self) -> None:
+    def _update_cursor(self) -> None:
         if self.history.frames:
-            self.plot.point_at(self.history.frames[self.timeline.value()].step)
+            self.plot.set_cursor_step(self.history.frames[self.timeline.value()].step)
 
-    def _show_moment(self, index: int) -> None:
+    def _show_frame_at(self, index: int) -> None:
         frames = self.history.frames
         if not self._redraw.isActive() or self.timeline.isSliderDown():
-            self._point()
+            self._update_cursor()
         if (final := self.final) and index >= len(frames) - 1:
             image = final.second if final.second and self.in_second_view else final.display
             self.canvas.show_image(image, final.grid, final.inset, final.result.dots)

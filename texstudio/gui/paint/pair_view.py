@@ -17,7 +17,7 @@ from PySide6.QtGui import QColor, QImage, QKeyEvent, QPainter, QPen
 from PySide6.QtWidgets import QListView
 
 from texstudio.gui.gallery import icon_for, show_as_gallery
-from texstudio.gui.pictures import fitted, to_qimage
+from texstudio.gui.pictures import scale_to_fit, to_qimage
 from texstudio.imaging.pixels import Array
 from texstudio.message.display import printable
 from texstudio.tileset.pairs import LEFT
@@ -33,7 +33,7 @@ _ALLOWED, _FORBIDDEN, _OVERRIDDEN = QColor("#1f8f5a"), QColor("#d92d20"), QColor
 
 def pair_picture(variants: Variants, side: int, tile: int, other: int) -> QImage:
     images = variants.on_paper[[other, tile] if side >= LEFT else [tile, other]]
-    return to_qimage(fitted(np.concatenate(images, axis=1 - side % 2), 2 * _SIDE))
+    return to_qimage(scale_to_fit(np.concatenate(images, axis=1 - side % 2), 2 * _SIDE))
 
 
 class _PairModel(QAbstractListModel):

@@ -11,7 +11,7 @@ from texstudio.gui.actions import Actions
 from texstudio.gui.paint.palette_bar import PaletteBar
 from texstudio.gui.paint.tile_canvas import TileCanvas
 from texstudio.gui.paint.workspace import Workspace
-from texstudio.gui.pictures import from_qimage, to_clear_qimage
+from texstudio.gui.pictures import from_qimage, to_rgba_qimage
 from texstudio.gui.widgets import STRETCH, action_button, column, label, named, row
 from texstudio.imaging.pixels import compose, inverse
 from texstudio.message.display import printable
@@ -90,7 +90,7 @@ class PixelPage(QWidget):
         actions["cut"].triggered.connect(self._clear)
         actions["pixel_grid"].toggled.connect(canvas.set_grid)
         self.brush.valueChanged.connect(self._apply_options)
-        canvas.obey(actions)
+        canvas.connect_zoom_actions(actions)
         canvas.painted.connect(self._commit)
         canvas.picked.connect(self.colours.set_colour)
         canvas.opened.connect(lambda offset: self._workspace.choose(self._neighbours[offset]))
@@ -135,7 +135,7 @@ class PixelPage(QWidget):
             found = {(x - 1, y - 1): v for (y, x), v in np.ndenumerate(grid) if v != NO_VARIANT}
             self._neighbours = {offset: variants.placed[v] for offset, v in found.items()}
             self.canvas.neighbours = {
-                offset: to_clear_qimage(variants.images[v]) for offset, v in found.items()
+                offset: to_rgba_qimage(variants.images[v]) for offset, v in found.items()
             }
             self.canvas.update()
 
@@ -151,7 +151,7 @@ class PixelPage(QWidget):
         self.canvas.redraw()
 
     def _copy(self) -> None:
-        QGuiApplication.clipboard().setImage(to_clear_qimage(self.editor.copy()))
+        QGuiApplication.clipboard().setImage(to_rgba_qimage(self.editor.copy()))
 
     def _clear(self) -> None:
         self.editor.clear()

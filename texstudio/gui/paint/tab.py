@@ -50,8 +50,10 @@ class PaintTab(QSplitter):
         self.findings.jumped.connect(self._jump)
         workspace.changed.connect(self._update_actions)
         workspace.edited.connect(self.notice.hide)
-        workspace.failed.connect(lambda error: self.notice.tell(describe(error), error=True))
-        workspace.notified.connect(self.notice.tell)
+        workspace.failed.connect(
+            lambda error: self.notice.show_message(describe(error), error=True)
+        )
+        workspace.notified.connect(self.notice.show_message)
         actions["undo"].triggered.connect(workspace.undo)
         actions["redo"].triggered.connect(workspace.redo)
         actions["tune"].triggered.connect(lambda: TuneDialog(workspace, self).open())

@@ -22,7 +22,7 @@ from PySide6.QtGui import (
 
 from texstudio.gui.canvas import Canvas
 from texstudio.gui.overlays import draw_grid
-from texstudio.gui.pictures import from_qimage, to_clear_qimage
+from texstudio.gui.pictures import from_qimage, to_rgba_qimage
 from texstudio.painter.pixel_editor import PixelEditor, Tool
 from texstudio.painter.shapes import Point
 
@@ -60,7 +60,7 @@ class TileCanvas(Canvas):
         self.redraw()
 
     def redraw(self) -> None:
-        self.show_image(to_clear_qimage(self.editor.image))
+        self.show_image(to_rgba_qimage(self.editor.image))
 
     @property
     def _copies_in_view(self) -> float:
@@ -157,7 +157,7 @@ class TileCanvas(Canvas):
         self._panning = self._space or event.button() == _Button.MiddleButton
         self._picking = self.editor.tool is Tool.PICKER or bool(keys & _Keys.AltModifier)
         if self._panning:
-            self._grip = event.position() - self._pan
+            self._drag_offset = event.position() - self._pan
         elif self._picking:
             self._pick(point)
         else:
@@ -167,7 +167,7 @@ class TileCanvas(Canvas):
     def _move(self, event: QSinglePointEvent) -> None:
         point = self.cell_at(event.position(), self.editor.size)
         if self._panning:
-            self._move_view(self._zoom, event.position() - self._grip)
+            self._move_view(self._zoom, event.position() - self._drag_offset)
         elif self._picking:
             self._pick(point)
         elif self.editor.busy:

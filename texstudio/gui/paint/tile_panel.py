@@ -19,7 +19,7 @@ from PySide6.QtWidgets import (
 from texstudio.gui.actions import Actions
 from texstudio.gui.gallery import Gallery, icon_for
 from texstudio.gui.paint.workspace import Workspace
-from texstudio.gui.pictures import fitted, to_qimage
+from texstudio.gui.pictures import scale_to_fit, to_qimage
 from texstudio.gui.widgets import STRETCH, action_button, column, label, named, row
 from texstudio.imaging.pixels import Pixels
 from texstudio.message.display import printable
@@ -192,7 +192,7 @@ class TilePanel(QWidget):
 
 
 def _picture(image: Pixels) -> QImage:
-    return to_qimage(fitted(image, 2 * _ICON_SIDE))
+    return to_qimage(scale_to_fit(image, 2 * _ICON_SIDE))
 
 
 def _icon(view: Gallery, image: Pixels) -> QIcon:

@@ -1,4 +1,4 @@
-"""A card in the Read tab: what is being looked at, what was found, and the message as text."""
+"""A card in the Read tab: one input, the texture that was found in it, and the message as text."""
 
 from functools import partial
 
@@ -8,9 +8,9 @@ from PySide6.QtWidgets import QFrame, QLabel, QLineEdit, QPlainTextEdit, QPushBu
 
 from texstudio.files import write_file
 from texstudio.gui import dialogs
+from texstudio.gui.read.card_content import PICTURE_SIDE, CardContent, first_link, load_for_marking
 from texstudio.gui.read.corners_dialog import CornersDialog
 from texstudio.gui.read.feed import Preview
-from texstudio.gui.read.illustrated import PICTURE_SIDE, Illustrated, first_link, load_for_marking
 from texstudio.gui.read.viewfinder import Viewfinder
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.widgets import STRETCH, column, label, named, panel, row, set_role
@@ -19,12 +19,12 @@ from texstudio.imaging.pixels import Corners, Size
 from texstudio.message.display import format_byte_count, printable
 from texstudio.reading.decode import Reading
 from texstudio.reading.document import PageReading
-from texstudio.reading.frames import LOOKING
-from texstudio.reading.live import Glimpse
+from texstudio.reading.live import LiveState
+from texstudio.reading.video_frames import SEARCHING_STAGE
 
-_MOST_SHOWN = 20_000
-"""Characters. Copy and Save give the whole of a longer message."""
-_MOST_LINK_SHOWN = 300
+_MAX_SHOWN_CHARACTERS = 20_000
+"""A longer message is truncated on the card. Copy and Save give all of it."""
+_MAX_LINK_CHARACTERS = 300
 
 
 class ReadCard(QFrame):
@@ -36,7 +36,7 @@ class ReadCard(QFrame):
         self.source, self._runner = source, runner
         self.name = name
         self.corners: Corners | None = None
-        """Marked by hand."""
+        """The corners that the user has marked, if any."""
         self.reading: Reading | None = None
         self._link, self._markable = "", False
         self.setProperty("role", "card")
@@ -63,27 +63,27 @@ class ReadCard(QFrame):
         layout = row(self.viewfinder, self._pictures, words, margin=14, spacing=16)
         layout.setStretch(2, 1)
         self.setLayout(layout)
-        self._offer()
+        self._show_only()
 
     def show_progress(self, text: str, *, live: bool = False) -> None:
-        self._say(text, "muted")
+        self._set_verdict(text, "muted")
         self.viewfinder.display(None, None)
-        self._offer(*((self.viewfinder,) if live else ()))
+        self._show_only(*((self.viewfinder,) if live else ()))
 
-    def show_live(self, preview: Preview, glimpse: Glimpse | None) -> None:
+    def show_live(self, preview: Preview, state: LiveState | None) -> None:
         if self.viewfinder.isHidden():
             self._show_pictures({})
-            self._offer(self.viewfinder)
-        self.viewfinder.display(preview, glimpse)
-        hint = (glimpse and glimpse.reading.reason) or f"{LOOKING}…"
+            self._show_only(self.viewfinder)
+        self.viewfinder.display(preview, state)
+        hint = (state and state.reading.reason) or f"{SEARCHING_STAGE}…"
         if printable(hint) != self.verdict.text():
-            self._say(hint, "hint")
+            self._set_verdict(hint, "hint")
 
     def show_stopped(self) -> None:
-        self._say("Stopped.", "muted")
-        self._offer("Try again")
+        self._set_verdict("Stopped.", "muted")
+        self._show_only("Try again")
 
-    def show_result(self, result: Illustrated) -> None:
+    def show_result(self, result: CardContent) -> None:
         self._markable = result.markable
         self._show_pictures(result.pictures)
         self._show_reading(result.reading)
@@ -102,36 +102,42 @@ class ReadCard(QFrame):
         self.reading = reading
         if reading.data is None:
             locked = reading.status == "password"
-            self._say(reading.reason, "" if locked else "bad")
+            self._set_verdict(reading.reason, "" if locked else "bad")
             again = (
                 ("Mark the corners…", "Try again")
                 if self._markable and (reading.status == "none" or self.corners)
                 else ("Try again",)
             )
-            self._offer(*((self.password, "Unlock") if locked else again))
+            self._show_only(*((self.password, "Unlock") if locked else again))
             return
         where = reading.sighting.description if reading.sighting else "the image"
         if isinstance(reading, PageReading):
             where += f" on page {reading.page}"
         kind = "" if reading.text is not None else ", not text,"
         used = reading.correction_used
-        effort = "" if used is None else f" It took {used:.0%} of the error correction."
-        self._say(f"Found {format_byte_count(len(reading.data))}{kind} in {where}.{effort}", "good")
+        correction = "" if used is None else f" It took {used:.0%} of the error correction."
+        self._set_verdict(
+            f"Found {format_byte_count(len(reading.data))}{kind} in {where}.{correction}", "good"
+        )
         text = reading.data.hex(" ") if reading.text is None else reading.text.replace("\r\n", "\n")
-        shown = printable(text[:_MOST_SHOWN], keep="\n\t") + "…" * (len(text) > _MOST_SHOWN)
+        shown = printable(text[:_MAX_SHOWN_CHARACTERS], keep="\n\t") + "…" * (
+            len(text) > _MAX_SHOWN_CHARACTERS
+        )
         self.message.setPlainText(shown)
         self._link = first_link(text) or ""
-        linked = 0 < len(self._link) <= _MOST_LINK_SHOWN
+        linked = 0 < len(self._link) <= _MAX_LINK_CHARACTERS
         self.address.setText(f"The link goes to {QUrl(self._link).host()}:  {self._link}")
-        self._offer(self.message, "Copy", "Save…", *(("Open link", self.address) if linked else ()))
+        self._show_only(
+            self.message, "Copy", "Save…", *(("Open link", self.address) if linked else ())
+        )
 
-    def _say(self, text: str, role: str) -> None:
+    def _set_verdict(self, text: str, role: str) -> None:
         self.verdict.setText(printable(text))
         set_role(self.verdict, role)
 
-    def _offer(self, *shown: QWidget | str) -> None:
+    def _show_only(self, *shown: QWidget | str) -> None:
         if self.viewfinder not in shown:
-            self.viewfinder.display(None, None)  # its frame is not worth keeping
+            self.viewfinder.display(None, None)  # frees its video frame
         for widget in (self.viewfinder, self.message, self.password, self.address):
             widget.setVisible(widget in shown)
         for text, button in self.buttons.items():
@@ -172,10 +178,10 @@ class ReadCard(QFrame):
             self._runner.start(task, self._saved, self._not_saved, must_finish=True)
 
     def _saved(self, _: None) -> None:
-        self._say("The message is saved.", "good")
+        self._set_verdict("The message is saved.", "good")
 
     def _not_saved(self, error: BaseException) -> None:
-        self._say(describe(error), "bad")
+        self._set_verdict(describe(error), "bad")
 
     def _open_link(self) -> None:
         QDesktopServices.openUrl(QUrl(self._link))

@@ -1,4 +1,4 @@
-"""The fallback for a photo that did not read: four corners, placed by hand."""
+"""The fallback for a photo that did not read: the user marks the texture's four corners."""
 
 from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import (
@@ -13,11 +13,11 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QDialog, QPushButton, QSizePolicy, QWidget
 
-from texstudio.gui.read.illustrated import OUTLINE
+from texstudio.gui.read.card_content import OUTLINE_COLOUR
 from texstudio.gui.widgets import STRETCH, column, label, named, row
 from texstudio.imaging.pixels import Corners, Size
 
-_HANDLE = 10
+_HANDLE_RADIUS = 10
 _ARROWS = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -37,7 +37,7 @@ class CornerEditor(QWidget):
             (x * size[0], y * size[1]) for x, y in ((0.2, 0.2), (0.8, 0.2), (0.8, 0.8), (0.2, 0.8))
         ]
         self._points = [self._clamped(QPointF(x, y)) for x, y in corners or inset]
-        self._held = 0
+        self._selected = 0
         self.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
         self.setCursor(Qt.CursorShape.CrossCursor)
         self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Expanding)
@@ -47,18 +47,18 @@ class CornerEditor(QWidget):
         return [(point.x(), point.y()) for point in self._points]
 
     def on_screen(self, point: QPointF) -> QPointF:
-        return self._frame.topLeft() + point * self._scale
+        return self._picture_rect.topLeft() + point * self._scale
 
     @property
-    def _frame(self) -> QRectF:
-        room = QSizeF(self.width() - 2 * _HANDLE, self.height() - 2 * _HANDLE)
-        frame = QRectF(QPointF(), self._size.scaled(room, Qt.AspectRatioMode.KeepAspectRatio))
-        frame.moveCenter(QRectF(self.rect()).center())
-        return frame
+    def _picture_rect(self) -> QRectF:
+        available = QSizeF(self.width() - 2 * _HANDLE_RADIUS, self.height() - 2 * _HANDLE_RADIUS)
+        rect = QRectF(QPointF(), self._size.scaled(available, Qt.AspectRatioMode.KeepAspectRatio))
+        rect.moveCenter(QRectF(self.rect()).center())
+        return rect
 
     @property
     def _scale(self) -> float:
-        return self._frame.width() / self._size.width()
+        return self._picture_rect.width() / self._size.width()
 
     def _clamped(self, point: QPointF) -> QPointF:
         x, y = (
@@ -73,36 +73,36 @@ class CornerEditor(QWidget):
             painter.setRenderHints(
                 QPainter.RenderHint.Antialiasing | QPainter.RenderHint.SmoothPixmapTransform
             )
-            painter.drawImage(self._frame, self._picture)
-            for colour, width in (("#10262a", 4), (OUTLINE, 2)):
+            painter.drawImage(self._picture_rect, self._picture)
+            for colour, width in (("#10262a", 4), (OUTLINE_COLOUR, 2)):
                 painter.setPen(QPen(QColor(colour), width))
                 painter.drawPolygon(QPolygonF(points))
                 for k, point in enumerate(points):
-                    radius = _HANDLE + 3 * (k == self._held)
+                    radius = _HANDLE_RADIUS + 3 * (k == self._selected)
                     painter.drawEllipse(point, radius, radius)
 
     def mousePressEvent(self, event: QMouseEvent) -> None:
-        away = [
+        distances = [
             (self.on_screen(point) - event.position()).manhattanLength() for point in self._points
         ]
-        self._held = away.index(min(away))
+        self._selected = distances.index(min(distances))
         self.mouseMoveEvent(event)
 
     def mouseMoveEvent(self, event: QMouseEvent) -> None:
-        self._move_to((event.position() - self._frame.topLeft()) / self._scale)
+        self._move_to((event.position() - self._picture_rect.topLeft()) / self._scale)
 
     def keyPressEvent(self, event: QKeyEvent) -> None:
         step = next((step for key, step in _ARROWS.items() if event.key() == key), None)
         if step:
-            self._move_to(self._points[self._held] + QPointF(*step) * _KEY_STEP / self._scale)
+            self._move_to(self._points[self._selected] + QPointF(*step) * _KEY_STEP / self._scale)
         elif event.key() == Qt.Key.Key_Space:
-            self._held = (self._held + 1) % 4
+            self._selected = (self._selected + 1) % 4
             self.update()
         else:
             super().keyPressEvent(event)
 
     def _move_to(self, point: QPointF) -> None:
-        self._points[self._held] = self._clamped(point)
+        self._points[self._selected] = self._clamped(point)
         self.update()
 
 

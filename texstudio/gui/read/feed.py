@@ -1,4 +1,4 @@
-"""What a reading in progress has to show, left by workers for the interface to pick up."""
+"""The partial results of a read in progress, which workers write and the interface polls."""
 
 from collections import deque
 from dataclasses import dataclass
@@ -7,13 +7,13 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
 
 from texstudio.gui.pictures import to_qimage
-from texstudio.gui.read.illustrated import Illustrated, illustrate
+from texstudio.gui.read.card_content import CardContent, make_card_content
 from texstudio.imaging.pixels import Pixels, Size, size_of
 from texstudio.reading.decode import Reading
-from texstudio.reading.live import Glimpse
+from texstudio.reading.live import LiveState
 
 REFRESH_MS = 16
-"""How often the interface looks at a feed: twice for each frame of a usual camera."""
+"""The interface polls a feed this often, which is twice per video frame of a usual camera."""
 _PREVIEW_SIDE = 1280
 """Twice the viewfinder's width, for high-DPI displays."""
 
@@ -22,39 +22,39 @@ _PREVIEW_SIDE = 1280
 class Preview:
     picture: QImage
     size: Size
-    """Of the frame, in whose pixels an outline is."""
+    """The size of the video frame. An outline is given in its pixels."""
 
 
 class Feed:
     """Any thread may write to it. It is no QObject, since a worker may be the last to hold it.
 
-    Previews and glimpses replace one another separately, so the picture keeps the camera's pace
-    however slow the reader is.
+    The preview and the live state are updated separately, so that the picture keeps the camera's
+    pace however slow the reader is.
     """
 
     def __init__(self) -> None:
-        self.results: deque[Illustrated] = deque()
+        self.results: deque[CardContent] = deque()
         self.preview: Preview | None = None
-        self.glimpse: Glimpse | None = None
+        self.state: LiveState | None = None
         self.cameras: dict[int, str] = {}
         self.notes: deque[str] = deque()
 
     def take_notes(self) -> list[str]:
         return [self.notes.popleft() for _ in range(len(self.notes))]
 
-    def found(self, reading: Reading) -> None:
-        self.results.append(illustrate(reading))
+    def add_result(self, reading: Reading) -> None:
+        self.results.append(make_card_content(reading))
 
-    def shown(self, frame: Pixels) -> None:
-        picture = to_qimage(frame)
-        if max(size_of(frame)) > _PREVIEW_SIDE:
+    def set_preview(self, video_frame: Pixels) -> None:
+        picture = to_qimage(video_frame)
+        if max(size_of(video_frame)) > _PREVIEW_SIDE:
             picture = picture.scaled(
                 _PREVIEW_SIDE,
                 _PREVIEW_SIDE,
                 Qt.AspectRatioMode.KeepAspectRatio,
                 Qt.TransformationMode.SmoothTransformation,
             )
-        self.preview = Preview(picture, size_of(frame))
+        self.preview = Preview(picture, size_of(video_frame))
 
-    def seen(self, glimpse: Glimpse) -> None:
-        self.glimpse = glimpse
+    def set_state(self, state: LiveState) -> None:
+        self.state = state

@@ -10,8 +10,8 @@ from PySide6.QtWidgets import QPushButton, QStackedLayout, QWidget
 from texstudio.engines.history import DrawnFrame
 from texstudio.gui.actions import Actions
 from texstudio.gui.read.card import ReadCard
+from texstudio.gui.read.card_content import CardContent
 from texstudio.gui.read.feed import REFRESH_MS, Feed
-from texstudio.gui.read.illustrated import Illustrated
 from texstudio.gui.read.tasks import read_source
 from texstudio.gui.read.watching import Watcher
 from texstudio.gui.runner import Job, Runner, describe
@@ -29,11 +29,11 @@ from texstudio.imaging.load import ImageSource
 from texstudio.message.display import printable
 from texstudio.reading.decode import Decoder
 
-MOST_CARDS = 200
-_WAYS_IN = ("read", "camera", "screen")
-_IDLE = "Drop more files anywhere in the window."
-_TOO_MANY = (
-    f"Only the first {MOST_CARDS} messages of a file are shown. "
+MAX_CARDS = 200
+_INPUT_ACTIONS = ("read", "camera", "screen")
+_IDLE_STATUS = "Drop more files anywhere in the window."
+_TOO_MANY_NOTE = (
+    f"Only the first {MAX_CARDS} messages of a file are shown. "
     "For all of them, use 'texture-studio decode --json'."
 )
 
@@ -51,16 +51,18 @@ class ReadTab(QWidget):
         """The cards of the messages that the file being read has given so far."""
         self._timer = QTimer(self, interval=REFRESH_MS)
         self.watcher, self.notice = Watcher(runner, self), Notice()
-        self.status = label(_IDLE, "muted")
+        self.status = label(_IDLE_STATUS, "muted")
         self.clear_button = QPushButton("Clear")
         self.clear_button.setToolTip("Stop reading, and remove every card")
         self._list = column(STRETCH, spacing=12)
         self._scroll = scrolling(self._list)
-        ways_in = row(*(action_button(actions[name]) for name in _WAYS_IN), self.watcher.chooser)
-        ways_out = row(action_button(self._stop_action), self.clear_button)
-        bar = row(ways_in, self.status, STRETCH, ways_out, spacing=12)
+        inputs = row(
+            *(action_button(actions[name]) for name in _INPUT_ACTIONS), self.watcher.chooser
+        )
+        stop_buttons = row(action_button(self._stop_action), self.clear_button)
+        bar = row(inputs, self.status, STRETCH, stop_buttons, spacing=12)
         self._pages = QStackedLayout()
-        self._pages.addWidget(_invitation(actions))
+        self._pages.addWidget(_empty_page(actions))
         self._pages.addWidget(panel(column(bar, self._scroll, spacing=12)))
         self.setLayout(column(self.notice, self._pages, margin=16))
 
@@ -83,7 +85,7 @@ class ReadTab(QWidget):
         self._trim()
 
     def stop(self) -> None:
-        """The messages that were found stay."""
+        """Stop reading, and keep the messages that were found."""
         self.stop_watching()
         if self._job:
             self._job.stop()
@@ -138,9 +140,10 @@ class ReadTab(QWidget):
         self._show_state()
 
     def _trim(self) -> None:
-        """The oldest cards go, but none that is still to be read or added to."""
+        """Remove the oldest cards over the limit, except those that are still waiting or being
+        read."""
         in_use = {*self._waiting, *self._filled}
-        while len(self.cards) > MOST_CARDS and self.cards[-1] not in in_use:
+        while len(self.cards) > MAX_CARDS and self.cards[-1] not in in_use:
             self._remove(self.cards[-1])
 
     def _retry(self) -> None:
@@ -157,7 +160,7 @@ class ReadTab(QWidget):
     def _read_next(self) -> None:
         self._job, self._feed, self._filled = None, Feed(), []
         self._timer.stop()
-        self.status.setText(_IDLE)
+        self.status.setText(_IDLE_STATUS)
         if self._waiting and (card := self._waiting[0]).source is not None:
             task = read_source(self._decoder, card.source, card.corners, self._feed)
             self._job = self._runner.start(task, self._finished, self._failed)
@@ -177,14 +180,14 @@ class ReadTab(QWidget):
         while feed.results:
             self._fill(feed.results.popleft())
         if feed.preview and not self._filled:
-            self._waiting[0].show_live(feed.preview, feed.glimpse)
+            self._waiting[0].show_live(feed.preview, feed.state)
         if feed.notes:
             self._note(feed.take_notes())
 
-    def _fill(self, result: Illustrated) -> None:
+    def _fill(self, result: CardContent) -> None:
         card, count = self._waiting[0], len(self._filled)
-        if count == MOST_CARDS:
-            self._note([_TOO_MANY])
+        if count == MAX_CARDS:
+            self._note([_TOO_MANY_NOTE])
             return
         if count:
             name = f"{card.name}, texture {count + 1}"
@@ -192,7 +195,7 @@ class ReadTab(QWidget):
         card.show_result(result)
         self._filled.append(card)
 
-    def _finished(self, outcome: tuple[Decoder, Illustrated]) -> None:
+    def _finished(self, outcome: tuple[Decoder, CardContent]) -> None:
         self._decoder, result = outcome
         self._refresh()
         if not self._filled:
@@ -204,27 +207,27 @@ class ReadTab(QWidget):
         self._refresh()
         card = self._waiting.popleft()
         if self._filled:
-            self.notice.tell(f"{card.name}: {describe(error)}", error=True)
+            self.notice.show_message(f"{card.name}: {describe(error)}", error=True)
         else:
             card.show_error(error)
         self._read_next()
 
     def _note(self, notes: list[str]) -> None:
-        self.notice.tell("\n".join(notes))
+        self.notice.show_message("\n".join(notes))
 
     def _show_state(self) -> None:
         self._pages.setCurrentIndex(1 if self.cards else 0)
         self._stop_action.setEnabled(self._job is not None or self.watcher.busy)
 
 
-def _invitation(actions: Actions) -> QWidget:
+def _empty_page(actions: Actions) -> QWidget:
     title = label("Drop a photo of a texture here to read its message", "title")
     hint = label(
         "PDFs, videos, folders and pasted images work too, anywhere in the window.", "muted"
     )
     for text in (title, hint):
         text.setAlignment(Qt.AlignmentFlag.AlignCenter)
-    buttons = row(STRETCH, *(action_button(actions[name]) for name in _WAYS_IN), STRETCH)
+    buttons = row(STRETCH, *(action_button(actions[name]) for name in _INPUT_ACTIONS), STRETCH)
     page = panel(column(STRETCH, title, hint, buttons, STRETCH, spacing=14))
     page.setProperty("role", "dropzone")
     return page

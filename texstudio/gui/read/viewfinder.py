@@ -4,9 +4,9 @@ from PySide6.QtCore import QPointF, QRectF, QSizeF, Qt
 from PySide6.QtGui import QColor, QPainter, QPainterPath, QPaintEvent, QPen, QPolygonF
 from PySide6.QtWidgets import QWidget
 
+from texstudio.gui.read.card_content import OUTLINE_COLOUR
 from texstudio.gui.read.feed import Preview
-from texstudio.gui.read.illustrated import OUTLINE
-from texstudio.reading.live import Glimpse
+from texstudio.reading.live import LiveState
 
 _SIZE = 640, 360
 _BACKDROP, _SHADE, _TRACK = QColor("#131518"), QColor(16, 38, 42, 200), QColor(255, 255, 255, 70)
@@ -22,17 +22,17 @@ class Viewfinder(QWidget):
         self.setAccessibleName("Live picture")
         self.setFixedSize(*_SIZE)
         self.preview: Preview | None = None
-        self.glimpse: Glimpse | None = None
+        self.state: LiveState | None = None
 
-    def display(self, preview: Preview | None, glimpse: Glimpse | None) -> None:
-        if preview is not self.preview or glimpse is not self.glimpse:
-            self.preview, self.glimpse = preview, glimpse
+    def display(self, preview: Preview | None, state: LiveState | None) -> None:
+        if preview is not self.preview or state is not self.state:
+            self.preview, self.state = preview, state
             self.setAccessibleDescription(f"{self._progress:.0%} of the evidence")
             self.update()
 
     @property
     def _progress(self) -> float:
-        return self.glimpse.progress if self.glimpse else 0.0
+        return self.state.progress if self.state else 0.0
 
     def paintEvent(self, event: QPaintEvent) -> None:
         rounded = QPainterPath()
@@ -44,18 +44,18 @@ class Viewfinder(QWidget):
             painter.fillPath(rounded, _BACKDROP)
             painter.setClipPath(rounded)
             if self.preview:
-                self._paint_frame(painter, self.preview)
+                self._paint_video_frame(painter, self.preview)
                 self._paint_ring(painter)
 
-    def _paint_frame(self, painter: QPainter, preview: Preview) -> None:
+    def _paint_video_frame(self, painter: QPainter, preview: Preview) -> None:
         size = QSizeF(*preview.size).scaled(QSizeF(self.size()), Qt.AspectRatioMode.KeepAspectRatio)
         place = QRectF(QPointF(), size)
         place.moveCenter(QRectF(self.rect()).center())
         painter.drawImage(place, preview.picture)
         scale = size.width() / preview.size[0]
-        outline = self.glimpse.outline if self.glimpse else ()
+        outline = self.state.outline if self.state else ()
         polygon = QPolygonF([place.topLeft() + QPointF(x, y) * scale for x, y in outline])
-        for colour, width in ((_SHADE, 5), (QColor(OUTLINE), 3)):
+        for colour, width in ((_SHADE, 5), (QColor(OUTLINE_COLOUR), 3)):
             painter.setPen(QPen(colour, width, j=Qt.PenJoinStyle.RoundJoin))
             painter.drawPolygon(polygon)
 
@@ -66,7 +66,7 @@ class Viewfinder(QWidget):
         painter.setPen(Qt.PenStyle.NoPen)
         painter.setBrush(_SHADE)
         painter.drawEllipse(ring.center(), *[_RING_RADIUS + 1.5 * _RING_WIDTH] * 2)
-        for colour, share in ((_TRACK, 1.0), (QColor(OUTLINE), self._progress)):
+        for colour, share in ((_TRACK, 1.0), (QColor(OUTLINE_COLOUR), self._progress)):
             painter.setPen(QPen(colour, _RING_WIDTH, c=Qt.PenCapStyle.RoundCap))
             painter.drawArc(ring, _FULL_TURN // 4, -round(share * _FULL_TURN))
         painter.setPen(QColor("white"))

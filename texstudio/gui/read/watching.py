@@ -6,10 +6,10 @@ from PySide6.QtWidgets import QComboBox
 
 from texstudio.engines.tasks import Task
 from texstudio.errors import InputError
-from texstudio.gui.read import screen_frame
+from texstudio.gui.read import screen_selector
 from texstudio.gui.read.card import ReadCard
+from texstudio.gui.read.card_content import CardContent
 from texstudio.gui.read.feed import REFRESH_MS, Feed, Preview
-from texstudio.gui.read.illustrated import Illustrated
 from texstudio.gui.read.tasks import read_camera, read_screen
 from texstudio.gui.runner import Job, Runner
 from texstudio.gui.settings import Settings
@@ -20,9 +20,9 @@ from texstudio.message.display import printable
 
 class Watcher(QObject):
     changed = Signal()
-    """It has started or ended."""
+    """Watching has started or ended."""
     dismissed = Signal()
-    """The user closed the frame on the screen."""
+    """The user closed the screen selector."""
     noted = Signal(list)
 
     def __init__(self, runner: Runner, parent: QObject) -> None:
@@ -31,8 +31,8 @@ class Watcher(QObject):
         self._job: Job | None = None
         self._grabs = Mailbox[QImage]()
         self.card: ReadCard | None = None
-        """The one in use, until it has a message. After a failure it stays, to be tried again."""
-        self.frame: screen_frame.ScreenFrame | None = None
+        """The card in use, until it has a message. After a failure it stays, to be tried again."""
+        self.selector: screen_selector.ScreenSelector | None = None
         self.chooser = named(QComboBox(), "Camera", toolTip="The camera to use")
         self.chooser.hide()
         self.chooser.activated.connect(self._choose)
@@ -49,19 +49,19 @@ class Watcher(QObject):
         self._start(read_camera(int(chosen) if chosen.isdecimal() else None, self._feed))
 
     def watch_screen(self, card: ReadCard, centre: QPoint) -> None:
-        """The frame opens around `centre`."""
+        """The screen selector opens around `centre`."""
         self._prepare(card, "Drag the frame over a texture. Its dark corner changes its size.")
-        if screen_frame.grab(QRect(centre, centre)).isNull():
-            self._failed(InputError(screen_frame.REFUSED))
+        if screen_selector.grab(QRect(centre, centre)).isNull():
+            self._failed(InputError(screen_selector.REFUSED))
             return
-        self.frame, self._grabs = screen_frame.ScreenFrame(centre), Mailbox()
-        self.frame.grabbed.connect(self._grabbed)
-        self.frame.dismissed.connect(self.dismissed)
-        self.frame.show()
+        self.selector, self._grabs = screen_selector.ScreenSelector(centre), Mailbox()
+        self.selector.grabbed.connect(self._grabbed)
+        self.selector.dismissed.connect(self.dismissed)
+        self.selector.show()
         self._start(read_screen(self._grabs, self._feed))
 
     def stop(self) -> ReadCard | None:
-        """Gives back the card, if it was left without a message."""
+        """Stop watching, and return the card if it was left without a message."""
         self._end()
         self.chooser.hide()
         card, self.card = self.card, None
@@ -72,7 +72,7 @@ class Watcher(QObject):
         self.card, self._feed = card, Feed()
         card.show_progress(hint, live=True)
 
-    def _start(self, task: Task[Illustrated]) -> None:
+    def _start(self, task: Task[CardContent]) -> None:
         self._job = self._runner.start(task, self._finished, self._failed)
         self._timer.start()
         self.changed.emit()
@@ -81,11 +81,11 @@ class Watcher(QObject):
         self._timer.stop()
         if self._job:
             self._job.stop()
-        if self.frame:
-            with QSignalBlocker(self.frame):
-                self.frame.close()
-            self.frame.deleteLater()
-        self._job = self.frame = None
+        if self.selector:
+            with QSignalBlocker(self.selector):
+                self.selector.close()
+            self.selector.deleteLater()
+        self._job = self.selector = None
         self.changed.emit()
 
     def _grabbed(self, picture: QImage) -> None:
@@ -95,7 +95,7 @@ class Watcher(QObject):
     def _refresh(self) -> None:
         feed = self._feed
         if self.card and feed.preview:
-            self.card.show_live(feed.preview, feed.glimpse)
+            self.card.show_live(feed.preview, feed.state)
         if feed.notes:
             self.noted.emit(feed.take_notes())
         if len(feed.cameras) > 1 and self.chooser.isHidden():
@@ -111,7 +111,7 @@ class Watcher(QObject):
         if self.card:
             self.watch_camera(self.card)
 
-    def _finished(self, result: Illustrated) -> None:
+    def _finished(self, result: CardContent) -> None:
         self._refresh()
         self._end()
         if self.card:

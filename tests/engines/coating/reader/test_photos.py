@@ -29,7 +29,7 @@ def photo(image, level="phone", seed=1, covered=0):
 
 
 def read(image, corners=None):
-    return finish(Decoder.of("coat", None).read(image, corners=corners))
+    return finish(Decoder.for_source("coat", None).read(image, corners=corners))
 
 
 @pytest.mark.parametrize("orientation", range(8))
@@ -136,7 +136,7 @@ def test_a_plain_texture_is_no_message():
         assert (read(image).status, read(image).sighting) == ("none", None)
 
 
-def test_the_stress_test_takes_a_coating(brief_ordeals):
+def test_the_stress_test_takes_a_coating(mildest_degradations):
     file = io.BytesIO()
     Image.fromarray(coated("Granite")).save(file, "PNG")
     report = texstudio.stress(file.getvalue(), trials=1)

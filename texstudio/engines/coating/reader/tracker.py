@@ -11,7 +11,7 @@ import numpy as np
 
 from texstudio.engines.coating.reader.demodulation import Measurement
 from texstudio.engines.coating.reader.search import CoatingSearch
-from texstudio.engines.readers import Followed, Sighting
+from texstudio.engines.readers import Sighting, TrackedTexture
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Array, as_corners
 from texstudio.vision.edges import PRINT_BOX
@@ -26,10 +26,10 @@ _SINGLE_VIEW_PERIOD = 4
 class CoatingTracker:
     def __init__(self) -> None:
         self._panorama, self._searches = Panorama(), 0
-        self._seen: Followed | None = None
+        self._seen: TrackedTexture | None = None
         """The last sighting, in the panorama's coordinates."""
 
-    def see(self, scene: Scene, *, searching: bool) -> Task[Followed | None]:
+    def track(self, scene: Scene, *, searching: bool) -> Task[TrackedTexture | None]:
         if not self._panorama.add(scene.pyramid):
             self._seen = None
         yield Frame("Looking for a coating")
@@ -50,7 +50,7 @@ class CoatingTracker:
         picture, to_panorama = self._panorama.picture()
         return Scene(picture), to_panorama
 
-    def _in_video_frame(self) -> Followed | None:
+    def _in_video_frame(self) -> TrackedTexture | None:
         return self._seen and _apply_homography(
             self._seen, np.linalg.inv(self._panorama.from_video_frame)
         )
@@ -64,7 +64,7 @@ class CoatingTracker:
             search.search_outlines(likely), search.search_oblong_or_cylindrical(int(print_like))
         ):
             if isinstance(event, Measurement):
-                seen = Followed(
+                seen = TrackedTexture(
                     event.sighting(scene.pyramid), event.mesh.boundary(PRINT_BOX), event.progress
                 )
                 self._seen = _apply_homography(seen, to_panorama)
@@ -72,9 +72,11 @@ class CoatingTracker:
             yield event
 
 
-def _apply_homography(seen: Followed, homography: Array) -> Followed:
+def _apply_homography(seen: TrackedTexture, homography: Array) -> TrackedTexture:
     corners, boundary = (
         cv2.perspectiveTransform(np.array([each], float), homography)[0]
         for each in (seen.sighting.corners, seen.boundary)
     )
-    return Followed(replace(seen.sighting, corners=as_corners(corners)), boundary, seen.progress)
+    return TrackedTexture(
+        replace(seen.sighting, corners=as_corners(corners)), boundary, seen.progress
+    )

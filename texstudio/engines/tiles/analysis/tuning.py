@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from texstudio.engines.tasks import Frame, Task, relayed
+from texstudio.engines.tasks import Frame, Task, map_frames
 from texstudio.engines.tiles.analysis.inspection import TRIAL_SIZE, bits_per_tile
 from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.engines.tiles.solver.solver import Solver
@@ -162,7 +162,7 @@ def _ascend_gradient(trials: _Trials, log_weights: Array) -> Task[Array]:
 
 
 def _with_progress(task: Task[_Score], progress: float) -> Task[_Score]:
-    return relayed(task, lambda frame: Frame(frame.stage, progress))
+    return map_frames(task, lambda frame: Frame(frame.stage, progress))
 
 
 def _apply_weights(tileset: Tileset, trials: _Trials, log_weights: Array) -> Tileset:

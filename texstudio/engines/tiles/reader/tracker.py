@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from texstudio.engines.readers import Followed, Sighting
+from texstudio.engines.readers import Sighting, TrackedTexture
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.reader.decoding import EnvelopeDecoder
 from texstudio.engines.tiles.reader.index import Family, Index
@@ -37,7 +37,7 @@ class TileTracker:
         self._last: tuple[Keyframe, TextureFit] | None = None
         self._mosaic: TextureMosaic | None = None
 
-    def see(self, scene: Scene, *, searching: bool) -> Task[Followed | None]:
+    def track(self, scene: Scene, *, searching: bool) -> Task[TrackedTexture | None]:
         keyframe = Keyframe.of(scene.pyramid)
         texture = yield from self._track(scene, keyframe)
         if texture is None and searching and (found := (yield from self._detect(scene))):
@@ -45,7 +45,7 @@ class TileTracker:
             if decoded := (
                 yield from self._decoder.decode(texture.cells(), family, exhaustive=False)
             ):
-                return Followed(
+                return TrackedTexture(
                     TextureReading(texture, family, decoded).sighting(),
                     texture.mesh.boundary(texture.box),
                     1,
@@ -70,7 +70,7 @@ class TileTracker:
         boundary = texture.mesh.boundary(texture.box)
         texture.maximization_step(texture.box, GROWTH_PRIOR)
         self._last = keyframe, texture
-        return Followed(sighting, boundary, 1 if reading else self._mosaic.progress)
+        return TrackedTexture(sighting, boundary, 1 if reading else self._mosaic.progress)
 
     def conclude(self) -> Task[Sighting | None]:
         reading = self._mosaic and (
