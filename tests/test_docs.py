@@ -1,5 +1,7 @@
-"""The manual's examples run, and its links lead somewhere."""
+"""The manual's examples run, its links lead somewhere, and its reference agrees with the code."""
 
+import dataclasses
+import inspect
 import re
 import shlex
 from pathlib import Path
@@ -8,13 +10,13 @@ import pytest
 
 import texstudio
 from benchmarks.__main__ import commands
+from tests.release.command_line import describe_flags
 from tests.support import random_image
-from texstudio import api
 from texstudio.__main__ import main
 from texstudio.output.save import save_image
 
 ROOT = Path(__file__).parent.parent
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md"))]
 
 
 def blocks(page, language):
@@ -26,7 +28,7 @@ def anchors(page):
     return [re.sub(r"[^\w -]", "", heading).lower().replace(" ", "-") for heading in headings]
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
 def test_examples_and_links(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     (tmp_path / "messages.csv").write_text("".join(blocks(page, "csv")))
@@ -53,7 +55,46 @@ def test_the_example_tileset_loads(tmp_path):
     assert texstudio.inspect(tmp_path)["pairs"] == [2, 3]
 
 
-def test_every_exported_name_is_documented():
-    manual = (ROOT / "docs/api.md").read_text(encoding="utf-8")
-    assert set(api.__all__) <= set(texstudio.__all__)
-    assert all(getattr(texstudio, name) and name in manual for name in texstudio.__all__)
+def text_of(name):
+    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+
+
+def test_the_manuals_index_leads_to_every_page():
+    linked = re.findall(r"\]\(([^)#]+)", text_of("README.md") + text_of("how-to.md"))
+    assert {ROOT / "docs" / name for name in ("README.md", *linked)} == set(PAGES[1:])
+
+
+@pytest.mark.parametrize("name", texstudio.__all__)
+def test_each_export_is_documented_and_a_function_with_its_true_signature(name):
+    exported, page = getattr(texstudio, name), text_of("api.md")
+    if isinstance(exported, type):
+        assert f"`{name}`" in page
+        return
+    signature = inspect.signature(exported)
+    bare = [each.replace(annotation=each.empty) for each in signature.parameters.values()]
+    written = str(inspect.Signature(bare)).replace("'", '"')
+    assert f"| `{name}{written}` |" in page
+
+
+def test_each_documented_member_exists():
+    table = text_of("api.md").partition("## Classes")[2].partition("\n## ")[0]
+    rows = re.findall(r"^\| `(\w+)` \| (.*)", table, re.MULTILINE)
+    assert len(rows) > 10
+    for name, words in rows:
+        cls = getattr(texstudio, name)
+        members = {*dir(cls), *(field.name for field in dataclasses.fields(cls))}
+        assert set(re.findall(r"`(\w+)[`(]", words)) <= members, name
+
+
+def test_the_documented_flags_are_those_that_exist():
+    flags = {flag for command in describe_flags().values() for flag in command if flag[:2] == "--"}
+    written = set(re.findall(r"(?<![\w-])--[a-z][a-z-]*", text_of("cli.md") + text_of("batch.md")))
+    assert written - {"--help"} == flags - {"--help"}
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.relative_to(ROOT).as_posix())
+def test_each_module_that_is_named_exists(page):
+    folders = [ROOT / name for name in ("texstudio", "tests", "benchmarks", "packaging")]
+    files = [ROOT / "start.py", *(path for each in folders for path in each.rglob("*.py"))]
+    for name in re.findall(r"`([\w/]+\.py)`", page.read_text(encoding="utf-8")):
+        assert any(path.as_posix().endswith(f"/{name}") for path in files), name

@@ -5,10 +5,11 @@ from pathlib import Path
 
 import numpy as np
 import pytest
+from PIL import Image
 
 import texstudio
 from tests import oracles
-from tests.engines.coating.oracles import read_painted
+from tests.engines.coating.oracles import read_painted, seen_bits
 from tests.engines.simulation.oracles import read as read_simulation
 from texstudio.engines.registry import ENGINES
 from texstudio.tileset.library import add_to_library
@@ -43,15 +44,25 @@ def test_the_recipe_finds_its_tileset_and_makes_the_same_pixels(name):
 
 
 @pytest.mark.parametrize("name", COATINGS)
-def test_coatings_read_and_their_recipes_open(name):
+def test_coatings_read_and_their_recipes_give_the_same_dots_and_picture(name):
     text, password = COATINGS[name]["text"], COATINGS[name]["password"]
     assert texstudio.decode(GOLDEN / name, password=password).text == text
     settings = vars(ENGINES["coat"].restore(texstudio.read_recipe(GOLDEN / name)))
     made = texstudio.coat(message=text, password=password, **settings)
     image = texstudio.load_image(GOLDEN / name)
-    assert made.image.shape == image.shape
-    if settings["method"] == "dots":
-        assert read_painted(image, *made.figures["blocks"], password) == text.encode()
+    # Synthesis uses floats, so the pixels may differ between machines. The code may not, and the
+    # picture must be recognisably the same one.
+    assert np.corrcoef(made.image[..., 1].ravel(), image[..., 1].ravel())[0, 1] > 0.8
+    (width, height), blocks = made.figures["size"], made.figures["blocks"]
+    margin, painted = (len(image) - height) // 2, settings["method"] == "dots"
+    written = made.dots.signs[made.dots.signs != 0] > 0
+    for each in (image, made.image):
+        inside = Image.fromarray(each[margin : margin + height, margin : margin + width])
+        component = inside.convert("YCbCr").getchannel(made.figures["component"].title())
+        seen = seen_bits(np.asarray(component), *blocks, painted)
+        assert np.mean(seen == written) > 0.9
+    if painted:
+        assert read_painted(image, *blocks, password) == text.encode()
 
 
 def test_a_simulation_reads_by_both_readers_and_is_made_again():

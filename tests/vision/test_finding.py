@@ -42,7 +42,7 @@ def test_a_barcode_is_two_tone_and_blank_paper_has_no_outline():
     assert all(each.score < 0.01 for each in Scene(pasted(code * 0 + 230)).outlines)
 
 
-@pytest.mark.parametrize("framed", [False, True])
+@pytest.mark.parametrize("bordered", [False, True])
 def test_a_rough_outline_is_traced_to_the_textures_own_edge(bordered):
     picture, margin = (add_border(grain()), border_margin((384, 384))) if bordered else (grain(), 0)
     whole = Box(0, 0, len(picture), len(picture))

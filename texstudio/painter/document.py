@@ -81,7 +81,7 @@ def open_document(path: Path) -> Document:
     tileset, path = read_tileset(path), path.resolve()
     if path.is_relative_to(bundled("tilesets").resolve()):
         return Document(replace(tileset, name=f"{tileset.name} copy"))
-    if path.is_relative_to((library_folder() / "snapshots").resolve()):
+    if library.is_snapshot(path):
         return Document(tileset)
     file = tileset_file(path)
     if file is None or file.suffix.lower() == native.ARCHIVE_SUFFIX:

@@ -154,6 +154,11 @@ def recipe_snapshots() -> list[Path]:
     return _newest_first(_RECIPE_SNAPSHOTS)
 
 
+def is_snapshot(path: Path) -> bool:
+    folders = (library_folder() / name for name in (_SNAPSHOTS, _RECIPE_SNAPSHOTS))
+    return any(path.resolve().is_relative_to(folder.resolve()) for folder in folders)
+
+
 def name_and_fingerprint(snapshot: Path) -> list[str]:
     return [*snapshot.stem.rsplit(".", 1), ""][:2]
 
