@@ -5,6 +5,7 @@ from dataclasses import dataclass
 
 import cv2
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from texstudio.imaging.colour import luma_of
 from texstudio.imaging.pixels import Array
@@ -34,6 +35,9 @@ _LUMA_OFFSET = 10
 _NO_PAPER_PENALTY = 0.06
 """What a side with no paper beyond it takes off a score. The noise of a dark corner then ranks
 under a print, and a print with no margin is still tried."""
+_COVERED_FACTOR = 0.7
+"""This multiplies the score of a print that is partly covered. The 0.4 that most coatings have then
+still passes the 0.2 at which an outline is searched, and a whole print ranks first."""
 _MIN_PAPER_RATIO = 1.04
 """Paper is at least this much lighter than a print's edge, even under glare."""
 _TWO_TONE_KURTOSIS = 2.15
@@ -93,23 +97,37 @@ def _measure_outline(pyramid: Pyramid, quad: Array, fit: float) -> Outline:
     )
     sketch = around[_RIM_PIXELS + 2 : -_RIM_PIXELS - 2, _RIM_PIXELS + 2 : -_RIM_PIXELS - 2]
     sides = _count_paper_sides(around)
-    score = fit * _texturedness(sketch) * (1 - _NO_PAPER_PENALTY * (4 - sides))
+    score = fit * _texturedness(sketch, may_be_covered=sides == 4) * (1 - _NO_PAPER_PENALTY * (4 - sides))
     return Outline(
         quad, score, sides, score >= BLANK_SCORE and _kurtosis(sketch) < _TWO_TONE_KURTOSIS
     )
 
 
-def _texturedness(sketch: Array) -> float:
+def _texturedness(sketch: Array, *, may_be_covered: bool) -> float:
     """From 0 to 1: whether the quietest tenth has detail both ways, and as much as the rest.
 
-    Each part's detail is a share of its own brightness, so that a shadow leaves a print even.
+    Each part's detail is a share of its own brightness, so that a shadow leaves a print even. If
+    it `may_be_covered`, as by a logo or a thumb, it is also scored without its quietest quarter.
     """
     across, down = (np.abs(cv2.Sobel(sketch, -1, *order, ksize=1)) for order in ((2, 0), (0, 2)))
     detail, light = (
         cv2.resize(each[1:-1, 1:-1], (6, 6), interpolation=cv2.INTER_AREA)
         for each in (np.minimum(across, down), sketch)
     )
-    quiet, busy = np.sort(detail / (light + _LUMA_OFFSET), axis=None)[[3, 26]].tolist()
+    detail /= light + _LUMA_OFFSET
+    score = _evenness(detail)
+    if may_be_covered:
+        quarters = sliding_window_view(detail, (3, 3)).sum(axis=(2, 3))
+        top, left = np.unravel_index(quarters.argmin(), quarters.shape)
+        uncovered = np.ones(detail.shape, bool)
+        uncovered[top : top + 3, left : left + 3] = False
+        score = max(score, _COVERED_FACTOR * _evenness(detail[uncovered]))
+    return score
+
+
+def _evenness(detail: Array) -> float:
+    """Compares the fourth quietest part with the upper quartile."""
+    quiet, busy = np.sort(detail, axis=None)[[3, detail.size * 3 // 4 - 1]].tolist()
     return quiet / (quiet + _FAINT_DETAIL) * quiet / (busy + 1e-6)
 
 

@@ -142,3 +142,11 @@ def test_the_stress_test_takes_a_coating(mildest_degradations):
     report = texstudio.stress(file.getvalue(), trials=1)
     assert set(report.rates.values()) == {(1.0,)}
     assert "exemplar" in report.verdict and "tiles" not in report.verdict
+
+
+@pytest.mark.parametrize(("name", "level"), [("Oak", 128), ("Cork", 255)])
+def test_a_print_with_a_logo_in_its_middle_is_found(name, level):
+    image = coated(name).copy()
+    start, end = (round(len(image) * share) for share in (0.3, 0.7))
+    image[start:end, start:end] = level
+    assert read(photo(image)[0]).data == MESSAGE
