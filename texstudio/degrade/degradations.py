@@ -44,7 +44,7 @@ class Degradation:
 
     @property
     def harm(self) -> Apply:
-        """The name under which `apply` was released."""
+        """An alias of `apply`, which was released under this name."""
         return self.apply
 
 

@@ -14,7 +14,7 @@ _LENS_SIGMA_PIXELS = 0.6
 _FULL_WELL_ELECTRONS = 6000
 """Electrons at white, which is usual for a phone's pixel of 1.2 to 1.4 micrometres."""
 _READ_NOISE_ELECTRONS = 2.0
-"""This is usual for the same sensors."""
+"""The usual read noise of a phone's sensor with such pixels."""
 _CHROMA_NOISE = 0.3
 """Chroma noise as a share of luma noise. Phones smooth colour far more than brightness."""
 _SHARPENING_SIGMA_PIXELS = 1.2

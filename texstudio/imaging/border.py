@@ -1,4 +1,7 @@
-"""The optional border: a white gap around the texture, then a black line of the same width."""
+"""The optional border: a white gap around the texture, then a black line of the same width.
+
+Otori and Kuriyama's reader needs such border lines to extract the texture (2007, section 5).
+"""
 
 import numpy as np
 

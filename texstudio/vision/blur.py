@@ -10,8 +10,8 @@ from texstudio.imaging.pixels import Array
 from texstudio.jit import vectorized
 
 _MIN_VARIANCE, _MAX_VARIANCE = 0.1, 9.0
-"""These are in samples squared. Less is no blur at all, and more leaves nothing of a cell of six
-samples."""
+"""Limits on the blur's variance, in samples squared. Less is no blur at all, and more leaves
+nothing of a cell of six samples."""
 _MAX_CHANGE = 0.6
 """The share by which one step may change the variance, since the step is a linearisation."""
 

@@ -29,8 +29,8 @@ _SEGMENT_POSITIONS = (2 * np.arange(_SEGMENTS) + 1) / _SEGMENTS - 1
 _SLOPES, _BOWS = (
     each.ravel() for each in np.meshgrid(np.arange(-18, 19, 1.5), np.arange(-26, 27, 2))
 )
-"""These are in pixels at the working size. They cover the bow of a label on 120 degrees of a
-bottle, seen from above."""
+"""The slopes and bows of the Hough transform's parabolas, in pixels at the working size. They cover
+the bow of a label on 120 degrees of a bottle, seen from above."""
 _CURVES = np.rint(
     np.outer(_SLOPES, _SEGMENT_POSITIONS) + np.outer(_BOWS, _SEGMENT_POSITIONS**2 - 0.5)
 ).astype(np.int64)

@@ -31,12 +31,12 @@ _AVERAGED_EXPONENT = 1.6
 _ORIGINS = np.array([(0, 0), (-0.45, -0.45), (0.45, 0.45), (0.45, -0.45), (-0.45, 0.45)])
 """Where in an outline its lattices are tried, from -1 to 1. The middle may be blank or covered."""
 _MAX_SLOPE, _ALIGNED_BONUS_NATS = 0.15, 5.0
-"""A lattice whose slopes to the outline's sides are under the first gains the second. The odds of
-such an alignment by chance are about 1 in 100."""
+"""A lattice whose slopes to the outline's sides are under `_MAX_SLOPE` gains `_ALIGNED_BONUS_NATS`.
+The odds of such an alignment by chance are about 1 in 100."""
 _SQUARE_GRID_SIDES, _MIN_CELL_PIXELS = range(12, 65), 6
 """The sides of automatic sizes up to some 300 bytes, and the pixels of a tile that mostly reads."""
 _MIN_SALIENCY = 0.1
-"""A print in the darkest real scene has 0.35, and a blank wall under this."""
+"""A print in the darkest real scene has a saliency of 0.35, and a blank wall is under this."""
 _MAX_LEVEL_SIDE = 4200
 """Levels finer than a photo of 12 megapixels has are not scanned, as a lens seldom resolves
 them."""
@@ -45,7 +45,7 @@ them."""
 @dataclass(frozen=True)
 class Lattice:
     mesh: Mesh
-    """A plane whose origin is the window's middle. Its phase, or where its lines fall, is
+    """A flat mesh whose origin is the window's middle. Its phase, or where its lines fall, is
     unknown."""
     score: float
     """The log likelihood ratio of its harmonics, against no grid."""

@@ -29,8 +29,8 @@ _MIN_STATIONARITY = 0.58
 """Textures of every set that was tried have 0.64 or more, and most photos of real scenes under
 0.55."""
 _PATCHY_VARIANCE_SHARE, _PATCHY_FACTOR = 0.25, 0.72
-"""In a photo of a scene, the parts' mean colours account for more than the first share of the
-variance. The stationarity is then multiplied by the second."""
+"""In a photo of a scene, the parts' mean colours account for more than `_PATCHY_VARIANCE_SHARE` of
+the variance. The stationarity is then multiplied by `_PATCHY_FACTOR`."""
 
 
 @dataclass(frozen=True)

@@ -20,7 +20,7 @@ _POWERS = np.array([(i, j) for i in range(_DEGREE + 1) for j in range(_DEGREE + 
 _NO_BEND = np.zeros((2, _DEGREE + 1, _DEGREE + 1))
 _DEGREES = _POWERS.sum(axis=1)
 _CHEBYSHEV_NODES = np.cos(np.pi * (np.arange(_DEGREE + 2) + 0.5) / (_DEGREE + 2))[::-1]
-"""They run from -1 to 1. A polynomial through them does not oscillate in between."""
+"""Chebyshev nodes, from -1 to 1. A polynomial through them does not oscillate in between."""
 
 
 class SurfacePrior(NamedTuple):
@@ -95,7 +95,7 @@ class Mesh:
 
     @classmethod
     def of_quad(cls, quad: Array, box: Box) -> "Mesh":
-        """The plane that takes the box's corners to these, clockwise from its top left."""
+        """The homography that takes the box's corners to `quad`, clockwise from its top left."""
         corners = [(box.left, box.top), (box.right, box.top)]
         corners += [(box.right, box.bottom), (box.left, box.bottom)]
         cells, pixels = (np.asarray(each, np.float32) for each in (corners, quad))
@@ -165,7 +165,7 @@ class Mesh:
         return np.stack([np.diff(lines, axis=1)[1:], np.diff(lines, axis=0)[:, 1:]])
 
     def shifted(self, across: float, down: float) -> "Mesh":
-        """A plane's mesh with its lines moved by this many cells."""
+        """The homography alone, without any bend, with its lines moved by this many cells."""
         return Mesh(self.homography @ np.array([[1, 0, across], [0, 1, down], [0, 0, 1]]))
 
     def renumbered(self, across: int, down: int) -> "Mesh":

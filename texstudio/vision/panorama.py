@@ -10,8 +10,8 @@ from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.flow import Keyframe, ransac_homography
 
 _VIDEO_FRAME_SIDE, _CANVAS_SIDE = 800, 2000
-"""A video frame is reduced to at most the first, in pixels. The canvas has space for more than one
-further video frame on every side."""
+"""A video frame is reduced to at most `_VIDEO_FRAME_SIDE` pixels a side. The canvas has space for
+more than one further video frame on every side."""
 _FEATURES, _RANSAC_TOLERANCE = 120, 1.5
 """The points that are tracked, and how many pixels of the canvas they may stray from the plane."""
 _MAX_KEYFRAME_SHIFT = 0.2

@@ -17,11 +17,11 @@ and a label on a bottle bulges; a disc fills 0.79."""
 _MAX_TAPER = 2.2
 """The ratio of one side to the opposite one. At arm's length, no readable tilt gives more."""
 _RAGGED_FIT, _MIN_BOX_FILL = 0.6, 0.2
-"""A component that fits worse than the first, yet fills the second share of its bounding box, may
-be a print that something touches."""
+"""A component that fits worse than `_RAGGED_FIT`, yet fills `_MIN_BOX_FILL` of its bounding box,
+may be a print that something touches."""
 _SPUR_WIDTH, _OPENING_SIDE = 1 / 7, 128
-"""Parts narrower than the first share of such a component are removed, at a size of the second
-number of pixels."""
+"""A morphological opening removes the parts of such a component that are narrower than
+`_SPUR_WIDTH` of its side. It works on a copy of at most `_OPENING_SIDE` pixels a side."""
 
 
 class FittedQuad(NamedTuple):

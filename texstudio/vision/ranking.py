@@ -26,9 +26,9 @@ _SUPERLATTICE_SHARE = 0.6
 """Symmetric tiles can hide a grid's own frequencies, and show a half, a third or a diagonal of it.
 So the superlattices of a tried lattice are queued, with this share of its score."""
 _LOW_PROMISE, _NEARBY_CELLS, _LOW_PROMISE_PENALTY = 0.25, 12, 1.0
-"""A try of less promise than the first costs all lattices within the second the third, in nats.
-That soon leaves out a noisy patch of desk, whose lattices score under 7, but hardly moves a
-print's."""
+"""After a try whose promise is under `_LOW_PROMISE`, every lattice within `_NEARBY_CELLS` of it
+loses `_LOW_PROMISE_PENALTY` nats. That soon leaves out a noisy patch of desk, whose lattices score
+under 7, but hardly moves a print's."""
 _NEARBY_SHARE = 0.8
 """After any try, nearby lattices keep this share, so that an undetected barcode does not take every
 try."""
@@ -37,7 +37,7 @@ _JPEG_TOLERANCE, _JPEG_PENALTY = 0.07, 3.0
 blocks of a plain surface score up to about 8, and a clear grid that truly has their size can afford
 it."""
 _MIN_PITCH_PIXELS = 2.8
-"""This is about half of what tiles need in a photo."""
+"""About half of the pitch that tiles need in a photo."""
 _SAME_AREA_RATIO, _SCALE_SHARE = 1.8, 0.85
 """Grids whose cells are within this factor in area keep this share, so that other scales are tried
 too."""

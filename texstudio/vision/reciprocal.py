@@ -9,8 +9,8 @@ from texstudio.jit import inline, kernel
 from texstudio.vision.spectrum import HALF_WINDOW, WINDOW_PIXELS
 
 _MIN_STEP_PIXELS, _MAX_STEP_PIXELS = 3.4, 17.0
-"""These are in a window's pixels. They span over two octaves, so every grid is seen on two
-levels."""
+"""Limits on a lattice's step, in a window's pixels. They span over two octaves, so every grid is
+seen on two levels."""
 _PEAKS, _PAIRED_PEAKS, _MIN_PROMINENCE = 8, 5, 2.6
 """The highest peaks are taken if they have this prominence, which a few peaks of noise reach
 too."""

@@ -10,8 +10,8 @@ from texstudio.vision.mesh import Box, Mesh
 _NODE_SPACING = 6
 """The mesh is evaluated once in this many pixels of the picture, and interpolated in between."""
 _MIN_SPACING, _MAX_SPACING = 1.1, 1.5
-"""Samples are taken from the coarsest level on which they are still the first apart, in pixels.
-Further apart than the second, they would alias a halftone or noise, so two are averaged."""
+"""Samples are taken from the coarsest level on which they are still `_MIN_SPACING` pixels apart.
+Further apart than `_MAX_SPACING`, they would alias a halftone or noise, so two are averaged."""
 
 
 def rectify(pyramid: Pyramid, mesh: Mesh, box: Box, size: Size) -> Array:

@@ -16,7 +16,8 @@ from texstudio.jit import vectorized
 WINDOW_PIXELS = 96
 """A window's side. At the steps that are looked for, it spans from 7 to 25 cells."""
 HALF_WINDOW = WINDOW_PIXELS // 2
-"""This is also where a spectrum has the frequency 0. Frequencies are in cycles per window."""
+"""Half a window, which is also the index of frequency 0 in a spectrum. Frequencies are in cycles
+per window."""
 
 _TAPER = np.outer(*[np.hanning(WINDOW_PIXELS) ** 0.7] * 2).astype(np.float32)
 """The taper is a little wider than a Hann window, under which only half of the cells would

@@ -1,7 +1,8 @@
 """The coded component (2007, section 2; mobile, III), and its difference of Gaussians (DoG).
 
-The component is one of Y, Cb and Cr. The papers compare a dot with its block's centre; the DoG
-compares it with all of its surroundings.
+The component is one of Y, Cb and Cr. The papers prefer an insensitive component, one that the human
+eye hardly sees, if it has enough contrast; `sizing.make_plan` makes the choice here. The papers
+compare a dot with its block's centre; the DoG compares it with all of its surroundings.
 """
 
 import cv2

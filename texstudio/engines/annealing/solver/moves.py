@@ -33,7 +33,7 @@ class Moves(NamedTuple):
     kind: int
     min_side: int
     max_side: int
-    """The limits on a block's side, in pixels."""
+    """The limits on a block's side in pixels, which is the article's modification size."""
     colours: int
     blocks: Array
     """`[side, k]`: the pool of codes drawn from the samples."""

@@ -1,4 +1,4 @@
-"""Texture optimization at one pyramid level: match patches to an image, then average them."""
+"""Texture optimization at one pyramid level: a PatchMatch search, then patch voting."""
 
 from collections.abc import Iterator
 

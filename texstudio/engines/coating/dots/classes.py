@@ -25,10 +25,10 @@ class ColourClasses:
 
 
 def classify_colours(component: Array, threshold: int, screening: float) -> ColourClasses:
-    """Split the colours at the threshold T on either side of the coded component's median.
+    """Classification of colours (mobile, IV-A), at T either side of the component's median.
 
-    A threshold of 0 is derived from the exemplar, since most wood and stone cannot reach the
-    papers' 30.
+    T is `threshold`. If it is 0, it is derived from the exemplar, since most wood and stone cannot
+    reach the papers' 30.
     """
     values = np.rint(component).ravel()
     low, middle, high = np.quantile(

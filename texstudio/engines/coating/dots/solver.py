@@ -60,7 +60,8 @@ def paint_lbp_code(
 ) -> None:
     """Initial painting (2007, section 3.1), with colours drawn at random from their classes.
 
-    Centres take the median class, and each dot the upper class for a 1 or the lower for a 0.
+    Centres take the median class, and each dot the upper class for a 1 or the lower for a 0. These
+    pixels are hard constraints: neither coating nor re-coating changes them.
     """
     grid = payload.grid
     classes = classify_colours(

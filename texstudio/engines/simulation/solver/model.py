@@ -30,8 +30,8 @@ _THESIS_LENGTHS = {"vectors": (8, 128), "predictor": (8, 192), "context": (8, 19
 _PHRASES_PER_EXEMPLAR, _PHRASES_PER_TEXTURE, _PHRASES_PER_MIXTURE = 24, 8, 48
 _MIN_PHRASE_PIXELS = 2048
 _VECTORS_PER_PHRASE = 24
-"""The directional schemes are meant for real use, and take phrases as large as the counts above
-allow."""
+"""The directional schemes are meant for real use, and take phrases as large as the three
+`_PHRASES_PER_*` counts allow."""
 _MIN_PHRASES_PER_DEPTH = 6
 """A tree has at least this many phrases for each vector in a phrase. A deeper tree would be a chain
 with no branches."""

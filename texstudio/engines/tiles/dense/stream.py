@@ -3,10 +3,11 @@
 The paper adds an offset from a pseudo-random number generator (PRNG) at each coding site. Here the
 offsets are a SHAKE-128 keystream, which is XORed with the bytes before they reach the range coder.
 
-The paper has the reader guess which attempt succeeded, and a contradiction anywhere restarts
-everything. Here each block of the stream starts with its own attempt number, which keys the offsets
-for the rest of that block. A contradiction redoes a block or two, and the reader makes one pass.
-The paper's seed can also serve as a password; here a password encrypts the envelope instead.
+In the paper a contradiction anywhere restarts everything with the next seed, and the reader tries
+seed after seed to find the attempt that succeeded. Here each block of the stream starts with its
+own attempt number, which keys the offsets for the rest of that block. A contradiction redoes a
+block or two, and the reader makes one pass. The paper's seed can also serve as a password; here a
+password encrypts the envelope instead.
 """
 
 import hashlib

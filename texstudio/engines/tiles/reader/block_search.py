@@ -38,7 +38,8 @@ _MAX_MARGIN_CELLS = 2
 """The rows or columns of paper that a reader may have taken for tiles, above a texture or to its
 left."""
 _MIN_SYMBOLS_PER_CODEWORD = 100
-"""A message is split only when one codeword is full, so each of several has at least this many."""
+"""A message is split only when one codeword is full, so each of several has at least this many
+symbols."""
 
 
 @dataclass(frozen=True)

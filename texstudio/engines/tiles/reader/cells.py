@@ -35,11 +35,11 @@ _MIN_LEGAL_SHARE = 0.8
 _MAX_BEST_COST_RATIO = 0.4
 """A tileset is recognised only if a typical best match costs under this share of an average one."""
 _MIN_UNCHANGED_SHARE, _MAX_CLASS_SHARE = 0.6, 0.9
-"""Labels are plausible if belief propagation left the first share of them unchanged, and no one
-pixel class has more than the second share of the cells."""
+"""Labels are plausible if belief propagation left `_MIN_UNCHANGED_SHARE` of them unchanged, and no
+one pixel class has more than `_MAX_CLASS_SHARE` of the cells."""
 _VISIBLE_PIXELS = 3, 6
-"""A cell must be as wide as its tile, or as the second of these, and never narrower than the first:
-cells of one or two pixels match any picture that has the tiles' colours."""
+"""The bounds within which a tile's width is clamped to give a cell's minimum width. The lower is
+needed because cells of one or two pixels match any picture that has the tiles' colours."""
 _MIN_PAIRS = 12
 _AMBIGUOUS_CONFIDENCE = 0.15
 """The confidence under which a cell's second best is worth trying too."""

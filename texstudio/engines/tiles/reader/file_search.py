@@ -27,8 +27,8 @@ _GRIDS_PER_ORIENTATION = 3
 _MAX_GUESSES = 4
 _MIN_SCORE, _GOOD_SCORE = 0.25, 1.0
 _FAIR_SCORE, _MAX_WASTED_CELLS = 0.45, 4000
-"""Grids that score under the first are tried only until the second number of cells have been read
-without a message."""
+"""Grids that score under `_FAIR_SCORE` are tried only until `_MAX_WASTED_CELLS` cells have been
+read without a message."""
 _TIE_RATIO, _MAX_TIES = 0.9, 16
 _MIN_SHARE_OF_BEST = 0.5
 """Grids that score under this share of the best one are not tried."""

@@ -21,8 +21,8 @@ from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import Variants
 
 TRIAL_BACKTRACKS = 8
-"""For each block. It is a third of a real run's, so that a real run does no worse than the
-trials."""
+"""The limit on backtracks for each block of a trial. It is a third of a real run's, so that a real
+run does no worse than the trials."""
 _TRIALS = 2
 _TRIAL_BLOCKS_PER_SIDE = 8
 """A trial's grid has this many blocks across and down."""

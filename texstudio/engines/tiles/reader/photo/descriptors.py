@@ -129,7 +129,7 @@ class Vocabulary:
         return Vocabulary(self.words[rows], self.grey_words[rows], ends)
 
     def explained_energy(self, descriptors: Array, grey: bool) -> Array:
-        """`[build_codebook, inverted or not, descriptor]`: the energy along its nearest word."""
+        """`[codebook, inverted or not, descriptor]`: the energy along its nearest word."""
         words, columns = (
             self.grey_words if grey else self.words,
             np.ascontiguousarray(descriptors.T),

@@ -15,11 +15,12 @@ _MIN_LINE_INLIER_RATIO = 0.4
 """A row or column whose inlier weight is under this share of a typical one's is not the texture's.
 A sticker over a tenth of a print leaves every line 0.6."""
 _MAX_LINE_GAIN, _LINE_COST = 0.5, 0.17
-"""A line's gain is its structure as a share of a typical line's, up to the first, less the second.
-So one good line makes up for two blank ones."""
+"""A line's gain is its structure as a share of a typical line's, up to `_MAX_LINE_GAIN`, less
+`_LINE_COST`. So one good line makes up for two blank ones."""
 _TOLERATED_BROKEN_SHARE, _MAX_BROKEN_SHARE = 0.05, 0.3
-"""A line may break the first share of its rules more than a typical line does, and at the second
-its structure counts for nothing. Lettering beside a print breaks 0.25 to 0.3, and chance 0.55."""
+"""A line may break `_TOLERATED_BROKEN_SHARE` of its rules more than a typical line does, and at
+`_MAX_BROKEN_SHARE` its structure counts for nothing. Lettering beside a print breaks 0.25 to 0.3,
+and chance 0.55."""
 _OUTLINE_TOLERANCE_CELLS = 0.35
 """The accuracy with which an outline's corners are found."""
 

@@ -49,7 +49,7 @@ _MAX_LOG_PITCH_DRIFT = 0.9
 _MIN_STRUCTURED_CELLS = 36
 """Fewer cells hold no message, since even an empty one needs 14 blocks."""
 _MAX_FINE_SAMPLES, _PIXELS_PER_SAMPLE = 10, 1.5
-"""A fine fit has up to the first number of samples per side, if the photo has the second number of
+"""A fine fit has up to `_MAX_FINE_SAMPLES` samples per side, if the photo has `_PIXELS_PER_SAMPLE`
 pixels for each."""
 
 

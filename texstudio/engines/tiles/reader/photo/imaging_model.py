@@ -19,8 +19,9 @@ _INK_RIDGE = np.array([50, 150, 150, 500, 150, 150, 5.0])
 """The precision of each feature's weight about `prior_ink`. It keeps colours that have not been
 seen yet as they were painted, and is soon outweighed by cells."""
 _SIGNAL_FLOOR, _NOISE_FLOOR, _ROUNDING_VARIANCE = 0.02, 0.02, 0.02
-"""Each coefficient's noise variance is raised by the first share of the mean signal, the second
-share of its channel's mean noise, and the third, because the model of a tile is never exact."""
+"""Each coefficient's noise variance is raised by `_SIGNAL_FLOOR` of the mean signal, `_NOISE_FLOOR`
+of its channel's mean noise, and `_ROUNDING_VARIANCE`, because the model of a tile is never
+exact."""
 _INITIAL_NOISE = 0.3, 0.1
 """The noise before any is measured, as shares of each coefficient's variance and of their mean."""
 

@@ -7,23 +7,24 @@ from texstudio.engines.tiles.reader.photo.likelihood import Comparison
 from texstudio.imaging.pixels import Array
 
 _OUTLIER_FACTOR, _OUTLIER_FLOOR = 3.0, 0.08
-"""A cell's inlier weight is a half at the first multiple of the typical error, plus the second
-share of the cells' variance. Without that floor, any mismatch would be an outlier in a clean
-photo."""
+"""A cell's inlier weight is a half at `_OUTLIER_FACTOR` times the typical error, plus
+`_OUTLIER_FLOOR` of the cells' variance. Without that floor, any mismatch would be an outlier in a
+clean photo."""
 _COLOUR_ERROR_FACTOR, _MIN_COLOUR_ERROR, _MAX_COLOUR_ERROR = 12, 0.03, 0.3
-"""A mean colour's match is a half at the first multiple of the typical colour error, but within the
-other two shares of a tile's energy. White paper is further than that from a cream background."""
+"""A mean colour's match is a half at `_COLOUR_ERROR_FACTOR` times the typical colour error plus
+`_MIN_COLOUR_ERROR` of a tile's energy, or at `_MAX_COLOUR_ERROR` of that energy if that is less.
+White paper is further than that from a cream background."""
 _FAINT_SHAPE_SHARE = 0.3
 """A cell with under this share of a strong cell's shape says less about where the grid is."""
 _FLAT_VARIANCE_RATIO = 0.05
 """Tiles are flat colours if their shapes have under this share of their mean colours' variance."""
 _MATCHED, _FULLY_MATCHED, _MATCHED_WEIGHT = 0.55, 0.8, 0.7
-"""Clutter seldom has over the first share of its shape explained by a tile. A cell with the second
-share has the third as its inlier weight whatever its error, so that one beyond a shadow's edge can
-correct the light."""
+"""Clutter seldom has over `_MATCHED` of its shape explained by a tile. A cell with `_FULLY_MATCHED`
+explained gets an inlier weight of `_MATCHED_WEIGHT` whatever its error, so that one beyond a
+shadow's edge can correct the light."""
 _SLIP_SIGMA_CELLS, _SLIP_BROKEN_SHARE = 1.2, 0.06
-"""Averaged by a Gaussian of the first sigma, a mesh that has slipped breaks the second share more
-of the rules."""
+"""Where the mesh has slipped, the share of broken rules is higher by `_SLIP_BROKEN_SHARE`, when it
+is averaged by a Gaussian of `_SLIP_SIGMA_CELLS`."""
 _NEIGHBOURS = np.ones((3, 3), np.uint8)
 
 

@@ -1,4 +1,4 @@
-"""Region seeds: the likeliest tilesets and phases on a lattice, by matching with codebooks."""
+"""Region seeds: the likeliest tilesets and phases on a lattice, by vector quantisation."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -27,22 +27,22 @@ SEED_BOX = Box(-3, -3, 3, 3)
 _GREY_SHARE = 0.002
 """A patch with less than this share of its variance in chroma is taken for a grey print."""
 _INVERTED_SCORE_FACTOR, _INVERTED_PENALTY = 0.8, 0.15
-"""Inverted colours are rare, so an inverted region seed keeps the first share of its score, and an
-inverted `FamilyMatch` has the second added to its misfit."""
+"""Inverted colours are rare, so an inverted region seed keeps `_INVERTED_SCORE_FACTOR` of its
+score, and an inverted `FamilyMatch` has `_INVERTED_PENALTY` added to its misfit."""
 _SHORTLIST = 3
 """On the true grid, the true set is first 99 times in 100 among the shipped ones."""
 _MIN_CHROMA_SHARE, _FADED_CHROMA = 0.01, 0.15
-"""Tiles with the first share of their shape in chroma are faded if the photo retains under the
-second share of it. True region seeds in dim photos retain 0.25."""
+"""Tiles with `_MIN_CHROMA_SHARE` of their shape in chroma are faded if the photo retains under
+`_FADED_CHROMA` of it. True region seeds in dim photos retain 0.25."""
 _MAX_COMPARED_CELLS = 900
 """This is enough to see a rare tile in which two versions of a set differ."""
 _LOST_EDGE_PENALTY = 0.12
 """Blocky tiles fit as well half a cell off, where their edges fall between the cells. Losing half
 of the edges so costs more than the 0.04 that the simpler shapes gain."""
 _SCREENED_CODEBOOKS, _SCREENING_CELLS = 12, 10
-"""A library of more codebooks than the first is cut to that many by its fit to the few cells with
-the most energy, which costs under a third as much. A library of 100 then reads the real scenes
-about as well as one of 8."""
+"""A library of more than `_SCREENED_CODEBOOKS` codebooks is cut to that many by its fit to the
+`_SCREENING_CELLS` cells with the most energy, which costs under a third as much. A library of 100
+then reads the real scenes about as well as one of 8."""
 _LINE_SEARCH_BOX = Box(-5, -5, 5, 5)
 """A wider box than this finds no more textures."""
 _STRAIN_STEP = 0.04

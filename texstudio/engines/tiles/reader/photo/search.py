@@ -49,11 +49,12 @@ first six 19 times in 20."""
 _WINDOWS, _FURTHER_WINDOWS = 20, 6
 """The windows that are searched on each level, before a texture is identified and after."""
 _STRONG_LATTICE_SCORE, _CLEAR_LATTICE_SCORE = 6.0, 15.0
-"""Most prints have a lattice of the first score in some window. Of all else, only lettering,
-barcodes and halftones reach the second."""
+"""Most prints have a lattice of `_STRONG_LATTICE_SCORE` in some window. Of all else, only
+lettering, barcodes and halftones reach `_CLEAR_LATTICE_SCORE`."""
 _CLEAR_SEED_SCORE, _FAIR_SEED_SCORE, _FAINT_SEED_SCORE = 0.9, 0.55, 0.15
-"""True region seeds score over the second 9 times in 10, and those on a wrong grid 1 time in 25.
-One over the first is grown without waiting for a better, and no true one scores under the third."""
+"""True region seeds score over `_FAIR_SEED_SCORE` 9 times in 10, and those on a wrong grid 1 time
+in 25. One over `_CLEAR_SEED_SCORE` is grown without waiting for a better, and no true one scores
+under `_FAINT_SEED_SCORE`."""
 _ROUNDS = _FAIR_SEED_SCORE, _FAINT_SEED_SCORE
 _ROUNDS_IF_EXPECTED = _FAIR_SEED_SCORE, _FAIR_SEED_SCORE, *_ROUNDS, _FAINT_SEED_SCORE
 """The minimum score of a region seed in each round of the last resort. The further rounds are for

@@ -19,7 +19,7 @@ from texstudio.vision.rectifier import rectify
 
 _BETTER_FAMILY_MARGIN, _VERSION_MARGIN = -0.1, 0.02
 """Both are a family's log misfit, less that of the family that found the grid. Versions of a set
-that differ in a tile or two are within the second of each other."""
+that differ in a tile or two are within `_VERSION_MARGIN` of each other."""
 _MIN_EXPLAINED_FOR_ALL_VIEWS = 0.8
 """A texture that is this well explained, yet is not identified, may only be in the wrong view."""
 _PICTURE_SIDE_PIXELS = 640

@@ -15,15 +15,16 @@ from texstudio.vision.mesh import Box
 
 _MIN_EARLY_SATISFACTION, _MIN_SATISFACTION, _HIGH_SATISFACTION = 0.6, 0.78, 0.88
 """Thresholds of `_rule_satisfaction`. In photos of real scenes, textures that read have 0.85 or
-more once they are grown, and half of the false ones are under the second. The first applies early
-in the growth, when there are few cells to judge by and the model is rougher."""
+more once they are grown, and half of the false ones are under `_MIN_SATISFACTION`.
+`_MIN_EARLY_SATISFACTION` applies early in the growth, when there are few cells to judge by and the
+model is rougher."""
 _MIN_EXPLAINED, _HALF_EXPLAINED, _EARLY_ALLOWANCE = 0.15, 0.6, 0.4
 """Thresholds of `TextureFit.explained`. The most blurred textures that read have 0.3, and QR codes
-that pass for two-tone terrain are mostly under the second. Early in the growth the threshold is
-lower by the third, since the model is still a guess."""
+that pass for two-tone terrain are mostly under `_HALF_EXPLAINED`. Early in the growth the threshold
+is lower by `_EARLY_ALLOWANCE`, since the model is still a guess."""
 _MAX_CHANCE_SATISFACTION, _WELL_EXPLAINED = 0.85, 0.75
-"""If random labels satisfy the rules more often than the first, the rules say little, and the tiles
-must explain the second share of the variance."""
+"""If random labels satisfy the rules more often than `_MAX_CHANCE_SATISFACTION`, the rules say
+little, and the tiles must explain `_WELL_EXPLAINED` of the variance."""
 _FULLY_EXPLAINED = 0.9
 """A QR code that passes for two-tone terrain has up to about 0.8 of its variance explained."""
 _MIN_GRID_MODULATION = 0.5
@@ -41,9 +42,9 @@ _HIGH_VARIETY, _MIN_VARIETY = 0.85, 0.5
 """Thresholds of `_variety`. Textures of the shipped sets have 0.96 or more, and QR codes that pass
 for them 0.3 to 0.8."""
 _GREY_CHROMA_SHARE, _FADED_CHROMA = 0.002, 0.3
-"""Tiles with under the first share of their variance in chroma are grey. A photo of other tiles is
-faded if it retains under the second share of their chroma: dim photos retain 0.4 or more, and the
-best false matches about 0.15."""
+"""Tiles with under `_GREY_CHROMA_SHARE` of their variance in chroma are grey. A photo of other
+tiles is faded if it retains under `_FADED_CHROMA` of their chroma: dim photos retain 0.4 or more,
+and the best false matches about 0.15."""
 _VIVID_CHROMA = 0.6
 """If this much chroma is retained and the rules are satisfied, low variety is no cause for doubt: a
 landscape may have wide meadows of one tile."""
