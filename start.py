@@ -21,7 +21,7 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parent
 VENV = ROOT / ".venv"
 CONSTRAINTS = ROOT / "packaging" / "constraints.txt"
-LEAST_PYTHON = (3, 11)
+MIN_PYTHON = (3, 11)
 
 # What Qt needs beyond its wheel, and the Debian or Ubuntu package that has it.
 QT_LIBRARIES = {
@@ -124,7 +124,7 @@ def has_display() -> bool:
 
 def prepare(arguments: list[str]) -> list[str]:
     """Do the set-up that these arguments need, and return the Python arguments that run them."""
-    if sys.version_info < LEAST_PYTHON:
+    if sys.version_info < MIN_PYTHON:
         raise SetupError(
             f"Texture Studio needs Python 3.11 or later, not {sys.version.split()[0]}."
         )

@@ -25,7 +25,7 @@ from texstudio.threads import thread_count
 
 HANG_SECONDS = 300
 """Long enough to compile every kernel."""
-MOST_GROWTH_MB = 150
+MAX_GROWTH_MB = 150
 """From the end of the second fifth, when every engine is loaded, to the end."""
 
 
@@ -160,7 +160,7 @@ def main():
     faulthandler.enable()
     with tempfile.TemporaryDirectory() as folder:
         faults, growth = soak(arguments.actions, arguments.seed, Path(folder))
-    if arguments.actions >= parser.get_default("actions") and growth > MOST_GROWTH_MB:
+    if arguments.actions >= parser.get_default("actions") and growth > MAX_GROWTH_MB:
         faults.append(f"Memory grew by {growth:.0f} MB.")
     sys.exit("\n".join(faults) or 0)
 

@@ -26,9 +26,11 @@ KERNEL_TESTS = (
 
 
 def pytest_itemcollected(item):
-    """The same tests on Gumin's sets stay unmarked, so kernels also run as users have them."""
+    """Slow tests and those on Gumin's sets stay unmarked, so kernels also run unchecked."""
     third_party = "corpus" in item.fixturenames or any(name in item.name for name in GUMIN_SETS)
-    if item.nodeid.startswith(KERNEL_TESTS) and not third_party:
+    if item.nodeid.startswith(KERNEL_TESTS) and not (
+        third_party or item.get_closest_marker("slow")
+    ):
         item.add_marker("kernels")
 
 
@@ -57,22 +59,22 @@ def corpus():
     return Path(folder)
 
 
-@pytest.fixture(params=GUMIN_SETS)
+def _quick_or_slow(names):
+    """A sweep runs on one shipped set and one of Gumin's, and with the slow tests on all."""
+    quick = ("Ribbons", "Knots")
+    return [pytest.param(name, marks=() if name in quick else pytest.mark.slow) for name in names]
+
+
+@pytest.fixture(params=_quick_or_slow(GUMIN_SETS))
 def gumin_set(request, corpus):
     return gumin(corpus, request.param)
 
 
-def _named_set(request):
+@pytest.fixture(params=_quick_or_slow(SHIPPED_SETS + GUMIN_SETS))
+def any_set(request):
     if request.param in SHIPPED_SETS:
         return shipped_tileset(request.param)
     return gumin(request.getfixturevalue("corpus"), request.param)
-
-
-any_set = pytest.fixture(_named_set, params=SHIPPED_SETS + GUMIN_SETS, name="any_set")
-# For slow sweeps. These three are turning, upright, and in black and white.
-varied_set = pytest.fixture(
-    _named_set, params=["Ribbons", "Lagoon", "Inkwell", *GUMIN_SETS], name="varied_set"
-)
 
 
 @pytest.fixture(params=[*ENGINES, "stripes"])

@@ -142,7 +142,7 @@ def open_envelope(path):
     """Parse it as it is, and with its length and check recomputed, as a hostile writer would."""
     data = path.read_bytes() or b"\0"
     content = data[:1] + envelope._varint(len(data[2:-4])) + data[2:-4]
-    found = map(envelope.parse, (data, content + envelope._check(content)))
+    found = map(envelope.parse, (data, content + envelope._checksum(content)))
     return [each.open("password") for each in found if each]
 
 

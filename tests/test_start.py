@@ -59,6 +59,6 @@ def test_libraries_are_installed_by_root_and_named_to_others(commands, monkeypat
 
 
 def test_an_old_python_is_told_so(commands, monkeypatch):
-    monkeypatch.setattr(start, "LEAST_PYTHON", (99, 0))
+    monkeypatch.setattr(start, "MIN_PYTHON", (99, 0))
     with pytest.raises(start.SetupError, match=r"3\.11 or later"):
         start.prepare([])

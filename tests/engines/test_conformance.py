@@ -18,7 +18,7 @@ from texstudio.engines.declarations import (
 )
 from texstudio.engines.history import DrawnFrame
 from texstudio.engines.parameters import controls_of
-from texstudio.engines.tasks import Pace, finish
+from texstudio.engines.tasks import FULL_SPEED, Pace, finish
 from texstudio.folders import bundled
 from texstudio.message.envelope import Message
 
@@ -68,9 +68,12 @@ def test_each_nudge_changes_the_texture_and_says_so(engine):
     plain = finish(engine.run(small(engine)))
     assert plain.repeatable
     for nudge in declared(engine, Nudge):
-        pace = Pace()
+        pace = Pace(steps=1)
+        task = engine.run(small(engine), None, pace)
+        next(frame for frame in task if frame.step)
         pace.nudges.append(nudge.name)
-        nudged = finish(engine.run(small(engine), None, pace))
+        pace.steps = FULL_SPEED
+        nudged = finish(task)
         assert not (nudged.repeatable or pace.nudges or np.array_equal(nudged.image, plain.image))
 
 

@@ -197,7 +197,7 @@ def test_a_damaged_snapshot_does_not_stop_reading_and_is_mended(home):
     (snapshot,) = (home / "snapshots").iterdir()
     snapshot.write_bytes(b"junk")
     assert texstudio.decode(image).text == "still here"
-    texstudio.tiles(shipped_tileset())
+    texstudio.tiles(shipped_tileset(), message="another")
     assert load_tileset(snapshot).fingerprint == shipped_tileset().fingerprint
 
 

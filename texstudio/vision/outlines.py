@@ -97,7 +97,11 @@ def _measure_outline(pyramid: Pyramid, quad: Array, fit: float) -> Outline:
     )
     sketch = around[_RIM_PIXELS + 2 : -_RIM_PIXELS - 2, _RIM_PIXELS + 2 : -_RIM_PIXELS - 2]
     sides = _count_paper_sides(around)
-    score = fit * _texturedness(sketch, may_be_covered=sides == 4) * (1 - _NO_PAPER_PENALTY * (4 - sides))
+    score = (
+        fit
+        * _texturedness(sketch, may_be_covered=sides == 4)
+        * (1 - _NO_PAPER_PENALTY * (4 - sides))
+    )
     return Outline(
         quad, score, sides, score >= BLANK_SCORE and _kurtosis(sketch) < _TWO_TONE_KURTOSIS
     )

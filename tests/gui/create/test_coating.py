@@ -62,7 +62,7 @@ def test_a_bad_drop_on_the_list_is_explained_and_adds_nothing(coater, tmp_path):
 
 
 def test_passes_can_be_stepped_through_under_the_dots(coater):
-    assert not coater.window.commands["dots"].isEnabled()
+    assert not coater.window.commands["coat.dots"].isEnabled()
     made = type_message(coater, "dots")
     before = from_qimage(coater.viewer.canvas.grab().toImage())
     coater.press("coat.dots")

@@ -30,9 +30,9 @@ def test_the_window_offers_what_an_engine_declares(engine, user):
         user.wait(lambda dialog=dialog: dialog.results.keys() == dialog.buttons.keys())
         dialog.reject()
 
-    user.press("step")
-    user.press("step")
-    user.wait(lambda: len(user.viewer.history.frames) == 2)
+    for count in (1, 2):
+        user.press("step")
+        user.wait(lambda count=count: len(user.viewer.history.frames) == count)
     for key in keys_of(engine, SecondView):
         first = shown(user)
         user.press(key)

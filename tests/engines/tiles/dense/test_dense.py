@@ -45,18 +45,16 @@ def test_85_percent_of_the_entropy_fits_and_reads_back(gumin_set):
 
 @pytest.mark.parametrize("uniform", [False, True])
 @pytest.mark.parametrize("periodic", [False, True])
-def test_a_message_of_the_stated_capacity_always_fits(varied_set, periodic, uniform):
+def test_a_message_of_the_stated_capacity_always_fits(any_set, periodic, uniform):
     settings = {"size": (26, 20), "periodic": periodic, "uniform": uniform}
-    max_bytes = capacity(varied_set, **settings)
+    max_bytes = capacity(any_set, **settings)
     for seed in range(12):
-        made = encode(varied_set, random_bytes(max_bytes, seed), seed=seed, **settings)
+        made = encode(any_set, random_bytes(max_bytes, seed), seed=seed, **settings)
         assert made.figures["capacity_bytes"] == max_bytes
-        assert texstudio.decode(made.image, tileset=varied_set).data == random_bytes(
-            max_bytes, seed
-        )
+        assert texstudio.decode(made.image, tileset=any_set).data == random_bytes(max_bytes, seed)
     with pytest.raises(MessageTooLong, match=r"It fits in \d+x\d+") as caught:
-        encode(varied_set, random_bytes(max_bytes + 1), **settings)
-    assert capacity(varied_set, **settings | {"size": caught.value.size}) > max_bytes
+        encode(any_set, random_bytes(max_bytes + 1), **settings)
+    assert capacity(any_set, **settings | {"size": caught.value.size}) > max_bytes
 
 
 @pytest.mark.parametrize("periodic", [False, True])
@@ -71,13 +69,13 @@ def test_contradictions_inside_the_message_are_retried(periodic):
 
 
 @pytest.mark.parametrize("length", [0, 1, 40, 700])
-def test_the_automatic_size_is_the_smallest_square(varied_set, length):
-    made = encode(varied_set, random_bytes(length), seed=1)
+def test_the_automatic_size_is_the_smallest_square(any_set, length):
+    made = encode(any_set, random_bytes(length), seed=1)
     side, other = made.figures["size"]
     assert side == other
-    assert texstudio.decode(made.image, tileset=varied_set).data == random_bytes(length)
+    assert texstudio.decode(made.image, tileset=any_set).data == random_bytes(length)
     with pytest.raises(MessageTooLong):
-        encode(varied_set, random_bytes(length), size=(side - 1, side - 1))
+        encode(any_set, random_bytes(length), size=(side - 1, side - 1))
 
 
 def test_a_password_lowers_the_capacity_and_a_full_message_still_fits():

@@ -23,16 +23,16 @@ def screenshot(image):
     return np.pad(rescale(image, 0.83), ((31, 50), (77, 12), (0, 0)), constant_values=240)
 
 
-def test_half_the_pixels_may_be_destroyed(varied_set):
-    if varied_set.name == "Rooms":
+def test_half_the_pixels_may_be_destroyed(any_set):
+    if any_set.name == "Rooms":
         pytest.skip("its tiles have nine pixels, and differ in one")
     with pytest.raises(MessageTooLong) as caught:
-        hide(varied_set, random_bytes(999), size=(24, 24))
+        hide(any_set, random_bytes(999), size=(24, 24))
     read = 0
     for seed in range(10):
         message = random_bytes(caught.value.capacity_bytes, seed)
-        damaged = add_impulse_noise(hide(varied_set, message, size=(24, 24), seed=seed), 0.5, seed)
-        read += texstudio.decode(damaged, tileset=varied_set).data == message
+        damaged = add_impulse_noise(hide(any_set, message, size=(24, 24), seed=seed), 0.5, seed)
+        read += texstudio.decode(damaged, tileset=any_set).data == message
     assert read >= 9
 
 
@@ -49,10 +49,10 @@ CHANGES = {
 
 @pytest.mark.parametrize("change", CHANGES)
 @pytest.mark.parametrize("frame", [False, True])
-def test_the_grid_is_found_in_a_changed_file(varied_set, change, frame):
-    scale = 3 if varied_set.name == "Rooms" else 1
-    image = CHANGES[change](hide(varied_set, size=(26, 22), frame=frame, scale=scale))
-    assert texstudio.decode(image, tileset=varied_set).data == MESSAGE
+def test_the_grid_is_found_in_a_changed_file(any_set, change, frame):
+    scale = 3 if any_set.name == "Rooms" else 1
+    image = CHANGES[change](hide(any_set, size=(26, 22), frame=frame, scale=scale))
+    assert texstudio.decode(image, tileset=any_set).data == MESSAGE
 
 
 @pytest.mark.parametrize(
@@ -122,12 +122,12 @@ def test_passwords():
     assert texstudio.decode(hide(shipped_tileset()), password="needless").data == MESSAGE
 
 
-def test_a_plain_texture_is_recognised_and_holds_nothing(varied_set):
-    image = texstudio.tiles(varied_set, seed=1, scale=2).image
+def test_a_plain_texture_is_recognised_and_holds_nothing(any_set):
+    image = texstudio.tiles(any_set, seed=1, scale=2).image
     for copy in (image, recompress(image, 90)):
-        reading = texstudio.decode(copy, tileset=varied_set)
+        reading = texstudio.decode(copy, tileset=any_set)
         assert reading.status == "none"
-        assert f"24x24 tiles of {varied_set.name}" in reading.reason
+        assert f"24x24 tiles of {any_set.name}" in reading.reason
 
 
 def test_photos_without_a_message_give_none(corpus):

@@ -61,19 +61,19 @@ def test_32_bytes_need_no_more_tiles_than_promised(gumin_set):
 
 
 @pytest.mark.parametrize("periodic", [False, True])
-def test_a_message_of_the_stated_capacity_fits_and_the_output_is_legal(varied_set, periodic):
-    made = texstudio.tiles(varied_set, message=random_bytes(20), periodic=periodic, seed=0)
+def test_a_message_of_the_stated_capacity_fits_and_the_output_is_legal(any_set, periodic):
+    made = texstudio.tiles(any_set, message=random_bytes(20), periodic=periodic, seed=0)
     settings = {"size": made.figures["size"], "periodic": periodic}
     max_bytes = made.figures["capacity_bytes"]
-    assert capacity(varied_set, **settings) == max_bytes >= 20
+    assert capacity(any_set, **settings) == max_bytes >= 20
     for seed in range(3):
         image = texstudio.tiles(
-            varied_set, message=random_bytes(max_bytes, seed), seed=seed, **settings
+            any_set, message=random_bytes(max_bytes, seed), seed=seed, **settings
         ).image
-        assert is_legal_image(image, varied_set, periodic)
-        assert texstudio.decode(image, tileset=varied_set).data == random_bytes(max_bytes, seed)
+        assert is_legal_image(image, any_set, periodic)
+        assert texstudio.decode(image, tileset=any_set).data == random_bytes(max_bytes, seed)
     with pytest.raises(MessageTooLong):
-        texstudio.tiles(varied_set, message=random_bytes(max_bytes + 1), **settings)
+        texstudio.tiles(any_set, message=random_bytes(max_bytes + 1), **settings)
 
 
 @pytest.mark.parametrize("size", [(120, 9), (6, 150), (90, 90)])
@@ -122,14 +122,13 @@ def test_pins_subsets_and_entropy_order_are_respected():
     assert texstudio.decode(made.image).text == "pinned"
 
 
-def test_a_message_keeps_the_tile_frequencies(varied_set):
+def test_a_message_keeps_the_tile_frequencies(any_set):
     def shares(message):
         images = [
-            texstudio.tiles(varied_set, message=message, size=(48, 48), seed=s).image
-            for s in range(4)
+            texstudio.tiles(any_set, message=message, size=(48, 48), seed=s).image for s in range(4)
         ]
-        seen = np.array([pixel_classes_of(image, varied_set)[0] for image in images])
-        return np.bincount(seen.ravel(), minlength=len(expand(varied_set))) / seen.size
+        seen = np.array([pixel_classes_of(image, any_set)[0] for image in images])
+        return np.bincount(seen.ravel(), minlength=len(expand(any_set))) / seen.size
 
     assert np.abs(shares("hi") - shares(None)).sum() / 2 < 0.12
 
