@@ -46,7 +46,7 @@ class CoatEngine(Engine[CoatParameters]):
         _make_reader,
         advice="More protection, a shorter message, a bolder exemplar or a stronger blend would "
         "help.",
-        requirement="a coating must be wholly in view",
+        requirement="a coating's four edges must be in view",
     )
 
     def synthesize(
