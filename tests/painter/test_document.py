@@ -183,6 +183,13 @@ def test_only_versions_that_the_painter_did_not_write_become_snapshots(tmp_path,
     assert library.find_tileset(theirs.fingerprint)
 
 
+@pytest.mark.parametrize("message", [None, "hidden"])
+def test_an_opened_snapshot_is_never_saved_over(tmp_path, message):
+    texstudio.tiles(from_template("Pipes", 8), message=message).save(tmp_path / "a.png")
+    (snapshot,) = *library.snapshots(), *library.recipe_snapshots()
+    assert open_document(snapshot).path is None
+
+
 def test_a_damaged_copy_is_set_aside():
     recovery.write_copy(copy := recovery.copy_path("left"), shipped_tileset(), None)
     copy.write_bytes(b"junk")

@@ -201,8 +201,9 @@ class Runner(QObject):
         job = Job(self.pool, task, pace or Pace())
         self._jobs[job] = must_finish
         job.released.connect(self._forget, Qt.ConnectionType.QueuedConnection)
-        if self._closed:
+        if self._closed:  # a timer may still fire, and must leave no thread running
             job.stop()
+            self.pool.waitForDone()
         return job
 
     def start(

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from texstudio.errors import InputError
 from texstudio.files import safe_stem, unused_name
-from texstudio.folders import bundled, library_folder
+from texstudio.folders import bundled
 from texstudio.painter.reloading import Stamp, stamp_of
 from texstudio.tileset import library
 from texstudio.tileset.formats import native

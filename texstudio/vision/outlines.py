@@ -114,11 +114,11 @@ def _texturedness(sketch: Array, *, may_be_covered: bool) -> float:
     it `may_be_covered`, as by a logo or a thumb, it is also scored without its quietest quarter.
     """
     across, down = (np.abs(cv2.Sobel(sketch, -1, *order, ksize=1)) for order in ((2, 0), (0, 2)))
-    detail, light = (
+    contrast, light = (
         cv2.resize(each[1:-1, 1:-1], (6, 6), interpolation=cv2.INTER_AREA)
         for each in (np.minimum(across, down), sketch)
     )
-    detail /= light + _LUMA_OFFSET
+    detail = contrast / (light + _LUMA_OFFSET)
     score = _evenness(detail)
     if may_be_covered:
         quarters = sliding_window_view(detail, (3, 3)).sum(axis=(2, 3))
