@@ -55,9 +55,10 @@ def apply_theme(dark: bool, actions: Iterable[QAction]) -> None:
     app = QApplication.instance()
     assert isinstance(app, QApplication)
     app.setPalette(palette)
-    sheet = (bundled("resources") / "style.qss").read_text(encoding="utf-8")
+    template = Template((bundled("resources") / "style.qss").read_text(encoding="utf-8"))
     icons = (bundled("resources") / "icons").as_posix()
-    app.setStyleSheet(Template(sheet).substitute(colours, icons=icons))
+    if (sheet := template.substitute(colours, icons=icons)) != app.styleSheet():
+        app.setStyleSheet(sheet)  # Qt restyles every widget, even for the same sheet
     for action in actions:
         if glyph := action.property("glyph"):
             icon = QIcon(_tinted(glyph, colours["on_accent" if glyph in _ON_ACCENT else "text"]))
