@@ -1,5 +1,6 @@
 import dataclasses
 import os
+from functools import cache
 from pathlib import Path
 from unittest import mock
 
@@ -9,6 +10,8 @@ from threadpoolctl import threadpool_limits
 
 from tests.support import GUMIN_SETS, SHIPPED_SETS, gumin, shipped_tileset
 from texstudio.engines.registry import ENGINES, register
+from texstudio.folders import bundled
+from texstudio.tileset.formats import native
 
 os.environ.setdefault("QT_QPA_PLATFORM", "offscreen")
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=60, database=None)
@@ -41,6 +44,18 @@ def home(tmp_path_factory, monkeypatch):
     monkeypatch.setenv("TEXTURE_STUDIO_HOME", str(folder))
     monkeypatch.delenv("TEXTURE_STUDIO_PASSWORD", raising=False)
     return folder
+
+
+@pytest.fixture(autouse=True, scope="session")
+def shipped_sets_read_once():
+    """Every window and every reader loads all the shipped sets, and no test changes them."""
+    read, read_once = native.read_manifest, cache(native.read_manifest)
+
+    def read_manifest(path):
+        return (read_once if path.is_relative_to(bundled("tilesets")) else read)(path)
+
+    with mock.patch.object(native, "read_manifest", read_manifest):
+        yield
 
 
 @pytest.fixture

@@ -56,6 +56,7 @@ def sparse(name, size):
         file.truncate(size)
 
 
+@pytest.mark.slow
 def test_a_108_megapixel_photo_reads(capped):
     made = texstudio.tiles(shipped_tileset(), message="large", seed=1, frame=True)
     assert texstudio.decode(np.pad(made.image, ((99, 99), (99, 99), (0, 0)), "edge")).text

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 
+@pytest.mark.slow
 @pytest.mark.skipif(sys.platform != "linux", reason="it counts threads in /proc")
 def test_random_actions_leave_no_fault_and_no_thread():
     done = subprocess.run(

@@ -54,6 +54,7 @@ def test_a_coating_is_stitched_from_a_sweep():
     assert (reading.data, reading.engine) == (MESSAGE, "coat")
 
 
+@pytest.mark.slow
 def test_frames_of_a_plain_texture_never_fill_the_ring():
     reading, states = watch(footage.sweep(texstudio.tiles("Chipset", seed=1).image, 12))
     assert reading.status == "none" and 0 < max(each.progress for each in states) < 1

@@ -36,6 +36,7 @@ def test_a_frail_texture_gets_no_print_size():
     assert "mildest JPEG" in report.verdict
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(("mode", "rate"), [("robust", 1), ("dense", 0)])
 def test_covering_tells_the_modes_apart(mildest_degradations, mode, rate):
     image = texstudio.tiles(
@@ -86,6 +87,7 @@ def test_the_staircase_finds_the_rates_in_few_trials(thresholds, rates, start):
     assert len(set(tried)) == len(tried) < 5 * len(thresholds)
 
 
+@pytest.mark.slow
 def test_threads_change_no_result(mildest_degradations, monkeypatch):
     image = texstudio.tiles(shipped_tileset(), message="hi", seed=1).image
     reports = []

@@ -76,6 +76,7 @@ def test_l2_stays_exact_when_its_hashed_bins_overflow():
     assert made.figures["energy"] == pytest.approx(sum(oracles.terms(made.image, samples, **model)))
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("name", "max_energy"), [("Caves", 0.387), ("Rooms", 0.387), ("gravel", 0.056)]
 )

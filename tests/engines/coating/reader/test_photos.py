@@ -72,6 +72,7 @@ def test_photos_read_through_the_whole_decoder(level, framed, method):
     assert 0 <= reading.correction_used < 1
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("number", range(7))
 def test_real_materials_hold_100_bytes_within_512_pixels(number, corpus):
     path = sorted((corpus / "textures").iterdir())[number]
@@ -80,6 +81,7 @@ def test_real_materials_hold_100_bytes_within_512_pixels(number, corpus):
     assert read(photo(made.image, seed=number)[0]).data == random_bytes(100)
 
 
+@pytest.mark.slow
 def test_a_long_message_and_a_banner_read_from_photos():
     long = texstudio.coat("Granite", message=random_bytes(650), block=16, seed=1).image
     assert read(photo(long, "scan")[0]).data == random_bytes(650)

@@ -13,6 +13,7 @@ TARGET_BITS_PER_TILE = {
 }  # fmt: skip
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("name", TARGET_BITS_PER_TILE)
 def test_the_command_beats_the_papers_table(corpus, name, tmp_path, capsys):
     output = str(tmp_path / "tuned.tileset")

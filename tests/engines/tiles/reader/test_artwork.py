@@ -60,6 +60,7 @@ def photo(image, seed):
     return camera.photograph(Image.fromarray(image), camera.LEVELS["phone"], seed)[0]
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("seed", range(4))
 @pytest.mark.parametrize("tileset", [FLAT, WALLS, BLOCKS], ids=lambda each: each.name)
 def test_flat_colours_thin_lines_and_blocks_read_at_their_own_pitch(tileset, seed):

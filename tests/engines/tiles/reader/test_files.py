@@ -130,6 +130,7 @@ def test_a_plain_texture_is_recognised_and_holds_nothing(any_set):
         assert f"24x24 tiles of {any_set.name}" in reading.reason
 
 
+@pytest.mark.slow
 def test_photos_without_a_message_give_none(corpus):
     for path in [*(corpus / "no_message").iterdir(), *(corpus / "textures").iterdir()]:
         reading = texstudio.decode(path)

@@ -52,6 +52,7 @@ def test_a_mirrored_photo_is_read_from_the_library_after_an_edit():
     assert texstudio.decode(photo(image)[0][:, ::-1]).data == MESSAGE
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize("megapixels", [1, 12, 48])
 def test_the_same_print_reads_at_any_resolution(megapixels):
     picture = rescale(photo(texture(shipped_tileset()))[0], (megapixels / 3) ** 0.5)

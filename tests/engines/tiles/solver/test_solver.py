@@ -109,6 +109,7 @@ def test_contradictions_are_repaired():
     assert oracles.is_legal(labels_of(wave, problem.rules), tileset, periodic=True)
 
 
+@pytest.mark.slow
 def test_2048_variants_carry_a_message():
     tileset = wang_set(7, 2048, size=(4, 4))
     made = texstudio.tiles(tileset, mode="dense", message=random_bytes(60), size=(12, 12), seed=1)
