@@ -29,7 +29,7 @@ KERNEL_TESTS = (
 
 
 def pytest_itemcollected(item):
-    """Slow tests and those on Gumin's sets stay unmarked, so kernels also run unchecked."""
+    """This leaves out slow tests and those on Gumin's sets, so kernels also run unchecked."""
     third_party = "corpus" in item.fixturenames or any(name in item.name for name in GUMIN_SETS)
     if item.nodeid.startswith(KERNEL_TESTS) and not (
         third_party or item.get_closest_marker("slow")

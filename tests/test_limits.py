@@ -66,6 +66,7 @@ def test_a_108_megapixel_photo_reads(capped):
     assert capped("decode", "large.jpg", code=0).strip() == "large"
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("arguments", "words"),
     [

@@ -115,6 +115,7 @@ def test_printing_from_a_file_or_at_once(run, tmp_path):
     assert (tmp_path / "a.pdf").read_bytes() == (tmp_path / "b.pdf").read_bytes()
 
 
+@pytest.mark.slow
 def test_stress_reports_rates_and_a_verdict(run, mildest_degradations):
     run("tiles", "Ribbons", "-o", "plain.png")
     run("stress", "plain.png", code=1)

@@ -102,8 +102,10 @@ class User:
 def collect_on_this_thread():
     """As the app does: Qt's objects must not be collected by a worker."""
     gc.disable()
+    gc.freeze()  # so that only what this test made is walked
     yield
     gc.collect()
+    gc.unfreeze()
     gc.enable()
 
 

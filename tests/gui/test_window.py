@@ -280,6 +280,7 @@ def test_corners_can_be_dragged_when_nothing_was_found(user, tmp_path):
     assert card.message.toPlainText() == "found"
 
 
+@pytest.mark.slow
 def test_testing_an_embed_advises_the_print_dialog(user, tmp_path, mildest_degradations):
     assert not user.window.commands["test"].isEnabled()
     user.create.message.text.setPlainText("hi")

@@ -21,6 +21,7 @@ def watch(frames):
     return reading, states
 
 
+@pytest.mark.slow
 @pytest.mark.parametrize(
     ("tileset", "film", "views"),
     [
@@ -48,6 +49,7 @@ def test_a_texture_that_was_lost_is_taken_up_where_it_was():
     assert watch([top] * 8 + [blank] * 3 + [middle] * 8)[0].data == MESSAGE
 
 
+@pytest.mark.slow
 def test_a_coating_is_stitched_from_a_sweep():
     image = texstudio.coat("Granite", message=MESSAGE, seed=1).image
     reading, _ = watch(footage.sweep(image, 30))

@@ -26,6 +26,8 @@ def test_neither_threads_nor_pace_change_the_bytes(method, monkeypatch):
     assert np.array_equal(*images)
 
 
+@pytest.mark.slow
+@pytest.mark.kernels
 @pytest.mark.parametrize("password", [None, "sesame"])
 @pytest.mark.parametrize("protection", ["low", "high"])
 def test_the_capacity_fits_exactly_and_the_size_offered_is_the_smallest(protection, password):

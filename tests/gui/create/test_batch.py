@@ -1,7 +1,10 @@
+import pytest
+
 import texstudio
 from texstudio.gui.create.batch_dialog import BatchDialog
 
 
+@pytest.mark.slow
 def test_a_dropped_table_is_made_stopped_and_resumed_with_the_windows_password(user, tmp_path):
     rows = "".join(f"<b>{k};message {k}\n" for k in range(24))
     (tmp_path / "lots.csv").write_text(f"Name;Message\n{rows}", "utf-16")

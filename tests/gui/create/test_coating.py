@@ -23,6 +23,7 @@ def type_message(user, text):
     return user.finished()
 
 
+@pytest.mark.slow
 def test_from_a_dropped_picture_to_a_photo_and_back(coater, tmp_path):
     save_image(tmp_path / "<b>shelf.jpg", material("Oak"))
     coater.drop(tmp_path / "<b>shelf.jpg", on=coater.create.panel.sources)

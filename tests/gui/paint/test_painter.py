@@ -132,6 +132,7 @@ def test_a_set_painted_from_a_template_carries_a_message_through_a_photo(
     assert user.asked_to_save == [] and recovery.copies() == []
 
 
+@pytest.mark.slow
 def test_work_survives_the_process_being_killed(user):
     script = """
         from PySide6.QtCore import QPoint, Qt, QTimer
@@ -300,6 +301,7 @@ def test_sheets_palettes_maps_and_folders_are_imported(artist, user, tmp_path):
     assert np.array_equal(artist.workspace.draft.tiles[0].images[0], random_image(1, (16, 16)))
 
 
+@pytest.mark.slow
 def test_a_shipped_set_is_tuned_as_a_copy(artist, user):
     artist.do("create_tab")
     names = [entry.name for entry in user.create.panel.sources.entries]

@@ -26,6 +26,8 @@ def blotches(seed, colours):
     return np.dstack([30 * shades] * 3).astype(np.uint8)
 
 
+@pytest.mark.slow
+@pytest.mark.kernels
 @pytest.mark.parametrize("move", MOVES, ids=lambda move: "-".join(map(str, move.values())))
 @pytest.mark.parametrize("distance", oracles.DISTANCES)
 @settings(max_examples=4)

@@ -61,6 +61,8 @@ def test_altered_files_read(harm):
     assert read(harm(coated())).data == MESSAGE
 
 
+@pytest.mark.slow
+@pytest.mark.kernels
 @pytest.mark.parametrize("method", ["blend", "dots"])
 @pytest.mark.parametrize(("level", "framed"), [("phone", False), ("harsh", True)])
 def test_photos_read_through_the_whole_decoder(level, framed, method):

@@ -23,6 +23,8 @@ def screenshot(image):
     return np.pad(rescale(image, 0.83), ((31, 50), (77, 12), (0, 0)), constant_values=240)
 
 
+@pytest.mark.slow
+@pytest.mark.kernels
 def test_half_the_pixels_may_be_destroyed(any_set):
     if any_set.name == "Rooms":
         pytest.skip("its tiles have nine pixels, and differ in one")
@@ -47,6 +49,8 @@ CHANGES = {
 }
 
 
+@pytest.mark.slow
+@pytest.mark.kernels
 @pytest.mark.parametrize("change", CHANGES)
 @pytest.mark.parametrize("frame", [False, True])
 def test_the_grid_is_found_in_a_changed_file(any_set, change, frame):

@@ -31,6 +31,8 @@ def noisy_costs(labels, count, noise, seed=0):
     return (costs + (labels[..., None] != np.arange(count))).astype(np.float32)
 
 
+@pytest.mark.slow
+@pytest.mark.kernels
 @pytest.mark.parametrize(
     "tileset", [shipped_tileset("Lagoon"), wang_set(4, 100)], ids=["narrow", "wide"]
 )

@@ -90,6 +90,8 @@ def test_a_long_message_and_a_dense_one_read_from_a_scan():
         assert texstudio.decode(picture, tileset=shipped_tileset()).data == message
 
 
+@pytest.mark.slow
+@pytest.mark.kernels
 def test_upright_oblong_tiles_read_at_any_rotation():
     variants = expand(shipped_tileset())
     tiles = tuple(

@@ -94,6 +94,8 @@ def test_a_long_message_is_found_among_the_first_guesses():
     assert ring.envelope.open() == message
 
 
+@pytest.mark.slow
+@pytest.mark.kernels
 def test_more_protection_and_spare_capacity_survive_more_damage():
     def survives(share, **settings):
         image = texstudio.tiles(
