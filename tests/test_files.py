@@ -26,6 +26,12 @@ def test_a_failed_save_leaves_the_old_file_and_no_other(tmp_path, monkeypatch, f
     assert [(path.name, path.read_bytes()) for path in tmp_path.iterdir()] == [("f", b"old")]
 
 
+def test_a_stem_has_only_letters_that_paths_can_hold(monkeypatch):
+    assert safe_stem("Zoë") == "Zoë"
+    monkeypatch.setattr("sys.getfilesystemencoding", lambda: "ascii")
+    assert safe_stem("Zoë") == "Zo_"
+
+
 def test_saving_keeps_links_and_permissions(tmp_path):
     real, link = tmp_path / "real", tmp_path / "link"
     real.touch(mode=0o600)

@@ -4,6 +4,7 @@ import os
 import re
 import secrets
 import shutil
+import sys
 import unicodedata
 from collections.abc import Callable
 from itertools import count
@@ -100,7 +101,9 @@ def safe_stem(name: str, *, marks: bool = False) -> str:
     def substitute(found: re.Match[str]) -> str:
         return found[0] if marks and unicodedata.category(found[0])[0] == "M" else "_"
 
-    stem = re.sub(r"[^\w\- ]", substitute, name[:48]).strip() or "_"
+    encoding = sys.getfilesystemencoding()  # under an ASCII locale, no path can hold an accent
+    name = name[:48].encode(encoding, "replace").decode(encoding)
+    stem = re.sub(r"[^\w\- ]", substitute, name).strip() or "_"
     return f"{stem}_" if _WINDOWS_DEVICE.fullmatch(stem) else stem
 
 
