@@ -144,12 +144,16 @@ class Vocabulary:
 
 @vectorized
 def _update_extremes(products: Array, start: int, ends: Array, extremes: Array) -> None:
-    """Fold these rows of dot products into each codebook's running maximum and minimum."""
-    book = 0
-    for word in range(len(products)):
-        while ends[book + 1] <= start + word:
-            book += 1
-        row, greatest, least = products[word], extremes[book, 0], extremes[book, 1]
-        for k in range(len(row)):
-            greatest[k] = row[k] if row[k] > greatest[k] else greatest[k]
-            least[k] = row[k] if row[k] < least[k] else least[k]
+    """Fold these rows of dot products into each codebook's running maximum and minimum.
+
+    The stores cost the most, so four rows are folded at a time. A repeated row changes nothing.
+    """
+    for book in range(len(extremes)):
+        greatest, least = extremes[book, 0], extremes[book, 1]
+        last = min(ends[book + 1] - start, len(products)) - 1
+        for word in range(max(ends[book] - start, 0), last + 1, 4):
+            a, b = products[word], products[min(word + 1, last)]
+            c, d = products[min(word + 2, last)], products[min(word + 3, last)]
+            for k in range(len(a)):
+                greatest[k] = max(greatest[k], a[k], b[k], c[k], d[k])
+                least[k] = min(least[k], a[k], b[k], c[k], d[k])
