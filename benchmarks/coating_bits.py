@@ -9,11 +9,12 @@ import texstudio
 from benchmarks import cameras
 from benchmarks.common import header, in_parallel, materials, row
 from texstudio.engines.coating import carrier
-from texstudio.engines.coating.components import DOT_SIGMA, component_of, gaussian_blur
+from texstudio.engines.coating.components import DOT_SIGMA, component_of
 from texstudio.engines.coating.layout import LBP_CIRCLE, Grid
 from texstudio.engines.coating.reader import demodulation
 from texstudio.engines.coating.reader.reader import CoatingReader
 from texstudio.engines.readers import Sighting
+from texstudio.imaging.filters import gaussian_blur
 from texstudio.message.envelope import Message, seal
 from texstudio.reading.cascade import run_cascade
 from texstudio.vision.scene import Scene

@@ -18,6 +18,7 @@ from texstudio.imaging.capture import camera_frames
 from texstudio.imaging.load import ImageSource
 from texstudio.imaging.pixels import Corners, Size
 from texstudio.keywords import (
+    AnnealBatch,
     AnnealSettings,
     CoatBatch,
     CoatSettings,
@@ -69,11 +70,13 @@ def coat(
 def anneal(
     samples: Exemplar | ImageSource | Sequence[Exemplar | ImageSource],
     *,
+    message: str | bytes | None = None,
+    password: str | None = None,
     watch: Callable[[Frame], None] | None = None,
     **settings: Unpack[AnnealSettings],
 ) -> Result:
     """Anneal a pattern from one sample or a list. `settings` are those of the `anneal` command."""
-    return _run(ENGINES["anneal"], samples, None, None, watch, settings)
+    return _run(ENGINES["anneal"], samples, message, password, watch, settings)
 
 
 def simulate(
@@ -112,6 +115,14 @@ def batch(
     engine: Literal["coat"],
     source: Exemplar | ImageSource,
     **options: Unpack[CoatBatch],
+) -> "BatchReport": ...
+@overload
+def batch(
+    messages: StrPath,
+    folder: StrPath,
+    engine: Literal["anneal"],
+    source: Exemplar | ImageSource | Sequence[Exemplar | ImageSource],
+    **options: Unpack[AnnealBatch],
 ) -> "BatchReport": ...
 @overload
 def batch(
@@ -224,7 +235,8 @@ def parameters_for(engine: Engine[Any], source: Any, settings: Mapping[str, Any]
     if unknown := [name for name in settings if name not in known]:
         raise InputError(f"'{unknown[0]}' is not a setting. Choose from: {', '.join(known)}.")
     given = {field: source, **settings}
-    return engine.parameters(**map_sources(engine.parameters, given, engine.sources.load))
+    loaded = map_sources(engine.parameters, given, engine.sources.load, engine.images.load)
+    return engine.parameters(**loaded)
 
 
 def _run(

@@ -21,6 +21,7 @@ class TileSettings(TypedDict, total=False):
     subset: str | None
     size: _Size | None
     periodic: bool
+    keep_clear: Exemplar | ImageSource | None
     frame: bool
     scale: int
     order: Literal["scanline", "entropy"]
@@ -35,9 +36,11 @@ class CoatSettings(TypedDict, total=False):
     crop: tuple[int, int, int, int] | list[int] | None
     size: _Size | None
     periodic: bool
+    keep_clear: Exemplar | ImageSource | None
     frame: bool
     protection: _Protection
     method: Literal["blend", "dots"]
+    code: Literal["auto", "torus", "grid"]
     component: Literal["auto", "y", "cb", "cr"]
     shrink: int
     block: int
@@ -57,6 +60,8 @@ class AnnealSettings(TypedDict, total=False):
     weights: Sequence[float]
     size: _Size | None
     periodic: bool
+    keep_clear: Exemplar | ImageSource | None
+    protection: _Protection
     extend: bool
     mask: Exemplar | ImageSource | None
     target: Exemplar | ImageSource | None
@@ -109,6 +114,9 @@ class TileBatch(_BatchOptions, TileSettings): ...
 
 
 class CoatBatch(_BatchOptions, CoatSettings): ...
+
+
+class AnnealBatch(_BatchOptions, AnnealSettings): ...
 
 
 class SimulateBatch(_BatchOptions, SimulateSettings): ...

@@ -14,7 +14,7 @@ from texstudio.batches.labels import DEFAULT_LABEL, check_labels, save_labels
 from texstudio.batches.manifest import MANIFEST, Outcome, read_manifest, write_manifest
 from texstudio.batches.table import Row, Table
 from texstudio.engines.contract import Engine
-from texstudio.engines.parameters import Parameters
+from texstudio.engines.parameters import Parameters, later_settings
 from texstudio.engines.recipe import Recipe, read_recipe
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame, Task, finish
@@ -146,7 +146,7 @@ class _RowWorker:
         files = {row.file for row in batch.table.rows}
         present = {path.name for path in batch.folder.iterdir()} - files
         self._other_records = [record for file, record in self._records.items() if file in present]
-        settings = batch.engine.recipe(batch.parameters).to_json().encode()
+        settings = _settings_text(batch).encode()
         # Guessing the password from the manifest must be as slow as from a texture.
         self._key = derive_key(batch.password, settings) if batch.password else settings
 
@@ -210,6 +210,14 @@ class _RowWorker:
         """
         content = hmac.digest(self._key, row.message.encode(), "sha256") + file
         return "c" + hmac.digest(self._key, content, "sha256")[:10].hex()
+
+
+def _settings_text(batch: Batch) -> str:
+    """Later settings count only once they are set, so that an older batch still resumes."""
+    recipe, kind = batch.engine.recipe(batch.parameters), batch.engine.parameters
+    unset = [name for name in later_settings(kind) if recipe.settings[name] == getattr(kind, name)]
+    settings = {name: value for name, value in recipe.settings.items() if name not in unset}
+    return replace(recipe, settings=settings).to_json()
 
 
 def _refuse_link(path: Path) -> None:

@@ -99,7 +99,7 @@ def _check_outputs(engine: Engine[Any], arguments: argparse.Namespace, inputs: l
 def _run(engine: Engine[Any], arguments: argparse.Namespace) -> int:
     settings = _settings(engine, arguments)
     inputs = [vars(arguments).get("message_file"), arguments.config]
-    map_sources(engine.parameters, settings, inputs.append)
+    map_sources(engine.parameters, settings, inputs.append, inputs.append)
     _check_outputs(engine, arguments, inputs)
     page, pace, history = page_from(arguments), Pace(), History()
     parameters = parameters_from(engine, settings, arguments)

@@ -11,7 +11,13 @@ from types import MappingProxyType
 from typing import Any, Generic, TypeVar
 
 from texstudio.engines.declarations import COMMON_FIGURES, Action, Chart, Figure
-from texstudio.engines.parameters import Parameters, controls_of, map_sources, source_field
+from texstudio.engines.parameters import (
+    Parameters,
+    controls_of,
+    later_settings,
+    map_sources,
+    source_field,
+)
 from texstudio.engines.readers import Reader
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
@@ -28,9 +34,9 @@ P = TypeVar("P", bound=Parameters)
 class Carrier:
     """How an engine's textures hold a message."""
 
-    reader: Callable[[Any | None, str | None, list[str]], Reader]
-    """Makes a reader for one source and one part of it, or for the whole library if both are None.
-    The reader appends its warnings to the list."""
+    readers: tuple[Callable[[Any | None, str | None, list[str]], Reader], ...]
+    """Each makes a reader for one source and one part of it, or for the whole library if both are
+    None. The reader appends its warnings to the list. Engines that share one share its search."""
     advice: str
     """A sentence that says how to make a message more robust."""
     requirement: str
@@ -87,6 +93,11 @@ class Engine(ABC, Generic[P]):
     output_formats: Mapping[str, str] = MappingProxyType({})
     """The name of each format in `Result.writers`, by its suffix."""
 
+    @property
+    def images(self) -> Sources:
+        """How masks and other pictures among the settings are loaded and stored."""
+        return self.sources
+
     @abstractmethod
     def synthesize(self, parameters: P, message: Message | None, pace: Pace) -> Task[Result]:
         """Make the texture. `run` has drawn the seed and applied the carrier's overrides."""
@@ -114,8 +125,10 @@ class Engine(ABC, Generic[P]):
         return [f.describe(result.figures[f.key]) for f in declared if f.key in result.figures]
 
     def recipe(self, parameters: P) -> Recipe:
-        settings = self._settings_of(parameters)
-        return Recipe(self.name, map_sources(self.parameters, settings, self.sources.reference))
+        settings, convert = self._settings_of(parameters), self.sources.reference
+        return Recipe(
+            self.name, map_sources(self.parameters, settings, convert, self.images.reference)
+        )
 
     def recipe_by_size(self, parameters: P) -> Callable[[Size], Recipe]:
         """Return a function from the size that the run chooses to the result's recipe."""
@@ -126,8 +139,11 @@ class Engine(ABC, Generic[P]):
     def restore(self, recipe: Recipe) -> P:
         if unknown := sorted(recipe.settings.keys() - controls_of(self.parameters).keys()):
             raise InputError(f"The recipe sets '{unknown[0]}', which needs a newer Texture Studio.")
-        settings = {source_field(self.parameters): None, **recipe.settings}
-        return self.parameters(**map_sources(self.parameters, settings, self.sources.resolve))
+        absent = {source_field(self.parameters): None, **later_settings(self.parameters)}
+        settings = {**absent, **recipe.settings}
+        return self.parameters(
+            **map_sources(self.parameters, settings, self.sources.resolve, self.images.resolve)
+        )
 
     def _synthesize_with_snapshots(
         self, parameters: P, message: Message | None, pace: Pace
@@ -144,9 +160,10 @@ class Engine(ABC, Generic[P]):
         return dataclasses.replace(result, notes=notes, keep_snapshots=keep)
 
     def _keep_snapshots(self, parameters: P, has_message: bool) -> tuple[str, ...]:
-        used: list[Any] = []
-        map_sources(self.parameters, self._settings_of(parameters), used.append)
-        notes = (self.sources.keep_snapshot(each, has_message=has_message) for each in used)
+        used, images = list[Any](), list[Any]()
+        map_sources(self.parameters, self._settings_of(parameters), used.append, images.append)
+        notes = [self.sources.keep_snapshot(each, has_message=has_message) for each in used]
+        notes += [self.images.keep_snapshot(each, has_message=has_message) for each in images]
         return tuple(dict.fromkeys(filter(None, notes)))
 
     @staticmethod

@@ -71,6 +71,7 @@ COMMON_FIGURES = (
     Figure("capacity_bytes", "Capacity", "{:,} bytes"),
 )
 """Every result has the first three, and a result with a message has the last."""
+REPEAT_FIGURE = Figure("repeat", "Code's repeat", "{0[0]}×{0[1]}")
 
 
 @dataclass(frozen=True)

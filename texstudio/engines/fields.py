@@ -16,10 +16,18 @@ def border_field() -> Any:
     return parameter(False, Kind.FLAG, "Thin frame", "Draw a line around the texture.")
 
 
-def protection_field(carrier_name: str) -> Any:
+def keep_clear_field() -> Any:
+    text = (
+        "A mask, which is scaled to the texture. Its white or transparent parts stay empty, and a "
+        "message is fitted into the rest."
+    )
+    return parameter(None, Kind.IMAGE, "Keep clear", text, before=None)
+
+
+def protection_field(carrier_name: str, **details: Any) -> Any:
     text = f"How much of {carrier_name} is error correction, at the least. Spare room adds more."
     titles = {name: level.title for name, level in PROTECTIONS.items()}
-    return parameter("medium", Kind.CHOICE, "Protection", text, choices=titles)
+    return parameter("medium", Kind.CHOICE, "Protection", text, choices=titles, **details)
 
 
 def scale_field(max_scale: int) -> Any:

@@ -36,7 +36,7 @@ class Kind(Enum):
     MASK = auto()
     """An image over the first source, or None. The window lets it be painted."""
     IMAGE = auto()
-    """An image, or None. Like a mask, it is loaded and stored by the engine's `Sources`."""
+    """An image, or None. Like a mask, it is loaded and stored by the engine's `images`."""
     CHOICE = auto()
     INTEGER = auto()
     NUMBER = auto()
@@ -60,6 +60,8 @@ class Control:
     advanced: bool = False
     active_if: tuple[str, str] | None = None
     """Another parameter's name, and the value that it must have for this one to take effect."""
+    before: Any = ...
+    """For a parameter that the first release lacked, the value that its recipes stand for."""
 
 
 def parameter(default: Any, kind: Kind, label: str, help: str, **details: Any) -> Any:
@@ -93,22 +95,33 @@ class Parameters:
             object.__setattr__(self, name, _validate(name, getattr(self, name), control))
 
 
+def later_settings(parameters: Parameters | type[Parameters]) -> dict[str, Any]:
+    """The parameters that the first release lacked, with the values that its recipes stand for."""
+    controls = controls_of(parameters).items()
+    return {name: c.before for name, c in controls if c.before is not ...}
+
+
 def source_field(parameters: Parameters | type[Parameters]) -> str:
     return next(name for name, c in controls_of(parameters).items() if c.kind in SOURCE_KINDS)
 
 
 def map_sources(
-    parameters: type[Parameters], settings: Mapping[str, Any], convert: Callable[[Any], Any]
+    parameters: type[Parameters],
+    settings: Mapping[str, Any],
+    convert: Callable[[Any], Any],
+    convert_image: Callable[[Any], Any],
 ) -> dict[str, Any]:
-    """Return the settings with `convert` applied to every source, mask and image among them."""
+    """Return the settings with every source converted, and every mask and image."""
     controls, converted = controls_of(parameters), dict(settings)
     for name, value in settings.items():
         if (kind := controls[name].kind) is Kind.SOURCES:
             converted[name] = [
                 convert(v) for v in (value if isinstance(value, list | tuple) else [value])
             ]
-        elif kind is Kind.SOURCE or (kind in (Kind.MASK, Kind.IMAGE) and value is not None):
+        elif kind is Kind.SOURCE:
             converted[name] = convert(value)
+        elif kind in (Kind.MASK, Kind.IMAGE) and value is not None:
+            converted[name] = convert_image(value)
     return converted
 
 

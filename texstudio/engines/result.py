@@ -10,7 +10,7 @@ from texstudio.engines.tasks import Curves, Dots, Task, finish
 from texstudio.errors import InputError
 from texstudio.files import StrPath, write_file
 from texstudio.imaging.load import load_image
-from texstudio.imaging.pixels import Pixels
+from texstudio.imaging.pixels import Pixels, Size
 from texstudio.output.page import DEFAULT_WIDTH_MM, Page
 from texstudio.output.save import LOSSY, check_image_path, encode_image
 
@@ -26,6 +26,8 @@ class Result:
     reads_back: Callable[[Pixels], Task[bool]] | None = field(default=None, repr=False)
     """Checks whether a copy of the image still holds the message. It is None without a message."""
     dots: Dots | None = field(default=None, repr=False)
+    piece: Size | None = None
+    """The pixels of the smallest piece that reads wherever it is cut, if a piece reads at all."""
     curves: Curves = field(default_factory=dict, repr=False)
     repeatable: bool = True
     """False if the run was nudged, so that its recipe makes another texture."""

@@ -66,14 +66,14 @@ def encode(data: bytes, length: int) -> Array:
     streams[2, : len(bits)] = bits[_interleaver(len(bits))]
     _rsc_encode(streams[1])
     _rsc_encode(streams[2])
-    return streams.ravel()[_rate_match(len(bits), length)]
+    return streams.ravel()[rate_match(len(bits), length)]
 
 
 def decode(received: Array, size: int, effort: Effort = QUICK) -> Iterator[bytes]:
     """Yield each iteration's estimate of `size` bytes. A received LLR above 0 is a likely 1."""
     count = 8 * size
     steps, order = count + TAIL_BITS, _interleaver(count)
-    channel_llr = np.bincount(_rate_match(count, len(received)), received, 3 * steps)
+    channel_llr = np.bincount(rate_match(count, len(received)), received, 3 * steps)
     systematic_llr, parity_llr_1, parity_llr_2 = channel_llr.astype(np.float32).reshape(3, steps)
     systematic_llr, extrinsic_llr = systematic_llr[:count], np.zeros(count, np.float32)
     input_llr, output_llr = np.full(steps, -_CERTAIN_LLR, np.float32), np.empty(steps, np.float32)
@@ -102,7 +102,7 @@ def _interleaver(count: int) -> Array:
     return keyed_permutation(b"texture-studio turbo 1", count)
 
 
-def _rate_match(count: int, length: int) -> Array:
+def rate_match(count: int, length: int) -> Array:
     """The indices of the three streams' bits that are sent, evenly punctured or repeated."""
     steps, systematic = count + TAIL_BITS, max(count, length // 3)
     first_parity = (length - systematic + 1) // 2

@@ -93,17 +93,21 @@ class Decoder:
         self._tileset_given = tileset is not None
         if only:
             carrier = ENGINES[only[0]].required_carrier()
-            self.readers, self._advice = [carrier.reader(only[1], None, self.notes)], ""
+            self.readers = [make(only[1], None, self.notes) for make in carrier.readers]
+            self._advice = ""
         elif tileset is not None:
             carrier = engine_for(Tileset).required_carrier()
-            self.readers = [carrier.reader(load_tileset(tileset), subset, self.notes)]
+            self.readers = [
+                make(load_tileset(tileset), subset, self.notes) for make in carrier.readers
+            ]
             self._advice = "Check that this is the tileset that it was made with."
         elif subset is not None:
             raise InputError("A subset needs its tileset. Give both, or neither.")
         else:
             carriers = [each.carrier for each in ENGINES.values() if each.carrier]
-            self.readers = [each.reader(None, None, self.notes) for each in carriers]
-            *others, last = (each.requirement for each in carriers)
+            makers = dict.fromkeys(make for each in carriers for make in each.readers)
+            self.readers = [make(None, None, self.notes) for make in makers]
+            *others, last = dict.fromkeys(each.requirement for each in carriers)
             sentence = f"{', '.join(others)}, and {last}."
             self._advice = sentence[0].upper() + sentence[1:]
 

@@ -145,6 +145,14 @@ class Mesh:
         """`[row, column]`: the (x, y) of every pairing of these coordinates."""
         return cv2.perspectiveTransform(self._apply_bend(across, down), self.homography)
 
+    def map(self, cells: Array) -> Array:
+        """The (x, y) of any points, whose coordinates are on the last axis."""
+        flat = cells.reshape(-1, 2).astype(float)
+        if self.bend is not _NO_BEND:
+            u, v = _powers(self.domain, *flat.T)
+            flat = flat + ((v @ self.bend) * u).sum(axis=2).T
+        return cv2.perspectiveTransform(flat[None], self.homography).reshape(cells.shape)
+
     def corners(self, box: Box) -> Array:
         """`[row, column]` of the box's four corners."""
         return self.at(np.array([box.left, box.right]), np.array([box.top, box.bottom]))

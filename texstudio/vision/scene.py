@@ -11,7 +11,9 @@ from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Corners, Pixels
 from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.barcodes import find_barcodes
+from texstudio.vision.edges import trace_edges
 from texstudio.vision.margins import Region, upright_regions
+from texstudio.vision.mesh import Mesh
 from texstudio.vision.outlines import Outline, find_outlines
 
 _MIN_MARKED_AREA = 100
@@ -47,6 +49,7 @@ class Scene:
         self.outlines_with_grid: list[Outline] = []
         """Outlines in which a clear grid has been seen, whether or not a tileset fitted it."""
         self._outlines = None if self.marked is None else [Outline(self.marked, 1)]
+        self._traced: dict[tuple[Outline, bool], list[Mesh]] = {}
 
     @cached_property
     def regions(self) -> Sequence[Region]:
@@ -64,6 +67,13 @@ class Scene:
         if self._outlines is None:
             outlines = yield from find_outlines(self.pyramid)
             self._outlines = [each for each in outlines if not self._is_barcode(each.quad)]
+
+    def traced(self, outline: Outline, *, on_paper: bool) -> Sequence[Mesh]:
+        """The meshes that follow the print's edges near an outline."""
+        if (outline, on_paper) not in self._traced:
+            meshes = trace_edges(self.pyramid, outline.quad, on_paper=on_paper)
+            self._traced[outline, on_paper] = meshes
+        return self._traced[outline, on_paper]
 
     @cached_property
     def barcodes(self) -> Sequence[Array]:

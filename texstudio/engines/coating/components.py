@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from texstudio.imaging.colour import YCBCR
+from texstudio.imaging.filters import gaussian_blur
 from texstudio.imaging.pixels import Array
 from texstudio.imaging.resampling import resize
 
@@ -22,11 +23,6 @@ _RIM_PIXELS = 3
 def component_of(image: Array, name: str) -> Array:
     """One component of an RGB image, without the offset of 128 that files give to Cb and Cr."""
     return cv2.transform(image[..., :3].astype(np.float32), COMPONENTS[name][None])
-
-
-def gaussian_blur(plane: Array, sigma: float) -> Array:
-    taps = 2 * int(np.ceil(2.5 * sigma)) + 1
-    return cv2.GaussianBlur(plane, (taps, taps), sigma, borderType=cv2.BORDER_REFLECT)
 
 
 def mirror_rim(plane: Array, scale: float = 1.0) -> Array:
@@ -56,11 +52,3 @@ def line_responses(dog: Array) -> tuple[Array, Array]:
         for size in ((taps, 1), (1, taps))
     )
     return across, down
-
-
-def mad_sigma(values: Array) -> float:
-    """A robust standard deviation, from the median absolute deviation (MAD) about 0.
-
-    It estimates sigma for normally distributed values, and a few strong edges do not raise it.
-    """
-    return 1.48 * float(np.median(np.abs(values.ravel()[:: values.size // 50_000 + 1])))

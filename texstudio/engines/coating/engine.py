@@ -12,10 +12,11 @@ from texstudio.engines.exemplars import ExemplarSources
 from texstudio.engines.readers import Reader
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
+from texstudio.engines.watermark.declarations import FIGURES, REQUIREMENT, make_torus_reader
 from texstudio.message.envelope import Message
 
 
-def _make_reader(source: Any | None, part: str | None, notes: list[str]) -> Reader:
+def _make_grid_reader(source: Any | None, part: str | None, notes: list[str]) -> Reader:
     from texstudio.engines.coating.reader.reader import CoatingReader
 
     return CoatingReader()
@@ -40,13 +41,17 @@ class CoatEngine(Engine[CoatParameters]):
             "dots",
         ),
     )
-    figures = (Figure("component", "Component"), Figure("blocks", "Blocks", "{0[0]}×{0[1]}"))
-    charts = (Chart("Mismatch"),)
+    figures = (
+        Figure("component", "Component"),
+        Figure("blocks", "Blocks", "{0[0]}×{0[1]}"),
+        *FIGURES,
+    )
+    charts = (Chart("Mismatch"), Chart("Wrong dots", logarithmic=False))
     carrier = Carrier(
-        _make_reader,
+        (make_torus_reader, _make_grid_reader),
         advice="More protection, a shorter message, a bolder exemplar or a stronger blend would "
         "help.",
-        requirement="a coating's four edges must be in view",
+        requirement=REQUIREMENT,
     )
 
     def synthesize(

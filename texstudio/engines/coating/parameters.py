@@ -2,7 +2,13 @@
 
 from dataclasses import MISSING, dataclass
 
-from texstudio.engines.fields import border_field, periodic_field, protection_field, shrink_field
+from texstudio.engines.fields import (
+    border_field,
+    keep_clear_field,
+    periodic_field,
+    protection_field,
+    shrink_field,
+)
 from texstudio.engines.parameters import Kind, Parameters, check_loaded, parameter
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Crop, Exemplar
@@ -29,10 +35,11 @@ class CoatParameters(Parameters):
         None,
         Kind.SIZE,
         "Size",
-        "In pixels. Automatic is the smallest square that holds the message, or 512x512 without.",
+        "In pixels. Automatic is 512x512, or larger if the message needs it.",
         limits=(MIN_SIDE, MAX_SIDE),
     )
     periodic: bool = periodic_field()
+    keep_clear: Exemplar | None = keep_clear_field()
     frame: bool = border_field()
     protection: str = protection_field("the code")
     method: str = parameter(
@@ -43,6 +50,17 @@ class CoatParameters(Parameters):
         "dots and coats the space between them.",
         choices={"blend": "Blend: no dots to see", "dots": "Dots: painted, visible"},
         advanced=True,
+    )
+    code: str = parameter(
+        "auto",
+        Kind.CHOICE,
+        "Code",
+        "Blend: any piece of a torus code reads. A grid, which is version 1, needs its four edges, "
+        "and keeps the look of its recipes. Automatic takes a grid only where no torus fits.",
+        choices={"auto": "Automatic", "torus": "Torus: any piece", "grid": "Grid: whole print"},
+        advanced=True,
+        active_if=("method", "blend"),
+        before="grid",
     )
     component: str = parameter(
         "auto",
@@ -160,7 +178,8 @@ class CoatParameters(Parameters):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        check_loaded(self.exemplar, Exemplar)
+        for image in (self.exemplar, self.keep_clear or self.exemplar):
+            check_loaded(image, Exemplar)
         (_, _, *sides), shrink = self.exemplar.check(self.crop, self.shrink)
         if self.method == "dots" and self.window > (max_window := min(sides) // shrink // 4):
             raise InputError(

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from texstudio.engines.coating.layout import Grid
 from texstudio.engines.coating.parameters import CoatParameters
+from texstudio.engines.watermark.placement import Placement
 from texstudio.imaging.pixels import Array, Pixels, Size
 
 PREVIEW_GREY = 235
@@ -21,12 +22,25 @@ class Payload:
 
 
 @dataclass(frozen=True)
+class Watermark:
+    """The torus code, which version 2 carries in place of a grid."""
+
+    placement: Placement
+    signs: Array
+    """For each dot of the torus, 1 or -1."""
+    component: str
+    margin: float
+
+
+@dataclass(frozen=True)
 class Problem:
     parameters: CoatParameters
     exemplar: Pixels
     """The exemplar, cropped and reduced."""
     size: Size
-    payload: Payload | None
+    payload: Payload | None = None
+    watermark: Watermark | None = None
+    """A message is in one of these two."""
     margin_gain: float = 1.0
     """A factor on a blend's margin, which is raised above 1 after a poor read-back."""
 

@@ -8,11 +8,6 @@ from texstudio.vision.margins import Region
 from texstudio.vision.scene import Scene
 
 
-def holds_envelope(size: Size, envelope: bytes, image: Pixels) -> Task[bool]:
-    """Whether a copy of the texture, with or without a border, decodes to this envelope."""
-    return (yield from correction_used(size, envelope, image)) is not None
-
-
 def correction_used(size: Size, envelope: bytes, image: Pixels) -> Task[float | None]:
     """The share of the error correction that reading takes, or None if the envelope is not read."""
     border = (image.shape[1] - size[0]) // 2

@@ -7,27 +7,50 @@ from functools import partial
 import numpy as np
 
 from texstudio.engines.coating import carrier
+from texstudio.engines.coating.blend.grid_solver import blend_grid
 from texstudio.engines.coating.blend.solver import blend
 from texstudio.engines.coating.dots.solver import coat_dots
 from texstudio.engines.coating.layout import Grid
 from texstudio.engines.coating.parameters import DEFAULT_SIZE, CoatParameters
-from texstudio.engines.coating.problem import Payload, Problem
-from texstudio.engines.coating.read_back import correction_used, holds_envelope
-from texstudio.engines.coating.sizing import Plan, make_plan
+from texstudio.engines.coating.problem import Payload, Problem, Watermark
+from texstudio.engines.coating.read_back import correction_used
+from texstudio.engines.coating.sizing.grid import capacity_at, make_plan
+from texstudio.engines.coating.sizing.torus import PITCHES_PER_BLOCK, plan_torus
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
+from texstudio.engines.shape import Shape, shape_of
 from texstudio.engines.tasks import Dots, Frame, Pace, Task, map_frames, timed
-from texstudio.errors import InputError
+from texstudio.engines.watermark import carrier as torus_carrier
+from texstudio.engines.watermark import read_back as torus_read_back
+from texstudio.errors import InputError, MessageTooLong
 from texstudio.imaging.border import add_border
 from texstudio.imaging.pixels import Pixels, Size, size_of
 from texstudio.message.envelope import Message, seal
 
-METHODS = {"blend": blend, "dots": coat_dots}
+Method = Callable[[Problem, Pace], Task[Pixels]]
 _MARGIN_GAINS = {"blend": (1.0, 1.6, 2.5), "dots": (1.0,)}
 """A texture that fails its read-back is made again, with its margin times the next of these."""
 _MAX_CORRECTION_USED = 0.7
 """The share of the error correction that the texture itself may use; the rest is for the camera."""
-_compiled: set[str] = set()
+_GRID_NOTE = (
+    "No repeat of the torus code holds this message at this size, so the texture reads only whole, "
+    "with its four edges in view. At a larger size any piece would read."
+)
+_compiled: set[object] = set()
+
+
+@dataclasses.dataclass(frozen=True)
+class _Job:
+    """How a texture is to be made, and what its result will say of the message."""
+
+    problem: Problem
+    method: Method
+    correction_used: Callable[[Pixels], Task[float | None]] | None = None
+    """Reads a copy back. It gives None if the message is lost."""
+    figures: dict[str, object] = dataclasses.field(default_factory=dict)
+    notes: tuple[str, ...] = ()
+    dots: Dots | None = None
+    piece: Size | None = None
 
 
 def synthesize(
@@ -38,62 +61,122 @@ def synthesize(
 ) -> Task[Result]:
     yield Frame("Preparing")
     exemplar = parameters.exemplar.sample(parameters.crop, parameters.shrink)
-    problem = Problem(parameters, exemplar, parameters.size or DEFAULT_SIZE, None)
-    figures: dict[str, object] = {}
-    dots = reads_back = None
-    if message is None:
-        yield from _warm_up(problem)
-        image, seconds = yield from timed(METHODS[parameters.method](problem, pace))
-        notes: tuple[str, ...] = ()
-    else:
-        plan, envelope = make_plan(parameters, exemplar, message), seal(message, problem.seed)
-        payload = Payload(
-            plan.grid, carrier.encode(envelope, plan.grid), plan.component, plan.margin
-        )
-        problem = dataclasses.replace(problem, size=plan.size, payload=payload)
-        yield from _warm_up(problem)
-        dots, reads_back = _dot_overlay(payload), partial(holds_envelope, plan.size, envelope)
-        embedding = map_frames(
-            _embed(problem, plan, envelope, pace), partial(dataclasses.replace, dots=dots)
-        )
-        (image, notes), seconds = yield from timed(embedding)
-        figures = {
-            "capacity_bytes": plan.capacity,
-            "component": plan.component,
-            "blocks": (plan.grid.columns, plan.grid.rows),
-        }
+    shape = shape_of(parameters.keep_clear)
+    size = parameters.size or (shape.proportioned(DEFAULT_SIZE) if shape else DEFAULT_SIZE)
+    problem = Problem(parameters, exemplar, size)
+    job = _job_for(problem, shape, message)
+    yield from _warm_up(job)
+    making = map_frames(_make(job, shape, pace), partial(_decorate, job.dots, shape))
+    (image, notes), seconds = yield from timed(making)
     return Result(
         add_border(image) if parameters.frame else image,
-        {"seed": problem.seed, "size": problem.size, "seconds": seconds, **figures},
-        recipe_at(problem.size),
-        notes=(*_shrink_notes(parameters), *notes),
-        reads_back=reads_back,
-        dots=dots,
+        {"seed": problem.seed, "size": job.problem.size, "seconds": seconds, **job.figures},
+        recipe_at(job.problem.size),
+        notes=(*_shrink_notes(parameters), *job.notes, *notes),
+        reads_back=job.correction_used and partial(_reads_back, job.correction_used),
+        dots=job.dots,
+        piece=job.piece,
     )
 
 
-def _embed(
-    problem: Problem, plan: Plan, envelope: bytes, pace: Pace
-) -> Task[tuple[Pixels, tuple[str, ...]]]:
-    method, readable = problem.parameters.method, []
-    for margin_gain in _MARGIN_GAINS[method]:
-        image = yield from METHODS[method](
-            dataclasses.replace(problem, margin_gain=margin_gain), pace
+def _job_for(problem: Problem, shape: Shape | None, message: Message | None) -> _Job:
+    parameters = problem.parameters
+    if parameters.method == "dots" or parameters.code == "grid":
+        method = coat_dots if parameters.method == "dots" else blend_grid
+        if message and shape:
+            raise InputError(
+                "Only the torus code carries a message around parts that are kept clear. "
+                "Choose the blend method, and leave its code automatic."
+            )
+        return _grid_job(problem, method, message) if message else _Job(problem, method)
+    if message is None:
+        return _Job(problem, blend)
+    may_be_grid = parameters.code == "auto" and parameters.size and not shape
+    grid_capacity = capacity_at(parameters, problem.exemplar, message) if may_be_grid else -1
+    try:
+        return _torus_job(problem, shape, message, grid_capacity)
+    except MessageTooLong as error:
+        if grid_capacity <= max(error.capacity_bytes, 0):
+            raise
+    job = _grid_job(problem, blend_grid, message)
+    return dataclasses.replace(job, notes=(*job.notes, _GRID_NOTE))
+
+
+def _torus_job(problem: Problem, shape: Shape | None, message: Message, grid_capacity: int) -> _Job:
+    plan = plan_torus(problem.parameters, problem.exemplar, shape, message)
+    placement, envelope = plan.placement, seal(message, problem.seed)
+    signs = torus_carrier.encode(envelope, placement.torus, "coat")
+    watermark = Watermark(placement, signs, plan.component, plan.margin)
+    columns, rows = (round(dots / PITCHES_PER_BLOCK) for dots in placement.indices.shape[::-1])
+    return _Job(
+        dataclasses.replace(problem, size=placement.size, watermark=watermark),
+        blend,
+        partial(torus_read_back.correction_used, placement, shape, plan.component, envelope),
+        {
+            "capacity_bytes": max(plan.capacity, grid_capacity),
+            "component": plan.component,
+            "blocks": (columns, rows),
+            "repeat": placement.repeat,
+        },
+        plan.notes,
+        placement.overlay(signs, shape),
+        placement.piece(shape, problem.parameters.periodic),
+    )
+
+
+def _grid_job(problem: Problem, method: Method, message: Message) -> _Job:
+    plan, envelope = (
+        make_plan(problem.parameters, problem.exemplar, message),
+        seal(message, problem.seed),
+    )
+    payload = Payload(plan.grid, carrier.encode(envelope, plan.grid), plan.component, plan.margin)
+    return _Job(
+        dataclasses.replace(problem, size=plan.size, payload=payload),
+        method,
+        partial(correction_used, plan.size, envelope),
+        {
+            "capacity_bytes": plan.capacity,
+            "component": plan.component,
+            "blocks": (plan.grid.columns, plan.grid.rows),
+        },
+        plan.notes,
+        _dot_overlay(payload),
+    )
+
+
+def _make(job: _Job, shape: Shape | None, pace: Pace) -> Task[tuple[Pixels, tuple[str, ...]]]:
+    """The texture, and any warning from its read-back."""
+    parameters, readable = job.problem.parameters, []
+    for margin_gain in _MARGIN_GAINS[parameters.method]:
+        image = yield from job.method(
+            dataclasses.replace(job.problem, margin_gain=margin_gain), pace
         )
-        if (used := (yield from correction_used(problem.size, envelope, image))) is not None:
+        image = shape.cut_out(image) if shape else image
+        used = (yield from job.correction_used(image)) if job.correction_used else 0
+        if used is not None:
             if used <= _MAX_CORRECTION_USED:
-                return image, plan.notes
+                return image, ()
             readable.append((used, image))
     if not readable:
-        other = "the blend method" if method == "dots" else "a shorter message"
+        other = "the blend method" if parameters.method == "dots" else "a shorter message"
         raise InputError(
-            f"{problem.parameters.exemplar.name} cannot carry this message: its own pattern "
+            f"{parameters.exemplar.name} cannot carry this message: its own pattern "
             f"drowns the code. Try more protection, {other}, or an exemplar with a more even grain."
         )
     weak_note = (
         "The exemplar's own pattern uses up most of the error correction. Test it before printing."
     )
-    return min(readable, key=lambda attempt: attempt[0])[1], (*plan.notes, weak_note)
+    return min(readable, key=lambda attempt: attempt[0])[1], (weak_note,)
+
+
+def _decorate(dots: Dots | None, shape: Shape | None, frame: Frame) -> Frame:
+    if shape and (draw := frame.preview):
+        frame = dataclasses.replace(frame, preview=lambda: shape.cut_out(draw()))
+    return dataclasses.replace(frame, dots=dots)
+
+
+def _reads_back(used: Callable[[Pixels], Task[float | None]], image: Pixels) -> Task[bool]:
+    return (yield from used(image)) is not None
 
 
 def _dot_overlay(payload: Payload) -> Dots:
@@ -114,16 +197,18 @@ def _shrink_notes(parameters: CoatParameters) -> tuple[str, ...]:
     )
 
 
-def _warm_up(problem: Problem) -> Task[None]:
+def _warm_up(job: _Job) -> Task[None]:
     """Load or compile the kernels on a tiny problem, so that this is not timed."""
-    method = problem.parameters.method
-    if method not in _compiled:
+    problem = job.problem
+    if job.method not in _compiled:
         tiny = np.ascontiguousarray(problem.exemplar[:32, :32])
-        for _ in METHODS[method](Problem(problem.parameters, tiny, size_of(tiny), None), Pace()):
+        for _ in job.method(Problem(problem.parameters, tiny, size_of(tiny)), Pace()):
             yield Frame("Preparing")
-        _compiled.add(method)
-    if problem.payload and "reader" not in _compiled:
+        _compiled.add(job.method)
+    if problem.payload and Grid not in _compiled:
         grid = Grid(8, 8)
         carrier.decode(carrier.encode(bytes(6), grid), grid)
-        yield from holds_envelope(grid.plane_size, b"", np.zeros((*grid.plane_size, 3), np.uint8))
-        _compiled.add("reader")
+        yield from correction_used(grid.plane_size, b"", np.zeros((*grid.plane_size, 3), np.uint8))
+        _compiled.add(Grid)
+    if problem.watermark:
+        yield from torus_read_back.warm_up()

@@ -58,7 +58,7 @@ class SimulateEngine(Engine[SimulateParameters]):
     )
     charts = (Chart("Bits"),)
     carrier = Carrier(
-        _make_reader,
+        (_make_reader,),
         advice="This carrier is for lossless files alone. For print, use tiles or coating.",
         requirement="an LZ texture must be the unchanged file",
         printable=False,

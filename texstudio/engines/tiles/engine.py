@@ -7,6 +7,7 @@ from types import MappingProxyType
 
 from texstudio.engines.contract import Carrier, Engine
 from texstudio.engines.declarations import Chart, Figure
+from texstudio.engines.exemplars import ExemplarSources
 from texstudio.engines.readers import Reader
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
@@ -39,11 +40,12 @@ class TileEngine(Engine[TileParameters]):
     )
     parameters = TileParameters
     sources = TilesetSources()
+    images = ExemplarSources()
     size_unit = "tiles"
     figures = (Figure("entropy_bits", "Entropy", "{:,.0f} bits"),)
     charts = (Chart("Bits"),)
     carrier = Carrier(
-        _make_reader,
+        (_make_reader,),
         advice="Robust mode, more protection, a shorter message or bolder tiles would help.",
         requirement="tiles that someone else made need their tileset in your library",
     )

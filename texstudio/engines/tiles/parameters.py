@@ -2,9 +2,16 @@
 
 from dataclasses import MISSING, dataclass
 
-from texstudio.engines.fields import border_field, periodic_field, protection_field, scale_field
+from texstudio.engines.fields import (
+    border_field,
+    keep_clear_field,
+    periodic_field,
+    protection_field,
+    scale_field,
+)
 from texstudio.engines.parameters import Kind, Parameters, check_loaded, parameter
 from texstudio.errors import InputError
+from texstudio.exemplar.model import Exemplar
 from texstudio.imaging.pixels import Size
 from texstudio.tileset.model import Tileset
 
@@ -27,6 +34,7 @@ class TileParameters(Parameters):
         limits=(1, MAX_SIDE),
     )
     periodic: bool = periodic_field()
+    keep_clear: Exemplar | None = keep_clear_field()
     frame: bool = border_field()
     scale: int = scale_field(256)
     order: str = parameter(
@@ -66,6 +74,8 @@ class TileParameters(Parameters):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_loaded(self.tileset, Tileset)
+        if self.keep_clear:
+            check_loaded(self.keep_clear, Exemplar)
         object.__setattr__(self, "subset", self.tileset.chosen_subset(self.subset))
         if self.size and self.size[0] * self.size[1] > MAX_CELLS:
             raise InputError(

@@ -185,7 +185,7 @@ class EnginePanel(QWidget):
             form.addRow(control.label, field)
 
     def _load_into(self, field: Field, image: Any) -> None:
-        task = as_task(partial(self.engine.sources.load, image))
+        task = as_task(partial(self.engine.images.load, image))
         self._runner.start(task, field.set_value, self.sources.failed.emit)
 
     def _sources_chosen(self) -> None:

@@ -12,13 +12,12 @@ from texstudio.engines.coating.components import (
     component_of,
     difference_of_gaussians,
     dog_at_plane_scale,
-    gaussian_blur,
     line_responses,
-    mad_sigma,
     mirror_rim,
 )
 from texstudio.engines.coating.problem import Payload
 from texstudio.imaging.colour import YCBCR
+from texstudio.imaging.filters import gaussian_blur, mad_sigma
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
 from texstudio.imaging.resampling import resize
 

@@ -3,7 +3,8 @@
 import cv2
 import numpy as np
 
-from texstudio.engines.coating.components import component_of, gaussian_blur
+from texstudio.engines.coating.components import component_of
+from texstudio.imaging.filters import gaussian_blur
 from texstudio.imaging.pixels import Array, Pixels, Size
 
 _COARSEST_SIDE = 40

@@ -12,8 +12,8 @@ import numpy as np
 
 from texstudio.engines.coating.blend.patchmatch import CHANNELS
 from texstudio.engines.coating.blend.pyramid import flatten_rows, size_at, to_uint8
-from texstudio.engines.coating.components import gaussian_blur, mad_sigma
 from texstudio.engines.coating.problem import PREVIEW_GREY
+from texstudio.imaging.filters import gaussian_blur, mad_sigma
 from texstudio.imaging.pixels import Array, Size, size_of
 from texstudio.jit import kernel, signed
 from texstudio.message.randomness import keyed_uniform
@@ -58,7 +58,7 @@ class Quilt:
             np.full((*size_at(tuple(self._torus), level)[::-1], CHANNELS), PREVIEW_GREY, np.uint8)
             for level in range(top + 1)
         ]
-        self._features = [_suppress_tone(level, top - k) for k, level in enumerate(levels)]
+        self._features = [suppress_tone(level, top - k) for k, level in enumerate(levels)]
         self._centred_features = [flatten_rows(each) - np.int16(128) for each in self._features]
         self._feature_canvases = [np.zeros_like(canvas) for canvas in self._canvases]
         self._filled = [np.zeros(canvas.shape[:2], np.uint8) for canvas in self._canvases]
@@ -133,7 +133,7 @@ class Quilt:
         footprint, costs = self._footprint(piece, level), np.empty(len(candidates))
         filled = self._filled[level][footprint].repeat(CHANNELS, axis=1).astype(np.int16)
         target = (flatten_rows(self._feature_canvases[level][footprint]) - np.int16(128)) * filled
-        _overlap_costs(self._centred_features[level], target, filled, candidates, costs)
+        overlap_costs(self._centred_features[level], target, filled, candidates, costs)
         return candidates[np.argmin(costs + penalty)]
 
     def _paste(self, piece: int) -> None:
@@ -180,7 +180,7 @@ class Quilt:
         return np.arange(top, bottom)[:, None] % lengths[1], np.arange(left, right) % lengths[0]
 
 
-def _suppress_tone(level: Array, below_top: int) -> Array:
+def suppress_tone(level: Array, below_top: int) -> Array:
     """Remove most of the tone, which can be evened out later; a broken joint cannot be."""
     tone = cv2.blur(level, (2 * (3 << below_top) + 1,) * 2)
     middle = 128 - _TONE_KEPT * np.array(cv2.mean(level))
@@ -188,7 +188,7 @@ def _suppress_tone(level: Array, below_top: int) -> Array:
 
 
 @kernel
-def _overlap_costs(
+def overlap_costs(
     source: Array, target: Array, filled: Array, candidates: Array, costs: Array
 ) -> None:
     """Normalized SSD over the overlap: 0 if identical and 1 if uncorrelated, at any contrast."""

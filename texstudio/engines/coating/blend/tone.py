@@ -6,7 +6,8 @@ The *tone* is a band-pass of the image. It is partly replaced by noise, so that 
 import cv2
 import numpy as np
 
-from texstudio.engines.coating.components import component_of, gaussian_blur, mad_sigma
+from texstudio.engines.coating.components import component_of
+from texstudio.imaging.filters import gaussian_blur, mad_sigma
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
 from texstudio.imaging.resampling import resize
 from texstudio.message.randomness import keyed_uniform
@@ -58,7 +59,7 @@ def match_contrast(image: Array, exemplar: Pixels, periodic: bool) -> None:
     """Restore, in place, the sharpness lost to averaging and the contrast lost by chance."""
     contrast, energy = contrast_and_gradient_energy(exemplar)
     for _ in range(2):
-        mean, smooth = cv2.mean(image)[:3], blur_texture(image, 1.2, periodic)
+        mean, smooth = cv2.mean(image)[:3], gaussian_blur(image, 1.2, periodic)
         current = contrast_and_gradient_energy(image)
         low_gain, high_gain = (
             float(np.clip(ratio, _MAX_GAIN**-0.5, _MAX_GAIN**0.5))
@@ -77,15 +78,6 @@ def contrast_and_gradient_energy(image: Array) -> tuple[float, float]:
     return float(luma.std()), sum(float(np.square(np.diff(luma, axis=k)).mean()) for k in (0, 1))
 
 
-def blur_texture(image: Array, sigma: float, periodic: bool) -> Array:
-    if not periodic:
-        return gaussian_blur(image, sigma)
-    rim = int(np.ceil(2.5 * sigma))
-    return gaussian_blur(cv2.copyMakeBorder(image, rim, rim, rim, rim, cv2.BORDER_WRAP), sigma)[
-        rim:-rim, rim:-rim
-    ]
-
-
 def upsample(image: Array, size: Size, periodic: bool) -> Array:
     x, y = np.divide(size_of(image), size)
     return cv2.warpAffine(
@@ -101,7 +93,7 @@ def _extract_tone(image: Array, min_sigma: float, periodic: bool) -> Array:
     width, height = size_of(image)
     small = resize(image, (width // _DOWNSAMPLING, height // _DOWNSAMPLING))
     fine, broad = (
-        blur_texture(small, sigma / _DOWNSAMPLING, periodic)
+        gaussian_blur(small, sigma / _DOWNSAMPLING, periodic)
         for sigma in (min_sigma, _MAX_TONE_SIGMA)
     )
     return fine - broad

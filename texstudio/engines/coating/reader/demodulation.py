@@ -13,6 +13,7 @@ from texstudio.engines.readers import Sighting
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import as_corners
 from texstudio.imaging.pyramid import Pyramid
+from texstudio.message.sign_code import CODE_OVERHEAD, Decoded, mutual_information
 from texstudio.message.turbo import THOROUGH
 from texstudio.vision.edges import PRINT_BOX, PRINT_SIDE_CELLS
 from texstudio.vision.mesh import Mesh
@@ -21,8 +22,6 @@ from texstudio.vision.rectifier import rectify
 
 _MAX_ALIGNMENTS = 6
 """With the number of attempts, this bounds the odds of a false message. See docs/format.md."""
-_CODE_OVERHEAD = 1.2
-"""The turbo code needs about this many bits of information for each bit of data."""
 _THOROUGH_PROGRESS, _LLR_SCALE = 1.1, 0.75
 """A measurement with this much progress gets a thorough decoding, with its LLRs multiplied by
 `_LLR_SCALE`. Dots that are too faint to read were fitted to their own pilots, and their LLRs
@@ -42,7 +41,7 @@ class Measurement:
     mesh: Mesh
     grid: Grid
     evidence: Evidence
-    decoded: carrier.Decoded | None = None
+    decoded: Decoded | None = None
     pilot_score: float = 0.0
     """The pilots' z-score in the best half of the grid, before any alignment could favour them."""
 
@@ -60,11 +59,8 @@ class Measurement:
     @property
     def progress(self) -> float:
         """The dots' mutual information, as a share of what medium protection needs."""
-        error_rate = 1 / (1 + np.exp(np.abs(self.evidence.llrs).clip(1e-3, 20)))
-        entropy = -(
-            error_rate * np.log2(error_rate) + (1 - error_rate) * np.log2(1 - error_rate)
-        ).mean()
-        return float((1 - entropy) * carrier.MIN_DOTS_PER_BYTE["medium"] / (8 * _CODE_OVERHEAD))
+        bits = mutual_information(self.evidence.llrs).mean()
+        return float(bits * carrier.MIN_DOTS_PER_BYTE["medium"] / (8 * CODE_OVERHEAD))
 
     def sighting(self, pyramid: Pyramid) -> Sighting:
         grid, llrs, decoded = self.grid, self.evidence.llrs, self.decoded
@@ -81,17 +77,9 @@ class Measurement:
             ).astype(np.uint8),
             confidence.mean(axis=2).clip(0, 1 if decoded else _MAX_UNDECODED_CONFIDENCE),
             decoded.envelope if decoded else None,
-            self._correction_used(decoded) if decoded else None,
+            decoded.correction_used(llrs, grid.pilots) if decoded else None,
             quality=None if decoded else measure_quality(pyramid, self.mesh, PRINT_BOX, limits),
         )
-
-    def _correction_used(self, decoded: carrier.Decoded) -> float:
-        """The information that was lost, as a share of the most that the code can spare."""
-        signed_llrs = (self.evidence.llrs * decoded.signs)[self.grid.pilots == 0]
-        lost = min(
-            float(np.logaddexp(0, -gain * signed_llrs).mean()) for gain in (0.5, 1, 2, 4)
-        ) / np.log(2)
-        return min(1.0, float(lost / (1 - _CODE_OVERHEAD * decoded.rate)))
 
 
 def demodulate(pyramid: Pyramid, guess: Guess, final_alignment: bool) -> Task[Measurement]:

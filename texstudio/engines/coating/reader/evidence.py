@@ -13,12 +13,12 @@ import numpy as np
 from texstudio.engines.coating.components import (
     DOT_SIGMA,
     SURROUND_SIGMA,
-    gaussian_blur,
     line_responses,
     mirror_rim,
 )
 from texstudio.engines.coating.layout import LBP_CIRCLE, Grid
 from texstudio.imaging.colour import YCBCR
+from texstudio.imaging.filters import gaussian_blur
 from texstudio.imaging.pixels import Array
 
 _BAND_SIGMAS = (0.7, DOT_SIGMA, 2.8)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from texstudio.engines.coating.components import difference_of_gaussians, gaussian_blur, mirror_rim
+from texstudio.engines.coating.components import difference_of_gaussians, mirror_rim
 from texstudio.engines.coating.layout import (
     BLOCK_SIDE,
     FIRST_CENTRE,
@@ -24,6 +24,7 @@ from texstudio.engines.coating.layout import (
 )
 from texstudio.engines.tasks import Frame, in_background
 from texstudio.imaging.colour import YCBCR
+from texstudio.imaging.filters import gaussian_blur
 from texstudio.imaging.pixels import Array, orient, size_of
 from texstudio.imaging.pyramid import Pyramid
 from texstudio.imaging.resampling import resize

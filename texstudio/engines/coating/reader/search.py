@@ -19,7 +19,7 @@ from texstudio.engines.coating.reader.pilots import (
 from texstudio.engines.tasks import Frame
 from texstudio.imaging.border import border_margin
 from texstudio.imaging.pixels import size_of
-from texstudio.vision.edges import PRINT_BOX, trace_edges
+from texstudio.vision.edges import PRINT_BOX
 from texstudio.vision.margins import Region
 from texstudio.vision.mesh import Mesh
 from texstudio.vision.outlines import BLANK_SCORE, Outline
@@ -80,7 +80,7 @@ class CoatingSearch:
         self._undecoded = []
         for outline in outlines:
             if outline.score >= BLANK_SCORE and self._scene.is_unclaimed(outline.quad.mean(axis=0)):
-                meshes = trace_edges(self._scene.pyramid, outline.quad, on_paper=outline.on_paper)
+                meshes = self._scene.traced(outline, on_paper=outline.on_paper)
                 searches = [PilotSearch(self._scene.pyramid, mesh) for mesh in meshes]
                 self._candidates += [Candidate(outline, pilots) for pilots in searches]
                 for pilots in searches:
@@ -112,7 +112,7 @@ class CoatingSearch:
     def search_thoroughly(self) -> Found:
         scene, candidates = self._scene, self._likeliest_candidates()[:_THOROUGH_OUTLINES]
         for outline in dict.fromkeys(each.outline for each in candidates):
-            meshes = trace_edges(scene.pyramid, outline.quad, on_paper=not outline.on_paper)
+            meshes = list(scene.traced(outline, on_paper=not outline.on_paper))
             for mesh in meshes + [Mesh.of_quad(outline.quad, PRINT_BOX)] * (
                 scene.marked is not None
             ):

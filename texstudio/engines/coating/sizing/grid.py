@@ -1,4 +1,4 @@
-"""Sizing: choose the coded component, the block, the size and the margin for an exemplar.
+"""Sizing for version 1: the coded component, the block, the size and the margin.
 
 An exemplar's *contrast* here is the robust standard deviation of its difference of Gaussians at the
 dots' scale, or what its fine grain masks if that is more.
@@ -8,34 +8,31 @@ import math
 from dataclasses import dataclass
 from functools import cache
 
-import cv2
-import numpy as np
-
 from texstudio.engines.coating import carrier
-from texstudio.engines.coating.components import (
-    COMPONENTS,
-    component_of,
-    dog_at_plane_scale,
-    gaussian_blur,
-    mad_sigma,
-)
+from texstudio.engines.coating.components import dog_at_plane_scale
 from texstudio.engines.coating.layout import BLOCK_SIDE, MAX_GRID_SIDE, MIN_GRID_SIDE, Grid
 from texstudio.engines.coating.parameters import MAX_SIDE, MIN_BLOCK_PIXELS, CoatParameters
+from texstudio.engines.coating.sizing.contrast import (
+    CHROMA_COST,
+    MIN_CONTRAST,
+    MIN_MARGIN,
+    candidate_planes,
+    look_warnings,
+    masking_threshold,
+    too_flat_message,
+)
 from texstudio.engines.message_checks import too_long_error
 from texstudio.errors import InputError
-from texstudio.imaging.pixels import Array, Pixels, Size
+from texstudio.imaging.filters import mad_sigma
+from texstudio.imaging.pixels import Pixels, Size
 from texstudio.message.envelope import Message, longest_message, sealed_size
 
 _DEFAULT_BLOCK_PIXELS = {"blend": 27, "dots": 20}
 """Blend's block is the largest that fits 100 bytes in 512x512; the papers' blocks have 20
 pixels."""
 _BLOCK_FACTORS = (1.0, 1.25, 1.5, 2.0, 2.5, 3.0, 4.0, 5.0)
-_LOW_CONTRAST, _MIN_CONTRAST = 0.7, 0.25
-"""Contrasts in 8-bit steps. Larger blocks are tried for an exemplar under `_LOW_CONTRAST`, and one
-under `_MIN_CONTRAST` is refused. `_LOW_CONTRAST` is also the smallest margin at 100% strength."""
-_MASKING_SHARE = 0.16
-"""Visual masking: fine grain hides a bump of this share of its standard deviation, even if the
-grain has no features of that size."""
+_LOW_CONTRAST = 0.7
+"""Larger blocks are tried for an exemplar with less contrast than this, in 8-bit steps."""
 _CAMERA_MARGIN, _CAMERA_BLOCKS, _CAMERA_DOTS_PER_BYTE = 1.9, 18, 21
 """The margin, in steps of luma, that reads from poor photos of a code this many blocks across with
 this many dots to a byte. Measured with the simulated camera."""
@@ -43,13 +40,9 @@ _CAMERA_BLUR_BLOCKS = 28.0
 """With this many blocks across, blur and curl in a poor photo leave 1/e of the dots' response."""
 _MAX_CAMERA_MARGIN = 2 * _CAMERA_MARGIN
 """A code that would need more has blocks too small for a poor photo at any margin."""
-_CHROMA_COST = 2.5
-"""Printers and JPEG keep this many times less of Cb and Cr than of Y."""
 _MIN_MARGIN_SHARE, _MAX_MARGIN_SHARE = 0.4, 1.2
 """Limits on the margin, as shares of the exemplar's contrast. The lower is enough to outweigh the
 material's own variation, and the upper is still too little to show."""
-_MAX_REGULARITY = 0.85
-"""An exemplar that correlates better than this with a shifted copy of itself draws a warning."""
 
 
 @dataclass(frozen=True)
@@ -64,18 +57,12 @@ class Plan:
 
 
 def make_plan(parameters: CoatParameters, exemplar: Pixels, message: Message) -> Plan:
-    names = list(COMPONENTS) if parameters.component == "auto" else [parameters.component]
-    planes = {name: component_of(exemplar, name) for name in names}
-
-    @cache
-    def masking_threshold(name: str) -> float:
-        return _MASKING_SHARE * mad_sigma(planes[name] - gaussian_blur(planes[name], 3.0))
+    planes = candidate_planes(parameters, exemplar)
+    names, masking = list(planes), {name: masking_threshold(each) for name, each in planes.items()}
 
     @cache
     def contrast(name: str, block: float) -> float:
-        return max(
-            mad_sigma(dog_at_plane_scale(planes[name], block / BLOCK_SIDE)), masking_threshold(name)
-        )
+        return max(mad_sigma(dog_at_plane_scale(planes[name], block / BLOCK_SIDE)), masking[name])
 
     default_block = parameters.block or _DEFAULT_BLOCK_PIXELS[parameters.method]
     blocks = [
@@ -83,10 +70,10 @@ def make_plan(parameters: CoatParameters, exemplar: Pixels, message: Message) ->
     ]
     blocks = blocks[:1] + [block for block in blocks[1:] if 2 * block <= min(exemplar.shape[:2])]
     best = {block: max(contrast(name, block) for name in names) for block in blocks}
-    min_contrast = _LOW_CONTRAST if max(best.values()) >= _LOW_CONTRAST else _MIN_CONTRAST
+    min_contrast = _LOW_CONTRAST if max(best.values()) >= _LOW_CONTRAST else MIN_CONTRAST
     blocks = [block for block in blocks if best[block] >= min_contrast]
     if not blocks:
-        raise InputError(_too_flat_message(parameters))
+        raise InputError(too_flat_message(parameters))
     size, capacity = _fit_size(parameters, math.ceil(blocks[0]), message)
     needed = sealed_size(message.packed_bytes, message.locked)
     options = [
@@ -110,16 +97,24 @@ def make_plan(parameters: CoatParameters, exemplar: Pixels, message: Message) ->
         options, key=lambda o: (min(o[0], 1), o[1].blocks, o[0])
     )
     camera_margin = min(
-        chosen_contrast / headroom, _MAX_CAMERA_MARGIN * (1 if name == "y" else _CHROMA_COST)
+        chosen_contrast / headroom, _MAX_CAMERA_MARGIN * (1 if name == "y" else CHROMA_COST)
     )
     margin = min(
-        max(camera_margin, _MIN_MARGIN_SHARE * chosen_contrast, masking_threshold(name)),
+        max(camera_margin, _MIN_MARGIN_SHARE * chosen_contrast, masking[name]),
         _MAX_MARGIN_SHARE * chosen_contrast,
     )
-    margin = max(margin, _LOW_CONTRAST) * parameters.strength / 100
+    margin = max(margin, MIN_MARGIN) * parameters.strength / 100
     margin_share = margin / chosen_contrast if parameters.method == "blend" else _MAX_MARGIN_SHARE
-    notes = _warnings(planes[name], margin_share * headroom)
+    notes = look_warnings(planes[name], margin_share * headroom)
     return Plan(size, grid, name, margin, capacity, notes)
+
+
+def capacity_at(parameters: CoatParameters, exemplar: Pixels, message: Message) -> int:
+    """The longest message that the given size takes, or -1 if it takes none."""
+    try:
+        return make_plan(parameters, exemplar, Message(b"", message.password)).capacity
+    except InputError:
+        return -1
 
 
 def _camera_margin(grid: Grid, component: str, envelope_bytes: int) -> float:
@@ -129,7 +124,7 @@ def _camera_margin(grid: Grid, component: str, envelope_bytes: int) -> float:
         across / _CAMERA_BLOCKS * math.sqrt(_CAMERA_DOTS_PER_BYTE * envelope_bytes / grid.data_dots)
     )
     blur = math.exp((across**2 - _CAMERA_BLOCKS**2) / _CAMERA_BLUR_BLOCKS**2)
-    return _CAMERA_MARGIN * max(noise * blur, 0.75) * (1 if component == "y" else _CHROMA_COST)
+    return _CAMERA_MARGIN * max(noise * blur, 0.75) * (1 if component == "y" else CHROMA_COST)
 
 
 def _grid_in(size: Size, block: int) -> Grid:
@@ -159,43 +154,3 @@ def _fit_size(parameters: CoatParameters, block: int, message: Message) -> tuple
     if block > MIN_BLOCK_PIXELS:
         advice.append(f"Or set the block, an advanced setting, under {block} pixels.")
     raise too_long_error(message, size, "pixels", capacity, smallest, " ".join(advice))
-
-
-def _too_flat_message(parameters: CoatParameters) -> str:
-    name = f"The exemplar '{parameters.exemplar.name}'"
-    if parameters.component != "auto":
-        return (
-            f"{name} cannot carry a message in {parameters.component.capitalize()}: it hardly "
-            "varies there. Leave the component automatic, or choose another exemplar."
-        )
-    return (
-        f"{name} cannot carry a message: it is too flat for a camera to find a code in it. "
-        "Choose an exemplar or a crop with visible grain, or raise its contrast."
-    )
-
-
-def _warnings(plane: Array, strength: float) -> tuple[str, ...]:
-    """`strength` is the margin, as a share of the one that poor photos need."""
-    notes = []
-    if regularity(plane) > _MAX_REGULARITY:
-        notes.append(
-            "This exemplar is so regular that the code will show as blemishes. "
-            "A less even material, such as wood or stone, hides it better."
-        )
-    if strength < 0.6:
-        notes.append(
-            "The code is faint for its length, so it will need a sharp, close photo. "
-            "A shorter message or an exemplar with more contrast would help."
-        )
-    return tuple(notes)
-
-
-def regularity(plane: Array) -> float:
-    """The peak normalized cross-correlation of one quarter's detail with the rest, up to 1."""
-    detail = plane[:512, :512] - cv2.blur(plane[:512, :512], (17, 17))
-    half_height, half_width = (side // 2 for side in detail.shape)
-    if detail[:half_height, :half_width].std() < _MIN_CONTRAST:
-        return 0.0
-    correlation = cv2.matchTemplate(detail, detail[:half_height, :half_width], cv2.TM_CCOEFF_NORMED)
-    correlation[: half_height // 4, : half_width // 4] = 0
-    return float(np.max(correlation))

@@ -1,0 +1,1 @@
+"""Choosing the component, the size and the margin, for each version of the code."""

@@ -1,0 +1,148 @@
+"""Best-first search of a scene for the torus code: which windows to try, and when to give up."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from texstudio.engines.readers import Sighting
+from texstudio.engines.tasks import Frame
+from texstudio.engines.watermark.reader.demodulation import Measurement, Seed, demodulate
+from texstudio.engines.watermark.reader.sighting import make_sighting
+from texstudio.engines.watermark.reader.windows import (
+    Window,
+    on_cylinder,
+    outline_windows,
+    salient_windows,
+    seed_in,
+)
+from texstudio.imaging.pixels import Array
+from texstudio.vision.edges import PRINT_BOX
+from texstudio.vision.margins import Region
+from texstudio.vision.mesh import Mesh
+from texstudio.vision.outlines import BLANK_SCORE, Outline
+from texstudio.vision.scene import Scene, signed_distance
+
+Found = Iterator[Sighting | Frame]
+
+_CLEAR_SCORE, _FAIR_SCORE = 6.0, 5.0
+"""A seed of the first score is followed at once, and of the second once its stage's windows have all
+been searched. In photos of real scenes without the code, the best window passes `_FAIR_SCORE` in
+one of 20, and never `_CLEAR_SCORE`."""
+_MAX_FAILURES, _MAX_FAILURES_A_PLACE = 6, 3
+"""The seeds that may be followed in vain: in one image, and on one print. The first bounds the odds
+of a false message; docs/format.md has the sum."""
+_ALL_OCTAVES = range(4)
+"""Four octaves of windows reach the 460 dots across that the largest texture has."""
+_SEARCHING = Frame("Looking for the code")
+
+
+class Candidate(NamedTuple):
+    seed: Seed
+    outline: Array | None
+    """The corners of the print in which the window lay, if it was in one."""
+
+
+class TorusSearch:
+    def __init__(self, scene: Scene) -> None:
+        self._scene = scene
+        self._candidates: list[Candidate] = []
+        self._failed: list[Array] = []
+        self._read: list[tuple[Sighting, Array]] = []
+        self.best: Measurement | None = None
+        """The measurement that gave a message, or else the one that came closest."""
+
+    def search_regions(self, regions: Sequence[Region], components: Sequence[int] = (0,)) -> Found:
+        """The image is taken for a file. Only the innermost region is free of margins."""
+        for region in regions[-1:]:
+            corners = np.array(region.corners, np.float32)
+            windows = list(
+                outline_windows(Mesh.of_quad(corners, PRINT_BOX), PRINT_BOX, _ALL_OCTAVES)
+            )
+            for component in components:
+                yield from self._try_windows(windows, corners, component)
+        yield from self._follow(_FAIR_SCORE)
+
+    def search_outlines(self, outlines: Iterable[Outline], octaves: range) -> Found:
+        for outline in self._open(outlines):
+            windows = outline_windows(Mesh.of_quad(outline.quad, PRINT_BOX), PRINT_BOX, octaves)
+            yield from self._try_windows(windows, outline.quad)
+        yield from self._follow(_FAIR_SCORE)
+
+    def search_salient_parts(self, half_octaves: Iterable[int], count: int) -> Found:
+        """This finds a shape, and a pattern that runs out of the photo or lies among clutter."""
+        for half_octave in half_octaves:
+            windows = salient_windows(self._scene.pyramid, half_octave, count)
+            yield from self._try_windows(windows, None)
+        yield from self._follow(_FAIR_SCORE)
+
+    def search_thoroughly(self, outlines: Iterable[Outline]) -> Found:
+        """Follow the print's curl, unroll it from a bottle, and try its chroma."""
+        for outline in self._open(outlines):
+            flat = Mesh.of_quad(outline.quad, PRINT_BOX)
+            mesh = [*self._scene.traced(outline, on_paper=outline.on_paper), flat][0]
+            for window in outline_windows(mesh, PRINT_BOX, range(1)):
+                windows = window, on_cylinder(window, 0), on_cylinder(window, 1)
+                yield from self._try_windows(windows, outline.quad)
+                for component in (2, 1):
+                    yield from self._try_windows([window], outline.quad, component)
+        yield from self._follow(_FAIR_SCORE)
+
+    def _open(self, outlines: Iterable[Outline]) -> Iterator[Outline]:
+        return (
+            o for o in outlines if o.score >= BLANK_SCORE and self._is_open(o.quad.mean(axis=0))
+        )
+
+    def _try_windows(
+        self, windows: Iterable[Window], outline: Array | None, component: int = 0
+    ) -> Found:
+        for window in windows:
+            if self._is_open(window(np.zeros((1, 2)))[0]):
+                if seed := seed_in(self._scene.pyramid, window, component):
+                    self._candidates.append(Candidate(seed, outline))
+                yield _SEARCHING
+                yield from self._follow(_CLEAR_SCORE)
+
+    def _follow(self, min_score: float) -> Found:
+        """Demodulate from each seed of this score, the best first."""
+        self._candidates.sort(key=lambda each: each.seed.score)
+        while self._candidates and self._candidates[-1].seed.score >= min_score:
+            seed, outline = self._candidates.pop()
+            if not self._is_open(seed.mesh.middle):
+                continue
+            measurement = yield from demodulate(self._scene.pyramid, seed)
+            if not (measurement and measurement.decoded):
+                self._failed.append(seed.mesh.boundary(seed.box))
+            if measurement and measurement.identified:
+                yield from self._report(measurement, outline)
+
+    def _report(self, measurement: Measurement, outline: Array | None) -> Found:
+        if not self.best or measurement.decoded or measurement.progress > self.best.progress:
+            self.best = measurement
+        if not (measurement.decoded or measurement.unmistakable):
+            return
+        sighting, view = make_sighting(self._scene, measurement, outline), measurement.evidence.view
+        boundary = view.mesh.boundary(view.box)
+        # A large print may be met again beyond the part that was read.
+        again = any(
+            other.envelope == sighting.envelope
+            and max(signed_distance(extent, point) for point in boundary) > 0
+            for other, extent in self._read
+        )
+        if sighting.envelope:
+            self._read.append((sighting, np.array(sighting.corners, np.float32)))
+        if not again:
+            yield sighting
+
+    def _is_open(self, point: Array) -> bool:
+        """Tiles that gave no message do not close a place, since an annealed pattern fits some."""
+        scene = self._scene
+        if scene.marked is not None and signed_distance(scene.marked, point) < 0:
+            return False
+        failures = sum(signed_distance(each, point) > 0 for each in self._failed)
+        return (
+            len(self._failed) < _MAX_FAILURES
+            and failures < _MAX_FAILURES_A_PLACE
+            and (not scene.message_count or scene.is_unclaimed(point))
+            and not any(signed_distance(extent, point) > 0 for _, extent in self._read)
+        )

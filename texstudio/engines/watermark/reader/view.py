@@ -1,0 +1,130 @@
+"""A box of dots as a photo shows it: rectified to the code plane, and freed of the paper's edges."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import cv2
+import numpy as np
+
+from texstudio.engines.watermark.layout import PLANE_PITCH, dot_pixels, template_at
+from texstudio.imaging.colour import YCBCR
+from texstudio.imaging.filters import gaussian_blur
+from texstudio.imaging.pixels import Array
+from texstudio.imaging.pyramid import Pyramid
+from texstudio.imaging.resampling import resize
+from texstudio.jit import vectorized
+from texstudio.vision.mesh import Box, Mesh
+from texstudio.vision.rectifier import rectify
+
+_MEDIAN_SIDE = 7
+"""The base's median filter, at two pixels a pitch. It spans some twenty dots."""
+_EDGE_DEVIATIONS, _CLIP_DEVIATIONS = 0.5, 4.0
+"""The base follows the median where that is `_EDGE_DEVIATIONS` of the detail from the mean, which
+happens only at a step. Detail is clipped at `_CLIP_DEVIATIONS`."""
+_STEP_DEVIATIONS = 5.0
+_RANGE_DEVIATIONS, _RANGE_SHARE = 2.0, 0.1
+"""Two dots are on different surfaces if their bases differ by this many deviations of the detail,
+plus this share of the brightness."""
+
+
+@dataclass(frozen=True)
+class View:
+    mesh: Mesh
+    box: Box
+    detail: Array
+    """`[y, x, component]`: the code plane less its base."""
+    base: Array
+    """`[row, column]`: the luma of the base at each dot."""
+    deviation: float
+    """The standard deviation of the luma's detail, where the code is."""
+    in_photo: Array
+    prior: Array
+
+    @classmethod
+    def of(cls, pyramid: Pyramid, mesh: Mesh, box: Box, presence: Array, chroma: bool) -> "View":
+        """`presence` weighs the dots when the contrast is measured.
+
+        The *base* is a local mean that keeps steps. White paper may be fifty times as far from a
+        material as its code is, and a linear filter would spread that over several dots.
+        """
+        size = PLANE_PITCH * box.columns, PLANE_PITCH * box.rows
+        to_components, plane = YCBCR[: 3 if chroma else 1], rectify(pyramid, mesh, box, size)
+        plane = cv2.transform(plane, to_components)
+        half = resize(gaussian_blur(plane, 0.8), (size[0] // 2, size[1] // 2))
+        half = half.reshape(*half.shape[:2], -1)
+        offsets = np.float32([0, 128, 128][: len(to_components)])
+        median = cv2.medianBlur(cv2.convertScaleAbs(half + offsets), _MEDIAN_SIDE)
+        median = median.reshape(half.shape) - offsets
+        weights = presence[..., None] / (presence.sum() + 1e-9)
+        magnitudes = np.abs(half - median)[::2, ::2]
+        for _ in range(3):
+            deviations = np.float32(1.3 * (magnitudes * weights).sum(axis=(0, 1)) + 0.3)
+            magnitudes = np.minimum(magnitudes, 2.5 * deviations)
+        base = median
+        detail = gaussian_blur(plane, 0.8) - cv2.resize(base, size)
+        steps = cv2.morphologyEx(base[..., 0], cv2.MORPH_GRADIENT, np.ones((3, 3)))
+        flatness = 1 / (1 + np.square(np.square(steps / (_STEP_DEVIATIONS * deviations[0]))))
+        detail = detail.reshape(*size[::-1], -1) * cv2.resize(flatness, size)[..., None]
+        limit = _CLIP_DEVIATIONS * deviations
+        return cls(
+            mesh,
+            box,
+            np.clip(detail.reshape(*size[::-1], -1), -limit, limit),
+            np.ascontiguousarray(base[::2, ::2, 0]),
+            float(deviations[0]),
+            pyramid.contains(mesh.at(*box.centres())),
+            presence,
+        )
+
+    @cached_property
+    def _dots(self) -> tuple[Array, Array]:
+        box = self.box
+        return dot_pixels(np.arange(box.top, box.bottom), np.arange(box.left, box.right))
+
+    @cached_property
+    def dots_in_plane(self) -> tuple[Array, Array]:
+        y, x = self._dots
+        return y - PLANE_PITCH * self.box.top, x - PLANE_PITCH * self.box.left
+
+    def template(self) -> Array:
+        return template_at(*self._dots)
+
+    def sample(self, plane: Array) -> Array:
+        """A code plane's values at every dot."""
+        return plane[self.dots_in_plane]
+
+    def local_means(self, values: Array, sigma: float) -> Array:
+        """`[row, column, value]`: a joint bilateral filter, which stays on each dot's surface."""
+        means = np.empty(values.shape, np.float32)
+        spatial = np.exp(
+            -0.5 * np.square(np.arange(-round(2 * sigma), round(2 * sigma) + 1) / sigma)
+        )
+        ranges = _RANGE_DEVIATIONS * self.deviation + _RANGE_SHARE * self.base
+        planes = np.ascontiguousarray(values.transpose(2, 0, 1), np.float32)
+        sums = np.zeros((len(planes) + 2, *self.base.shape), np.float32)
+        _bilateral_sums(planes, self.base, np.float32(1 / ranges), np.float32(spatial), sums)
+        means[:] = (sums[:-2] / sums[-2]).transpose(1, 2, 0)
+        return means
+
+
+@vectorized
+def _bilateral_sums(
+    planes: Array, guide: Array, inverse_ranges: Array, spatial: Array, sums: Array
+) -> None:
+    """Each plane's weighted sums, and then the sums of the weights. The last of `sums` is scratch."""
+    (rows, columns), radius, count = guide.shape, len(spatial) // 2, len(planes)
+    for y in range(rows):
+        for other in range(max(0, y - radius), min(rows, y + radius + 1)):
+            for dx in range(-radius, radius + 1):
+                first, last = max(0, -dx), min(columns, columns - dx)
+                near, weights = spatial[other - y + radius] * spatial[dx + radius], sums[-1, y]
+                own, scale = guide[y, first:last], inverse_ranges[y, first:last]
+                theirs, total = guide[other, first + dx :], sums[count, y, first:last]
+                for x in range(last - first):
+                    distance = (own[x] - theirs[x]) * scale[x]
+                    weights[x] = near / (np.float32(1) + distance**4)
+                    total[x] += weights[x]
+                for plane in range(count):
+                    values, total = planes[plane, other, first + dx :], sums[plane, y, first:last]
+                    for x in range(last - first):
+                        total[x] += weights[x] * values[x]
