@@ -13,20 +13,16 @@ from texstudio.imaging.resampling import resize
 
 TRIM_SHARE = 0.03
 """A die may cut this share of the longer side off a shape, all round. Capacity leaves it out."""
+PIECE_REPEATS = 1.25
+"""The side of a piece that reads wherever it is cut, in repeats. One repeat holds the whole code,
+and the rest makes up for its cut edges."""
 _DEPTH_SIDE = 512
 
 
 class Shape:
-    def __init__(self, mask: Exemplar) -> None:
-        """The mask was put on white when it was loaded, so its transparent parts are white too."""
-        luma = luma_of(mask.pixels)
-        self.aspect = luma.shape[1] / luma.shape[0]
-        self._inside = (luma < 128).astype(np.float32)
-        if not self._inside.any():
-            raise InputError(
-                f"The mask '{mask.name}' keeps everything clear. Its white or transparent parts "
-                "stay empty, so draw the texture's shape in black."
-            )
+    def __init__(self, inside: Array) -> None:
+        self._inside, self.aspect = inside.astype(np.float32), inside.shape[1] / inside.shape[0]
+        self.size = size_of(inside)
         self._depths = lru_cache(4)(self._measure_depths)
 
     def proportioned(self, size: Size) -> Size:
@@ -36,7 +32,7 @@ class Shape:
 
     def coverage(self, size: Size) -> Array:
         """The share of each pixel or cell that is inside the shape, from 0 to 1."""
-        if np.prod(size) < self._inside.size:
+        if np.prod(size) <= self._inside.size:
             return resize(self._inside, size)
         smooth = cv2.resize(cv2.GaussianBlur(self._inside, (3, 3), 0.6), size)
         return np.clip(0.5 + (smooth - 0.5) * 2 * size[0] / self._inside.shape[1], 0, 1)
@@ -65,6 +61,14 @@ class Shape:
         return cv2.distanceTransform(padded, cv2.DIST_L2, 5)[1:-1, 1:-1] / scale
 
 
+@lru_cache(4)
 def shape_of(mask: Exemplar | None) -> Shape | None:
-    """None if nothing is to be kept clear."""
-    return Shape(mask) if mask and luma_of(mask.pixels).max() >= 128 else None
+    """None if nothing is to be kept clear. A mask is put on white when it is loaded."""
+    if mask is None or (inside := luma_of(mask.pixels) < 128).all():
+        return None
+    if not inside.any():
+        raise InputError(
+            f"The mask '{mask.name}' keeps everything clear. Its white or transparent parts stay "
+            "empty, so draw the texture's shape in black."
+        )
+    return Shape(inside)

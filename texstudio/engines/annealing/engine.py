@@ -6,11 +6,12 @@ Kernels are imported only when there is work to do.
 from pathlib import Path
 
 from texstudio.engines.annealing.parameters import MIN_SAMPLE_SIDE, AnnealParameters
-from texstudio.engines.contract import Engine, Preset, PresetFormat
+from texstudio.engines.contract import Carrier, Engine, Preset, PresetFormat
 from texstudio.engines.declarations import Chart, Figure, Nudge, SecondView
 from texstudio.engines.exemplars import ExemplarSources
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
+from texstudio.engines.watermark.declarations import FIGURES, REQUIREMENT, make_torus_reader
 from texstudio.imaging.pixels import Pixels
 from texstudio.message.envelope import Message
 
@@ -40,8 +41,14 @@ class AnnealEngine(Engine[AnnealParameters]):
         Figure("iterations", "Iterations", "{:,}"),
         Figure("start_temperature", "First temperature", "{:.3g}"),
         Figure("end_temperature", "Last temperature", "{:.3g}"),
+        *FIGURES,
     )
     charts = (Chart("Energy"), Chart("Temperature"), Chart("Acceptance", logarithmic=False))
+    carrier = Carrier(
+        (make_torus_reader,),
+        advice="More protection, a shorter message, more steps or bolder colours would help.",
+        requirement=REQUIREMENT,
+    )
     preset_format = PresetFormat(
         "Take the settings, the sample and the output from Ascension's Config.ini.", _read_preset
     )
@@ -51,7 +58,7 @@ class AnnealEngine(Engine[AnnealParameters]):
     ) -> Task[Result]:
         from texstudio.engines.annealing.synthesis import synthesize
 
-        return (yield from synthesize(parameters, pace, self.recipe_by_size(parameters)))
+        return (yield from synthesize(parameters, message, pace, self.recipe_by_size(parameters)))
 
     def prepared_sources(self, parameters: AnnealParameters) -> list[Pixels]:
         from texstudio.engines.annealing.palette import quantize_samples

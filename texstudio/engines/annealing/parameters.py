@@ -2,7 +2,13 @@
 
 from dataclasses import MISSING, dataclass
 
-from texstudio.engines.fields import periodic_field, scale_field, shrink_field
+from texstudio.engines.fields import (
+    keep_clear_field,
+    periodic_field,
+    protection_field,
+    scale_field,
+    shrink_field,
+)
 from texstudio.engines.parameters import Kind, Parameters, check_loaded, check_shares, parameter
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Exemplar
@@ -26,10 +32,12 @@ class AnnealParameters(Parameters):
         None,
         Kind.SIZE,
         "Size",
-        "In pixels. Automatic is 128x128, or what extending, a mask or a target suggests.",
+        "In pixels. Automatic is 128x128, or what a message, extending, a mask or a target needs.",
         limits=(MIN_SIDE, MAX_SIDE),
     )
     periodic: bool = periodic_field()
+    keep_clear: Exemplar | None = keep_clear_field()
+    protection: str = protection_field("the code", before="medium", advanced=True)
     extend: bool = parameter(
         False, Kind.FLAG, "Extend the sample", "Keep the first sample in the middle, and grow it."
     )
@@ -194,7 +202,7 @@ class AnnealParameters(Parameters):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for image in (*self.samples, *filter(None, (self.mask, self.target))):
+        for image in (*self.samples, *filter(None, (self.mask, self.target, self.keep_clear))):
             check_loaded(image, Exemplar)
         for sample in self.samples:
             sample.check(None, self.shrink, MIN_SAMPLE_SIDE)

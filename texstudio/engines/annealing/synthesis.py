@@ -1,12 +1,15 @@
 """Simulated annealing as a task: a run from its parameters to its result."""
 
 from collections.abc import Callable
-from functools import cache
+from dataclasses import replace
+from functools import cache, partial
+from typing import NamedTuple
 
 import numpy as np
 
 from texstudio.engines.annealing.palette import BLACK_AND_WHITE
 from texstudio.engines.annealing.parameters import AnnealParameters
+from texstudio.engines.annealing.sizing import coded_component, make_watermark, place_message
 from texstudio.engines.annealing.solver.patches import SampleModel
 from texstudio.engines.annealing.solver.problem import Problem, build_problem
 from texstudio.engines.annealing.solver.schedule import Phase, plan_after_nudge, plan_phases
@@ -15,34 +18,91 @@ from texstudio.engines.annealing.solver.temperature import choose_temperatures
 from texstudio.engines.annealing.solver.trace import STEPS_PER_ROW
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
+from texstudio.engines.shape import Shape, shape_of
 from texstudio.engines.tasks import Frame, Pace, Task, timed
+from texstudio.engines.watermark import read_back
+from texstudio.engines.watermark.placement import Placement
+from texstudio.errors import NoResult
 from texstudio.exemplar.library import load_exemplar
-from texstudio.imaging.pixels import Size, size_of
+from texstudio.imaging.pixels import Pixels, Size, size_of
+from texstudio.message.envelope import Message, seal
 
 _MAX_STEPS_PER_FRAME = 48_000
 """Some 60 ms at one scale: long enough that waiting for the interface's lock costs little."""
+_WEAK = "The pattern uses up most of the error correction. Give it more steps, or test it first."
 _NUDGED = "This run was reheated or quenched, so its settings alone will not repeat it."
 
 
 def synthesize(
-    parameters: AnnealParameters, pace: Pace, recipe_at: Callable[[Size], Recipe]
+    parameters: AnnealParameters,
+    message: Message | None,
+    pace: Pace,
+    recipe_at: Callable[[Size], Recipe],
 ) -> Task[Result]:
     yield Frame("Preparing")
-    problem = build_problem(parameters)
+    problem, hidden = build_problem(parameters), None
+    if message:
+        problem, hidden = _with_message(parameters, problem, message)
+        yield from read_back.warm_up()
     yield Frame("Preparing")
     _warm_up()
     (solver, figures, nudged_by_user), seconds = yield from timed(
         _anneal(problem, parameters, pace)
     )
-    size = size_of(problem.pixels)
-    return Result(
-        solver.image().repeat(parameters.scale, 0).repeat(parameters.scale, 1),
+    size, scale = size_of(problem.pixels), parameters.scale
+    result = Result(
+        solver.image().repeat(scale, 0).repeat(scale, 1),
         {"seed": parameters.seed, "size": size, "seconds": seconds, **figures},
         recipe_at(size),
         notes=(_NUDGED,) if nudged_by_user else (),
         remark=f"energy {figures['energy']:.4g}",
         repeatable=not nudged_by_user,
         curves=solver.curves(),
+    )
+    return (yield from _checked(result, hidden, parameters)) if hidden else result
+
+
+class _Hidden(NamedTuple):
+    placement: Placement
+    shape: Shape | None
+    capacity: int
+    correction_used: Callable[[Pixels], Task[float | None]]
+
+
+def _with_message(
+    parameters: AnnealParameters, problem: Problem, message: Message
+) -> tuple[Problem, _Hidden]:
+    """A sample that is kept in the pattern cannot change, so it is a hole in the code's shape."""
+    shape, size = shape_of(parameters.keep_clear), parameters.size
+    if parameters.extend or parameters.mask:
+        shape, size = Shape(problem.free), size_of(problem.free)
+    elif parameters.target and not size:
+        size = size_of(problem.free)
+    placement, capacity = place_message(parameters, size, shape, message)
+    problem, envelope = (
+        build_problem(parameters, placement.size),
+        seal(message, parameters.drawn_seed),
+    )
+    used = partial(read_back.correction_used, placement, shape, coded_component(problem), envelope)
+    watermark = make_watermark(problem, placement, shape, envelope)
+    return replace(problem, watermark=watermark), _Hidden(placement, shape, capacity, used)
+
+
+def _checked(result: Result, hidden: _Hidden, parameters: AnnealParameters) -> Task[Result]:
+    """The result with what it says of its message, once that has been read back."""
+    if (used := (yield from hidden.correction_used(result.image))) is None:
+        raise NoResult(
+            "The pattern did not give its message back, so it was not kept. Try more steps, a "
+            "larger size, more protection, or a less regular sample."
+        )
+    piece, scale = hidden.placement.piece(hidden.shape, parameters.periodic), parameters.scale
+    figures = {"capacity_bytes": hidden.capacity, "repeat": hidden.placement.repeat}
+    return replace(
+        result,
+        figures={**result.figures, **figures},
+        notes=(*result.notes, *[_WEAK] * (used > read_back.MAX_CORRECTION_USED)),
+        reads_back=partial(read_back.succeeds, hidden.correction_used),
+        piece=piece and (piece[0] * scale, piece[1] * scale),
     )
 
 
@@ -81,7 +141,7 @@ def _anneal(
             second=solver.density,
             curves=solver.curves,
         )
-    figures = {"energy": float(solver.terms.sum()), "iterations": solver.step}
+    figures = {"energy": solver.energy, "iterations": solver.step}
     if parameters.method != "climb":
         figures |= {"start_temperature": t_initial, "end_temperature": t_final}
     return solver, figures, nudged_by_user

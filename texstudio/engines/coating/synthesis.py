@@ -9,6 +9,7 @@ import numpy as np
 from texstudio.engines.coating import carrier
 from texstudio.engines.coating.blend.grid_solver import blend_grid
 from texstudio.engines.coating.blend.solver import blend
+from texstudio.engines.coating.components import COMPONENTS
 from texstudio.engines.coating.dots.solver import coat_dots
 from texstudio.engines.coating.layout import Grid
 from texstudio.engines.coating.parameters import DEFAULT_SIZE, CoatParameters
@@ -30,8 +31,6 @@ from texstudio.message.envelope import Message, seal
 Method = Callable[[Problem, Pace], Task[Pixels]]
 _MARGIN_GAINS = {"blend": (1.0, 1.6, 2.5), "dots": (1.0,)}
 """A texture that fails its read-back is made again, with its margin times the next of these."""
-_MAX_CORRECTION_USED = 0.7
-"""The share of the error correction that the texture itself may use; the rest is for the camera."""
 _GRID_NOTE = (
     "No repeat of the torus code holds this message at this size, so the texture reads only whole, "
     "with its four edges in view. At a larger size any piece would read."
@@ -73,7 +72,7 @@ def synthesize(
         {"seed": problem.seed, "size": job.problem.size, "seconds": seconds, **job.figures},
         recipe_at(job.problem.size),
         notes=(*_shrink_notes(parameters), *job.notes, *notes),
-        reads_back=job.correction_used and partial(_reads_back, job.correction_used),
+        reads_back=job.correction_used and partial(torus_read_back.succeeds, job.correction_used),
         dots=job.dots,
         piece=job.piece,
     )
@@ -107,11 +106,12 @@ def _torus_job(problem: Problem, shape: Shape | None, message: Message, grid_cap
     placement, envelope = plan.placement, seal(message, problem.seed)
     signs = torus_carrier.encode(envelope, placement.torus, "coat")
     watermark = Watermark(placement, signs, plan.component, plan.margin)
+    component = list(COMPONENTS).index(plan.component)
     columns, rows = (round(dots / PITCHES_PER_BLOCK) for dots in placement.indices.shape[::-1])
     return _Job(
         dataclasses.replace(problem, size=placement.size, watermark=watermark),
         blend,
-        partial(torus_read_back.correction_used, placement, shape, plan.component, envelope),
+        partial(torus_read_back.correction_used, placement, shape, component, envelope),
         {
             "capacity_bytes": max(plan.capacity, grid_capacity),
             "component": plan.component,
@@ -154,7 +154,7 @@ def _make(job: _Job, shape: Shape | None, pace: Pace) -> Task[tuple[Pixels, tupl
         image = shape.cut_out(image) if shape else image
         used = (yield from job.correction_used(image)) if job.correction_used else 0
         if used is not None:
-            if used <= _MAX_CORRECTION_USED:
+            if used <= torus_read_back.MAX_CORRECTION_USED:
                 return image, ()
             readable.append((used, image))
     if not readable:
@@ -173,10 +173,6 @@ def _decorate(dots: Dots | None, shape: Shape | None, frame: Frame) -> Frame:
     if shape and (draw := frame.preview):
         frame = dataclasses.replace(frame, preview=lambda: shape.cut_out(draw()))
     return dataclasses.replace(frame, dots=dots)
-
-
-def _reads_back(used: Callable[[Pixels], Task[float | None]], image: Pixels) -> Task[bool]:
-    return (yield from used(image)) is not None
 
 
 def _dot_overlay(payload: Payload) -> Dots:

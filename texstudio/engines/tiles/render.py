@@ -7,6 +7,9 @@ from texstudio.imaging.border import add_border, border_margin
 from texstudio.imaging.pixels import MAX_PIXELS, Array, Pixels, Size, mosaic
 from texstudio.tileset.variants import Variants
 
+EMPTY = -1
+"""The label of a cell that is left transparent."""
+
 
 def check_drawable(variants: Variants, size: Size, scale: int, with_border: bool) -> None:
     width, height = (n * side * scale for n, side in zip(size, variants.tile_size, strict=True))
@@ -19,9 +22,13 @@ def check_drawable(variants: Variants, size: Size, scale: int, with_border: bool
 
 
 def render(variants: Variants, labels: Array, scale: int = 1, with_border: bool = False) -> Pixels:
-    """RGB, or RGBA if any tile is transparent."""
-    opaque = (variants.images[..., 3] == 255).all()
-    image = mosaic(np.ascontiguousarray(variants.images[..., : 3 if opaque else 4]), labels)
+    """RGB, or RGBA if any tile is transparent or any cell is `EMPTY`."""
+    tiles = variants.images
+    if (labels == EMPTY).any():
+        labels = np.where(labels == EMPTY, len(tiles), labels)
+        tiles = np.concatenate([tiles, np.full_like(tiles[:1], (255, 255, 255, 0))])
+    opaque = (tiles[..., 3] == 255).all()
+    image = mosaic(np.ascontiguousarray(tiles[..., : 3 if opaque else 4]), labels)
     if scale > 1:
         image = image.repeat(scale, axis=1).repeat(scale, axis=0)
     return add_border(image) if with_border else image

@@ -3,24 +3,34 @@
 import bisect
 import dataclasses
 import math
+from contextlib import suppress
 from typing import Protocol
 
+import numpy as np
+
 from texstudio.engines.message_checks import too_long_error
+from texstudio.engines.shape import TRIM_SHARE, Shape, shape_of
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.tiles.dense.carrier import DenseCarrier
 from texstudio.engines.tiles.parameters import DEFAULT_SIZE, MAX_CELLS, TileParameters
 from texstudio.engines.tiles.robust.carrier import RobustCarrier
 from texstudio.engines.tiles.solver.driver import lay_out
+from texstudio.engines.tiles.solver.memoize import memoize_task
 from texstudio.engines.tiles.solver.problem import MAX_WORDS, Problem, line_wrap_test
-from texstudio.engines.tiles.solver.wave import Wave
-from texstudio.errors import InputError, MessageTooLong
+from texstudio.engines.tiles.solver.wave import Wave, labels_of
+from texstudio.errors import InputError, MessageTooLong, NoTiling
 from texstudio.imaging.pixels import MAX_PIXELS, Size
 from texstudio.message.envelope import Message, longest_message, sealed_size
+from texstudio.tileset.ground import ground_candidates
 from texstudio.tileset.pairs import DOWN, RIGHT
-from texstudio.tileset.variants import expand
+from texstudio.tileset.variants import Variants, expand
 
 _ZERO_CAPACITY_SIDE = 96
-"""A set that has no capacity at this side is taken to have none at any."""
+"""A set that has no capacity at this side is taken to have none at any. A shape gets four times."""
+_SHAPE_SIZE = (36, 36)
+"""A shape needs more tiles than a square does, for its outline to be recognised."""
+_TRIAL_SIDE, _MAX_GROUNDS_TRIED, _MIN_PATTERNED = 24, 4, 0.15
+"""A ground is no use if the rules let hardly any other tile lie near it."""
 
 
 class Carrier(Protocol):
@@ -40,21 +50,44 @@ class Carrier(Protocol):
 
     def notes(self, problem: Problem) -> Task[list[str]]: ...
 
+    def piece(self, problem: Problem, envelope_bytes: int) -> Task[Size | None]:
+        """The cells of the smallest piece that reads wherever it is cut, if a piece reads."""
+
 
 def carrier_of(parameters: TileParameters) -> Carrier:
     return DenseCarrier(parameters) if parameters.mode == "dense" else RobustCarrier(parameters)
 
 
-def problem_of(parameters: TileParameters, size: Size) -> Problem:
-    variants = expand(parameters.tileset, parameters.subset)
-    return Problem(variants, size, parameters.periodic, parameters.uniform, parameters.pins)
+def problem_of(parameters: TileParameters) -> Task[Problem]:
+    """The problem at the given size, or at the one for a texture without a message."""
+    variants, shape = expand(parameters.tileset, parameters.subset), shape_of(parameters.keep_clear)
+    size = parameters.size or (shape.proportioned(_SHAPE_SIZE) if shape else DEFAULT_SIZE)
+    ground = (yield from _closing_ground(variants, parameters.uniform)) if shape else None
+    return Problem(
+        variants, size, parameters.periodic, parameters.uniform, parameters.pins, shape, ground
+    )
 
 
-def fit_message(parameters: TileParameters, message: Message) -> Task[tuple[Problem, int]]:
+@memoize_task
+def _closing_ground(variants: Variants, uniform: bool) -> Task[int | None]:
+    """The first ground around which the pattern can close, as a trial on a ring shows."""
+    radii = np.hypot(*np.indices((_TRIAL_SIDE,) * 2) - (_TRIAL_SIDE - 1) / 2) / _TRIAL_SIDE
+    ring = Shape((radii > 0.12) & (radii < 0.48))
+    for ground in ground_candidates(variants)[:_MAX_GROUNDS_TRIED]:
+        problem = Problem(variants, ring.size, uniform=uniform, shape=ring, ground=ground)
+        with suppress(NoTiling):
+            wave, _ = yield from lay_out(problem, 0, None)
+            if (labels_of(wave, problem.rules)[~problem.clear] != ground).mean() > _MIN_PATTERNED:
+                return ground
+    return None
+
+
+def fit_message(
+    parameters: TileParameters, problem: Problem, message: Message
+) -> Task[tuple[Problem, int]]:
     """The grid to fill, and the longest incompressible message that it takes."""
     carrier, packed = carrier_of(parameters), message.packed_bytes
     needed = sealed_size(packed, message.locked)
-    problem = problem_of(parameters, parameters.size or DEFAULT_SIZE)
     if parameters.size is None:
         problem = _with_side(problem, (yield from _smallest_side(problem, carrier, message)))
     yield from problem.start()
@@ -68,11 +101,15 @@ def fit_message(parameters: TileParameters, message: Message) -> Task[tuple[Prob
         side = yield from _smallest_side(problem, carrier, message)
     except MessageTooLong as error:
         raise too_long_error(message, problem.size, "tiles", capacity, None, str(error)) from error
-    raise too_long_error(message, problem.size, "tiles", capacity, (side, side), "")
+    raise too_long_error(
+        message, problem.size, "tiles", capacity, _with_side(problem, side).size, ""
+    )
 
 
 def _with_side(problem: Problem, side: int) -> Problem:
-    return dataclasses.replace(problem, size=(side, side))
+    """A square, or as many cells in the proportions of the shape."""
+    size = problem.shape.proportioned((side, side)) if problem.shape else (side, side)
+    return dataclasses.replace(problem, size=size)
 
 
 def _possible_sides(problem: Problem) -> list[int]:
@@ -92,14 +129,15 @@ def _smallest_side(problem: Problem, carrier: Carrier, message: Message) -> Task
     if carrier.max_envelope_bytes and needed > carrier.max_envelope_bytes:
         max_message_bytes = longest_message(carrier.max_envelope_bytes, message.locked)
         raise MessageTooLong(
-            f"At this protection, robust mode holds {max_message_bytes:,} bytes at the most. "
-            "Use dense mode.",
+            f"At this protection, robust mode holds {max_message_bytes:,} bytes at the most"
+            + (" in a shape. Shorten it." if problem.shape else ". Use dense mode."),
             message.packed_bytes,
             max_message_bytes,
         )
     sides = _possible_sides(problem)
     default_problem = _with_side(problem, min(sides, key=lambda side: abs(side - DEFAULT_SIZE[0])))
     yield from default_problem.start()
+    zero_capacity_side = _ZERO_CAPACITY_SIDE * (4 if problem.shape else 1)
     too_small, fits, guess = -1, len(sides), float(default_problem.size[0])
     while fits - too_small > 1:
         index = min(max(bisect.bisect_left(sides, guess), too_small + 1), fits - 1)
@@ -112,7 +150,7 @@ def _smallest_side(problem: Problem, carrier: Carrier, message: Message) -> Task
             envelope_capacity = max(envelope_capacity, below)
         if envelope_capacity >= needed:
             fits = index
-        elif envelope_capacity or sides[index] < _ZERO_CAPACITY_SIDE or fits < len(sides):
+        elif envelope_capacity or sides[index] < zero_capacity_side or fits < len(sides):
             too_small = index
         else:
             break
@@ -130,6 +168,11 @@ def _smallest_side(problem: Problem, carrier: Carrier, message: Message) -> Task
         )
     yield from lay_out(default_problem, 0, None)
     remedies = ["equal weights (--uniform)"] * (len(set(problem.rules.weights)) > 1)
+    if problem.shape:
+        raise InputError(
+            f"The shape is too thin for {name} to carry a message, once {TRIM_SHARE:.0%} of its "
+            "size is allowed for trimming all round. Keep less of it clear."
+        )
     remedies += ["dense mode"] * isinstance(carrier, RobustCarrier) + ["more tiles or rules"]
     raise InputError(
         f"{name} cannot carry a message{' when wrapping' * problem.periodic}: its rules and "

@@ -11,9 +11,9 @@ from texstudio.engines.message_checks import check_read_back
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame, Pace, Task
-from texstudio.engines.tiles.parameters import DEFAULT_SIZE, TileParameters
+from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.engines.tiles.read_back import holds_envelope
-from texstudio.engines.tiles.render import check_drawable, render
+from texstudio.engines.tiles.render import EMPTY, check_drawable, render
 from texstudio.engines.tiles.sizing import carrier_of, fit_message, problem_of
 from texstudio.engines.tiles.solver.driver import lay_out
 from texstudio.engines.tiles.solver.problem import Problem
@@ -27,6 +27,10 @@ from texstudio.tileset.model import Tileset
 from texstudio.tileset.variants import Variants, expand
 
 SWATCH_TILES = 6
+_CUT_OUT = (
+    "{} has no plain tile that the pattern can close around, so the clear parts are cut out. "
+    "Add a ground tile to the set for a finished edge."
+)
 
 
 def synthesize(
@@ -36,7 +40,7 @@ def synthesize(
     recipe_at: Callable[[Size], Recipe],
 ) -> Task[Result]:
     seed, figures, notes, reads_back = parameters.drawn_seed, {}, [], None
-    problem = problem_of(parameters, parameters.size or DEFAULT_SIZE)
+    problem, piece = (yield from problem_of(parameters)), None
 
     def check_size(size: Size) -> None:
         check_drawable(problem.variants, size, parameters.scale, parameters.frame)
@@ -46,14 +50,22 @@ def synthesize(
         wave, seconds = yield from lay_out(problem, seed, pace, parameters.order == "entropy")
     else:
         check_size(parameters.size or (1, 1))
-        problem, figures["capacity_bytes"] = yield from fit_message(parameters, message)
+        problem, figures["capacity_bytes"] = yield from fit_message(parameters, problem, message)
         check_size(problem.size)
         carrier, envelope = carrier_of(parameters), seal(message, seed)
         notes = yield from carrier.notes(problem)
         wave, seconds = yield from carrier.write(problem, envelope, seed, pace)
+        if cells := (yield from carrier.piece(problem, len(envelope))):
+            width, height = (
+                parameters.scale * np.multiply(cells, problem.variants.tile_size)
+            ).tolist()
+            piece = width, height
         reads_back = partial(holds_envelope, problem, parameters.scale, envelope)
     yield Frame("Drawing", 1.0)
     grid = labels_of(wave, problem.rules)
+    if problem.shape and problem.ground is None:
+        grid[problem.clear] = EMPTY
+        notes.append(_CUT_OUT.format(parameters.tileset.name))
     image = render(problem.variants, grid, parameters.scale, parameters.frame)
     yield from check_read_back(reads_back, image)
     return Result(
@@ -63,6 +75,7 @@ def synthesize(
         recipe_at(problem.size),
         notes=tuple(notes),
         reads_back=reads_back,
+        piece=piece,
         writers={MAP_SUFFIX: partial(_save_map, problem.variants, grid, parameters)},
     )
 

@@ -8,7 +8,7 @@ from itertools import product
 
 import numpy as np
 
-from texstudio.engines.shape import Shape
+from texstudio.engines.shape import PIECE_REPEATS, Shape
 from texstudio.engines.tasks import Dots
 from texstudio.engines.watermark.carrier import max_envelope_bytes
 from texstudio.engines.watermark.layout import (
@@ -21,9 +21,6 @@ from texstudio.engines.watermark.layout import (
 )
 from texstudio.imaging.pixels import Array, Size
 
-PIECE_REPEATS = 1.25
-"""The side of a piece that reads wherever it is cut, in repeats. One repeat holds every dot, and
-the rest makes up for those at the cut edges."""
 _PLANE_PERIOD = PERIOD * PLANE_PITCH
 _SPARE_DOTS = 3
 """The dots at a print's edge are lost to the paper, so a texture that is not seamless has this many

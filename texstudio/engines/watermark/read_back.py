@@ -1,15 +1,16 @@
 """Read-back: the writer decodes its own output, knowing only where the dots are."""
 
 import math
+from collections.abc import Callable
 from functools import cache
 
 import numpy as np
 
-from texstudio.engines.shape import Shape
+from texstudio.engines.shape import PIECE_REPEATS, Shape
 from texstudio.engines.tasks import Frame, Task, in_background
 from texstudio.engines.watermark.carrier import CODE, encode
 from texstudio.engines.watermark.layout import Torus
-from texstudio.engines.watermark.placement import PIECE_REPEATS, Placement
+from texstudio.engines.watermark.placement import Placement
 from texstudio.engines.watermark.reader.demodulation import Measurement
 from texstudio.engines.watermark.reader.evidence import equalize, rough_evidence
 from texstudio.engines.watermark.reader.view import View
@@ -19,21 +20,27 @@ from texstudio.message.envelope import parse
 from texstudio.message.turbo import QUICK
 from texstudio.vision.mesh import Box, Mesh
 
+MAX_CORRECTION_USED = 0.7
+"""The share of the error correction that a texture itself may use; the rest is for the camera."""
 _READING_BACK = Frame("Reading it back", 1.0)
 
 
 def correction_used(
-    placement: Placement, shape: Shape | None, component: str, envelope: bytes, image: Pixels
+    placement: Placement, shape: Shape | None, component: int, envelope: bytes, image: Pixels
 ) -> Task[float | None]:
     """The share of the error correction that one piece takes, or None if it does not read.
 
-    The image may have a border, or be enlarged by a whole factor.
+    `component` counts Y, Cb and Cr. The image may have a border, or be enlarged by a whole factor.
     """
     return in_background(lambda: _read(placement, shape, component, envelope, image), _READING_BACK)
 
 
+def succeeds(used: Callable[[Pixels], Task[float | None]], image: Pixels) -> Task[bool]:
+    return (yield from used(image)) is not None
+
+
 def _read(
-    placement: Placement, shape: Shape | None, component: str, envelope: bytes, image: Pixels
+    placement: Placement, shape: Shape | None, component: int, envelope: bytes, image: Pixels
 ) -> float | None:
     scale = max(1, round(max(image.shape[:2]) / max(placement.size) - 0.49))
     border = (image.shape[1] - scale * placement.size[0]) // 2
@@ -45,7 +52,7 @@ def _read(
     )
     shown = placement.shown(shape)[:rows, :columns]
     view = View.of(Pyramid(on_white(image)), mesh, Box(0, 0, columns, rows), shown, chroma=True)
-    evidence = equalize(rough_evidence(view, ("y", "cb", "cr").index(component), 1))
+    evidence = equalize(rough_evidence(view, component, 1))
     measurement = Measurement.of(evidence).decode(QUICK)
     read = measurement.decoded and measurement.decoded.envelope == parse(envelope)
     return measurement.correction_used if read else None
@@ -60,6 +67,4 @@ def warm_up() -> Task[None]:
 def _compile() -> None:
     torus = Torus(2, 2)
     CODE.decode(encode(bytes(6), torus, "coat").ravel(), torus.pilots, QUICK)
-    _read(
-        Placement(torus, (128, 128), (128, 128)), None, "y", b"", np.zeros((128, 128, 3), np.uint8)
-    )
+    _read(Placement(torus, (128, 128), (128, 128)), None, 0, b"", np.zeros((128, 128, 3), np.uint8))

@@ -8,6 +8,8 @@ from texstudio.imaging.pixels import Array
 DOT_SIGMA, SURROUND_SIGMA, LINE_SIGMA = 1.3, 4.0, 9.0
 """Gaussian sigmas, in pixels of the code plane. The first passes the finest pattern that the dots
 can form at half strength, and little that a blurred photo would lose."""
+CHROMA_COST = 2.5
+"""Printers and JPEG keep this many times less of Cb and Cr than of Y."""
 
 
 def difference_of_gaussians(plane: Array, periodic: bool = False) -> Array:

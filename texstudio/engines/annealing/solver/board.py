@@ -79,6 +79,20 @@ def new_board(pixels: Array, free: Array, model: SampleModel, periodic: bool) ->
     )
 
 
+def leave_out(board: Board, clear: Array, periodic: bool) -> None:
+    """Stop counting the patches that lie wholly in the `clear` pixels.
+
+    Those that reach over their edge still count, which makes the pattern close there.
+    """
+    for sizes, spacing in zip(board.max_patch_size, board.spacings, strict=True):
+        padded = np.pad(clear, (0, PATCH_SIDE * spacing), "wrap" if periodic else "edge")
+        parts = [
+            padded[y:, x:][: len(clear), : clear.shape[1]]
+            for x, y, _ in square(PATCH_SIDE, spacing)
+        ]
+        without_padding(board, sizes)[np.all(parts, axis=0)] = 0
+
+
 def without_padding(board: Board, cells: Array) -> Array:
     """A view, without the padding, of an array that has an entry for each cell."""
     rows = cells.reshape(len(board.y_offsets), len(board.x_offsets), *cells.shape[1:])

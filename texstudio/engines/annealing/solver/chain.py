@@ -13,6 +13,12 @@ from numba.cpython.unsafe.numbers import trailing_zeros
 
 from texstudio.engines.annealing.solver.board import Board
 from texstudio.engines.annealing.solver.energy import L2, Histograms, bin_of, distance_term
+from texstudio.engines.annealing.solver.message_term import (
+    MessageTerm,
+    add_pixel,
+    message_change,
+    settle_move,
+)
 from texstudio.engines.annealing.solver.moves import Moves, propose
 from texstudio.engines.annealing.solver.patches import PATCH_SIDE
 from texstudio.engines.annealing.solver.trace import (
@@ -68,12 +74,13 @@ class Objective(NamedTuple):
     """The objective function, or energy: a sum of distances between patch distributions."""
 
     terms: Array
-    """Each group's distance, then the distance from the target image: the energy is their sum."""
+    """Each group's distance, the distance from the target image, and then any message's term."""
     weights: Array
     """Each group's weight in the acceptance test. In staged annealing it is 0 until its stage."""
     style: Array
-    """`[cell, colour]`: a pixel's distance from the target image, which the last term sums for
+    """`[cell, colour]`: a pixel's distance from the target image, which its term sums for
     stylization. It has no rows without a target."""
+    message: MessageTerm
 
 
 @inline
@@ -110,6 +117,8 @@ def metropolis_step(
     code_count = _list_changed_codes(board, scratch, x, y, current ^ proposed, pixel_count)
     bin_count = _list_changed_bins(board, histograms, scratch, code_count)
     change = style_change + _energy_change(histograms, objective, scratch, bin_count)
+    code_change = _message_change(board, objective.message, scratch, x, y, pixel_count)
+    change += code_change
     uniform = (splitmix64(chain_seed + 3 * number + 2) >> 10) * 2.0**-53
     accepted = pixel_count > 0 and (
         change <= 0
@@ -120,7 +129,10 @@ def metropolis_step(
     )
     if accepted:
         _apply_move(board, histograms, objective, scratch, pixel_count, code_count, bin_count)
-        objective.terms[len(objective.terms) - 1] += style_change
+        objective.terms[len(objective.weights)] += style_change
+        objective.terms[len(objective.terms) - 1] += code_change
+    if len(objective.message.levels):
+        settle_move(objective.message, x, y, accepted)
     for k in range(bin_count):
         entry = histograms.bins[np.uint64(scratch.changed_bins[k])]
         entry.change = entry.listed = 0
@@ -158,6 +170,18 @@ def _list_changed_pixels(
                 objective.style[cell, colour] - objective.style[cell, board.pixels[cell]]
             )
     return pixel_count, style_change
+
+
+@inline
+def _message_change(
+    board: Board, term: MessageTerm, scratch: Scratch, x: int, y: int, pixel_count: int
+) -> float:
+    if not len(term.levels):
+        return 0.0
+    for k in range(pixel_count):
+        step = term.levels[scratch.colours[k]] - term.levels[board.pixels[scratch.cells[k] >> 4]]
+        add_pixel(term, x, y, scratch.cells[k] & 15, step)
+    return message_change(term, x, y)
 
 
 @inline

@@ -16,6 +16,7 @@ from texstudio.engines.annealing.parameters import (
     MIN_SIDE,
     AnnealParameters,
 )
+from texstudio.engines.annealing.solver.message_term import Watermark
 from texstudio.engines.annealing.solver.patches import (
     PATCH_SIDE,
     UNKNOWN,
@@ -23,6 +24,7 @@ from texstudio.engines.annealing.solver.patches import (
     pack_codes,
     square,
 )
+from texstudio.engines.shape import Shape, shape_of
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Exemplar
 from texstudio.imaging.colour import YCBCR
@@ -30,6 +32,8 @@ from texstudio.imaging.pixels import MAX_PIXELS, Array, Pixels, Size, size_of
 from texstudio.message.randomness import keyed_uniform
 
 _AUTOMATIC_TARGET_SIDE = 256
+_GROUND_SHARE = 0.7
+"""Two inks of 41% and 59% are still figure and ground to each other, so the paler is the ground."""
 _STYLE_WEIGHT = 1.5
 """The stylization term, at a likeness of 100%, of an image whose pixels are all as wrong as can
 be."""
@@ -44,9 +48,14 @@ class Problem:
     """True where a pixel may change."""
     style: Array | None
     """`[y, x, colour]`: what a pixel of each colour adds to the energy."""
+    clear: Array | None = None
+    """True where a pixel is kept clear. Those have the ground's colour, and are not free."""
+    watermark: Watermark | None = None
 
 
-def build_problem(parameters: AnnealParameters) -> Problem:
+def build_problem(parameters: AnnealParameters, size: Size | None = None) -> Problem:
+    """`size` is one that a message needs, in place of the automatic one."""
+    shape = shape_of(parameters.keep_clear)
     palette, samples = quantize_samples(parameters)
     if parameters.mask:
         painted = _resize(parameters.mask, size_of(samples[0])) @ YCBCR[0] > 127
@@ -63,24 +72,28 @@ def build_problem(parameters: AnnealParameters) -> Problem:
         parameters.symmetric,
         parameters.wrap_samples,
     )
-    size = parameters.size or _automatic_size(parameters, size_of(samples[0]))
+    size = size or parameters.size or _automatic_size(parameters, size_of(samples[0]), shape)
     _check_sizes(parameters, model, [parameters.samples[k].name for k in counted], size)
 
     pixels = np.full(size[::-1], UNKNOWN, np.uint8)
     if parameters.extend or parameters.mask:
         _paste_centred(samples[0], pixels, parameters.samples[0].name)
+    clear = shape and shape.coverage(size) < 0.5
+    if clear is not None:
+        pixels[clear] = _ground_colour(model)
     if not (free := pixels == UNKNOWN).any():
         cause = "nothing is painted on the mask" if parameters.mask else "the sample fills the size"
+        cause = "all the rest is kept clear" if shape else cause
         raise InputError(f"There is nothing to synthesize: {cause}.")
     pixels[free] = _initial_noise(model, int(free.sum()), parameters.drawn_seed)
     target = parameters.target
     style = (
         _stylization_costs(target, palette, size) * parameters.likeness / 100 if target else None
     )
-    return Problem(model, palette, pixels, free, style)
+    return Problem(model, palette, pixels, free, style, clear)
 
 
-def _automatic_size(parameters: AnnealParameters, sample: Size) -> Size:
+def _automatic_size(parameters: AnnealParameters, sample: Size, shape: Shape | None) -> Size:
     if parameters.extend:
         wanted = np.maximum(2 * np.array(sample), np.add(sample, 48))
     elif parameters.mask:
@@ -90,7 +103,7 @@ def _automatic_size(parameters: AnnealParameters, sample: Size) -> Size:
             np.array(parameters.target.size) * _AUTOMATIC_TARGET_SIDE // max(parameters.target.size)
         )
     else:
-        return DEFAULT_SIZE
+        return shape.proportioned(DEFAULT_SIZE) if shape else DEFAULT_SIZE
     width, height = np.clip(wanted, MIN_SIDE, MAX_SIDE).tolist()
     return width, height
 
@@ -124,14 +137,23 @@ def _paste_centred(sample: Array, pixels: Array, name: str) -> None:
     pixels[(size[1] - height) // 2 :, (size[0] - width) // 2 :][:height, :width] = sample
 
 
-def _initial_noise(model: SampleModel, count: int, seed: int) -> Array:
-    """Random pixels, in which each colour is as frequent as in the samples."""
-    shares = sum(
+def _colour_shares(model: SampleModel) -> Array:
+    return sum(
         weight * np.bincount(known, minlength=model.colours) / len(known)
         for sample, weight in zip(model.samples, model.weights, strict=True)
         for known in [sample[sample != UNKNOWN]]
     )
-    cumulative = np.cumsum(shares)
+
+
+def _ground_colour(model: SampleModel) -> int:
+    """The lightest colour that is nearly as common as the commonest. The palette is darkest first."""
+    shares = _colour_shares(model)
+    return int(np.flatnonzero(shares >= _GROUND_SHARE * shares.max())[-1])
+
+
+def _initial_noise(model: SampleModel, count: int, seed: int) -> Array:
+    """Random pixels, in which each colour is as frequent as in the samples."""
+    cumulative = np.cumsum(_colour_shares(model))
     return np.searchsorted(
         cumulative, keyed_uniform(count, seed, "start") * cumulative[-1], "right"
     )

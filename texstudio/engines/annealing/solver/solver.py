@@ -4,8 +4,18 @@ import numpy as np
 
 from texstudio.engines.annealing.parameters import AnnealParameters
 from texstudio.engines.annealing.solver import energy
-from texstudio.engines.annealing.solver.board import group_codes, new_board, without_padding
+from texstudio.engines.annealing.solver.board import (
+    group_codes,
+    leave_out,
+    new_board,
+    without_padding,
+)
 from texstudio.engines.annealing.solver.chain import Objective, advance, new_scratch
+from texstudio.engines.annealing.solver.message_term import (
+    message_energy,
+    new_message_term,
+    reweigh,
+)
 from texstudio.engines.annealing.solver.moves import new_moves
 from texstudio.engines.annealing.solver.patches import PATCH_SIDE, patch_distribution
 from texstudio.engines.annealing.solver.problem import Problem
@@ -16,6 +26,8 @@ from texstudio.imaging.pixels import Array, Pixels
 from texstudio.message.randomness import random_state
 
 _NO_CHANGES = np.zeros(0)
+_REWEIGHINGS = 200
+"""How often in a run a message's weight is adjusted, at steps that do not depend on the pace."""
 
 
 class Solver:
@@ -37,21 +49,35 @@ class Solver:
         """Restart at step 0, from a problem with the same model."""
         self.step, self._problem = 0, problem
         self.board = new_board(problem.pixels, problem.free, problem.model, self._periodic)
+        if problem.clear is not None:
+            leave_out(self.board, problem.clear, self._periodic)
         style = np.zeros(
             (len(self.board.pixels) * (problem.style is not None), len(problem.palette))
         )
         if problem.style is not None:
             without_padding(self.board, style)[:] = problem.style
-        self._objective = Objective(np.zeros(self._groups + 1), np.ones(self._groups), style)
-        self.trace = new_trace(self.board, problem.palette, self._groups + 1, self._steps)
+        message = new_message_term(
+            problem.watermark, problem.pixels, problem.free, self._periodic, self.board.padding
+        )
+        terms = np.zeros(self._groups + 1 + bool(problem.watermark))
+        self._objective = Objective(terms, np.ones(self._groups), style, message)
+        self.trace = new_trace(self.board, problem.palette, len(terms), self._steps)
         self._recount()
         if len(style):
-            self._objective.terms[-1] = style[np.arange(len(style)), self.board.pixels].sum()
+            terms[self._groups] = style[np.arange(len(style)), self.board.pixels].sum()
+        if problem.watermark:
+            terms[-1] = message_energy(message)
 
     @property
     def terms(self) -> Array:
-        """The energy's terms, kept up to date: by spacing and patch size, then the target's."""
+        """The energy's terms, kept up to date: by spacing and patch size, then the target's, and
+        then any message's."""
         return self._objective.terms
+
+    @property
+    def energy(self) -> float:
+        """The pattern's own energy, which leaves out a message's term."""
+        return float(self.terms[: self._groups + 1].sum())
 
     @property
     def pixels(self) -> Array:
@@ -65,7 +91,7 @@ class Solver:
         return (without_padding(self.board, self.trace.density) + 0.5).astype(np.uint8)
 
     def curves(self) -> Curves:
-        return curves_of(self.trace, self._problem.style is not None)
+        return curves_of(self.trace, self._groups, self._problem.style is not None)
 
     def advance(self, phase: Phase, until: int, changes: Array = _NO_CHANGES) -> None:
         """Run up to step `until`. `changes` gets as many steps' changes in energy as it holds."""
@@ -75,10 +101,16 @@ class Solver:
         first = self.step
         while self.step < until:
             state = self.board, self._histograms, self._moves, self._objective, self._scratch
-            span = self.step, until, phase.cooling, changes[self.step - first :]
+            interval = self._steps // _REWEIGHINGS + 1 if self._problem.watermark else until + 1
+            pause = min(until, (self.step // interval + 1) * interval)
+            span = self.step, pause, phase.cooling, changes[self.step - first :]
             self.step = advance(*state, self.trace, self._chain_seed, *span)
-            if self.step < until:
+            if self.step < pause:
                 self._recount()
+            elif self.step % interval == 0:
+                patch_energy = float(self.terms[: self._groups].sum())
+                reweigh(self._objective.message, min(self.step / self._steps, 1), patch_energy)
+                self.terms[-1] = message_energy(self._objective.message)
 
     def finish_trace(self, temperature: float) -> None:
         """End the curves at the present step."""

@@ -29,9 +29,8 @@ def choose_temperatures(
         noise, changes = np.resize(problem.pixels[problem.free], _WALK_SHAPE), np.zeros(_WALK_STEPS)
         solver.start(Problem(problem.model, problem.palette, noise, noise >= 0, None))
         solver.advance(Phase("", 0, _WALK_STEPS, math.inf, math.inf), _WALK_STEPS, changes)
-        deviation = (
-            float(np.abs(changes - changes.mean()).mean()) * noise.size / problem.pixels.size
-        )
+        area = problem.pixels.size if problem.clear is None else int((~problem.clear).sum())
+        deviation = float(np.abs(changes - changes.mean()).mean()) * noise.size / area
         t_initial = max(2 * deviation * parameters.heat / 100, t_final or 0.0)
         solver.start(problem)
     return t_initial, t_initial / DEFAULT_COOLING_RATIO if t_final is None else t_final

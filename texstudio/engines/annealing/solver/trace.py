@@ -62,14 +62,15 @@ def smooth_density(trace: Trace, pixels: Array) -> None:
             trace.density[cell, channel] += np.float32(_SMOOTHING_FACTOR) * change
 
 
-def curves_of(trace: Trace, styled: bool) -> Curves:
+def curves_of(trace: Trace, groups: int, styled: bool) -> Curves:
     """The trace as named curves. A patch size's term is summed over the scales."""
     rows = trace.rows[: trace.state[ROW_COUNT]].T.copy()
-    steps, terms = rows[0], rows[3:]
+    steps, terms, message = rows[0], rows[3 : 4 + groups], rows[4 + groups :]
     values = {"Energy": terms.sum(axis=0)}
     values |= {
         f"Energy: {n + 1}x{n + 1}": terms[n:-1:PATCH_SIDE].sum(axis=0) for n in range(PATCH_SIDE)
     }
     values |= {"Energy: target": terms[-1]} if styled else {}
+    values |= {"Energy: message": message[0].clip(0)} if len(message) else {}
     curves = {name: (steps, each) for name, each in values.items()}
     return curves | {"Temperature": (steps, rows[1]), "Acceptance": (steps[1:], rows[2, 1:])}

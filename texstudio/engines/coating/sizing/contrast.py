@@ -12,8 +12,6 @@ MIN_CONTRAST = 0.25
 """An exemplar whose contrast is under this many 8-bit steps is refused."""
 MIN_MARGIN = 0.7
 """The smallest margin at 100% strength, in 8-bit steps. Rounding would undo much of a smaller one."""
-CHROMA_COST = 2.5
-"""Printers and JPEG keep this many times less of Cb and Cr than of Y."""
 _MASKING_SHARE = 0.16
 """Visual masking: fine grain hides a bump of this share of its standard deviation, even if the
 grain has no features of that size."""

@@ -13,7 +13,6 @@ from texstudio.engines.coating.components import dog_at_plane_scale
 from texstudio.engines.coating.layout import BLOCK_SIDE, MAX_GRID_SIDE, MIN_GRID_SIDE, Grid
 from texstudio.engines.coating.parameters import MAX_SIDE, MIN_BLOCK_PIXELS, CoatParameters
 from texstudio.engines.coating.sizing.contrast import (
-    CHROMA_COST,
     MIN_CONTRAST,
     MIN_MARGIN,
     candidate_planes,
@@ -22,6 +21,7 @@ from texstudio.engines.coating.sizing.contrast import (
     too_flat_message,
 )
 from texstudio.engines.message_checks import too_long_error
+from texstudio.engines.watermark.response import CHROMA_COST
 from texstudio.errors import InputError
 from texstudio.imaging.filters import mad_sigma
 from texstudio.imaging.pixels import Pixels, Size

@@ -5,7 +5,6 @@ from dataclasses import dataclass
 
 from texstudio.engines.coating.parameters import DEFAULT_SIZE, MAX_SIDE, CoatParameters
 from texstudio.engines.coating.sizing.contrast import (
-    CHROMA_COST,
     MIN_CONTRAST,
     MIN_MARGIN,
     candidate_planes,
@@ -17,7 +16,7 @@ from texstudio.engines.shape import Shape
 from texstudio.engines.watermark.fitting import AutomaticSizes, fit_message
 from texstudio.engines.watermark.layout import PLANE_PITCH
 from texstudio.engines.watermark.placement import Placement, Room
-from texstudio.engines.watermark.response import difference_of_gaussians
+from texstudio.engines.watermark.response import CHROMA_COST, difference_of_gaussians
 from texstudio.errors import InputError
 from texstudio.imaging.filters import mad_sigma
 from texstudio.imaging.pixels import Array, Pixels, size_of

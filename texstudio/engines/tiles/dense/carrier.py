@@ -11,6 +11,7 @@ from texstudio.engines.tiles.solver.driver import run_solver
 from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.engines.tiles.solver.wave import DONE, Wave
 from texstudio.errors import InputError, NoTiling
+from texstudio.imaging.pixels import Size
 
 MAX_ATTEMPTS = 2000
 
@@ -19,8 +20,9 @@ class DenseCarrier:
     max_envelope_bytes = None
 
     def __init__(self, parameters: TileParameters) -> None:
-        if parameters.pins or parameters.order != "scanline":
+        if parameters.pins or parameters.keep_clear or parameters.order != "scanline":
             what = "pins" if parameters.pins else "least-entropy order"
+            what = "parts kept clear" if parameters.keep_clear else what
             raise InputError(
                 f"Dense mode cannot be used with {what}, which a reader could not replay. "
                 "Use robust mode."
@@ -38,6 +40,11 @@ class DenseCarrier:
         """Dense mode makes no claim about cameras, so it has nothing to warn of."""
         yield from ()
         return []
+
+    def piece(self, problem: Problem, envelope_bytes: int) -> Task[Size | None]:
+        """A replay needs every cell."""
+        yield from ()
+        return None
 
 
 def lay_out_dense(

@@ -8,6 +8,7 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import product
 
+import cv2
 import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
@@ -34,6 +35,12 @@ some 25 ms."""
 USUAL_BITS_PER_BLOCK = 15
 """The entropy of a block, at the block sizes that writers choose."""
 _LIKELY_SHAPES = 5
+_MAX_SAMPLED_CELLS = 48 * 48
+_DOUBTED_SHAPES, _SURE_CONFIDENCE = 2, 0.6
+"""In a repeat, a block of the likeliest shapes may be a misread header if a cell is less sure."""
+_BLANK_SQUARE, _MIN_BLANK_SHARE = np.ones((5, 5), np.uint8), 0.03
+"""An area is blank if it holds such a square of one class, which weighted choices seldom make."""
+_BLANK_WEIGHT, _LOST_CONFIDENCE = 0.7, 0.1
 _MAX_MARGIN_CELLS = 2
 """The rows or columns of paper that a reader may have taken for tiles, above a texture or to its
 left."""
@@ -64,18 +71,18 @@ def find_ring(
     """
     groupings = appearance_classes(variants), variants.pixel_classes
     class_grids = [[grouping[cells.labels] for grouping in groupings] for cells in grids]
-    confidence = [np.ascontiguousarray(cells.confidence, np.float64) + 1e-6 for cells in grids]
-    shapes = _shapes_by_likelihood(grids[0].labels, variants)
+    confidence = [_outside_blanks(cells, variants) for cells in grids]
+    shown_share = float((confidence[0] > 0).mean())
+    shapes = _shapes_by_likelihood(grids[0].labels, variants, confidence[0] > 0)
     sizes = [size_of(cells.labels) for cells in grids]
     undamaged = all(cells.confidence.min() == 1 for cells in grids)
     budget = math.inf if undamaged else _BASE_BUDGET + _BUDGET_PER_CELL * grids[0].labels.size
     with_header = list(_guesses_with_header([each[0] for each in class_grids], shapes, sizes))
     for guess in [
         *with_header,
-        *_guesses(sizes, shapes, not np.array_equal(*groupings), exhaustive),
+        *_guesses(sizes, shapes, not np.array_equal(*groupings), exhaustive, shown_share < 1),
     ]:
-        blocks = Blocks.within(sizes[guess.orientation], guess.shape).count // guess.codewords
-        if (budget := budget - min(blocks, CODE_LENGTH) ** 2 - _COST_PER_GUESS) < 0:
+        if (budget := budget - _cost(guess, sizes[guess.orientation], shown_share)) < 0:
             break
         corrected = _decode_guess(
             guess,
@@ -87,6 +94,77 @@ def find_ring(
             return guess.orientation, corrected
         yield Frame("Looking for the message")
     return None
+
+
+def find_ring_in_repeat(
+    grids: Sequence[tuple[Cells, Size]], variants: Variants, exhaustive: bool
+) -> Task[tuple[int, Corrected] | None]:
+    """Find the origin of a seamless texture, and return the index of its grid with its message.
+
+    Each grid is two by two copies, of the size that is given with it. The origins whose block shows
+    a header come first. If `exhaustive`, those whose block is in doubt follow.
+    """
+    groupings = appearance_classes(variants), variants.pixel_classes
+    shapes = [
+        shape
+        for shape in _shapes_by_likelihood(grids[0][0].labels, variants)
+        if _MIN_BLOCKS <= Blocks.within(grids[0][1], shape).count
+    ]
+    if not shapes:
+        return None
+    shapes = shapes if exhaustive else shapes[:_LIKELY_SHAPES]
+    class_grids = [[grouping[cells.labels] for grouping in groupings] for cells, _ in grids]
+    confidence = [_outside_blanks(cells, variants) for cells, _ in grids]
+    kinds = (False, True)[: 1 + (exhaustive and not np.array_equal(*groupings))]
+    ranked = []
+    for (number, (cells, (width, height))), fragile in product(enumerate(grids), kinds):
+        marks = np.zeros((height, width, len(shapes)), bool)
+        mark_headers(class_grids[number][fragile], np.array(shapes), marks)
+        doubt = np.zeros(marks.shape)
+        for rank, shape in enumerate(shapes[: _DOUBTED_SHAPES * (exhaustive and not fragile)]):
+            least = cv2.erode(cells.confidence, np.ones(shape[::-1]), anchor=(0, 0))
+            doubt[..., rank] = np.maximum(_SURE_CONFIDENCE - least[:height, :width], 0)
+        for top, left, rank in np.argwhere(marks | (doubt > 0)).tolist():
+            key = (fragile, rank) if marks[top, left, rank] else (2 + rank, -doubt[top, left, rank])
+            ranked.append((key, Guess(number, shapes[rank], (left, top), fragile=fragile)))
+    budget = _BASE_BUDGET + _BUDGET_PER_CELL * math.prod(grids[0][1]) * (1 + 3 * exhaustive)
+    for _, origin in sorted(ranked, key=lambda each: each[0]):
+        (left, top), size = origin.start, grids[origin.orientation][1]
+        copy, upright = (
+            np.s_[top : top + size[1], left : left + size[0]],
+            replace(origin, start=(0, 0)),
+        )
+        for guess in (*_stride_guesses(upright, size), *_interleaving_guesses(upright, size)):
+            if (budget := budget - _cost(guess, size)) < 0:
+                return None
+            classes = class_grids[guess.orientation][guess.fragile][copy]
+            if found := _decode_guess(
+                guess, classes, confidence[guess.orientation][copy], exhaustive
+            ):
+                return guess.orientation, found
+        yield Frame("Looking for the message")
+    return None
+
+
+def _outside_blanks(cells: Cells, variants: Variants) -> Array:
+    """The confidence, lowered in the areas of a shape that were kept clear or cut away.
+
+    A block that reaches into ground may not have been written, and is erased early. One that lies
+    deep in such an area has no vote. It would only fill the ring with one symbol.
+    """
+    classes = appearance_classes(variants)[cells.labels].astype(np.float32)
+    confidence = cells.confidence.astype(float) + 1e-6
+    flat = np.uint8(cv2.erode(classes, _BLANK_SQUARE) == cv2.dilate(classes, _BLANK_SQUARE))
+    lost = cv2.morphologyEx(np.uint8(confidence < _LOST_CONFIDENCE), cv2.MORPH_OPEN, _BLANK_SQUARE)
+    blank = cv2.dilate(flat, _BLANK_SQUARE) | lost
+    if blank.mean() < _MIN_BLANK_SHARE:
+        return confidence
+    return confidence * np.where(blank, _BLANK_WEIGHT, 1) * (1 - flat) * (1 - lost)
+
+
+def _cost(guess: Guess, size: Size, shown_share: float = 1.0) -> float:
+    blocks = Blocks.within(size, guess.shape).count * shown_share // guess.codewords
+    return min(blocks, CODE_LENGTH) ** 2 + _COST_PER_GUESS
 
 
 def _decode_guess(
@@ -106,8 +184,15 @@ def _decode_guess(
     places = ring_places(
         blocks.columns, blocks.rows, blocks.columns if guess.contiguous_rows else DEFAULT_STRIDE
     )
+    shown = block_confidence.ravel() > 0
+    if shown.sum() < _MIN_BLOCKS:
+        return None
     return decode_ring(
-        places, symbols.ravel(), block_confidence.ravel(), guess.codewords, persistent=persistent
+        places[shown],
+        symbols.ravel()[shown],
+        block_confidence.ravel()[shown],
+        guess.codewords,
+        persistent=persistent,
     )
 
 
@@ -144,9 +229,12 @@ def _interleaving_guesses(guess: Guess, size: Size) -> Iterator[Guess]:
 
 
 def _guesses(
-    sizes: list[Size], shapes: list[Size], may_be_fragile: bool, exhaustive: bool
+    sizes: list[Size], shapes: list[Size], may_be_fragile: bool, exhaustive: bool, shaped: bool
 ) -> Iterator[Guess]:
-    """The guesses that do not rely on a header, the likeliest first."""
+    """The guesses that do not rely on a header, the likeliest first.
+
+    A `shaped` texture is seldom seen from its own top left.
+    """
     likely, orientations = shapes[:_LIKELY_SHAPES], range(len(sizes))
 
     def whole(shapes: list[Size], starts: Sequence[Size], fragile: bool = False) -> Iterator[Guess]:
@@ -170,8 +258,9 @@ def _guesses(
     yield from whole(likely, [(0, 0)])
     if not exhaustive:
         return
+    yield from cropped(likely[:2]) if shaped else ()
     yield from interleaved(likely[:3])
-    yield from cropped(likely[:2])
+    yield from () if shaped else cropped(likely[:2])
     yield from whole(likely, [(1, 0), (0, 1), (1, 1)])
     yield from whole(shapes[_LIKELY_SHAPES:], [(0, 0)])
     if may_be_fragile:
@@ -182,19 +271,26 @@ def _guesses(
         yield from interleaved(shapes, fragile=True)
 
 
-def _shapes_by_likelihood(labels: Array, variants: Variants) -> list[Size]:
-    bits = estimate_bits_per_cell(labels, variants) + 0.01
+def _shapes_by_likelihood(
+    labels: Array, variants: Variants, shown: Array | None = None
+) -> list[Size]:
+    bits = estimate_bits_per_cell(labels, variants, shown) + 0.01
     return sorted(
         BLOCK_SHAPES,
         key=lambda shape: abs(math.log(math.prod(shape) * bits / USUAL_BITS_PER_BLOCK)),
     )
 
 
-def estimate_bits_per_cell(labels: Array, variants: Variants) -> float:
+def estimate_bits_per_cell(labels: Array, variants: Variants, shown: Array | None = None) -> float:
     """The entropy of the choices, estimated from how many of the variants in use could follow each
     cell's neighbours to the left and above, and how common each one is."""
-    sample = labels[:48, :48]
-    shares = np.bincount(sample.ravel(), minlength=len(variants)) + 1e-9
-    options = variants.allowed[RIGHT][sample[1:, :-1]] & variants.allowed[DOWN][sample[:-1, 1:]]
-    own = shares[sample[1:, 1:]]
+    inner = (
+        np.ones(labels.shape, bool)
+        if shown is None
+        else cv2.erode(np.uint8(shown), np.ones((3, 3))) > 0
+    )
+    y, x = (each[:_MAX_SAMPLED_CELLS] + 1 for each in np.nonzero(inner[1:, 1:]))
+    shares = np.bincount(labels[y, x], minlength=len(variants)) + 1e-9
+    options = variants.allowed[RIGHT][labels[y, x - 1]] & variants.allowed[DOWN][labels[y - 1, x]]
+    own = shares[labels[y, x]]
     return float(np.log2(np.maximum(options @ shares, own) / own).sum() / max(1, own.size))

@@ -11,19 +11,24 @@ import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.dense.coding import read_dense
-from texstudio.engines.tiles.reader.block_search import find_ring
+from texstudio.engines.tiles.reader.block_search import find_ring, find_ring_in_repeat
 from texstudio.engines.tiles.reader.cells import Cells
 from texstudio.engines.tiles.reader.index import Family
 from texstudio.engines.tiles.reader.matching import is_closed_under_orientation
+from texstudio.engines.tiles.reader.repeats import Repeat, find_repeats, fold
 from texstudio.engines.tiles.solver.problem import Problem
-from texstudio.imaging.pixels import ORIENTATIONS, Array, size_of
+from texstudio.imaging.pixels import ORIENTATIONS, Array, Size, size_of
 from texstudio.message.envelope import Envelope
+from texstudio.tileset.appearance import appearance_classes
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.variants import WEIGHT_SCALE, Variants, cached_on_variants, expand
 
 MAX_REPLAYS = 36_000
 """The limit on dense replays for one image. The bound on the odds of a false message depends on it;
 docs/format.md has the calculation."""
+_MAX_ORIGIN_CELLS = 32**4
+"""The cells that may be replayed in the search for a dense repeat's origin. It covers every origin
+of 32x32 tiles."""
 
 
 @dataclass(frozen=True)
@@ -40,11 +45,12 @@ class EnvelopeDecoder:
 
     def __init__(self, subset: str | None = None) -> None:
         self._subset, self._replays = subset, 0
+        self._origin_cells = _MAX_ORIGIN_CELLS
 
     def decode(
         self, cells: Cells, family: Family, *, exhaustive: bool, try_orientations: bool = True
     ) -> Task[Decoded | None]:
-        """Try robust mode's likely blocks, dense mode, and then, if `exhaustive`, the other blocks.
+        """Try robust mode's likely blocks, dense mode, repeats, and if `exhaustive` the other blocks.
 
         With `try_orientations`, all eight are tried if the tileset is closed under orientation.
         """
@@ -59,13 +65,57 @@ class EnvelopeDecoder:
         for (orientation, grid), tileset in product(enumerate(oriented_cells), family.members):
             if envelope := (yield from self._decode_dense(grid, expand(tileset))):
                 return Decoded(envelope, tileset, orientation)
-        if exhaustive and (
-            ring := (yield from find_ring(oriented_cells, variants, exhaustive=True))
-        ):
+        classes = appearance_classes(variants)
+        repeats = [find_repeats(cells, classes)]
+        if repeats[0]:
+            repeats += [find_repeats(each, classes) for each in oriented_cells[1:]]
+            decoded = yield from self._decode_repeats(oriented_cells, repeats, family, exhaustive)
+            if decoded:
+                return decoded
+        if not exhaustive:
+            return None
+        if ring := (yield from find_ring(oriented_cells, variants, exhaustive=True)):
             return Decoded(ring[1].envelope, family.members[0], ring[0], ring[1].used)
+        if repeats[0]:
+            return None
+        repeats = [[Repeat(*size_of(each.labels))] for each in oriented_cells]  # one copy, rolled
+        return (yield from self._decode_repeats(oriented_cells, repeats, family, False))
+
+    def _decode_repeats(
+        self, grids: list[Cells], repeats: list[list[Repeat]], family: Family, exhaustive: bool
+    ) -> Task[Decoded | None]:
+        """`repeats` has the possible repeats of each of the oriented grids."""
+        classes = appearance_classes(family.variants)
+        for choice in zip(*repeats, strict=False):
+            folded = [
+                (fold(grid, repeat, classes), (repeat.width, repeat.height))
+                for grid, repeat in zip(grids, choice, strict=True)
+            ]
+            if ring := (yield from find_ring_in_repeat(folded, family.variants, exhaustive)):
+                return Decoded(ring[1].envelope, family.members[0], ring[0], ring[1].used)
+            if exhaustive and grids[0].confidence.min() == 1:
+                for tileset in family.members:
+                    if envelope := (yield from self._decode_dense_repeat(*folded[0], tileset)):
+                        return Decoded(envelope, tileset, 0)
         return None
 
-    def _decode_dense(self, cells: Cells, variants: Variants) -> Task[Envelope | None]:
+    def _decode_dense_repeat(
+        self, copies: Cells, size: Size, tileset: Tileset
+    ) -> Task[Envelope | None]:
+        """Dense mode has no header to look for, so a clean file is replayed from every origin."""
+        for top, left in product(range(size[1]), range(size[0])):
+            if (budget := self._origin_cells - size[0] * size[1]) < 0:
+                break
+            labels, self._origin_cells = copies.labels[top:, left:][: size[1], : size[0]], budget
+            cells = Cells(labels, labels, np.ones(labels.shape), recognised=True)
+            wrapping = (True,) if top or left else (True, False)
+            if envelope := (yield from self._decode_dense(cells, expand(tileset), wrapping)):
+                return envelope
+        return None
+
+    def _decode_dense(
+        self, cells: Cells, variants: Variants, wrapping: tuple[bool, ...] = (False, True)
+    ) -> Task[Envelope | None]:
         subsets = [self._subset] if self._subset else [None, *variants.tileset.subsets]
         if self._subset and self._subset not in variants.tileset.subsets:
             return None
@@ -73,7 +123,7 @@ class EnvelopeDecoder:
             used = expand(variants.tileset, subset)
             renumbered = _subset_numbers(used)[labels]
             weighted = bool((used.weights != WEIGHT_SCALE).any())
-            for uniform, periodic in product((False, True)[: 1 + weighted], (False, True)):
+            for uniform, periodic in product((False, True)[: 1 + weighted], wrapping):
                 self._replays += 1
                 if self._replays > MAX_REPLAYS:
                     return None

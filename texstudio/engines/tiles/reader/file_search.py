@@ -18,7 +18,7 @@ from texstudio.engines.tiles.reader.cells import MAX_SAMPLES, TOLERANCES, Cells,
 from texstudio.engines.tiles.reader.decoding import Decoded, EnvelopeDecoder
 from texstudio.engines.tiles.reader.grid import GridFinder
 from texstudio.engines.tiles.reader.index import Family
-from texstudio.engines.tiles.reader.matching import exact_labels, exact_window
+from texstudio.engines.tiles.reader.matching import exact_labels, exact_window, whole_tiles
 from texstudio.engines.tiles.reader.sighting import make_sighting
 from texstudio.imaging.pixels import ORIENTATIONS, Pixels, Size, orient
 from texstudio.vision.margins import Region
@@ -52,7 +52,8 @@ def read_exact(
         variants = family.variants
         for orientation in ORIENTATIONS:
             window = exact_window(region, variants, orientation) if found is regions[-1] else None
-            for part in filter(None, (region, window)):
+            cut = whole_tiles(region, variants, orientation) if found is regions[0] else None
+            for part in filter(None, (region, window, cut)):
                 if (labels := exact_labels(orient(part.pixels, orientation), variants)) is not None:
                     cells = Cells.certain(labels, variants)
                     # Rotated tiles may match other variants exactly, so each orientation has

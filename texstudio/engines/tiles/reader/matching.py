@@ -20,6 +20,7 @@ SIMILAR_COLOUR = 160.0
 SQUARED_ERROR_TOLERANCE = 1e4
 """A tolerance so wide that nothing is an outlier. It gives the paper's mean square pixel error."""
 
+_MAX_CUT_TILE_PIXELS = 10
 _PIXELS_PER_STEP = 3 * 10**7
 
 
@@ -141,6 +142,33 @@ def exact_window(region: Region, variants: Variants, orientation: int) -> Region
                 for y, x in corners
             ):
                 return Region(image, left, top, right, bottom)
+    return None
+
+
+def whole_tiles(region: Region, variants: Variants, orientation: int) -> Region | None:
+    """Shrink a region to whole tiles, if it was cut through them. Only small tiles are tried, since
+    the photo reader finds larger ones."""
+    width, height = variants.tile_size[:: -1 if orientation % 2 else 1]
+    if max(width, height) > _MAX_CUT_TILE_PIXELS:
+        return None
+    known = _variant_by_pixels(variants)
+    for top, left in product(
+        range(region.top, region.top + height), range(region.left, region.left + width)
+    ):
+        bottom, right = (
+            region.bottom - (region.bottom - top) % height,
+            region.right - (region.right - left) % width,
+        )
+        corners = zip(range(top, bottom, height), range(left, right, width), strict=False)
+        if (
+            bottom > top
+            and right > left
+            and all(
+                orient(region.image[y : y + height, x : x + width], orientation).tobytes() in known
+                for y, x in corners
+            )
+        ):
+            return Region(region.image, left, top, right, bottom)
     return None
 
 

@@ -43,6 +43,12 @@ class Blocks:
     def count(self) -> int:
         return self.columns * self.rows
 
+    def means(self, cells: Array) -> Array:
+        """Each block's mean of a value that every cell has, row by row."""
+        width, height = self.shape
+        whole = cells[: self.rows * height, : self.columns * width]
+        return whole.reshape(self.rows, height, self.columns, width).mean(axis=(1, 3)).ravel()
+
     def places(self, codewords: int, min_distinct: int) -> Array:
         """Each block's place on the ring, row by row.
 

@@ -5,22 +5,24 @@ import time
 
 import numpy as np
 
+from texstudio.engines.shape import PIECE_REPEATS, shape_of
 from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.engines.tiles.robust.blocks import Blocks
 from texstudio.engines.tiles.robust.planning import (
     TRIAL_BACKTRACKS,
     Plan,
+    block_efforts,
     count_misses,
     plan_blocks,
 )
-from texstudio.engines.tiles.robust.writer import BlockWriter
+from texstudio.engines.tiles.robust.writer import INSIST, BlockWriter
 from texstudio.engines.tiles.solver.driver import lay_out
 from texstudio.engines.tiles.solver.preview import Previewer
 from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.engines.tiles.solver.wave import Wave
 from texstudio.errors import NoTiling
-from texstudio.imaging.pixels import Array
+from texstudio.imaging.pixels import Array, Size
 from texstudio.message.protection import CODE_LENGTH, MAX_CODEWORDS, PROTECTIONS
 from texstudio.message.randomness import random_state
 from texstudio.message.reed_solomon import encode_ring
@@ -31,22 +33,35 @@ _BLOCKS_PER_MISS = 40
 given its symbol, and it costs two symbols."""
 _PLACES_PER_BYTE = 4
 """The distinct places on the ring that are enough for each byte of the envelope."""
+_OUTVOTING_BLOCKS = 3 * CODE_LENGTH
+"""With this many blocks in a shape, a missed one is outvoted by the others at its place."""
 _SLICE_SECONDS = 0.01
+_PINNED = (
+    "The pins spoil about {} blocks of the message. The capacity allows for that, but a reader will "
+    "spend error correction on them. Keep clear leaves an area empty at less cost."
+)
 
 
 class RobustCarrier:
     def __init__(self, parameters: TileParameters) -> None:
         self._protection = PROTECTIONS[parameters.protection]
         self._by_entropy = parameters.order == "entropy"
-        self.max_envelope_bytes = self._protection.max_envelope_bytes(MAX_CODEWORDS * CODE_LENGTH)
+        # Several codewords can be read only with the grid's whole width, which a shape hides.
+        codewords = 1 if shape_of(parameters.keep_clear) else MAX_CODEWORDS
+        self.max_envelope_bytes = self._protection.max_envelope_bytes(codewords * CODE_LENGTH)
 
     def envelope_capacity(self, problem: Problem) -> Task[int]:
         if (plan := (yield from _plan(problem))) is None:
             return 0
         blocks = Blocks.within(problem.size, plan.shape)
-        misses = blocks.count // _BLOCKS_PER_MISS
+        symbols = relied_on = blocks.count
+        if problem.shape:
+            places = blocks.places(1, 0)[block_efforts(problem, blocks) == INSIST]
+            symbols, relied_on = len(np.unique(places)), len(places)
+        misses = symbols // _BLOCKS_PER_MISS
         misses += math.ceil(plan.wrapping_misses * (blocks.columns + blocks.rows) / 16)
-        if problem.pins and self._protection.max_envelope_bytes(blocks.count):
+        constrained = problem.pins or (problem.shape and relied_on < _OUTVOTING_BLOCKS)
+        if constrained and self._protection.max_envelope_bytes(symbols):
             if (
                 pinned_misses := (yield from count_misses(problem, plan, math.inf, math.inf))
             ) is None:
@@ -54,7 +69,7 @@ class RobustCarrier:
             misses = max(misses, pinned_misses + 1)
         if problem.periodic and problem.cells % 2 and not (yield from _can_be_filled(problem)):
             return 0
-        return self._protection.max_envelope_bytes(blocks.count - 2 * misses)
+        return self._protection.max_envelope_bytes(symbols - 2 * misses)
 
     def notes(self, problem: Problem) -> Task[list[str]]:
         plan = yield from _plan(problem)
@@ -62,7 +77,38 @@ class RobustCarrier:
             f"{problem.variants.tileset.name} is fragile: its tiles are too alike for a camera, "
             "so this message may be lost in print or in a JPEG. Give them more contrast."
         )
-        return [fragile] if plan and plan.fragile else []
+        notes = [fragile] if plan and plan.fragile else []
+        if (
+            plan
+            and problem.pins
+            and (lost := (yield from count_misses(problem, plan, math.inf, math.inf)))
+        ):
+            notes += [_PINNED.format(lost)] * (lost > 1)
+        return notes
+
+    def piece(self, problem: Problem, envelope_bytes: int) -> Task[Size | None]:
+        """A repeat must be seen whole, and a shape too. Any other texture repeats its ring."""
+        plan = yield from _plan(problem)
+        if plan is None or problem.shape:
+            return None
+        if problem.periodic:
+            width, height = (math.ceil(PIECE_REPEATS * side) for side in problem.size)
+            return width, height
+        whole = Blocks.within(problem.size, plan.shape)
+        places = self._places(problem, whole, envelope_bytes)
+        if not np.array_equal(places, whole.places(1, 0)):
+            return problem.size
+        for side in range(max(plan.shape), max(problem.size)):
+            size = min(side, problem.size[0]), min(side, problem.size[1])
+            cut = Blocks.within((size[0] - plan.shape[0], size[1] - plan.shape[1]), plan.shape)
+            symbols = len(np.unique(cut.places(1, 0))) if min(cut.columns, cut.rows) > 0 else 0
+            if self._protection.max_data_bytes(symbols) >= envelope_bytes:
+                return size
+        return problem.size
+
+    def _places(self, problem: Problem, blocks: Blocks, envelope_bytes: int) -> Array:
+        codewords, length = self._protection.split_into_codewords(envelope_bytes)
+        return blocks.places(codewords, 0 if problem.shape else max(100, _PLACES_PER_BYTE * length))
 
     def write(
         self, problem: Problem, envelope: bytes, seed: int, pace: Pace
@@ -76,7 +122,11 @@ class RobustCarrier:
             encode_ring(envelope, self._protection),
         )
         codewords, length = self._protection.split_into_codewords(len(envelope))
-        places = blocks.places(codewords, min_distinct=max(100, _PLACES_PER_BYTE * length))
+        places, efforts = (
+            self._places(problem, blocks, len(envelope)),
+            block_efforts(problem, blocks),
+        )
+        counted, backtracks = efforts == INSIST, 3 * TRIAL_BACKTRACKS
         classes, seconds = plan.tile_classes(problem.variants), time.perf_counter() - began
         for attempt in range(MAX_ATTEMPTS):
             wave, layout_seconds = yield from lay_out(
@@ -84,12 +134,12 @@ class RobustCarrier:
             )
             random = random_state("blocks", seed, attempt)
             writer = BlockWriter(
-                wave, problem.rules, blocks, classes, ring[places], random, 3 * TRIAL_BACKTRACKS
+                wave, problem.rules, blocks, classes, ring[places], random, backtracks, efforts
             )
             seconds += layout_seconds + (yield from _run_writer(problem, writer, pace))
             if (
                 self._protection.max_data_bytes(
-                    _net_correct_symbols(places, writer.missed, codewords)
+                    _net_correct_symbols(places[counted], writer.missed[counted], codewords)
                 )
                 >= length
             ):

@@ -8,7 +8,7 @@ import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.robust.blocks import BLOCK_SHAPES, Blocks
-from texstudio.engines.tiles.robust.writer import BlockWriter
+from texstudio.engines.tiles.robust.writer import INSIST, SKIP, TRY, BlockWriter
 from texstudio.engines.tiles.solver.driver import lay_out
 from texstudio.engines.tiles.solver.memoize import memoize_task
 from texstudio.engines.tiles.solver.problem import Problem, line_wrap_test
@@ -33,6 +33,8 @@ _MAX_RETRIED = 20
 _MAX_MISSED, _MAX_MISSED_WRAPPING = 1, 5
 """The limits on retried and on missed blocks count a trial's 64 blocks, averaged over the
 trials."""
+_MIN_FREE_SHARE = 0.6
+"""A block with fewer free cells than this has too few choices for its symbol."""
 _MAX_SHAPES_TRIED = 5
 """How many block sizes are tried before a set's tiles are held to be too alike for a camera."""
 
@@ -92,6 +94,8 @@ def count_misses(
 ) -> Task[int | None]:
     """The most blocks that a trial missed, or None once the trials are sure to exceed a limit."""
     blocks = Blocks.within(problem.size, plan.shape)
+    counted = block_efforts(problem, blocks) == INSIST
+    efforts = np.where(counted, INSIST, SKIP)
     missed: list[int] = []
     retried = 0
     for trial in range(_TRIALS):
@@ -103,17 +107,29 @@ def count_misses(
         symbols = np.array([random_below(random, 256) for _ in range(blocks.count)])
         classes = plan.tile_classes(problem.variants)
         writer = BlockWriter(
-            wave, problem.rules, blocks, classes, symbols, random, TRIAL_BACKTRACKS
+            wave, problem.rules, blocks, classes, symbols, random, TRIAL_BACKTRACKS, efforts
         )
         while writer.advance():
-            if sum(missed) + writer.missed.sum() > _TRIALS * max_missed:
+            if sum(missed) + writer.missed[counted].sum() > _TRIALS * max_missed:
                 return None
             if retried + writer.retried > _TRIALS * max_retried:
                 return None
             yield Frame("Choosing the block size")
-        missed.append(int(writer.missed.sum()))
+        missed.append(int(writer.missed[counted].sum()))
         retried += writer.retried
     return max(missed)
+
+
+def block_efforts(problem: Problem, blocks: Blocks) -> Array:
+    """How hard each block is worked at. Only those that outlast a shape's trimming are relied on."""
+    if (shape := problem.shape) is None:
+        return np.full(blocks.count, INSIST)
+    pixels = np.multiply(problem.size, problem.variants.tile_size)
+    size, half_tile = (int(pixels[0]), int(pixels[1])), max(problem.variants.tile_size) / 2
+    centres = (np.indices(problem.size).T + 0.5) / problem.size
+    safe = (shape.depth_at(centres, size) >= shape.trim(size) + half_tile) & ~problem.clear
+    free_shares, safe_shares = (blocks.means(each) for each in (~problem.clear, safe))
+    return np.where(safe_shares == 1, INSIST, np.where(free_shares >= _MIN_FREE_SHARE, TRY, SKIP))
 
 
 def _trial_size(variants: Variants, shape: Size, periodic: bool) -> Size:

@@ -31,6 +31,8 @@ from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel
 from texstudio.message.randomness import random_below
 
+SKIP, TRY, INSIST = range(3)
+"""How hard a block is worked at. One on the edge of a shape is only tried, with no backtracking."""
 _TRIES_PER_ROUND = 400
 _WEIGHTED_ROUNDS, _ROUNDS = 3, 5
 """After some 1,200 tries by the artist's weights, the remaining rounds use their square roots,
@@ -172,8 +174,11 @@ class BlockWriter:
         symbols: Array,
         random: Array,
         max_backtracks: int,
+        efforts: Array | None = None,
     ) -> None:
+        """`efforts` has `SKIP`, `TRY` or `INSIST` for each block, and defaults to the last."""
         self.wave, self.blocks = wave, blocks
+        self._efforts = np.full(blocks.count, INSIST) if efforts is None else efforts
         self.missed = np.zeros(blocks.count, bool)
         self.written = np.zeros((wave.height, wave.width), bool)
         self.done = 0
@@ -202,8 +207,12 @@ class BlockWriter:
         The blocks to the left and above have other ways to hash to their own symbols, so they are
         redrawn in turn.
         """
+        if self._efforts[block] == SKIP:
+            return False
         if (yield from self._write(block, range(_WEIGHTED_ROUNDS))):
             return True
+        if self._efforts[block] == TRY:
+            return False
         self.retried += 1
         if (yield from self._write(block, range(_WEIGHTED_ROUNDS, _ROUNDS))):
             return True

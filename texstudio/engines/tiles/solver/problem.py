@@ -2,9 +2,11 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
+from texstudio.engines.shape import Shape
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.solver.solver import Solver, work_budget
 from texstudio.engines.tiles.solver.wave import (
@@ -22,7 +24,7 @@ from texstudio.engines.tiles.solver.wave import (
     work_slice,
 )
 from texstudio.errors import InputError, NoTiling
-from texstudio.imaging.pixels import Size
+from texstudio.imaging.pixels import Array, Size
 from texstudio.message.randomness import random_state
 from texstudio.tileset.findings import dead_ends
 from texstudio.tileset.pairs import DOWN, RIGHT
@@ -30,6 +32,8 @@ from texstudio.tileset.variants import Variants, cached_on_variants
 
 MAX_WORDS = 2**25
 """The limit on 64-bit words over all cells' domains: 256 MB."""
+_INSIDE_COVERAGE = 0.97
+"""A cell is in a shape that covers this share of it, which allows for a mask's soft edge."""
 _MAX_PROOF_VARIANTS = 512
 _MAX_PROOF_LENGTH = 256
 """Limits on the work of `line_wrap_test`, beyond which it proves nothing."""
@@ -42,6 +46,21 @@ class Problem:
     periodic: bool = False
     uniform: bool = False
     pins: tuple[tuple[int, int, str], ...] = ()
+    shape: Shape | None = None
+    ground: int | None = None
+    """The variant in the cells that are kept clear. Without one they are solved, but not drawn."""
+
+    @cached_property
+    def clear(self) -> Array:
+        """`[row, column]`: whether a cell is kept clear, as is any that reaches outside the shape."""
+        if self.shape is None:
+            return np.zeros(self.size[::-1], bool)
+        clear = self.shape.coverage(self.size) < _INSIDE_COVERAGE
+        rim = np.pad(np.zeros(np.maximum(np.array(clear.shape) - 2, 0), bool), 1, constant_values=1)
+        rim = rim[: len(clear), : clear.shape[1]]
+        # An outline must also close where it touches the grid's edge. A hole leaves that open.
+        closes = self.ground is not None and not self.periodic and clear[rim].mean() > 0.5
+        return clear | (rim & closes)
 
     @property
     def rules(self) -> Rules:
@@ -62,7 +81,10 @@ class Problem:
                 f"With {len(self.variants):,} variants, the limit is {max_cells:,} tiles in all. "
                 "Choose a smaller size."
             )
-        return new_wave(self.rules, self.size, self.periodic, self._pinned())
+        pins = self._pinned()
+        if self.ground is not None:
+            pins = dict.fromkeys(np.flatnonzero(self.clear).tolist(), self.ground) | pins
+        return new_wave(self.rules, self.size, self.periodic, pins)
 
     def start(self) -> Task[Wave]:
         """An arc-consistent wave. Raises `NoTiling` where it is certain that no tiling exists."""
@@ -87,6 +109,7 @@ class Problem:
         x, y = self._conflict_position(wave)
         remedies = ["another seed or size"]
         remedies += ["not wrapping"] * self.periodic + ["fewer pins"] * bool(self.pins)
+        remedies += ["a smoother mask"] * (self.ground is not None)
         return NoTiling(
             f"No {self.size_text} tiling was found: contradictions kept coming back through "
             f"{wave.state[REPAIRS]:,} repairs. In the last, no tile fitted its neighbours at "

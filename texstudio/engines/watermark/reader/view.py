@@ -18,10 +18,11 @@ from texstudio.vision.rectifier import rectify
 
 _MEDIAN_SIDE = 7
 """The base's median filter, at two pixels a pitch. It spans some twenty dots."""
-_EDGE_DEVIATIONS, _CLIP_DEVIATIONS = 0.5, 4.0
-"""The base follows the median where that is `_EDGE_DEVIATIONS` of the detail from the mean, which
-happens only at a step. Detail is clipped at `_CLIP_DEVIATIONS`."""
-_STEP_DEVIATIONS = 5.0
+_BASE_SIGMA, _DETAIL_SIGMA = 1.4, 0.8
+"""Blurs in pixels of the code plane. The median of two inks would flip between them, so the first
+evens out any pattern that is finer than the dots."""
+_STEP_DEVIATIONS, _CLIP_DEVIATIONS = 7.0, 4.0
+"""Detail counts half where the base steps by the first, and is clipped at the second."""
 _RANGE_DEVIATIONS, _RANGE_SHARE = 2.0, 0.1
 """Two dots are on different surfaces if their bases differ by this many deviations of the detail,
 plus this share of the brightness."""
@@ -50,28 +51,25 @@ class View:
         size = PLANE_PITCH * box.columns, PLANE_PITCH * box.rows
         to_components, plane = YCBCR[: 3 if chroma else 1], rectify(pyramid, mesh, box, size)
         plane = cv2.transform(plane, to_components)
-        half = resize(gaussian_blur(plane, 0.8), (size[0] // 2, size[1] // 2))
+        half = resize(gaussian_blur(plane, _BASE_SIGMA), (size[0] // 2, size[1] // 2))
         half = half.reshape(*half.shape[:2], -1)
         offsets = np.float32([0, 128, 128][: len(to_components)])
-        median = cv2.medianBlur(cv2.convertScaleAbs(half + offsets), _MEDIAN_SIDE)
-        median = median.reshape(half.shape) - offsets
-        weights = presence[..., None] / (presence.sum() + 1e-9)
-        magnitudes = np.abs(half - median)[::2, ::2]
-        for _ in range(3):
-            deviations = np.float32(1.3 * (magnitudes * weights).sum(axis=(0, 1)) + 0.3)
-            magnitudes = np.minimum(magnitudes, 2.5 * deviations)
-        base = median
-        detail = gaussian_blur(plane, 0.8) - cv2.resize(base, size)
+        base = cv2.medianBlur(cv2.convertScaleAbs(half + offsets), _MEDIAN_SIDE)
+        base = base.reshape(half.shape) - offsets
+        detail = (gaussian_blur(plane, _DETAIL_SIGMA) - cv2.resize(base, size)).reshape(
+            *size[::-1], -1
+        )
+        deviation = float(_deviations((half - base)[::2, ::2, :1], presence)[0])
         steps = cv2.morphologyEx(base[..., 0], cv2.MORPH_GRADIENT, np.ones((3, 3)))
-        flatness = 1 / (1 + np.square(np.square(steps / (_STEP_DEVIATIONS * deviations[0]))))
-        detail = detail.reshape(*size[::-1], -1) * cv2.resize(flatness, size)[..., None]
-        limit = _CLIP_DEVIATIONS * deviations
+        flatness = 1 / (1 + np.square(np.square(steps / (_STEP_DEVIATIONS * deviation))))
+        limit = _CLIP_DEVIATIONS * _deviations(detail[::PLANE_PITCH, ::PLANE_PITCH], presence)
+        detail *= cv2.resize(flatness, size)[..., None]
         return cls(
             mesh,
             box,
-            np.clip(detail.reshape(*size[::-1], -1), -limit, limit),
+            np.clip(detail, -limit, limit),
             np.ascontiguousarray(base[::2, ::2, 0]),
-            float(deviations[0]),
+            deviation,
             pyramid.contains(mesh.at(*box.centres())),
             presence,
         )
@@ -105,6 +103,18 @@ class View:
         _bilateral_sums(planes, self.base, np.float32(1 / ranges), np.float32(spatial), sums)
         means[:] = (sums[:-2] / sums[-2]).transpose(1, 2, 0)
         return means
+
+
+def _deviations(values: Array, weights: Array) -> Array:
+    """Each component's standard deviation, from a winsorized mean of its magnitudes."""
+    magnitudes, shares = (
+        np.abs(values).reshape(weights.size, -1),
+        weights.ravel() / (weights.sum() + 1e-9),
+    )
+    for _ in range(3):
+        deviations = 1.3 * shares @ magnitudes + 0.3
+        magnitudes = np.minimum(magnitudes, 2.5 * deviations)
+    return deviations.astype(np.float32)
 
 
 @vectorized

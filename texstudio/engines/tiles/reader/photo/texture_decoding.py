@@ -10,6 +10,7 @@ from texstudio.engines.tiles.reader.decoding import Decoded, EnvelopeDecoder
 from texstudio.engines.tiles.reader.index import Family, Index
 from texstudio.engines.tiles.reader.photo.growth import FINAL_PRIOR, fit_finely
 from texstudio.engines.tiles.reader.photo.region_seeds import rank_families
+from texstudio.engines.tiles.reader.photo.seams import cells_across_seams
 from texstudio.engines.tiles.reader.photo.texture_fit import TextureFit
 from texstudio.engines.tiles.reader.photo.verification import is_identified, is_promising
 from texstudio.engines.tiles.reader.photo.views import View, apply_view, likely_views, make_upright
@@ -76,6 +77,10 @@ def decode_texture(
             return TextureReading(texture, family, decoded)
     if not is_promising(texture):
         return TextureReading(texture, family)
+    if (joined := (yield from cells_across_seams(texture))) and (
+        decoded := (yield from decoder.decode(joined, family, exhaustive=True))
+    ):
+        return TextureReading(texture, family, decoded)
     texture = yield from fit_finely(texture)
     if decoded := (yield from decoder.decode(texture.cells(), family, exhaustive=True)):
         return TextureReading(texture, family, decoded)
