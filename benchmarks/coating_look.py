@@ -1,4 +1,4 @@
-"""Nearest-patch distance from a blend with 100 bytes to its exemplar, and a contact sheet."""
+"""How far a blend is from half of a material, beside how far the real other half is from it."""
 
 import argparse
 
@@ -6,11 +6,12 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 import texstudio
-from benchmarks.common import header, materials, row
-from texstudio.engines.coating.blend.tone import contrast_and_gradient_energy
+from benchmarks.common import header, in_parallel, materials, row
+from texstudio.imaging.pixels import size_of
+from texstudio.imaging.resampling import resize
 from texstudio.output.save import save_image
 
-PATCH, SAMPLES = 7, 1000
+PATCH, SAMPLES, REDUCTIONS = 7, 1500, (1, 2, 4)
 
 
 def patch_distances(exemplar, images):
@@ -20,47 +21,55 @@ def patch_distances(exemplar, images):
     lengths = np.einsum("ij,ij->i", known, known)
     for image in images:
         windows = sliding_window_view(image - mean, (PATCH, PATCH), (0, 1))
-        y, x = np.random.default_rng(0).integers(len(windows), size=(2, SAMPLES))
+        y, x = np.random.default_rng(0).integers(windows.shape[:2], size=(SAMPLES, 2)).T
         patches = windows[y, x].reshape(SAMPLES, -1)
         parts = np.array_split(patches, 10)
         nearest = np.concatenate([(lengths - 2 * part @ known.T).argmin(axis=1) for part in parts])
         yield np.sqrt(np.square(patches - known[nearest]).mean(axis=1)).mean()
 
 
+def reduced(image, times):
+    width, height = size_of(image)
+    return resize(image.astype(np.float32), (width // times, height // times))
+
+
+def ratios(job):
+    """`[plain or blend, scale]`: the distance from the left half, over the right half's."""
+    number, length, seed = job
+    left, right = np.array_split(materials()[number].pixels, 2, axis=1)
+    message = np.random.default_rng(seed).bytes(length)
+    images = [right, *(texstudio.coat(left, message=m, seed=seed).image for m in (None, message))]
+    distances = np.transpose(
+        [
+            list(patch_distances(reduced(left, times), [reduced(each, times) for each in images]))
+            for times in REDUCTIONS
+        ]
+    )
+    return distances[1:] / distances[0]
+
+
+def contact_sheet(length, seed):
+    message, lines = np.random.default_rng(seed).bytes(length), []
+    for exemplar in materials():
+        made = [texstudio.coat(exemplar, message=m, seed=seed).image for m in (None, message)]
+        side = min(512, *exemplar.size)
+        lines.append(np.hstack([image[:side, :side] for image in (exemplar.pixels, *made)]))
+    return np.vstack(lines)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--sheet", help="write exemplar, plain, dots and blend to this image")
+    parser.add_argument("--sheet", help="write each exemplar, plain and blend to this image")
     parser.add_argument("--seed", type=int, default=1)
-    parser.add_argument("--bytes", type=int, default=100)
+    parser.add_argument("--bytes", type=int, default=25)
     arguments = parser.parse_args()
-    message, lines = np.random.default_rng(arguments.seed).bytes(arguments.bytes), []
-    columns = (
-        "Distance: blend",
-        "Plain",
-        "Ratio",
-        "Ratio, no variation",
-        "Contrast",
-        "Gradient energy",
-    )
-    header("Material", *columns)
-    for exemplar in materials():
-        blend = texstudio.coat(exemplar, message=message, seed=arguments.seed)
-        same = {"seed": arguments.seed, "size": blend.figures["size"]}
-        plain = texstudio.coat(exemplar, **same)
-        bare = [texstudio.coat(exemplar, message=m, variation=0, **same) for m in (message, None)]
-        a, b, c, d = patch_distances(exemplar.pixels, [r.image for r in (blend, plain, *bare)])
-        shares = np.divide(
-            contrast_and_gradient_energy(blend.image), contrast_and_gradient_energy(exemplar.pixels)
-        )
-        ratios = (f"{ratio:.2f}" for ratio in (a / b, c / d, *shares))
-        row(exemplar.name, f"{a:.1f}", f"{b:.1f}", *ratios)
-        if arguments.sheet:
-            dots = texstudio.coat(exemplar, message=message, method="dots", **same)
-            side = min(len(blend.image), *exemplar.size)
-            images = exemplar.pixels, plain.image, dots.image, blend.image
-            lines.append(np.hstack([image[:side, :side] for image in images]))
+    sides = [PATCH * times for times in REDUCTIONS]
+    header("Material", *(f"{kind}, {side} px" for kind in ("Plain", "Blend") for side in sides))
+    jobs = [(number, arguments.bytes, arguments.seed) for number in range(len(materials()))]
+    for exemplar, values in zip(materials(), in_parallel(ratios, jobs), strict=True):
+        row(exemplar.name, *(f"{each:.2f}" for each in values.ravel()))
     if arguments.sheet:
-        save_image(arguments.sheet, np.vstack(lines))
+        save_image(arguments.sheet, contact_sheet(arguments.bytes, arguments.seed))
 
 
 if __name__ == "__main__":

@@ -21,6 +21,8 @@ SHIPPED_SETS = (
     "Trellis",
 )
 
+SAMPLES = ("Coral", "Cracks", "Islands", "Maze", "Ripples", "Spots")
+
 _home = tempfile.TemporaryDirectory()
 os.environ["TEXTURE_STUDIO_HOME"] = _home.name
 

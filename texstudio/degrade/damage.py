@@ -1,4 +1,4 @@
-"""Digital damage: impulse noise, JPEG compression, rescaling and occlusion.
+"""Digital damage: impulse noise, JPEG compression, rescaling, occlusion and cutting.
 
 The demo, the tests and the benchmarks use these.
 """
@@ -42,3 +42,20 @@ def cover(image: Pixels, share: float, seed: int) -> Pixels:
     top, left = rng.integers(len(covered) - height + 1), rng.integers(covered.shape[1] - width + 1)
     covered[top : top + height, left : left + width] = rng.integers(0, 256, 3)
     return covered
+
+
+def cut_piece(image: Pixels, share: float, seed: int) -> Pixels:
+    """A piece from anywhere, whose sides are this share of the image's."""
+    rng = np.random.default_rng(seed)
+    height, width = (max(1, round(side * share)) for side in image.shape[:2])
+    top, left = rng.integers(len(image) - height + 1), rng.integers(image.shape[1] - width + 1)
+    return on_white(image)[top : top + height, left : left + width]
+
+
+def cut_from_repeat(image: Pixels, layout: str, share: float, seed: int) -> Pixels:
+    """A piece from anywhere in a `straight`, a `half-drop` or a `brick` repeat of the image."""
+    rng, (width, height) = np.random.default_rng(seed), size_of(image)
+    y = np.arange(round(height * share))[:, None] + rng.integers(height)
+    x = np.arange(round(width * share)) + rng.integers(width)
+    drop, slide = height // 2 * (layout == "half-drop"), width // 2 * (layout == "brick")
+    return on_white(image)[(y - x // width * drop) % height, (x - y // height * slide) % width]

@@ -24,6 +24,8 @@ _SMALL_PRINT = Conditions(span=280)
 quartile of the real photos."""
 _DIM = replace(_SMALL_PRINT, defocus=0.009, gain=4, quality=75)
 """Focus is poor in the dark, so dim light also has the median blur of the real photos."""
+_CUTTING = Conditions(span=540, print_mm=75)
+"""The ordinary photo, of a piece that is a quarter larger than its print."""
 
 Apply = Callable[[Pixels, Any, int], ImageSource]
 """Takes an image, a level and a seed, and returns the degraded image."""
@@ -158,7 +160,26 @@ CURVE = Degradation(
     "a curve of {} degrees",
     required=60,
 )
+PIECES = Degradation(
+    "Pieces",
+    "% of its side, cut anywhere",
+    (90, 75, 60, 45, 30),
+    lambda image, percent, seed: photograph(
+        damage.cut_piece(image, percent / 100, seed), _CUTTING, seed
+    )[0],
+    "a piece of {}% of its side",
+)
+REPEATS = Degradation(
+    "Repeats",
+    "layout, cut across its seams",
+    ("straight", "half-drop", "brick"),
+    lambda image, layout, seed: photograph(
+        damage.cut_from_repeat(image, layout, 1.25, seed), _CUTTING, seed
+    )[0],
+    "a piece of a {} repeat",
+)
 
+CUTTING = (PIECES, REPEATS)
 DAMAGE = (JPEG, SHRINKING, NOISE, COVERING)
 ADVERSE_CONDITIONS = (DIM_LIGHT, SHADOW, GLARE, BLUR, CURVE)
-DEGRADATIONS = (*DAMAGE, PHOTOS, SMALL_PRINTS, HALFTONE, *ADVERSE_CONDITIONS)
+DEGRADATIONS = (*DAMAGE, PHOTOS, SMALL_PRINTS, HALFTONE, *ADVERSE_CONDITIONS, *CUTTING)

@@ -174,6 +174,14 @@ TABLE: dict[str, tuple[Row, ...]] = {
             "repeat",
             checkable=True,
         ),
+        Row(
+            "piece",
+            "Smallest p&iece",
+            "Outline the smallest piece that gives the message, wherever it is cut",
+            "Ctrl+Shift+T",
+            "select",
+            checkable=True,
+        ),
         Row("grid", "&Grid", "Outline the tiles", "Ctrl+G", "grid", checkable=True),
         Row(
             "compare",

@@ -16,7 +16,7 @@ from PySide6.QtWidgets import QSizePolicy, QWidget
 
 from texstudio.engines.tasks import Dots
 from texstudio.gui.actions import Actions
-from texstudio.gui.overlays import draw_dots, draw_grid
+from texstudio.gui.overlays import draw_dots, draw_grid, draw_piece
 from texstudio.imaging.pixels import Size
 
 ZOOM_STEP = 1.25
@@ -40,6 +40,7 @@ class Canvas(QWidget):
         self.image, self.margin = QImage(), 14
         self.marks: Sequence[tuple[int, int]] = ()
         self.dots: Dots | None = None
+        self.piece: tuple[tuple[float, float], str] | None = None
         self._reduced = QImage()
         self._grid: Size | None = None
         self._inset = (0.0, 0.0)
@@ -70,6 +71,12 @@ class Canvas(QWidget):
         """`inset` is the share of the width and of the height that a border takes on each side."""
         self.image, self._reduced, self._dimmed = image, QImage(), False
         self._grid, self._inset, self.marks, self.dots = grid, inset, (), dots
+        self.piece = None
+        self.update()
+
+    def show_piece(self, shares: tuple[float, float], caption: str) -> None:
+        """Outline a piece of the image. One that is larger than the image lies on faint copies."""
+        self.piece = shares, caption
         self.update()
 
     def show_marks(self, grid: Size, cells: Sequence[tuple[int, int]]) -> None:
@@ -118,7 +125,7 @@ class Canvas(QWidget):
 
     @property
     def _copies_in_view(self) -> float:
-        return 3 if self._repeat else 1
+        return 3 if self._repeat else max(1, *self.piece[0]) if self.piece else 1
 
     def cell_at(self, position: QPointF, grid: Size) -> tuple[int, int]:
         """Return the cell at a position. The grid covers the middle copy, and goes beyond it."""
@@ -146,18 +153,22 @@ class Canvas(QWidget):
                 )
                 return
             rect = self.image_rect()
-            image, copies = self._image_for(rect), (-1, 0, 1) if self._repeat else (0,)
-            painter.setOpacity(0.3 if self._dimmed else 1)
+            image, copies = self._image_for(rect), (-1, 0, 1) if self._copies_in_view > 1 else (0,)
             for down in copies:
                 for across in copies:
+                    faint = self._dimmed or (not self._repeat and (across or down))
+                    painter.setOpacity(0.3 if faint else 1)
                     shift = QPointF(across * rect.width(), down * rect.height())
                     painter.drawImage(rect.translated(shift), image)
+            painter.setOpacity(0.3 if self._dimmed else 1)
             x, y = self._inset[0] * rect.width(), self._inset[1] * rect.height()
             texture = rect.adjusted(x, y, -x, -y)
             if self._grid and (self._show_grid or self.marks):
                 draw_grid(painter, texture, self._grid, self.marks)
             if self.dots and self._show_dots:
                 draw_dots(painter, texture, self.dots)
+            if self.piece:
+                draw_piece(painter, rect, *self.piece)
 
     def _image_for(self, rect: QRectF) -> QImage:
         """Enlarged pixels are drawn as squares; a reduced image is filtered once and kept."""

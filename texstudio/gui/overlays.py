@@ -52,3 +52,19 @@ def draw_dots(painter: QPainter, rect: QRectF, dots: Dots) -> None:
         painter.setPen(QPen(QColor(colour), size, c=Qt.PenCapStyle.RoundCap))
         x, y = places[dots.signs == sign].T.copy()
         painter.drawPointsNp(x, y)
+
+
+def draw_piece(painter: QPainter, rect: QRectF, shares: tuple[float, float], caption: str) -> None:
+    """Outline the smallest piece in the middle of the texture, so that it shows on any colour."""
+    piece = QRectF(0, 0, shares[0] * rect.width(), shares[1] * rect.height())
+    piece.moveCenter(rect.center())
+    painter.setRenderHint(QPainter.RenderHint.Antialiasing, False)
+    painter.setBrush(Qt.BrushStyle.NoBrush)
+    for colour, style in (("#ffffff", Qt.PenStyle.SolidLine), ("#101418", Qt.PenStyle.DashLine)):
+        painter.setPen(QPen(QColor(colour), 2, style))
+        painter.drawRect(piece)
+    tag = QRectF(painter.fontMetrics().boundingRect(caption)).adjusted(-6, -2, 6, 2)
+    tag.moveTopLeft(piece.topLeft())
+    painter.fillRect(tag, QColor("#101418"))
+    painter.setPen(QColor("#ffffff"))
+    painter.drawText(tag, Qt.AlignmentFlag.AlignCenter, caption)

@@ -36,3 +36,11 @@ def add_border(image: Pixels) -> Pixels:
     bordered[line:-line, line:-line] = 255
     bordered[margin:-margin, margin:-margin] = image
     return bordered
+
+
+def without_border(image: Pixels) -> Pixels:
+    """The texture inside an intact border, or the image itself if it has none."""
+    for margin in possible_margins(size_of(image)):
+        if np.array_equal(add_border(inner := image[margin:-margin, margin:-margin]), image):
+            return inner
+    return image

@@ -11,7 +11,9 @@ from texstudio.degrade.degradations import (
     DEGRADATIONS,
     HALFTONE,
     PHOTOS,
+    PIECES,
     PIXELS_PER_MM,
+    REPEATS,
     SMALL_PRINTS,
     Degradation,
 )
@@ -39,6 +41,8 @@ class StressReport:
     """The engine's sentence on how to make the message more robust."""
     ordeals: tuple[Degradation, ...] = DEGRADATIONS
     """The degradations that are tested. The field keeps the name under which it was released."""
+    seamless: bool = False
+    """The texture was made to repeat, so it is dependable only if a straight repeat reads."""
 
     @property
     def levels(self) -> dict[str, tuple[Any, ...]]:
@@ -78,7 +82,9 @@ class StressReport:
         parts = [f"{self.grade}: {_GRADE_DESCRIPTIONS[self.grade]}"]
         if shortfalls := self._shortfalls():
             if self.rates.get(HALFTONE.name) == (0,):  # the adverse conditions were then skipped
-                shortfalls = [each for each in shortfalls if each not in ADVERSE_CONDITIONS]
+                shortfalls = [
+                    each for each in shortfalls if each not in (*ADVERSE_CONDITIONS, REPEATS)
+                ]
             missed = [
                 each.wording.format(each.levels[len(self._passed_levels(each))])
                 for each in shortfalls
@@ -89,6 +95,7 @@ class StressReport:
                 f"Print it at least {width} mm ({width / MM_PER_INCH:.1f} in) wide, "
                 "for a phone held about 20 cm away."
             )
+        parts.append(self._cutting_sentence())
         if survived := [
             each.wording.format(level) for each in DAMAGE if (level := self.survived(each))
         ]:
@@ -100,13 +107,25 @@ class StressReport:
             parts.append(self.advice)
         return " ".join([*parts, "All of this is simulated."])
 
+    def _cutting_sentence(self) -> str:
+        percent, layouts = self.survived(PIECES), self._passed_levels(REPEATS)
+        pieces = (
+            f"Pieces of {percent}% of its side read"
+            if percent
+            else "A piece cut from it did not read"
+        )
+        if not layouts:
+            return f"{pieces}."
+        return f"{pieces}. A {_join_words(layouts, 'or')} repeat read across its seams."
+
     def _passed_levels(self, degradation: Degradation) -> tuple[Any, ...]:
         rates = self.rates.get(degradation.name, ())
         return degradation.levels[: next((k for k, r in enumerate(rates) if r < 1), len(rates))]
 
     def _shortfalls(self) -> list[Degradation]:
         required = [each for each in DEGRADATIONS if each.required is not None]
-        return [each for each in required if each.required not in self._passed_levels(each)]
+        failed = [each for each in required if each.required not in self._passed_levels(each)]
+        return failed + [REPEATS] * (self.seamless and self.survived(REPEATS) is None)
 
 
 def _join_words(words: Sequence[str], conjunction: str) -> str:

@@ -12,7 +12,8 @@ _EQUALLY_PLAIN = 2.0
 
 @cached_on_variants
 def ground_candidates(variants: Variants) -> list[int]:
-    """The plain variants that may lie beside themselves: the plainest first, and then the palest."""
+    """The plain variants that may lie beside themselves: the plainest first, and then the
+    palest."""
     numbers = np.arange(len(variants))
     pictures = variants.on_paper.reshape(len(variants), -1, 3)
     deviations, levels = pictures.std(axis=1).max(axis=1), pictures.mean(axis=(1, 2))

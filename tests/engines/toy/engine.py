@@ -31,7 +31,7 @@ class StripeEngine(Engine):
     figures = (Figure("light", "Mean light", "{:.0f}"),)
     charts = (Chart("Light"),)
     carrier = Carrier(
-        lambda source, part, notes: StripeReader(),
+        (lambda source, part, notes: StripeReader(),),
         advice="Stripes are for files alone.",
         requirement="stripes must be the unchanged file",
         printable=False,

@@ -19,8 +19,8 @@ from texstudio.imaging.resampling import resize
 from texstudio.message.envelope import Message
 
 _PITCH, _MIN_PITCH = 8.0, 4.0
-"""In pixels. At a pitch of 6, a maze has too few choices for the code, and its energy doubles. Freer
-patterns still carry it at the least pitch, which fits a short message in 128x128."""
+"""In pixels. At a pitch of 6, a maze has too few choices for the code, and its energy doubles.
+Freer patterns still carry it at the least pitch, which fits a short message in 128x128."""
 _MARGIN_DEVIATIONS, _MIN_MARGIN_SHARE, _CAMERA_MARGIN = 0.8, 0.04, 3.0
 """The margin is this many deviations of the samples' own response. It is at least this share of the
 colours' range, since a pattern is less even than its sample, and this many 8-bit steps."""

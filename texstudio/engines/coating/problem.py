@@ -30,6 +30,7 @@ class Watermark:
     """For each dot of the torus, 1 or -1."""
     component: str
     margin: float
+    template_boost: float = 1.0
 
 
 @dataclass(frozen=True)

@@ -23,6 +23,7 @@ from texstudio.engines.shape import Shape, shape_of
 from texstudio.engines.tasks import Dots, Frame, Pace, Task, map_frames, timed
 from texstudio.engines.watermark import carrier as torus_carrier
 from texstudio.engines.watermark import read_back as torus_read_back
+from texstudio.engines.watermark.layout import SHAPE_TEMPLATE_BOOST
 from texstudio.errors import InputError, MessageTooLong
 from texstudio.imaging.border import add_border
 from texstudio.imaging.pixels import Pixels, Size, size_of
@@ -105,7 +106,8 @@ def _torus_job(problem: Problem, shape: Shape | None, message: Message, grid_cap
     plan = plan_torus(problem.parameters, problem.exemplar, shape, message)
     placement, envelope = plan.placement, seal(message, problem.seed)
     signs = torus_carrier.encode(envelope, placement.torus, "coat")
-    watermark = Watermark(placement, signs, plan.component, plan.margin)
+    boost = SHAPE_TEMPLATE_BOOST if shape else 1.0
+    watermark = Watermark(placement, signs, plan.component, plan.margin, boost)
     component = list(COMPONENTS).index(plan.component)
     columns, rows = (round(dots / PITCHES_PER_BLOCK) for dots in placement.indices.shape[::-1])
     return _Job(

@@ -29,6 +29,8 @@ PHASORS = np.exp(2j * np.pi * np.array(_PHASE_SIXTEENTHS) / 16)
 mirrored, inverted or shifted copy of the template correlates with it by more than a half."""
 TEMPLATE_GAIN = 0.5
 """The template's RMS, where a dot's sign has 1. It thus takes a fifth of the code's power."""
+SHAPE_TEMPLATE_BOOST = 1.4
+"""No window on a ring or a letter is full of dots, so a shape's template is this much stronger."""
 
 PILOT_ROWS = np.arange(PERIOD)
 PILOT_COLUMNS = 7 * PILOT_ROWS % PERIOD

@@ -19,7 +19,8 @@ def difference_of_gaussians(plane: Array, periodic: bool = False) -> Array:
 
 
 def line_responses(dog: Array) -> tuple[Array, Array]:
-    """The parts of a DoG in long horizontal and vertical lines: mortar and grain, but little code."""
+    """The parts of a DoG in long horizontal and vertical lines: mortar and grain, but little
+    code."""
     taps = 2 * int(2.5 * LINE_SIGMA) + 1
     across, down = (
         cv2.GaussianBlur(dog, size, LINE_SIGMA, borderType=cv2.BORDER_REFLECT)

@@ -1,6 +1,7 @@
 """A finished run with all that the window shows of it, prepared off the interface thread."""
 
 import html
+import math
 from dataclasses import dataclass
 from typing import Any
 
@@ -44,6 +45,34 @@ class Creation:
         has_border = self.result.recipe.settings.get("frame")
         margin = max(possible_margins((width, height)), default=0) if has_border else 0
         return margin / width, margin / height
+
+    @property
+    def piece(self) -> tuple[float, float] | None:
+        """The smallest piece that reads, in shares of the image. None if the whole is needed."""
+        if self.result.piece is None:
+            return None
+        width, height = size_of(self.result.image)
+        across, down = self.result.piece[0] / width, self.result.piece[1] / height
+        whole = all(
+            abs(share + 2 * rim - 1) < 1e-6
+            for share, rim in zip((across, down), self.inset, strict=True)
+        )
+        return None if whole else (across, down)
+
+    def piece_mm(self, width_mm: float) -> str:
+        """The smallest piece's size in a print of this width."""
+        pixel_mm = width_mm / self.result.image.shape[1]
+        width, height = (math.ceil(side * pixel_mm - 1e-6) for side in self.result.piece or (0, 0))
+        return f"{width} × {height} mm"
+
+    def piece_sentence(self, width_mm: float) -> str:
+        """What a reader must be shown of a print of this width."""
+        if not (self.message and self.result.printable):
+            return ""
+        if self.piece is None:
+            return "A photo must show all of it."
+        repeat = " of the repeat" * (max(self.piece) > 1)
+        return f"Printed {width_mm:.4g} mm wide, any {self.piece_mm(width_mm)}{repeat} will read."
 
     @property
     def summary(self) -> str:

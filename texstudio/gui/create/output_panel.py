@@ -13,7 +13,8 @@ from texstudio.gui.create.creation import Creation
 from texstudio.gui.create.print_dialog import PrintDialog
 from texstudio.gui.create.stress_dialog import StressDialog
 from texstudio.gui.runner import Runner, as_task
-from texstudio.gui.widgets import action_button, column, row
+from texstudio.gui.widgets import action_button, column, label, row
+from texstudio.output.page import DEFAULT_WIDTH_MM
 
 _EXPORT_FILTER = (
     "PNG, which keeps the settings (*.png);;Other images (*.webp *.tif *.jpg *.bmp *.pbm)"
@@ -24,6 +25,7 @@ class OutputPanel(QWidget):
     exported = Signal(Path, object)
     """The file, and any warnings."""
     used = Signal()
+    width_chosen = Signal(float)
     notified = Signal(str)
     failed = Signal(object)
 
@@ -33,11 +35,14 @@ class OutputPanel(QWidget):
         self._creation: Creation | None = None
         self._name = ""
         self._smallest_print: tuple[Creation | None, int | None] = (None, None)
+        self.width_mm = DEFAULT_WIDTH_MM
+        """The print's width, as it was last chosen."""
+        self.piece = label(role="muted", wrap=True)
         export = action_button(actions["export"], role="primary")
         test, print_ = (action_button(actions[name], role="roomy") for name in ("test", "print"))
         for button in (export, test, print_):
             button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self.setLayout(column(test, row(export, print_)))
+        self.setLayout(column(self.piece, test, row(export, print_)))
         for name, slot in (("export", self._export), ("test", self._test), ("print", self._print)):
             actions[name].triggered.connect(slot)
 
@@ -46,6 +51,16 @@ class OutputPanel(QWidget):
         for action in ("export", "print"):
             self._actions[action].setEnabled(creation is not None)
         self._actions["test"].setEnabled(bool(creation and creation.message))
+        self._show_piece()
+
+    def _show_piece(self) -> None:
+        self.piece.setText(self._creation.piece_sentence(self.width_mm) if self._creation else "")
+        self.piece.setVisible(bool(self.piece.text()))
+
+    def _choose_width(self, width_mm: float) -> None:
+        self.width_mm = width_mm
+        self._show_piece()
+        self.width_chosen.emit(width_mm)
 
     def _export(self) -> None:
         if creation := self._creation:
@@ -76,7 +91,9 @@ class OutputPanel(QWidget):
                 smallest_mm if tested is self._creation else None,
                 self._runner,
                 self,
+                self.width_mm,
             )
+            dialog.width_chosen.connect(self._choose_width)
             dialog.succeeded.connect(self.notified)
             dialog.finished.connect(dialog.deleteLater)
             dialog.open()

@@ -26,14 +26,20 @@ _UNITS_MM = {"mm": 1.0, "inches": MM_PER_INCH}
 class PrintDialog(QDialog):
     succeeded = Signal(str)
     """The page was printed or saved. The argument is a sentence that says so."""
+    width_chosen = Signal(float)
 
     def __init__(
-        self, creation: Creation, smallest_mm: int | None, runner: Runner, parent: QWidget
+        self,
+        creation: Creation,
+        smallest_mm: int | None,
+        runner: Runner,
+        parent: QWidget,
+        width_mm: float = DEFAULT_WIDTH_MM,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Print")
         self._creation, self._smallest_mm, self._runner = creation, smallest_mm, runner
-        self._width_mm = max(DEFAULT_WIDTH_MM, smallest_mm or 0)
+        self._width_mm = max(width_mm, smallest_mm or 0)
         self._working = False
         self.width_box = named(QDoubleSpinBox(), "Width")
         self.unit, self.paper = named(QComboBox(), "Unit"), named(QComboBox(), "Paper")
@@ -43,7 +49,7 @@ class PrintDialog(QDialog):
         self.unit.setCurrentText(Settings().text("print/unit"))
         self.paper.setCurrentText(Settings().text("print/paper") or "A4")
         self.advice = label(wrap=True)
-        self.advice.setMinimumHeight(3 * self.fontMetrics().lineSpacing())
+        self.advice.setMinimumHeight(4 * self.fontMetrics().lineSpacing())
         self.save_button, self.print_button = QPushButton("Save PDF…"), QPushButton("Print…")
         cancel = QPushButton("Cancel")
         form = QFormLayout()
@@ -78,6 +84,7 @@ class PrintDialog(QDialog):
 
     def _width_changed(self, value: float) -> None:
         self._width_mm = value * _UNITS_MM[self.unit.currentText()]
+        self.width_chosen.emit(self._width_mm)
         self._advise()
 
     def _advise(self) -> None:
@@ -92,6 +99,8 @@ class PrintDialog(QDialog):
             return
         width, height = (side / _UNITS_MM[unit] for side in self.page.image_mm(size))
         text, role = f"It will be {width:.4g} × {height:.4g} {unit}. ", "muted"
+        if self._creation.piece:
+            text += f"Any piece of {self._creation.piece_mm(self._width_mm)} will read. "
         if self._smallest_mm and self._width_mm < self._smallest_mm:
             text, role = (
                 f"{text}That is under the {self._smallest_mm} mm that the test advised.",

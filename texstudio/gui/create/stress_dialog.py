@@ -17,7 +17,7 @@ from texstudio.reading.decode import Decoder
 if TYPE_CHECKING:
     from texstudio.reading.stress import StressReport
 
-_COLUMNS = 4
+_COLUMNS = 5
 
 
 class StressDialog(QDialog):
@@ -46,7 +46,7 @@ class StressDialog(QDialog):
         self.setLayout(
             column(self.verdict, self._plots, self._progress, bottom, margin=16, spacing=12)
         )
-        self.resize(1040, 640)
+        self.resize(1200, 640)
         self._job = runner.start(_test(creation, self._latest), self._finished, self._failed)
         self._job.advanced.connect(self._advanced)
         self._running = True
@@ -129,4 +129,5 @@ def _test(creation: Creation, latest: "list[StressReport]") -> "Task[StressRepor
 
     source = getattr(creation.parameters, source_field(creation.parameters))
     decoder = yield from as_task(lambda: Decoder.for_source(creation.engine.name, source))
-    return (yield from stress(creation.result.image, decoder, watch=keep))
+    seamless = bool(creation.result.recipe.settings.get("periodic"))
+    return (yield from stress(creation.result.image, decoder, watch=keep, seamless=seamless))

@@ -68,6 +68,7 @@ class CreateTab(QSplitter):
             part.failed.connect(self.show_error)
         for part in (self.output, export):
             part.notified.connect(self.viewer.notice.show_message)
+        self.output.width_chosen.connect(self.viewer.set_print_width)
         self.output.used.connect(self.recent.keep_newest)
         self.recent.chosen.connect(self._return_to)
         actions["add_source"].triggered.connect(self._on_add_source)

@@ -17,6 +17,7 @@ from texstudio.gui.create.plot import Plot
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.runner import Runner
 from texstudio.gui.widgets import Notice, action_button, column, label, named, row
+from texstudio.output.page import DEFAULT_WIDTH_MM
 
 SPEEDS = {"Very slow": 60.0, "Slow": 15.0, "Normal": 4.0, "Fast": 1.0, "Instant": None}
 """The seconds that a whole run takes to watch."""
@@ -25,7 +26,7 @@ _PLOT_MS = 80
 _MIN_WIDTH, _LABELLED_WIDTH = 380, 540
 """The minimum width lets the window fit a full HD screen at 200%. Below the labelled width, the
 buttons lose their text."""
-_COMMON_TOOLS = ("zoom_out", "zoom_in", "fit", "repeat", "grid", "compare")
+_COMMON_TOOLS = ("zoom_out", "zoom_in", "fit", "repeat", "piece", "grid", "compare")
 
 
 class Viewer(QWidget):
@@ -40,7 +41,7 @@ class Viewer(QWidget):
             actions,
         )
         self._engine: Engine[Any] | None = None
-        self._paused = False
+        self._paused, self._width_mm = False, DEFAULT_WIDTH_MM
         self._redraw = QTimer(self, singleShot=True, interval=_PLOT_MS)
         self._redraw.timeout.connect(self._redraw_plot)
         self.final: Creation | None = None
@@ -58,11 +59,13 @@ class Viewer(QWidget):
         for canvas in (self.canvas, self.comparison.canvas):
             actions["repeat"].toggled.connect(canvas.set_repeat)
             actions["grid"].toggled.connect(canvas.set_grid)
+        actions["piece"].setChecked(True)
+        actions["piece"].toggled.connect(self._show_present_frame)
         actions["compare"].toggled.connect(self._compare)
         for _, _, action in declared_actions(actions, DotOverlay):
             action.toggled.connect(self._show_dots)
         for _, _, action in declared_actions(actions, SecondView):
-            action.toggled.connect(lambda: self._show_frame_at(self.timeline.value()))
+            action.toggled.connect(self._show_present_frame)
         own = [action_key(engine, each) for engine, each, _ in declared_actions(actions, Action)]
         self._buttons = {
             name: action_button(actions[name], text=False, role="flat")
@@ -98,6 +101,7 @@ class Viewer(QWidget):
         declared = declared_actions(self._actions, Action)
         tools = {action_key(owner, each): owner is engine for owner, each, _ in declared}
         tools |= {"grid": engine.size_unit != "pixels", "compare": engine.carrier is not None}
+        tools |= {"piece": bool(engine.carrier and engine.carrier.printable)}
         for name, offered in tools.items():
             self._buttons[name].setVisible(offered)
             self._actions[name].setVisible(offered)
@@ -129,8 +133,16 @@ class Viewer(QWidget):
             action.setEnabled(creation.result.dots is not None)
         self.status.setToolTip(creation.figures_html)
         self._actions["compare"].setEnabled(creation.message is not None)
+        self._actions["piece"].setEnabled(creation.piece is not None)
         self._compare()
         self._extend_timeline()
+
+    def set_print_width(self, width_mm: float) -> None:
+        self._width_mm = width_mm
+        self._show_present_frame()
+
+    def _show_present_frame(self) -> None:
+        self._show_frame_at(self.timeline.value())
 
     def _is_checked(self, kind: type[Action]) -> bool:
         declared = declared_actions(self._actions, kind)
@@ -176,6 +188,8 @@ class Viewer(QWidget):
         if (final := self.final) and index >= len(frames) - 1:
             image = final.second if final.second and self.in_second_view else final.display
             self.canvas.show_image(image, final.grid, final.inset, final.result.dots)
+            if final.piece and self._actions["piece"].isChecked():
+                self.canvas.show_piece(final.piece, final.piece_mm(self._width_mm))
             self.status.setText(final.summary)
         elif frames and (picture := frames[index].view(self.in_second_view)) is not None:
             frame = frames[index]

@@ -26,8 +26,8 @@ more would spoil it; blobs of four colours need ten times as much."""
 _FIRST_LOSS, _LAST_LOSS, _CONTROL_GAIN = 1.3, 0.13, 0.3
 """The mean loss should fall geometrically between these two over a run."""
 _AMPLE_WEIGHT = 0.12
-"""The loss for a response beyond the margin, as a share of that for one as far short of it. It keeps
-the pattern's own contrast from drowning the template."""
+"""The loss for a response beyond the margin, as a share of that for one as far short of it. It
+keeps the pattern's own contrast from drowning the template."""
 _TEMPLATE_MARGINS, _TEMPLATE_WEIGHT = 1.45, 0.3
 """The template's amplitude in margins, which matches the responses' RMS; and the loss if it were
 absent. The hinge alone leaves it too faint in a pattern of thin lines."""
@@ -71,7 +71,10 @@ def new_message_term(
     changes = np.zeros((REACH, REACH))
     if watermark is None:
         indices, taps = np.zeros((0, 2, REACH), np.int64), np.zeros((0, 2, REACH, 2, PATCH_SIDE))
-        return MessageTerm(np.zeros(0), *np.zeros((4, 0, 0)), indices, taps, indices, taps, changes)
+        none = np.zeros((0, 0))
+        return MessageTerm(
+            np.zeros(0), none, none, none, none, indices, taps, indices, taps, changes
+        )
     placement, (y, x) = watermark.placement, watermark.placement.dots
     (width, height), (across, down) = placement.size, placement.pitches / PLANE_PITCH
     columns, x_taps = _axis_taps(x[:2], across, width, periodic, padding)

@@ -78,7 +78,7 @@ def build_problem(parameters: AnnealParameters, size: Size | None = None) -> Pro
     pixels = np.full(size[::-1], UNKNOWN, np.uint8)
     if parameters.extend or parameters.mask:
         _paste_centred(samples[0], pixels, parameters.samples[0].name)
-    clear = shape and shape.coverage(size) < 0.5
+    clear = shape.coverage(size) < 0.5 if shape else None
     if clear is not None:
         pixels[clear] = _ground_colour(model)
     if not (free := pixels == UNKNOWN).any():
@@ -138,15 +138,17 @@ def _paste_centred(sample: Array, pixels: Array, name: str) -> None:
 
 
 def _colour_shares(model: SampleModel) -> Array:
-    return sum(
+    shares = [
         weight * np.bincount(known, minlength=model.colours) / len(known)
         for sample, weight in zip(model.samples, model.weights, strict=True)
         for known in [sample[sample != UNKNOWN]]
-    )
+    ]
+    return np.sum(shares, axis=0)
 
 
 def _ground_colour(model: SampleModel) -> int:
-    """The lightest colour that is nearly as common as the commonest. The palette is darkest first."""
+    """The lightest colour that is nearly as common as the commonest. The palette is darkest
+    first."""
     shares = _colour_shares(model)
     return int(np.flatnonzero(shares >= _GROUND_SHARE * shares.max())[-1])
 

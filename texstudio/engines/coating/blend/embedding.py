@@ -10,10 +10,11 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
+from texstudio.engines.coating.blend.cut_quilt import Affinity
 from texstudio.engines.coating.blend.pyramid import to_uint8
 from texstudio.engines.coating.components import COMPONENTS, component_of
 from texstudio.engines.coating.problem import Watermark
-from texstudio.engines.watermark.layout import TEMPLATE_GAIN, template_at
+from texstudio.engines.watermark.layout import PLANE_PITCH, TEMPLATE_GAIN, template_at
 from texstudio.engines.watermark.response import DOT_SIGMA, difference_of_gaussians, line_responses
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.filters import gaussian_blur, mad_sigma
@@ -21,13 +22,15 @@ from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.imaging.resampling import resize
 
 STEPS = 24
-_HINGE_WEIGHT = 8.0
+_HINGE_WEIGHT = 6.5
 """The hinge's weight against the shading's energy. More would leave fewer wrong dots, but only by
 broad clouds of light and dark, to which a dot responds weakly."""
 _SHADING_SIGMA, _WARP_SIGMA = 0.8, 4.0
 """The smoothness of each change, in pixels of the code plane."""
 _WARP_WEIGHT = 1.6
 """The warp's freedom against the shading's. It strains gravel by about 8%; at 14% stones swirl."""
+_STRAIGHT_COHERENCE = 0.4
+"""Wood and bricks have a coherence of over 0.5, and stones one of under 0.2."""
 _MOMENTUM = 0.6
 _MAX_SHORTFALL_SIGMAS = 2.5
 """A dot pulls hardest when it is short by the margin plus this many deviations of the material's
@@ -43,7 +46,7 @@ class Embedding:
         placement, self._image, self._periodic = watermark.placement, image, periodic
         self._component, self._margin = watermark.component, watermark.margin * margin_gain
         self._dots, self._signs = placement.dots, watermark.signs.ravel()[placement.indices]
-        self._template = template_at(*self._dots)
+        self._template, self._template_boost = template_at(*self._dots), watermark.template_boost
         self._plane = resize(component_of(image, self._component), placement.plane_size)
         dog = difference_of_gaussians(self._plane, periodic)
         shares = [line.var() / (dog.var() + 1e-6) for line in line_responses(dog)]
@@ -69,7 +72,7 @@ class Embedding:
             responses = self._respond(warped + self._change[..., 2])[self._dots]
             typical = responses.clip(-self._max_shortfall, self._max_shortfall)
             amplitude = float((typical * template).mean()) / TEMPLATE_GAIN**2
-            wanted = float(np.std(typical - amplitude * template))
+            wanted = self._template_boost * float(np.std(typical - amplitude * template))
             signed = (responses - wanted * template) * self._signs
             shortfall = np.maximum(self._margin - signed, 0)
             # A Lagrange multiplier holds the template at its share of the power.
@@ -95,7 +98,9 @@ class Embedding:
     def image(self) -> Pixels:
         size, plane_size = size_of(self._image), size_of(self._plane)
         change = self._enlarge(self._change)
-        image = self._warp(self._image, change[..., :2] * np.float32(np.divide(size, plane_size)))
+        image = self._warp(
+            self._image, change[..., :2] * np.asarray(np.divide(size, plane_size), np.float32)
+        )
         if self._component != "y":
             direction = np.linalg.inv(YCBCR)[:, list(COMPONENTS).index(self._component)]
             return to_uint8(image + change[..., 2:] * direction)
@@ -135,12 +140,44 @@ def _gradient(plane: Array) -> Array:
 def _irregularity(plane: Array) -> Array:
     """From 0 to 1 for each pixel of the code plane: how little a warp would show there.
 
-    It shows on straight lines, which the structure tensor's coherence measures, and at an edge that is
-    much stronger than the rest.
+    It shows on straight lines, which the structure tensor's coherence measures. That is low where
+    two joints cross, so a material that is straight overall is not warped anywhere.
     """
     x, y = np.moveaxis(_gradient(plane), 2, 0)
     total, difference, product = (
         gaussian_blur(each, 3 * _WARP_SIGMA) for each in (x * x + y * y, x * x - y * y, 2 * x * y)
     )
     coherence = np.hypot(difference, product) / (total + 1e-6)
-    return np.clip(1.5 - 3 * coherence, 0, 1) * np.minimum(1, 1.5 * total.mean() / (total + 1e-6))
+    overall = np.average(coherence, weights=total + 1e-6)
+    return np.asarray(
+        np.clip(_STRAIGHT_COHERENCE - np.maximum(coherence, overall), 0, None)
+        / _STRAIGHT_COHERENCE
+        * 1.6,
+        np.float32,
+    ).clip(0, 1)
+
+
+def code_affinity(exemplar: Pixels, watermark: Watermark) -> Affinity:
+    """How well a piece of the exemplar already agrees with the code at a place in the texture."""
+    placement = watermark.placement
+    scale = np.divide(placement.plane_size, placement.size)
+    width, height = np.maximum(np.rint(scale * size_of(exemplar)), 1).astype(int).tolist()
+    plane = resize(component_of(exemplar, watermark.component), (width, height))
+    responses = difference_of_gaussians(plane)
+    responses = np.clip(responses / (mad_sigma(responses) + 1e-3), -2, 2)
+    y, x = placement.dots
+    wanted = watermark.signs.ravel()[placement.indices] + template_at(y, x)
+
+    def affinity(corner: Array, origin: Array, side: Array) -> float:
+        (left, top), (right, bottom) = corner * scale, (corner + side) * scale
+        rows, columns = (
+            slice(int(start / PLANE_PITCH) + 1, int(end / PLANE_PITCH) - 1)
+            for start, end in ((top, bottom), (left, right))
+        )
+        dx, dy = np.rint((origin - corner) * scale).astype(int)
+        seen = responses[
+            (y[rows, columns] + dy).clip(0, height - 1), (x[rows, columns] + dx).clip(0, width - 1)
+        ]
+        return float((seen * wanted[rows, columns]).sum() / np.sqrt(seen.size + 1))
+
+    return affinity

@@ -1,6 +1,6 @@
 """Reading a coating from video: from single video frames, and from a panorama of them all.
 
-A coating is found by its four edges, so one that no video frame shows whole is stitched first.
+A grid needs its four edges and a torus a whole repeat, so video frames that show less are stitched.
 """
 
 from dataclasses import replace
@@ -13,6 +13,7 @@ from texstudio.engines.coating.reader.demodulation import Measurement
 from texstudio.engines.coating.reader.search import CoatingSearch
 from texstudio.engines.readers import Sighting, TrackedTexture
 from texstudio.engines.tasks import Frame, Task
+from texstudio.engines.watermark.reader.search import TorusSearch
 from texstudio.imaging.pixels import Array, as_corners
 from texstudio.vision.edges import PRINT_BOX
 from texstudio.vision.outlines import PRINT_LIKE_SCORE
@@ -57,6 +58,16 @@ class CoatingTracker:
 
     def _search(self, scene: Scene, to_panorama: Array) -> Task[None]:
         self._searches, self._seen = self._searches + 1, None
+        torus = TorusSearch(scene)
+        for found in chain(
+            torus.search_outlines(scene.outlines[:1], range(2)),
+            torus.search_salient_parts(range(3), range(1)),
+        ):
+            if isinstance(found, Sighting) and torus.best:
+                seen = TrackedTexture(found, np.array(found.corners), torus.best.progress)
+                self._seen = _apply_homography(seen, to_panorama)
+                return
+            yield from [found] if isinstance(found, Frame) else ()
         search = CoatingSearch(scene)
         likely = [each for each in scene.outlines[:2] if not each.two_tone]
         print_like = any(each.on_paper and each.score >= PRINT_LIKE_SCORE for each in likely)

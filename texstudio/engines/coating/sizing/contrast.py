@@ -11,7 +11,8 @@ from texstudio.imaging.pixels import Array, Pixels
 MIN_CONTRAST = 0.25
 """An exemplar whose contrast is under this many 8-bit steps is refused."""
 MIN_MARGIN = 0.7
-"""The smallest margin at 100% strength, in 8-bit steps. Rounding would undo much of a smaller one."""
+"""The smallest margin at 100% strength, in 8-bit steps. Rounding would undo much of a smaller
+one."""
 _MASKING_SHARE = 0.16
 """Visual masking: fine grain hides a bump of this share of its standard deviation, even if the
 grain has no features of that size."""

@@ -27,11 +27,12 @@ PITCHES_PER_BLOCK = math.sqrt(8)
 """The setting `block` is the side of a square of eight dots."""
 _PITCH, _AUTOMATIC_MIN_PITCH, _MIN_PITCH = 16.0, 10.0, 8.0
 """In pixels. The first is about a stone of gravel, which shading then lightens as a whole. The
-second fits 100 bytes in 512x512, and the third a short message in 256x256."""
-_CAMERA_MARGIN, _CAMERA_DOTS, _CAMERA_DOTS_PER_BYTE = 3.4, 32, 25
+second fits 100 bytes in 512x512, and is the least for a shape, which is photographed whole. The
+third fits a short message in 256x256."""
+_CAMERA_MARGIN, _CAMERA_DOTS, _CAMERA_DOTS_PER_BYTE = 3.6, 32, 25
 """The margin, in steps of luma, that reads from dim photos of real scenes, with a repeat of this
 many dots across and this many dots to a byte."""
-_MIN_MARGIN_SHARE, _MAX_MARGIN_SHARE = 0.85, 1.6
+_MIN_MARGIN_SHARE, _MAX_MARGIN_SHARE = 0.9, 1.6
 """Limits on the margin, as shares of the exemplar's contrast. The lower outweighs the material's
 own variation, and above the upper a smooth face shows a mottle."""
 
@@ -50,9 +51,8 @@ def plan_torus(
     parameters: CoatParameters, exemplar: Pixels, shape: Shape | None, message: Message
 ) -> TorusPlan:
     pitch = parameters.block / PITCHES_PER_BLOCK
-    room = Room(
-        parameters.protection, pitch or _PITCH, pitch or _MIN_PITCH, parameters.periodic, shape
-    )
+    min_pitch = pitch or (_AUTOMATIC_MIN_PITCH if shape else _MIN_PITCH)
+    room = Room(parameters.protection, pitch or _PITCH, min_pitch, parameters.periodic, shape)
     sizes = AutomaticSizes(0 if pitch else DEFAULT_SIZE[0], MAX_SIDE, pitch or _AUTOMATIC_MIN_PITCH)
     advice = "Or set a smaller block, which is an advanced setting."
     placement, capacity = fit_message(room, parameters.size, sizes, message, advice)

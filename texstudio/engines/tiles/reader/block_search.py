@@ -108,7 +108,7 @@ def find_ring_in_repeat(
     shapes = [
         shape
         for shape in _shapes_by_likelihood(grids[0][0].labels, variants)
-        if _MIN_BLOCKS <= Blocks.within(grids[0][1], shape).count
+        if Blocks.within(grids[0][1], shape).count >= _MIN_BLOCKS
     ]
     if not shapes:
         return None
@@ -127,7 +127,7 @@ def find_ring_in_repeat(
         for top, left, rank in np.argwhere(marks | (doubt > 0)).tolist():
             key = (fragile, rank) if marks[top, left, rank] else (2 + rank, -doubt[top, left, rank])
             ranked.append((key, Guess(number, shapes[rank], (left, top), fragile=fragile)))
-    budget = _BASE_BUDGET + _BUDGET_PER_CELL * math.prod(grids[0][1]) * (1 + 3 * exhaustive)
+    budget: float = _BASE_BUDGET + _BUDGET_PER_CELL * math.prod(grids[0][1]) * (1 + 3 * exhaustive)
     for _, origin in sorted(ranked, key=lambda each: each[0]):
         (left, top), size = origin.start, grids[origin.orientation][1]
         copy, upright = (
@@ -154,9 +154,13 @@ def _outside_blanks(cells: Cells, variants: Variants) -> Array:
     """
     classes = appearance_classes(variants)[cells.labels].astype(np.float32)
     confidence = cells.confidence.astype(float) + 1e-6
-    flat = np.uint8(cv2.erode(classes, _BLANK_SQUARE) == cv2.dilate(classes, _BLANK_SQUARE))
-    lost = cv2.morphologyEx(np.uint8(confidence < _LOST_CONFIDENCE), cv2.MORPH_OPEN, _BLANK_SQUARE)
-    blank = cv2.dilate(flat, _BLANK_SQUARE) | lost
+    flat = np.asarray(
+        cv2.erode(classes, _BLANK_SQUARE) == cv2.dilate(classes, _BLANK_SQUARE), np.uint8
+    )
+    lost = cv2.morphologyEx(
+        np.asarray(confidence < _LOST_CONFIDENCE, np.uint8), cv2.MORPH_OPEN, _BLANK_SQUARE
+    )
+    blank = np.maximum(cv2.dilate(flat, _BLANK_SQUARE), lost)
     if blank.mean() < _MIN_BLANK_SHARE:
         return confidence
     return confidence * np.where(blank, _BLANK_WEIGHT, 1) * (1 - flat) * (1 - lost)
@@ -233,7 +237,8 @@ def _guesses(
 ) -> Iterator[Guess]:
     """The guesses that do not rely on a header, the likeliest first.
 
-    A `shaped` texture is seldom seen from its own top left.
+    A `shaped` texture is seldom seen from its own top left. Closing its pattern also lowers
+    the entropy, so its blocks are smaller than they seem.
     """
     likely, orientations = shapes[:_LIKELY_SHAPES], range(len(sizes))
 
@@ -258,14 +263,14 @@ def _guesses(
     yield from whole(likely, [(0, 0)])
     if not exhaustive:
         return
-    yield from cropped(likely[:2]) if shaped else ()
+    yield from cropped(sorted(likely, key=math.prod)) if shaped else ()
     yield from interleaved(likely[:3])
     yield from () if shaped else cropped(likely[:2])
     yield from whole(likely, [(1, 0), (0, 1), (1, 1)])
     yield from whole(shapes[_LIKELY_SHAPES:], [(0, 0)])
     if may_be_fragile:
         yield from whole(shapes, [(0, 0)], fragile=True)
-    yield from cropped(likely[2:])
+    yield from () if shaped else cropped(likely[2:])
     yield from interleaved(shapes[3:])
     if may_be_fragile:
         yield from interleaved(shapes, fragile=True)
@@ -287,7 +292,7 @@ def estimate_bits_per_cell(labels: Array, variants: Variants, shown: Array | Non
     inner = (
         np.ones(labels.shape, bool)
         if shown is None
-        else cv2.erode(np.uint8(shown), np.ones((3, 3))) > 0
+        else cv2.erode(np.asarray(shown, np.uint8), np.ones((3, 3))) > 0
     )
     y, x = (each[:_MAX_SAMPLED_CELLS] + 1 for each in np.nonzero(inner[1:, 1:]))
     shares = np.bincount(labels[y, x], minlength=len(variants)) + 1e-9

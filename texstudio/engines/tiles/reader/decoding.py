@@ -50,7 +50,8 @@ class EnvelopeDecoder:
     def decode(
         self, cells: Cells, family: Family, *, exhaustive: bool, try_orientations: bool = True
     ) -> Task[Decoded | None]:
-        """Try robust mode's likely blocks, dense mode, repeats, and if `exhaustive` the other blocks.
+        """Try robust mode's likely blocks, dense mode, repeats, and if `exhaustive` the other
+        blocks.
 
         With `try_orientations`, all eight are tried if the tileset is closed under orientation.
         """

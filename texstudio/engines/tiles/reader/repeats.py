@@ -70,7 +70,7 @@ def fold(cells: Cells, repeat: Repeat, classes: Array) -> Cells:
     """
     count, labels = repeat.width * repeat.height, cells.labels.ravel()
     index, confidence = repeat.indices(*size_of(cells.labels)).ravel(), cells.confidence.ravel()
-    keys, inverse = np.unique(index * len(classes) + classes[labels], return_inverse=True)
+    _, inverse = np.unique(index * len(classes) + classes[labels], return_inverse=True)
     votes = np.bincount(inverse, confidence)[inverse]
     winners = np.full(count, -1)
     order = np.lexsort((confidence, votes))
@@ -89,7 +89,7 @@ def _translations(classes: Array, confidence: Array) -> list[tuple[int, int]]:
     """The shifts under which the grid matches itself, the shortest first."""
     (rows, columns), count = classes.shape, int(classes.max()) + 1
     shares = np.bincount(classes.ravel(), confidence.ravel() + 1e-6, count)
-    shares /= shares.sum()
+    shares = shares / shares.sum()
     phasors = np.exp(2j * np.pi * keyed_uniform(_PHASORS * count, "repeat").reshape(_PHASORS, -1))
     phasors -= (phasors @ shares)[:, None]
     padded = 2 * rows, 2 * columns

@@ -37,8 +37,8 @@ _OUTVOTING_BLOCKS = 3 * CODE_LENGTH
 """With this many blocks in a shape, a missed one is outvoted by the others at its place."""
 _SLICE_SECONDS = 0.01
 _PINNED = (
-    "The pins spoil about {} blocks of the message. The capacity allows for that, but a reader will "
-    "spend error correction on them. Keep clear leaves an area empty at less cost."
+    "The pins spoil about {} blocks of the message. The capacity allows for that, but a reader "
+    "will spend error correction on them. Keep clear leaves an area empty at less cost."
 )
 
 

@@ -121,7 +121,8 @@ def count_misses(
 
 
 def block_efforts(problem: Problem, blocks: Blocks) -> Array:
-    """How hard each block is worked at. Only those that outlast a shape's trimming are relied on."""
+    """How hard each block is worked at. Only those that outlast a shape's trimming are relied
+    on."""
     if (shape := problem.shape) is None:
         return np.full(blocks.count, INSIST)
     pixels = np.multiply(problem.size, problem.variants.tile_size)

@@ -52,7 +52,8 @@ class Problem:
 
     @cached_property
     def clear(self) -> Array:
-        """`[row, column]`: whether a cell is kept clear, as is any that reaches outside the shape."""
+        """`[row, column]`: whether a cell is kept clear, as is any that reaches outside the
+        shape."""
         if self.shape is None:
             return np.zeros(self.size[::-1], bool)
         clear = self.shape.coverage(self.size) < _INSIDE_COVERAGE

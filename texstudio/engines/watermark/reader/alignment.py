@@ -50,14 +50,20 @@ def align_mesh(evidence: Evidence, signs: Array) -> Mesh:
     fine = cv2.resize(
         evidence.plane, None, fx=_SUBPIXELS, fy=_SUBPIXELS, interpolation=cv2.INTER_CUBIC
     )
-    fine = cv2.copyMakeBorder(fine, *[_RADIUS] * 4, cv2.BORDER_REPLICATE)
+    fine = cv2.copyMakeBorder(fine, _RADIUS, _RADIUS, _RADIUS, _RADIUS, cv2.BORDER_REPLICATE)
     y, x = (_SUBPIXELS * each for each in view.dots_in_plane)
     sums = np.zeros(
         (-(-box.rows // _CELL_DOTS), -(-box.columns // _CELL_DOTS), len(_SHIFTS)), np.float32
     )
     terms = np.dstack([evidence.gains, evidence.amplitude * view.template(), evidence.surface])
     _sum_likelihoods(
-        fine, y, x, np.float32(terms), signs.astype(np.int64) + 1, _LOG_LIKELIHOODS, sums
+        fine,
+        y,
+        x,
+        np.asarray(terms, np.float32),
+        signs.astype(np.int64) + 1,
+        _LOG_LIKELIHOODS,
+        sums,
     )
     sigma = _WINDOW_SIGMA / _CELL_DOTS
     taps = np.exp(-0.5 * np.square(np.arange(-2, 3) / sigma))
@@ -66,7 +72,7 @@ def align_mesh(evidence: Evidence, signs: Array) -> Mesh:
         for n in sums.shape[:2]
     )
     windows = columns @ (rows @ sums.reshape(len(sums), -1)).reshape(sums.shape)
-    windows -= np.float32(np.square(_SHIFTS).sum(axis=1) / (2 * _SHIFT_SIGMA**2))
+    windows -= np.asarray(np.square(_SHIFTS).sum(axis=1) / (2 * _SHIFT_SIGMA**2), np.float32)
     posterior = np.exp(windows - windows.max(axis=2, keepdims=True))
     posterior /= posterior.sum(axis=2, keepdims=True)
     # The plane's pixels are half a subpixel from those of its enlargement.

@@ -26,7 +26,8 @@ _MIN_GROWTH_DOTS, _GROWTH_DIVISOR = 5, 6
 """Each step reaches out by the box's side over the divisor, and by this many dots at least."""
 _MIN_AREA_GAIN = 1.05
 _MAX_DOTS = (PERIOD * MAX_PERIODS + 32) ** 2
-_MIN_TEMPLATE_SCORE = 8.0
+_MIN_TEMPLATE_SCORE = 6.0
+"""Once aligned, a print that reads has more than this, and many false seeds less."""
 _READING = Frame("Reading the dots")
 
 
@@ -81,7 +82,8 @@ class Measurement:
     def correction_used(self) -> float | None:
         """Dots that are not in view are erasures, which the writer of a shape allowed for."""
         seen = self.folding.fold(self.evidence.weights, self.evidence.view.box) > 0.5
-        return self.decoded and self.decoded.correction_used(self.llrs, self.folding.pilots, seen)
+        pilots = self.folding.pilots
+        return self.decoded.correction_used(self.llrs, pilots, seen) if self.decoded else None
 
     def decode(self, effort: Effort) -> "Measurement":
         if not self.identified:
@@ -98,25 +100,24 @@ def demodulate(pyramid: Pyramid, seed: Seed) -> Task[Measurement | None]:
     """Returns the best measurement, or None if the detection was one of chance."""
     mesh, box, presence = seed.mesh, seed.box, np.ones((seed.box.rows, seed.box.columns))
     best: Measurement | None = None
-    settled, area = 0, 0.0
+    settled, area, measured = 0, 0.0, list[Measurement]()
     for step in range(_MAX_STEPS):
         fine = step >= _ROUGH_STEPS
         view = View.of(pyramid, mesh, box, presence, chroma=fine or seed.component > 0)
         evidence = rough_evidence(view, seed.component, seed.polarity)
         yield _READING
         if fine:
-            evidence = equalize(evidence, best and best.known_signs(box))
+            evidence = equalize(evidence, best.known_signs(box) if best else None)
             yield _READING
             if (measurement := Measurement.of(evidence).decode(QUICK)).decoded:
                 return measurement
+            measured.append(measurement)
             if best is None or measurement.folding.score > best.folding.score - 0.5:
                 best = measurement
             settled += evidence.presence.sum() < _MIN_AREA_GAIN * area
             if settled >= (_SETTLED_STEPS if best.identified else _SETTLED_STEPS // 2):
                 break
             yield _READING
-        if DEBUG:
-            DEBUG(step, evidence, measurement if fine else None)
         area = max(area, float(evidence.presence.sum()))
         present = present_box(evidence)
         if present is None or (step and evidence.score < _MIN_TEMPLATE_SCORE):
@@ -127,7 +128,10 @@ def demodulate(pyramid: Pyramid, seed: Seed) -> Task[Measurement | None]:
             grown = box
         presence, box = carry_over(evidence.presence, box, grown), grown
     yield _READING
-    return best and best.decode(THOROUGH)
-
-
-DEBUG = None
+    if best is None:
+        return None
+    # The mesh's errors differ from step to step, so the mean of their LLRs is better than any.
+    sums = np.mean(
+        [each.llrs for each in measured if each.folding.agrees_with(best.folding)], axis=0
+    )
+    return Measurement.from_sums(best.evidence, best.folding, sums).decode(THOROUGH)

@@ -26,10 +26,15 @@ _LOG_STEP, _ANGLES = 0.03, 96
 _SHEAR_STEP, _MAX_SHEAR = 0.04, 0.21
 """A shear is half the log of the dots' aspect. The most is a tilt of 49 degrees."""
 _SHEAR_PENALTY = 25.0
+"""Times a shear's square, this is taken off its sum, since most photos are tilted little."""
 _MAX_MAGNITUDE = 3.0
 """Whitened magnitudes are clipped, so that a few strong peaks of tiles or cloth are no template."""
-_MIN_PEAK_SUM, _CANDIDATES = 25.5, 10
+_MIN_PEAK_SUM, _CANDIDATES = 25.5, 8
+"""Noise sums to 18 on average, and to about 26 under its best map. The phases are matched for this
+many of the best maps."""
 _OFFSET_STEPS = 40
+"""The offsets that are tried along a period. Between two, the correlation falls by under a
+tenth."""
 
 
 def _shears() -> Array:
@@ -53,7 +58,9 @@ _POLAR = np.outer(
     _MIN_RADIUS * np.exp(_LOG_STEP * np.arange(_PEAK_ROWS.max() + _SCALES)) * _PADDED / _SIDE,
     np.exp(1j * np.pi * np.arange(_ANGLES * 3 // 2) / _ANGLES),
 )
-_POLAR_X, _POLAR_Y = (np.float32(each + _PADDED // 2) for each in (_POLAR.real, _POLAR.imag))
+_POLAR_X, _POLAR_Y = (
+    np.asarray(each + _PADDED // 2, np.float32) for each in (_POLAR.real, _POLAR.imag)
+)
 _CHEQUER = (1 - 2 * (np.indices(_TAPER.shape).sum(axis=0) % 2)).astype(np.float32)
 """Multiplying by this centres the spectrum."""
 _ORIENTATIONS = np.array(
@@ -61,7 +68,7 @@ _ORIENTATIONS = np.array(
 )
 _OFFSETS = np.indices((_OFFSET_STEPS,) * 2).reshape(2, -1) / _OFFSET_STEPS
 _WAVES = PHASORS[:, None] * np.exp(2j * np.pi * FREQUENCIES @ _OFFSETS)
-_BASIS = np.float32(np.r_[_WAVES.real, _WAVES.imag] * np.sqrt(2 / len(FREQUENCIES)))
+_BASIS = np.asarray(np.r_[_WAVES.real, _WAVES.imag] * np.sqrt(2 / len(FREQUENCIES)), np.float32)
 
 
 @dataclass(frozen=True)
@@ -103,7 +110,7 @@ def _whitened_spectrum(window: Array) -> Array:
     detail = small - cv2.medianBlur(cv2.medianBlur(small, 5), 5)
     local = cv2.blur(np.abs(detail), (7, 7))
     typical = cv2.mean(cv2.min(local, cv2.mean(local)[0]))[0]
-    detail /= cv2.max(local, 1.5 * typical + 1e-3)
+    detail /= cv2.max(local, 2.0 * typical + 1e-3)
     padded = np.zeros((_PADDED, _PADDED), np.float32)
     padded[:_SIDE, :_SIDE] = detail * _TAPER * _CHEQUER
     spectrum = cv2.dft(padded, flags=cv2.DFT_COMPLEX_OUTPUT, nonzeroRows=_SIDE)
@@ -118,7 +125,7 @@ def _match_phases(spectrum: Array, maps: Array) -> Detection:
     # The window's middle is at this pixel, since `pyrDown` keeps the even ones.
     values = values * np.exp(2j * np.pi * (x + y) * (_SIDE / 2 - 0.25) / _PADDED)
     values /= np.maximum(1, np.abs(values) / _MAX_MAGNITUDE)
-    scores = np.float32(np.c_[values.real, values.imag]) @ _BASIS
+    scores = np.asarray(np.c_[values.real, values.imag], np.float32) @ _BASIS
     index, offset = np.unravel_index(np.abs(scores).argmax(), scores.shape)
     score = float(scores[index, offset])
     coherence = abs(score) / (np.sqrt(2) * float(np.linalg.norm(values[index])) + 1e-9)
@@ -135,9 +142,12 @@ def _sum_peaks(polar: Array, rows: Array, columns: Array, penalties: Array, sums
     for shear in range(sums.shape[0]):
         for scale in range(sums.shape[1]):
             total = sums[shear, scale]
-            for turn in range(len(total)):
+            for turn in range(_ANGLES // 2):
                 total[turn] = -penalties[shear]
-            for peak in range(rows.shape[1]):
-                line = polar[rows[shear, peak] + scale, columns[shear, peak] :]
-                for turn in range(len(total)):
-                    total[turn] += line[turn]
+            for peak in range(0, rows.shape[1], 4):  # an orbit at a time, to spare stores
+                a = polar[rows[shear, peak] + scale, columns[shear, peak] :]
+                b = polar[rows[shear, peak + 1] + scale, columns[shear, peak + 1] :]
+                c = polar[rows[shear, peak + 2] + scale, columns[shear, peak + 2] :]
+                d = polar[rows[shear, peak + 3] + scale, columns[shear, peak + 3] :]
+                for turn in range(_ANGLES // 2):
+                    total[turn] += (a[turn] + b[turn]) + (c[turn] + d[turn])

@@ -75,7 +75,7 @@ def _whiten(dog: Array, presence: Array) -> Array:
     """
     height, width = dog.shape
     size = [cv2.getOptimalDFTSize(side) for side in dog.shape]
-    seen = cv2.resize(np.float32(presence), (width, height))
+    seen = cv2.resize(np.asarray(presence, np.float32), (width, height))
     padded = np.zeros((2, *size), np.float32)
     padded[:, :height, :width] = dog, dog * seen
     spectrum, sample = (cv2.dft(each, flags=cv2.DFT_COMPLEX_OUTPUT) for each in padded)
@@ -155,4 +155,4 @@ def _largest_patch(present: Array) -> Array:
     """A mask over the largest connected patch, those of half its area, and their rims."""
     _, labels, stats, _ = cv2.connectedComponentsWithStats(present.astype(np.uint8))
     areas = stats[:, cv2.CC_STAT_AREA] * (np.arange(len(stats)) > 0)
-    return cv2.dilate(np.uint8(2 * areas > areas.max())[labels], np.ones((5, 5)))
+    return cv2.dilate(np.asarray(2 * areas > areas.max(), np.uint8)[labels.astype(int)], np.ones((5, 5)))

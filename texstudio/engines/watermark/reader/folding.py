@@ -20,8 +20,10 @@ from texstudio.engines.watermark.layout import (
 from texstudio.imaging.pixels import Array
 from texstudio.vision.mesh import Box
 
-_UNMISTAKABLE_SCORE = 6.5
-_SMALL_VIEW_PERIODS = 16
+_UNMISTAKABLE_SCORE = 5.3
+"""No larger torus is tried after this. The 64 pilots of the smallest give 8 at the most."""
+_SPARE_PERIODS = 8
+"""A torus may have this many more periods than are in view, while the box still grows."""
 
 
 @dataclass(frozen=True)
@@ -37,6 +39,10 @@ class Folding:
     @property
     def pilots(self) -> Array:
         return self.torus.pilots * np.int8(self.polarity)
+
+    def agrees_with(self, other: "Folding") -> bool:
+        offsets = np.subtract(self.origin, other.origin) % self.torus.shape[::-1]
+        return (self.torus, self.polarity) == (other.torus, other.polarity) and not offsets.any()
 
     def indices(self, box: Box) -> Array:
         """`[row, column]`: the dot of the torus that each dot of the box shows."""
@@ -60,9 +66,9 @@ def identify_torus(llrs: Array, box: Box) -> Folding:
     ]
     best = None
     for torus in _tori():
-        if torus.columns * torus.rows > max(4 * rows * columns, _SMALL_VIEW_PERIODS):
+        if torus.columns * torus.rows > rows * columns + _SPARE_PERIODS:
             break
-        if torus.columns > columns + 2 or torus.rows > rows + 2:
+        if torus.columns > columns + 1 or torus.rows > rows + 1:
             continue
         folded = np.zeros(torus.pilot_signs.shape)
         np.add.at(

@@ -7,9 +7,12 @@ from texstudio.vision.scene import Scene
 
 _LIKELY_OUTLINES, _WIDE_OUTLINES = 2, 6
 """In photos of real scenes, the first two outlines hold the print 9 times in 10."""
-_LARGE_WINDOWS, _SMALL_WINDOWS = (2, 3, 4, 0, 5, 1), (6, 7, 8)
+_LARGE_WINDOWS, _SMALL_WINDOWS = (3, 4, 2, 0, 5, 1), (6, 7)
 """Half-octaves below the photo's shorter side, in the order in which they find shapes."""
-_WINDOWS_OF_A_SIZE = 2
+_FIRST_WINDOWS, _FURTHER_WINDOWS = range(2), range(2, 5)
+"""The windows of each size, by their rank in saliency."""
+_FAINT_PRINT_SCORE = 0.2
+"""In photos of real scenes, the outline of every coating that reads has at least this score."""
 
 
 class TorusReader:
@@ -24,7 +27,7 @@ class TorusReader:
         if not scene.message_count:
             yield from search.search_outlines(others[:_WIDE_OUTLINES], range(1))
         if not scene.message_count:
-            yield from search.search_salient_parts(_LARGE_WINDOWS, _WINDOWS_OF_A_SIZE)
+            yield from search.search_salient_parts(_LARGE_WINDOWS, _FIRST_WINDOWS)
         if search.best and search.best.decoded:  # perhaps a sheet of labels
             print_like = [each for each in others if each.score >= PRINT_LIKE_SCORE]
             yield from search.search_outlines(print_like, range(2))
@@ -34,11 +37,14 @@ class TorusReader:
             ]
             yield from search.search_outlines(print_like, range(1))
         yield Stage.LAST_RESORT
-        yield from search.search_thoroughly(likely)
+        yield from search.search_thoroughly(
+            each for each in likely if each.score >= _FAINT_PRINT_SCORE
+        )
         yield from search.search_regions(files, components=(2, 1))
         if not scene.claimed:
-            yield from search.search_salient_parts(_SMALL_WINDOWS, _WINDOWS_OF_A_SIZE)
-        if not files:
+            yield from search.search_salient_parts(_LARGE_WINDOWS[:3], _FURTHER_WINDOWS)
+            yield from search.search_salient_parts(_SMALL_WINDOWS, _FIRST_WINDOWS)
+        if not (files or scene.lossy):  # an exported shape is not alike all over
             yield from search.search_regions(scene.regions)
 
     def tracker(self) -> Tracker | None:

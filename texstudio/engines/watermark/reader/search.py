@@ -1,6 +1,7 @@
 """Best-first search of a scene for the torus code: which windows to try, and when to give up."""
 
 from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +11,12 @@ from texstudio.engines.tasks import Frame
 from texstudio.engines.watermark.reader.demodulation import Measurement, Seed, demodulate
 from texstudio.engines.watermark.reader.sighting import make_sighting
 from texstudio.engines.watermark.reader.windows import (
-    Window,
-    on_cylinder,
+    SalientWindows,
+    curved_windows,
     outline_windows,
-    salient_windows,
     seed_in,
 )
 from texstudio.imaging.pixels import Array
-from texstudio.vision.edges import PRINT_BOX
 from texstudio.vision.margins import Region
 from texstudio.vision.mesh import Mesh
 from texstudio.vision.outlines import BLANK_SCORE, Outline
@@ -26,9 +25,9 @@ from texstudio.vision.scene import Scene, signed_distance
 Found = Iterator[Sighting | Frame]
 
 _CLEAR_SCORE, _FAIR_SCORE = 6.0, 5.0
-"""A seed of the first score is followed at once, and of the second once its stage's windows have all
-been searched. In photos of real scenes without the code, the best window passes `_FAIR_SCORE` in
-one of 20, and never `_CLEAR_SCORE`."""
+"""A seed of the first score is followed at once, and of the second once its stage's windows have
+all been searched. In photos of real scenes without the code, the best window passes `_FAIR_SCORE`
+in one of 20, and never `_CLEAR_SCORE`."""
 _MAX_FAILURES, _MAX_FAILURES_A_PLACE = 6, 3
 """The seeds that may be followed in vain: in one image, and on one print. The first bounds the odds
 of a false message; docs/format.md has the sum."""
@@ -45,7 +44,7 @@ class Candidate(NamedTuple):
 
 class TorusSearch:
     def __init__(self, scene: Scene) -> None:
-        self._scene = scene
+        self._scene, self._salient = scene, SalientWindows(scene.pyramid)
         self._candidates: list[Candidate] = []
         self._failed: list[Array] = []
         self._read: list[tuple[Sighting, Array]] = []
@@ -54,38 +53,30 @@ class TorusSearch:
 
     def search_regions(self, regions: Sequence[Region], components: Sequence[int] = (0,)) -> Found:
         """The image is taken for a file. Only the innermost region is free of margins."""
-        for region in regions[-1:]:
+        for region, component in product(regions[-1:], components):
             corners = np.array(region.corners, np.float32)
-            windows = list(
-                outline_windows(Mesh.of_quad(corners, PRINT_BOX), PRINT_BOX, _ALL_OCTAVES)
-            )
-            for component in components:
-                yield from self._try_windows(windows, corners, component)
+            yield from self._try_windows(outline_windows(corners, _ALL_OCTAVES), corners, component)
         yield from self._follow(_FAIR_SCORE)
 
     def search_outlines(self, outlines: Iterable[Outline], octaves: range) -> Found:
         for outline in self._open(outlines):
-            windows = outline_windows(Mesh.of_quad(outline.quad, PRINT_BOX), PRINT_BOX, octaves)
-            yield from self._try_windows(windows, outline.quad)
+            yield from self._try_windows(outline_windows(outline.quad, octaves), outline.quad)
         yield from self._follow(_FAIR_SCORE)
 
-    def search_salient_parts(self, half_octaves: Iterable[int], count: int) -> Found:
+    def search_salient_parts(self, half_octaves: Iterable[int], ranks: range) -> Found:
         """This finds a shape, and a pattern that runs out of the photo or lies among clutter."""
         for half_octave in half_octaves:
-            windows = salient_windows(self._scene.pyramid, half_octave, count)
-            yield from self._try_windows(windows, None)
+            yield from self._try_windows(self._salient.of_size(half_octave, ranks), None)
         yield from self._follow(_FAIR_SCORE)
 
     def search_thoroughly(self, outlines: Iterable[Outline]) -> Found:
         """Follow the print's curl, unroll it from a bottle, and try its chroma."""
         for outline in self._open(outlines):
-            flat = Mesh.of_quad(outline.quad, PRINT_BOX)
-            mesh = [*self._scene.traced(outline, on_paper=outline.on_paper), flat][0]
-            for window in outline_windows(mesh, PRINT_BOX, range(1)):
-                windows = window, on_cylinder(window, 0), on_cylinder(window, 1)
-                yield from self._try_windows(windows, outline.quad)
-                for component in (2, 1):
-                    yield from self._try_windows([window], outline.quad, component)
+            for mesh in self._scene.traced(outline, on_paper=outline.on_paper)[:1]:
+                yield from self._try_windows(curved_windows(mesh), outline.quad)
+            for component in () if outline.two_tone else (2, 1):
+                windows = outline_windows(outline.quad, range(1))
+                yield from self._try_windows(windows, outline.quad, component)
         yield from self._follow(_FAIR_SCORE)
 
     def _open(self, outlines: Iterable[Outline]) -> Iterator[Outline]:
@@ -94,11 +85,11 @@ class TorusSearch:
         )
 
     def _try_windows(
-        self, windows: Iterable[Window], outline: Array | None, component: int = 0
+        self, windows: Iterable[Mesh], outline: Array | None, component: int = 0
     ) -> Found:
         for window in windows:
-            if self._is_open(window(np.zeros((1, 2)))[0]):
-                if seed := seed_in(self._scene.pyramid, window, component):
+            if self._is_open(window.middle):
+                if seed := seed_in(self._scene.pyramid, window, component, _FAIR_SCORE):
                     self._candidates.append(Candidate(seed, outline))
                 yield _SEARCHING
                 yield from self._follow(_CLEAR_SCORE)

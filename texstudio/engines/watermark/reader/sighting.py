@@ -27,7 +27,8 @@ _SAME_CORNER_SHARE = 0.06
 
 
 def make_sighting(scene: Scene, measurement: Measurement, outline: Array | None) -> Sighting:
-    """The corners are those of the print if it has an outline, and else of the dots that were read."""
+    """The corners are those of the print if it has an outline, and else of the dots that were
+    read."""
     evidence, decoded = measurement.evidence, measurement.decoded
     view, folding = evidence.view, measurement.folding
     box = present_box(evidence) or view.box

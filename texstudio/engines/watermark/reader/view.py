@@ -1,4 +1,4 @@
-"""A box of dots as a photo shows it: rectified to the code plane, and freed of the paper's edges."""
+"""A box of dots in a photo: rectified to the code plane, and freed of the paper's edges."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -53,7 +53,7 @@ class View:
         plane = cv2.transform(plane, to_components)
         half = resize(gaussian_blur(plane, _BASE_SIGMA), (size[0] // 2, size[1] // 2))
         half = half.reshape(*half.shape[:2], -1)
-        offsets = np.float32([0, 128, 128][: len(to_components)])
+        offsets = np.asarray([0, 128, 128][: len(to_components)], np.float32)
         base = cv2.medianBlur(cv2.convertScaleAbs(half + offsets), _MEDIAN_SIDE)
         base = base.reshape(half.shape) - offsets
         detail = (gaussian_blur(plane, _DETAIL_SIGMA) - cv2.resize(base, size)).reshape(
@@ -100,7 +100,13 @@ class View:
         ranges = _RANGE_DEVIATIONS * self.deviation + _RANGE_SHARE * self.base
         planes = np.ascontiguousarray(values.transpose(2, 0, 1), np.float32)
         sums = np.zeros((len(planes) + 2, *self.base.shape), np.float32)
-        _bilateral_sums(planes, self.base, np.float32(1 / ranges), np.float32(spatial), sums)
+        _bilateral_sums(
+            planes,
+            self.base,
+            np.asarray(1 / ranges, np.float32),
+            np.asarray(spatial, np.float32),
+            sums,
+        )
         means[:] = (sums[:-2] / sums[-2]).transpose(1, 2, 0)
         return means
 
@@ -121,7 +127,8 @@ def _deviations(values: Array, weights: Array) -> Array:
 def _bilateral_sums(
     planes: Array, guide: Array, inverse_ranges: Array, spatial: Array, sums: Array
 ) -> None:
-    """Each plane's weighted sums, and then the sums of the weights. The last of `sums` is scratch."""
+    """Each plane's weighted sums, and then the sums of the weights. The last of `sums` is
+    scratch."""
     (rows, columns), radius, count = guide.shape, len(spatial) // 2, len(planes)
     for y in range(rows):
         for other in range(max(0, y - radius), min(rows, y + radius + 1)):

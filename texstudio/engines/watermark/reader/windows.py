@@ -1,7 +1,11 @@
-"""The windows in which the template is looked for: in a print's outline, and among salient parts."""
+"""The windows in which the template is looked for: in a print's outline, and in salient parts.
+
+A window is a mesh over `_WINDOW_BOX`.
+"""
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
+from itertools import islice
 
 import cv2
 import numpy as np
@@ -11,86 +15,77 @@ from texstudio.engines.watermark.reader.detection import WINDOW_PIXELS, detect_t
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array
 from texstudio.imaging.pyramid import Pyramid
+from texstudio.vision.edges import PRINT_BOX, PRINT_SIDE_CELLS
 from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.quads import side_lengths
 from texstudio.vision.rectifier import rectify
 from texstudio.vision.saliency import BLOCK_PIXELS, saliency, salient_squares
 
-Window = Callable[[Array], Array]
-"""A map from (x, y), each from -0.5 to 0.5, to the photo."""
-
-_WINDOW_BOX = Box(0, 0, 1, 1)
+_WINDOW_BOX = Box(-1, -1, 1, 1)
 _MIN_WINDOW_PIXELS = 90
-"""A smaller window would have about three pixels for each dot, at the most."""
+"""A smaller window would have three pixels for each dot, at the most."""
 _MIN_SALIENCY = 0.03
 """Smooth concrete has a saliency of about 0.1, and blank paper less than this."""
+_BLOCKS_PER_WINDOW = 8
 _MAX_SQUARE_ASPECT = 1.45
 """A square print has at most this aspect in a photo, at a tilt of 45 degrees."""
-_CYLINDER_ANGLE = np.radians(100)
+_CYLINDER_HALF_ANGLE = math.radians(50)
+"""A label covers from 60 to 120 degrees of a bottle, and the detection tolerates the rest."""
 
 
-def seed_in(pyramid: Pyramid, window: Window, component: int = 0) -> Seed | None:
-    nodes = np.stack(np.meshgrid(*_WINDOW_BOX.nodes()), axis=2)
-    picture = rectify(
-        pyramid,
-        Mesh.from_nodes(window(nodes - 0.5), _WINDOW_BOX),
-        _WINDOW_BOX,
-        (WINDOW_PIXELS,) * 2,
-    )
-    if (found := detect_template(cv2.transform(picture, YCBCR[component][None]))) is None:
+def seed_in(pyramid: Pyramid, window: Mesh, component: int, min_score: float) -> Seed | None:
+    picture = rectify(pyramid, window, _WINDOW_BOX, (WINDOW_PIXELS, WINDOW_PIXELS))
+    found = detect_template(cv2.transform(picture, YCBCR[component][None]))
+    if found is None or found.score < min_score:
         return None
-    linear, middle = found.to_dots[:, :2], found.to_dots[:, 2]
-    (x, y), reach = (
-        np.rint(middle).astype(int).tolist(),
-        round(abs(np.linalg.det(linear)) ** 0.5 / 2),
-    )
+    linear, middle = found.to_dots[:, :2] / _WINDOW_BOX.columns, found.to_dots[:, 2]
+    (x, y), reach = np.rint(middle).astype(int).tolist(), round(abs(np.linalg.det(linear)) ** 0.5)
     box = Box(x, y, x, y).grown(reach + 2)
-    inner = box.grown(-reach // 4)
-    dots = np.stack(np.meshgrid(*inner.nodes()), axis=2)
-    mesh = Mesh.from_nodes(window((dots - middle) @ np.linalg.inv(linear).T), inner)
+    inner = box.grown(-reach // 4)  # a turned box reaches beyond the window, where a bend is wild
+    places = (np.dstack(np.meshgrid(*inner.nodes())) - middle) @ np.linalg.inv(linear).T
+    mesh = Mesh.from_nodes(window.map(places), inner)
     return Seed(mesh, box, found.score, component, found.polarity)
 
 
-def outline_windows(mesh: Mesh, box: Box, octaves: range) -> Iterator[Window]:
+def outline_windows(quad: Array, octaves: range) -> Iterator[Mesh]:
     """Windows in the middle of an outline. The first fills it, and each octave halves the side."""
-    sides, extent = side_lengths(mesh.quad(box)), np.array([box.columns, box.rows])
+    sides, plane = side_lengths(quad), Mesh.of_quad(quad, _WINDOW_BOX)
     oblong = sides.max() > _MAX_SQUARE_ASPECT * sides.min()
     for octave in octaves:
         shares = (sides.min() / sides if oblong else np.ones(2)) / 2**octave
         if (shares * sides).max() >= _MIN_WINDOW_PIXELS:
-            yield _affine_window(mesh, extent * shares, (box.left, box.top) + extent / 2)
+            yield Mesh(plane.homography * (*shares, 1))
 
 
-def on_cylinder(window: Window, axis: int) -> Window:
-    """The window unrolled from a bottle, whose label is foreshortened towards two of its sides."""
-
-    def unrolled(points: Array) -> Array:
-        points = points.copy()
-        points[..., axis] = np.sin(_CYLINDER_ANGLE * points[..., axis])
-        points[..., axis] /= 2 * np.sin(_CYLINDER_ANGLE / 2)
-        return window(points)
-
-    return unrolled
+def curved_windows(traced: Mesh) -> Iterator[Mesh]:
+    """A print with its traced curl: as it lies, and unrolled from a bottle along either axis."""
+    flat = _WINDOW_BOX.nodes()[0]
+    rolled = np.sin(_CYLINDER_HALF_ANGLE * flat) / math.sin(_CYLINDER_HALF_ANGLE)
+    for across, down in ((flat, flat), (rolled, flat), (flat, rolled)):
+        cells = (PRINT_BOX.left + PRINT_SIDE_CELLS * (each + 1) / 2 for each in (across, down))
+        yield Mesh.from_nodes(traced.at(*cells), _WINDOW_BOX)
 
 
-def salient_windows(pyramid: Pyramid, half_octaves: int, count: int) -> Iterator[Window]:
-    """Upright squares of one size, the most salient first. The largest span the photo."""
-    side = min(pyramid.size) / 2 ** (half_octaves / 2)
-    level = max(0, round(math.log2(side / (8 * BLOCK_PIXELS))))
-    block = BLOCK_PIXELS * 2**level
-    if side < _MIN_WINDOW_PIXELS:
-        return
-    if not (salient := saliency(pyramid.colour(level))).size:
-        return
-    blocks = min(round(side / block), *salient.shape)
-    for _, corner in zip(
-        range(count), salient_squares(salient, blocks, _MIN_SALIENCY), strict=False
-    ):
-        middle = ((np.array(corner) + blocks / 2) * block).clip(
-            side / 2, np.array(pyramid.size) - side / 2
-        )
-        yield _affine_window(Mesh(np.eye(3)), np.full(2, side), middle)
+class SalientWindows:
+    """Upright squares over the parts of a photo that vary in every direction, as a texture does."""
 
+    def __init__(self, pyramid: Pyramid) -> None:
+        self._pyramid = pyramid
+        self._saliencies: dict[int, Array] = {}
 
-def _affine_window(mesh: Mesh, sides: Array, middle: Array) -> Window:
-    return lambda points: mesh.map(points * sides + middle)
+    def of_size(self, half_octaves: int, ranks: range) -> Iterator[Mesh]:
+        """The most salient first. Their side is this many half-octaves under the photo's
+        shorter."""
+        size = np.array(self._pyramid.size)
+        if (side := size.min() / 2 ** (half_octaves / 2)) < _MIN_WINDOW_PIXELS:
+            return
+        level = max(0, round(math.log2(side / (_BLOCKS_PER_WINDOW * BLOCK_PIXELS))))
+        if level not in self._saliencies:
+            self._saliencies[level] = saliency(self._pyramid.colour(level))
+        salient, block = self._saliencies[level], BLOCK_PIXELS * 2**level
+        blocks = min(round(side / block), *salient.shape)
+        for corner in islice(
+            salient_squares(salient, blocks, _MIN_SALIENCY), ranks.start, ranks.stop
+        ):
+            x, y = ((np.array(corner) + blocks / 2) * block).clip(side / 2, size - side / 2)
+            yield Mesh(np.array([[side / 2, 0, x], [0, side / 2, y], [0, 0, 1]]))
