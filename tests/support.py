@@ -6,6 +6,7 @@ import zlib
 from functools import cache
 from itertools import product
 
+import cv2
 import numpy as np
 
 from texstudio import Placed, Rule, Symmetry, Tile, Tileset, load_exemplar, load_tileset
@@ -104,3 +105,14 @@ def material(name):
 
 def sample(name):
     return load_exemplar(name, "sample").pixels
+
+
+def shape_mask(name):
+    """A black `disc`, `ring` or `letter` S on white."""
+    mask = np.full((200, 200), 255, np.uint8)
+    if name == "letter":
+        for middle, start in (((100, 60), 90), ((100, 140), -90)):
+            cv2.ellipse(mask, middle, (57, 40), 0, start, start + 245, 0, 40)
+    else:
+        cv2.circle(mask, (100, 100), 99, 0, -1)
+    return cv2.circle(mask, (100, 100), 50, 255, -1) if name == "ring" else mask

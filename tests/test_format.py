@@ -24,6 +24,7 @@ import texstudio
 from tests import oracles
 from tests.engines.coating import oracles as coating
 from tests.engines.simulation import oracles as simulation
+from tests.engines.watermark import oracles as torus
 
 GOLDEN = Path(__file__).parent / "golden"
 PAGE = (Path(__file__).parent.parent / "docs/format.md").read_text(encoding="utf-8")
@@ -522,3 +523,18 @@ def test_simulation():
             "Message": text,
         },
     )
+
+
+def test_the_torus_code():
+    envelope = sealed(0x10, b"Any piece reads.")
+    bits, (x, y) = torus.dot_bits(envelope, 2, 2), torus.dot_pixels(4, 1)
+    check(
+        "Example: the torus code",
+        {
+            "Envelope": envelope,
+            "Template": np.rint(1000 * torus.template(x, y)[0]).astype(int).tolist(),
+            "Bits of row 0": "".join(map(str, bits[0])),
+            "Bits of row 1": "".join(map(str, bits[1])),
+        },
+    )
+    assert torus.share_right(on_white(GOLDEN / "coating-2-blend.png"), (150, 140), bits) > 0.9

@@ -71,3 +71,21 @@ def test_a_simulation_reads_by_both_readers_and_is_made_again():
     assert texstudio.decode(path).text == text and read_simulation(image) == text.encode()
     settings = vars(ENGINES["simulate"].restore(texstudio.read_recipe(path)))
     assert np.array_equal(texstudio.simulate(message=text, **settings).image, image)
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "password", "engine"),
+    [
+        ("coating-2-blend.png", "Any piece reads.", None, "coat"),
+        ("coating-2-annealed.png", "Corals last.", "sesame", "anneal"),
+    ],
+)
+def test_torus_codes_read_and_their_recipes_give_the_same_code(name, text, password, engine):
+    reading = texstudio.decode(GOLDEN / name, password=password)
+    assert (reading.text, reading.engine) == (text, engine)
+    again = texstudio.replay(GOLDEN / name, password=password)
+    assert (
+        texstudio.decode(again.image, password=password).sighting.envelope
+        == reading.sighting.envelope
+    )
+    assert again.figures["repeat"] == {"coat": (256, 256), "anneal": (192, 192)}[engine]

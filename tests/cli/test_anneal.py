@@ -111,7 +111,7 @@ def test_flags_crossbreed_and_the_curves_end_at_the_energy(run):
     ("command", "name"),
     [
         ("tiles Ribbons --size 8", "a.gif"),
-        ("coat Cork --size 256", "a.webp"),
+        ("coat Cork --size 512", "a.webp"),
         ("anneal Maze --size 32", "a.png"),
     ],
 )

@@ -136,7 +136,7 @@ def test_labels_fill_pages_at_their_width(run):
     ("flags", "words"),
     [
         ((), "required"),
-        (("--", "anneal", "Maze"), "one of tiles, coat"),
+        (("--", "inspect", "Maze"), "one of tiles, coat"),
         ((*TILES, "--message", "m"), "--message cannot be used"),
         (("--labels", "l.png", *TILES), ".pdf"),
         (("--labels", "l.pdf", "--", "simulate", "Oak"), "would not survive"),

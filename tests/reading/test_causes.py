@@ -16,8 +16,9 @@ from texstudio.reading.decode import Decoder
 
 @cache
 def texture(engine):
-    make, source = (texstudio.tiles, "Chipset") if engine == "tiles" else (texstudio.coat, "Oak")
-    return make(source, message=random_bytes(32), seed=1).image
+    if engine == "tiles":
+        return texstudio.tiles("Chipset", message=random_bytes(32), seed=1).image
+    return texstudio.coat("Oak", message=random_bytes(32), code="grid", seed=1).image
 
 
 def on_paper(image, side=420):

@@ -18,6 +18,10 @@ def scratch(tmp_path):
         yield
 
 
+NOW_ACCEPTED = {"batch gaps.csv -o stuck --json -- anneal spots.png"}
+"""Commands that a release refused for want of a feature. They may now print results."""
+
+
 def test_the_first_release_is_on_record():
     assert "2840eab" in [release.name for release in RELEASES]
 
@@ -55,6 +59,7 @@ def test_commands_give_the_same_exit_codes_files_and_json(release):
         for line, now in describe_answers(then).items()
         for compare, part in ((lost_values, "values"), (lost_types, "types"))
         for loss in compare(then[line][part], now[part])
+        if not (line in NOW_ACCEPTED and loss.startswith("/json was []"))
     ]
     assert not lost, "\n".join(lost)
 

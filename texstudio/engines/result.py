@@ -26,8 +26,6 @@ class Result:
     reads_back: Callable[[Pixels], Task[bool]] | None = field(default=None, repr=False)
     """Checks whether a copy of the image still holds the message. It is None without a message."""
     dots: Dots | None = field(default=None, repr=False)
-    piece: Size | None = None
-    """The pixels of the smallest piece that reads wherever it is cut, if a piece reads at all."""
     curves: Curves = field(default_factory=dict, repr=False)
     repeatable: bool = True
     """False if the run was nudged, so that its recipe makes another texture."""
@@ -43,6 +41,8 @@ class Result:
     """A function that writes each of the engine's `output_formats`, by suffix."""
     keep_snapshots: Callable[[], tuple[str, ...]] = field(default=tuple, repr=False)
     """Stores the sources that the recipe names in the library, and returns any warnings."""
+    smallest_piece: Size | None = None
+    """The pixels of the smallest piece that reads wherever it is cut, if a piece reads at all."""
 
     def encoded(self, suffix: str, page: Page | None = None) -> bytes:
         """The bytes of a file. For a PNG, which holds the recipe, this counts as saving it."""

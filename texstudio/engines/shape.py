@@ -40,6 +40,9 @@ class Shape:
     def trim(self, size: Size) -> float:
         return TRIM_SHARE * max(size)
 
+    def trimmed_area(self, size: Size) -> float:
+        return float((self._depths(size) > self.trim(size)).mean() * np.prod(size))
+
     def depth_at(self, positions: Array, size: Size) -> Array:
         """How far inside the shape some points are, in the units of `size`.
 

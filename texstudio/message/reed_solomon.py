@@ -70,11 +70,13 @@ def decode_ring(
     codewords: int,
     *,
     persistent: bool = False,
+    relied_on: Array | None = None,
 ) -> Corrected | None:
     """Errors-and-erasures decoding of a ring, in which less reliable symbols are erased first.
 
     `positions` number the symbols along the ring from any start. A `persistent` decoder tries three
-    times as many sets of erasures, and corrects one more error.
+    times as many sets of erasures, and corrects one more error. Only the symbols that the writer
+    `relied_on` count in the share of the correction that was used; by default that is all of them.
     """
     size = codewords * CODE_LENGTH
     scratch = np.empty((5, CODE_LENGTH + 1), np.int32)
@@ -94,7 +96,8 @@ def decode_ring(
     for start in range(size):
         length = stated_size(doubled_ring[start : start + 4]) or 0
         if length and (envelope := parse(doubled_ring[start : start + min(length, size)])):
-            seen = (weight >= 0).reshape(-1, codewords)
+            counted = positions if relied_on is None else positions[relied_on]
+            seen = np.bincount(counted % size, minlength=size).reshape(-1, codewords) > 0
             wrong = (seen & (received != ring).reshape(seen.shape)).sum(axis=0)
             parity = seen.sum(axis=0) - -(-length // codewords)
             return Corrected(envelope, min(1.0, float((wrong / np.maximum(parity, 1)).max())))

@@ -13,7 +13,6 @@ from texstudio.engines.annealing.parameters import AnnealParameters
 from texstudio.engines.annealing.solver.trace import ROWS_PER_RUN
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.tasks import Pace, finish
-from texstudio.message.envelope import Message
 
 ENGINE = ENGINES["anneal"]
 Y, X = np.mgrid[:24, :24]
@@ -240,7 +239,7 @@ def test_a_recipe_holds_every_image(tmp_path):
         (DOWN, {"extend": True, "size": (24, 24)}, "nothing to synthesize"),
         (DOWN, {"mask": DOWN}, "outside the mask"),
         (DOWN, {"start_temperature": 1, "end_temperature": 2}, "above the start"),
-        (DOWN, {"message": "hi"}, "not a setting"),
+        (DOWN, {"password": "hi"}, "needs a message"),
     ],
 )
 def test_bad_input_is_explained(samples, settings, words):
@@ -248,7 +247,5 @@ def test_bad_input_is_explained(samples, settings, words):
         anneal(samples, **settings)
 
 
-def test_the_smallest_sample_works_and_a_message_is_refused():
+def test_the_smallest_sample_works():
     assert anneal(DOWN[:4, :4], size=(8, 8), periodic=True).image.shape == (8, 8, 3)
-    with pytest.raises(InputError, match="cannot carry a message"):
-        ENGINE.run(small_parameters(), Message(b"hi"))

@@ -33,7 +33,7 @@ def test_neither_threads_nor_pace_change_the_bytes(method, monkeypatch):
 def test_the_capacity_fits_exactly_and_the_size_offered_is_the_smallest(protection, password):
     def coat(length, size):
         settings = {"protection": protection, "password": password, "size": size, "seed": 1}
-        return texstudio.coat(PIECE, message=random_bytes(length), **settings)
+        return texstudio.coat(PIECE, message=random_bytes(length), code="grid", **settings)
 
     capacity = coat(0, (420, 360)).figures["capacity_bytes"]
     full = coat(capacity, (420, 360)).image
@@ -52,8 +52,8 @@ def test_a_short_message_reads_from_any_shape_with_spare_capacity(size):
 
 
 def test_a_message_that_no_size_holds_reports_the_largest_capacity():
-    with pytest.raises(MessageTooLong, match=r"4096x4096 pixels hold 5,.*Shorten") as error:
-        texstudio.coat(PIECE, message=random_bytes(6000))
+    with pytest.raises(MessageTooLong, match=r"4096x4096 pixels hold 6,.*Shorten") as error:
+        texstudio.coat(PIECE, message=random_bytes(7000))
     assert error.value.size is None
 
 
@@ -101,8 +101,8 @@ def test_a_failed_read_back_is_retried_with_larger_margins_and_then_refused(monk
         yield from ()
         return np.resize(PIECE, (*problem.size, 3))
 
-    monkeypatch.setitem(synthesis.METHODS, "blend", without_the_code)
-    monkeypatch.setattr(synthesis, "_compiled", {"blend", "reader"})
+    monkeypatch.setattr(synthesis, "blend", without_the_code)
+    monkeypatch.setattr(synthesis, "_compiled", {without_the_code})
     with pytest.raises(InputError, match="cannot carry this message"):
         texstudio.coat(PIECE, message="lost")
     assert len(gains) > 1 and gains == sorted(set(gains))

@@ -5,6 +5,7 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import QPoint, Qt
 
+import texstudio
 from tests.support import material
 from texstudio.gui.create.mask_dialog import MaskDialog
 from texstudio.gui.pictures import from_qimage
@@ -13,11 +14,20 @@ from texstudio.output.save import save_image
 
 @pytest.fixture
 def annealer(user):
-    user.bot.keyClicks(user.create.message.text, "kept for the other engines")
     user.switch_to("Annealing")
     user.create.panel.fields["size"].set_value((40, 40))
-    assert user.finished().message is None and not user.create.message.isEnabled()
+    assert user.finished().message is None
     return user
+
+
+def test_a_message_has_its_own_curve_and_reads_back(annealer):
+    fields = annealer.create.panel.fields
+    fields["ipp"].set_value(12)
+    fields["size"].set_value((192, 192))
+    annealer.pick(annealer.create.panel.sources, 5)
+    annealer.create.message.text.setPlainText("Spots")
+    assert texstudio.decode(annealer.finished().result.image).text == "Spots"
+    assert "Energy: message" in annealer.viewer.plot.curves
 
 
 def test_the_plot_draws_the_runs_own_values_and_keeps_earlier_runs(annealer, tmp_path):

@@ -4,9 +4,10 @@ from PIL import Image
 from PySide6.QtCore import QPointF
 
 import texstudio
-from tests.support import material
+from tests.support import material, shape_mask
 from texstudio.degrade import camera
 from texstudio.gui.create.crop_dialog import CropDialog
+from texstudio.gui.create.print_dialog import PrintDialog
 from texstudio.gui.pictures import from_qimage
 from texstudio.output.save import save_image
 
@@ -71,7 +72,7 @@ def test_passes_can_be_stepped_through_under_the_dots(coater):
     for step in (1, 2, 3):
         coater.press("step")
         coater.wait(lambda step=step: [f.step for f in coater.viewer.history.frames][-1:] == [step])
-    assert len(coater.viewer.canvas.dots.signs) == 9 * 8 * 8
+    assert len(coater.viewer.canvas.dots.signs) == 35 * 35
     coater.viewer.speed.setCurrentText("Instant")
     coater.press("run")
     assert np.array_equal(coater.finished().result.image, made.result.image)
@@ -90,6 +91,30 @@ def test_compare_shows_the_same_texture_without_the_message(coater):
     coater.create.message.text.clear()
     coater.finished()
     assert not comparison.canvas.isVisible()
+
+
+def test_the_smallest_piece_is_outlined_and_given_in_mm(coater):
+    canvas, output = coater.viewer.canvas, coater.create.output
+    type_message(coater, "offcut")
+    assert canvas.piece is None and "all of it" in output.piece.text()
+    coater.create.panel.fields["periodic"].set_value(True)
+    coater.finished()
+    assert canvas.piece == ((1.25, 1.25), "100 × 100 mm") and "100 × 100 mm" in output.piece.text()
+    coater.press("print")
+    coater.window.findChild(PrintDialog).width_box.setValue(40)
+    assert canvas.piece[1] == "50 × 50 mm" and "40 mm wide" in output.piece.text()
+    coater.window.findChild(PrintDialog).reject()
+    coater.press("piece")
+    assert canvas.piece is None
+
+
+def test_a_mask_is_chosen_for_tiles_too(user, tmp_path):
+    save_image(tmp_path / "disc.png", np.dstack([shape_mask("disc")] * 3))
+    user.answer_dialogs(tmp_path / "disc.png")
+    user.click(user.create.panel.fields["keep_clear"].button)
+    user.settle()
+    made = user.finished()
+    assert made.parameters.keep_clear.name == "disc" and made.size == (36, 36)
 
 
 def test_only_the_chosen_methods_settings_show(coater):

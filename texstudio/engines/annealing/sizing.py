@@ -18,9 +18,9 @@ from texstudio.imaging.pixels import Size, size_of
 from texstudio.imaging.resampling import resize
 from texstudio.message.envelope import Message
 
-_PITCH, _MIN_PITCH = 8.0, 4.0
-"""In pixels. At a pitch of 6, a maze has too few choices for the code, and its energy doubles.
-Freer patterns still carry it at the least pitch, which fits a short message in 128x128."""
+_PITCH, _MIN_PITCH, _MIN_SHAPE_PITCH = 8.0, 6.0, 7.0
+"""In pixels. At the least pitch a maze has so few choices for the code that its energy doubles. A
+shape has less to spare, and is photographed whole."""
 _MARGIN_DEVIATIONS, _MIN_MARGIN_SHARE, _CAMERA_MARGIN = 0.8, 0.04, 3.0
 """The margin is this many deviations of the samples' own response. It is at least this share of the
 colours' range, since a pattern is less even than its sample, and this many 8-bit steps."""
@@ -32,7 +32,8 @@ def place_message(
     parameters: AnnealParameters, size: Size | None, shape: Shape | None, message: Message
 ) -> tuple[Placement, int]:
     """The placement, and the longest incompressible message that its size takes."""
-    room = Room(parameters.protection, _PITCH, _MIN_PITCH, parameters.periodic, shape)
+    min_pitch = _MIN_SHAPE_PITCH if shape else _MIN_PITCH
+    room = Room(parameters.protection, _PITCH, min_pitch, parameters.periodic, shape)
     return fit_message(room, size, AutomaticSizes(0, MAX_SIDE, _PITCH), message)
 
 

@@ -102,7 +102,7 @@ def _checked(result: Result, hidden: _Hidden, parameters: AnnealParameters) -> T
         figures={**result.figures, **figures},
         notes=(*result.notes, *[_WEAK] * (used > read_back.MAX_CORRECTION_USED)),
         reads_back=partial(read_back.succeeds, hidden.correction_used),
-        piece=piece and (piece[0] * scale, piece[1] * scale),
+        smallest_piece=piece and (piece[0] * scale, piece[1] * scale),
     )
 
 

@@ -46,7 +46,7 @@ class CoatEngine(Engine[CoatParameters]):
         Figure("blocks", "Blocks", "{0[0]}×{0[1]}"),
         *FIGURES,
     )
-    charts = (Chart("Mismatch"), Chart("Wrong dots", logarithmic=False))
+    charts = (Chart("Mismatch"),)
     carrier = Carrier(
         (make_torus_reader, _make_grid_reader),
         advice="More protection, a shorter message, a bolder exemplar or a stronger blend would "

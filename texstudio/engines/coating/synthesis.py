@@ -75,7 +75,7 @@ def synthesize(
         notes=(*_shrink_notes(parameters), *job.notes, *notes),
         reads_back=job.correction_used and partial(torus_read_back.succeeds, job.correction_used),
         dots=job.dots,
-        piece=job.piece,
+        smallest_piece=job.piece,
     )
 
 

@@ -75,7 +75,7 @@ def synthesize(
         recipe_at(problem.size),
         notes=tuple(notes),
         reads_back=reads_back,
-        piece=piece,
+        smallest_piece=piece,
         writers={MAP_SUFFIX: partial(_save_map, problem.variants, grid, parameters)},
     )
 

@@ -107,10 +107,14 @@ class Room:
 
     def capacity(self, size: Size) -> int:
         """The largest envelope that can be placed."""
+        if self.shape and self._most_dots(size) < _MIN_SHAPE_DOTS:
+            return 0
         return max(map(self._envelope_bytes, self._options(size, [self.min_pitch])), default=0)
 
     def place(self, size: Size, envelope_bytes: int) -> Placement | None:
         """The smallest repeat that holds the envelope, at about the pitch that is wanted."""
+        if self.shape and self._most_dots(size) < _MIN_SHAPE_DOTS:
+            return None
         steps = math.ceil(math.log(self.pitch / self.min_pitch, _PITCH_STEP))
         pitches = np.geomspace(self.pitch, self.min_pitch, steps + 1).tolist()
         options = [
@@ -132,6 +136,11 @@ class Room:
                 return
             if side > last:
                 yield width, height
+
+    def _most_dots(self, size: Size) -> float:
+        """The dots that outlast a shape's trimming at the least pitch."""
+        assert self.shape
+        return self.shape.trimmed_area(size) / self.min_pitch**2
 
     def _envelope_bytes(self, placement: Placement) -> int:
         if self.shape is None:

@@ -8,6 +8,8 @@ from texstudio.imaging.pixels import Array
 DOT_SIGMA, SURROUND_SIGMA, LINE_SIGMA = 1.3, 4.0, 9.0
 """Gaussian sigmas, in pixels of the code plane. The first passes the finest pattern that the dots
 can form at half strength, and little that a blurred photo would lose."""
+_ISOTROPIC_LINE_SHARE = 0.13
+"""The share of the DoG's variance that lies along lines by chance, in an isotropic material."""
 CHROMA_COST = 2.5
 """Printers and JPEG keep this many times less of Cb and Cr than of Y."""
 
@@ -27,3 +29,21 @@ def line_responses(dog: Array) -> tuple[Array, Array]:
         for size in ((taps, 1), (1, taps))
     )
     return across, down
+
+
+def line_shares(dog: Array) -> tuple[float, float]:
+    """The shares of the horizontal and of the vertical lines that are the material's own, and that
+    a reader will therefore discount."""
+    across, down = (
+        1
+        - _ISOTROPIC_LINE_SHARE / max(float(line.var() / (dog.var() + 1e-6)), _ISOTROPIC_LINE_SHARE)
+        for line in line_responses(dog)
+    )
+    return across, down
+
+
+def without_lines(dog: Array, shares: tuple[float, float]) -> Array:
+    if not any(shares):
+        return dog
+    across, down = line_responses(dog)
+    return dog - shares[0] * across - shares[1] * down

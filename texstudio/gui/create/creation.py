@@ -49,10 +49,10 @@ class Creation:
     @property
     def piece(self) -> tuple[float, float] | None:
         """The smallest piece that reads, in shares of the image. None if the whole is needed."""
-        if self.result.piece is None:
+        if self.result.smallest_piece is None:
             return None
         width, height = size_of(self.result.image)
-        across, down = self.result.piece[0] / width, self.result.piece[1] / height
+        across, down = self.result.smallest_piece[0] / width, self.result.smallest_piece[1] / height
         whole = all(
             abs(share + 2 * rim - 1) < 1e-6
             for share, rim in zip((across, down), self.inset, strict=True)
@@ -62,7 +62,9 @@ class Creation:
     def piece_mm(self, width_mm: float) -> str:
         """The smallest piece's size in a print of this width."""
         pixel_mm = width_mm / self.result.image.shape[1]
-        width, height = (math.ceil(side * pixel_mm - 1e-6) for side in self.result.piece or (0, 0))
+        width, height = (
+            math.ceil(side * pixel_mm - 1e-6) for side in self.result.smallest_piece or (0, 0)
+        )
         return f"{width} × {height} mm"
 
     def piece_sentence(self, width_mm: float) -> str:

@@ -53,8 +53,8 @@ def test_voting_weights_sum_to_one_at_every_pixel(size, periodic):
 
 
 @pytest.mark.parametrize("name", ["Oak", "Granite", "Tweed", "Cork", "Pebbles"])
-def test_the_material_forms_the_code_and_keeps_its_contrast(name):
-    made = texstudio.coat(name, message=random_bytes(25), seed=1)
+def test_the_material_forms_the_grid_code_and_keeps_its_contrast(name):
+    made = texstudio.coat(name, message=random_bytes(25), code="grid", seed=1)
     blocks = made.figures["blocks"]
     wanted = oracles.dot_bits(seal(Message(random_bytes(25)), 1), *blocks)
     assert np.equal(oracles.seen_bits(made.image, *blocks, painted=False), wanted).mean() > 0.85
@@ -65,11 +65,11 @@ def test_the_material_forms_the_code_and_keeps_its_contrast(name):
 
 
 @pytest.mark.parametrize("message", [None, "hello"])
-@pytest.mark.parametrize("method", ["blend", "dots"])
-def test_opposite_edges_join_only_if_asked(method, message):
+@pytest.mark.parametrize("kind", [{}, {"code": "grid"}, {"method": "dots"}], ids=str)
+def test_opposite_edges_join_only_if_asked(kind, message):
     def seam(periodic):
         """The step across the join, over the usual step."""
-        settings = {"method": method, "size": (251, 238), "periodic": periodic, "seed": 2}
+        settings = {**kind, "size": (271, 258), "periodic": periodic, "seed": 2}
         image = texstudio.coat(material("Pebbles")[:128, :128], message=message, **settings).image
         steps = [np.abs(image - np.roll(image, 1, axis).astype(float)) for axis in (0, 1)]
         return max(steps[0][0].mean() / steps[0].mean(), steps[1][:, 0].mean() / steps[1].mean())

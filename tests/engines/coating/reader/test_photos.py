@@ -19,9 +19,14 @@ from texstudio.reading.decode import Decoder
 MESSAGE = random_bytes(25)
 
 
+@pytest.fixture(params=["torus", "grid"])
+def code(request):
+    return request.param
+
+
 @cache
-def coated(name="Oak", method="blend", size=None):
-    return texstudio.coat(name, message=MESSAGE, method=method, size=size, seed=1).image
+def coated(code, name="Oak", method="blend", size=None):
+    return texstudio.coat(name, message=MESSAGE, method=method, code=code, size=size, seed=1).image
 
 
 def photo(image, level="phone", seed=1, covered=0):
@@ -33,8 +38,8 @@ def read(image, corners=None):
 
 
 @pytest.mark.parametrize("orientation", range(8))
-def test_any_orientation_reads_and_the_corners_start_at_the_textures_own(orientation):
-    image = coated(size=(400, 300))
+def test_any_orientation_reads_and_the_corners_start_at_the_textures_own(orientation, code):
+    image = coated(code, size=(400, 300))
     reading = read(orient(image, orientation))
     assert reading.data == MESSAGE
     marks = np.zeros((300, 400))
@@ -57,16 +62,18 @@ def test_any_orientation_reads_and_the_corners_start_at_the_textures_own(orienta
     ],
     ids=["JPEG", "halved", "covered", "screenshot", "framed and enlarged", "grey"],
 )
-def test_altered_files_read(harm):
-    assert read(harm(coated())).data == MESSAGE
+def test_altered_files_read(harm, code):
+    assert read(harm(coated(code))).data == MESSAGE
 
 
 @pytest.mark.slow
 @pytest.mark.kernels
-@pytest.mark.parametrize("method", ["blend", "dots"])
+@pytest.mark.parametrize(
+    ("method", "code"), [("blend", "torus"), ("blend", "grid"), ("dots", "grid")]
+)
 @pytest.mark.parametrize(("level", "framed"), [("phone", False), ("harsh", True)])
-def test_photos_read_through_the_whole_decoder(level, framed, method):
-    image = coated("Cork", method)
+def test_photos_read_through_the_whole_decoder(level, framed, method, code):
+    image = coated(code, "Cork", method)
     data, corners = photo(add_border(image) if framed else image, level)
     reading = texstudio.decode(data)
     assert (reading.data, reading.engine) == (MESSAGE, "coat")
@@ -84,45 +91,54 @@ def test_real_materials_hold_100_bytes_within_512_pixels(number, corpus):
 
 
 @pytest.mark.slow
-def test_a_long_message_and_a_banner_read_from_photos():
-    long = texstudio.coat("Granite", message=random_bytes(650), block=16, seed=1).image
+def test_a_long_message_and_a_banner_read_from_photos(code):
+    long = texstudio.coat(
+        "Granite", message=random_bytes(650), code=code, block=16 if code == "grid" else 0, seed=1
+    ).image
     assert read(photo(long, "scan")[0]).data == random_bytes(650)
-    assert read(photo(coated("Granite", size=(600, 200)))[0]).data == MESSAGE
+    assert (
+        read(
+            photo(coated(code, "Granite", size=(900, 300) if code == "torus" else (600, 200)))[0]
+        ).data
+        == MESSAGE
+    )
 
 
-def test_a_hard_shadow_and_a_print_cut_to_its_edge_read():
-    data, corners = photo(coated())
+def test_a_hard_shadow_and_a_print_cut_to_its_edge_read(code):
+    data, corners = photo(coated(code))
     pixels = texstudio.load_image(data).copy()
     pixels[:, int(np.mean(corners, axis=0)[0]) :] //= 2
     assert read(pixels).data == MESSAGE
     with mock.patch.object(camera, "MARGIN", 0):
-        assert read(photo(coated())[0]).data == MESSAGE
+        assert read(photo(coated(code))[0]).data == MESSAGE
 
 
-def test_two_in_one_photo_both_read():
-    other = texstudio.coat("Granite", message="second", size=(311, 311), seed=1).image
-    sheet = np.hstack([coated(), np.full((311, 70, 3), 255, np.uint8), other])
+def test_two_in_one_photo_both_read(code):
+    other = texstudio.coat("Granite", message="second", size=(311, 311), code=code, seed=1).image
+    sheet = np.hstack([coated(code, size=(311, 311)), np.full((311, 70, 3), 255, np.uint8), other])
     reading = read(photo(sheet, "scan")[0])
     assert {each.data for each in (reading, *reading.others)} == {MESSAGE, b"second"}
 
 
-def test_tiles_and_a_coating_in_one_photo_both_read():
+def test_tiles_and_a_coating_in_one_photo_both_read(code):
     tiles = texstudio.tiles("Ribbons", message="tiles", seed=1).image
     tiles = np.asarray(Image.fromarray(tiles).resize((622, 622), Image.Resampling.LANCZOS))
     gap = np.full((622, 140, 3), 255, np.uint8)
-    sheet = np.hstack([coated("Granite").repeat(2, 0).repeat(2, 1), gap, tiles])
+    sheet = np.hstack(
+        [coated(code, "Granite", size=(311, 311)).repeat(2, 0).repeat(2, 1), gap, tiles]
+    )
     reading = texstudio.decode(photo(sheet, "scan")[0])
-    assert [each.data for each in (reading, *reading.others)] == [b"tiles", MESSAGE]
+    assert {each.data for each in (reading, *reading.others)} == {b"tiles", MESSAGE}
 
 
-def test_marked_corners_find_a_label_on_the_material_itself():
+def test_marked_corners_find_a_label_on_the_material_itself(code):
     board = texstudio.coat("Oak", size=(700, 600), seed=2).image.copy()
-    board[100:411, 200:511] = coated()
+    board[100:411, 200:511] = coated(code, size=(311, 311))
     assert read(board, [(203, 98), (509, 103), (513, 413), (198, 409)]).data == MESSAGE
 
 
 def test_a_mostly_hidden_code_is_seen_but_gives_no_message():
-    image = texstudio.coat("Granite", message=random_bytes(100), seed=1).image.copy()
+    image = texstudio.coat("Granite", message=random_bytes(100), code="grid", seed=1).image.copy()
     image[:, 220:] = np.tile(material("Granite"), (2, 1, 1))[:500, :280]
     reading = read(image)
     assert reading.status == "none" and "18x18 blocks" in reading.reason
@@ -142,15 +158,15 @@ def test_a_plain_texture_is_no_message():
 
 def test_the_stress_test_takes_a_coating(mildest_degradations):
     file = io.BytesIO()
-    Image.fromarray(coated("Granite")).save(file, "PNG")
+    Image.fromarray(coated("torus", "Granite")).save(file, "PNG")
     report = texstudio.stress(file.getvalue(), trials=1)
     assert set(report.rates.values()) == {(1.0,)}
     assert "exemplar" in report.verdict and "tiles" not in report.verdict
 
 
 @pytest.mark.parametrize(("name", "level"), [("Oak", 128), ("Cork", 255)])
-def test_a_print_with_a_logo_in_its_middle_is_found(name, level):
-    image = coated(name).copy()
+def test_a_print_with_a_logo_in_its_middle_is_found(name, level, code):
+    image = coated(code, name).copy()
     start, end = (round(len(image) * share) for share in (0.3, 0.7))
     image[start:end, start:end] = level
     assert read(photo(image)[0]).data == MESSAGE

@@ -4,7 +4,7 @@ Every seam thus runs from one side of a picture to the other, and its whole cost
 piece is chosen. A seam can follow a mortar joint, or the gaps between stones.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import cv2
@@ -39,13 +39,6 @@ _MIN_PERIODICITY, _MAX_STRETCH = 0.3, 1.15
 whose rows or columns have this autocorrelation. Bricks have 0.6, and irregular materials under
 0.2."""
 _NEIGHBOURS = np.array([(x, y) for y in (-1, 0, 1) for x in (-1, 0, 1)])
-_AFFINITY_GAIN = 0.3
-"""One deviation of affinity makes up for a seam that costs a third more. A cut joint costs several
-times as much."""
-
-Affinity = Callable[[Array, Array, Array], float]
-"""How well a piece suits a place, in deviations of chance, given the (x, y) of its corner in the
-texture, of its origin in the exemplar, and of its size."""
 
 
 class Layer(NamedTuple):
@@ -72,15 +65,7 @@ class Strip(NamedTuple):
 
 
 class CutQuilt:
-    def __init__(
-        self,
-        exemplar: Pixels,
-        size: Size,
-        periodic: bool,
-        seed: int,
-        affinity: Affinity | None = None,
-    ) -> None:
-        self._affinity = affinity
+    def __init__(self, exemplar: Pixels, size: Size, periodic: bool, seed: int) -> None:
         self._size, self._periodic, self._seed = size, periodic, seed
         levels = build_pyramid(exemplar, size)
         self._top = top = len(levels) - 1
@@ -175,10 +160,6 @@ class CutQuilt:
             scores += np.log1p(
                 [targets[level].seam_cost(self._features[level], o) for o in refined]
             )
-            # A stretched quilt would move its pieces off the places that they were chosen for.
-            if self._affinity and tuple(self._lengths) == self._size:
-                affinities = [self._affinity(corner, each << level, self._side) for each in refined]
-                scores -= _AFFINITY_GAIN * np.array(affinities)
         origin = self._refine(targets, refined[np.argmin(scores)], level, 0)
         x, y = (
             np.exp(-0.5 * np.square((np.arange(length) - middle) / (side / 4)))

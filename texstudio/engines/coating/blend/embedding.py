@@ -10,19 +10,23 @@ from collections.abc import Iterator
 import cv2
 import numpy as np
 
-from texstudio.engines.coating.blend.cut_quilt import Affinity
 from texstudio.engines.coating.blend.pyramid import to_uint8
 from texstudio.engines.coating.components import COMPONENTS, component_of
 from texstudio.engines.coating.problem import Watermark
-from texstudio.engines.watermark.layout import PLANE_PITCH, TEMPLATE_GAIN, template_at
-from texstudio.engines.watermark.response import DOT_SIGMA, difference_of_gaussians, line_responses
+from texstudio.engines.watermark.layout import TEMPLATE_GAIN, template_at
+from texstudio.engines.watermark.response import (
+    DOT_SIGMA,
+    difference_of_gaussians,
+    line_shares,
+    without_lines,
+)
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.filters import gaussian_blur, mad_sigma
 from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.imaging.resampling import resize
 
 STEPS = 24
-_HINGE_WEIGHT = 6.5
+_HINGE_WEIGHT = 6.0
 """The hinge's weight against the shading's energy. More would leave fewer wrong dots, but only by
 broad clouds of light and dark, to which a dot responds weakly."""
 _SHADING_SIGMA, _WARP_SIGMA = 0.8, 4.0
@@ -35,8 +39,8 @@ _MOMENTUM = 0.6
 _MAX_SHORTFALL_SIGMAS = 2.5
 """A dot pulls hardest when it is short by the margin plus this many deviations of the material's
 response. One that is further off lies on a joint or a knot, and is left to the error correction."""
-_ISOTROPIC_LINE_SHARE = 0.13
-"""The share of the DoG's variance that lies along lines by chance, in an isotropic material."""
+_GRAIN_GAIN, _MAX_GRAIN_GAIN, _JOINT_DEVIATIONS = 2.0, 0.8, 4.0
+"""The shading follows the detail by the first times its skewness, and leaves a joint alone."""
 _BLACK_OFFSET = 20.0
 """Shading is in proportion to the colour plus this, so that black can be lightened."""
 
@@ -49,15 +53,15 @@ class Embedding:
         self._template, self._template_boost = template_at(*self._dots), watermark.template_boost
         self._plane = resize(component_of(image, self._component), placement.plane_size)
         dog = difference_of_gaussians(self._plane, periodic)
-        shares = [line.var() / (dog.var() + 1e-6) for line in line_responses(dog)]
-        self._line_discounts = [
-            1 - _ISOTROPIC_LINE_SHARE / max(float(s), _ISOTROPIC_LINE_SHARE) for s in shares
-        ]
+        self._line_shares = line_shares(dog)
         self._max_shortfall = self._margin + _MAX_SHORTFALL_SIGMAS * mad_sigma(
             self._respond(self._plane)
         )
         self._weight = _HINGE_WEIGHT * margin_gain
-        self._warp_freedom = _WARP_WEIGHT * _irregularity(self._plane)
+        irregularity = _irregularity(self._plane)
+        self._warp_freedom = _WARP_WEIGHT * irregularity
+        self._graininess = max(0.0, 1 - 2 * float(irregularity.mean()))
+        """Stones have none, since their marks are their outlines, which must not fade."""
         self._change = np.zeros((*self._plane.shape, 3), np.float32)
         """The warp across and down, in pixels of the code plane, and then the shading."""
         self.wrong_share = 0.5
@@ -106,16 +110,13 @@ class Embedding:
             return to_uint8(image + change[..., 2:] * direction)
         warped = self._warp(self._plane, self._change[..., :2])
         luma = self._enlarge(gaussian_blur(warped, DOT_SIGMA, self._periodic))
-        gain = change[..., 2] / (luma + _BLACK_OFFSET)
+        grain = 1 + self._graininess * _grain_weights(component_of(image, "y"), luma)
+        gain = change[..., 2] * grain / (luma + _BLACK_OFFSET)
         return to_uint8(image + (image + _BLACK_OFFSET) * gain[..., None])
 
     def _respond(self, plane: Array) -> Array:
         """The DoG, less the lines that a reader will discount. This is its own adjoint."""
-        dog = difference_of_gaussians(plane, self._periodic)
-        if any(self._line_discounts):
-            across, down = line_responses(dog)
-            dog = dog - self._line_discounts[0] * across - self._line_discounts[1] * down
-        return dog
+        return without_lines(difference_of_gaussians(plane, self._periodic), self._line_shares)
 
     def _warp(self, image: Array, displacement: Array) -> Array:
         places = np.indices(image.shape[1::-1], np.float32).T + displacement
@@ -131,6 +132,18 @@ class Embedding:
     @property
     def _border(self) -> int:
         return cv2.BORDER_WRAP if self._periodic else cv2.BORDER_REFLECT
+
+
+def _grain_weights(luma: Array, local_mean: Array) -> Array:
+    """Weights of 0 on average, which move the shading onto a material's marks and off its
+    ground. Dark grain on pale wood then gets bolder or fainter, and the wood is not smudged."""
+    detail = luma - local_mean
+    detail /= 1.25 * np.abs(detail).mean() + 1e-3
+    detail /= 1 + np.square(np.square(detail / _JOINT_DEVIATIONS))
+    skewness = float((detail**3).mean() / (detail.std() ** 3 + 1e-6))
+    return np.clip(_GRAIN_GAIN * skewness, -_MAX_GRAIN_GAIN, _MAX_GRAIN_GAIN) * (
+        detail - detail.mean()
+    )
 
 
 def _gradient(plane: Array) -> Array:
@@ -155,29 +168,3 @@ def _irregularity(plane: Array) -> Array:
         * 1.6,
         np.float32,
     ).clip(0, 1)
-
-
-def code_affinity(exemplar: Pixels, watermark: Watermark) -> Affinity:
-    """How well a piece of the exemplar already agrees with the code at a place in the texture."""
-    placement = watermark.placement
-    scale = np.divide(placement.plane_size, placement.size)
-    width, height = np.maximum(np.rint(scale * size_of(exemplar)), 1).astype(int).tolist()
-    plane = resize(component_of(exemplar, watermark.component), (width, height))
-    responses = difference_of_gaussians(plane)
-    responses = np.clip(responses / (mad_sigma(responses) + 1e-3), -2, 2)
-    y, x = placement.dots
-    wanted = watermark.signs.ravel()[placement.indices] + template_at(y, x)
-
-    def affinity(corner: Array, origin: Array, side: Array) -> float:
-        (left, top), (right, bottom) = corner * scale, (corner + side) * scale
-        rows, columns = (
-            slice(int(start / PLANE_PITCH) + 1, int(end / PLANE_PITCH) - 1)
-            for start, end in ((top, bottom), (left, right))
-        )
-        dx, dy = np.rint((origin - corner) * scale).astype(int)
-        seen = responses[
-            (y[rows, columns] + dy).clip(0, height - 1), (x[rows, columns] + dx).clip(0, width - 1)
-        ]
-        return float((seen * wanted[rows, columns]).sum() / np.sqrt(seen.size + 1))
-
-    return affinity

@@ -19,8 +19,7 @@ outlines. With a message it must also be broader than the code, which already va
 def blend(problem: Problem, pace: Pace) -> Task[Pixels]:
     """A step is a share of the pieces, or one of gradient descent. Every step is shown."""
     parameters, watermark = problem.parameters, problem.watermark
-    affinity = embedding.code_affinity(problem.exemplar, watermark) if watermark else None
-    quilt = CutQuilt(problem.exemplar, problem.size, parameters.periodic, problem.seed, affinity)
+    quilt = CutQuilt(problem.exemplar, problem.size, parameters.periodic, problem.seed)
     quilt_steps = min(quilt.pieces, _QUILT_STEPS)
     total = quilt_steps + 1 + (embedding.STEPS if watermark else 0)
     for placed, _ in enumerate(quilt.place_pieces(), 1):
@@ -49,6 +48,6 @@ def blend(problem: Problem, pace: Pace) -> Task[Pixels]:
             (step + taken) / total,
             step + taken,
             embedder.image,
-            lambda: {"Wrong dots": embedder.wrong_share},
+            lambda: {"Mismatch": embedder.wrong_share},
         )
     return embedder.image()

@@ -16,7 +16,12 @@ from texstudio.engines.shape import Shape
 from texstudio.engines.watermark.fitting import AutomaticSizes, fit_message
 from texstudio.engines.watermark.layout import PLANE_PITCH
 from texstudio.engines.watermark.placement import Placement, Room
-from texstudio.engines.watermark.response import CHROMA_COST, difference_of_gaussians
+from texstudio.engines.watermark.response import (
+    CHROMA_COST,
+    difference_of_gaussians,
+    line_shares,
+    without_lines,
+)
 from texstudio.errors import InputError
 from texstudio.imaging.filters import mad_sigma
 from texstudio.imaging.pixels import Array, Pixels, size_of
@@ -29,9 +34,10 @@ _PITCH, _AUTOMATIC_MIN_PITCH, _MIN_PITCH = 16.0, 10.0, 8.0
 """In pixels. The first is about a stone of gravel, which shading then lightens as a whole. The
 second fits 100 bytes in 512x512, and is the least for a shape, which is photographed whole. The
 third fits a short message in 256x256."""
-_CAMERA_MARGIN, _CAMERA_DOTS, _CAMERA_DOTS_PER_BYTE = 3.6, 32, 25
+_CAMERA_MARGIN, _CAMERA_DOTS, _CAMERA_DOTS_PER_BYTE = 2.8, 32, 25
 """The margin, in steps of luma, that reads from dim photos of real scenes, with a repeat of this
-many dots across and this many dots to a byte."""
+many dots across and this many dots to a byte. More would read in a few more of those scenes, but
+would put smooth woods further from their exemplar than real wood is."""
 _MIN_MARGIN_SHARE, _MAX_MARGIN_SHARE = 0.9, 1.6
 """Limits on the margin, as shares of the exemplar's contrast. The lower outweighs the material's
 own variation, and above the upper a smooth face shows a mottle."""
@@ -86,4 +92,4 @@ def _contrast(plane: Array, pitch: float) -> float:
     """The robust deviation of the dots' response, or what fine grain masks if that is more."""
     width, height = (max(1, round(side * PLANE_PITCH / pitch)) for side in size_of(plane))
     response = difference_of_gaussians(resize(plane, (width, height)))
-    return max(mad_sigma(response), masking_threshold(plane))
+    return max(mad_sigma(without_lines(response, line_shares(response))), masking_threshold(plane))

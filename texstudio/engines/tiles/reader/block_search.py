@@ -6,6 +6,7 @@ Each guess hashes the blocks of a grid of labels to symbols, and tries to decode
 import math
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
+from functools import cache
 from itertools import product
 
 import cv2
@@ -13,6 +14,7 @@ import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.reader.cells import Cells
+from texstudio.engines.tiles.reader.class_grid import ClassGrid
 from texstudio.engines.tiles.robust.blocks import (
     BLOCK_SHAPES,
     DEFAULT_STRIDE,
@@ -28,19 +30,14 @@ from texstudio.tileset.appearance import appearance_classes
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import Variants
 
-_MIN_BLOCKS = 9
+MIN_BLOCKS = 9
 _BASE_BUDGET, _BUDGET_PER_CELL, _COST_PER_GUESS = 1_000_000, 2500, 2000
 """The search's budget. A guess costs the square of its symbols, and a million of these units take
 some 25 ms."""
 USUAL_BITS_PER_BLOCK = 15
 """The entropy of a block, at the block sizes that writers choose."""
-_LIKELY_SHAPES = 5
+LIKELY_SHAPES = 5
 _MAX_SAMPLED_CELLS = 48 * 48
-_DOUBTED_SHAPES, _SURE_CONFIDENCE = 2, 0.6
-"""In a repeat, a block of the likeliest shapes may be a misread header if a cell is less sure."""
-_BLANK_SQUARE, _MIN_BLANK_SHARE = np.ones((5, 5), np.uint8), 0.03
-"""An area is blank if it holds such a square of one class, which weighted choices seldom make."""
-_BLANK_WEIGHT, _LOST_CONFIDENCE = 0.7, 0.1
 _MAX_MARGIN_CELLS = 2
 """The rows or columns of paper that a reader may have taken for tiles, above a texture or to its
 left."""
@@ -70,141 +67,72 @@ def find_ring(
     Unless `exhaustive`, only the guesses that fit a whole texture of a likely block size are tried.
     """
     groupings = appearance_classes(variants), variants.pixel_classes
-    class_grids = [[grouping[cells.labels] for grouping in groupings] for cells in grids]
-    confidence = [_outside_blanks(cells, variants) for cells in grids]
-    shown_share = float((confidence[0] > 0).mean())
-    shapes = _shapes_by_likelihood(grids[0].labels, variants, confidence[0] > 0)
+
+    @cache
+    def class_grid(orientation: int, fragile: bool) -> ClassGrid:
+        return ClassGrid.of(grids[orientation], groupings[fragile])
+
+    may_be_fragile = not np.array_equal(*groupings)
+    shown = class_grid(0, may_be_fragile).confidence > 0
+    shapes = shapes_by_likelihood(grids[0].labels, variants, shown)
     sizes = [size_of(cells.labels) for cells in grids]
     undamaged = all(cells.confidence.min() == 1 for cells in grids)
-    budget = math.inf if undamaged else _BASE_BUDGET + _BUDGET_PER_CELL * grids[0].labels.size
-    with_header = list(_guesses_with_header([each[0] for each in class_grids], shapes, sizes))
-    for guess in [
-        *with_header,
-        *_guesses(sizes, shapes, not np.array_equal(*groupings), exhaustive, shown_share < 1),
-    ]:
-        if (budget := budget - _cost(guess, sizes[guess.orientation], shown_share)) < 0:
+    budget, shown_share = math.inf if undamaged else search_budget(shown.size), float(shown.mean())
+    classes = [groupings[0][cells.labels] for cells in grids]
+    with_header = list(_guesses_with_header(classes, shapes, sizes))
+    shaped = bool(class_grid(0, False).blank.any())
+    for guess in [*with_header, *_guesses(sizes, shapes, may_be_fragile, exhaustive, shaped)]:
+        if (budget := budget - guess_cost(guess, sizes[guess.orientation], shown_share)) < 0:
             break
-        corrected = _decode_guess(
-            guess,
-            class_grids[guess.orientation][guess.fragile],
-            confidence[guess.orientation],
-            exhaustive and guess in with_header,
-        )
-        if corrected:
+        grid = class_grid(guess.orientation, guess.fragile)
+        if corrected := decode_guess(guess, grid, exhaustive and guess in with_header):
             return guess.orientation, corrected
         yield Frame("Looking for the message")
     return None
 
 
-def find_ring_in_repeat(
-    grids: Sequence[tuple[Cells, Size]], variants: Variants, exhaustive: bool
-) -> Task[tuple[int, Corrected] | None]:
-    """Find the origin of a seamless texture, and return the index of its grid with its message.
-
-    Each grid is two by two copies, of the size that is given with it. The origins whose block shows
-    a header come first. If `exhaustive`, those whose block is in doubt follow.
-    """
-    groupings = appearance_classes(variants), variants.pixel_classes
-    shapes = [
-        shape
-        for shape in _shapes_by_likelihood(grids[0][0].labels, variants)
-        if Blocks.within(grids[0][1], shape).count >= _MIN_BLOCKS
-    ]
-    if not shapes:
-        return None
-    shapes = shapes if exhaustive else shapes[:_LIKELY_SHAPES]
-    class_grids = [[grouping[cells.labels] for grouping in groupings] for cells, _ in grids]
-    confidence = [_outside_blanks(cells, variants) for cells, _ in grids]
-    kinds = (False, True)[: 1 + (exhaustive and not np.array_equal(*groupings))]
-    ranked = []
-    for (number, (cells, (width, height))), fragile in product(enumerate(grids), kinds):
-        marks = np.zeros((height, width, len(shapes)), bool)
-        mark_headers(class_grids[number][fragile], np.array(shapes), marks)
-        doubt = np.zeros(marks.shape)
-        for rank, shape in enumerate(shapes[: _DOUBTED_SHAPES * (exhaustive and not fragile)]):
-            least = cv2.erode(cells.confidence, np.ones(shape[::-1]), anchor=(0, 0))
-            doubt[..., rank] = np.maximum(_SURE_CONFIDENCE - least[:height, :width], 0)
-        for top, left, rank in np.argwhere(marks | (doubt > 0)).tolist():
-            key = (fragile, rank) if marks[top, left, rank] else (2 + rank, -doubt[top, left, rank])
-            ranked.append((key, Guess(number, shapes[rank], (left, top), fragile=fragile)))
-    budget: float = _BASE_BUDGET + _BUDGET_PER_CELL * math.prod(grids[0][1]) * (1 + 3 * exhaustive)
-    for _, origin in sorted(ranked, key=lambda each: each[0]):
-        (left, top), size = origin.start, grids[origin.orientation][1]
-        copy, upright = (
-            np.s_[top : top + size[1], left : left + size[0]],
-            replace(origin, start=(0, 0)),
-        )
-        for guess in (*_stride_guesses(upright, size), *_interleaving_guesses(upright, size)):
-            if (budget := budget - _cost(guess, size)) < 0:
-                return None
-            classes = class_grids[guess.orientation][guess.fragile][copy]
-            if found := _decode_guess(
-                guess, classes, confidence[guess.orientation][copy], exhaustive
-            ):
-                return guess.orientation, found
-        yield Frame("Looking for the message")
-    return None
+def search_budget(cells: int) -> float:
+    return _BASE_BUDGET + _BUDGET_PER_CELL * cells
 
 
-def _outside_blanks(cells: Cells, variants: Variants) -> Array:
-    """The confidence, lowered in the areas of a shape that were kept clear or cut away.
-
-    A block that reaches into ground may not have been written, and is erased early. One that lies
-    deep in such an area has no vote. It would only fill the ring with one symbol.
-    """
-    classes = appearance_classes(variants)[cells.labels].astype(np.float32)
-    confidence = cells.confidence.astype(float) + 1e-6
-    flat = np.asarray(
-        cv2.erode(classes, _BLANK_SQUARE) == cv2.dilate(classes, _BLANK_SQUARE), np.uint8
-    )
-    lost = cv2.morphologyEx(
-        np.asarray(confidence < _LOST_CONFIDENCE, np.uint8), cv2.MORPH_OPEN, _BLANK_SQUARE
-    )
-    blank = np.maximum(cv2.dilate(flat, _BLANK_SQUARE), lost)
-    if blank.mean() < _MIN_BLANK_SHARE:
-        return confidence
-    return confidence * np.where(blank, _BLANK_WEIGHT, 1) * (1 - flat) * (1 - lost)
-
-
-def _cost(guess: Guess, size: Size, shown_share: float = 1.0) -> float:
+def guess_cost(guess: Guess, size: Size, shown_share: float = 1.0) -> float:
     blocks = Blocks.within(size, guess.shape).count * shown_share // guess.codewords
     return min(blocks, CODE_LENGTH) ** 2 + _COST_PER_GUESS
 
 
-def _decode_guess(
-    guess: Guess, classes: Array, confidence: Array, persistent: bool
-) -> Corrected | None:
-    left, top = guess.start
-    classes, confidence = (
-        np.ascontiguousarray(grid[top:, left:]) for grid in (classes, confidence)
+def decode_guess(guess: Guess, grid: ClassGrid, persistent: bool) -> Corrected | None:
+    grid = grid.part(guess.start)
+    blocks = Blocks.within(grid.size, guess.shape)
+    symbols, confidence = (
+        np.empty((blocks.rows, blocks.columns), each) for each in (np.int32, float)
     )
-    blocks = Blocks.within(size_of(classes), guess.shape)
-    if blocks.count < _MIN_BLOCKS:
+    read_blocks(grid.classes, grid.confidence, guess.shape, symbols, confidence)
+    if (shown := confidence.ravel() > 0).sum() < MIN_BLOCKS:
         return None
-    symbols, block_confidence = (
-        np.empty((blocks.rows, blocks.columns), kind) for kind in (np.int32, float)
-    )
-    read_blocks(classes, confidence, guess.shape, symbols, block_confidence)
     places = ring_places(
         blocks.columns, blocks.rows, blocks.columns if guess.contiguous_rows else DEFAULT_STRIDE
     )
-    shown = block_confidence.ravel() > 0
-    if shown.sum() < _MIN_BLOCKS:
-        return None
     return decode_ring(
         places[shown],
         symbols.ravel()[shown],
-        block_confidence.ravel()[shown],
+        confidence.ravel()[shown],
         guess.codewords,
         persistent=persistent,
+        relied_on=blocks.means(grid.blank)[shown] == 0 if grid.blank.any() else None,
     )
+
+
+def ring_guesses(guess: Guess, size: Size) -> Iterator[Guess]:
+    """Every stride and number of codewords that the blocks of this guess may have."""
+    yield from _stride_guesses(guess, size)
+    yield from _interleaving_guesses(guess, size)
 
 
 def _guesses_with_header(
     class_grids: list[Array], shapes: list[Size], sizes: list[Size]
 ) -> Iterator[Guess]:
     """Guesses whose first block shows an envelope's header, as only 1 in 64 does by chance."""
-    likely = shapes[:_LIKELY_SHAPES]
+    likely = shapes[:LIKELY_SHAPES]
     marks = np.zeros(
         (len(class_grids), _MAX_MARGIN_CELLS + 1, _MAX_MARGIN_CELLS + 1, len(likely)), bool
     )
@@ -214,8 +142,7 @@ def _guesses_with_header(
         np.argwhere(marks.transpose(1, 2, 3, 0)).tolist(), key=lambda m: sum(m[:3])
     ):
         guess = Guess(orientation, likely[shape], (left, top))
-        yield from _stride_guesses(guess, sizes[orientation])
-        yield from _interleaving_guesses(guess, sizes[orientation])
+        yield from ring_guesses(guess, sizes[orientation])
 
 
 def _stride_guesses(guess: Guess, size: Size) -> Iterator[Guess]:
@@ -240,7 +167,7 @@ def _guesses(
     A `shaped` texture is seldom seen from its own top left. Closing its pattern also lowers
     the entropy, so its blocks are smaller than they seem.
     """
-    likely, orientations = shapes[:_LIKELY_SHAPES], range(len(sizes))
+    likely, orientations = shapes[:LIKELY_SHAPES], range(len(sizes))
 
     def whole(shapes: list[Size], starts: Sequence[Size], fragile: bool = False) -> Iterator[Guess]:
         for shape, start, orientation in product(shapes, starts, orientations):
@@ -267,7 +194,7 @@ def _guesses(
     yield from interleaved(likely[:3])
     yield from () if shaped else cropped(likely[:2])
     yield from whole(likely, [(1, 0), (0, 1), (1, 1)])
-    yield from whole(shapes[_LIKELY_SHAPES:], [(0, 0)])
+    yield from whole(shapes[LIKELY_SHAPES:], [(0, 0)])
     if may_be_fragile:
         yield from whole(shapes, [(0, 0)], fragile=True)
     yield from () if shaped else cropped(likely[2:])
@@ -276,7 +203,7 @@ def _guesses(
         yield from interleaved(shapes, fragile=True)
 
 
-def _shapes_by_likelihood(
+def shapes_by_likelihood(
     labels: Array, variants: Variants, shown: Array | None = None
 ) -> list[Size]:
     bits = estimate_bits_per_cell(labels, variants, shown) + 0.01

@@ -11,10 +11,11 @@ import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.dense.coding import read_dense
-from texstudio.engines.tiles.reader.block_search import find_ring, find_ring_in_repeat
+from texstudio.engines.tiles.reader.block_search import find_ring
 from texstudio.engines.tiles.reader.cells import Cells
 from texstudio.engines.tiles.reader.index import Family
 from texstudio.engines.tiles.reader.matching import is_closed_under_orientation
+from texstudio.engines.tiles.reader.origin_search import find_ring_in_repeat
 from texstudio.engines.tiles.reader.repeats import Repeat, find_repeats, fold
 from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.imaging.pixels import ORIENTATIONS, Array, Size, size_of

@@ -19,7 +19,7 @@ MIN_WINDOW_DOTS, MAX_WINDOW_DOTS = 27.0, 58.0
 """The dots across a window that are searched for: an octave and a little more."""
 _SIDE, _PADDED = WINDOW_PIXELS // 2, WINDOW_PIXELS
 """A window is halved before its transform, which is padded to twice its side."""
-_TAPER = np.outer(*[np.sin(np.pi * (np.arange(_SIDE) + 0.5) / _SIDE) ** 0.6] * 2).astype(np.float32)
+_TAPER = np.outer(*[np.sin(np.pi * (np.arange(_SIDE) + 0.5) / _SIDE) ** 0.2] * 2).astype(np.float32)
 """A light taper. The template is faint, so area matters more than leakage."""
 _LOG_STEP, _ANGLES = 0.03, 96
 """The log-polar grid, over half a turn. Its steps are about 0.65 cycles at the outermost peaks."""

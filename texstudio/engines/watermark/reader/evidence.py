@@ -155,4 +155,6 @@ def _largest_patch(present: Array) -> Array:
     """A mask over the largest connected patch, those of half its area, and their rims."""
     _, labels, stats, _ = cv2.connectedComponentsWithStats(present.astype(np.uint8))
     areas = stats[:, cv2.CC_STAT_AREA] * (np.arange(len(stats)) > 0)
-    return cv2.dilate(np.asarray(2 * areas > areas.max(), np.uint8)[labels.astype(int)], np.ones((5, 5)))
+    return cv2.dilate(
+        np.asarray(2 * areas > areas.max(), np.uint8)[labels.astype(int)], np.ones((5, 5))
+    )
