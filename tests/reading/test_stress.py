@@ -94,7 +94,7 @@ def test_threads_change_no_result(mildest_degradations, monkeypatch):
     for threads in (1, 3):
         monkeypatch.setattr(concurrent, "thread_count", lambda threads=threads: threads)
         reports.append(list(texstudio.stress(image, trials=1).rates.items()))
-    assert reports[0] == reports[1] and len(reports[0]) == 12
+    assert reports[0] == reports[1] and len(reports[0]) == 14
 
 
 def test_stopping_does_not_wait_for_a_busy_task():

@@ -39,7 +39,7 @@ _MOMENTUM = 0.6
 _MAX_SHORTFALL_SIGMAS = 2.5
 """A dot pulls hardest when it is short by the margin plus this many deviations of the material's
 response. One that is further off lies on a joint or a knot, and is left to the error correction."""
-_GRAIN_GAIN, _MAX_GRAIN_GAIN, _JOINT_DEVIATIONS = 2.0, 0.8, 4.0
+_GRAIN_GAIN, _MAX_GRAIN_GAIN, _JOINT_DEVIATIONS = 2.0, 0.8, 3.5
 """The shading follows the detail by the first times its skewness, and leaves a joint alone."""
 _BLACK_OFFSET = 20.0
 """Shading is in proportion to the colour plus this, so that black can be lightened."""
@@ -110,8 +110,11 @@ class Embedding:
             return to_uint8(image + change[..., 2:] * direction)
         warped = self._warp(self._plane, self._change[..., :2])
         luma = self._enlarge(gaussian_blur(warped, DOT_SIGMA, self._periodic))
-        grain = 1 + self._graininess * _grain_weights(component_of(image, "y"), luma)
-        gain = change[..., 2] * grain / (luma + _BLACK_OFFSET)
+        shading = change[..., 2]
+        if self._graininess:
+            grain = shading * self._graininess * _grain_weights(component_of(image, "y"), luma)
+            shading = shading + grain - self._enlarge(resize(grain, plane_size))  # keeps the dots
+        gain = shading / (luma + _BLACK_OFFSET)
         return to_uint8(image + (image + _BLACK_OFFSET) * gain[..., None])
 
     def _respond(self, plane: Array) -> Array:
@@ -138,8 +141,8 @@ def _grain_weights(luma: Array, local_mean: Array) -> Array:
     """Weights of 0 on average, which move the shading onto a material's marks and off its
     ground. Dark grain on pale wood then gets bolder or fainter, and the wood is not smudged."""
     detail = luma - local_mean
-    detail /= 1.25 * np.abs(detail).mean() + 1e-3
-    detail /= 1 + np.square(np.square(detail / _JOINT_DEVIATIONS))
+    detail /= mad_sigma(detail - np.median(detail[::4, ::4])) + 1e-3
+    detail /= 1 + np.minimum(np.abs(detail) / _JOINT_DEVIATIONS, 10) ** 6
     skewness = float((detail**3).mean() / (detail.std() ** 3 + 1e-6))
     return np.clip(_GRAIN_GAIN * skewness, -_MAX_GRAIN_GAIN, _MAX_GRAIN_GAIN) * (
         detail - detail.mean()

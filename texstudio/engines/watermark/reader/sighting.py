@@ -1,5 +1,7 @@
 """The `Sighting` that is reported for the torus code: its corners, picture and confidence."""
 
+from functools import partial
+
 import cv2
 import numpy as np
 
@@ -23,7 +25,9 @@ _MAX_UNDECODED_CONFIDENCE = 0.45
 _PICTURE_SIDE_PIXELS = 640
 _MIN_SIDE_COSINE = 0.97
 """An outline is the texture's own if its sides are this close to the rows and columns of dots."""
-_SAME_CORNER_SHARE = 0.06
+_SAME_PRINT_OVERLAP, _SAME_CORNER_SHARE = 0.55, 0.06
+"""The dots that are read reach a little beyond a print or fall short of it. A border's line is
+within the second share of a side from the texture."""
 
 
 def make_sighting(scene: Scene, measurement: Measurement, outline: Array | None) -> Sighting:
@@ -56,28 +60,42 @@ def make_sighting(scene: Scene, measurement: Measurement, outline: Array | None)
     )
 
 
-def _print_corners(scene: Scene, dots: Array, outline: Array | None) -> Array:
-    """`dots` are the corners of the dots that were read, from the texture's top left."""
-    if outline is None:
-        return dots
-    tolerance = _SAME_CORNER_SHARE * side_lengths(outline).max()
-    exact = [np.array(region.corners, np.float32) for region in scene.regions[::-1]]
-    if not any(np.array_equal(each, outline) for each in exact):
-        found = next(each for each in scene.outlines if each.quad is outline)
-        exact += [mesh.quad(PRINT_BOX) for mesh in scene.traced(found, on_paper=found.on_paper)]
-        near = (
-            q
-            for q in exact
-            if np.abs(q[:, None] - outline).max(axis=2).min(axis=1).max() < tolerance
+def _print_corners(scene: Scene, dots: Array, searched: Array | None) -> Array:
+    """`dots` are the corners of the dots that were read, from the texture's top left. `searched` is
+    the outline in which they were found, which may be a large print's or only the image's own."""
+    if searched is not None and _overlap(dots, searched) > _SAME_PRINT_OVERLAP:
+        quad = searched
+    else:
+        quad = max(
+            (each.quad for each in scene.outlines), key=partial(_overlap, dots), default=dots
         )
-        outline = next(near, outline)
-    orders = [np.roll(outline[::step], turn, axis=0) for step in (1, -1) for turn in range(4)]
+        if _overlap(dots, quad) < _SAME_PRINT_OVERLAP:
+            quad = dots if searched is None else searched
+    quad = _exact_corners(scene, quad)
+    orders = [np.roll(quad[::step], turn, axis=0) for step in (1, -1) for turn in range(4)]
     cosines = [
         (_side_directions(each) * _side_directions(dots)).sum(axis=1).mean() for each in orders
     ]
-    covered = cv2.intersectConvexConvex(outline, cv2.convexHull(dots))[0]
-    fits = max(cosines) > _MIN_SIDE_COSINE and 2 * covered > cv2.contourArea(dots)
-    return orders[int(np.argmax(cosines))] if fits else dots
+    return orders[int(np.argmax(cosines))] if max(cosines) > _MIN_SIDE_COSINE else dots
+
+
+def _exact_corners(scene: Scene, quad: Array) -> Array:
+    """A file's margins are exact, and traced edges are better than an outline."""
+    exact = [np.array(region.corners, np.float32) for region in scene.regions[::-1]]
+    if any(np.array_equal(each, quad) for each in exact):
+        return quad
+    for outline in (each for each in scene.outlines if each.quad is quad):
+        exact += [mesh.quad(PRINT_BOX) for mesh in scene.traced(outline, on_paper=outline.on_paper)]
+    tolerance = _SAME_CORNER_SHARE * side_lengths(quad).max()
+    distances = (np.abs(each[:, None] - quad).max(axis=2).min(axis=1).max() for each in exact)
+    return next((each for each, far in zip(exact, distances, strict=True) if far < tolerance), quad)
+
+
+def _overlap(first: Array, second: Array) -> float:
+    """The intersection over the union."""
+    hulls = cv2.convexHull(first), cv2.convexHull(second)
+    shared = cv2.intersectConvexConvex(*hulls)[0]
+    return shared / (sum(map(cv2.contourArea, hulls)) - shared + 1e-9)
 
 
 def _side_directions(quad: Array) -> Array:
