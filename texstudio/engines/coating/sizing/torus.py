@@ -38,9 +38,14 @@ _CAMERA_MARGIN, _CAMERA_DOTS, _CAMERA_DOTS_PER_BYTE = 2.8, 32, 25
 """The margin, in steps of luma, that reads from dim photos of real scenes, with a repeat of this
 many dots across and this many dots to a byte. More would read in a few more of those scenes, but
 would put smooth woods further from their exemplar than real wood is."""
-_MIN_MARGIN_SHARE, _MAX_MARGIN_SHARE = 0.9, 1.6
-"""Limits on the margin, as shares of the exemplar's contrast. The lower outweighs the material's
-own variation, and above the upper a smooth face shows a mottle."""
+_MIN_DENSITY = 0.8
+"""A very short message gets no smaller margin than this share, since its template must be found."""
+_MIN_MARGIN_SHARE, _MASKED_MARGIN_SHARE, _MAX_MARGIN_SHARE = 0.9, 1.2, 1.6
+"""Shares of the exemplar's contrast. A margin needs the first to outweigh the material's own
+variation. The material masks one of the second, and above the third a smooth face shows a mottle.
+A long message accepts a little of that."""
+_AMPLE_CAMERA_MARGINS = 2.2
+"""A material may mask more than this, but few more photos of real scenes would read."""
 
 
 @dataclass(frozen=True)
@@ -71,14 +76,13 @@ def plan_torus(
     torus, needed = placement.torus, sealed_size(message.packed_bytes, message.locked)
     shown = placement.shown(shape).sum()
     dots_per_byte = min(torus.data_dots, shown) / needed
-    camera_margin = (
-        _CAMERA_MARGIN
-        * _cost(name)
-        * max(
-            math.sqrt(max(torus.shape) / _CAMERA_DOTS * _CAMERA_DOTS_PER_BYTE / dots_per_byte), 0.8
-        )
+    density = math.sqrt(max(torus.shape) / _CAMERA_DOTS * _CAMERA_DOTS_PER_BYTE / dots_per_byte)
+    camera_margin = _CAMERA_MARGIN * _cost(name) * max(density, _MIN_DENSITY)
+    margin = max(
+        _MIN_MARGIN_SHARE * contrast,
+        min(_MASKED_MARGIN_SHARE * contrast, _AMPLE_CAMERA_MARGINS * camera_margin),
+        min(_MAX_MARGIN_SHARE * max(density, 1) * contrast, camera_margin),
     )
-    margin = min(max(camera_margin, _MIN_MARGIN_SHARE * contrast), _MAX_MARGIN_SHARE * contrast)
     margin = max(margin, MIN_MARGIN) * parameters.strength / 100
     notes = look_warnings(planes[name], margin / camera_margin)
     return TorusPlan(placement, name, margin, capacity, notes)

@@ -19,7 +19,7 @@ from texstudio.vision.mesh import Box, Mesh
 
 _MIN_PILOT_SCORE, _UNMISTAKABLE_PILOT_SCORE = 3.7, 5.0
 """Over all the tori and offsets that are tried, chance passes the first about 1 time in 10."""
-_ROUGH_STEPS, _SETTLED_STEPS, _MAX_STEPS = 2, 4, 24
+_ROUGH_STEPS, _SETTLED_STEPS, _MAX_STEPS = 2, 3, 24
 """The first steps use no equalizer. A box that has stopped gaining gets `_SETTLED_STEPS` more. With
 the number of seeds, `_MAX_STEPS` bounds the odds of a false message; docs/format.md has the sum."""
 _MIN_GROWTH_DOTS, _GROWTH_DIVISOR = 5, 6
@@ -115,7 +115,7 @@ def demodulate(pyramid: Pyramid, seed: Seed) -> Task[Measurement | None]:
             if best is None or measurement.folding.score > best.folding.score - 0.5:
                 best = measurement
             settled += evidence.presence.sum() < _MIN_AREA_GAIN * area
-            if settled >= (_SETTLED_STEPS if best.identified else _SETTLED_STEPS // 2):
+            if settled >= _SETTLED_STEPS - (not best.identified):
                 break
             yield _READING
         area = max(area, float(evidence.presence.sum()))

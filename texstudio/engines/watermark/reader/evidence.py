@@ -22,6 +22,15 @@ _NEIGHBOURS = ((4, 0), (2, 4), (-2, 4), (0, 8), (6, 4), (-6, 4))
 """The offsets of a dot's first two rings of neighbours, whose opposites count with them."""
 _PRESENCE_SIGMA = 3.3
 """The template is correlated over a Gaussian of this many dots, which holds about 110."""
+_EVEN_AMPLITUDE, _PRESENCE_SLOPE = 0.36, 14.0
+"""The template's amplitude is about 0.9 in the code and 0 elsewhere, give or take 0.25 in such a
+window. These give the log odds of the two, with a lean towards the code."""
+_BLANK_LEVEL = 0.3
+"""Where responses are under this share of the code's typical ones, there is only paper."""
+_LOCAL_GAIN_SHARE = 0.7
+"""A gain follows the light by this share. At 1, it would raise a shadow's noise to the code's."""
+_RIM_PRESENCE, _ENCLOSED_PRESENCE = 0.4, 0.73
+"""The mean presence around a dot on the code's rim, and around one in a gap that chance left."""
 _OUTLIER_RATIO = 4.5
 """A dot's weight is halved at this many times its neighbours' mean response. It lies on a joint."""
 _DECISION_GAIN = 3.0
@@ -121,23 +130,18 @@ def _fit_ridge(features: Array, targets: Array, weights: Array) -> Array:
 
 def _weigh(view: View, plane: Array) -> Evidence:
     raw, template = view.sample(plane) * view.in_photo, view.template()
-    level = view.local_means(np.abs(raw)[..., None], _PRESENCE_SIGMA)[..., 0]
-    gains = 1 / (level + 1e-6)
-    products = (raw * gains).clip(-2, 2) * template / TEMPLATE_GAIN**2
-    local = view.local_means(products[..., None], _PRESENCE_SIGMA)[..., 0]
-    presence = view.in_photo / (1 + np.exp(np.clip(14 * (0.36 - local), -30, 30)))
-    presence = presence * _largest_patch(presence > 0.5)
+    level = view.local_means(np.abs(raw)[..., None], _PRESENCE_SIGMA)[..., 0] + 1e-6
+    presence = _presence(view, (raw / level).clip(-2, 2) * template / TEMPLATE_GAIN**2)
     typical = float((level * presence).sum() / (presence.sum() + 1e-9)) + 1e-6
-    active = view.in_photo / (1 + np.minimum(0.3 * typical * gains, 9) ** 6)
-    presence = presence * active
-    gains = 1 / (0.7 * level + 0.3 * typical)
+    inked = view.in_photo * _roll_off(_BLANK_LEVEL * typical / level)
+    presence = presence * inked
+    gains = 1 / (_LOCAL_GAIN_SHARE * level + (1 - _LOCAL_GAIN_SHARE) * typical)
     responses = raw * gains
     nearby = view.local_means(presence[..., None], _PRESENCE_SIGMA)[..., 0]
-    surface = np.minimum(2.5 * nearby, 1) * active
-    weights = np.maximum(presence, np.clip(3 * nearby - 1.2, 0, 1) * active) / (
-        1 + (responses / _OUTLIER_RATIO) ** 6
-    )
-    correlation = float((weights * responses * template).sum())
+    surface = np.interp(nearby, (0, _RIM_PRESENCE), (0, 1)) * inked
+    enclosed = np.interp(nearby, (_RIM_PRESENCE, _ENCLOSED_PRESENCE), (0, 1)) * inked
+    weights = np.maximum(presence, enclosed) * _roll_off(responses / _OUTLIER_RATIO)
+    products = weights * responses * template
     return Evidence(
         view,
         plane,
@@ -146,15 +150,27 @@ def _weigh(view: View, plane: Array) -> Evidence:
         presence,
         surface,
         weights,
-        correlation / (float((weights * template**2).sum()) + 1e-9),
-        correlation / (float(np.sqrt(np.square(weights * responses * template).sum())) + 1e-9),
+        float(products.sum() / ((weights * template**2).sum() + 1e-9)),
+        float(products.sum() / (np.linalg.norm(products) + 1e-9)),
     )
 
 
-def _largest_patch(present: Array) -> Array:
-    """A mask over the largest connected patch, those of half its area, and their rims."""
+def _presence(view: View, products: Array) -> Array:
+    """`products` are the responses times the template, whose mean is its amplitude."""
+    amplitudes = view.local_means(products[..., None], _PRESENCE_SIGMA)[..., 0]
+    log_odds = np.clip(_PRESENCE_SLOPE * (amplitudes - _EVEN_AMPLITUDE), -30, 30)
+    presence = view.in_photo / (1 + np.exp(-log_odds))
+    patches = large_patches(presence > 0.5, 0.5).astype(np.uint8)
+    return presence * cv2.dilate(patches, np.ones((5, 5)))
+
+
+def _roll_off(ratios: Array) -> Array:
+    """1 for small ratios, a half at 1, and soon 0 beyond."""
+    return 1 / (1 + np.minimum(np.abs(ratios), 20) ** 6)
+
+
+def large_patches(present: Array, min_share: float) -> Array:
+    """A mask over the connected patches that have more than this share of the largest's area."""
     _, labels, stats, _ = cv2.connectedComponentsWithStats(present.astype(np.uint8))
     areas = stats[:, cv2.CC_STAT_AREA] * (np.arange(len(stats)) > 0)
-    return cv2.dilate(
-        np.asarray(2 * areas > areas.max(), np.uint8)[labels.astype(int)], np.ones((5, 5))
-    )
+    return (areas > min_share * areas.max())[labels.astype(int)]

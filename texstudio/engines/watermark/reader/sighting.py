@@ -23,6 +23,8 @@ _QUALITY_LIMITS = 4.5, 0.3
 photos of real scenes."""
 _MAX_UNDECODED_CONFIDENCE = 0.45
 _PICTURE_SIDE_PIXELS = 640
+_SPECK_SHARE = 0.15
+"""A backdrop matches the template by chance in patches of up to a tenth of the print."""
 _MIN_SIDE_COSINE = 0.97
 """An outline is the texture's own if its sides are this close to the rows and columns of dots."""
 _SAME_PRINT_OVERLAP, _SAME_CORNER_SHARE = 0.55, 0.06
@@ -35,7 +37,7 @@ def make_sighting(scene: Scene, measurement: Measurement, outline: Array | None)
     read."""
     evidence, decoded = measurement.evidence, measurement.decoded
     view, folding = evidence.view, measurement.folding
-    box = present_box(evidence) or view.box
+    box = present_box(evidence, _SPECK_SHARE) or view.box
     corners = _print_corners(scene, view.mesh.quad(box), outline)
     sides = side_lengths(corners)
     width, height = np.maximum(sides * _PICTURE_SIDE_PIXELS / sides.max(), 1).astype(int).tolist()

@@ -16,8 +16,11 @@ from texstudio.jit import vectorized
 from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.rectifier import rectify
 
-_MEDIAN_SIDE = 7
-"""The base's median filter, at two pixels a pitch. It spans some twenty dots."""
+_RIPPLE_SIGMA, _RIPPLE_DEVIATIONS = 2.5, 1.0
+"""A median follows the code a little. That ripple is blurred out of it, at two pixels a pitch,
+wherever it is under this many deviations of the detail."""
+_MIN_DEVIATION = 0.3
+"""In 8-bit steps. Rounding alone leaves this much."""
 _BASE_SIGMA, _DETAIL_SIGMA = 1.4, 0.8
 """Blurs in pixels of the code plane. The median of two inks would flip between them, so the first
 evens out any pattern that is finer than the dots."""
@@ -52,14 +55,17 @@ class View:
         to_components, plane = YCBCR[: 3 if chroma else 1], rectify(pyramid, mesh, box, size)
         plane = cv2.transform(plane, to_components)
         half = resize(gaussian_blur(plane, _BASE_SIGMA), (size[0] // 2, size[1] // 2))
-        half = half.reshape(*half.shape[:2], -1)
-        offsets = np.asarray([0, 128, 128][: len(to_components)], np.float32)
-        base = cv2.medianBlur(cv2.convertScaleAbs(half + offsets), _MEDIAN_SIDE)
-        base = base.reshape(half.shape) - offsets
+        median = cv2.medianBlur(cv2.medianBlur(half, 5), 5).reshape(*half.shape[:2], -1)
+        deviation = float(
+            _deviations((half.reshape(median.shape) - median)[::2, ::2, :1], presence)[0]
+        )
+        ripple = median - gaussian_blur(median, _RIPPLE_SIGMA).reshape(median.shape)
+        base = median - ripple / (
+            1 + np.square(np.square(ripple[..., :1] / (_RIPPLE_DEVIATIONS * deviation)))
+        )
         detail = (gaussian_blur(plane, _DETAIL_SIGMA) - cv2.resize(base, size)).reshape(
             *size[::-1], -1
         )
-        deviation = float(_deviations((half - base)[::2, ::2, :1], presence)[0])
         steps = cv2.morphologyEx(base[..., 0], cv2.MORPH_GRADIENT, np.ones((3, 3)))
         flatness = 1 / (1 + np.square(np.square(steps / (_STEP_DEVIATIONS * deviation))))
         limit = _CLIP_DEVIATIONS * _deviations(detail[::PLANE_PITCH, ::PLANE_PITCH], presence)
@@ -118,7 +124,7 @@ def _deviations(values: Array, weights: Array) -> Array:
         weights.ravel() / (weights.sum() + 1e-9),
     )
     for _ in range(3):
-        deviations = 1.3 * shares @ magnitudes + 0.3
+        deviations = 1.3 * shares @ magnitudes + _MIN_DEVIATION
         magnitudes = np.minimum(magnitudes, 2.5 * deviations)
     return deviations.astype(np.float32)
 
