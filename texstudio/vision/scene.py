@@ -66,7 +66,7 @@ class Scene:
         """Work `outlines` out in steps, between which the caller can stop."""
         if self._outlines is None:
             outlines = yield from find_outlines(self.pyramid)
-            self._outlines = [each for each in outlines if not self._is_barcode(each.quad)]
+            self._outlines = [each for each in outlines if not self.is_barcode(each.quad)]
 
     def traced(self, outline: Outline, *, on_paper: bool) -> Sequence[Mesh]:
         """The meshes that follow the print's edges near an outline."""
@@ -80,7 +80,7 @@ class Scene:
         """Quads around the QR codes, in which no texture is looked for."""
         return find_barcodes(self.pyramid) if self.marked is None else []
 
-    def _is_barcode(self, quad: Array) -> bool:
+    def is_barcode(self, quad: Array) -> bool:
         return any(
             cv2.intersectConvexConvex(quad, code)[0] > _MAX_BARCODE_SHARE * cv2.contourArea(quad)
             for code in self.barcodes

@@ -49,7 +49,13 @@ class EnvelopeDecoder:
         self._origin_cells = _MAX_ORIGIN_CELLS
 
     def decode(
-        self, cells: Cells, family: Family, *, exhaustive: bool, try_orientations: bool = True
+        self,
+        cells: Cells,
+        family: Family,
+        *,
+        exhaustive: bool,
+        try_orientations: bool = True,
+        try_repeats: bool = True,
     ) -> Task[Decoded | None]:
         """Try robust mode's likely blocks, dense mode, repeats, and if `exhaustive` the other
         blocks.
@@ -68,7 +74,7 @@ class EnvelopeDecoder:
             if envelope := (yield from self._decode_dense(grid, expand(tileset))):
                 return Decoded(envelope, tileset, orientation)
         classes = appearance_classes(variants)
-        repeats = [find_repeats(cells, classes)]
+        repeats = [find_repeats(cells, classes) if try_repeats else []]
         if repeats[0]:
             repeats += [find_repeats(each, classes) for each in oriented_cells[1:]]
             decoded = yield from self._decode_repeats(oriented_cells, repeats, family, exhaustive)
@@ -78,7 +84,7 @@ class EnvelopeDecoder:
             return None
         if ring := (yield from find_ring(oriented_cells, variants, exhaustive=True)):
             return Decoded(ring[1].envelope, family.members[0], ring[0], ring[1].used)
-        if repeats[0]:
+        if repeats[0] or not try_repeats:
             return None
         repeats = [[Repeat(*size_of(each.labels))] for each in oriented_cells]  # one copy, rolled
         return (yield from self._decode_repeats(oriented_cells, repeats, family, False))

@@ -46,6 +46,7 @@ class TorusSearch:
     def __init__(self, scene: Scene) -> None:
         self._scene, self._salient = scene, SalientWindows(scene.pyramid)
         self._candidates: list[Candidate] = []
+        self._tried: set[tuple[int, bytes]] = set()
         self._failed: list[Array] = []
         self._read: list[tuple[Sighting, Array]] = []
         self.best: Measurement | None = None
@@ -88,11 +89,19 @@ class TorusSearch:
         self, windows: Iterable[Mesh], outline: Array | None, component: int = 0
     ) -> Found:
         for window in windows:
-            if self._is_open(window.middle):
-                if seed := seed_in(self._scene.pyramid, window, component, _FAIR_SCORE):
-                    self._candidates.append(Candidate(seed, outline))
-                yield _SEARCHING
-                yield from self._follow(_CLEAR_SCORE)
+            quad = window.quad(window.domain)
+            key = component, window.boundary(window.domain).round().tobytes()
+            if (
+                key in self._tried
+                or not self._is_open(window.middle)
+                or self._scene.is_barcode(quad)
+            ):
+                continue
+            self._tried.add(key)
+            if seed := seed_in(self._scene.pyramid, window, component, _FAIR_SCORE):
+                self._candidates.append(Candidate(seed, outline))
+            yield _SEARCHING
+            yield from self._follow(_CLEAR_SCORE)
 
     def _follow(self, min_score: float) -> Found:
         """Demodulate from each seed of this score, the best first."""
@@ -112,7 +121,8 @@ class TorusSearch:
             self.best = measurement
         if not (measurement.decoded or measurement.unmistakable):
             return
-        sighting, view = make_sighting(self._scene, measurement, outline), measurement.evidence.view
+        sighting = yield from make_sighting(self._scene, measurement, outline)
+        view = measurement.evidence.view
         boundary = view.mesh.boundary(view.box)
         # A large print may be met again beyond the part that was read.
         again = any(

@@ -6,6 +6,7 @@ import cv2
 import numpy as np
 
 from texstudio.engines.readers import Sighting
+from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.watermark.carrier import PILOT_POLARITY
 from texstudio.engines.watermark.reader.alignment import present_box
 from texstudio.engines.watermark.reader.demodulation import Measurement
@@ -30,15 +31,16 @@ _MIN_SIDE_COSINE = 0.97
 _SAME_PRINT_OVERLAP, _SAME_CORNER_SHARE = 0.55, 0.06
 """The dots that are read reach a little beyond a print or fall short of it. A border's line is
 within the second share of a side from the texture."""
+_OUTLINING = Frame("Finding the corners")
 
 
-def make_sighting(scene: Scene, measurement: Measurement, outline: Array | None) -> Sighting:
+def make_sighting(scene: Scene, measurement: Measurement, outline: Array | None) -> Task[Sighting]:
     """The corners are those of the print if it has an outline, and else of the dots that were
     read."""
     evidence, decoded = measurement.evidence, measurement.decoded
     view, folding = evidence.view, measurement.folding
     box = present_box(evidence, _SPECK_SHARE) or view.box
-    corners = _print_corners(scene, view.mesh.quad(box), outline)
+    corners = yield from _print_corners(scene, view.mesh.quad(box), outline)
     sides = side_lengths(corners)
     width, height = np.maximum(sides * _PICTURE_SIDE_PIXELS / sides.max(), 1).astype(int).tolist()
     picture = rectify(scene.pyramid, Mesh.of_quad(corners, PRINT_BOX), PRINT_BOX, (width, height))
@@ -62,17 +64,19 @@ def make_sighting(scene: Scene, measurement: Measurement, outline: Array | None)
     )
 
 
-def _print_corners(scene: Scene, dots: Array, searched: Array | None) -> Array:
+def _print_corners(scene: Scene, dots: Array, searched: Array | None) -> Task[Array]:
     """`dots` are the corners of the dots that were read, from the texture's top left. `searched` is
     the outline in which they were found, which may be a large print's or only the image's own."""
     if searched is not None and _overlap(dots, searched) > _SAME_PRINT_OVERLAP:
         quad = searched
     else:
+        yield from (_OUTLINING for _ in scene.find_outlines_in_steps())
         quad = max(
             (each.quad for each in scene.outlines), key=partial(_overlap, dots), default=dots
         )
         if _overlap(dots, quad) < _SAME_PRINT_OVERLAP:
             quad = dots if searched is None else searched
+    yield _OUTLINING
     quad = _exact_corners(scene, quad)
     orders = [np.roll(quad[::step], turn, axis=0) for step in (1, -1) for turn in range(4)]
     cosines = [

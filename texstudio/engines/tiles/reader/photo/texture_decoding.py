@@ -64,7 +64,7 @@ def decode_texture(
 ) -> Task[TextureReading]:
     """Decode a texture that has just had an E step. Each retry costs more than the one before, and
     is made only if the evidence supports it."""
-    if decoded := (yield from decoder.decode(texture.cells(), family, exhaustive=False)):
+    if decoded := (yield from _decode_briefly(texture, family, decoder)):
         return TextureReading(texture, family, decoded)
     ranked = rank_families(texture.pyramid, texture.mesh, texture.box, index)
     own_misfit = next(each.misfit for each in ranked if each.family is family)
@@ -73,7 +73,7 @@ def decode_texture(
         texture = yield from _refit(
             texture.redrawn(variants=family.variants, rendition=ranked[0].rendition)
         )
-        if decoded := (yield from decoder.decode(texture.cells(), family, exhaustive=False)):
+        if decoded := (yield from _decode_briefly(texture, family, decoder)):
             return TextureReading(texture, family, decoded)
     if not is_promising(texture):
         return TextureReading(texture, family)
@@ -107,6 +107,15 @@ def decode_texture(
             ):
                 return TextureReading(other, version.family, decoded)
     return TextureReading(texture, family, had_fine_fit=True)
+
+
+def _decode_briefly(
+    texture: TextureFit, family: Family, decoder: EnvelopeDecoder
+) -> Task[Decoded | None]:
+    """A sheet of like labels or QR codes repeats too, so a doubtful texture is not folded."""
+    return decoder.decode(
+        texture.cells(), family, exhaustive=False, try_repeats=is_promising(texture)
+    )
 
 
 def _refit(texture: TextureFit, *, reorient: bool = True) -> Task[TextureFit]:
