@@ -10,13 +10,7 @@ import texstudio
 from tests.support import random_bytes
 from texstudio.degrade import camera, damage
 from texstudio.engines.tasks import finish
-from texstudio.engines.watermark.reader.demodulation import Measurement
-from texstudio.engines.watermark.reader.evidence import rough_evidence
-from texstudio.engines.watermark.reader.view import View
-from texstudio.imaging.pyramid import Pyramid
-from texstudio.message.turbo import THOROUGH
 from texstudio.reading.decode import Decoder
-from texstudio.vision.mesh import Box, Mesh
 
 MESSAGE = random_bytes(25)
 
@@ -67,17 +61,10 @@ def test_a_large_coating_repeats_its_code_but_not_its_picture():
 
 
 def test_every_copy_in_view_adds_evidence():
-    copies = damage.rescale(np.tile(seamless("coat").image, (3, 3, 1)), 0.25)
-    noisy = copies + np.random.default_rng(0).normal(0, 60, (*copies.shape[:2], 1))
-    pyramid, mesh = Pyramid(noisy.clip(0, 255).astype(np.uint8)), Mesh(np.diag([4.0, 4, 1]))
-
-    def envelope_in(dots):
-        view = View.of(pyramid, mesh, Box(0, 0, dots, dots), np.ones((dots, dots)), chroma=False)
-        decoded = Measurement.of(rough_evidence(view, 0, 1)).decode(THOROUGH).decoded
-        return decoded and decoded.envelope
-
-    assert envelope_in(32) is None
-    assert envelope_in(96) == read(copies).sighting.envelope
+    grey = damage.rescale(np.tile(seamless("coat").image, (3, 3, 1)), 0.25)[..., 1]
+    noisy = np.random.default_rng(0).normal(grey, 30).clip(0, 255).astype(np.uint8)
+    assert read(noisy[:128, :128]).data is None
+    assert read(noisy).data == MESSAGE
 
 
 def test_where_no_torus_fits_a_blend_falls_back_to_the_grid_and_says_so():
