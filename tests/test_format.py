@@ -30,6 +30,7 @@ GOLDEN = Path(__file__).parent / "golden"
 PAGE = (Path(__file__).parent.parent / "docs/format.md").read_text(encoding="utf-8")
 MESSAGES = json.loads((GOLDEN / "messages.json").read_text())
 MESSAGES |= json.loads((GOLDEN / "coatings.json").read_text())
+MESSAGES |= json.loads((GOLDEN / "torus-codes.json").read_text())
 
 
 def section(heading):
@@ -538,3 +539,9 @@ def test_the_torus_code():
         },
     )
     assert torus.share_right(on_white(GOLDEN / "coating-2-blend.png"), (150, 140), bits) > 0.9
+
+
+def test_a_torus_that_is_not_square():
+    name = "coating-2-oblong.png"
+    bits = torus.dot_bits(sealed(0x10, MESSAGES[name]["text"].encode()), 3, 2)
+    assert torus.share_right(on_white(GOLDEN / name), (204, 140), bits) > 0.85

@@ -17,6 +17,7 @@ from texstudio.tileset.library import add_to_library
 GOLDEN = Path(__file__).parent / "golden"
 MESSAGES = json.loads((GOLDEN / "messages.json").read_text())
 COATINGS = json.loads((GOLDEN / "coatings.json").read_text())
+TORUS_CODES = json.loads((GOLDEN / "torus-codes.json").read_text())
 TILESET = texstudio.load_tileset(GOLDEN / "Golden.tileset")
 
 
@@ -74,13 +75,15 @@ def test_a_simulation_reads_by_both_readers_and_is_made_again():
 
 
 @pytest.mark.parametrize(
-    ("name", "text", "password", "engine"),
+    ("name", "engine", "repeat"),
     [
-        ("coating-2-blend.png", "Any piece reads.", None, "coat"),
-        ("coating-2-annealed.png", "Corals last.", "sesame", "anneal"),
+        ("coating-2-blend.png", "coat", (256, 256)),
+        ("coating-2-oblong.png", "coat", (395, 265)),
+        ("coating-2-annealed.png", "anneal", (192, 192)),
     ],
 )
-def test_torus_codes_read_and_their_recipes_give_the_same_code(name, text, password, engine):
+def test_torus_codes_read_and_their_recipes_give_the_same_code(name, engine, repeat):
+    text, password = TORUS_CODES[name]["text"], TORUS_CODES[name]["password"]
     reading = texstudio.decode(GOLDEN / name, password=password)
     assert (reading.text, reading.engine) == (text, engine)
     again = texstudio.replay(GOLDEN / name, password=password)
@@ -88,4 +91,4 @@ def test_torus_codes_read_and_their_recipes_give_the_same_code(name, text, passw
         texstudio.decode(again.image, password=password).sighting.envelope
         == reading.sighting.envelope
     )
-    assert again.figures["repeat"] == {"coat": (256, 256), "anneal": (192, 192)}[engine]
+    assert again.figures["repeat"] == repeat
