@@ -1,4 +1,4 @@
-"""Raw bit errors, before any correction, in simulated photos of framed coatings."""
+"""Raw bit errors, before any correction, in simulated photos of framed grid codes."""
 
 import argparse
 from unittest import mock
@@ -57,7 +57,7 @@ def trial(job):
     method, length, number, seed = job
     message = np.random.default_rng(seed).bytes(length)
     made = texstudio.coat(
-        materials()[number], message=message, seed=seed, method=method, frame=True
+        materials()[number], message=message, seed=seed, method=method, code="grid", frame=True
     )
     signs = carrier.encode(seal(Message(message), seed), Grid(*made.figures["blocks"]))
     images = [made.image] + [cameras.photo(made.image, 97 * number + seed, k) for k in LEVELS[1:]]

@@ -97,7 +97,7 @@ def test_a_mask_that_leaves_nothing_or_only_a_thread_is_refused(engine):
     with pytest.raises(texstudio.InputError, match="keeps everything clear"):
         MAKERS[engine](keep_clear=mask)
     mask[:, 96:104] = 0
-    with pytest.raises(texstudio.InputError, match=r"less of it clear"):
+    with pytest.raises(texstudio.InputError, match=r"^The shape is too thin"):
         MAKERS[engine](keep_clear=mask, message="thin")
 
 
@@ -116,3 +116,53 @@ def test_a_transparent_mask_is_kept_in_the_recipe_after_its_file_has_gone(tmp_pa
     assert main(["tiles", "Trellis", *flags, "-o", str(tmp_path / "out.png")]) == 0
     (tmp_path / "mask.png").unlink()
     assert not texstudio.replay(tmp_path / "out.png").notes
+
+
+@pytest.mark.parametrize("colour", [(255, 200, 0), (200, 200, 200)])
+def test_a_shape_may_be_drawn_in_any_colour_but_white(colour):
+    mask = np.where(shape_mask("disc")[..., None] < 128, colour, 255).astype(np.uint8)
+    drawn, black = (MAKERS["tiles"](keep_clear=each).image for each in (mask, shape_mask("disc")))
+    assert np.array_equal(drawn, black)
+
+
+def test_a_cut_out_shape_reads_as_a_file_and_from_a_photo():
+    message = random_bytes(45)
+    made = texstudio.tiles("Ribbons", message=message, keep_clear=shape_mask("ring"), seed=3)
+    photo = camera.photograph(Image.fromarray(on_white(made.image)), camera.LEVELS["phone"], 1)[0]
+    assert texstudio.decode(made.image).sighting.corners[0] == (0, 0)
+    assert texstudio.decode(made.image).data == texstudio.decode(photo).data == message
+
+
+def bars(thickness):
+    mask = np.full((200, 600), 255, np.uint8)
+    for top in (20, 110):
+        mask[top : top + thickness, 20:-20] = 0
+    return mask
+
+
+def test_the_automatic_size_follows_the_mask():
+    width, height = MAKERS["coat"](keep_clear=bars(70), message="hi").figures["size"]
+    assert width / height == pytest.approx(3, rel=0.01)
+    thick, thin = (MAKERS["tiles"](keep_clear=bars(each)).figures["size"] for each in (70, 14))
+    assert thin[0] > thick[0]
+
+
+@pytest.mark.parametrize(
+    ("engine", "settings", "note"),
+    [
+        ("tiles", {"keep_clear": shape_mask("disc"), "size": (40, 20)}, "28x28 has its"),
+        ("tiles", {"keep_clear": bars(14), "size": (30, 10)}, "finer than these tiles"),
+        ("tiles", {"periodic": True, "frame": True}, "bars between"),
+        ("coat", {"keep_clear": np.zeros((9, 9), np.uint8)}, "nothing is kept clear"),
+        ("coat", {"periodic": True, "method": "dots", "message": "hi"}, "will not read"),
+        ("anneal", {"keep_clear": shape_mask("disc"), "size": (40, 20)}, "stretched"),
+    ],
+)
+def test_settings_that_may_surprise_get_a_note(engine, settings, note):
+    assert note in " ".join(MAKERS[engine](**settings).notes)
+
+
+@pytest.mark.parametrize("engine", MAKERS)
+def test_a_missing_mask_is_not_called_an_exemplar(engine):
+    with pytest.raises(texstudio.InputError, match=r"^There is no image at nope\.png\.$"):
+        MAKERS[engine](keep_clear="nope.png")

@@ -1,5 +1,6 @@
 """Exemplars as the sources of an engine."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
@@ -56,8 +57,8 @@ class ExemplarSources(Sources):
                 if found := library.find_exemplar(name, fingerprint, self.noun):
                     return found
                 raise InputError(
-                    f"This texture was made from the {self.noun} '{name}', which your library does "
-                    "not have. Add that image to it, then open the texture again."
+                    f"This texture was made from the picture '{name}', which your library does "
+                    f"not have. Add it to the library's {self.noun}s, then open the texture again."
                 )
         raise InputError(f"The recipe does not say which {self.noun} was used.")
 
@@ -82,3 +83,13 @@ class ExemplarSources(Sources):
             fingerprint = library.fingerprint_at(path)
             name = names.get(fingerprint, f"Picture {path.stem[:6]}")
             yield LibraryItem(name, "picture", Role.RECIPE_SNAPSHOT, path, fingerprint)
+
+
+class PictureSources(ExemplarSources):
+    """Masks and other pictures among an engine's settings. A name is sought on the shelf too."""
+
+    def load(self, name_or_path: Exemplar | ImageSource) -> Exemplar:
+        missing = isinstance(name_or_path, str | Path) and not os.path.lexists(name_or_path)
+        if missing and str(name_or_path).casefold() not in map(str.casefold, self.names()):
+            raise InputError(f"There is no image at {name_or_path!s}.")
+        return super().load(name_or_path)

@@ -16,6 +16,11 @@ def border_field() -> Any:
     return parameter(False, Kind.FLAG, "Thin frame", "Draw a line around the texture.")
 
 
+def frame_notes(frame: bool, periodic: bool) -> tuple[str, ...]:
+    note = "The frame will show as bars between the copies of a repeat, and may hide its message."
+    return (note,) * (frame and periodic)
+
+
 def keep_clear_field() -> Any:
     text = (
         "A mask, which is scaled to the texture. Its white or transparent parts stay empty, and a "

@@ -1,5 +1,6 @@
 """A texture's shape: what is left of its rectangle by a mask of the parts to keep clear."""
 
+import math
 from functools import lru_cache
 
 import cv2
@@ -7,16 +8,21 @@ import numpy as np
 
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Exemplar
-from texstudio.imaging.colour import luma_of
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
 from texstudio.imaging.resampling import resize
 
 TRIM_SHARE = 0.03
-"""A die may cut this share of the longer side off a shape, all round. Capacity leaves it out."""
+"""A die may cut this share of a shape's size off it, all round. Capacity leaves it out. The size
+is the side of a square with the texture's area."""
 PIECE_REPEATS = 1.25
 """The side of a piece that reads wherever it is cut, in repeats. One repeat holds the whole code,
 and the rest makes up for its cut edges."""
 _DEPTH_SIDE = 512
+_MIN_INK, _MAX_INK = 16, 64
+"""A mask's pixel is inside if it is half as far from white as its strongest is, within these 8-bit
+steps. The first allows for a scan's paper, and the second keeps a yellow or a grey beside black."""
+_MAX_STRETCH = 1.15
+"""A circle that is stretched more than this is plainly an ellipse."""
 
 
 class Shape:
@@ -26,8 +32,8 @@ class Shape:
         self._depths = lru_cache(4)(self._measure_depths)
 
     def proportioned(self, size: Size) -> Size:
-        """A size of about the same area, with the mask's proportions up to 8 to 1."""
-        stretch, side = np.sqrt(np.clip(self.aspect, 1 / 8, 8)), np.sqrt(np.prod(size))
+        """A size of about the same area, with the mask's proportions up to 32 to 1."""
+        stretch, side = np.sqrt(np.clip(self.aspect, 1 / 32, 32)), np.sqrt(np.prod(size))
         return round(side * stretch), round(side / stretch)
 
     def coverage(self, size: Size) -> Array:
@@ -38,7 +44,7 @@ class Shape:
         return np.clip(0.5 + (smooth - 0.5) * 2 * size[0] / self._inside.shape[1], 0, 1)
 
     def trim(self, size: Size) -> float:
-        return TRIM_SHARE * max(size)
+        return TRIM_SHARE * math.sqrt(size[0] * size[1])
 
     def trimmed_area(self, size: Size) -> float:
         return float((self._depths(size) > self.trim(size)).mean() * np.prod(size))
@@ -67,7 +73,10 @@ class Shape:
 @lru_cache(4)
 def shape_of(mask: Exemplar | None) -> Shape | None:
     """None if nothing is to be kept clear. A mask is put on white when it is loaded."""
-    if mask is None or (inside := luma_of(mask.pixels) < 128).all():
+    if mask is None:
+        return None
+    ink = 255 - mask.pixels.min(axis=2)
+    if (inside := ink > np.clip(ink.max() / 2, _MIN_INK, _MAX_INK)).all():
         return None
     if not inside.any():
         raise InputError(
@@ -75,3 +84,24 @@ def shape_of(mask: Exemplar | None) -> Shape | None:
             "empty, so draw the texture's shape in black."
         )
     return Shape(inside)
+
+
+def mask_notes(mask: Exemplar | None, size: Size) -> tuple[str, ...]:
+    """Warnings of a mask that may not do what was meant."""
+    if mask is None:
+        return ()
+    if (shape := shape_of(mask)) is None:
+        return (
+            f"The mask '{mask.name}' has no white or transparent part, so nothing is kept clear.",
+        )
+    if abs(math.log(size[0] / size[1] / shape.aspect)) > math.log(_MAX_STRETCH):
+        width, height = shape.proportioned(size)
+        return (f"The mask was stretched to this size. {width}x{height} has its proportions.",)
+    return ()
+
+
+def too_thin_text(purpose: str) -> str:
+    return (
+        f"The shape is too thin {purpose}, once {TRIM_SHARE:.0%} of its size is allowed for "
+        "trimming all round. Make it bolder, or invert the mask."
+    )

@@ -8,7 +8,7 @@ from pathlib import Path
 from texstudio.engines.annealing.parameters import MIN_SAMPLE_SIDE, AnnealParameters
 from texstudio.engines.contract import Carrier, Engine, Preset, PresetFormat
 from texstudio.engines.declarations import Chart, Figure, Nudge, SecondView
-from texstudio.engines.exemplars import ExemplarSources
+from texstudio.engines.exemplars import ExemplarSources, PictureSources
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.watermark.declarations import FIGURES, REQUIREMENT, make_torus_reader
@@ -31,6 +31,7 @@ class AnnealEngine(Engine[AnnealParameters]):
     )
     parameters = AnnealParameters
     sources = ExemplarSources("sample", MIN_SAMPLE_SIDE)
+    images = PictureSources("sample", MIN_SAMPLE_SIDE)
     actions = (
         Nudge("reheat", "Reh&eat", "Melt the texture, and cool it again", "F9", "flame"),
         Nudge("quench", "&Quench", "Drop the temperature to zero", "Shift+F9", "frost"),

@@ -18,7 +18,7 @@ from texstudio.engines.annealing.solver.temperature import choose_temperatures
 from texstudio.engines.annealing.solver.trace import STEPS_PER_ROW
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
-from texstudio.engines.shape import Shape, shape_of
+from texstudio.engines.shape import Shape, mask_notes, shape_of
 from texstudio.engines.tasks import Frame, Pace, Task, timed
 from texstudio.engines.watermark import read_back
 from texstudio.engines.watermark.placement import Placement
@@ -54,7 +54,7 @@ def synthesize(
         solver.image().repeat(scale, 0).repeat(scale, 1),
         {"seed": parameters.seed, "size": size, "seconds": seconds, **figures},
         recipe_at(size),
-        notes=(_NUDGED,) if nudged_by_user else (),
+        notes=(*mask_notes(parameters.keep_clear, size), *[_NUDGED] * nudged_by_user),
         remark=f"energy {figures['energy']:.4g}",
         repeatable=not nudged_by_user,
         curves=solver.curves(),

@@ -8,7 +8,7 @@ from typing import Any
 from texstudio.engines.coating.parameters import CoatParameters
 from texstudio.engines.contract import Carrier, Engine
 from texstudio.engines.declarations import Chart, DotOverlay, Figure
-from texstudio.engines.exemplars import ExemplarSources
+from texstudio.engines.exemplars import ExemplarSources, PictureSources
 from texstudio.engines.readers import Reader
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
@@ -32,6 +32,7 @@ class CoatEngine(Engine[CoatParameters]):
     )
     parameters = CoatParameters
     sources = ExemplarSources()
+    images = PictureSources()
     actions = (
         DotOverlay(
             "dots",

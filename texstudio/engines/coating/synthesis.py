@@ -17,9 +17,10 @@ from texstudio.engines.coating.problem import Payload, Problem, Watermark
 from texstudio.engines.coating.read_back import correction_used
 from texstudio.engines.coating.sizing.grid import capacity_at, make_plan
 from texstudio.engines.coating.sizing.torus import PITCHES_PER_BLOCK, plan_torus
+from texstudio.engines.fields import frame_notes
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
-from texstudio.engines.shape import Shape, shape_of
+from texstudio.engines.shape import Shape, mask_notes, shape_of
 from texstudio.engines.tasks import Dots, Frame, Pace, Task, map_frames, timed
 from texstudio.engines.watermark import carrier as torus_carrier
 from texstudio.engines.watermark import read_back as torus_read_back
@@ -35,6 +36,9 @@ _MARGIN_GAINS = {"blend": (1.0, 1.6, 2.5), "dots": (1.0,)}
 _GRID_NOTE = (
     "No repeat of the torus code holds this message at this size, so the texture reads only whole, "
     "with its four edges in view. At a larger size any piece would read."
+)
+_GRID_REPEAT_NOTE = (
+    "A piece of this repeat will not read. Only a blend with the torus code reads from any piece."
 )
 _compiled: set[object] = set()
 
@@ -72,7 +76,7 @@ def synthesize(
         add_border(image) if parameters.frame else image,
         {"seed": problem.seed, "size": job.problem.size, "seconds": seconds, **job.figures},
         recipe_at(job.problem.size),
-        notes=(*_shrink_notes(parameters), *job.notes, *notes),
+        notes=(*_setting_notes(parameters, job.problem), *job.notes, *notes),
         reads_back=job.correction_used and partial(torus_read_back.succeeds, job.correction_used),
         dots=job.dots,
         smallest_piece=job.piece,
@@ -182,6 +186,15 @@ def _dot_overlay(payload: Payload) -> Dots:
     positions = (np.r_[grid.dots, grid.centres] + 0.5) / grid.plane_size
     return Dots(
         positions, np.r_[payload.signs, np.zeros(grid.blocks, np.int8)], 1.3 / grid.plane_size[0]
+    )
+
+
+def _setting_notes(parameters: CoatParameters, problem: Problem) -> tuple[str, ...]:
+    return (
+        *_shrink_notes(parameters),
+        *mask_notes(parameters.keep_clear, problem.size),
+        *frame_notes(parameters.frame, parameters.periodic),
+        *[_GRID_REPEAT_NOTE] * bool(parameters.periodic and problem.payload),
     )
 
 

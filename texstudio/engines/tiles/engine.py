@@ -7,7 +7,7 @@ from types import MappingProxyType
 
 from texstudio.engines.contract import Carrier, Engine
 from texstudio.engines.declarations import Chart, Figure
-from texstudio.engines.exemplars import ExemplarSources
+from texstudio.engines.exemplars import PictureSources
 from texstudio.engines.readers import Reader
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
@@ -40,7 +40,7 @@ class TileEngine(Engine[TileParameters]):
     )
     parameters = TileParameters
     sources = TilesetSources()
-    images = ExemplarSources()
+    images = PictureSources()
     size_unit = "tiles"
     figures = (Figure("entropy_bits", "Entropy", "{:,.0f} bits"),)
     charts = (Chart("Bits"),)

@@ -18,7 +18,9 @@ def holds_envelope(problem: Problem, scale: int, envelope: bytes, image: Pixels)
     family = Family([problem.variants.tileset])
     margin = (image.shape[1] - problem.size[0] * problem.variants.tile_size[0] * scale) // 2
     texture = on_white(image[margin : image.shape[0] - margin, margin : image.shape[1] - margin])
-    labels = exact_labels(texture[::scale, ::scale], family.variants, scales=[1])
+    labels = exact_labels(
+        texture[::scale, ::scale], family.variants, scales=[1], cut_out=bool(problem.shape)
+    )
     for tolerance in TOLERANCES if labels is None else TOLERANCES[:1]:
         if labels is None:
             cells = yield from extract_labels(texture, problem.size, family.variants, tolerance)

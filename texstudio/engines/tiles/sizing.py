@@ -9,7 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from texstudio.engines.message_checks import too_long_error
-from texstudio.engines.shape import TRIM_SHARE, Shape, shape_of
+from texstudio.engines.shape import Shape, shape_of, too_thin_text
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.tiles.dense.carrier import DenseCarrier
 from texstudio.engines.tiles.parameters import DEFAULT_SIZE, MAX_CELLS, TileParameters
@@ -27,8 +27,9 @@ from texstudio.tileset.variants import Variants, expand
 
 _ZERO_CAPACITY_SIDE = 96
 """A set that has no capacity at this side is taken to have none at any. A shape gets four times."""
-_SHAPE_SIZE = (36, 36)
-"""A shape needs more tiles than a square does, for its outline to be recognised."""
+_SHAPE_SIDES, _LEGIBLE_SHARE = range(36, 129, 4), 0.7
+"""A shape needs more tiles than a square does. Its outline is recognised once whole cells make up
+this share of it, which a stroke of four tiles has."""
 _TRIAL_SIDE, _MAX_GROUNDS_TRIED, _MIN_PATTERNED = 24, 4, 0.15
 """A ground is no use if the rules let hardly any other tile lie near it."""
 
@@ -61,11 +62,20 @@ def carrier_of(parameters: TileParameters) -> Carrier:
 def problem_of(parameters: TileParameters) -> Task[Problem]:
     """The problem at the given size, or at the one for a texture without a message."""
     variants, shape = expand(parameters.tileset, parameters.subset), shape_of(parameters.keep_clear)
-    size = parameters.size or (shape.proportioned(_SHAPE_SIZE) if shape else DEFAULT_SIZE)
+    size = parameters.size or DEFAULT_SIZE
     ground = (yield from _closing_ground(variants, parameters.uniform)) if shape else None
-    return Problem(
+    problem = Problem(
         variants, size, parameters.periodic, parameters.uniform, parameters.pins, shape, ground
     )
+    return (
+        problem if parameters.size or not shape else _with_side(problem, _outlining_side(problem))
+    )
+
+
+def _outlining_side(problem: Problem) -> int:
+    """The least side at which the tiles show the shape."""
+    legible = (s for s in _SHAPE_SIDES if _with_side(problem, s).shown_share >= _LEGIBLE_SHARE)
+    return next(legible, _SHAPE_SIDES[-1])
 
 
 @memoize_task
@@ -116,6 +126,7 @@ def _possible_sides(problem: Problem) -> list[int]:
     tile_pixels = math.prod(problem.variants.tile_size)
     cells = min(MAX_CELLS, MAX_WORDS // len(problem.rules.full_domain), MAX_PIXELS // tile_pixels)
     min_side = 1 + max((max(x, y) for x, y, _ in problem.pins), default=0)
+    min_side = max(min_side, _outlining_side(problem) if problem.shape else 0)
     sides = range(min_side, max(min_side, math.isqrt(cells)) + 1)
     if not problem.periodic:
         return list(sides)
@@ -160,8 +171,9 @@ def _smallest_side(problem: Problem, carrier: Carrier, message: Message) -> Task
     name = problem.variants.tileset.name
     if envelope_capacity:
         capacity = longest_message(envelope_capacity, message.locked)
+        largest = _with_side(problem, sides[-1]).size_text
         raise MessageTooLong(
-            f"The message is too long for {name}: even {sides[-1]}x{sides[-1]} tiles, the most "
+            f"The message is too long for {name}: even {largest} tiles, the most "
             f"that can be drawn, hold only about {capacity:,} bytes.",
             message.packed_bytes,
             capacity,
@@ -169,10 +181,7 @@ def _smallest_side(problem: Problem, carrier: Carrier, message: Message) -> Task
     yield from lay_out(default_problem, 0, None)
     remedies = ["equal weights (--uniform)"] * (len(set(problem.rules.weights)) > 1)
     if problem.shape:
-        raise InputError(
-            f"The shape is too thin for {name} to carry a message, once {TRIM_SHARE:.0%} of its "
-            "size is allowed for trimming all round. Keep less of it clear."
-        )
+        raise InputError(too_thin_text(f"for {name} to carry a message"))
     remedies += ["dense mode"] * isinstance(carrier, RobustCarrier) + ["more tiles or rules"]
     raise InputError(
         f"{name} cannot carry a message{' when wrapping' * problem.periodic}: its rules and "

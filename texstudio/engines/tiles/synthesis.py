@@ -7,9 +7,11 @@ from pathlib import Path
 
 import numpy as np
 
+from texstudio.engines.fields import frame_notes
 from texstudio.engines.message_checks import check_read_back
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
+from texstudio.engines.shape import mask_notes
 from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.engines.tiles.read_back import holds_envelope
@@ -27,6 +29,9 @@ from texstudio.tileset.model import Tileset
 from texstudio.tileset.variants import Variants, expand
 
 SWATCH_TILES = 6
+_MIN_SHOWN_SHARE = 0.5
+"""Letters that lose more than half of their area to the grid can no longer be read."""
+_COARSE = "Most of the shape is finer than these tiles. Choose a larger size to show it."
 _CUT_OUT = (
     "{} has no plain tile that the pattern can close around, so the clear parts are cut out. "
     "Add a ground tile to the set for a finished edge."
@@ -64,8 +69,14 @@ def synthesize(
     yield Frame("Drawing", 1.0)
     grid = labels_of(wave, problem.rules)
     if problem.shape and problem.ground is None:
+        pinned = [(y, x, grid[y, x]) for x, y, _ in problem.pins]
         grid[problem.clear] = EMPTY
+        for y, x, label in pinned:
+            grid[y, x] = label
         notes.append(_CUT_OUT.format(parameters.tileset.name))
+    notes += [_COARSE] * (problem.shown_share < _MIN_SHOWN_SHARE)
+    notes += mask_notes(parameters.keep_clear, problem.size)
+    notes += frame_notes(parameters.frame, parameters.periodic)
     image = render(problem.variants, grid, parameters.scale, parameters.frame)
     yield from check_read_back(reads_back, image)
     return Result(

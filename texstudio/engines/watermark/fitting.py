@@ -3,7 +3,9 @@
 from dataclasses import dataclass, replace
 
 from texstudio.engines.message_checks import too_long_error
+from texstudio.engines.shape import too_thin_text
 from texstudio.engines.watermark.placement import Placement, Room
+from texstudio.errors import MessageTooLong
 from texstudio.imaging.pixels import Size
 from texstudio.message.envelope import Message, longest_message, sealed_size
 
@@ -27,11 +29,14 @@ def fit_message(
         candidates = roomy.sizes(sizes.least_side, sizes.max_side)
         return next((each for each in candidates if roomy.place(each, needed)), None)
 
-    size = size or smallest_size() or (sizes.max_side, sizes.max_side)
+    smallest = None if size else smallest_size()
+    size = size or smallest or room.proportioned(sizes.max_side)
     capacity = longest_message(room.capacity(size), message.locked)
     if placement := room.place(size, needed):
         return placement, capacity
     smallest = smallest_size()
+    if room.shape and not (smallest or room.capacity(room.proportioned(sizes.max_side))):
+        raise MessageTooLong(too_thin_text("to carry a message"), message.packed_bytes, 0)
     remedies = ["Shorten it."] * (smallest is None) + [advice] * bool(advice)
-    remedies += ["Or keep less of it clear."] * bool(room.shape)
+    remedies += ["Or keep less of the texture clear."] * bool(room.shape)
     raise too_long_error(message, size, "pixels", capacity, smallest, " ".join(remedies))

@@ -137,6 +137,10 @@ class Room:
             if side > last:
                 yield width, height
 
+    def proportioned(self, longer_side: int) -> Size:
+        aspect = self.shape.aspect if self.shape else 1
+        return math.ceil(longer_side * min(aspect, 1)), math.ceil(longer_side / max(aspect, 1))
+
     def _most_dots(self, size: Size) -> float:
         """The dots that outlast a shape's trimming at the least pitch."""
         assert self.shape

@@ -3,7 +3,12 @@
 import math
 from dataclasses import dataclass
 
-from texstudio.engines.coating.parameters import DEFAULT_SIZE, MAX_SIDE, CoatParameters
+from texstudio.engines.coating.parameters import (
+    DEFAULT_SIZE,
+    MAX_SIDE,
+    MIN_BLOCK_PIXELS,
+    CoatParameters,
+)
 from texstudio.engines.coating.sizing.contrast import (
     MIN_CONTRAST,
     MIN_MARGIN,
@@ -66,6 +71,7 @@ def plan_torus(
     room = Room(parameters.protection, pitch or _PITCH, min_pitch, parameters.periodic, shape)
     sizes = AutomaticSizes(0 if pitch else DEFAULT_SIZE[0], MAX_SIDE, pitch or _AUTOMATIC_MIN_PITCH)
     advice = "Or set a smaller block, which is an advanced setting."
+    advice *= not 0 < parameters.block <= MIN_BLOCK_PIXELS
     placement, capacity = fit_message(room, parameters.size, sizes, message, advice)
 
     planes = candidate_planes(parameters, exemplar)

@@ -34,6 +34,8 @@ MIN_BLOCKS = 9
 _BASE_BUDGET, _BUDGET_PER_CELL, _COST_PER_GUESS = 1_000_000, 2500, 2000
 """The search's budget. A guess costs the square of its symbols, and a million of these units take
 some 25 ms."""
+_SHAPED_BUDGETS = 3
+"""A shape has no corner to count from. This covers every offset of every likely block size."""
 USUAL_BITS_PER_BLOCK = 15
 """The entropy of a block, at the block sizes that writers choose."""
 LIKELY_SHAPES = 5
@@ -80,7 +82,8 @@ def find_ring(
     budget, shown_share = math.inf if undamaged else search_budget(shown.size), float(shown.mean())
     classes = [groupings[0][cells.labels] for cells in grids]
     with_header = list(_guesses_with_header(classes, shapes, sizes))
-    shaped = bool(class_grid(0, False).blank.any())
+    if shaped := bool(class_grid(0, False).blank.any()):
+        budget *= _SHAPED_BUDGETS
     for guess in [*with_header, *_guesses(sizes, shapes, may_be_fragile, exhaustive, shaped)]:
         if (budget := budget - guess_cost(guess, sizes[guess.orientation], shown_share)) < 0:
             break

@@ -15,6 +15,7 @@ from texstudio.engines.tiles.reader.labels import (
     second_best_and_margin,
 )
 from texstudio.engines.tiles.reader.matching import (
+    BLANK,
     SAME_COLOUR,
     SIMILAR_COLOUR,
     cut_cells,
@@ -60,7 +61,10 @@ class Cells:
 
     @classmethod
     def certain(cls, labels: Array, variants: Variants) -> "Cells":
-        return cls(labels, labels, np.ones(labels.shape), legal_share(labels, variants) == 1)
+        """`BLANK` cells get no confidence, and a grid that has some is taken on trust."""
+        shown, labels = labels != BLANK, np.maximum(labels, 0)
+        recognised = not shown.all() or legal_share(labels, variants) == 1
+        return cls(labels, labels, shown.astype(float), recognised)
 
     def oriented(self, orientation: int, variants: Variants) -> "Cells":
         labels, second_best = (

@@ -18,7 +18,7 @@ from texstudio.engines.tiles.reader.cells import MAX_SAMPLES, TOLERANCES, Cells,
 from texstudio.engines.tiles.reader.decoding import Decoded, EnvelopeDecoder
 from texstudio.engines.tiles.reader.grid import GridFinder
 from texstudio.engines.tiles.reader.index import Family
-from texstudio.engines.tiles.reader.matching import exact_labels, exact_window, whole_tiles
+from texstudio.engines.tiles.reader.matching import BLANK, exact_labels, exact_window, whole_tiles
 from texstudio.engines.tiles.reader.sighting import make_sighting
 from texstudio.imaging.pixels import ORIENTATIONS, Pixels, Size, orient
 from texstudio.vision.margins import Region
@@ -35,6 +35,8 @@ _MIN_SHARE_OF_BEST = 0.5
 _CELLS_PER_CUBED_SCORE = 40_000
 """Very fine grids score a little on anything, so a grid may have this many cells times the cube of
 its score, beyond 64x64."""
+_CUT_OUT_SAMPLES = 24
+"""The pixels that are sampled along each side, so that some fall on the strokes of a letter."""
 _FINDING_GRID = Frame("Finding the grid")
 
 
@@ -69,6 +71,28 @@ def read_exact(
             yield Frame("Looking for tiles")
 
 
+def read_cut_out(
+    regions: Sequence[Region], families: Sequence[Family], decoder: EnvelopeDecoder
+) -> Iterator[Sighting | Frame]:
+    """Read an upright file of exact tiles among white cells, if it gives a message."""
+    for region in regions:
+        colours = _scattered_pixels(region, _CUT_OUT_SAMPLES).reshape(-1, 3)
+        inked = colours[colours.min(axis=1) < 255]
+        for family in families if 0 < len(inked) < len(colours) else ():
+            if not (family.summary.may_have_colours(inked[None]) and family.is_loadable):
+                continue
+            labels = exact_labels(region.pixels, family.variants, cut_out=True)
+            yield Frame("Looking for tiles")
+            if labels is None or BLANK not in labels:
+                continue
+            cells = Cells.certain(labels, family.variants)
+            if decoded := (
+                yield from decoder.decode(cells, family, exhaustive=True, try_orientations=False)
+            ):
+                yield _sighting(region, 0, family, cells, decoded)
+                return
+
+
 def read_altered(
     regions: Sequence[Region], families: Sequence[Family], decoder: EnvelopeDecoder
 ) -> Iterator[Sighting | Frame]:
@@ -92,9 +116,11 @@ def read_altered(
                 return
 
 
-def _scattered_pixels(region: Region) -> Pixels:
+def _scattered_pixels(region: Region, count: int = 4) -> Pixels:
     height, width = region.pixels.shape[:2]
-    return region.pixels[height // 8 :: height // 4 + 1, width // 8 :: width // 4 + 1]
+    return region.pixels[
+        height // (2 * count) :: height // count + 1, width // (2 * count) :: width // count + 1
+    ]
 
 
 def _guess_grids(

@@ -20,6 +20,7 @@ SIMILAR_COLOUR = 160.0
 SQUARED_ERROR_TOLERANCE = 1e4
 """A tolerance so wide that nothing is an outlier. It gives the paper's mean square pixel error."""
 
+BLANK, _UNKNOWN = -1, -2
 _MAX_CUT_TILE_PIXELS = 10
 _PIXELS_PER_STEP = 3 * 10**7
 
@@ -89,10 +90,17 @@ def fit_colours(tiles: Array, cells: Array, labels: Array) -> Array:
     return (tiles - expected_mean) * gain + seen_mean
 
 
-def exact_labels(image: Pixels, variants: Variants, scales: Sequence[int] = ()) -> Array | None:
-    """The labels of an image that is made of the tiles exactly, at these or any whole scales."""
+def exact_labels(
+    image: Pixels, variants: Variants, scales: Sequence[int] = (), *, cut_out: bool = False
+) -> Array | None:
+    """The labels of an image that is made of the tiles exactly, at these or any whole scales.
+
+    If it may be `cut_out`, white cells are `BLANK`.
+    """
     (width, height), rows, columns = variants.tile_size, *image.shape[:2]
     known = _variant_by_pixels(variants)
+    if cut_out:
+        known = {b"\xff" * (3 * width * height): BLANK, **known}
     common = (
         np.gcd(columns // width, rows // height) if not (columns % width or rows % height) else 0
     )
@@ -105,10 +113,12 @@ def exact_labels(image: Pixels, variants: Variants, scales: Sequence[int] = ()) 
         for y in range(len(labels)):
             band = small[y * height : (y + 1) * height]
             cells = band.reshape(height, -1, width, 3).swapaxes(0, 1)
-            labels[y] = [known.get(cell.tobytes(), -1) for cell in np.ascontiguousarray(cells)]
+            labels[y] = [
+                known.get(cell.tobytes(), _UNKNOWN) for cell in np.ascontiguousarray(cells)
+            ]
             original = image[y * height * scale : (y + 1) * height * scale]
             enlarged = band.repeat(scale, axis=0).repeat(scale, axis=1)
-            if labels[y].min() < 0 or (scale > 1 and not np.array_equal(original, enlarged)):
+            if _UNKNOWN in labels[y] or (scale > 1 and not np.array_equal(original, enlarged)):
                 break
         else:
             return labels

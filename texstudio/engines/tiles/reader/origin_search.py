@@ -29,8 +29,9 @@ from texstudio.tileset.variants import Variants
 
 _DOUBTED_SHAPES, _SURE_CONFIDENCE = 2, 0.6
 """A block of the likeliest shapes may be a misread header if one of its cells is less sure."""
-_EXHAUSTIVE_BUDGETS = 4
-"""An exhaustive search has every block size to try, at every origin that shows a header."""
+_EXHAUSTIVE_BUDGETS = 10
+"""An exhaustive search has every block size to try, at every origin that shows a header. Then come
+the origins that a turned piece leaves out of view."""
 
 
 def find_ring_in_repeat(

@@ -8,7 +8,7 @@ import numpy as np
 from texstudio.engines.readers import Events, Sighting, Stage, Tracker
 from texstudio.engines.tasks import Frame
 from texstudio.engines.tiles.reader.decoding import EnvelopeDecoder
-from texstudio.engines.tiles.reader.file_search import read_altered, read_exact
+from texstudio.engines.tiles.reader.file_search import read_altered, read_cut_out, read_exact
 from texstudio.engines.tiles.reader.index import Family, Index
 from texstudio.engines.tiles.reader.photo.extent import trim_to_outline
 from texstudio.engines.tiles.reader.photo.growth import FINAL_PRIOR
@@ -26,11 +26,10 @@ class TileReader:
 
     def read(self, scene: Scene) -> Events:
         decoder, exact = EnvelopeDecoder(self._subset), False
-        for event in (
-            () if scene.lossy else read_exact(scene.regions, self._index.families, decoder)
-        ):
-            exact |= isinstance(event, Sighting)
-            yield event
+        for lookup in () if scene.lossy else (read_exact, read_cut_out):
+            for event in () if exact else lookup(scene.regions, self._index.families, decoder):
+                exact |= isinstance(event, Sighting)
+                yield event
         if exact or not self._index.families:
             return
         search, identified = PhotoSearch(scene, self._index), list[TextureReading]()

@@ -64,6 +64,13 @@ class Problem:
         return clear | (rim & closes)
 
     @property
+    def shown_share(self) -> float:
+        """The share of the shape's area that its whole cells make up."""
+        if self.shape is None:
+            return 1.0
+        return float((~self.clear).sum() / (self.shape.coverage(self.size).sum() + 1e-9))
+
+    @property
     def rules(self) -> Rules:
         return compile_rules(self.variants, self.uniform)
 
