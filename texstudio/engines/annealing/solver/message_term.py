@@ -19,10 +19,10 @@ from texstudio.jit import inline, unsigned
 
 REACH = 6
 """A move changes this many rows and columns of dots, which is 2.5 sigmas of the surround."""
-_MIN_WEIGHT, _MAX_WEIGHT, _MAX_WEIGHT_ENERGIES = 0.02, 0.05, 2.0
+_MIN_WEIGHT, _MAX_WEIGHT, _MAX_WEIGHT_ENERGIES = 0.012, 0.05, 2.0
 """The term's weight is a Lagrange multiplier. It rises from the least while the loss lags, up to
-`_MAX_WEIGHT`, or to this many times the patch energy if that is more. A maze needs the least, and
-more would spoil it; blobs of four colours need ten times as much."""
+`_MAX_WEIGHT`, or to this many times the patch energy if that is more. Spots need the least, and
+more would spoil them; blobs of four colours need far more."""
 _FIRST_LOSS, _LAST_LOSS, _CONTROL_GAIN = 1.3, 0.13, 0.3
 """The mean loss should fall geometrically between these two over a run."""
 _AMPLE_WEIGHT = 0.12
