@@ -39,7 +39,8 @@ def test_a_message_is_the_documented_code_and_a_curve_of_the_plot():
     bits = oracles.dot_bits(seal(Message(random_bytes(25)), 1), 2, 2, annealed=True)
     assert oracles.share_right(made.image, (128, 128), bits) > 0.9
     _, term = made.curves["Energy: message"]
-    assert term[-1] < term[0] / 4
+    # The term's weight starts at its least, so the curve peaks before it falls.
+    assert term[-1] < max(term) / 8 and term[-1] < term[0]
     assert made.curves["Energy"][1][-1] == pytest.approx(made.figures["energy"])
     assert made.figures["capacity_bytes"] >= 25 and made.smallest_piece == (480, 480)
 
