@@ -13,6 +13,8 @@ from texstudio.jit import vectorized
 
 BLOCK_PIXELS = 16
 """Saliency has one value for each square of this many pixels."""
+MIN_SALIENCY = 0.03
+"""Smooth concrete has a saliency of about 0.1, and blank paper less than this."""
 _NOISE_STEPS, _CONTRAST_SHARE = 2.0, 0.08
 """A block is half salient when its differences reach this many 8-bit steps, which sensor noise
 does not, plus this share of its brightness, which makes the measure blind to exposure."""

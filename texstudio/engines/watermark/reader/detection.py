@@ -11,6 +11,7 @@ import cv2
 import numpy as np
 
 from texstudio.engines.watermark.layout import FREQUENCIES, PERIOD, PHASORS
+from texstudio.imaging.filters import gaussian_blur
 from texstudio.imaging.pixels import Array
 from texstudio.jit import vectorized
 
@@ -32,6 +33,9 @@ _MAX_MAGNITUDE = 3.0
 _MIN_PEAK_SUM, _CANDIDATES = 25.5, 8
 """Noise sums to 18 on average, and to about 26 under its best map. The phases are matched for this
 many of the best maps."""
+_CUTOUT_SIGMA, _CUTOUT_CLIP = 2.0, 2.5
+"""A cut-out's local mean is over this many pixels of the halved window, and its detail is clipped
+at this many mean magnitudes. In photos of rings and letters, neither value is critical."""
 _OFFSET_STEPS = 40
 """The offsets that are tried along a period. Between two, the correlation falls by under a
 tenth."""
@@ -82,9 +86,14 @@ class Detection:
     """-1 if light and dark are exchanged."""
 
 
-def detect_template(window: Array) -> Detection | None:
-    """The best match in one component of a window, unless the spectrum rules any out."""
-    spectrum = _whitened_spectrum(window)
+def detect_template(window: Array, inside: Array | None = None) -> Detection | None:
+    """The best match in one component of a window, unless the spectrum rules any out.
+
+    `inside` marks the pixels of a cut-out, if the window is on one.
+    """
+    spectrum = _whitened_spectrum(
+        _detail(window) if inside is None else _cutout_detail(window, inside)
+    )
     magnitudes = cv2.min(cv2.magnitude(spectrum[..., 0], spectrum[..., 1]), _MAX_MAGNITUDE)
     polar = cv2.remap(magnitudes, _POLAR_X, _POLAR_Y, cv2.INTER_LINEAR)
     sums = np.empty((len(_SHEARS), _SCALES, _ANGLES // 2), np.float32)
@@ -100,8 +109,8 @@ def detect_template(window: Array) -> Detection | None:
     return _match_phases(spectrum, maps.reshape(-1, 2, 2))
 
 
-def _whitened_spectrum(window: Array) -> Array:
-    """`[y, x, real or imaginary]`, with a mean power of about 1 at every frequency.
+def _detail(window: Array) -> Array:
+    """The window at half its size, less its local mean.
 
     A median takes out the paper's edge without spreading it, and the contrast is evened out so
     that no clutter outweighs a faint material.
@@ -110,7 +119,25 @@ def _whitened_spectrum(window: Array) -> Array:
     detail = small - cv2.medianBlur(cv2.medianBlur(small, 5), 5)
     local = cv2.blur(np.abs(detail), (7, 7))
     typical = cv2.mean(cv2.min(local, cv2.mean(local)[0]))[0]
-    detail /= cv2.max(local, 2.0 * typical + 1e-3)
+    return detail / cv2.max(local, 2.0 * typical + 1e-3)
+
+
+def _cutout_detail(window: Array, inside: Array) -> Array:
+    """The same by normalized convolution (Knutsson and Westin, 1993), over a cut-out's own pixels.
+
+    A narrow shape is mostly edge, and what a median leaves of a curved edge outweighs the code.
+    """
+    cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
+    certain = cv2.erode(inside.astype(np.float32), cross)
+    sums, weights = cv2.pyrDown(window * certain), cv2.pyrDown(certain)
+    means = gaussian_blur(sums, _CUTOUT_SIGMA) / (gaussian_blur(weights, _CUTOUT_SIGMA) + 1e-4)
+    detail = sums - means * weights
+    limit = _CUTOUT_CLIP * float(np.abs(detail).sum() / (weights.sum() + 1e-4))
+    return detail.clip(-limit, limit)
+
+
+def _whitened_spectrum(detail: Array) -> Array:
+    """`[y, x, real or imaginary]`, with a mean power of about 1 at every frequency."""
     padded = np.zeros((_PADDED, _PADDED), np.float32)
     padded[:_SIDE, :_SIDE] = detail * _TAPER * _CHEQUER
     spectrum = cv2.dft(padded, flags=cv2.DFT_COMPLEX_OUTPUT, nonzeroRows=_SIDE)

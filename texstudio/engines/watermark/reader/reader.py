@@ -42,6 +42,8 @@ class TorusReader:
         )
         yield from search.search_regions(files, components=(2, 1))
         if not scene.claimed:
+            yield from search.search_cutout()
+        if not scene.claimed:
             yield from search.search_salient_parts(_LARGE_WINDOWS[:3], _FURTHER_WINDOWS)
             yield from search.search_salient_parts(_SMALL_WINDOWS, _FIRST_WINDOWS)
         if not (files or scene.lossy):  # an exported shape is not alike all over

@@ -13,10 +13,12 @@ from texstudio.engines.watermark.reader.sighting import make_sighting
 from texstudio.engines.watermark.reader.windows import (
     SalientWindows,
     curved_windows,
+    cutout_windows,
     outline_windows,
     seed_in,
 )
 from texstudio.imaging.pixels import Array
+from texstudio.vision.cutouts import Cutout, find_cutout
 from texstudio.vision.margins import Region
 from texstudio.vision.mesh import Mesh
 from texstudio.vision.outlines import BLANK_SCORE, Outline
@@ -70,6 +72,14 @@ class TorusSearch:
             yield from self._try_windows(self._salient.of_size(half_octave, ranks), None)
         yield from self._follow(_FAIR_SCORE)
 
+    def search_cutout(self) -> Found:
+        """This finds a narrow shape, such as a ring or a letter."""
+        cutout = find_cutout(self._scene.pyramid)
+        yield _SEARCHING
+        if cutout:
+            yield from self._try_windows(cutout_windows(cutout), None, cutout=cutout)
+            yield from self._follow(_FAIR_SCORE)
+
     def search_thoroughly(self, outlines: Iterable[Outline]) -> Found:
         """Follow the print's curl, unroll it from a bottle, and try its chroma."""
         for outline in self._open(outlines):
@@ -86,7 +96,11 @@ class TorusSearch:
         )
 
     def _try_windows(
-        self, windows: Iterable[Mesh], outline: Array | None, component: int = 0
+        self,
+        windows: Iterable[Mesh],
+        outline: Array | None,
+        component: int = 0,
+        cutout: Cutout | None = None,
     ) -> Found:
         for window in windows:
             quad = window.quad(window.domain)
@@ -98,7 +112,7 @@ class TorusSearch:
             ):
                 continue
             self._tried.add(key)
-            if seed := seed_in(self._scene.pyramid, window, component, _FAIR_SCORE):
+            if seed := seed_in(self._scene.pyramid, window, component, _FAIR_SCORE, cutout):
                 self._candidates.append(Candidate(seed, outline))
             yield _SEARCHING
             yield from self._follow(_CLEAR_SCORE)

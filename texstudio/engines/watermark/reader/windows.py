@@ -1,11 +1,11 @@
-"""The windows in which the template is looked for: in a print's outline, and in salient parts.
+"""The windows in which the template is looked for: in an outline, salient parts or a cut-out.
 
 A window is a mesh over `_WINDOW_BOX`.
 """
 
 import math
 from collections.abc import Iterator
-from itertools import islice
+from itertools import islice, product
 
 import cv2
 import numpy as np
@@ -15,17 +15,19 @@ from texstudio.engines.watermark.reader.detection import WINDOW_PIXELS, detect_t
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array
 from texstudio.imaging.pyramid import Pyramid
+from texstudio.vision.cutouts import Cutout, two_tone_threshold
 from texstudio.vision.edges import PRINT_BOX, PRINT_SIDE_CELLS
 from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.quads import side_lengths
 from texstudio.vision.rectifier import rectify
-from texstudio.vision.saliency import BLOCK_PIXELS, saliency, salient_squares
+from texstudio.vision.saliency import BLOCK_PIXELS, MIN_SALIENCY, saliency, salient_squares
 
 _WINDOW_BOX = Box(-1, -1, 1, 1)
 _MIN_WINDOW_PIXELS = 90
 """A smaller window would have three pixels for each dot, at the most."""
-_MIN_SALIENCY = 0.03
-"""Smooth concrete has a saliency of about 0.1, and blank paper less than this."""
+_CUTOUT_SHARES, _WINDOWS_PER_SHARE = (0.7, 0.5), 4
+"""A cut-out's windows have these shares of its longer side. Over all of it, a tilt would blur the
+template's peaks."""
 _BLOCKS_PER_WINDOW = 8
 _MAX_SQUARE_ASPECT = 1.45
 """A square print has at most this aspect in a photo, at a tilt of 45 degrees."""
@@ -33,9 +35,14 @@ _CYLINDER_HALF_ANGLE = math.radians(50)
 """A label covers from 60 to 120 degrees of a bottle, and the detection tolerates the rest."""
 
 
-def seed_in(pyramid: Pyramid, window: Mesh, component: int, min_score: float) -> Seed | None:
+def seed_in(
+    pyramid: Pyramid, window: Mesh, component: int, min_score: float, cutout: Cutout | None = None
+) -> Seed | None:
     picture = rectify(pyramid, window, _WINDOW_BOX, (WINDOW_PIXELS, WINDOW_PIXELS))
-    found = detect_template(cv2.transform(picture, YCBCR[component][None]))
+    plane, inside = cv2.transform(picture, YCBCR[component][None]), None
+    if cutout and (threshold := two_tone_threshold(plane)) is not None:
+        inside = (plane > threshold) == cutout.light
+    found = detect_template(plane, inside)
     if found is None or found.score < min_score:
         return None
     linear, middle = found.to_dots[:, :2] / _WINDOW_BOX.columns, found.to_dots[:, 2]
@@ -66,6 +73,27 @@ def curved_windows(traced: Mesh) -> Iterator[Mesh]:
         yield Mesh.from_nodes(traced.at(*cells), _WINDOW_BOX)
 
 
+def cutout_windows(cutout: Cutout) -> Iterator[Mesh]:
+    """Upright squares over a cut-out: for each size, those that it fills most."""
+    corner, size = np.split(cutout.bounds, 2)
+    for side in np.multiply(_CUTOUT_SHARES, size.max()):
+        if side < _MIN_WINDOW_PIXELS:
+            return
+        spare = size - side
+        starts = (
+            start + (np.linspace(0, room, math.ceil(2 * room / side) + 1) if room > 0 else room / 2)
+            for start, room in zip(corner, spare, strict=True)
+        )
+        squares = [(left, top, side) for left, top in product(*map(np.atleast_1d, starts))]
+        squares.sort(key=lambda square: -cutout.share_of(*square))
+        for left, top, _ in squares[:_WINDOWS_PER_SHARE]:
+            yield _upright_window(left + side / 2, top + side / 2, side)
+
+
+def _upright_window(x: float, y: float, side: float) -> Mesh:
+    return Mesh(np.array([[side / 2, 0, x], [0, side / 2, y], [0, 0, 1]]))
+
+
 class SalientWindows:
     """Upright squares over the parts of a photo that vary in every direction, as a texture does."""
 
@@ -85,7 +113,7 @@ class SalientWindows:
         salient, block = self._saliencies[level], BLOCK_PIXELS * 2**level
         blocks = min(round(side / block), *salient.shape)
         for corner in islice(
-            salient_squares(salient, blocks, _MIN_SALIENCY), ranks.start, ranks.stop
+            salient_squares(salient, blocks, MIN_SALIENCY), ranks.start, ranks.stop
         ):
             x, y = ((np.array(corner) + blocks / 2) * block).clip(side / 2, size - side / 2)
-            yield Mesh(np.array([[side / 2, 0, x], [0, side / 2, y], [0, 0, 1]]))
+            yield _upright_window(x, y, side)
