@@ -55,7 +55,7 @@ class Evidence:
     """The probability that the code is at each dot, and that the mesh is within a dot of it."""
     surface: Array
     weights: Array
-    """The presence, reduced for outliers."""
+    """The presence, reduced for outliers and at the rim."""
     amplitude: float
     """The template's share in the responses."""
     score: float
@@ -140,7 +140,7 @@ def _weigh(view: View, plane: Array) -> Evidence:
     nearby = view.local_means(presence[..., None], _PRESENCE_SIGMA)[..., 0]
     surface = np.interp(nearby, (0, _RIM_PRESENCE), (0, 1)) * inked
     enclosed = np.interp(nearby, (_RIM_PRESENCE, _ENCLOSED_PRESENCE), (0, 1)) * inked
-    weights = np.maximum(presence, enclosed) * _roll_off(responses / _OUTLIER_RATIO)
+    weights = np.maximum(presence, enclosed) * _roll_off(responses / _OUTLIER_RATIO) * view.off_rim
     products = weights * responses * template
     return Evidence(
         view,

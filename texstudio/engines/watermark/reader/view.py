@@ -26,6 +26,9 @@ _BASE_SIGMA, _DETAIL_SIGMA = 1.4, 0.8
 evens out any pattern that is finer than the dots."""
 _STEP_DEVIATIONS, _CLIP_DEVIATIONS = 7.0, 4.0
 """Detail counts half where the base steps by the first, and is clipped at the second."""
+_RIM_DEVIATIONS = 12.0
+"""A dot counts half where the base steps by this between its neighbours. That gave a tenth more
+information in photos of narrow shapes, and a twentieth in real scenes."""
 _RANGE_DEVIATIONS, _RANGE_SHARE = 2.0, 0.1
 """Two dots are on different surfaces if their bases differ by this many deviations of the detail,
 plus this share of the brightness."""
@@ -89,6 +92,13 @@ class View:
     def dots_in_plane(self) -> tuple[Array, Array]:
         y, x = self._dots
         return y - PLANE_PITCH * self.box.top, x - PLANE_PITCH * self.box.left
+
+    @cached_property
+    def off_rim(self) -> Array:
+        """`[row, column]`: 1, but towards 0 for a dot that the paper's edge spoils."""
+        cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
+        steps = cv2.morphologyEx(self.base, cv2.MORPH_GRADIENT, cross)
+        return 1 / (1 + np.square(np.square(steps / (_RIM_DEVIATIONS * self.deviation))))
 
     def template(self) -> Array:
         return template_at(*self._dots)
