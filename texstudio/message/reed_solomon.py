@@ -75,8 +75,8 @@ def decode_ring(
     """Errors-and-erasures decoding of a ring, in which less reliable symbols are erased first.
 
     `positions` number the symbols along the ring from any start. A `persistent` decoder tries three
-    times as many sets of erasures, and corrects one more error. Only the symbols that the writer
-    `relied_on` count in the share of the correction that was used; by default that is all of them.
+    times as many sets of erasures, and corrects one more error. The share of the correction that
+    was used counts the positions that the writer `relied_on`, which by default are those given.
     """
     size = codewords * CODE_LENGTH
     scratch = np.empty((5, CODE_LENGTH + 1), np.int32)
@@ -96,7 +96,7 @@ def decode_ring(
     for start in range(size):
         length = stated_size(doubled_ring[start : start + 4]) or 0
         if length and (envelope := parse(doubled_ring[start : start + min(length, size)])):
-            counted = positions if relied_on is None else positions[relied_on]
+            counted = positions if relied_on is None else relied_on
             seen = np.bincount(counted % size, minlength=size).reshape(-1, codewords) > 0
             wrong = (seen & (received != ring).reshape(seen.shape)).sum(axis=0)
             parity = seen.sum(axis=0) - -(-length // codewords)

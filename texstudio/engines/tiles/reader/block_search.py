@@ -121,7 +121,7 @@ def decode_guess(guess: Guess, grid: ClassGrid, persistent: bool) -> Corrected |
         confidence.ravel()[shown],
         guess.codewords,
         persistent=persistent,
-        relied_on=blocks.means(grid.blank)[shown] == 0 if grid.blank.any() else None,
+        relied_on=places[blocks.means(grid.clear) == 0] if grid.blank.any() else None,
     )
 
 

@@ -14,12 +14,20 @@ of cells that were not read. Less of that than this share is left to the error c
 _BLANK_WEIGHT, _LOST_CONFIDENCE = 0.7, 0.1
 """Each blank cell scales its block's confidence, so the blocks with the most are erased first."""
 
+_OUTLINE_EDGE_SHARE = 0.25
+"""A disc leaves half of its grid's outermost cells blank, and a thumb or a label few of them."""
+_GROUND_CONFIDENCE, _GROUND_SHARE = 0.4, 0.95
+"""In photos, ground is read with a confidence of 0.6, and the pattern closes around it. Whatever
+covers a print leaves doubtful cells, at least along its rim."""
+
 
 class ClassGrid(NamedTuple):
     classes: Array
     confidence: Array
     blank: Array
-    """The cells of a shape that were kept clear or cut away."""
+    """The cells that show no pattern, whether by design or by damage."""
+    clear: Array
+    """Those of them that a shape's writer left out, which therefore cost no correction."""
 
     @classmethod
     def of(cls, cells: Cells, grouping: Array) -> "ClassGrid":
@@ -35,8 +43,9 @@ class ClassGrid(NamedTuple):
         lost = cv2.morphologyEx(unread, cv2.MORPH_OPEN, _BLANK_SQUARE) > 0
         blank = (cv2.dilate(flat.astype(np.uint8), _BLANK_SQUARE) > 0) | lost
         if blank.mean() < _MIN_BLANK_SHARE:
-            return cls(classes, confidence, np.zeros_like(blank))
-        return cls(classes, confidence * np.where(blank, _BLANK_WEIGHT, 1) * ~(flat | lost), blank)
+            return cls(classes, confidence, np.zeros_like(blank), np.zeros_like(blank))
+        confidence *= np.where(blank, _BLANK_WEIGHT, 1) * ~(flat | lost)
+        return cls(classes, confidence, blank, blank & _is_by_design(blank, cells.confidence))
 
     @property
     def size(self) -> Size:
@@ -47,3 +56,17 @@ class ClassGrid(NamedTuple):
         return ClassGrid(
             *(np.ascontiguousarray(each[start[1] :, start[0] :][:height, :width]) for each in self)
         )
+
+
+def _is_by_design(blank: Array, confidence: Array) -> bool:
+    """Whether the blank is a shape's outline, a hole of ground, or a hole in an exact file.
+
+    In a photo, a hole that was cut out of a set with no ground cannot be told from damage.
+    """
+    edge = np.r_[blank[0], blank[-1], blank[:, 0], blank[:, -1]]
+    with_rim = cv2.dilate(blank.astype(np.uint8), np.ones((3, 3))) > 0
+    return bool(
+        edge.mean() > _OUTLINE_EDGE_SHARE
+        or (confidence[with_rim] > _GROUND_CONFIDENCE).mean() > _GROUND_SHARE
+        or np.isin(confidence, (0, 1)).all()
+    )
