@@ -28,6 +28,9 @@ _MIN_WINDOW_PIXELS = 90
 _CUTOUT_SHARES, _WINDOWS_PER_SHARE = (0.7, 0.5), 4
 """A cut-out's windows have these shares of its longer side. Over all of it, a tilt would blur the
 template's peaks."""
+_KEYSTONE_SHARE, _KEYSTONE, _KEYSTONE_DIRECTIONS = 0.9, 0.06, 6
+"""A window over nearly all of it is therefore tried in perspective, nearer on one side by this
+share of its depth. In simulated phone photos, from 0.04 to 0.07 did best."""
 _BLOCKS_PER_WINDOW = 8
 _MAX_SQUARE_ASPECT = 1.45
 """A square print has at most this aspect in a photo, at a tilt of 45 degrees."""
@@ -74,11 +77,11 @@ def curved_windows(traced: Mesh) -> Iterator[Mesh]:
 
 
 def cutout_windows(cutout: Cutout) -> Iterator[Mesh]:
-    """Upright squares over a cut-out: for each size, those that it fills most."""
+    """For each size the upright squares that a cut-out fills most, and then all of it, tilted."""
     corner, size = np.split(cutout.bounds, 2)
     for side in np.multiply(_CUTOUT_SHARES, size.max()):
         if side < _MIN_WINDOW_PIXELS:
-            return
+            break
         spare = size - side
         starts = (
             start + (np.linspace(0, room, math.ceil(2 * room / side) + 1) if room > 0 else room / 2)
@@ -88,6 +91,13 @@ def cutout_windows(cutout: Cutout) -> Iterator[Mesh]:
         squares.sort(key=lambda square: -cutout.share_of(*square))
         for left, top, _ in squares[:_WINDOWS_PER_SHARE]:
             yield _upright_window(left + side / 2, top + side / 2, side)
+    if (side := _KEYSTONE_SHARE * size.max()) >= _MIN_WINDOW_PIXELS:
+        x, y = corner + size / 2
+        upright = _upright_window(x, y, side).homography
+        for tilt in _KEYSTONE * np.exp(
+            2j * np.pi * np.arange(_KEYSTONE_DIRECTIONS) / _KEYSTONE_DIRECTIONS
+        ):
+            yield Mesh(upright @ [[1, 0, 0], [0, 1, 0], [tilt.real, tilt.imag, 1]])
 
 
 def _upright_window(x: float, y: float, side: float) -> Mesh:
