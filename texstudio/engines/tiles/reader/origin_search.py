@@ -32,6 +32,9 @@ _DOUBTED_SHAPES, _SURE_CONFIDENCE = 2, 0.6
 _EXHAUSTIVE_BUDGETS = 10
 """An exhaustive search has every block size to try, at every origin that shows a header. Then come
 the origins that a turned piece leaves out of view."""
+_MAX_PERSISTENT_BLOCKS = 100
+"""A persistent decoder corrects one more error. On a full codeword that gains next to nothing,
+and was measured at 80 times the usual cost."""
 
 
 def find_ring_in_repeat(
@@ -60,10 +63,11 @@ def find_ring_in_repeat(
     for _, origin in sorted(ranked, key=lambda each: (each[0][0], each[1].fragile, each[0][1:])):
         size = copies[origin.orientation][1]
         copy = grids[origin.orientation][origin.fragile].part(origin.start, size)
+        is_short = Blocks.within(size, origin.shape).count <= _MAX_PERSISTENT_BLOCKS
         for guess in ring_guesses(replace(origin, start=(0, 0)), size):
             if (budget := budget - guess_cost(guess, size)) < 0:
                 return None
-            if corrected := decode_guess(guess, copy, exhaustive):
+            if corrected := decode_guess(guess, copy, exhaustive and is_short):
                 return guess.orientation, corrected
         yield Frame("Looking for the message")
     return None
