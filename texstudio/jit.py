@@ -3,6 +3,8 @@
 Numba's own cache sits beside the source, which fails in a read-only install, and it misses edits to
 callees and constants in other files. Ours is in the user's cache folder, under a hash of the
 kernel's module and of everything that the module imports from this package.
+
+Only this module imports Numba. Two threads that began with different parts of it would deadlock.
 """
 
 import hashlib
@@ -17,6 +19,7 @@ from typing import Any, TypeVar
 
 import numba
 import numpy as np
+from numba.cpython.unsafe import numbers
 from numba.extending import intrinsic
 
 from texstudio.folders import PACKAGE, cache_folder
@@ -41,6 +44,8 @@ def _popcount_intrinsic(context: Any, value: Any) -> Any:
 
 popcount: Callable[[int], int] = intrinsic(_popcount_intrinsic)
 """The population count for kernels: the number of set bits, in one instruction."""
+trailing_zeros: Callable[[Any], Any] = numbers.trailing_zeros
+"""For kernels: the index of the lowest set bit."""
 
 
 def kernel(function: F) -> F:

@@ -9,7 +9,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from texstudio.engines.annealing.solver.board import Board
 from texstudio.engines.annealing.solver.energy import L2, Histograms, bin_of, distance_term
@@ -31,7 +30,7 @@ from texstudio.engines.annealing.solver.trace import (
     smooth_density,
 )
 from texstudio.imaging.pixels import Array
-from texstudio.jit import inline, kernel, signed
+from texstudio.jit import inline, kernel, signed, trailing_zeros
 from texstudio.message.randomness import splitmix64
 
 MAX_NEW_BINS = 4096

@@ -7,7 +7,6 @@ see which of two identical variants was placed. The variant within the class is 
 """
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from texstudio.engines.tiles.solver.wave import (
     CHOICES,
@@ -19,7 +18,7 @@ from texstudio.engines.tiles.solver.wave import (
     word_count,
 )
 from texstudio.imaging.pixels import Array
-from texstudio.jit import inline, kernel, signed
+from texstudio.jit import inline, kernel, signed, trailing_zeros
 from texstudio.message.randomness import random_below
 
 _ONE = np.uint64(1)

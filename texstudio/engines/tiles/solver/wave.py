@@ -11,10 +11,9 @@ version of the same source, and the number of words otherwise.
 from typing import NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from texstudio.imaging.pixels import Array, Size
-from texstudio.jit import inline, kernel, signed
+from texstudio.jit import inline, kernel, signed, trailing_zeros
 from texstudio.tileset.variants import WEIGHT_SCALE, Variants, cached_on_variants
 
 Wide = int | None
