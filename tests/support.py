@@ -116,3 +116,13 @@ def shape_mask(name):
     else:
         cv2.circle(mask, (100, 100), 99, 0, -1)
     return cv2.circle(mask, (100, 100), 50, 255, -1) if name == "ring" else mask
+
+
+def shape_depths(image, name):
+    inside = np.pad(cv2.resize(shape_mask(name), image.shape[1::-1]) < 128, 1).astype(np.uint8)
+    return cv2.distanceTransform(inside, cv2.DIST_L2, 5)[1:-1, 1:-1]
+
+
+def trim_shape(image, name):
+    """White within 3% of the image's side from every edge of the shape."""
+    return np.where(shape_depths(image, name)[..., None] > 0.03 * len(image), image, np.uint8(255))

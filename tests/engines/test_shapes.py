@@ -6,11 +6,11 @@ import pytest
 from PIL import Image
 
 import texstudio
-from tests.support import random_bytes, shape_mask, shipped_tileset
+from tests.support import random_bytes, shape_depths, shape_mask, shipped_tileset, trim_shape
 from texstudio.__main__ import main
 from texstudio.degrade import camera
 from texstudio.engines.tiles.reader.matching import exact_labels
-from texstudio.imaging.pixels import on_white, size_of
+from texstudio.imaging.pixels import on_white
 from texstudio.output.save import save_image
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import expand
@@ -22,15 +22,10 @@ MAKERS = {
 }
 
 
-def depths(image, name):
-    inside = np.pad(cv2.resize(shape_mask(name), size_of(image)) < 128, 1).astype(np.uint8)
-    return cv2.distanceTransform(inside, cv2.DIST_L2, 5)[1:-1, 1:-1]
-
-
 @pytest.mark.parametrize("engine", MAKERS)
 def test_the_masks_white_parts_stay_empty_and_the_rest_does_not(engine):
     image = on_white(MAKERS[engine](keep_clear=shape_mask("ring")).image)
-    inside = depths(image, "ring") > 0
+    inside = shape_depths(image, "ring") > 0
     outside = cv2.erode(np.uint8(~inside), np.ones((5, 5))) > 0
     assert len(np.unique(image[outside], axis=0)) == 1
     assert image[inside].std(axis=0).max() > 10
@@ -53,7 +48,7 @@ def test_the_stated_capacity_reads_from_a_photo_after_trimming(engine, name):
     message = random_bytes(first.figures["capacity_bytes"])
     image = on_white(MAKERS[engine](message=message, **settings).image)
     assert texstudio.decode(image).data == message
-    trimmed = np.where(depths(image, name)[..., None] > 0.03 * len(image), image, np.uint8(255))
+    trimmed = trim_shape(image, name)
     photo = camera.photograph(Image.fromarray(trimmed), camera.LEVELS["phone"], 3)[0]
     assert texstudio.decode(photo).data == message
     with pytest.raises(texstudio.MessageTooLong):

@@ -6,12 +6,12 @@ import pytest
 from PIL import Image
 
 import texstudio
-from tests.support import random_bytes, shape_mask
+from tests.support import random_bytes, shape_mask, trim_shape
 from texstudio.degrade import camera
 from texstudio.engines.readers import Sighting
 from texstudio.engines.watermark.reader.search import TorusSearch
 from texstudio.imaging.load import load_image
-from texstudio.imaging.pixels import on_white, size_of
+from texstudio.imaging.pixels import on_white
 from texstudio.imaging.pyramid import Pyramid
 from texstudio.vision.cutouts import find_cutout
 from texstudio.vision.scene import Scene
@@ -39,9 +39,7 @@ def test_a_material_alone_has_no_cutout(size):
 def test_the_search_of_a_cutout_alone_reads_a_trimmed_ring():
     mask = shape_mask("ring")
     image = on_white(texstudio.coat("Oak", keep_clear=mask, message=random_bytes(25), seed=1).image)
-    inside = np.pad(cv2.resize(mask, size_of(image)) < 128, 1).astype(np.uint8)
-    depths = cv2.distanceTransform(inside, cv2.DIST_L2, 5)[1:-1, 1:-1, None]
-    trimmed = Image.fromarray(np.where(depths > 0.03 * len(image), image, np.uint8(255)))
+    trimmed = Image.fromarray(trim_shape(image, "ring"))
     photo = load_image(camera.photograph(trimmed, camera.LEVELS["phone"], 2)[0])
     found = TorusSearch(Scene(photo)).search_cutout()
     assert any(isinstance(each, Sighting) and each.envelope for each in found)

@@ -70,7 +70,7 @@ class View:
             *size[::-1], -1
         )
         steps = cv2.morphologyEx(base[..., 0], cv2.MORPH_GRADIENT, np.ones((3, 3)))
-        flatness = 1 / (1 + np.square(np.square(steps / (_STEP_DEVIATIONS * deviation))))
+        flatness = _flatness(steps, _STEP_DEVIATIONS * deviation)
         limit = _CLIP_DEVIATIONS * _deviations(detail[::PLANE_PITCH, ::PLANE_PITCH], presence)
         detail *= cv2.resize(flatness, size)[..., None]
         return cls(
@@ -98,7 +98,7 @@ class View:
         """`[row, column]`: 1, but towards 0 for a dot that the paper's edge spoils."""
         cross = cv2.getStructuringElement(cv2.MORPH_CROSS, (3, 3))
         steps = cv2.morphologyEx(self.base, cv2.MORPH_GRADIENT, cross)
-        return 1 / (1 + np.square(np.square(steps / (_RIM_DEVIATIONS * self.deviation))))
+        return _flatness(steps, _RIM_DEVIATIONS * self.deviation)
 
     def template(self) -> Array:
         return template_at(*self._dots)
@@ -125,6 +125,11 @@ class View:
         )
         means[:] = (sums[:-2] / sums[-2]).transpose(1, 2, 0)
         return means
+
+
+def _flatness(steps: Array, half_step: float) -> Array:
+    """1 where the base does not step, a half at `half_step`, and soon 0 beyond."""
+    return 1 / (1 + np.square(np.square(steps / half_step)))
 
 
 def _deviations(values: Array, weights: Array) -> Array:
