@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 from texstudio.batches.labels import DEFAULT_LABEL
 from texstudio.batches.table import read_table
 from texstudio.engines.contract import Engine
-from texstudio.engines.parameters import Parameters, controls_of, map_sources, source_field
+from texstudio.engines.parameters import (
+    Parameters,
+    controls_of,
+    map_sources,
+    source_field,
+    without_aliases,
+)
 from texstudio.engines.registry import ENGINES, engine_named
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame, finish
@@ -232,6 +238,7 @@ def import_tiles(
 def parameters_for(engine: Engine[Any], source: Any, settings: Mapping[str, Any]) -> Parameters:
     field = source_field(engine.parameters)
     known = [name for name in controls_of(engine.parameters) if name != field]
+    settings = without_aliases(engine.parameters, settings)
     if unknown := [name for name in settings if name not in known]:
         raise InputError(f"'{unknown[0]}' is not a setting. Choose from: {', '.join(known)}.")
     given = {field: source, **settings}

@@ -16,7 +16,16 @@ _Size = tuple[int, int] | list[int]
 _Protection = Literal["low", "medium", "high"]
 
 
-class TileSettings(TypedDict, total=False):
+class _GuideSettings(TypedDict, total=False):
+    guide: Exemplar | ImageSource | None
+    lettering: str | None
+    likeness: int
+    qr: str | None
+    safety: int
+    surround: int
+
+
+class TileSettings(_GuideSettings, total=False):
     seed: int | None
     subset: str | None
     size: _Size | None
@@ -31,7 +40,7 @@ class TileSettings(TypedDict, total=False):
     pins: Sequence[tuple[int, int, str]]
 
 
-class CoatSettings(TypedDict, total=False):
+class CoatSettings(_GuideSettings, total=False):
     seed: int | None
     crop: tuple[int, int, int, int] | list[int] | None
     size: _Size | None
@@ -55,7 +64,7 @@ class CoatSettings(TypedDict, total=False):
     recoats: int
 
 
-class AnnealSettings(TypedDict, total=False):
+class AnnealSettings(_GuideSettings, total=False):
     seed: int | None
     weights: Sequence[float]
     size: _Size | None
@@ -73,7 +82,6 @@ class AnnealSettings(TypedDict, total=False):
     scales: int
     symmetric: bool
     wrap_samples: bool
-    likeness: int
     scale: int
     distance: Literal["hellinger", "jsd", "triangular", "l1", "l2"]
     method: Literal["anneal", "climb", "staged"]

@@ -50,6 +50,7 @@ def _add_flag(parser: argparse.ArgumentParser, name: str, control: Control, defa
         Kind.MASK: {"metavar": "FILE"},
         Kind.IMAGE: {"metavar": "FILE"},
         Kind.NUMBER: {"metavar": "X", "type": float},
+        Kind.TEXT: {"metavar": "TEXT"},
         Kind.PART: {"metavar": "NAME"},
         Kind.BOX: {"metavar": "X,Y,W,H", "type": values.box},
         Kind.SIZE: {"metavar": "WxH", "type": values.size},
@@ -63,6 +64,7 @@ def _add_flag(parser: argparse.ArgumentParser, name: str, control: Control, defa
     shown = f" Default: {default}." if control.kind in (Kind.INTEGER, Kind.CHOICE) else ""
     parser.add_argument(
         f"--{flag.replace('_', '-')}",
+        *[f"--{control.alias}"] * bool(control.alias),
         dest=name,
         default=argparse.SUPPRESS,
         help=control.help.replace("%", "%%") + shown,
@@ -72,7 +74,10 @@ def _add_flag(parser: argparse.ArgumentParser, name: str, control: Control, defa
 
 def _warn_of_ineffective_flags(parameters: Parameters, given: Iterable[str]) -> None:
     for name in given:
-        condition = controls_of(parameters)[name].active_if
+        control = controls_of(parameters)[name]
+        if control.needs and not any(getattr(parameters, other) for other in control.needs):
+            warn(f"--{name} has no effect without --{' or --'.join(control.needs)}.")
+        condition = control.active_if
         if condition and getattr(parameters, condition[0]) != condition[1]:
             warn(
                 f"--{name.replace('_', '-')} has no effect without --{condition[0]} {condition[1]}."

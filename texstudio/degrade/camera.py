@@ -28,6 +28,7 @@ class Level:
     colour_cast: float  # white balance error per channel
     noise: float  # sensor noise, sigma in 8-bit steps
     quality: int  # JPEG
+    print_side: int = 1400  # the pixels in which the print is modelled
 
 
 LEVELS = {
@@ -44,9 +45,11 @@ def smooth_field(rng: np.random.Generator, size: tuple[int, int], knots: int) ->
     return (field - field.min()) / np.ptp(field)
 
 
-def print_on_paper(image: Image.Image, rng: np.random.Generator) -> tuple[np.ndarray, np.ndarray]:
+def print_on_paper(
+    image: Image.Image, side: int, rng: np.random.Generator
+) -> tuple[np.ndarray, np.ndarray]:
     """The sheet, with ink's narrower gamut and grain, and the image's corners on it."""
-    scale = 1400 / max(image.size)
+    scale = side / max(image.size)
     width, height = round(image.width * scale), round(image.height * scale)
     flat = Image.alpha_composite(Image.new("RGBA", image.size, "white"), image.convert("RGBA"))
     sampling = Image.Resampling.BOX if scale < 1 else Image.Resampling.NEAREST
@@ -54,11 +57,11 @@ def print_on_paper(image: Image.Image, rng: np.random.Generator) -> tuple[np.nda
     grey = ink.mean(axis=2, keepdims=True)
     ink = (grey + (ink - grey) * rng.uniform(0.7, 0.95)) ** rng.uniform(0.85, 1.25)
     ink += rng.standard_normal(ink.shape, np.float32) * 0.12 * ink * (1 - ink)
-    pad = round(1400 * MARGIN)
+    pad = round(side * MARGIN)
     sheet = np.pad(ink, ((pad, pad), (pad, pad), (0, 0)), constant_values=1)
     black, white = rng.uniform(0.05, 0.14), rng.uniform(0.85, 0.95)
     corners = np.array([[0, 0], [width, 0], [width, height], [0, height]], np.float32) + pad
-    return black + (white - black) * cv2.GaussianBlur(sheet, (0, 0), 1.0), corners
+    return black + (white - black) * cv2.GaussianBlur(sheet, (0, 0), side / 1400), corners
 
 
 def random_pose(corners: np.ndarray, level: Level, rng: np.random.Generator) -> np.ndarray:
@@ -107,11 +110,13 @@ def photograph(
     """A JPEG photo of the printed image, and its corners before lens distortion."""
     rng = np.random.default_rng(seed)
     size = level.photo_size
-    sheet, corners = print_on_paper(image, rng)
+    sheet, corners = print_on_paper(image, level.print_side, rng)
     projected = random_pose(corners, level, rng)
     if covered:
         add_sticker(sheet, corners, covered, rng)
-    shrink = 1400 / np.linalg.norm(projected - np.roll(projected, 1, axis=0), axis=1).max()
+    shrink = (
+        level.print_side / np.linalg.norm(projected - np.roll(projected, 1, axis=0), axis=1).max()
+    )
     sheet = cv2.GaussianBlur(sheet, (0, 0), 0.35 * shrink)
     homography = cv2.getPerspectiveTransform(corners - 0.5, projected - 0.5)
     picture = cv2.warpPerspective(

@@ -2,8 +2,14 @@
 
 from typing import Any
 
-from texstudio.engines.parameters import Kind, parameter
+from texstudio.engines.parameters import Kind, Parameters, controls_of, parameter
+from texstudio.errors import InputError
 from texstudio.message.protection import PROTECTIONS
+
+QR_SETTINGS = ("qr", "safety", "surround")
+"""The window shows these with the message, since they say who may read it."""
+DEFAULT_LIKENESS, DEFAULT_SAFETY = 70, 50
+_MAX_LETTERING, _MAX_QR_CHARACTERS = 200, 100_000
 
 
 def periodic_field() -> Any:
@@ -45,3 +51,68 @@ def shrink_field(what: str, area: str) -> Any:
     return parameter(
         0, Kind.INTEGER, "Shrink", text, limits=(0, 64), choices={"0": "Automatic"}, advanced=True
     )
+
+
+def guide_field(**details: Any) -> Any:
+    text = "A picture whose light and dark the texture follows. It is scaled to the texture."
+    return parameter(None, Kind.IMAGE, "Guide", text, **details)
+
+
+def lettering_field() -> Any:
+    text = "Words for the texture to form, in place of a guide picture."
+    return parameter(None, Kind.TEXT, "Lettering", text, limits=(1, _MAX_LETTERING), before=None)
+
+
+def likeness_field(default: int, most: int, picture: str, **details: Any) -> Any:
+    """`picture` is the name of the parameter that holds the guide."""
+    return parameter(
+        default,
+        Kind.INTEGER,
+        "Likeness",
+        f"How closely the guide is followed, from 0 for the plain texture to {most}.",
+        limits=(0, most),
+        ends=("Plain", "Closest"),
+        needs=(picture, "lettering"),
+        **details,
+    )
+
+
+def qr_field() -> Any:
+    text = "Make the texture a standard QR code of this text, which any phone's camera reads."
+    return parameter(None, Kind.TEXT, "QR code", text, limits=(1, _MAX_QR_CHARACTERS), before=None)
+
+
+def safety_field() -> Any:
+    return parameter(
+        DEFAULT_SAFETY,
+        Kind.INTEGER,
+        "Safety",
+        "A QR code keeps more of the art's look at 0, and reads from worse photos at 100.",
+        limits=(0, 100),
+        ends=("Look", "Safety"),
+        needs=("qr",),
+        before=DEFAULT_SAFETY,
+    )
+
+
+def surround_field() -> Any:
+    return parameter(
+        0,
+        Kind.INTEGER,
+        "Pattern around",
+        "How far the pattern carries on beyond a QR code's quiet zone, in modules. A hidden "
+        "message widens it as far as it needs.",
+        limits=(0, 100),
+        choices={"0": "None"},
+        unit=" modules",
+        needs=("qr",),
+        before=0,
+    )
+
+
+def check_one_guide(parameters: Parameters, picture: str, *not_with_qr: str) -> None:
+    """A texture follows a picture, lettering or a QR code. `picture` names the first's parameter."""
+    controls = controls_of(parameters)
+    names = (picture, "lettering", "qr", *not_with_qr * bool(vars(parameters)["qr"]))
+    if len(given := [controls[name].label for name in names if getattr(parameters, name)]) > 1:
+        raise InputError(f"'{given[0]}' and '{given[1]}' cannot be used together. Remove one.")

@@ -37,6 +37,8 @@ class Kind(Enum):
     """An image over the first source, or None. The window lets it be painted."""
     IMAGE = auto()
     """An image, or None. Like a mask, it is loaded and stored by the engine's `images`."""
+    TEXT = auto()
+    """Some text, or None."""
     CHOICE = auto()
     INTEGER = auto()
     NUMBER = auto()
@@ -60,6 +62,12 @@ class Control:
     advanced: bool = False
     active_if: tuple[str, str] | None = None
     """Another parameter's name, and the value that it must have for this one to take effect."""
+    needs: tuple[str, ...] = ()
+    """Other parameters, one of which must be set for this one to take effect."""
+    ends: tuple[str, str] | None = None
+    """The words at the ends of a slider, if an integer has one in the window."""
+    alias: str = ""
+    """Another name for its flag and its keyword."""
     before: Any = ...
     """For a parameter that the first release lacked, the value that its recipes stand for."""
 
@@ -99,6 +107,17 @@ def later_settings(parameters: Parameters | type[Parameters]) -> dict[str, Any]:
     """The parameters that the first release lacked, with the values that its recipes stand for."""
     controls = controls_of(parameters).items()
     return {name: c.before for name, c in controls if c.before is not ...}
+
+
+def without_aliases(parameters: type[Parameters], settings: Mapping[str, Any]) -> dict[str, Any]:
+    """The settings, each under its parameter's own name."""
+    renamed = dict(settings)
+    for name, control in controls_of(parameters).items():
+        if control.alias and control.alias in renamed:
+            if name in renamed:
+                raise InputError(f"'{control.alias}' is another name for '{name}'. Give only one.")
+            renamed[name] = renamed.pop(control.alias)
+    return renamed
 
 
 def source_field(parameters: Parameters | type[Parameters]) -> str:
@@ -171,7 +190,7 @@ def _validate(name: str, value: Any, control: Control) -> Any:
     def is_row(entry: Any, length: int) -> bool:
         return isinstance(entry, tuple | list) and len(entry) == length
 
-    optional = control.kind in (Kind.PART, Kind.BOX, Kind.SIZE, Kind.SEED, Kind.NUMBER)
+    optional = control.kind in (Kind.PART, Kind.BOX, Kind.SIZE, Kind.SEED, Kind.NUMBER, Kind.TEXT)
     if control.kind in (Kind.SOURCE, Kind.MASK, Kind.IMAGE) or (optional and value is None):
         return value
     match control.kind:
@@ -191,6 +210,12 @@ def _validate(name: str, value: Any, control: Control) -> Any:
             if isinstance(value, str):
                 return value
             expected = "a name"
+        case Kind.TEXT:
+            if isinstance(value, str) and 0 < len(value) <= high:
+                return value
+            if isinstance(value, str):
+                raise InputError(f"{name} has {len(value):,} characters; it takes 1 to {high:,}.")
+            expected = "text"
         case Kind.FLAG:
             if isinstance(value, bool):
                 return value

@@ -21,8 +21,14 @@ _DEPTH_SIDE = 512
 _MIN_INK, _MAX_INK = 16, 64
 """A mask's pixel is inside if it is half as far from white as its strongest is, within these 8-bit
 steps. The first allows for a scan's paper, and the second keeps a yellow or a grey beside black."""
-_MAX_STRETCH = 1.15
+MAX_STRETCH = 1.15
 """A circle that is stretched more than this is plainly an ellipse."""
+
+
+def proportioned(size: Size, aspect: float) -> Size:
+    """A size of about the same area, with this ratio of width to height up to 32 to 1."""
+    stretch, side = np.sqrt(np.clip(aspect, 1 / 32, 32)), np.sqrt(np.prod(size))
+    return round(side * stretch), round(side / stretch)
 
 
 class Shape:
@@ -32,9 +38,7 @@ class Shape:
         self._depths = lru_cache(4)(self._measure_depths)
 
     def proportioned(self, size: Size) -> Size:
-        """A size of about the same area, with the mask's proportions up to 32 to 1."""
-        stretch, side = np.sqrt(np.clip(self.aspect, 1 / 32, 32)), np.sqrt(np.prod(size))
-        return round(side * stretch), round(side / stretch)
+        return proportioned(size, self.aspect)
 
     def coverage(self, size: Size) -> Array:
         """The share of each pixel or cell that is inside the shape, from 0 to 1."""
@@ -94,7 +98,7 @@ def mask_notes(mask: Exemplar | None, size: Size) -> tuple[str, ...]:
         return (
             f"The mask '{mask.name}' has no white or transparent part, so nothing is kept clear.",
         )
-    if abs(math.log(size[0] / size[1] / shape.aspect)) > math.log(_MAX_STRETCH):
+    if abs(math.log(size[0] / size[1] / shape.aspect)) > math.log(MAX_STRETCH):
         width, height = shape.proportioned(size)
         return (f"The mask was stretched to this size. {width}x{height} has its proportions.",)
     return ()

@@ -26,7 +26,7 @@ def splitmix64(value: int) -> int:
 
 @inline
 def random_below(state: Array, below: int) -> int:
-    """The next number from 0 to `below` - 1; `below` is under 2**33, so the bias is negligible."""
+    """The next number from 0 to `below` - 1; `below` is far under 2**63, so the bias is slight."""
     value = splitmix64(state[0])
     state[0] += _GOLDEN_GAMMA
     return value % below

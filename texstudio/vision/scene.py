@@ -10,7 +10,7 @@ import numpy as np
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Corners, Pixels
 from texstudio.imaging.pyramid import Pyramid
-from texstudio.vision.barcodes import find_barcodes
+from texstudio.vision.barcodes import QrCode, find_qr_codes
 from texstudio.vision.edges import trace_edges
 from texstudio.vision.margins import Region, upright_regions
 from texstudio.vision.mesh import Mesh
@@ -18,6 +18,8 @@ from texstudio.vision.outlines import Outline, find_outlines
 
 _MIN_MARKED_AREA = 100
 """The minimum area of an outline that the user marks, in square pixels."""
+_CORNER_ERROR_MODULES = 1.7
+"""The corners that zxing-cpp reports may be off by this much."""
 _MAX_BARCODE_SHARE = 0.4
 """An outline is dropped if a QR code covers this share of it. A code covers this much of its quiet
 zone, and no texture reads with so much covered."""
@@ -76,14 +78,15 @@ class Scene:
         return self._traced[outline, on_paper]
 
     @cached_property
-    def barcodes(self) -> Sequence[Array]:
-        """Quads around the QR codes, in which no texture is looked for."""
-        return find_barcodes(self.pyramid) if self.marked is None else []
+    def qr_codes(self) -> Sequence[QrCode]:
+        return find_qr_codes(self.pyramid)
 
     def is_barcode(self, quad: Array) -> bool:
-        return any(
-            cv2.intersectConvexConvex(quad, code)[0] > _MAX_BARCODE_SHARE * cv2.contourArea(quad)
-            for code in self.barcodes
+        """Whether a QR code covers so much of this quad that no texture is looked for in it."""
+        most = _MAX_BARCODE_SHARE * cv2.contourArea(quad)
+        return self.marked is None and any(
+            cv2.intersectConvexConvex(quad, code.grown(_CORNER_ERROR_MODULES))[0] > most
+            for code in self.qr_codes
         )
 
     def prepare(self) -> None:

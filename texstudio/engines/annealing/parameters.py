@@ -3,11 +3,18 @@
 from dataclasses import MISSING, dataclass
 
 from texstudio.engines.fields import (
+    check_one_guide,
+    guide_field,
     keep_clear_field,
+    lettering_field,
+    likeness_field,
     periodic_field,
     protection_field,
+    qr_field,
+    safety_field,
     scale_field,
     shrink_field,
+    surround_field,
 )
 from texstudio.engines.parameters import Kind, Parameters, check_loaded, check_shares, parameter
 from texstudio.errors import InputError
@@ -32,7 +39,7 @@ class AnnealParameters(Parameters):
         None,
         Kind.SIZE,
         "Size",
-        "In pixels. Automatic is 128x128, or what a message, extending, a mask or a target needs.",
+        "In pixels. Automatic is 128x128, or what a message, extending, a mask or a guide needs.",
         limits=(MIN_SIDE, MAX_SIDE),
     )
     periodic: bool = periodic_field()
@@ -44,9 +51,12 @@ class AnnealParameters(Parameters):
     mask: Exemplar | None = parameter(
         None, Kind.MASK, "Fill", "Keep the first sample, and fill it where this mask is white."
     )
-    target: Exemplar | None = parameter(
-        None, Kind.IMAGE, "Stylize", "A picture to draw in the texture of the samples."
-    )
+    target: Exemplar | None = guide_field(alias="guide")
+    lettering: str | None = lettering_field()
+    likeness: int = likeness_field(100, 1000, "target")
+    qr: str | None = qr_field()
+    safety: int = safety_field()
+    surround: int = surround_field()
     ipp: int = parameter(
         60,
         Kind.INTEGER,
@@ -98,15 +108,6 @@ class AnnealParameters(Parameters):
         Kind.FLAG,
         "The samples repeat",
         "Count the patches that run over their edges too.",
-        advanced=True,
-    )
-    likeness: int = parameter(
-        100,
-        Kind.INTEGER,
-        "Likeness",
-        "How closely a stylized picture follows its target, in percent.",
-        unit="%",
-        limits=(1, 1000),
         advanced=True,
     )
     scale: int = scale_field(64)
@@ -204,6 +205,7 @@ class AnnealParameters(Parameters):
         super().__post_init__()
         for image in (*self.samples, *filter(None, (self.mask, self.target, self.keep_clear))):
             check_loaded(image, Exemplar)
+        check_one_guide(self, "target", "keep_clear", "extend", "mask")
         for sample in self.samples:
             sample.check(None, self.shrink, MIN_SAMPLE_SIDE)
         check_shares("weights", self.weights, len(self.samples))

@@ -3,11 +3,19 @@
 from dataclasses import MISSING, dataclass
 
 from texstudio.engines.fields import (
+    DEFAULT_LIKENESS,
     border_field,
+    check_one_guide,
+    guide_field,
     keep_clear_field,
+    lettering_field,
+    likeness_field,
     periodic_field,
     protection_field,
+    qr_field,
+    safety_field,
     shrink_field,
+    surround_field,
 )
 from texstudio.engines.parameters import Kind, Parameters, check_loaded, parameter
 from texstudio.errors import InputError
@@ -40,6 +48,12 @@ class CoatParameters(Parameters):
     )
     periodic: bool = periodic_field()
     keep_clear: Exemplar | None = keep_clear_field()
+    guide: Exemplar | None = guide_field(before=None)
+    lettering: str | None = lettering_field()
+    likeness: int = likeness_field(DEFAULT_LIKENESS, 100, "guide", before=DEFAULT_LIKENESS)
+    qr: str | None = qr_field()
+    safety: int = safety_field()
+    surround: int = surround_field()
     frame: bool = border_field()
     protection: str = protection_field("the code")
     method: str = parameter(
@@ -178,8 +192,15 @@ class CoatParameters(Parameters):
 
     def __post_init__(self) -> None:
         super().__post_init__()
-        for image in (self.exemplar, self.keep_clear or self.exemplar):
+        for image in (self.exemplar, *filter(None, (self.keep_clear, self.guide))):
             check_loaded(image, Exemplar)
+        check_one_guide(self, "guide", "keep_clear")
+        guided = self.guide or self.lettering or self.qr
+        if guided and (self.method == "dots" or self.code == "grid"):
+            raise InputError(
+                "Only a blend with the torus code follows a guide or forms a QR code. Choose the "
+                "blend method, and leave its code automatic."
+            )
         (_, _, *sides), shrink = self.exemplar.check(self.crop, self.shrink)
         if self.method == "dots" and self.window > (max_window := min(sides) // shrink // 4):
             raise InputError(

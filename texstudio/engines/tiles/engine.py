@@ -8,6 +8,7 @@ from types import MappingProxyType
 from texstudio.engines.contract import Carrier, Engine
 from texstudio.engines.declarations import Chart, Figure
 from texstudio.engines.exemplars import PictureSources
+from texstudio.engines.qr.declarations import FIGURES as QR_FIGURES
 from texstudio.engines.readers import Reader
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
@@ -42,7 +43,7 @@ class TileEngine(Engine[TileParameters]):
     sources = TilesetSources()
     images = PictureSources()
     size_unit = "tiles"
-    figures = (Figure("entropy_bits", "Entropy", "{:,.0f} bits"),)
+    figures = (Figure("entropy_bits", "Entropy", "{:,.0f} bits"), *QR_FIGURES)
     charts = (Chart("Bits"),)
     carrier = Carrier(
         (_make_reader,),
@@ -56,7 +57,14 @@ class TileEngine(Engine[TileParameters]):
     ) -> Task[Result]:
         from texstudio.engines.tiles.synthesis import synthesize
 
-        return (yield from synthesize(parameters, message, pace, self.recipe_by_size(parameters)))
+        recipe_at = self.recipe_by_size(parameters)
+        if parameters.qr:
+            from texstudio.engines.qr.synthesis import synthesize_qr
+            from texstudio.engines.tiles.qr_code import TileCodeMaker
+
+            maker = TileCodeMaker(parameters, recipe_at)
+            return (yield from synthesize_qr(maker, message, pace, recipe_at))
+        return (yield from synthesize(parameters, message, pace, recipe_at))
 
 
 ENGINE = TileEngine()

@@ -3,11 +3,19 @@
 from dataclasses import MISSING, dataclass
 
 from texstudio.engines.fields import (
+    DEFAULT_LIKENESS,
     border_field,
+    check_one_guide,
+    guide_field,
     keep_clear_field,
+    lettering_field,
+    likeness_field,
     periodic_field,
     protection_field,
+    qr_field,
+    safety_field,
     scale_field,
+    surround_field,
 )
 from texstudio.engines.parameters import Kind, Parameters, check_loaded, parameter
 from texstudio.errors import InputError
@@ -35,6 +43,12 @@ class TileParameters(Parameters):
     )
     periodic: bool = periodic_field()
     keep_clear: Exemplar | None = keep_clear_field()
+    guide: Exemplar | None = guide_field(before=None)
+    lettering: str | None = lettering_field()
+    likeness: int = likeness_field(DEFAULT_LIKENESS, 100, "guide", before=DEFAULT_LIKENESS)
+    qr: str | None = qr_field()
+    safety: int = safety_field()
+    surround: int = surround_field()
     frame: bool = border_field()
     scale: int = scale_field(256)
     order: str = parameter(
@@ -74,8 +88,9 @@ class TileParameters(Parameters):
     def __post_init__(self) -> None:
         super().__post_init__()
         check_loaded(self.tileset, Tileset)
-        if self.keep_clear:
-            check_loaded(self.keep_clear, Exemplar)
+        for image in filter(None, (self.keep_clear, self.guide)):
+            check_loaded(image, Exemplar)
+        check_one_guide(self, "guide", "keep_clear")
         object.__setattr__(self, "subset", self.tileset.chosen_subset(self.subset))
         if self.size and self.size[0] * self.size[1] > MAX_CELLS:
             raise InputError(

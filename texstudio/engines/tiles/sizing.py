@@ -8,10 +8,12 @@ from typing import Protocol
 
 import numpy as np
 
+from texstudio.engines.guide import guide_picture
 from texstudio.engines.message_checks import too_long_error
-from texstudio.engines.shape import Shape, shape_of, too_thin_text
+from texstudio.engines.shape import Shape, proportioned, shape_of, too_thin_text
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.tiles.dense.carrier import DenseCarrier
+from texstudio.engines.tiles.guidance.picture import PictureGuide
 from texstudio.engines.tiles.parameters import DEFAULT_SIZE, MAX_CELLS, TileParameters
 from texstudio.engines.tiles.robust.carrier import RobustCarrier
 from texstudio.engines.tiles.solver.driver import lay_out
@@ -61,21 +63,33 @@ def carrier_of(parameters: TileParameters) -> Carrier:
 
 def problem_of(parameters: TileParameters) -> Task[Problem]:
     """The problem at the given size, or at the one for a texture without a message."""
-    variants, shape = expand(parameters.tileset, parameters.subset), shape_of(parameters.keep_clear)
-    size = parameters.size or DEFAULT_SIZE
+    shape = shape_of(parameters.keep_clear)
+    problem = yield from shaped_problem(parameters, parameters.size or DEFAULT_SIZE, shape)
+    if picture := guide_picture(parameters.guide, parameters.lettering):
+        problem = dataclasses.replace(
+            problem, guide=PictureGuide(picture, parameters.likeness / 100)
+        )
+    if parameters.size or not (shape or picture):
+        return problem
+    return _with_side(problem, _legible_side(problem))
+
+
+def shaped_problem(parameters: TileParameters, size: Size, shape: Shape | None) -> Task[Problem]:
+    variants = expand(parameters.tileset, parameters.subset)
     ground = (yield from _closing_ground(variants, parameters.uniform)) if shape else None
-    problem = Problem(
+    return Problem(
         variants, size, parameters.periodic, parameters.uniform, parameters.pins, shape, ground
     )
-    return (
-        problem if parameters.size or not shape else _with_side(problem, _outlining_side(problem))
-    )
 
 
-def _outlining_side(problem: Problem) -> int:
-    """The least side at which the tiles show the shape."""
+def _legible_side(problem: Problem) -> int:
+    """The least side at which the tiles show the shape and the guide, or 0 without either."""
+    guide = problem.guide
+    least = guide.legible_side if isinstance(guide, PictureGuide) else 0
+    if problem.shape is None:
+        return least
     legible = (s for s in _SHAPE_SIDES if _with_side(problem, s).shown_share >= _LEGIBLE_SHARE)
-    return next(legible, _SHAPE_SIDES[-1])
+    return max(least, next(legible, _SHAPE_SIDES[-1]))
 
 
 @memoize_task
@@ -117,8 +131,12 @@ def fit_message(
 
 
 def _with_side(problem: Problem, side: int) -> Problem:
-    """A square, or as many cells in the proportions of the shape."""
-    size = problem.shape.proportioned((side, side)) if problem.shape else (side, side)
+    """A square, or as many cells in the proportions of the shape or else of the guide."""
+    size, (across, down) = (side, side), problem.variants.tile_size
+    if problem.shape:
+        size = problem.shape.proportioned(size)
+    elif isinstance(problem.guide, PictureGuide):
+        size = proportioned(size, problem.guide.picture.aspect * down / across)
     return dataclasses.replace(problem, size=size)
 
 
@@ -126,7 +144,7 @@ def _possible_sides(problem: Problem) -> list[int]:
     tile_pixels = math.prod(problem.variants.tile_size)
     cells = min(MAX_CELLS, MAX_WORDS // len(problem.rules.full_domain), MAX_PIXELS // tile_pixels)
     min_side = 1 + max((max(x, y) for x, y, _ in problem.pins), default=0)
-    min_side = max(min_side, _outlining_side(problem) if problem.shape else 0)
+    min_side = max(min_side, _legible_side(problem))
     sides = range(min_side, max(min_side, math.isqrt(cells)) + 1)
     if not problem.periodic:
         return list(sides)

@@ -13,6 +13,7 @@ from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.shape import mask_notes
 from texstudio.engines.tasks import Frame, Pace, Task
+from texstudio.engines.tiles.guidance.picture import PictureGuide
 from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.engines.tiles.read_back import holds_envelope
 from texstudio.engines.tiles.render import EMPTY, check_drawable, render
@@ -32,7 +33,7 @@ SWATCH_TILES = 6
 _MIN_SHOWN_SHARE = 0.5
 """Letters that lose more than half of their area to the grid can no longer be read."""
 _COARSE = "Most of the shape is finer than these tiles. Choose a larger size to show it."
-_CUT_OUT = (
+CUT_OUT_NOTE = (
     "{} has no plain tile that the pattern can close around, so the clear parts are cut out. "
     "Add a ground tile to the set for a finished edge."
 )
@@ -73,9 +74,11 @@ def synthesize(
         grid[problem.clear] = EMPTY
         for y, x, label in pinned:
             grid[y, x] = label
-        notes.append(_CUT_OUT.format(parameters.tileset.name))
+        notes.append(CUT_OUT_NOTE.format(parameters.tileset.name))
     notes += [_COARSE] * (problem.shown_share < _MIN_SHOWN_SHARE)
     notes += mask_notes(parameters.keep_clear, problem.size)
+    if isinstance(problem.guide, PictureGuide):
+        notes += problem.guide.notes(problem.variants, problem.size)
     notes += frame_notes(parameters.frame, parameters.periodic)
     image = render(problem.variants, grid, parameters.scale, parameters.frame)
     yield from check_read_back(reads_back, image)
@@ -87,14 +90,20 @@ def synthesize(
         notes=tuple(notes),
         reads_back=reads_back,
         smallest_piece=piece,
-        writers={MAP_SUFFIX: partial(_save_map, problem.variants, grid, parameters)},
+        writers={MAP_SUFFIX: partial(save_map, problem.variants, grid, parameters)},
     )
 
 
-def _save_map(variants: Variants, grid: Array, parameters: TileParameters, path: Path) -> None:
+def save_map(
+    variants: Variants,
+    grid: Array,
+    parameters: TileParameters,
+    path: Path,
+    overlay: Pixels | None = None,
+) -> None:
     if parameters.frame:
         raise InputError("A Tiled map has only tiles. Turn the frame off, or save an image.")
-    write_map(variants, grid, parameters.scale, path)
+    write_map(variants, grid, parameters.scale, path, overlay)
 
 
 def swatch(tileset: Tileset) -> Task[Pixels]:

@@ -20,9 +20,13 @@ class DenseCarrier:
     max_envelope_bytes = None
 
     def __init__(self, parameters: TileParameters) -> None:
-        if parameters.pins or parameters.keep_clear or parameters.order != "scanline":
-            what = "pins" if parameters.pins else "least-entropy order"
-            what = "parts kept clear" if parameters.keep_clear else what
+        conflicts = {
+            "parts kept clear": parameters.keep_clear,
+            "pins": parameters.pins,
+            "a guide": parameters.guide or parameters.lettering,
+            "least-entropy order": parameters.order != "scanline",
+        }
+        if what := next(filter(conflicts.get, conflicts), None):
             raise InputError(
                 f"Dense mode cannot be used with {what}, which a reader could not replay. "
                 "Use robust mode."

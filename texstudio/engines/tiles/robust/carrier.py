@@ -2,6 +2,7 @@
 
 import math
 import time
+from dataclasses import replace
 
 import numpy as np
 
@@ -35,6 +36,8 @@ _PLACES_PER_BYTE = 4
 """The distinct places on the ring that are enough for each byte of the envelope."""
 _OUTVOTING_BLOCKS = 3 * CODE_LENGTH
 """With this many blocks in a shape, a missed one is outvoted by the others at its place."""
+_GUIDE_BITS = 16
+"""At the closest likeness, blocks are large enough to leave this much choice to the guide."""
 _SLICE_SECONDS = 0.01
 _PINNED = (
     "The pins spoil about {} blocks of the message. The capacity allows for that, but a reader "
@@ -46,14 +49,16 @@ class RobustCarrier:
     def __init__(self, parameters: TileParameters) -> None:
         self._protection = PROTECTIONS[parameters.protection]
         self._by_entropy = parameters.order == "entropy"
+        guided = bool(parameters.guide or parameters.lettering)
+        self._spare_bits = guided * round(_GUIDE_BITS * parameters.likeness / 100)
         # Several codewords can be read only with the grid's whole width, which a shape hides.
         codewords = 1 if shape_of(parameters.keep_clear) else MAX_CODEWORDS
         self.max_envelope_bytes = self._protection.max_envelope_bytes(codewords * CODE_LENGTH)
 
     def envelope_capacity(self, problem: Problem) -> Task[int]:
-        if (plan := (yield from _plan(problem))) is None:
+        if (plan := (yield from _plan(problem, self._spare_bits))) is None:
             return 0
-        blocks = Blocks.within(problem.size, plan.shape)
+        problem, blocks = replace(problem, guide=None), Blocks.within(problem.size, plan.shape)
         symbols = relied_on = blocks.count
         if problem.shape:
             places = blocks.places(1, 0)[block_efforts(problem, blocks) == INSIST]
@@ -72,7 +77,7 @@ class RobustCarrier:
         return self._protection.max_envelope_bytes(symbols - 2 * misses)
 
     def notes(self, problem: Problem) -> Task[list[str]]:
-        plan = yield from _plan(problem)
+        plan = yield from _plan(problem, self._spare_bits)
         fragile = (
             f"{problem.variants.tileset.name} is fragile: its tiles are too alike for a camera, "
             "so this message may be lost in print or in a JPEG. Give them more contrast."
@@ -88,7 +93,7 @@ class RobustCarrier:
 
     def piece(self, problem: Problem, envelope_bytes: int) -> Task[Size | None]:
         """A repeat must be seen whole, and a shape too. Any other texture repeats its ring."""
-        plan = yield from _plan(problem)
+        plan = yield from _plan(problem, self._spare_bits)
         if plan is None or problem.shape:
             return None
         if problem.periodic:
@@ -114,7 +119,7 @@ class RobustCarrier:
         self, problem: Problem, envelope: bytes, seed: int, pace: Pace
     ) -> Task[tuple[Wave, float]]:
         """Start over until the missed blocks leave all the protection that was promised."""
-        plan = yield from _plan(problem)
+        plan = yield from _plan(problem, self._spare_bits)
         assert plan is not None, "the room was measured first"
         began = time.perf_counter()
         blocks, ring = (
@@ -151,8 +156,10 @@ class RobustCarrier:
         )
 
 
-def _plan(problem: Problem) -> Task[Plan | None]:
-    return plan_blocks(problem.variants, problem.periodic, problem.uniform)
+def _plan(problem: Problem, spare_bits: int) -> Task[Plan | None]:
+    arguments = problem.variants, problem.periodic, problem.uniform
+    roomy = (yield from plan_blocks(*arguments, spare_bits)) if spare_bits else None
+    return roomy or (yield from plan_blocks(*arguments))
 
 
 def _can_be_filled(problem: Problem) -> Task[bool]:

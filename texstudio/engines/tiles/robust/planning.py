@@ -58,8 +58,10 @@ class Plan:
 
 
 @memoize_task
-def plan_blocks(variants: Variants, periodic: bool, uniform: bool) -> Task[Plan | None]:
-    """None if no block size can be written."""
+def plan_blocks(
+    variants: Variants, periodic: bool, uniform: bool, spare_bits: int = 0
+) -> Task[Plan | None]:
+    """None if no block size can be written. Each block leaves `spare_bits` of choice to a guide."""
     base = Problem(variants, (32, 32), uniform=uniform)
     try:
         bits = []
@@ -69,7 +71,9 @@ def plan_blocks(variants: Variants, periodic: bool, uniform: bool) -> Task[Plan 
     except NoTiling:
         return None
     shapes = [
-        shape for shape in BLOCK_SHAPES if math.prod(shape) * np.mean(bits) >= _MIN_BITS_PER_BLOCK
+        shape
+        for shape in BLOCK_SHAPES
+        if math.prod(shape) * np.mean(bits) >= _MIN_BITS_PER_BLOCK + spare_bits
     ]
     whole, _ = variants.in_whole_set
     for fragile in (False, True):

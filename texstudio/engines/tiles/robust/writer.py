@@ -12,16 +12,21 @@ import numpy as np
 
 from texstudio.engines.tiles.robust.blocks import Blocks, symbol_of, update_hash
 from texstudio.engines.tiles.solver.choices import collapse_at_random
+from texstudio.engines.tiles.solver.redrawing import (
+    collapse_cells,
+    reopen_cells,
+    restore_domains,
+    save_domains,
+)
 from texstudio.engines.tiles.solver.solver import UNLIMITED
 from texstudio.engines.tiles.solver.wave import (
     DONE,
     Rules,
     Wave,
     Wide,
+    boltzmann_factors,
     clear_queue,
     enqueue,
-    neighbour,
-    reset_domain,
     run_propagation,
     sole_variant,
     wide_of,
@@ -34,9 +39,11 @@ from texstudio.message.randomness import random_below
 SKIP, TRY, INSIST = range(3)
 """How hard a block is worked at. One on the edge of a shape is only tried, with no backtracking."""
 _TRIES_PER_ROUND = 400
-_WEIGHTED_ROUNDS, _ROUNDS = 3, 5
+_WEIGHTED_ROUNDS, _FLATTENED_ROUNDS = 3, 2
 """After some 1,200 tries by the artist's weights, the remaining rounds use their square roots,
 which gives rare tiles a better chance."""
+_GUIDE_STRENGTHS = (1.0, 1.0, 0.6, 0.35, 0.2, 0.1)
+"""Under a guide, these rounds come first. The later ones ignore it, so a guide costs no block."""
 _HALO_TRIES = 12
 _HALO_MARGIN = 3
 """The halo reaches this many cells further from a block than the block is long."""
@@ -67,44 +74,26 @@ def resample_block(
 ) -> bool:
     """Redraw the window so that its block hashes to the symbol, or else leave it as it was."""
     cells, block = window.cells, window.cells[: window.block_cells]
-    _save_domains(wave, wide, cells, window.original)
+    save_domains(wave, wide, cells, window.original)
     for k, cell in enumerate(cells):
         window.original_inverse_probs[k] = wave.inverse_probs[cell]
-        reset_domain(wave, rules, wide, cell)
-        for side in range(4):
-            other = neighbour(wave, cell % wave.width, cell // wave.width, side)
-            if other >= 0:
-                enqueue(wave, other)
-    run_propagation(wave, rules, wide, UNLIMITED)
-    _save_domains(wave, wide, cells, window.uncollapsed)
+    reopen_cells(wave, rules, wide, cells)
+    save_domains(wave, wide, cells, window.uncollapsed)
     for _ in range(tries):
         if (
-            _collapse_cells(wave, rules, wide, block, random)
+            collapse_cells(wave, rules, wide, block, random)
             and _block_symbol(wave, wide, block, classes) == symbol
         ):
-            _save_domains(wave, wide, cells, window.matched)
+            save_domains(wave, wide, cells, window.matched)
             for attempt in range(_HALO_TRIES):
                 if _refill_halo(wave, rules, wide, window, random, attempt):
                     return True
-                _restore_domains(wave, wide, cells, window.matched)
-        _restore_domains(wave, wide, cells, window.uncollapsed)
-    _restore_domains(wave, wide, cells, window.original)
+                restore_domains(wave, wide, cells, window.matched)
+        restore_domains(wave, wide, cells, window.uncollapsed)
+    restore_domains(wave, wide, cells, window.original)
     for k, cell in enumerate(cells):
         wave.inverse_probs[cell] = window.original_inverse_probs[k]
     return False
-
-
-@kernel
-def _collapse_cells(wave: Wave, rules: Rules, wide: Wide, cells: Array, random: Array) -> bool:
-    """Collapse the cells at random; False at a contradiction."""
-    for cell in cells:
-        wave.inverse_probs[cell] = 1
-        if sole_variant(wave, wide, cell) < 0:
-            collapse_at_random(wave, rules, wide, cell, random)
-            if run_propagation(wave, rules, wide, UNLIMITED) != DONE:
-                clear_queue(wave)
-                return False
-    return True
 
 
 @kernel
@@ -146,22 +135,6 @@ def _block_symbol(wave: Wave, wide: Wide, block: Array, classes: Array) -> int:
     return symbol_of(state)
 
 
-@kernel
-def _save_domains(wave: Wave, wide: Wide, cells: Array, copy: Array) -> None:
-    words = word_count(wide)
-    for k, cell in enumerate(cells):
-        for word in range(words):
-            copy[k * words + word] = wave.domains[cell * words + word]
-
-
-@kernel
-def _restore_domains(wave: Wave, wide: Wide, cells: Array, copy: Array) -> None:
-    words = word_count(wide)
-    for k, cell in enumerate(cells):
-        for word in range(words):
-            wave.domains[cell * words + word] = copy[k * words + word]
-
-
 class BlockWriter:
     """Writes one symbol to each block, row by row. A step is one block."""
 
@@ -187,7 +160,12 @@ class BlockWriter:
         self._classes, self._symbols, self._random = classes, symbols, random
         self._max_backtracks = max_backtracks
         flattened_weights = np.ceil(np.sqrt(rules.weights)).astype(np.int64)
-        self._rules = rules, rules._replace(weights=flattened_weights)
+        unguided = rules._replace(boltzmann=boltzmann_factors(0))
+        self._weighted = [unguided] * _WEIGHTED_ROUNDS
+        self._flattened = [unguided._replace(weights=flattened_weights)] * _FLATTENED_ROUNDS
+        strengths = _GUIDE_STRENGTHS if len(wave.penalties) else ()
+        self._guided = [rules._replace(boltzmann=boltzmann_factors(each)) for each in strengths]
+        self._words = len(rules.full_domain)
         self._work = self._write_all()
 
     def advance(self) -> bool:
@@ -209,27 +187,26 @@ class BlockWriter:
         """
         if self._efforts[block] == SKIP:
             return False
-        if (yield from self._write(block, range(_WEIGHTED_ROUNDS))):
+        if (yield from self._write(block, self._guided + self._weighted)):
             return True
         if self._efforts[block] == TRY:
             return False
         self.retried += 1
-        if (yield from self._write(block, range(_WEIGHTED_ROUNDS, _ROUNDS))):
+        if (yield from self._write(block, self._flattened)):
             return True
         row, column = divmod(block, self.blocks.columns)
         left, above = [block - 1] * (column > 0), [block - self.blocks.columns] * (row > 0)
         earlier = [other for other in left + above if not self.missed[other]]
         for other in islice(cycle(earlier), self._max_backtracks):
-            rounds = range(_WEIGHTED_ROUNDS - 1, _ROUNDS)
+            rounds = self._weighted[-1:] + self._flattened
             if (yield from self._write(other, rounds)) and (yield from self._write(block, rounds)):
                 return True
         return False
 
-    def _write(self, block: int, rounds: range) -> Generator[bool, None, bool]:
+    def _write(self, block: int, rounds: list[Rules]) -> Generator[bool, None, bool]:
         window, symbol = self._window(block), int(self._symbols[block])
-        calls = min(len(self._rules[0].full_domain), _TRIES_PER_ROUND // 25)
-        for number in rounds:
-            rules = self._rules[number >= _WEIGHTED_ROUNDS]
+        calls = min(self._words, _TRIES_PER_ROUND // 25)
+        for rules in rounds:
             for _ in range(calls):
                 tries = _TRIES_PER_ROUND // calls
                 arguments = window, self._classes, symbol, self._random, tries
@@ -259,9 +236,7 @@ class BlockWriter:
             & (xs < across.stop)
         )
         cells = np.concatenate([block_cells, (ys[:, None] * wave.width + xs)[in_halo]])
-        original, uncollapsed, matched = np.empty(
-            (3, len(cells) * len(self._rules[0].full_domain)), np.uint64
-        )
+        original, uncollapsed, matched = np.empty((3, len(cells) * self._words), np.uint64)
         return Window(
             cells,
             len(block_cells),

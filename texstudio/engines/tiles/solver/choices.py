@@ -10,6 +10,7 @@ import numpy as np
 
 from texstudio.engines.tiles.solver.wave import (
     CHOICES,
+    MAX_PENALTY,
     Rules,
     Wave,
     Wide,
@@ -84,12 +85,49 @@ def take_option(
 @inline
 def collapse_at_random(wave: Wave, rules: Rules, wide: Wide, cell: int, random: Array) -> None:
     """Draw an option in proportion to its weight, as synthesis without a message does."""
+    if len(wave.penalties):
+        _collapse_guided(wave, rules, wide, cell, random)
+        return
     _, total = list_options(wave, rules, wide, cell)
     variate, option = random_below(random, total), 0
     while variate >= wave.option_weights[option]:
         variate -= wave.option_weights[option]
         option += 1
     take_option(wave, rules, wide, cell, option, total, variate)
+
+
+@kernel
+def _collapse_guided(wave: Wave, rules: Rules, wide: Wide, cell: int, random: Array) -> None:
+    """Draw a variant in proportion to its weight times the Boltzmann factor of its penalty.
+
+    Variants that suit the guide equally thus keep the proportions of their weights.
+    """
+    words, penalties, count, any_weighted = word_count(wide), wave.penalties[cell], 0, False
+    for word in range(words):
+        bits = wave.domains[cell * words + word]
+        while bits:
+            variant = word * 64 + signed(trailing_zeros(bits))
+            bits &= bits - _ONE
+            if rules.weights[variant] and not any_weighted:
+                count, any_weighted = 0, True
+            if rules.weights[variant] or not any_weighted:
+                wave.options[count] = variant
+                count += 1
+    least, total = MAX_PENALTY, 0
+    for option in range(count):
+        least = min(least, signed(penalties[wave.options[option]]))
+    for option in range(count):
+        variant = wave.options[option]
+        factor = rules.boltzmann[signed(penalties[variant]) - least]
+        wave.option_weights[option] = max(rules.weights[variant], 1) * factor
+        total += wave.option_weights[option]
+    variate, option = random_below(random, total), 0
+    while variate >= wave.option_weights[option]:
+        variate -= wave.option_weights[option]
+        option += 1
+    wave.inverse_probs[cell] = np.float32(total) / np.float32(wave.option_weights[option])
+    wave.state[CHOICES] += 1
+    collapse(wave, wide, cell, signed(wave.options[option]))
 
 
 @kernel

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from texstudio.engines.tiles.solver.wave import (
     WORK,
     Rules,
     Wave,
+    boltzmann_factors,
     compile_rules,
     new_wave,
     run_propagation,
@@ -34,9 +36,27 @@ MAX_WORDS = 2**25
 """The limit on 64-bit words over all cells' domains: 256 MB."""
 _INSIDE_COVERAGE = 0.97
 """A cell is in a shape that covers this share of it, which allows for a mask's soft edge."""
+_GUIDED_WORK_PER_CELL = 100
+"""A guided run gives up after ten times the work of a plain one, since a weaker guide follows."""
 _MAX_PROOF_VARIANTS = 512
 _MAX_PROOF_LENGTH = 256
 """Limits on the work of `line_wrap_test`, beyond which it proves nothing."""
+
+
+class Guide(Protocol):
+    """Soft constraints under the hard rules. A guide is hashable, and holds no array of a grid's
+    size, since results are memoized by their problem."""
+
+    @property
+    def is_idle(self) -> bool:
+        """Whether all its costs are 0, so that the tiling is the plain one."""
+
+    @property
+    def refinements(self) -> int:
+        """How many passes redraw the places that follow it worst."""
+
+    def costs(self, variants: Variants, size: Size) -> Array:
+        """`[cell, variant]`: the cost of each choice, in nats."""
 
 
 @dataclass(frozen=True)
@@ -49,6 +69,7 @@ class Problem:
     shape: Shape | None = None
     ground: int | None = None
     """The variant in the cells that are kept clear. Without one they are solved, but not drawn."""
+    guide: Guide | None = None
 
     @cached_property
     def clear(self) -> Array:
@@ -108,9 +129,14 @@ class Problem:
             raise self._unsatisfiable_error(wave)
         return wave
 
-    def solver(self, wave: Wave, seed: int, *, by_entropy: bool = False) -> Solver:
-        budget = work_budget(self.rules, self.cells)
-        return Solver(wave, self.rules, random_state("tiles", seed), budget, by_entropy=by_entropy)
+    def solver(
+        self, wave: Wave, seed: int, *, by_entropy: bool = False, guide_strength: float = 0.0
+    ) -> Solver:
+        rules, budget = self.rules, work_budget(self.rules, self.cells)
+        if self.guide:
+            rules = rules._replace(boltzmann=boltzmann_factors(guide_strength))
+            budget = _GUIDED_WORK_PER_CELL * self.cells if guide_strength else budget
+        return Solver(wave, rules, random_state("tiles", seed), budget, by_entropy=by_entropy)
 
     def exhausted_error(self, wave: Wave) -> NoTiling:
         """The error for a solver that has used up its budget of work."""

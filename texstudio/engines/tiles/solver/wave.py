@@ -39,6 +39,9 @@ NO_PIN = -1
 WORK_PER_SLICE = 400_000
 """Cells propagated in one call for a one-word set: some 10 ms, so that a task can be stopped."""
 
+PENALTY_NATS, MAX_PENALTY = 1 / 8, 255
+_BOLTZMANN_SCALE = 2**20
+
 _ONE = np.uint64(1)
 
 
@@ -57,6 +60,8 @@ class Rules(NamedTuple):
     """Whether another variant is in the same pixel class."""
     fully_supported: bool
     """Every variant has a neighbour on every side, so a fresh grid needs no propagation."""
+    boltzmann: Array
+    """The factor on a variant's weight, for each penalty above the least in its cell."""
 
 
 class Wave(NamedTuple):
@@ -76,6 +81,9 @@ class Wave(NamedTuple):
     option_weights: Array
     """Scratch: one variant for each pixel class that a cell can choose, and the classes'
     weights."""
+    penalties: Array
+    """`[cell, variant]`: what a guide holds against a choice, in steps of `PENALTY_NATS`. It has no
+    rows without a guide."""
 
 
 def wide_of(rules: Rules) -> Wide:
@@ -104,7 +112,15 @@ def compile_rules(variants: Variants, uniform: bool) -> Rules:
         pixel_classes=variants.pixel_classes,
         has_duplicate=np.bincount(variants.pixel_classes)[variants.pixel_classes] > 1,
         fully_supported=bool(variants.allowed.any(axis=2).all()),
+        boltzmann=boltzmann_factors(1.0),
     )
+
+
+def boltzmann_factors(strength: float) -> Array:
+    """exp(-penalty) as integers. At a `strength` under 1 a guide counts for less, and at 0 not at
+    all."""
+    nats = strength * PENALTY_NATS * np.arange(MAX_PENALTY + 1)
+    return np.rint(_BOLTZMANN_SCALE * np.exp(-nats)).astype(np.int64)
 
 
 def _bit_sets(flags: Array, words: int) -> Array:
@@ -128,6 +144,7 @@ def new_wave(rules: Rules, size: Size, periodic: bool, pins: dict[int, int] | No
         allowed=np.empty(4 * words, np.uint64),
         options=np.empty(count, np.int32),
         option_weights=np.empty(count, np.int64),
+        penalties=np.empty((0, count), np.uint8),
     )
     for cell, variant in (pins or {}).items():
         wave.pins[cell] = variant

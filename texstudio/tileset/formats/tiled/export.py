@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from texstudio.files import safe_stem, unused_name, write_file
-from texstudio.imaging.pixels import Array, size_of
+from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.output.save import encode_image
 from texstudio.tileset.formats.documents import element, encode_xml
 from texstudio.tileset.formats.folder import write_inside
@@ -31,8 +31,10 @@ def write_tiled(tileset: Tileset, path: Path, cutting: Cutting) -> list[str]:
     return notes
 
 
-def write_map(variants: Variants, grid: Array, scale: int, path: Path) -> None:
-    """Write a `.tmx` map with its tileset embedded."""
+def write_map(
+    variants: Variants, grid: Array, scale: int, path: Path, overlay: Pixels | None = None
+) -> None:
+    """Write a `.tmx` map with its tileset embedded, and any overlay as an image layer."""
     width, height = (length * scale for length in variants.tile_size)
     description, _ = _describe(variants, path, Cutting((width, height)))
     data = element("data", encoding="csv")
@@ -49,16 +51,28 @@ def write_map(variants: Variants, grid: Array, scale: int, path: Path) -> None:
         tileheight=height,
         **size,
     )
+    if overlay is not None:
+        name = _write_picture(overlay.repeat(scale, axis=0).repeat(scale, axis=1), path)
+        picture = element(
+            "image", source=name, width=width * size["width"], height=height * size["height"]
+        )
+        root.append(element("imagelayer", picture, id=2, name="Overlay"))
     write_file(path, encode_xml(root))
 
 
+def _write_picture(picture: Pixels, path: Path) -> str:
+    """Write it beside the file under a content hash, so that no picture is lost. Returns its name."""
+    png = encode_image(picture)
+    name = f"{safe_stem(path.stem)}.{hashlib.sha256(png).hexdigest()[:8]}.png"
+    write_inside(path.parent, path.with_name(name), png)
+    return name
+
+
 def _describe(variants: Variants, path: Path, cutting: Cutting) -> tuple[Entry, list[str]]:
-    """Describe the tileset, and write its sheet under a content hash so that no picture is lost."""
+    """Describe the tileset, and write its sheet."""
     tileset, scale = variants.tileset, cutting.tile_size[0] // variants.tile_size[0]
     sheet = cutting.paste(variants.images.repeat(scale, axis=1).repeat(scale, axis=2))
-    png = encode_image(sheet)
-    image = f"{safe_stem(path.stem)}.{hashlib.sha256(png).hexdigest()[:8]}.png"
-    write_inside(path.parent, path.with_name(image), png)
+    image = _write_picture(sheet, path)
     colours = covering_labels(variants)
     if colours.max() > _MAX_WANG_COLOURS:
         colours = (colours - 1) % _MAX_WANG_COLOURS + 1

@@ -1,0 +1,112 @@
+"""Drawing the finders, the alignment patterns and the quiet zone over the art.
+
+Finders stay square, with only their corners eased, since iPhones are reported to miss round ones.
+"""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from functools import lru_cache
+
+import numpy as np
+
+from texstudio.engines.qr.inks import Inks
+from texstudio.engines.qr.layout import Box, Layout
+from texstudio.engines.qr.margins import SAMPLES
+from texstudio.imaging.pixels import Array, Pixels
+from texstudio.message.qr import ALIGNMENT_MODULES, FINDER_MODULES, Symbol
+
+_CORNER_SHARE = 0.26
+"""A ring's corner radius, as a share of half its side."""
+
+
+def draw_markers(image: Pixels, layout: Layout, inks: Inks) -> None:
+    """Draw in place, in flat ink and paper. An alpha channel becomes opaque under them."""
+    ink, paper = (np.append(each, 255)[: image.shape[2]].astype(np.float32) for each in inks)
+    for left, top, right, bottom in _quiet_strips(layout):
+        image[top:bottom, left:right] = paper
+    for (left, top, right, bottom), cover, darkness in _marker_masks(layout):
+        part = image[top:bottom, left:right]
+        part[:] = _blend(part, cover, _blend_colours(paper, ink, darkness))
+
+
+def with_markers(plane: Array, symbol: Symbol, inks: Inks) -> Array:
+    """A plane of `margins.py`, as it is with the markers and the quiet zone drawn."""
+    (ink, paper), (cover, darkness) = (
+        inks.light,
+        marker_planes(Layout.square(replace(symbol, mask=0), SAMPLES)),
+    )
+    return plane + cover * (paper + (ink - paper) * darkness - plane)
+
+
+@lru_cache(8)
+def marker_planes(layout: Layout) -> tuple[Array, Array]:
+    """The cover and the ink of all the markers and the quiet zone, over the whole picture."""
+    cover, darkness = np.zeros((2, *layout.size[::-1]), np.float32)
+    for left, top, right, bottom in _quiet_strips(layout):
+        cover[top:bottom, left:right] = 1
+    for (left, top, right, bottom), *masks in _marker_masks(layout):
+        cover[top:bottom, left:right], darkness[top:bottom, left:right] = masks
+    return cover, darkness
+
+
+def _quiet_strips(layout: Layout) -> list[Box]:
+    (left, top), (right, bottom), inner = (0, 0), layout.size, layout.box()
+    return [
+        (left, top, right, inner[1]),
+        (left, inner[3], right, bottom),
+        (left, inner[1], inner[0], inner[3]),
+        (inner[2], inner[1], right, inner[3]),
+    ]
+
+
+def _marker_masks(layout: Layout) -> Iterator[tuple[Box, Array, Array]]:
+    """Each marker's box, and for its pixels from 0 to 1: how far it covers the art, and its ink."""
+    symbol = layout.symbol
+    kinds = (symbol.finders, FINDER_MODULES, 1), (symbol.alignments, ALIGNMENT_MODULES, 0)
+    for places, side, separator in kinds:
+        reach = side / 2 + separator
+        outer, gap, core = (_square(layout, reach, side / 2 - ring) for ring in range(3))
+        darkness, cover = outer - gap + core, _square(layout, reach, reach)
+        for column, row in places:
+            left = layout.origin[0] + (column - separator) * layout.pitch[0]
+            top = layout.origin[1] + (row - separator) * layout.pitch[1]
+            box = left, top, left + cover.shape[1], top + cover.shape[0]
+            yield box, _open_to_quiet_zone(cover, column, row) if separator else cover, darkness
+
+
+def _square(layout: Layout, reach: float, half_side: float) -> Array:
+    """The coverage of a square with eased corners, in the middle of a box of twice `reach`."""
+    smooth = not layout.is_pixel_art
+    radius = _CORNER_SHARE * half_side * smooth
+    x, y = (
+        np.abs((np.arange(round(2 * reach * pitch), dtype=np.float32) + 0.5) / pitch - reach)
+        - np.float32(half_side - radius)
+        for pitch in layout.pitch
+    )
+    beyond = np.hypot(np.maximum(x, 0), np.maximum(y, 0)[:, None])
+    if not radius:
+        return (beyond == 0).astype(np.float32)
+    return np.clip(0.5 - (beyond - np.float32(radius)) * min(layout.pitch), 0, 1)
+
+
+def _open_to_quiet_zone(cover: Array, column: int, row: int) -> Array:
+    """Keep only the eased corner that points into the symbol."""
+    opened, (height, width) = np.ones_like(cover), cover.shape
+    inner = (
+        slice(height // 2) if row else slice(height // 2, None),
+        slice(width // 2) if column else slice(width // 2, None),
+    )
+    opened[inner] = cover[inner]
+    return opened
+
+
+def _blend_colours(paper: Array, ink: Array, darkness: Array) -> Pixels:
+    ramp = np.rint(paper + (ink - paper) * np.linspace(0, 1, 256)[:, None]).astype(np.uint8)
+    return ramp.take((255 * darkness + 0.5).astype(np.uint8), axis=0)
+
+
+def _blend(art: Pixels, cover: Array, marker: Pixels) -> Pixels:
+    partial = cover < 1
+    share = cover[partial][:, None]
+    marker[partial] = np.rint(share * marker[partial] + (1 - share) * art[partial])
+    return marker

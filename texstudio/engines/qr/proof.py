@@ -1,0 +1,60 @@
+"""The proof of a QR texture: zxing-cpp must read it as a file, and from simulated photos."""
+
+from dataclasses import replace
+
+import cv2
+import numpy as np
+from PIL import Image
+
+from texstudio.degrade import camera
+from texstudio.engines.tasks import Frame, Task
+from texstudio.imaging.pixels import Pixels, on_white, size_of
+from texstudio.message.qr import Symbol
+from texstudio.vision.barcodes import read_qr_codes
+
+_PHOTOS, _MAX_FAILURES = 3, 1
+"""So many photos must read. One more may fail, as a plain code's sometimes does."""
+_PHOTO_PIXELS_PER_MODULE, _PRINT_PIXELS_PER_MODULE = 11, 9
+"""The camera is `phone` with fewer pixels, which is ten times as quick and harder to pass: a module
+spans 6 to 7 of them, against 16 to 27, and the noise is the same."""
+_FILL, _BLUR, _BEND_MODULES = (0.52, 0.64), 1.1, 0.15
+_FILE_SIDE = 1400
+_PROVING = Frame("Reading it through the camera", 1.0)
+
+
+def passes_proof(image: Pixels, symbol: Symbol) -> Task[bool]:
+    modules = symbol.outer_side
+    level = replace(
+        camera.LEVELS["phone"],
+        photo_size=(_PHOTO_PIXELS_PER_MODULE * modules,) * 2,
+        print_side=_PRINT_PIXELS_PER_MODULE * modules,
+        fill=_FILL,
+        blur=_BLUR,
+        bend=_BEND_MODULES / (_PHOTO_PIXELS_PER_MODULE * modules) * 6,
+    )
+    image = _reduced(on_white(image))
+    if not (yield from shows_text(symbol.text, image)):
+        return False
+    picture, failures = Image.fromarray(image), 0
+    picture = picture.reduce(max(1, max(picture.size) // level.print_side))
+    for seed in range(_PHOTOS + _MAX_FAILURES):
+        yield _PROVING
+        data, _ = camera.photograph(picture, level, seed)
+        photo = np.asarray(cv2.imdecode(np.frombuffer(data, np.uint8), cv2.IMREAD_GRAYSCALE))
+        failures += not (yield from shows_text(symbol.text, photo))
+        if failures > _MAX_FAILURES or seed + 1 - failures == _PHOTOS:
+            break
+    return failures <= _MAX_FAILURES
+
+
+def shows_text(text: str, image: Pixels) -> Task[bool]:
+    yield _PROVING
+    return any(code.data == text.encode() for code in read_qr_codes(_reduced(image)))
+
+
+def _reduced(image: Pixels) -> Pixels:
+    if (times := -(-max(size_of(image)) // _FILE_SIDE)) == 1:
+        return image
+    return np.asarray(
+        cv2.resize(image, None, fx=1 / times, fy=1 / times, interpolation=cv2.INTER_AREA)
+    )

@@ -1,0 +1,219 @@
+"""The search for the way in which a tileset best forms a QR code.
+
+It tries how many tiles make a module and where a module's middle falls on them, then the symbol's
+version, then its mask. Each trial is a whole tiling, which a model of the readers judges.
+"""
+
+from dataclasses import dataclass, replace
+from itertools import product
+
+import cv2
+import numpy as np
+
+from texstudio.engines.qr.layout import Layout
+from texstudio.engines.qr.margins import SAMPLES, contrast, margins
+from texstudio.engines.qr.markers import with_markers
+from texstudio.engines.qr.safety import load, shortfall, symbols_for
+from texstudio.engines.tasks import Frame, Task, map_frames
+from texstudio.engines.tiles.guidance.modules import ModuleGuide, tile_inks, tile_light, tone_range
+from texstudio.engines.tiles.parameters import MAX_SIDE
+from texstudio.engines.tiles.solver.driver import lay_out
+from texstudio.engines.tiles.solver.problem import Problem
+from texstudio.engines.tiles.solver.wave import labels_of
+from texstudio.errors import InputError, NoTiling
+from texstudio.imaging.pixels import Array, Size, mosaic
+from texstudio.message.qr import QUIET_MODULES, Symbol, with_each_mask
+from texstudio.tileset.variants import Variants, cached_on_variants
+
+_PHASES = ((0.0, 0.0), (0.5, 0.5), (0.5, 0.0), (0.0, 0.5))
+"""A module's corner may lie on a tile's corner, or half a tile along."""
+_PHASES_TRIED = (4, 2, 1)
+"""For one, two and three tiles a module: how many of the phases with the most contrast are tried."""
+_MAX_OBLONG = 1.2
+"""Readers allow for a module that is this much longer than wide, as they do for a tilted print."""
+_TOLERATED_SHARE, _TOLERATED_PER_PERCENT = 0.36, 0.003
+"""A tile is dark or light enough within this share of the set's range of tones, less the second for
+each percent of safety. More tolerance lets more of the set's tiles appear."""
+_FINENESS_COST = 1.6
+"""Among tilings that need retouching, each further tile across a module counts as this many times
+the shortfall, since it makes the motifs smaller."""
+_MIN_CONTRAST = 30.0
+"""If the dark and the light modules differ by fewer steps of luma, the retouching would be the code,
+and the tiles only its background."""
+_MASK_CELLS = 30_000
+"""Masks are tried until their tilings have this many cells in all, which takes some 0.25 s."""
+_MAX_FINE_PIXELS = 64 * 10**6
+REMEDY = "A set with a mostly dark tile and a mostly light one that may touch works best."
+
+
+@dataclass(frozen=True)
+class Trial:
+    layout: Layout
+    load: float
+    shortfall: float
+    contrast: float
+    fineness: int
+
+    @property
+    def rank(self) -> tuple[bool, bool, float]:
+        """The least is the best. No retouching comes first."""
+        if self.load <= 1:
+            return False, False, self.fineness + self.load / 2
+        return True, self.contrast < _MIN_CONTRAST, self.shortfall * _FINENESS_COST**self.fineness
+
+
+@dataclass(frozen=True)
+class Designer:
+    variants: Variants
+    uniform: bool
+    safety: int
+    seed: int
+
+    def problem(self, layout: Layout, refinements: int = 0) -> Problem:
+        dark, light = tone_range(self.variants, layout)
+        tolerance = (light - dark) * max(_TOLERATED_SHARE - _TOLERATED_PER_PERCENT * self.safety, 0)
+        guide = ModuleGuide(
+            layout, dark + tolerance, max(light - tolerance, dark + tolerance + 1), refinements
+        )
+        return Problem(self.variants, self.grid(layout), uniform=self.uniform, guide=guide)
+
+    def grid(self, layout: Layout, surround: int = 0) -> Size:
+        pixels = np.add(layout.size, np.multiply(layout.pitch, 2 * surround))
+        width, height = (pixels // self.variants.tile_size).tolist()
+        return width, height
+
+    def search(self, text: str, within: Size | None, surround: int) -> Task[Layout]:
+        """A size matters only if the best layout does not fit it, so that a recipe, which holds the
+        size that was chosen, comes to the same layout."""
+        symbols = symbols_for(text, self.safety)
+        best = yield from self._best(symbols, (MAX_SIDE, MAX_SIDE), 0)
+        if best and within and not self._fits(best.layout, within, surround):
+            width, height = self.grid(best.layout, surround)
+            best = yield from self._best(symbols, within, surround)
+            if best is None or best.contrast < _MIN_CONTRAST:
+                raise InputError(
+                    f"{within[0]}x{within[1]} tiles are too few for this QR code. It takes "
+                    f"{width}x{height}; choose that size, or the automatic one."
+                )
+        name = self.variants.tileset.name
+        if best is None:
+            raise InputError(
+                f"{name} cannot form a QR code: its tiles are too oblong to make up square modules."
+            )
+        if best.contrast < _MIN_CONTRAST:
+            raise InputError(
+                f"{name} cannot form a QR code: under its rules, dark modules come out only "
+                f"{max(best.contrast, 0):.0f} steps of 255 darker than light ones, and "
+                f"{_MIN_CONTRAST:.0f} are needed. {REMEDY}"
+            )
+        return best.layout
+
+    def plane(self, layout: Layout, labels: Array) -> Array:
+        """The plane of a tiling with its markers, without drawing it at full size."""
+        tile_size, fine = self.variants.tile_size, 3 * SAMPLES
+        across, down = (
+            fine * side // pitch for side, pitch in zip(tile_size, layout.pitch, strict=True)
+        )
+        light = mosaic(_small_tiles(self.variants, (across, down)), labels)[..., 0]
+        left, top = (
+            np.rint(np.divide(layout.origin, layout.pitch) * fine).astype(int)
+            - QUIET_MODULES * fine
+        )
+        side = layout.symbol.outer_side
+        part = light[top : top + side * fine, left : left + side * fine]
+        plane = cv2.resize(part, (side * SAMPLES,) * 2, interpolation=cv2.INTER_AREA)
+        return with_markers(plane, layout.symbol, tile_inks(self.variants))
+
+    def _best(self, symbols: list[Symbol], within: Size, surround: int) -> Task[Trial | None]:
+        trials: list[Trial] = []
+        failure = None
+
+        def attempt(layouts: list[Layout]) -> Task[None]:
+            nonlocal failure
+            for layout in layouts:
+                try:
+                    trials.append((yield from self._trial(layout)))
+                except NoTiling as error:
+                    failure = error
+            trials.sort(key=lambda trial: trial.rank)
+
+        for count, tiles in zip(
+            _PHASES_TRIED, _module_sizes(self.variants.tile_size), strict=False
+        ):
+            fitting = (
+                [
+                    each
+                    for each in self._layouts(symbol, tiles)
+                    if self._fits(each, within, surround)
+                ]
+                for symbol in symbols
+            )
+            layouts = next(filter(None, fitting), [])
+            if trials and (
+                trials[0].load <= 1 or not layouts or np.prod(layouts[0].size) > _MAX_FINE_PIXELS
+            ):
+                break
+            layouts.sort(key=lambda each: -np.ptp(tone_range(self.variants, each)))
+            yield from attempt(layouts[:count])
+        if not trials and failure:
+            raise failure
+        if not trials:
+            return None
+        others = [_with_symbol(trials[0].layout, symbol) for symbol in symbols]
+        yield from attempt(
+            [o for o in others if o != trials[0].layout and self._fits(o, within, surround)]
+        )
+        layout = trials[0].layout
+        masks = with_each_mask(layout.symbol)[1 : 1 + _MASK_CELLS // np.prod(self.grid(layout))]
+        yield from attempt([replace(layout, symbol=symbol) for symbol in masks])
+        return trials[0]
+
+    def _trial(self, layout: Layout) -> Task[Trial]:
+        problem, symbol, frame = self.problem(layout), layout.symbol, Frame("Trying layouts")
+        wave, _ = yield from map_frames(lay_out(problem, self.seed, None), lambda _: frame)
+        plane = self.plane(layout, labels_of(wave, problem.rules))
+        found = margins(plane, symbol)
+        return Trial(
+            layout,
+            load(found, symbol, self.safety),
+            shortfall(found, symbol, self.safety),
+            contrast(plane, symbol),
+            int(np.floor_divide(layout.pitch, self.variants.tile_size).min()),
+        )
+
+    def _layouts(self, symbol: Symbol, tiles: Size) -> list[Layout]:
+        """A layout for each phase. One that is out of step takes a further tile each way."""
+        tile, layouts = np.array(self.variants.tile_size), []
+        for phase in _PHASES:
+            shift, pitch = (tile * phase).astype(int), tile * tiles
+            size, origin = (
+                symbol.outer_side * pitch + tile * shift.any(),
+                QUIET_MODULES * pitch + shift,
+            )
+            layouts.append(Layout(symbol, *((int(x), int(y)) for x, y in (size, origin, pitch))))
+        return list(dict.fromkeys(layouts))
+
+    def _fits(self, layout: Layout, within: Size, surround: int) -> bool:
+        return bool(np.less_equal(self.grid(layout, surround), within).all())
+
+
+def _module_sizes(tile_size: Size) -> list[Size]:
+    """The tiles across and down that make a module nearly square, the fewest first."""
+    options = sorted(product((1, 2, 3, 4), repeat=2), key=lambda each: each[0] * each[1])
+    sides = [np.multiply(each, tile_size) for each in options]
+    return [
+        (across, down)
+        for (across, down), pixels in zip(options, sides, strict=True)
+        if pixels.max() <= _MAX_OBLONG * pixels.min()
+    ]
+
+
+def _with_symbol(layout: Layout, symbol: Symbol) -> Layout:
+    width, height = np.add(layout.size, np.multiply(layout.pitch, symbol.side - layout.symbol.side))
+    return replace(layout, symbol=symbol, size=(int(width), int(height)))
+
+
+@cached_on_variants
+def _small_tiles(variants: Variants, size: Size) -> Array:
+    tiles = [cv2.resize(each, size, interpolation=cv2.INTER_AREA) for each in tile_light(variants)]
+    return np.stack(tiles)[..., None]

@@ -1,0 +1,140 @@
+"""Lookahead under a guide: sequential tree-reweighted message passing (TRW-S, Kolmogorov 2006).
+
+A tile that suits its own cell may force poor ones on its neighbours. Min-sum messages tell each
+cell what each variant will cost the cells after it, and the solver's choices then allow for that.
+
+Variants that have the same neighbours on a side form an *edge class*, and a message has one entry
+for each. So a set with three kinds of edge passes three numbers, however many tiles it has.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from texstudio.engines.tasks import Frame, Task
+from texstudio.engines.tiles.solver.wave import MAX_PENALTY, PENALTY_NATS, Rules, Wave, neighbour
+from texstudio.imaging.pixels import Array
+from texstudio.jit import kernel, single, unsigned
+from texstudio.tileset.pairs import DOWN, RIGHT
+from texstudio.tileset.variants import Variants, cached_on_variants
+
+SWEEPS = 6
+"""Each goes down the grid and back. Twice as many lower a picture's cost by under 2%."""
+_FORBIDDEN, _UNWEIGHTED = 1e4, 40.0
+"""In nats: the cost of a variant that is not in its cell's domain, and of one whose weight is 0,
+which the solver places only where nothing else fits."""
+_WORK_PER_SLICE = 2 * 10**6
+"""Variants and pairs of classes that are visited in one call, which takes some 10 ms."""
+
+
+class EdgeClasses(NamedTuple):
+    numbers: Array
+    """`[side, variant]`: its class on that side."""
+    pairs: Array
+    """Rows of (class, the class that may touch it), side by side."""
+    starts: Array
+    """The pairs of side k are those from `starts[k]` up to `starts[k + 1]`."""
+    most: int
+    """The most classes that any side has."""
+
+
+@cached_on_variants
+def edge_classes(variants: Variants) -> EdgeClasses:
+    found = [
+        np.unique(np.packbits(allowed, axis=1), axis=0, return_index=True, return_inverse=True)
+        for allowed in variants.allowed
+    ]
+    pairs = [
+        np.argwhere(variants.allowed[side][np.ix_(found[side][1], found[side ^ 2][1])])
+        for side in range(4)
+    ]
+    return EdgeClasses(
+        np.stack([numbers.ravel() for _, _, numbers in found]).astype(np.uint32),
+        np.ascontiguousarray(np.concatenate(pairs), np.uint32),
+        np.cumsum([0, *map(len, pairs)]),
+        max(len(firsts) for _, firsts, _ in found),
+    )
+
+
+def look_ahead(wave: Wave, rules: Rules, classes: EdgeClasses, costs: Array) -> Task[Array]:
+    """`Wave.penalties` for an arc-consistent wave. `costs` is changed to allow for its domains."""
+    cells, count = costs.shape
+    costs[:, rules.weights == 0] += _UNWEIGHTED
+    _forbid_absent(wave, costs)
+    messages = np.zeros((cells, 4, classes.most), np.float32)
+    beliefs, minima = np.empty(count, np.float32), np.empty(classes.most, np.float32)
+    step = 1 + _WORK_PER_SLICE // (4 * count + len(classes.pairs))
+    for sweep in range(2 * SWEEPS):
+        for first in range(0, cells, step):
+            span = first, min(first + step, cells), bool(sweep % 2)
+            pass_messages(wave, classes, costs, messages, beliefs, minima, *span)
+            yield Frame("Looking ahead", (sweep + first / cells) / (2 * SWEEPS))
+    penalties = np.empty(costs.shape, np.uint8)
+    _quantize_penalties(classes, costs, messages, beliefs, penalties)
+    return penalties
+
+
+@kernel
+def pass_messages(
+    wave: Wave,
+    classes: EdgeClasses,
+    costs: Array,
+    messages: Array,
+    beliefs: Array,
+    minima: Array,
+    first: int,
+    last: int,
+    backwards: bool,
+) -> None:
+    """Update the messages that these cells send right and down, or counted `backwards` from the
+    last cell, left and up. `messages[cell, side]` arrives from that side, and its least entry is 0.
+    """
+    numbers, count = classes.numbers, len(beliefs)
+    for index in range(first, last):
+        cell = len(costs) - 1 - index if backwards else index
+        incoming = messages[cell]
+        for v in range(count):
+            across = incoming[0, numbers[0, v]] + incoming[2, numbers[2, v]]
+            down = incoming[1, numbers[1, v]] + incoming[3, numbers[3, v]]
+            # A cell lies on two chains, its row and its column, which share its belief.
+            beliefs[v] = single(0.5) * (costs[cell, v] + across + down)
+        for side in range(2 * backwards, 2 * backwards + 2):
+            other = neighbour(wave, cell % wave.width, cell // wave.width, side)
+            if other < 0:
+                continue
+            outgoing = messages[other, side ^ 2]
+            for k in range(len(minima)):
+                minima[k] = outgoing[k] = np.inf
+            for v in range(count):
+                minima[numbers[side, v]] = min(minima[numbers[side, v]], beliefs[v])
+            least = single(np.inf)
+            for pair in range(classes.starts[side], classes.starts[side + 1]):
+                own, theirs = classes.pairs[unsigned(pair), 0], classes.pairs[unsigned(pair), 1]
+                outgoing[theirs] = min(outgoing[theirs], minima[own] - incoming[side, own])
+                least = min(least, outgoing[theirs])
+            for k in range(len(minima)):
+                outgoing[k] = min(outgoing[k] - least, single(_FORBIDDEN))
+
+
+@kernel
+def _forbid_absent(wave: Wave, costs: Array) -> None:
+    words = len(wave.domains) // len(costs)
+    for cell in range(len(costs)):
+        for v in range(costs.shape[1]):
+            if not wave.domains[cell * words + (v >> 6)] >> np.uint64(v & 63) & np.uint64(1):
+                costs[cell, v] = _FORBIDDEN
+
+
+@kernel
+def _quantize_penalties(
+    classes: EdgeClasses, costs: Array, messages: Array, beliefs: Array, penalties: Array
+) -> None:
+    """A variant's own cost, and the messages from the cells that a scanline has yet to decide."""
+    for cell in range(len(costs)):
+        least = single(np.inf)
+        for v in range(len(beliefs)):
+            right, below = classes.numbers[RIGHT, v], classes.numbers[DOWN, v]
+            beliefs[v] = costs[cell, v] + messages[cell, RIGHT, right] + messages[cell, DOWN, below]
+            least = min(least, beliefs[v])
+        for v in range(len(beliefs)):
+            penalties[cell, v] = min((beliefs[v] - least) / PENALTY_NATS + 0.5, MAX_PENALTY)
