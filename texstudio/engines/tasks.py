@@ -91,6 +91,18 @@ def map_frames(task: Task[T], transform: Callable[[Frame], Frame]) -> Task[T]:
             yield transform(frame)
 
 
+def counting_steps(task: Task[T]) -> Task[tuple[T, int]]:
+    """Return the task's result and its last step, from which a later stage can count on."""
+    last = 0
+
+    def note(frame: Frame) -> Frame:
+        nonlocal last
+        last = max(last, frame.step)
+        return frame
+
+    return (yield from map_frames(task, note)), last
+
+
 def in_background(work: Callable[[], T], frame: Frame) -> Task[T]:
     """Run a call that has no steps on another thread. Closing the task discards its result."""
     pool = ThreadPoolExecutor(1, "task")

@@ -9,6 +9,7 @@ from texstudio.engines.annealing.parameters import MIN_SAMPLE_SIDE, AnnealParame
 from texstudio.engines.contract import Carrier, Engine, Preset, PresetFormat
 from texstudio.engines.declarations import Chart, Figure, Nudge, SecondView
 from texstudio.engines.exemplars import ExemplarSources, PictureSources
+from texstudio.engines.qr.declarations import FIGURES as QR_FIGURES
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.watermark.declarations import FIGURES, REQUIREMENT, make_torus_reader
@@ -43,6 +44,7 @@ class AnnealEngine(Engine[AnnealParameters]):
         Figure("start_temperature", "First temperature", "{:.3g}"),
         Figure("end_temperature", "Last temperature", "{:.3g}"),
         *FIGURES,
+        *QR_FIGURES,
     )
     charts = (Chart("Energy"), Chart("Temperature"), Chart("Acceptance", logarithmic=False))
     carrier = Carrier(
@@ -59,7 +61,14 @@ class AnnealEngine(Engine[AnnealParameters]):
     ) -> Task[Result]:
         from texstudio.engines.annealing.synthesis import synthesize
 
-        return (yield from synthesize(parameters, message, pace, self.recipe_by_size(parameters)))
+        recipe_at = self.recipe_by_size(parameters)
+        if parameters.qr:
+            from texstudio.engines.annealing.qr_code import AnnealedCodeMaker
+            from texstudio.engines.qr.synthesis import synthesize_qr
+
+            maker = AnnealedCodeMaker(parameters, recipe_at)
+            return (yield from synthesize_qr(maker, message, pace, recipe_at))
+        return (yield from synthesize(parameters, message, pace, recipe_at))
 
     def prepared_sources(self, parameters: AnnealParameters) -> list[Pixels]:
         from texstudio.engines.annealing.palette import quantize_samples

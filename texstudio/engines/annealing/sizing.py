@@ -32,9 +32,13 @@ def place_message(
     parameters: AnnealParameters, size: Size | None, shape: Shape | None, message: Message
 ) -> tuple[Placement, int]:
     """The placement, and the longest incompressible message that its size takes."""
+    sizes = AutomaticSizes(0, MAX_SIDE, _PITCH)
+    return fit_message(room_of(parameters, shape), size, sizes, message)
+
+
+def room_of(parameters: AnnealParameters, shape: Shape | None) -> Room:
     min_pitch = _MIN_SHAPE_PITCH if shape else _MIN_PITCH
-    room = Room(parameters.protection, _PITCH, min_pitch, parameters.periodic, shape)
-    return fit_message(room, size, AutomaticSizes(0, MAX_SIDE, _PITCH), message)
+    return Room(parameters.protection, _PITCH, min_pitch, parameters.periodic, shape)
 
 
 def coded_component(problem: Problem) -> int:

@@ -30,7 +30,7 @@ from texstudio.message.envelope import Message, seal
 _MAX_STEPS_PER_FRAME = 48_000
 """Some 60 ms at one scale: long enough that waiting for the interface's lock costs little."""
 _WEAK = "The pattern uses up most of the error correction. Give it more steps, or test it first."
-_NUDGED = "This run was reheated or quenched, so its settings alone will not repeat it."
+NUDGED_NOTE = "This run was reheated or quenched, so its settings alone will not repeat it."
 
 
 def synthesize(
@@ -45,16 +45,14 @@ def synthesize(
         problem, hidden = _with_message(parameters, problem, message)
         yield from read_back.warm_up()
     yield Frame("Preparing")
-    _warm_up()
-    (solver, figures, nudged_by_user), seconds = yield from timed(
-        _anneal(problem, parameters, pace)
-    )
+    warm_up()
+    (solver, figures, nudged_by_user), seconds = yield from timed(anneal(problem, parameters, pace))
     size, scale = size_of(problem.pixels), parameters.scale
     result = Result(
         solver.image().repeat(scale, 0).repeat(scale, 1),
         {"seed": parameters.seed, "size": size, "seconds": seconds, **figures},
         recipe_at(size),
-        notes=(*mask_notes(parameters.keep_clear, size), *[_NUDGED] * nudged_by_user),
+        notes=(*mask_notes(parameters.keep_clear, size), *[NUDGED_NOTE] * nudged_by_user),
         remark=f"energy {figures['energy']:.4g}",
         repeatable=not nudged_by_user,
         curves=solver.curves(),
@@ -76,7 +74,7 @@ def _with_message(
     shape, size = shape_of(parameters.keep_clear), parameters.size
     if parameters.extend or parameters.mask:
         shape, size = Shape(problem.free), size_of(problem.free)
-    elif parameters.target and not size:
+    elif (parameters.target or parameters.lettering) and not size:
         size = size_of(problem.free)
     placement, capacity = place_message(parameters, size, shape, message)
     problem, envelope = (
@@ -106,7 +104,7 @@ def _checked(result: Result, hidden: _Hidden, parameters: AnnealParameters) -> T
     )
 
 
-def _anneal(
+def anneal(
     problem: Problem, parameters: AnnealParameters, pace: Pace
 ) -> Task[tuple[Solver, dict[str, float], bool]]:
     """The finished solver, its figures, and whether the user reheated or quenched it.
@@ -148,7 +146,7 @@ def _anneal(
 
 
 @cache
-def _warm_up() -> None:
+def warm_up() -> None:
     """Load or compile the kernels, so that this is not timed."""
     stripes = (np.arange(64).reshape(8, 8) % 2).astype(np.uint8)
     model = SampleModel([stripes], [1.0], 2, (1,), False, False)

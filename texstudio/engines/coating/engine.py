@@ -9,6 +9,7 @@ from texstudio.engines.coating.parameters import CoatParameters
 from texstudio.engines.contract import Carrier, Engine
 from texstudio.engines.declarations import Chart, DotOverlay, Figure
 from texstudio.engines.exemplars import ExemplarSources, PictureSources
+from texstudio.engines.qr.declarations import FIGURES as QR_FIGURES
 from texstudio.engines.readers import Reader
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
@@ -46,6 +47,7 @@ class CoatEngine(Engine[CoatParameters]):
         Figure("component", "Component"),
         Figure("blocks", "Blocks", "{0[0]}×{0[1]}"),
         *FIGURES,
+        *QR_FIGURES,
     )
     charts = (Chart("Mismatch"),)
     carrier = Carrier(
@@ -60,7 +62,14 @@ class CoatEngine(Engine[CoatParameters]):
     ) -> Task[Result]:
         from texstudio.engines.coating.synthesis import synthesize
 
-        return (yield from synthesize(parameters, message, pace, self.recipe_by_size(parameters)))
+        recipe_at = self.recipe_by_size(parameters)
+        if parameters.qr:
+            from texstudio.engines.coating.qr_code import CoatingCodeMaker
+            from texstudio.engines.qr.synthesis import synthesize_qr
+
+            maker = CoatingCodeMaker(parameters, recipe_at)
+            return (yield from synthesize_qr(maker, message, pace, recipe_at))
+        return (yield from synthesize(parameters, message, pace, recipe_at))
 
 
 ENGINE = CoatEngine()

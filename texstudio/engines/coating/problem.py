@@ -34,6 +34,14 @@ class Watermark:
 
 
 @dataclass(frozen=True)
+class ToneGuide:
+    tones: Array
+    """For each pixel of the texture, from -1 where it should be dark to 1 where light."""
+    strength: float
+    """From 0 to 1."""
+
+
+@dataclass(frozen=True)
 class Problem:
     parameters: CoatParameters
     exemplar: Pixels
@@ -42,6 +50,7 @@ class Problem:
     payload: Payload | None = None
     watermark: Watermark | None = None
     """A message is in one of these two."""
+    guide: ToneGuide | None = None
     margin_gain: float = 1.0
     """A factor on a blend's margin, which is raised above 1 after a poor read-back."""
 

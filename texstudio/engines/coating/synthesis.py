@@ -8,19 +8,21 @@ import numpy as np
 
 from texstudio.engines.coating import carrier
 from texstudio.engines.coating.blend.grid_solver import blend_grid
+from texstudio.engines.coating.blend.guided import blend_guided
 from texstudio.engines.coating.blend.solver import blend
 from texstudio.engines.coating.components import COMPONENTS
 from texstudio.engines.coating.dots.solver import coat_dots
 from texstudio.engines.coating.layout import Grid
 from texstudio.engines.coating.parameters import DEFAULT_SIZE, CoatParameters
-from texstudio.engines.coating.problem import Payload, Problem, Watermark
+from texstudio.engines.coating.problem import Payload, Problem, ToneGuide, Watermark
 from texstudio.engines.coating.read_back import correction_used
 from texstudio.engines.coating.sizing.grid import capacity_at, make_plan
 from texstudio.engines.coating.sizing.torus import PITCHES_PER_BLOCK, plan_torus
 from texstudio.engines.fields import frame_notes
+from texstudio.engines.guide import GuidePicture, guide_picture
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
-from texstudio.engines.shape import Shape, mask_notes, shape_of
+from texstudio.engines.shape import Shape, mask_notes, proportioned, shape_of
 from texstudio.engines.tasks import Dots, Frame, Pace, Task, map_frames, timed
 from texstudio.engines.watermark import carrier as torus_carrier
 from texstudio.engines.watermark import read_back as torus_read_back
@@ -66,9 +68,12 @@ def synthesize(
     yield Frame("Preparing")
     exemplar = parameters.exemplar.sample(parameters.crop, parameters.shrink)
     shape = shape_of(parameters.keep_clear)
-    size = parameters.size or (shape.proportioned(DEFAULT_SIZE) if shape else DEFAULT_SIZE)
-    problem = Problem(parameters, exemplar, size)
+    picture = guide_picture(parameters.guide, parameters.lettering)
+    aspect = shape.aspect if shape else picture.aspect if picture else 1
+    problem = Problem(parameters, exemplar, parameters.size or proportioned(DEFAULT_SIZE, aspect))
     job = _job_for(problem, shape, message)
+    if picture and parameters.likeness:
+        job = _guided_job(job, picture)
     yield from _warm_up(job)
     making = map_frames(_make(job, shape, pace), partial(_decorate, job.dots, shape))
     (image, notes), seconds = yield from timed(making)
@@ -96,6 +101,7 @@ def _job_for(problem: Problem, shape: Shape | None, message: Message | None) -> 
     if message is None:
         return _Job(problem, blend)
     may_be_grid = parameters.code == "auto" and parameters.size and not shape
+    may_be_grid = may_be_grid and not (parameters.guide or parameters.lettering)
     grid_capacity = capacity_at(parameters, problem.exemplar, message) if may_be_grid else -1
     try:
         return _torus_job(problem, shape, message, grid_capacity)
@@ -104,6 +110,17 @@ def _job_for(problem: Problem, shape: Shape | None, message: Message | None) -> 
             raise
     job = _grid_job(problem, blend_grid, message)
     return dataclasses.replace(job, notes=(*job.notes, _GRID_NOTE))
+
+
+def _guided_job(job: _Job, picture: GuidePicture) -> _Job:
+    size, likeness = job.problem.size, job.problem.parameters.likeness
+    guide = ToneGuide(2 * picture.tones(size) - 1, likeness / 100)
+    return dataclasses.replace(
+        job,
+        problem=dataclasses.replace(job.problem, guide=guide),
+        method=blend_guided,
+        notes=(*job.notes, *picture.notes(size)),
+    )
 
 
 def _torus_job(problem: Problem, shape: Shape | None, message: Message, grid_capacity: int) -> _Job:
@@ -191,14 +208,14 @@ def _dot_overlay(payload: Payload) -> Dots:
 
 def _setting_notes(parameters: CoatParameters, problem: Problem) -> tuple[str, ...]:
     return (
-        *_shrink_notes(parameters),
+        *shrink_notes(parameters),
         *mask_notes(parameters.keep_clear, problem.size),
         *frame_notes(parameters.frame, parameters.periodic),
         *[_GRID_REPEAT_NOTE] * bool(parameters.periodic and problem.payload),
     )
 
 
-def _shrink_notes(parameters: CoatParameters) -> tuple[str, ...]:
+def shrink_notes(parameters: CoatParameters) -> tuple[str, ...]:
     (_, _, width, height), shrink = parameters.exemplar.check(parameters.crop, parameters.shrink)
     if shrink == 1 or parameters.shrink:
         return ()
@@ -208,14 +225,19 @@ def _shrink_notes(parameters: CoatParameters) -> tuple[str, ...]:
     )
 
 
-def _warm_up(job: _Job) -> Task[None]:
+def warm_up_method(method: Method, parameters: CoatParameters, exemplar: Pixels) -> Task[None]:
     """Load or compile the kernels on a tiny problem, so that this is not timed."""
-    problem = job.problem
-    if job.method not in _compiled:
-        tiny = np.ascontiguousarray(problem.exemplar[:32, :32])
-        for _ in job.method(Problem(problem.parameters, tiny, size_of(tiny)), Pace()):
+    if method not in _compiled:
+        tiny = np.ascontiguousarray(exemplar[:32, :32])
+        for _ in method(Problem(parameters, tiny, size_of(tiny)), Pace()):
             yield Frame("Preparing")
-        _compiled.add(job.method)
+        _compiled.add(method)
+
+
+def _warm_up(job: _Job) -> Task[None]:
+    problem = job.problem
+    method = blend_grid if problem.guide else job.method
+    yield from warm_up_method(method, problem.parameters, problem.exemplar)
     if problem.payload and Grid not in _compiled:
         grid = Grid(8, 8)
         carrier.decode(carrier.encode(bytes(6), grid), grid)

@@ -17,8 +17,9 @@ a lighter or darker one would show as an edge against it."""
 _BIN_STEPS, _MIN_SHARE = 16, 0.004
 """Colours are counted in cubes of this side. A rarer one is an edge's blend, or a speck."""
 _MAX_PIXELS = 60_000
-_NEAR_STEPS = 25.0
-"""Of the colours whose luma is this close to what is wanted, the commonest is taken."""
+_NEAR_STEPS, _VIVID_STEPS = 25.0, 10.0
+"""Of the colours whose luma is this close to what is wanted, the commonest is taken. A vivid one
+counts once more for each so many steps between its channels, so that gold wins over grey."""
 
 
 class Inks(NamedTuple):
@@ -48,7 +49,10 @@ def inks_of(colours: Array) -> Inks:
 
 def _darkest(palette: Array, shares: Array, wanted_luma: float) -> Array:
     luma = palette @ YCBCR[0]
-    chosen = np.argmax(shares * (luma <= max(wanted_luma, luma.min()) + _NEAR_STEPS))
-    if shares[chosen] >= _MIN_GROUND_SHARE and luma[chosen] <= wanted_luma + _NEAR_STEPS:
-        return np.rint(palette[chosen])
+    appeal = np.where(shares >= _MIN_GROUND_SHARE, 1e3, 1 + np.ptp(palette, axis=1) / _VIVID_STEPS)
+    chosen = np.argmax(shares * appeal * (luma <= max(wanted_luma, luma.min()) + _NEAR_STEPS))
+    if shares[chosen] >= _MIN_GROUND_SHARE:
+        if luma[chosen] <= wanted_luma + _NEAR_STEPS:
+            return np.rint(palette[chosen])
+        wanted_luma += _NEAR_STEPS / 2
     return np.rint(palette[chosen] * min(1.0, wanted_luma / max(float(luma[chosen]), 1)))

@@ -16,18 +16,21 @@ from texstudio.message.qr import QUIET_MODULES, Symbol
 
 SAMPLES = 8
 """The side of a module in the *plane*, which is the luma of the symbol and its quiet zone."""
-BLUR_SIGMAS = (0.15, 0.3)
+BLUR_SIGMAS = (0.15, 0.34)
 """In modules. The first is a sharp photo and a reader's error in finding the middle. Nine in ten of
 the real scenes are sharper than the second."""
 _BLOCK_MODULES, _BLOCKS_SIGMA, _FLAT_RANGE = (1.0, 1.6), 1.45, 24
 """zxing-cpp takes the midrange of each block of 8x8 pixels whose range is over 24, and averages
 5x5 blocks. The first gives a block's side in modules for each blur, at 8 and 5 pixels a module."""
-_MIN_DEPTH = 48.0
+_MIN_DEPTH = 60.0
 """A dark module's threshold is at least this far below the paper. In a dim photo, zxing-cpp would
 find every block of a paler pattern flat."""
-_WIDE_SIGMA = 7.0
+_WIDE_SIGMA, _WIDE_ALLOWANCE = 9.0, 8.0
 """In modules. ZBar's window is an eighth of the photo or more."""
-_SHARP_ALLOWANCE = 10.0
+_WIDE_DEPTH = 45.0
+"""Beside the quiet zone that mean is nearly the paper's, and no module could clear it by a margin.
+It is capped this far below, and the error correction takes the few modules that then fail."""
+_SHARP_ALLOWANCE = 14.0
 """ZBar samples one pixel of a close photo, so fine detail at a middle counts too. Such a photo has
 little noise, and needs this much less margin."""
 GAMMA = 2.2
@@ -58,12 +61,13 @@ def margins(plane: Array, symbol: Symbol) -> Array:
     """`[row, column]`. A module with a negative margin may be read wrongly."""
     signs, least = np.where(symbol.dark, -1, 1), np.full(symbol.dark.shape, np.inf)
     views = [to_luma(gaussian_blur(plane, SAMPLES * each)) for each in BLUR_SIGMAS]
-    wide_mean = _wide_mean(views[0])
+    paper = float(views[1][0].mean())
+    wide_mean = np.minimum(_wide_mean(views[0]), paper - _WIDE_DEPTH)
     for view, block in zip(views, _BLOCK_MODULES, strict=True):
         sampled = _middles(view).mean(axis=0)
-        for threshold in (wide_mean, _local_midrange(view, block)):
-            least = np.minimum(least, signs * (sampled - threshold))
-    ceiling = np.quantile(views[1], 0.9) - _MIN_DEPTH
+        least = np.minimum(least, signs * (sampled - _local_midrange(view, block)))
+        least = np.minimum(least, signs * (sampled - wide_mean) + _WIDE_ALLOWANCE)
+    ceiling = paper - _MIN_DEPTH
     least = np.where(symbol.dark, np.minimum(least, ceiling - sampled), least)
     sharp = (signs * (_middles(to_luma(plane)) - wide_mean)).min(axis=0)
     return np.minimum(least, sharp + _SHARP_ALLOWANCE)

@@ -15,8 +15,11 @@ from texstudio.engines.qr.margins import SAMPLES
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.message.qr import ALIGNMENT_MODULES, FINDER_MODULES, Symbol
 
-_CORNER_SHARE = 0.26
-"""A ring's corner radius, as a share of half its side."""
+_CORNER_SHARE = 0.18
+"""A ring's corner radius, as a share of half its side. At a quarter, zxing-cpp lost some curled
+prints."""
+_ALIGNMENT_GAIN = 0.1
+"""An alignment pattern's middle is widened by this many modules, since light bleeds into it."""
 
 
 def draw_markers(image: Pixels, layout: Layout, inks: Inks) -> None:
@@ -65,7 +68,8 @@ def _marker_masks(layout: Layout) -> Iterator[tuple[Box, Array, Array]]:
     kinds = (symbol.finders, FINDER_MODULES, 1), (symbol.alignments, ALIGNMENT_MODULES, 0)
     for places, side, separator in kinds:
         reach = side / 2 + separator
-        outer, gap, core = (_square(layout, reach, side / 2 - ring) for ring in range(3))
+        halves = side / 2, side / 2 - 1, side / 2 - 2 + _ALIGNMENT_GAIN * (not separator)
+        outer, gap, core = (_square(layout, reach, half) for half in halves)
         darkness, cover = outer - gap + core, _square(layout, reach, reach)
         for column, row in places:
             left = layout.origin[0] + (column - separator) * layout.pitch[0]

@@ -1,100 +1,54 @@
-"""Retouching: a dot of ink or paper on each module that the art leaves short of its margin.
-
-Dots are crisp and of few sizes, so that they pass for beads or berries of the design. Soft dodging
-and burning was tried: it changed three times the area, read less well, and looked smudged.
-"""
-
-from functools import lru_cache
+"""Retouching flat art until its modules have their margin: first its tones, and then with dots."""
 
 import cv2
 import numpy as np
 
+from texstudio.engines.qr.dodging import expose, plan_exposures
+from texstudio.engines.qr.dots import draw_dots, plan_dots
 from texstudio.engines.qr.inks import Inks
 from texstudio.engines.qr.layout import Layout
-from texstudio.engines.qr.margins import SAMPLES, margins
-from texstudio.imaging.pixels import Array, Pixels, Size
-from texstudio.message.qr import QUIET_MODULES, Symbol
+from texstudio.engines.qr.margins import plane_of
+from texstudio.engines.qr.markers import with_markers
+from texstudio.engines.tasks import Frame, Task
+from texstudio.imaging.colour import YCBCR, luma_of
+from texstudio.imaging.pixels import Array, Pixels, on_white
 
-RADII = (0.0, 0.2, 0.25, 0.3, 0.35, 0.4, 0.45, 0.5, 0.6)
-"""A dot's sizes, in modules. The last is cut off at its module's edges."""
-_ROUNDS = len(RADII) + 1
-_COMMON_QUANTILE = 0.4
-"""No dot is smaller than this quantile of the dots of its colour, so that they look like a set."""
-_SUPERSAMPLING = 8
 _VISIBLE_STEPS = 8
 """A pixel counts as retouched if one of its channels changes by more than this."""
+_MID_TONE_SHARE = 0.22
+"""A mid-tone is this share of their range or more from both the ink and the paper."""
+_COUNTED_SIDE = 600
+_RETOUCHING = Frame("Retouching", 1.0)
 
 
-def plan_dots(plane: Array, symbol: Symbol, inks: Inks, margin: float) -> Array:
-    """`[row, column]`: the number of each module's radius.
+def retouch(
+    image: Pixels, layout: Layout, inks: Inks, margin: float, *, new_tones: bool = True
+) -> Task[float]:
+    """Retouch in place, before the markers are drawn. Returns the share that was changed.
 
-    Dots grow a size at a time, since each one moves the thresholds of its neighbours.
+    Tones change only in art whose ground is a mid-tone. On a dark or a light ground, dots do as well
+    and the motifs keep their colours. Without `new_tones` a palette gains no colour at all.
     """
-    sizes = np.zeros(symbol.dark.shape, int)
-    for _ in range(_ROUNDS):
-        short = (
-            margins(with_dots(plane, symbol, inks, sizes), symbol) < margin
-        ) & ~symbol.in_marker
-        if not (short := short & (sizes < len(RADII) - 1)).any():
-            break
-        sizes += short
-    for tone in (symbol.dark, ~symbol.dark):
-        if (dotted := tone & (sizes > 0)).any():
-            common = np.quantile(sizes[dotted], _COMMON_QUANTILE, method="lower")
-            sizes[dotted] = np.maximum(sizes[dotted], common)
-    return sizes
+    (left, top, right, bottom), symbol = layout.box(), layout.symbol
+    art, step = image[top:bottom, left:right], (bottom - top) // _COUNTED_SIDE | 1
+    before = art[::step, ::step].copy()
+    yield _RETOUCHING
+    (ink, paper), ground = np.array(inks) @ YCBCR[0], np.median(luma_of(on_white(before)))
+    if new_tones and min(ground - ink, paper - ground) > _MID_TONE_SHARE * (paper - ink):
+        exposures, plane = plan_exposures(art, symbol, inks, margin)
+        yield _RETOUCHING
+        expose(art, layout, inks, exposures)
+    else:
+        plane = with_markers(plane_of(image, layout), symbol, inks)
+    yield _RETOUCHING
+    draw_dots(art, layout, inks, plan_dots(plane, symbol, inks, margin))
+    return changed_share(before, art[::step, ::step], symbol.in_marker)
 
 
-def with_dots(plane: Array, symbol: Symbol, inks: Inks, sizes: Array) -> Array:
-    """A copy of the plane, as it is with these dots."""
-    ink, paper = inks.light
-    dotted, rim = plane.copy(), QUIET_MODULES * SAMPLES
-    modules = _by_module(dotted[rim:-rim, rim:-rim], (SAMPLES, SAMPLES))
-    colours = np.where(symbol.dark, ink, paper)[..., None, None]
-    modules += (colours - modules) * _coverages((SAMPLES, SAMPLES))[sizes]
-    return dotted
-
-
-def draw_dots(image: Pixels, layout: Layout, inks: Inks, sizes: Array) -> float:
-    """Draw in place. Returns the share of the symbol's pixels that changed."""
-    left, top, right, bottom = layout.box()
-    modules, changed = _by_module(image[top:bottom, left:right], layout.pitch), 0.0
-    coverages = _coverages(layout.pitch)
-    if layout.is_pixel_art:
-        coverages = (coverages >= 0.5).astype(np.float32)
-    for tone, colour in zip((layout.symbol.dark, ~layout.symbol.dark), inks, strict=True):
-        flat = np.empty(modules.shape[2:], np.uint8)
-        flat[:] = np.append(colour, 255)[: image.shape[2]]
-        for row, column in np.argwhere(tone & (sizes > 0)):
-            before, coverage = modules[row, column].copy(), coverages[sizes[row, column]]
-            modules[row, column] = after = cv2.blendLinear(flat, before, coverage, 1 - coverage)
-            changed += changed_share(before, after)
-    return changed / sizes.size
-
-
-def changed_share(before: Array, after: Array) -> float:
-    unchanged = cv2.inRange(cv2.absdiff(before, after), (0,) * 4, (_VISIBLE_STEPS,) * 4)
-    return 1 - cv2.countNonZero(unchanged) / unchanged.size
-
-
-def dot_area(sizes: Array) -> float:
-    """The share of the symbol that these dots cover."""
-    return float(_coverages((SAMPLES, SAMPLES)).mean(axis=(1, 2))[sizes].mean())
-
-
-def _by_module(symbol: Array, pitch: Size) -> Array:
-    """A view as `[row, column, y, x]`."""
-    rows = len(symbol) // pitch[1]
-    return symbol.reshape(rows, pitch[1], rows, pitch[0], *symbol.shape[2:]).swapaxes(1, 2)
-
-
-@lru_cache(8)
-def _coverages(pitch: Size) -> Array:
-    """`[size, y, x]`: how much of each of a module's pixels a dot covers."""
-    times = max(2, _SUPERSAMPLING * SAMPLES // min(pitch))
-    x, y = (
-        (np.arange(times * side, dtype=np.float32) + 0.5) / (times * side) - 0.5 for side in pitch
+def changed_share(before: Array, after: Array, left_out: Array) -> float:
+    """`left_out` is a coarser mask of the same picture, whose pixels are not counted at all."""
+    changed = cv2.absdiff(before, np.ascontiguousarray(after)).max(axis=2) > _VISIBLE_STEPS
+    counted = cv2.resize(
+        np.uint8(~left_out), changed.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT
     )
-    distances = np.hypot(x, y[:, None])
-    discs = ((distances < radius).astype(np.float32) for radius in RADII)
-    return np.stack([cv2.resize(each, pitch, interpolation=cv2.INTER_AREA) for each in discs])
+    return float(changed[counted > 0].mean())

@@ -18,7 +18,7 @@ from texstudio.engines.qr.proof import passes_proof, shows_text
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.shape import Shape
-from texstudio.engines.tasks import Frame, Pace, Task, timed
+from texstudio.engines.tasks import Curves, Frame, Pace, Task, timed
 from texstudio.errors import InputError, NoResult
 from texstudio.exemplar.library import load_exemplar
 from texstudio.imaging.border import add_border
@@ -43,6 +43,8 @@ class Code:
     notes: tuple[str, ...] = ()
     writers: Mapping[str, Callable[[Path], None]] = field(default_factory=dict)
     """They write the code without any surround."""
+    curves: Curves = field(default_factory=dict)
+    repeatable: bool = True
 
 
 class CodeMaker(Protocol):
@@ -116,10 +118,12 @@ def _synthesize(
     return replace(
         result,
         figures={**result.figures, **figures, "retouched": round(code.retouched, 4)},
-        notes=(*code.notes, *result.notes),
+        notes=tuple(dict.fromkeys((*code.notes, *result.notes))),
         remark=f"QR code, {_percent(code.retouched)} retouched",
         reads_back=partial(_reads_back, symbol.text, reads_hidden),
         dots=None,
+        curves=code.curves,
+        repeatable=code.repeatable and result.repeatable,
     )
 
 

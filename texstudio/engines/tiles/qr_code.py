@@ -10,7 +10,7 @@ import numpy as np
 from texstudio.engines.qr.layout import Box, Layout
 from texstudio.engines.qr.margins import margins
 from texstudio.engines.qr.markers import draw_markers
-from texstudio.engines.qr.retouch import draw_dots, plan_dots
+from texstudio.engines.qr.retouch import retouch
 from texstudio.engines.qr.safety import load, wanted_margin
 from texstudio.engines.qr.synthesis import Code
 from texstudio.engines.recipe import Recipe
@@ -68,8 +68,7 @@ class TileCodeMaker:
         image, plane, retouched = render(variants, labels), designer.plane(layout, labels), 0.0
         yield Frame("Drawing", 1.0)
         if safety > parameters.safety or load(margins(plane, symbol), symbol, safety) > 1:
-            sizes = plan_dots(plane, symbol, inks, wanted_margin(symbol, safety))
-            retouched = draw_dots(image, layout, inks, sizes)
+            retouched = yield from retouch(image, layout, inks, wanted_margin(symbol, safety))
         draw_markers(image, layout, inks)
         covered = layout.covered(problem.size)
         hidden = sum(covered[y, x] for x, y, _ in pins)

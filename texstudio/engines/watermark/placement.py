@@ -104,6 +104,12 @@ class Room:
     min_pitch: float
     periodic: bool
     shape: Shape | None
+    plain_aspect: float = 1.0
+    """The width over the height of an automatic size, unless a shape gives it."""
+
+    @property
+    def aspect(self) -> float:
+        return self.shape.aspect if self.shape else self.plain_aspect
 
     def capacity(self, size: Size) -> int:
         """The largest envelope that can be placed."""
@@ -127,7 +133,7 @@ class Room:
 
     def sizes(self, least_side: int, max_side: int) -> Iterator[Size]:
         """Growing sizes to try for a message: squares, or with the proportions of the shape."""
-        spare, aspect = 0 if self.periodic else _SPARE_DOTS, self.shape.aspect if self.shape else 1
+        spare, aspect = 0 if self.periodic else _SPARE_DOTS, self.aspect
         stretch, side = np.array([max(aspect, 1), max(1 / aspect, 1)]), 0
         for count in range(MIN_PERIODS, max_side):
             last, side = side, max(least_side, math.ceil((PERIOD * count + spare) * self.min_pitch))
@@ -138,7 +144,7 @@ class Room:
                 yield width, height
 
     def proportioned(self, longer_side: int) -> Size:
-        aspect = self.shape.aspect if self.shape else 1
+        aspect = self.aspect
         return math.ceil(longer_side * min(aspect, 1)), math.ceil(longer_side / max(aspect, 1))
 
     def _most_dots(self, size: Size) -> float:

@@ -4,6 +4,7 @@ The article's extensions are set up here. Extending a sample or filling a mask l
 that may change, and image stylization adds a term for the pixel-wise distance from a target image.
 """
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import cv2
@@ -24,14 +25,15 @@ from texstudio.engines.annealing.solver.patches import (
     pack_codes,
     square,
 )
-from texstudio.engines.shape import Shape, shape_of
+from texstudio.engines.guide import GuidePicture, guide_picture
+from texstudio.engines.shape import Shape, proportioned, shape_of
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Exemplar
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import MAX_PIXELS, Array, Pixels, Size, size_of
 from texstudio.message.randomness import keyed_uniform
 
-_AUTOMATIC_TARGET_SIDE = 256
+_AUTOMATIC_TARGET_SIDE, _PIXELS_PER_EM = 256, 110
 _GROUND_SHARE = 0.7
 """Two inks of 41% and 59% are still figure and ground to each other, so the paler is the ground."""
 _STYLE_WEIGHT = 1.5
@@ -51,6 +53,8 @@ class Problem:
     clear: Array | None = None
     """True where a pixel is kept clear. Those have the ground's colour, and are not free."""
     watermark: Watermark | None = None
+    restyle: Callable[[Pixels], Array] | None = None
+    """Gives a new `style` for the present image, at intervals through the run."""
 
 
 def build_problem(parameters: AnnealParameters, size: Size | None = None) -> Problem:
@@ -80,16 +84,15 @@ def build_problem(parameters: AnnealParameters, size: Size | None = None) -> Pro
         _paste_centred(samples[0], pixels, parameters.samples[0].name)
     clear = shape.coverage(size) < 0.5 if shape else None
     if clear is not None:
-        pixels[clear] = _ground_colour(model)
+        pixels[clear] = ground_colour(model)
     if not (free := pixels == UNKNOWN).any():
         cause = "nothing is painted on the mask" if parameters.mask else "the sample fills the size"
         cause = "all the rest is kept clear" if shape else cause
         raise InputError(f"There is nothing to synthesize: {cause}.")
     pixels[free] = _initial_noise(model, int(free.sum()), parameters.drawn_seed)
-    target = parameters.target
-    style = (
-        _stylization_costs(target, palette, size) * parameters.likeness / 100 if target else None
-    )
+    style, guide = None, guide_picture(parameters.target, parameters.lettering)
+    if guide and parameters.likeness:
+        style = _stylization_costs(guide, palette, size) * parameters.likeness / 100
     return Problem(model, palette, pixels, free, style, clear)
 
 
@@ -98,6 +101,10 @@ def _automatic_size(parameters: AnnealParameters, sample: Size, shape: Shape | N
         wanted = np.maximum(2 * np.array(sample), np.add(sample, 48))
     elif parameters.mask:
         wanted = np.array(sample)
+    elif parameters.lettering:
+        guide = GuidePicture(parameters.lettering)
+        side = guide.least_side(_AUTOMATIC_TARGET_SIDE, _PIXELS_PER_EM)
+        wanted = np.array(proportioned((side, side), guide.aspect))
     elif parameters.target:
         wanted = (
             np.array(parameters.target.size) * _AUTOMATIC_TARGET_SIDE // max(parameters.target.size)
@@ -146,7 +153,7 @@ def _colour_shares(model: SampleModel) -> Array:
     return np.sum(shares, axis=0)
 
 
-def _ground_colour(model: SampleModel) -> int:
+def ground_colour(model: SampleModel) -> int:
     """The lightest colour that is nearly as common as the commonest. The palette is darkest
     first."""
     shares = _colour_shares(model)
@@ -161,12 +168,13 @@ def _initial_noise(model: SampleModel, count: int, seed: int) -> Array:
     )
 
 
-def _stylization_costs(target: Exemplar, palette: Pixels, size: Size) -> Array:
+def _stylization_costs(guide: GuidePicture, palette: Pixels, size: Size) -> Array:
     """The cost of each colour at each pixel, which is its distance from the target there.
 
     Two colours stand for the target's dark and light, whatever they are. More are compared in RGB.
     """
-    picture, colours = _resize(target, size).astype(np.float32), palette.astype(np.float32)
+    picture = cv2.resize(guide.pixels(size), size, interpolation=cv2.INTER_AREA).astype(np.float32)
+    colours = palette.astype(np.float32)
     if len(palette) == 2:
         luma = picture @ YCBCR[0]
         dark, light = np.quantile(luma, [0.02, 0.98])

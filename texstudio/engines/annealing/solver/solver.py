@@ -26,8 +26,9 @@ from texstudio.imaging.pixels import Array, Pixels
 from texstudio.message.randomness import random_state
 
 _NO_CHANGES = np.zeros(0)
-_REWEIGHINGS = 200
-"""How often in a run a message's weight is adjusted, at steps that do not depend on the pace."""
+_REWEIGHINGS, _RESTYLINGS = 200, 40
+"""How often in a run a message's weight is adjusted, and a QR code's multipliers. The steps at which
+that happens do not depend on the pace."""
 
 
 class Solver:
@@ -54,8 +55,6 @@ class Solver:
         style = np.zeros(
             (len(self.board.pixels) * (problem.style is not None), len(problem.palette))
         )
-        if problem.style is not None:
-            without_padding(self.board, style)[:] = problem.style
         message = new_message_term(
             problem.watermark, problem.pixels, problem.free, self._periodic, self.board.padding
         )
@@ -63,8 +62,8 @@ class Solver:
         self._objective = Objective(terms, np.ones(self._groups), style, message)
         self.trace = new_trace(self.board, problem.palette, len(terms), self._steps)
         self._recount()
-        if len(style):
-            terms[self._groups] = style[np.arange(len(style)), self.board.pixels].sum()
+        if problem.style is not None:
+            self._set_style(problem.style)
         if problem.watermark:
             terms[-1] = message_energy(message)
 
@@ -98,15 +97,18 @@ class Solver:
         self._objective.weights[:] = np.arange(self._groups) % PATCH_SIDE < phase.largest_patch
         if self.step == 0:
             record_row(self.trace, 0, phase.t_initial, self.terms)
-        first = self.step
+        first, restyle = self.step, self._problem.restyle
         while self.step < until:
             state = self.board, self._histograms, self._moves, self._objective, self._scratch
-            interval = self._steps // _REWEIGHINGS + 1 if self._problem.watermark else until + 1
+            updates = _RESTYLINGS if restyle else _REWEIGHINGS * bool(self._problem.watermark)
+            interval = self._steps // updates + 1 if updates else until + 1
             pause = min(until, (self.step // interval + 1) * interval)
             span = self.step, pause, phase.cooling, changes[self.step - first :]
             self.step = advance(*state, self.trace, self._chain_seed, *span)
             if self.step < pause:
                 self._recount()
+            elif self.step % interval == 0 and restyle:
+                self._set_style(restyle(self.image()))
             elif self.step % interval == 0:
                 patch_energy = float(self.terms[: self._groups].sum())
                 reweigh(self._objective.message, min(self.step / self._steps, 1), patch_energy)
@@ -116,6 +118,11 @@ class Solver:
         """End the curves at the present step."""
         if self.trace.state[LAST_ROW_STEP] < self.step:
             record_row(self.trace, self.step, temperature, self.terms)
+
+    def _set_style(self, costs: Array) -> None:
+        style = self._objective.style
+        without_padding(self.board, style)[:] = costs
+        self.terms[self._groups] = style[np.arange(len(style)), self.board.pixels].sum()
 
     def _recount(self) -> None:
         """Rebuild the histograms. This drops the bins of vanished patches, of which L2 has many."""

@@ -1,4 +1,7 @@
-"""A blend of version 1, by coarse-to-fine texture optimization: quilt, match, average, finish."""
+"""Coarse-to-fine texture optimization: quilt, match, average, finish.
+
+It makes the blends of version 1, and those that follow a guide.
+"""
 
 import cv2
 import numpy as np
@@ -14,6 +17,7 @@ from texstudio.engines.coating.blend.tone import (
     randomize_tone,
     upsample,
 )
+from texstudio.engines.coating.blend.transfer import ToneTransfer
 from texstudio.engines.coating.problem import Problem
 from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.imaging.filters import gaussian_blur
@@ -120,10 +124,13 @@ def _optimize_level(
     )
     if constraints:
         optimizer.constrain(constraints)
+    transfer = problem.guide and ToneTransfer(problem.guide, problem.exemplar, level, periodic)
     sweeps, random_samples = _PASSES[level]
     for sweep in range(sweeps):
         if constraints:
             constraints.impose(image, iterations=2)
+        if transfer:
+            transfer.steer(image)
         image = cv2.blendLinear(quilted, image, landmarks, 1 - landmarks)
         key = int(random_state(problem.seed, "sweep", level, sweep)[0]) >> 3 << 1 | sweep % 2
         yield progress.frame(stage, image)
@@ -151,7 +158,7 @@ def _finish(
     randomize_tone(
         image,
         problem.exemplar,
-        problem.parameters.variation / 100,
+        0 if problem.guide else problem.parameters.variation / 100,
         min_sigma,
         periodic,
         problem.seed,

@@ -39,9 +39,15 @@ def blend(problem: Problem, pace: Pace) -> Task[Pixels]:
     )
     step = quilt_steps + 1
     yield Frame("Varying the tone", step / total, step, lambda: to_uint8(image))
-    if watermark is None:
+    return (yield from embed(image, problem, step))
+
+
+def embed(image: Array, problem: Problem, step: int) -> Task[Pixels]:
+    """Form the torus code in a finished material, if there is a message. `step` is the last taken."""
+    if (watermark := problem.watermark) is None:
         return to_uint8(image)
-    embedder = embedding.Embedding(image, watermark, problem.margin_gain, parameters.periodic)
+    total, periodic = step + embedding.STEPS, problem.parameters.periodic
+    embedder = embedding.Embedding(image, watermark, problem.margin_gain, periodic)
     for taken in embedder.descend():
         yield Frame(
             "Forming the code",

@@ -17,6 +17,7 @@ from texstudio.engines.coating.sizing.contrast import (
     masking_threshold,
     too_flat_message,
 )
+from texstudio.engines.guide import guide_picture
 from texstudio.engines.shape import Shape
 from texstudio.engines.watermark.fitting import AutomaticSizes, fit_message
 from texstudio.engines.watermark.layout import PLANE_PITCH
@@ -63,12 +64,21 @@ class TorusPlan:
     notes: tuple[str, ...]
 
 
+def room_of(parameters: CoatParameters, shape: Shape | None) -> Room:
+    pitch = parameters.block / PITCHES_PER_BLOCK
+    min_pitch = pitch or (_AUTOMATIC_MIN_PITCH if shape else _MIN_PITCH)
+    guide = guide_picture(parameters.guide, parameters.lettering)
+    aspect = guide.aspect if guide else 1.0
+    return Room(
+        parameters.protection, pitch or _PITCH, min_pitch, parameters.periodic, shape, aspect
+    )
+
+
 def plan_torus(
     parameters: CoatParameters, exemplar: Pixels, shape: Shape | None, message: Message
 ) -> TorusPlan:
     pitch = parameters.block / PITCHES_PER_BLOCK
-    min_pitch = pitch or (_AUTOMATIC_MIN_PITCH if shape else _MIN_PITCH)
-    room = Room(parameters.protection, pitch or _PITCH, min_pitch, parameters.periodic, shape)
+    room = room_of(parameters, shape)
     sizes = AutomaticSizes(0 if pitch else DEFAULT_SIZE[0], MAX_SIDE, pitch or _AUTOMATIC_MIN_PITCH)
     advice = "Or set a smaller block, which is an advanced setting."
     advice *= not 0 < parameters.block <= MIN_BLOCK_PIXELS

@@ -4,8 +4,11 @@ It tries how many tiles make a module and where a module's middle falls on them,
 version, then its mask. Each trial is a whole tiling, which a model of the readers judges.
 """
 
+import math
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import product
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -16,8 +19,9 @@ from texstudio.engines.qr.markers import with_markers
 from texstudio.engines.qr.safety import load, shortfall, symbols_for
 from texstudio.engines.tasks import Frame, Task, map_frames
 from texstudio.engines.tiles.guidance.modules import ModuleGuide, tile_inks, tile_light, tone_range
-from texstudio.engines.tiles.parameters import MAX_SIDE
+from texstudio.engines.tiles.parameters import DEFAULT_SIZE, MAX_SIDE
 from texstudio.engines.tiles.solver.driver import lay_out
+from texstudio.engines.tiles.solver.memoize import memoize_task
 from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.engines.tiles.solver.wave import labels_of
 from texstudio.errors import InputError, NoTiling
@@ -31,19 +35,35 @@ _PHASES_TRIED = (4, 2, 1)
 """For one, two and three tiles a module: how many of the phases with the most contrast are tried."""
 _MAX_OBLONG = 1.2
 """Readers allow for a module that is this much longer than wide, as they do for a tilted print."""
-_TOLERATED_SHARE, _TOLERATED_PER_PERCENT = 0.36, 0.003
-"""A tile is dark or light enough within this share of the set's range of tones, less the second for
-each percent of safety. More tolerance lets more of the set's tiles appear."""
-_FINENESS_COST = 1.6
+_BOLD_RANGE = 125.0
+"""In steps of luma. No set whose modules span less has been seen to read without retouching."""
+_MIX_COST = 3.0
+"""Among tilings that need retouching, one that shares no tile with the plain texture counts as e to
+this times its shortfall. So a circuit keeps its traces, and does not turn into rows of lamps."""
+_FINENESS_COST = 2.5
 """Among tilings that need retouching, each further tile across a module counts as this many times
 the shortfall, since it makes the motifs smaller."""
-_MIN_CONTRAST = 30.0
+_MIN_CONTRAST = 25.0
 """If the dark and the light modules differ by fewer steps of luma, the retouching would be the code,
 and the tiles only its background."""
 _MASK_CELLS = 30_000
 """Masks are tried until their tilings have this many cells in all, which takes some 0.25 s."""
 _MAX_FINE_PIXELS = 64 * 10**6
 REMEDY = "A set with a mostly dark tile and a mostly light one that may touch works best."
+
+
+class Pull(NamedTuple):
+    """How hard tiles are drawn towards their modules' tones."""
+
+    dark_tolerance: float
+    light_tolerance: float
+    """A tile is dark or light enough within these shares of the set's range of tones."""
+    nats: float
+
+
+_STRICT, _LOOSE = Pull(0.21, 0.21, 30.0), Pull(0.4, 0.3, 4.0)
+"""A set that will be retouched in any case gains little from the first, which leaves only its
+darkest and lightest tiles."""
 
 
 @dataclass(frozen=True)
@@ -53,13 +73,16 @@ class Trial:
     shortfall: float
     contrast: float
     fineness: int
+    mix_distance: float
+    """The total variation distance of its mix of tiles from the plain texture's."""
 
     @property
     def rank(self) -> tuple[bool, bool, float]:
         """The least is the best. No retouching comes first."""
         if self.load <= 1:
             return False, False, self.fineness + self.load / 2
-        return True, self.contrast < _MIN_CONTRAST, self.shortfall * _FINENESS_COST**self.fineness
+        look = _FINENESS_COST**self.fineness * math.exp(_MIX_COST * self.mix_distance)
+        return True, self.contrast < _MIN_CONTRAST, self.shortfall * look
 
 
 @dataclass(frozen=True)
@@ -71,11 +94,21 @@ class Designer:
 
     def problem(self, layout: Layout, refinements: int = 0) -> Problem:
         dark, light = tone_range(self.variants, layout)
-        tolerance = (light - dark) * max(_TOLERATED_SHARE - _TOLERATED_PER_PERCENT * self.safety, 0)
-        guide = ModuleGuide(
-            layout, dark + tolerance, max(light - tolerance, dark + tolerance + 1), refinements
+        pull, span = _STRICT if self._is_bold else _LOOSE, max(light - dark, 1)
+        slack = max(1.5 - self.safety / 100, 0) if self._is_bold else 1
+        tones = (
+            dark + pull.dark_tolerance * slack * span,
+            dark + span * (1 - pull.light_tolerance * slack),
         )
+        guide = ModuleGuide(layout, *tones, pull.nats, refinements)
         return Problem(self.variants, self.grid(layout), uniform=self.uniform, guide=guide)
+
+    @cached_property
+    def _is_bold(self) -> bool:
+        """Whether the set has the tones to form a code by itself."""
+        sizes = _module_sizes(self.variants.tile_size)[:2]
+        layouts = (each for tiles in sizes for each in self._layouts(Symbol("", 1, "L"), tiles))
+        return any(np.ptp(tone_range(self.variants, each)) >= _BOLD_RANGE for each in layouts)
 
     def grid(self, layout: Layout, surround: int = 0) -> Size:
         pixels = np.add(layout.size, np.multiply(layout.pitch, 2 * surround))
@@ -149,9 +182,7 @@ class Designer:
                 for symbol in symbols
             )
             layouts = next(filter(None, fitting), [])
-            if trials and (
-                trials[0].load <= 1 or not layouts or np.prod(layouts[0].size) > _MAX_FINE_PIXELS
-            ):
+            if trials and not (layouts and self._may_gain(trials[0], layouts[0])):
                 break
             layouts.sort(key=lambda each: -np.ptp(tone_range(self.variants, each)))
             yield from attempt(layouts[:count])
@@ -168,10 +199,19 @@ class Designer:
         yield from attempt([replace(layout, symbol=symbol) for symbol in masks])
         return trials[0]
 
+    def _may_gain(self, best: Trial, finer: Layout) -> bool:
+        """Smaller motifs are worth it only to avoid retouching, or a refusal."""
+        wanting = best.load > 1 if self._is_bold else best.contrast < _MIN_CONTRAST
+        return wanting and math.prod(finer.size) <= _MAX_FINE_PIXELS
+
     def _trial(self, layout: Layout) -> Task[Trial]:
         problem, symbol, frame = self.problem(layout), layout.symbol, Frame("Trying layouts")
         wave, _ = yield from map_frames(lay_out(problem, self.seed, None), lambda _: frame)
-        plane = self.plane(layout, labels_of(wave, problem.rules))
+        labels, plain = (
+            labels_of(wave, problem.rules),
+            (yield from _plain_mix(self.variants, self.uniform)),
+        )
+        plane = self.plane(layout, labels)
         found = margins(plane, symbol)
         return Trial(
             layout,
@@ -179,6 +219,8 @@ class Designer:
             shortfall(found, symbol, self.safety),
             contrast(plane, symbol),
             int(np.floor_divide(layout.pitch, self.variants.tile_size).min()),
+            float(np.abs(_mix(self.variants, labels[~layout.covered(problem.size)]) - plain).sum())
+            / 2,
         )
 
     def _layouts(self, symbol: Symbol, tiles: Size) -> list[Layout]:
@@ -211,6 +253,19 @@ def _module_sizes(tile_size: Size) -> list[Size]:
 def _with_symbol(layout: Layout, symbol: Symbol) -> Layout:
     width, height = np.add(layout.size, np.multiply(layout.pitch, symbol.side - layout.symbol.side))
     return replace(layout, symbol=symbol, size=(int(width), int(height)))
+
+
+def _mix(variants: Variants, labels: Array) -> Array:
+    """The share of each tile, whichever way it is turned."""
+    _, tiles = np.unique([each.tile for each in variants.placed], return_inverse=True)
+    return np.bincount(tiles[labels.ravel()], minlength=tiles.max() + 1) / labels.size
+
+
+@memoize_task
+def _plain_mix(variants: Variants, uniform: bool) -> Task[Array]:
+    problem = Problem(variants, DEFAULT_SIZE, uniform=uniform)
+    wave, _ = yield from lay_out(problem, 0, None)
+    return _mix(variants, labels_of(wave, problem.rules))
 
 
 @cached_on_variants

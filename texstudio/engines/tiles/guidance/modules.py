@@ -17,8 +17,6 @@ from texstudio.imaging.colour import luma_of
 from texstudio.imaging.pixels import Array, Size
 from texstudio.tileset.variants import Variants, cached_on_variants
 
-_MODULE_NATS = 30.0
-"""The cost of a module that is midway between the two tones."""
 _MIN_WEIGHT = 0.03
 """A tile with a smaller share of a module's sample is left out of it."""
 _DETAIL_DEVIATIONS = 0.4
@@ -36,6 +34,8 @@ class ModuleGuide:
     dark: float
     light: float
     """The lumas at which a module's middle is dark or light enough."""
+    nats: float
+    """The cost of a module that is midway between those two."""
     refinements: int = 0
     is_idle = False
 
@@ -53,7 +53,7 @@ class ModuleGuide:
             )
             losses = np.square(2 * shortfalls / (self.light - self.dark))
             cells = costs[top + y :: steps[1], left + x :: steps[0]][: symbol.side, : symbol.side]
-            cells += (_MODULE_NATS * weights @ losses).astype(np.float32)[kinds]
+            cells += (self.nats * weights @ losses).astype(np.float32)[kinds]
         costs += self._stub_costs(variants, size)
         return costs.reshape(-1, len(variants))
 

@@ -1,0 +1,151 @@
+"""The annealing engine's part in a QR texture, after halftone QR codes (Chu and others, 2013).
+
+The modules are a term of the energy that weighs their middles most. Each has a multiplier, which
+rises while the module is short of its margin and falls once it is not, so the pattern gives way
+only where it must.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from texstudio.engines.annealing.parameters import MAX_SIDE, AnnealParameters
+from texstudio.engines.annealing.sizing import room_of
+from texstudio.engines.annealing.solver.patches import UNKNOWN
+from texstudio.engines.annealing.solver.problem import build_problem, ground_colour
+from texstudio.engines.annealing.synthesis import NUDGED_NOTE, anneal, synthesize, warm_up
+from texstudio.engines.qr.inks import Inks, inks_of
+from texstudio.engines.qr.layout import Box, Layout
+from texstudio.engines.qr.margins import margins, plane_of
+from texstudio.engines.qr.markers import draw_markers, with_markers
+from texstudio.engines.qr.pixel_layout import pixel_layout
+from texstudio.engines.qr.retouch import changed_share, retouch
+from texstudio.engines.qr.safety import load, wanted_margin
+from texstudio.engines.qr.synthesis import Code
+from texstudio.engines.recipe import Recipe
+from texstudio.engines.result import Result
+from texstudio.engines.shape import Shape
+from texstudio.engines.tasks import Frame, Pace, Task
+from texstudio.errors import InputError
+from texstudio.imaging.colour import YCBCR
+from texstudio.imaging.pixels import Array, Pixels, Size
+from texstudio.message.envelope import Message
+
+_PITCH_RUNS, _MIN_PITCH, _MAX_PITCH = 1.25, 6, 8
+"""A module is this many of the sample's runs of one tone wide, within these pixels."""
+_MIN_CONTRAST = 50.0
+"""Colours whose lumas are closer than this would have to become other colours to be read."""
+_MIDDLE_SIGMA = 0.27
+"""In modules: how a pixel's weight falls off from its module's middle."""
+_FIRST_MULTIPLIER, _MIN_MULTIPLIER, _MAX_MULTIPLIER, _STEPS_PER_FOLD = 1.0, 0.25, 60.0, 70.0
+"""A multiplier changes e-fold for a shortfall of so many steps of luma."""
+_EXTRA_MARGIN = 6.0
+"""The multipliers settle on both sides of their goal, so it is set this much higher."""
+
+
+class AnnealedCodeMaker:
+    unit_name, unit, max_side = "pixels", (1, 1), MAX_SIDE
+    remedy = "More steps, or a sample with bolder shapes, would help."
+
+    def __init__(self, parameters: AnnealParameters, recipe_at: Callable[[Size], Recipe]) -> None:
+        self.parameters, self._recipe_at = parameters, recipe_at
+
+    def warm_up(self) -> Task[None]:
+        yield Frame("Preparing")
+        warm_up()
+
+    def design(self, within: Size | None, *, fill: bool) -> Task[Layout]:
+        yield Frame("Preparing")
+        problem = build_problem(replace(self.parameters, size=None))
+        lumas = problem.palette @ YCBCR[0]
+        if np.ptp(lumas) < _MIN_CONTRAST:
+            raise InputError(
+                f"The sample cannot form a QR code: its colours differ by only {np.ptp(lumas):.0f} "
+                f"steps of 255 in lightness, and {_MIN_CONTRAST:.0f} are needed. Give it a darker "
+                "or a lighter colour."
+            )
+        sample = problem.model.samples[0]
+        dark = lumas[np.where(sample == UNKNOWN, 0, sample)] < (lumas.min() + lumas.max()) / 2
+        turns = np.mean([np.diff(dark, axis=axis).mean() for axis in (0, 1)])
+        pitch = round(np.clip(_PITCH_RUNS / max(turns, 1e-3), _MIN_PITCH, _MAX_PITCH))
+        import os
+
+        pitch = int(os.environ.get("PITCH", pitch))  # DBG
+        return pixel_layout(
+            self.parameters, pitch, _MIN_PITCH, within, fill=fill, dark_share=float(dark.mean())
+        )
+
+    def draw(self, layout: Layout, place: Box, safety: int, pace: Pace) -> Task[Code]:
+        parameters, symbol = replace(self.parameters, periodic=False), layout.symbol
+        problem, covered = build_problem(parameters, layout.size), layout.covered(layout.size)
+        inks = inks_of(problem.palette[problem.pixels].reshape(-1, 3))
+        palette = _with_inks(problem.palette, inks)
+        term = _ModuleTerm(layout, palette, inks, wanted_margin(symbol, safety) + _EXTRA_MARGIN)
+        pixels = np.where(covered, np.uint8(ground_colour(problem.model)), problem.pixels)
+        guided = replace(
+            problem,
+            palette=palette,
+            pixels=pixels,
+            free=~covered,
+            clear=covered,
+            style=term.costs(),
+            restyle=term.update,
+        )
+        solver, figures, nudged = yield from anneal(guided, parameters, pace)
+        image, (left, top, right, bottom) = solver.image(), layout.box()
+        if safety > parameters.safety or load(term.margins(image), symbol, safety) > 1:
+            yield from retouch(image, layout, inks, wanted_margin(symbol, safety), new_tones=False)
+        before = problem.palette[solver.pixels[top:bottom, left:right]]
+        retouched = changed_share(before, image[top:bottom, left:right], symbol.in_marker)
+        draw_markers(image, layout, inks)
+        notes = (NUDGED_NOTE,) * nudged
+        return Code(image, retouched, figures, notes, curves=solver.curves(), repeatable=not nudged)
+
+    def envelope_capacity(self, size: Size, shape: Shape) -> Task[int]:
+        yield from ()
+        return room_of(self.parameters, shape).capacity(size)
+
+    def synthesize(
+        self, parameters: AnnealParameters, message: Message | None, pace: Pace
+    ) -> Task[Result]:
+        return synthesize(parameters, message, pace, self._recipe_at)
+
+
+class _ModuleTerm:
+    def __init__(self, layout: Layout, palette: Pixels, inks: Inks, margin: float) -> None:
+        self._layout, self._inks, self._margin = layout, inks, margin
+        symbol, (xs, ys) = layout.symbol, layout.module_coordinates(layout.size)
+        lumas = palette @ YCBCR[0]
+        lightness = (lumas - lumas.min()) / np.ptp(lumas)
+        across, down = (
+            np.exp(-0.5 * np.square((each % 1 - 0.5) / _MIDDLE_SIGMA)) for each in (xs, ys)
+        )
+        weights = np.outer(down, across) * ~layout.covered(layout.size)
+        dark = layout.spread(symbol.dark, layout.size)[..., None]
+        self._errors = (
+            np.where(dark, lightness, 1 - lightness) * (weights / weights.sum())[..., None]
+        )
+        self._multipliers = np.full(symbol.dark.shape, _FIRST_MULTIPLIER)
+
+    def costs(self) -> Array:
+        return self._errors * self._layout.spread(self._multipliers, self._layout.size)[..., None]
+
+    def margins(self, image: Pixels) -> Array:
+        symbol = self._layout.symbol
+        return margins(with_markers(plane_of(image, self._layout), symbol, self._inks), symbol)
+
+    def update(self, image: Pixels) -> Array:
+        """One step of dual ascent. Returns the new costs."""
+        self._multipliers *= np.exp((self._margin - self.margins(image)) / _STEPS_PER_FOLD)
+        self._multipliers = self._multipliers.clip(_MIN_MULTIPLIER, _MAX_MULTIPLIER)
+        return self.costs()
+
+
+def _with_inks(palette: Pixels, inks: Inks) -> Pixels:
+    """The palette with its darkest colour as the ink, and its lightest as the paper."""
+    lumas, changed = palette @ YCBCR[0], palette.copy()
+    for number, colour in ((lumas.argmin(), inks.ink), (lumas.argmax(), inks.paper)):
+        if not (palette == colour).all(axis=1).any():
+            changed[number] = colour
+    return changed

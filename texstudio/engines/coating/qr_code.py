@@ -1,0 +1,139 @@
+"""The coating engine's part in a QR texture.
+
+Texture transfer gathers the material's dark and light pieces at the modules. Each module then grows
+to the material's own edges, and is stained or bleached as far as it needs, like an inlay.
+"""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+
+from texstudio.engines.coating.blend.grid_solver import blend_grid
+from texstudio.engines.coating.blend.pyramid import to_uint8
+from texstudio.engines.coating.blend.staining import MAX_EXPOSURE, expose, exposure_for, segments
+from texstudio.engines.coating.parameters import MAX_SIDE, CoatParameters
+from texstudio.engines.coating.problem import Problem, ToneGuide
+from texstudio.engines.coating.sizing.torus import room_of
+from texstudio.engines.coating.synthesis import shrink_notes, synthesize, warm_up_method
+from texstudio.engines.qr.layout import Box, Layout
+from texstudio.engines.qr.margins import margins, plane_of
+from texstudio.engines.qr.markers import marker_planes
+from texstudio.engines.qr.pixel_layout import pixel_layout
+from texstudio.engines.qr.retouch import changed_share
+from texstudio.engines.qr.safety import wanted_margin
+from texstudio.engines.qr.synthesis import Code
+from texstudio.engines.recipe import Recipe
+from texstudio.engines.result import Result
+from texstudio.engines.shape import Shape
+from texstudio.engines.tasks import Frame, Pace, Task, counting_steps
+from texstudio.imaging.colour import YCBCR
+from texstudio.imaging.filters import gaussian_blur
+from texstudio.imaging.pixels import Array, Pixels, Size
+from texstudio.message.envelope import Message
+
+_PITCH, _MIN_PITCH = 20, 6
+"""In pixels. The first is a large stone of gravel."""
+_DARK_RADIUS, _LIGHT_RADIUS = 0.43, 0.3
+"""In modules: this much of a module's middle is always its own. Light bleeds into a dark one."""
+_INK_LUMA, _PAPER_LUMA, _MARKER_GRAIN = 40.0, 226.0, 11.0
+"""The markers and the quiet zone are the material at these mean lumas, and with no more deviation
+than the third."""
+_DARK_LUMA, _DARK_PER_PERCENT = 90.0, 0.5
+"""The dark modules' mean luma is at most the first, less the second for each percent of safety."""
+_ROUNDS, _STEPS_PER_EXPOSURE = 8, 50.0
+"""An exposure of 1 moves a mid-tone by about this many 8-bit steps."""
+_EVENNESS = 0.6
+"""No module is exposed less than this share of the median of its colour, or it would look missed."""
+_EXTRA_MARGIN = 2.0
+"""An inlay's outline wanders, which a curled print makes worse than the model has it."""
+
+
+class CoatingCodeMaker:
+    unit_name, unit, max_side = "pixels", (1, 1), MAX_SIDE
+    remedy = "A material with a finer or a more even grain would help."
+
+    def __init__(self, parameters: CoatParameters, recipe_at: Callable[[Size], Recipe]) -> None:
+        self.parameters, self._recipe_at = parameters, recipe_at
+        self._exemplar = parameters.exemplar.sample(parameters.crop, parameters.shrink)
+
+    def warm_up(self) -> Task[None]:
+        return warm_up_method(blend_grid, self.parameters, self._exemplar)
+
+    def design(self, within: Size | None, *, fill: bool) -> Task[Layout]:
+        yield Frame("Preparing")
+        return pixel_layout(self.parameters, _PITCH, _MIN_PITCH, within, fill=fill)
+
+    def draw(self, layout: Layout, place: Box, safety: int, pace: Pace) -> Task[Code]:
+        symbol, size = layout.symbol, layout.size
+        signs = np.where(symbol.dark, -1, 1).astype(np.float32)
+        tones = gaussian_blur(layout.spread(signs * ~symbol.in_marker, size), layout.pitch[0] / 8)
+        parameters = replace(self.parameters, periodic=False)
+        problem = Problem(parameters, self._exemplar, size, guide=ToneGuide(tones, 1.0))
+        material, step = yield from counting_steps(blend_grid(problem, pace))
+        cover, darkness = marker_planes(layout)
+        markers = _marker_material(material, darkness) * cover[..., None]
+        numbers, least = _module_numbers(material, layout), _least_stain(material, layout, safety)
+        amounts = least
+        margin, image = wanted_margin(symbol, safety) + _EXTRA_MARGIN, material
+        for done in range(_ROUNDS + 1):
+            if done:
+                shortfalls = margin - margins(plane_of(image, layout), symbol)
+                amounts = np.maximum(_next_amounts(amounts, shortfalls, layout), least)
+            exposures = gaussian_blur((amounts * signs).ravel()[numbers], 0.6)
+            image = to_uint8(expose(material, exposures) * (1 - cover[..., None]) + markers)
+            yield Frame("Staining the modules", 1.0, step + 1 + done, image.copy)
+        left, top, right, bottom = layout.box()
+        inside = slice(top, bottom), slice(left, right)
+        retouched = changed_share(material[inside], image[inside], symbol.in_marker)
+        return Code(image, retouched, notes=shrink_notes(self.parameters))
+
+    def envelope_capacity(self, size: Size, shape: Shape) -> Task[int]:
+        yield from ()
+        return room_of(self.parameters, shape).capacity(size)
+
+    def synthesize(
+        self, parameters: CoatParameters, message: Message | None, pace: Pace
+    ) -> Task[Result]:
+        return synthesize(parameters, message, pace, self._recipe_at)
+
+
+def _module_numbers(material: Pixels, layout: Layout) -> Array:
+    """For each pixel, the module whose exposure it takes."""
+    side, (xs, ys) = layout.symbol.side, layout.module_coordinates(layout.size)
+    numbers = layout.spread(np.arange(1, side * side + 1).reshape(side, side), layout.size, 1)
+    radii = layout.spread(np.where(layout.symbol.dark, _DARK_RADIUS, _LIGHT_RADIUS), layout.size)
+    middles = np.hypot(xs % 1 - 0.5, (ys % 1 - 0.5)[:, None]) <= radii
+    open_seeds = np.where(middles & ~layout.covered(layout.size), numbers, 0)
+    return segments(material, open_seeds) - 1
+
+
+def _least_stain(material: Pixels, layout: Layout, safety: int) -> Array:
+    """For each module. Dark darks lower a reader's threshold, so the light modules can keep more of
+    the material's own colour."""
+    dark = layout.symbol.dark
+    pixels = material[layout.spread(dark, layout.size) & ~layout.covered(layout.size)]
+    luma = np.array(_DARK_LUMA - _DARK_PER_PERCENT * safety)
+    return dark * np.maximum(-exposure_for(pixels[None], luma), 0)
+
+
+def _next_amounts(amounts: Array, shortfalls: Array, layout: Layout) -> Array:
+    symbol = layout.symbol
+    amounts = np.clip(amounts + shortfalls / _STEPS_PER_EXPOSURE, 0, MAX_EXPOSURE)
+    for tone in (symbol.dark, ~symbol.dark):
+        typical = np.median(amounts[tone & ~symbol.in_marker])
+        amounts[tone] = np.maximum(amounts[tone], _EVENNESS * typical)
+    return amounts.astype(np.float32)
+
+
+def _marker_material(material: Pixels, darkness: Array) -> Array:
+    """The material as ink where `darkness` is 1, and as paper where it is 0."""
+    tones = []
+    for luma, exposure in zip(
+        lumas := np.array([_INK_LUMA, _PAPER_LUMA]), exposure_for(material, lumas), strict=True
+    ):
+        exposed = expose(material, np.full(darkness.shape, exposure)).astype(np.float32)
+        mean, deviations = exposed.mean(axis=(0, 1)), exposed.std(axis=(0, 1))
+        grain = min(1.0, _MARKER_GRAIN / (float(deviations.mean()) + 1e-3))
+        tones.append(mean + (luma - mean @ YCBCR[0]) + grain * (exposed - mean))
+    return tones[1] + darkness[..., None] * (tones[0] - tones[1])
