@@ -21,7 +21,7 @@ from texstudio.engines.qr.margins import margins, plane_of
 from texstudio.engines.qr.markers import draw_markers, with_markers
 from texstudio.engines.qr.pixel_layout import pixel_layout
 from texstudio.engines.qr.retouch import changed_share, retouch
-from texstudio.engines.qr.safety import load, wanted_margin
+from texstudio.engines.qr.safety import wanted_margin
 from texstudio.engines.qr.synthesis import Code
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
@@ -32,15 +32,15 @@ from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.message.envelope import Message
 
-_PITCH_RUNS, _MIN_PITCH, _MAX_PITCH = 1.25, 6, 8
+_PITCH_RUNS, _MIN_PITCH, _MAX_PITCH = 0.95, 5, 8
 """A module is this many of the sample's runs of one tone wide, within these pixels."""
 _MIN_CONTRAST = 50.0
 """Colours whose lumas are closer than this would have to become other colours to be read."""
-_MIDDLE_SIGMA = 0.27
+_MIDDLE_SIGMA = 0.3
 """In modules: how a pixel's weight falls off from its module's middle."""
 _FIRST_MULTIPLIER, _MIN_MULTIPLIER, _MAX_MULTIPLIER, _STEPS_PER_FOLD = 1.0, 0.25, 60.0, 70.0
 """A multiplier changes e-fold for a shortfall of so many steps of luma."""
-_EXTRA_MARGIN = 6.0
+_EXTRA_MARGIN = 13.0
 """The multipliers settle on both sides of their goal, so it is set this much higher."""
 
 
@@ -94,8 +94,7 @@ class AnnealedCodeMaker:
         )
         solver, figures, nudged = yield from anneal(guided, parameters, pace)
         image, (left, top, right, bottom) = solver.image(), layout.box()
-        if safety > parameters.safety or load(term.margins(image), symbol, safety) > 1:
-            yield from retouch(image, layout, inks, wanted_margin(symbol, safety), new_tones=False)
+        yield from retouch(image, layout, inks, wanted_margin(symbol, safety), new_tones=False)
         before = problem.palette[solver.pixels[top:bottom, left:right]]
         retouched = changed_share(before, image[top:bottom, left:right], symbol.in_marker)
         draw_markers(image, layout, inks)

@@ -7,6 +7,7 @@ to the material's own edges, and is stained or bleached as far as it needs, like
 from collections.abc import Callable
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from texstudio.engines.coating.blend.grid_solver import blend_grid
@@ -34,18 +35,18 @@ from texstudio.message.envelope import Message
 
 _PITCH, _MIN_PITCH = 20, 6
 """In pixels. The first is a large stone of gravel."""
-_DARK_RADIUS, _LIGHT_RADIUS = 0.43, 0.3
+_DARK_RADIUS, _LIGHT_RADIUS = 0.41, 0.36
 """In modules: this much of a module's middle is always its own. Light bleeds into a dark one."""
-_INK_LUMA, _PAPER_LUMA, _MARKER_GRAIN = 40.0, 226.0, 11.0
+_INK_LUMA, _PAPER_LUMA, _QUIET_GRAIN, _MARKER_GRAIN = 36.0, 232.0, 10.0, 2.5
 """The markers and the quiet zone are the material at these mean lumas, and with no more deviation
-than the third."""
+than this. ZBar takes any bolder grain in a finder for an edge."""
 _DARK_LUMA, _DARK_PER_PERCENT = 90.0, 0.5
 """The dark modules' mean luma is at most the first, less the second for each percent of safety."""
 _ROUNDS, _STEPS_PER_EXPOSURE = 8, 50.0
 """An exposure of 1 moves a mid-tone by about this many 8-bit steps."""
 _EVENNESS = 0.6
 """No module is exposed less than this share of the median of its colour, or it would look missed."""
-_EXTRA_MARGIN = 2.0
+_EXTRA_MARGIN = 6.0
 """An inlay's outline wanders, which a curled print makes worse than the model has it."""
 
 
@@ -71,8 +72,8 @@ class CoatingCodeMaker:
         parameters = replace(self.parameters, periodic=False)
         problem = Problem(parameters, self._exemplar, size, guide=ToneGuide(tones, 1.0))
         material, step = yield from counting_steps(blend_grid(problem, pace))
-        cover, darkness = marker_planes(layout)
-        markers = _marker_material(material, darkness) * cover[..., None]
+        cover, _ = marker_planes(layout)
+        markers = _marker_material(material, layout) * cover[..., None]
         numbers, least = _module_numbers(material, layout), _least_stain(material, layout, safety)
         amounts = least
         margin, image = wanted_margin(symbol, safety) + _EXTRA_MARGIN, material
@@ -126,14 +127,16 @@ def _next_amounts(amounts: Array, shortfalls: Array, layout: Layout) -> Array:
     return amounts.astype(np.float32)
 
 
-def _marker_material(material: Pixels, darkness: Array) -> Array:
-    """The material as ink where `darkness` is 1, and as paper where it is 0."""
+def _marker_material(material: Pixels, layout: Layout) -> Array:
+    """The material as the markers' ink and paper. Its grain returns away from the symbol."""
+    (_, darkness), middle = marker_planes(layout), layout.symbol.side / 2
+    xs, ys = (np.abs(each - middle) - middle for each in layout.module_coordinates(layout.size))
+    away = np.clip(np.maximum(xs, ys[:, None]) - 1, 0, 1)[..., None]
+    allowed, lumas = _MARKER_GRAIN + (_QUIET_GRAIN - _MARKER_GRAIN) * away, [_INK_LUMA, _PAPER_LUMA]
     tones = []
-    for luma, exposure in zip(
-        lumas := np.array([_INK_LUMA, _PAPER_LUMA]), exposure_for(material, lumas), strict=True
-    ):
-        exposed = expose(material, np.full(darkness.shape, exposure)).astype(np.float32)
-        mean, deviations = exposed.mean(axis=(0, 1)), exposed.std(axis=(0, 1))
-        grain = min(1.0, _MARKER_GRAIN / (float(deviations.mean()) + 1e-3))
+    for luma, exposure in zip(lumas, exposure_for(material, np.array(lumas)), strict=True):
+        exposed = expose(material, np.full((1, 1), exposure)).astype(np.float32)
+        mean, deviation = (each.ravel().astype(np.float32) for each in cv2.meanStdDev(exposed))
+        grain = np.minimum(allowed / (deviation.mean() + 1e-3), 1)
         tones.append(mean + (luma - mean @ YCBCR[0]) + grain * (exposed - mean))
     return tones[1] + darkness[..., None] * (tones[0] - tones[1])

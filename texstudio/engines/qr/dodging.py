@@ -10,50 +10,51 @@ import numpy as np
 
 from texstudio.engines.qr.inks import Inks
 from texstudio.engines.qr.layout import Layout
-from texstudio.engines.qr.margins import SAMPLES, margins, to_light
+from texstudio.engines.qr.margins import (
+    PROXY_SAMPLES,
+    SAMPLES,
+    margins,
+    plane_from_proxy,
+    proxy_of,
+    to_light,
+)
 from texstudio.engines.qr.markers import with_markers
 from texstudio.imaging.colour import YCBCR, luma_of
 from texstudio.imaging.filters import gaussian_blur
 from texstudio.imaging.pixels import Array, Pixels, Size, on_white
-from texstudio.message.qr import QUIET_MODULES, Symbol
+from texstudio.message.qr import Symbol
 
 _MAX_EXPOSURE, _LEVELS = 1.1, 32
 """The curve's exponent is e to the exposure; with more, a motif loses its own colours. So many
 curves are tabled on each side of 0."""
+_MAX_BURN = 0.45
+"""More would turn a mid-tone muddy, where a dark dot looks like a bush or a stone."""
 _OWN_COLOUR = 0.68
 """Dodging tends to half the paper plus this much of the colour itself, so that grass stays green."""
 _EDGE_SIGMA = 0.15
 """In modules: the softness of an exposure's edge."""
-_ITERATIONS, _STEPS_PER_EXPOSURE = 4, 45.0
+_ITERATIONS, _STEPS_PER_EXPOSURE = 3, 35.0
 """An exposure of 1 moves a mid-tone by about this many 8-bit steps."""
-_PROXY_SAMPLES = 2 * SAMPLES
 _BAND_ROWS = 256
 
 
-def plan_exposures(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> tuple[Array, Array]:
-    """Each module's exposure, and the plane that results. `art` is the symbol's own part.
+def plan_exposures(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array:
+    """Each module's exposure. `art` is the symbol's own part.
 
     This is a fixed-point iteration on a small proxy, since exposing a module moves the thresholds of
     its neighbours.
     """
-    # Sampling keeps the art's own tones, on which the curve acts. Averaging would not.
-    size = (symbol.side * _PROXY_SAMPLES,) * 2
-    sampled = np.asarray(cv2.resize(art, size, interpolation=cv2.INTER_NEAREST_EXACT))
-    luma, shares = luma_of(on_white(sampled)), _shares(inks)
+    luma, shares = luma_of(on_white(proxy_of(art, symbol))), _shares(inks)
     lightest = np.minimum(inks.paper @ YCBCR[0] / 2 + _OWN_COLOUR * np.arange(256), 255)
     goals = np.where(np.arange(len(shares))[:, None] > _LEVELS, lightest, 0)
     light = to_light(np.arange(256) + shares * (goals - np.arange(256)))
     signs, amounts = np.where(symbol.dark, -1, 1) * ~symbol.in_marker, np.zeros(symbol.dark.shape)
-
-    def exposed_plane() -> Array:
-        fine = _look_up(light, _levels(amounts * signs, (_PROXY_SAMPLES,) * 2), luma)
-        plane = cv2.resize(fine, None, fx=0.5, fy=0.5, interpolation=cv2.INTER_AREA)
-        return with_markers(np.pad(plane, QUIET_MODULES * SAMPLES), symbol, inks)
-
+    most = np.where(symbol.dark, _MAX_BURN, _MAX_EXPOSURE)
     for _ in range(_ITERATIONS):
-        shortfalls = margin - margins(exposed_plane(), symbol)
-        amounts = np.clip(amounts + shortfalls / _STEPS_PER_EXPOSURE, 0, _MAX_EXPOSURE)
-    return amounts * signs, exposed_plane()
+        exposed = _look_up(light, _levels(amounts * signs, (PROXY_SAMPLES,) * 2), luma)
+        shortfalls = margin - margins(with_markers(plane_from_proxy(exposed), symbol, inks), symbol)
+        amounts = np.clip(amounts + shortfalls / _STEPS_PER_EXPOSURE, 0, most)
+    return amounts * signs
 
 
 def expose(art: Pixels, layout: Layout, inks: Inks, exposures: Array) -> None:

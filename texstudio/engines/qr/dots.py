@@ -1,7 +1,7 @@
 """Dots of ink or paper on the modules that are still short of their margin.
 
-Dots are crisp and of few sizes, so that they pass for beads or berries of the design. Soft spots of
-light and shade were tried: they read less well, and looked smudged.
+Dots are crisp and of few sizes, so that they pass for beads or berries of the design. A dot lies
+behind any motif that is already of its tone, so a dark rose still shows on a dark dot. Soft spots of light and shade were tried: they read less well, and looked smudged.
 """
 
 from functools import lru_cache
@@ -11,8 +11,17 @@ import numpy as np
 
 from texstudio.engines.qr.inks import Inks
 from texstudio.engines.qr.layout import Layout
-from texstudio.engines.qr.margins import SAMPLES, margins
-from texstudio.imaging.pixels import Array, Pixels, Size
+from texstudio.engines.qr.margins import (
+    PROXY_SAMPLES,
+    SAMPLES,
+    margins,
+    plane_from_proxy,
+    proxy_of,
+    to_light,
+)
+from texstudio.engines.qr.markers import with_markers
+from texstudio.imaging.colour import YCBCR, luma_of
+from texstudio.imaging.pixels import Array, Pixels, Size, mosaic, on_white
 from texstudio.message.qr import QUIET_MODULES, Symbol
 
 _RADII = (0.0, 0.16, 0.21, 0.26, 0.31, 0.36, 0.41, 0.46)
@@ -20,18 +29,28 @@ _RADII = (0.0, 0.16, 0.21, 0.26, 0.31, 0.36, 0.41, 0.46)
 _ROUNDS = len(_RADII) + 1
 _COMMON_QUANTILE = 0.4
 """No dot is smaller than this quantile of the dots of its colour, so that they look like a set."""
+_DARK_MOTIFS, _LIGHT_MOTIFS, _MOTIF_SOFTNESS = 0.42, 0.74, 0.12
+"""From 0 at the ink to 1 at the paper: art that is darker than the first stays in front of a dark
+dot, and art that is lighter than the second in front of a light one."""
 _SUPERSAMPLING = 8
 
 
-def plan_dots(plane: Array, symbol: Symbol, inks: Inks, margin: float) -> Array:
-    """`[row, column]`: the number of each module's radius.
+def plan_dots(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array:
+    """`[row, column]`: the number of each module's radius. `art` is the symbol's own part.
 
     Dots grow a size at a time, since each one moves the thresholds of its neighbours.
     """
-    sizes = np.zeros(symbol.dark.shape, int)
+    sizes, proxy = np.zeros(symbol.dark.shape, int), on_white(proxy_of(art, symbol))
+    dark = symbol.dark.repeat(PROXY_SAMPLES, axis=0).repeat(PROXY_SAMPLES, axis=1)
+    luma, (ink, paper) = luma_of(proxy), np.array(inks) @ YCBCR[0]
+    shares = np.where(dark, *(_opacities(inks, tone).take(luma) for tone in (True, False)))
+    plane, filled = (
+        with_markers(plane_from_proxy(to_light(each)), symbol, inks)
+        for each in (luma, luma + shares * (np.where(dark, ink, paper) - luma))
+    )
     for _ in range(_ROUNDS):
         short = (
-            margins(with_dots(plane, symbol, inks, sizes), symbol) < margin
+            margins(_with_dots(plane, filled, sizes), symbol) < margin
         ) & ~symbol.in_marker
         if not (short := short & (sizes < len(_RADII) - 1)).any():
             break
@@ -43,27 +62,31 @@ def plan_dots(plane: Array, symbol: Symbol, inks: Inks, margin: float) -> Array:
     return sizes
 
 
-def with_dots(plane: Array, symbol: Symbol, inks: Inks, sizes: Array) -> Array:
-    """A copy of the plane, as it is with these dots."""
-    ink, paper = inks.light
-    dotted, rim = plane.copy(), QUIET_MODULES * SAMPLES
-    modules = _by_module(dotted[rim:-rim, rim:-rim], (SAMPLES, SAMPLES))
-    colours = np.where(symbol.dark, ink, paper)[..., None, None]
-    modules += (colours - modules) * _coverages((SAMPLES, SAMPLES))[sizes]
-    return dotted
-
-
 def draw_dots(art: Pixels, layout: Layout, inks: Inks, sizes: Array) -> None:
     """Draw on the symbol's own part of a picture, in place."""
     modules, coverages = _by_module(art, layout.pitch), _coverages(layout.pitch)
-    if layout.is_pixel_art:
-        coverages = (coverages >= 0.5).astype(np.float32)
-    for tone, colour in zip((layout.symbol.dark, ~layout.symbol.dark), inks, strict=True):
-        flat = np.empty(modules.shape[2:], np.uint8)
+    for dark, colour in zip((True, False), inks, strict=True):
+        flat, opacities = np.empty(modules.shape[2:], np.uint8), _opacities(inks, dark)
         flat[:] = np.append(colour, 255)[: art.shape[2]]
-        for row, column in np.argwhere(tone & (sizes > 0)):
-            module, coverage = modules[row, column], coverages[sizes[row, column]]
-            module[:] = cv2.blendLinear(flat, module, coverage, 1 - coverage)
+        for row, column in np.argwhere((layout.symbol.dark == dark) & (sizes > 0)):
+            module = modules[row, column]
+            share = coverages[sizes[row, column]] * opacities.take(luma_of(on_white(module)))
+            share = np.rint(share) if layout.is_pixel_art else share
+            module[:] = cv2.blendLinear(flat, module, share, 1 - share)
+
+
+def _opacities(inks: Inks, dark: bool) -> Array:
+    """For each luma of the art, how far a dot of this tone replaces it."""
+    ink, paper = np.array(inks) @ YCBCR[0]
+    tones = (np.arange(256) - ink) / (paper - ink)
+    wrongness = tones - _DARK_MOTIFS if dark else _LIGHT_MOTIFS - tones
+    return np.clip(0.5 + wrongness / _MOTIF_SOFTNESS, 0, 1).astype(np.float32)
+
+
+def _with_dots(plane: Array, filled: Array, sizes: Array) -> Array:
+    """`filled` is the plane as it would be if every dot covered its whole module."""
+    coverage = mosaic(_coverages((SAMPLES, SAMPLES))[..., None], sizes)[..., 0]
+    return plane + np.pad(coverage, QUIET_MODULES * SAMPLES) * (filled - plane)
 
 
 def _by_module(symbol: Array, pitch: Size) -> Array:

@@ -16,6 +16,7 @@ from texstudio.message.qr import QUIET_MODULES, Symbol
 
 SAMPLES = 8
 """The side of a module in the *plane*, which is the luma of the symbol and its quiet zone."""
+PROXY_SAMPLES = 2 * SAMPLES
 BLUR_SIGMAS = (0.15, 0.34)
 """In modules. The first is a sharp photo and a reader's error in finding the middle. Nine in ten of
 the real scenes are sharper than the second."""
@@ -25,9 +26,12 @@ _BLOCK_MODULES, _BLOCKS_SIGMA, _FLAT_RANGE = (1.0, 1.6), 1.45, 24
 _MIN_DEPTH = 60.0
 """A dark module's threshold is at least this far below the paper. In a dim photo, zxing-cpp would
 find every block of a paler pattern flat."""
+_SHIFTS, _SHIFT_ALLOWANCE = (-2, 2), 11.0
+"""On a curled print a reader samples this far aside, in eighths of a module. It does so to one side
+only, so the mean of the four directions counts, less their deviation."""
 _WIDE_SIGMA, _WIDE_ALLOWANCE = 9.0, 8.0
 """In modules. ZBar's window is an eighth of the photo or more."""
-_WIDE_DEPTH = 45.0
+_WIDE_DEPTH = 38.0
 """Beside the quiet zone that mean is nearly the paper's, and no module could clear it by a margin.
 It is capped this far below, and the error correction takes the few modules that then fail."""
 _SHARP_ALLOWANCE = 14.0
@@ -47,6 +51,22 @@ def plane_of(image: Pixels, layout: Layout) -> Array:
     elif (times := min(layout.pitch) // (2 * SAMPLES)) > 1:
         luma = cv2.resize(luma, None, fx=1 / times, fy=1 / times, interpolation=cv2.INTER_AREA)
     return cv2.resize(to_light(luma), (side, side), interpolation=cv2.INTER_AREA)
+
+
+def proxy_of(art: Pixels, symbol: Symbol) -> Pixels:
+    """A small copy of the symbol's own part of a picture, on which to plan its retouching.
+
+    It is sampled, which keeps the art's own tones. Averaging would make new ones.
+    """
+    size = (symbol.side * PROXY_SAMPLES,) * 2
+    return np.asarray(cv2.resize(art, size, interpolation=cv2.INTER_NEAREST_EXACT))
+
+
+def plane_from_proxy(light: Array) -> Array:
+    """The plane of a proxy that is in linear light. Its quiet zone is left black."""
+    share = SAMPLES / PROXY_SAMPLES
+    plane = cv2.resize(light, None, fx=share, fy=share, interpolation=cv2.INTER_AREA)
+    return np.pad(plane, QUIET_MODULES * SAMPLES)
 
 
 def to_light(luma: Array) -> Array:
@@ -69,6 +89,9 @@ def margins(plane: Array, symbol: Symbol) -> Array:
         least = np.minimum(least, signs * (sampled - wide_mean) + _WIDE_ALLOWANCE)
     ceiling = paper - _MIN_DEPTH
     least = np.where(symbol.dark, np.minimum(least, ceiling - sampled), least)
+    aside = [_middles(np.roll(views[0], shift, axis)) for shift in _SHIFTS for axis in (0, 1)]
+    aside_margins = signs * (np.mean(aside, axis=1) - _local_midrange(views[0], _BLOCK_MODULES[0]))
+    least = np.minimum(least, aside_margins.mean(axis=0) - aside_margins.std(axis=0) + _SHIFT_ALLOWANCE)
     sharp = (signs * (_middles(to_luma(plane)) - wide_mean)).min(axis=0)
     return np.minimum(least, sharp + _SHARP_ALLOWANCE)
 

@@ -7,8 +7,6 @@ from texstudio.engines.qr.dodging import expose, plan_exposures
 from texstudio.engines.qr.dots import draw_dots, plan_dots
 from texstudio.engines.qr.inks import Inks
 from texstudio.engines.qr.layout import Layout
-from texstudio.engines.qr.margins import plane_of
-from texstudio.engines.qr.markers import with_markers
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.colour import YCBCR, luma_of
 from texstudio.imaging.pixels import Array, Pixels, on_white
@@ -35,13 +33,11 @@ def retouch(
     yield _RETOUCHING
     (ink, paper), ground = np.array(inks) @ YCBCR[0], np.median(luma_of(on_white(before)))
     if new_tones and min(ground - ink, paper - ground) > _MID_TONE_SHARE * (paper - ink):
-        exposures, plane = plan_exposures(art, symbol, inks, margin)
+        exposures = plan_exposures(art, symbol, inks, margin)
         yield _RETOUCHING
         expose(art, layout, inks, exposures)
-    else:
-        plane = with_markers(plane_of(image, layout), symbol, inks)
     yield _RETOUCHING
-    draw_dots(art, layout, inks, plan_dots(plane, symbol, inks, margin))
+    draw_dots(art, layout, inks, plan_dots(art, symbol, inks, margin))
     return changed_share(before, art[::step, ::step], symbol.in_marker)
 
 

@@ -37,7 +37,7 @@ _MAX_OBLONG = 1.2
 """Readers allow for a module that is this much longer than wide, as they do for a tilted print."""
 _BOLD_RANGE = 125.0
 """In steps of luma. No set whose modules span less has been seen to read without retouching."""
-_MIX_COST = 3.0
+_MIX_COST = 2.0
 """Among tilings that need retouching, one that shares no tile with the plain texture counts as e to
 this times its shortfall. So a circuit keeps its traces, and does not turn into rows of lamps."""
 _FINENESS_COST = 2.5
@@ -61,7 +61,7 @@ class Pull(NamedTuple):
     nats: float
 
 
-_STRICT, _LOOSE = Pull(0.21, 0.21, 30.0), Pull(0.4, 0.3, 4.0)
+_STRICT, _LOOSE = Pull(0.21, 0.21, 30.0), Pull(0.35, 0.3, 6.0)
 """A set that will be retouched in any case gains little from the first, which leaves only its
 darkest and lightest tiles."""
 
