@@ -149,10 +149,14 @@ def batch(
     labels: StrPath | None = None,
     width_mm: float = DEFAULT_LABEL.width_mm,
     paper: str = DEFAULT_LABEL.paper,
+    public: bool = False,
     watch: Callable[[Frame], None] | None = None,
     **settings: Any,
 ) -> "BatchReport":
-    """Make a texture in `folder` for each row of a CSV file, with the engine's `settings`."""
+    """Make a texture in `folder` for each row of a CSV file, with the engine's `settings`.
+
+    If it is `public`, each message becomes a QR code and is not hidden.
+    """
     from texstudio.batches.run import Batch, run_batch
 
     chosen, table = engine_named(engine), read_table(messages, encoding)
@@ -160,7 +164,8 @@ def batch(
     sheet = Path(labels) if labels else None
     page = Page(width_mm, paper)
     return finish(
-        run_batch(Batch(table, Path(folder), chosen, parameters, password, sheet, page)), watch
+        run_batch(Batch(table, Path(folder), chosen, parameters, password, sheet, page, public)),
+        watch,
     )
 
 

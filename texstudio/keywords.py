@@ -115,6 +115,7 @@ class _BatchOptions(TypedDict, total=False):
     labels: StrPath | None
     width_mm: float
     paper: str
+    public: bool
     watch: Callable[[Frame], None] | None
 
 

@@ -14,7 +14,7 @@ from texstudio.batches.labels import DEFAULT_LABEL, check_labels, save_labels
 from texstudio.batches.manifest import MANIFEST, Outcome, read_manifest, write_manifest
 from texstudio.batches.table import Row, Table
 from texstudio.engines.contract import Engine
-from texstudio.engines.parameters import Parameters, later_settings
+from texstudio.engines.parameters import Parameters, controls_of, later_settings
 from texstudio.engines.recipe import Recipe, read_recipe
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Frame, Task, finish
@@ -44,6 +44,19 @@ class Batch:
     labels: Path | None = None
     page: Page = DEFAULT_LABEL
     """The width of a label, and the paper."""
+    public: bool = False
+    """Each row's message becomes a QR code, and is not hidden."""
+
+    def __post_init__(self) -> None:
+        if not self.public:
+            return
+        if "qr" not in controls_of(self.parameters):
+            raise InputError(f"{self.engine.title} cannot form a QR code. Choose another engine.")
+        if self.password:
+            raise InputError("Anyone can read a QR code, so it takes no password.")
+        if vars(self.parameters)["qr"]:
+            raise InputError("Each row is its own QR code, so the settings must not give another.")
+        _with_qr(self.parameters, "0")  # refuses the settings that no QR code can have
 
 
 @dataclass(frozen=True)
@@ -193,11 +206,12 @@ class _RowWorker:
         batch = self._batch
         if not row.message:
             raise InputError("The message is empty.")
-        message = Message.of(row.message, batch.password)
+        parameters = _with_qr(batch.parameters, row.message) if batch.public else batch.parameters
+        message = None if batch.public else Message.of(row.message, batch.password)
         for _ in range(_SEEDS_PER_ROW - 1 if batch.parameters.seed is None else 0):
             with suppress(NoResult):
-                return finish(batch.engine.run(batch.parameters, message), self._raise_if_stopping)
-        return finish(batch.engine.run(batch.parameters, message), self._raise_if_stopping)
+                return finish(batch.engine.run(parameters, message), self._raise_if_stopping)
+        return finish(batch.engine.run(parameters, message), self._raise_if_stopping)
 
     def _raise_if_stopping(self, _: Frame) -> None:
         if self.stopping.is_set():
@@ -217,7 +231,11 @@ def _settings_text(batch: Batch) -> str:
     recipe, kind = batch.engine.recipe(batch.parameters), batch.engine.parameters
     unset = [name for name in later_settings(kind) if recipe.settings[name] == getattr(kind, name)]
     settings = {name: value for name, value in recipe.settings.items() if name not in unset}
-    return replace(recipe, settings=settings).to_json()
+    return replace(recipe, settings=settings).to_json() + " public" * batch.public
+
+
+def _with_qr(parameters: Parameters, text: str) -> Parameters:
+    return replace(parameters, **dict[str, Any](qr=text))
 
 
 def _refuse_link(path: Path) -> None:

@@ -1,6 +1,7 @@
 """`batch`: a texture for each row of a CSV file."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -11,6 +12,7 @@ from texstudio.cli.flags import add_engine_flags, given_settings, parameters_fro
 from texstudio.cli.output import BAD_INPUT, DONE, NO_RESULT, say, say_json, warn, with_progress
 from texstudio.cli.passwords import add_password_flag, encryption_password
 from texstudio.engines.contract import Engine
+from texstudio.engines.parameters import controls_of
 from texstudio.engines.registry import ENGINES
 from texstudio.errors import InputError
 from texstudio.output.page import PAPERS, Page, parse_length
@@ -29,7 +31,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "command",
         metavar="ARGS",
         nargs=argparse.PARSER,
-        help="After --, an engine's command without -o or a message, such as: tiles Lagoon --frame",
+        help="After --, an engine's command without -o or a message, such as: tiles Lagoon --frame. "
+        "Its --qr, with no text, makes each message a QR code.",
     )
     parser.add_argument(
         "-o",
@@ -77,7 +80,12 @@ def _parse_engine_command(
     if name not in _carrying_engines():
         outer.error(f"after --, give one of {', '.join(_carrying_engines())} and its arguments")
     parser = type(outer)(prog=f"{outer.prog} MESSAGES.csv -o FOLDER -- {name}", allow_abbrev=False)
-    add_engine_flags(parser, ENGINES[name])
+    add_engine_flags(parser, ENGINES[name], without={"qr"})
+    if "qr" in controls_of(ENGINES[name].parameters):
+        text = "Make each row's message a QR code. With TEXT, hide each beside a code of that."
+        parser.add_argument(
+            "--qr", nargs="?", const=True, metavar="TEXT", default=argparse.SUPPRESS, help=text
+        )
     _add_own_flags(parser)
     parser.add_argument("--json", action="store_true", help=argparse.SUPPRESS)
     _, unknown = parser.parse_known_args(rest, arguments)
@@ -102,12 +110,16 @@ def _run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> int:
     table = read_table(arguments.table, arguments.encoding)
     for note in table.notes:
         warn(note)
-    parameters = parameters_from(engine, given_settings(engine, arguments), arguments)
+    settings = given_settings(engine, arguments)
+    if public := settings.get("qr") is True:
+        settings["qr"] = "0"  # so that the code's own flags are checked, and not warned of
+    parameters = parameters_from(engine, settings, arguments)
+    parameters = replace(parameters, **dict[str, Any](qr=None)) if public else parameters
     width = DEFAULT_LABEL.width_mm if arguments.print_width is None else arguments.print_width
     page = Page(width, arguments.paper or DEFAULT_LABEL.paper)
     password, rows = encryption_password(arguments), Table(table.rows, ())
     report = with_progress(
-        run_batch(Batch(rows, folder, engine, parameters, password, labels, page))
+        run_batch(Batch(rows, folder, engine, parameters, password, labels, page, public))
     )
     failures = [f"Line {each.row.line}: {each.note}" for each in report.failures]
     for line in (*report.notes[:_MAX_WARNINGS_SHOWN], *failures[:_MAX_WARNINGS_SHOWN]):

@@ -1,7 +1,7 @@
 """A flag for each of an engine's parameters."""
 
 import argparse
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from typing import Any
 
 from texstudio.api import parameters_for
@@ -19,13 +19,15 @@ from texstudio.engines.parameters import (
 )
 
 
-def add_engine_flags(parser: argparse.ArgumentParser, engine: Engine[Any]) -> None:
+def add_engine_flags(
+    parser: argparse.ArgumentParser, engine: Engine[Any], without: Container[str] = ()
+) -> None:
     for name, control in controls_of(engine.parameters).items():
         if control.kind in SOURCE_KINDS:
             count = None if control.kind is Kind.SOURCE else "*" if engine.preset_format else "+"
             metavar = engine.sources.noun.upper()
             parser.add_argument(name, metavar=metavar, nargs=count, help=control.help)
-        else:
+        elif name not in without:
             _add_flag(parser, name, control, getattr(engine.parameters, name))
 
 

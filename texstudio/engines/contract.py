@@ -44,6 +44,8 @@ class Carrier:
     printable: bool = True
     overrides: Mapping[str, Any] = dataclasses.field(default_factory=dict)
     """Settings that a texture with a message always has."""
+    save_source: Callable[[Any, Path], Path] | None = None
+    """If a reader needs the source, this saves that in a folder and returns the file."""
 
 
 @dataclass(frozen=True)

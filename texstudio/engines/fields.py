@@ -6,8 +6,6 @@ from texstudio.engines.parameters import Kind, Parameters, controls_of, paramete
 from texstudio.errors import InputError
 from texstudio.message.protection import PROTECTIONS
 
-QR_SETTINGS = ("qr", "safety", "surround")
-"""The window shows these with the message, since they say who may read it."""
 DEFAULT_LIKENESS, DEFAULT_SAFETY = 70, 50
 _MAX_LETTERING, _MAX_QR_CHARACTERS = 200, 100_000
 

@@ -11,6 +11,7 @@ from PySide6.QtWidgets import (
     QHBoxLayout,
     QLabel,
     QLayout,
+    QPlainTextEdit,
     QPushButton,
     QScrollArea,
     QSizePolicy,
@@ -45,6 +46,11 @@ def label(text: str = "", role: str = "", *, wrap: bool = False) -> QLabel:
         # Without this, one long file name would widen the whole window.
         widget.setMinimumWidth(1)
     return widget
+
+
+def typed_text(box: QPlainTextEdit) -> str:
+    """`toPlainText` would turn no-break spaces into plain ones."""
+    return box.document().toRawText().replace("\u2029", "\n").replace("\u2028", "\n")
 
 
 def set_role(widget: QWidget, role: str) -> None:
@@ -116,7 +122,10 @@ class Notice(QFrame):
         self._remedy: Callable[[], None] = self.hide
         self.button = QPushButton()
         self.button.clicked.connect(lambda: self._remedy())
-        self.setLayout(row(self._label, self.button, margin=8))
+        self._offer: Callable[[], None] = self.hide
+        self.offer_button = QPushButton()
+        self.offer_button.clicked.connect(lambda: self._offer())
+        self.setLayout(row(self._label, column(self.offer_button, self.button), margin=8))
         self.hide()
 
     @property
@@ -129,7 +138,12 @@ class Notice(QFrame):
         *,
         error: bool = False,
         remedy: tuple[str, Callable[[], None]] | None = None,
+        offer: tuple[str, Callable[[], None]] | None = None,
     ) -> None:
+        """An `offer` is a second button."""
+        offered, self._offer = offer or ("", self.hide)
+        self.offer_button.setText(offered)
+        self.offer_button.setVisible(bool(offer))
         name, self._remedy = remedy or ("Dismiss", self.hide)
         self.button.setText(name)
         self._label.setText(printable(text, keep="\n"))

@@ -20,6 +20,7 @@ from texstudio.engines.recipe import Recipe, read_recipe
 from texstudio.engines.registry import engine_for
 from texstudio.gui import dialogs, theme
 from texstudio.gui.actions import build_menus
+from texstudio.gui.create.creation import Creation
 from texstudio.gui.create.tab import CreateTab
 from texstudio.gui.drops import READABLE_SUFFIXES, Dropped, classify_paths, local_paths
 from texstudio.gui.help import show_about, show_page
@@ -139,7 +140,8 @@ class Window(QMainWindow):
         self.paint_tab.files.saved.connect(self.create_tab.take_tileset)
         self.paint_tab.files.handed_over.connect(slots["create_tab"])
         self.create_tab.output.exported.connect(self._exported)
-        self.create_tab.message.text.installEventFilter(self)
+        for box in (self.create_tab.message.text, self.create_tab.message.audience.text):
+            box.installEventFilter(self)
 
     def _tab_changed(self) -> None:
         """Bind Esc to the visible tab's Stop, and stop any camera when the Read tab is hidden."""
@@ -196,11 +198,9 @@ class Window(QMainWindow):
             self.tabs.setCurrentWidget(self.create_tab)
             self.create_tab.open_recipe(recipe, path.name)
 
-    def _exported(self, path: Path, warnings: Sequence[str]) -> None:
+    def _exported(self, creation: Creation, path: Path, warnings: Sequence[str]) -> None:
         self._remember(path)
-        remedy = "Read it back", partial(self.take, [path])
-        text = "\n".join([f"Exported {path.name} to {path.parent}.", *warnings])
-        self.create_tab.viewer.notice.show_message(text, remedy=remedy)
+        self.create_tab.announce_export(creation, path, warnings, partial(self.take, [path]))
 
     def _remember(self, path: Path) -> None:
         self._settings.remember_file(path)

@@ -55,6 +55,11 @@ class Envelope:
     header: int
     body: bytes = field(repr=False)
 
+    @classmethod
+    def holding(cls, data: bytes) -> "Envelope":
+        """One that opens to these bytes, for a message that came without an envelope."""
+        return cls(VERSION << 4, data)
+
     def open(self, password: str | None = None) -> bytes:
         data = self.body
         if self.header & LOCKED:

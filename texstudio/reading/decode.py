@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
+from texstudio.engines.qr.declarations import ENGINE_NAME as QR
 from texstudio.engines.readers import Reader, Sighting
 from texstudio.engines.registry import ENGINES, engine_for
 from texstudio.engines.tasks import Frame, Task, in_background
@@ -72,6 +73,11 @@ class Reading:
             return replace(self, status="error", data=None, reason=str(error))
 
 
+def precedence(reading: Reading) -> tuple[bool, bool]:
+    """The least is reported first: a hidden message, even a locked one, before a QR code."""
+    return reading.sighting is None or reading.engine == QR, reading.status != "ok"
+
+
 def _sighting_score(sighting: Sighting) -> float:
     """Squared mean confidence times area. A count of cells in place of the area would favour a grid
     of half the true size."""
@@ -91,7 +97,10 @@ class Decoder:
         self.notes: list[str] = []
         self.readers: list[Reader]
         self._tileset_given = tileset is not None
-        if only:
+        self.reads_qr = only is None or only[0] == QR
+        if only and self.reads_qr:
+            self.readers, self._advice = [], ""
+        elif only:
             carrier = ENGINES[only[0]].required_carrier()
             self.readers = [make(only[1], None, self.notes) for make in carrier.readers]
             self._advice = ""
@@ -113,7 +122,10 @@ class Decoder:
 
     @classmethod
     def for_source(cls, engine: str, source: Any | None) -> "Decoder":
-        """Make a decoder that looks only for the textures that one engine makes from one source."""
+        """Make a decoder that looks only for the textures that one engine makes from one source.
+
+        The engine `qr` stands for QR codes.
+        """
         return cls(only=(engine, source))
 
     def read(
@@ -145,46 +157,58 @@ class Decoder:
         first: bool = False,
         found: Callable[[Reading], None] | None = None,
         began: float | None = None,
+        hidden_only: bool = False,
     ) -> Task[Reading]:
         """Search a scene that is already loaded, as `read` does.
 
-        The reading's seconds count from `began`, or else from now.
+        The reading's seconds count from `began`, or else from now. QR codes come after any hidden
+        message, since a label may have both.
         """
         from texstudio.reading.cascade import run_cascade  # OpenCV is slow to import
         from texstudio.reading.diagnosis import explain_failure
+        from texstudio.reading.qr_codes import qr_sightings
 
         began, image = began or time.perf_counter(), scene.image
         readings: list[Reading] = []
         without_message: list[Sighting] = []
+
+        def report(sighting: Sighting) -> None:
+            seconds = time.perf_counter() - began
+            readings.append(Reading("none", seconds, sighting=sighting).unlocked(password))
+            if found:
+                found(replace(readings[-1], image=image))
+
         yield _SEARCHING
+        searched = scene.without_qr_codes() if self.readers else scene
         try:
             # The matrix products are small, so BLAS's threads gain nothing, and on a busy machine
             # they stall.
-            with serial_blas, closing(run_cascade(self.readers, scene)) as events:
+            with serial_blas, closing(run_cascade(self.readers, searched)) as events:
                 for event in events:
                     if isinstance(event, Frame):
                         yield event
                     elif event.envelope is None:
                         without_message.append(event)
                     else:
-                        seconds = time.perf_counter() - began
-                        readings.append(Reading("none", seconds, sighting=event).unlocked(password))
-                        if found:
-                            found(replace(readings[-1], image=image))
+                        report(event)
                         if first:
                             break
         except InputError as error:
             return Reading("error", time.perf_counter() - began, reason=str(error))
+        if self.reads_qr and not hidden_only and not (first and readings):
+            yield _SEARCHING
+            for sighting in qr_sightings(scene, thorough=not readings)[: 1 if first else None]:
+                report(sighting)
         if not readings:
             best_sighting = max(without_message, key=_sighting_score, default=None)
             readings.append(
                 Reading(
                     "none",
-                    reason=explain_failure(scene, best_sighting, self._advice),
+                    reason=explain_failure(searched, best_sighting, self._advice),
                     sighting=best_sighting,
                 )
             )
-        best, *others = sorted(readings, key=lambda reading: reading.status != "ok")
+        best, *others = sorted(readings, key=precedence)
         return replace(best, seconds=time.perf_counter() - began, image=image, others=tuple(others))
 
     def _load_scene(self, source: ImageSource, corners: Corners | None) -> "Scene":

@@ -6,7 +6,7 @@ import numpy as np
 
 from texstudio.engines.readers import Sighting
 from texstudio.vision.mesh import Box, Mesh
-from texstudio.vision.outlines import PRINT_LIKE_SCORE, Outline
+from texstudio.vision.outlines import Outline
 from texstudio.vision.quads import side_lengths
 from texstudio.vision.quality import Quality, measure_quality
 from texstudio.vision.scene import Scene
@@ -64,8 +64,6 @@ def _likely_cause(scene: Scene, advice: str) -> str:
     if np.percentile(pyramid.colour(pyramid.level_within(256)), 99) < _MIN_PAPER_LEVEL:
         return "The image is too dark. Add light."
     outline = _likeliest_print(scene)
-    if scene.barcodes and not (outline and outline.score >= PRINT_LIKE_SCORE):
-        return f"There is a QR code, which any phone's camera reads. {advice}"
     if outline:
         quality = measure_quality(
             pyramid, Mesh.of_quad(outline.quad, _UNIT_BOX), _UNIT_BOX, _UNKNOWN_PRINT_LIMITS

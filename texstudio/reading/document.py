@@ -2,17 +2,18 @@
 
 import math
 import time
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator, Sequence
 from dataclasses import dataclass, fields, replace
 from typing import TYPE_CHECKING
 
 import numpy as np
 
+from texstudio.engines.qr.declarations import ENGINE_NAME as QR
 from texstudio.engines.tasks import Frame, Task, map_frames
 from texstudio.errors import InputError
 from texstudio.files import StrPath
 from texstudio.imaging.pixels import Pixels, size_of
-from texstudio.reading.decode import Decoder, Reading
+from texstudio.reading.decode import Decoder, Reading, precedence
 
 if TYPE_CHECKING:
     from texstudio.imaging.pdf import Area, PdfPage
@@ -76,28 +77,46 @@ class DocumentReader:
                 yield frame
                 with pdf.page(index) as page:
                     yield from _with_fixed_frame(frame, self._read_page(page, index + 1))
-                if self._first and self._messages:
+                if self._first and self._hidden_count:
                     break
         except InputError as error:
             self._messages.append(Reading("error", reason=str(error)))
         readings = self._messages or [self._failure or Reading("none")]
-        best, *others = sorted(readings, key=lambda reading: reading.status != "ok")
+        best, *others = sorted(readings, key=precedence)
+        if self._first and best.engine != QR:
+            others = [each for each in others if each.engine != QR]
+        for each in (best, *others):
+            if self._found and each.engine == QR:
+                self._found(each)
         return replace(best, seconds=self._seconds, others=tuple(others))
 
     @property
     def _seconds(self) -> float:
         return time.perf_counter() - self._began
 
+    @property
+    def _hidden_count(self) -> int:
+        return sum(each.engine != QR for each in self._messages)
+
+    def _announce(self, reading: Reading) -> None:
+        """QR codes wait for the end, since a later page may have a hidden message."""
+        if self._found and reading.engine != QR:
+            self._found(reading)
+
     def _read_page(self, page: "PdfPage", number: int) -> Task[None]:
-        before = len(self._messages)
+        before, kept = self._hidden_count, len(self._messages)
         for area in _standalone_images(page.images):
             yield from self._read_area(page, number, area)
-            if self._first and self._messages:
+            if self._first and self._hidden_count:
                 return
-        if len(self._messages) == before:
-            yield from self._read_area(page, number, _whole_page(page))
+        if self._hidden_count == before:
+            # The whole page shows its images' QR codes again.
+            in_images = {each.data for each in self._messages[kept:]}
+            yield from self._read_area(page, number, _whole_page(page), in_images)
 
-    def _read_area(self, page: "PdfPage", number: int, area: "Area") -> Task[None]:
+    def _read_area(
+        self, page: "PdfPage", number: int, area: "Area", known: Collection[bytes | None] = ()
+    ) -> Task[None]:
         rendered = yield from page.render(area, Frame("Rendering"))
         left, top, width, height = page.upright_rect(area.box)
 
@@ -112,11 +131,15 @@ class DocumentReader:
                 image,
                 self._password,
                 first=self._first,
-                found=lambda each: self._found(place_on_page(each)) if self._found else None,
+                found=lambda each: self._announce(place_on_page(each)),
             )
             if reading.status != "none":
                 for each in map(place_on_page, (reading, *reading.others)):
-                    self._messages.append(_drop_large_images(each) if self._messages else each)
+                    if each.engine != QR or each.data not in known:
+                        is_best = self._hidden_count == 0 and (
+                            each.engine != QR or not self._messages
+                        )
+                        self._messages.append(each if is_best else _drop_large_images(each))
                 return
             if self._failure is None or (reading.sighting and not self._failure.sighting):
                 self._failure = place_on_page(reading)

@@ -49,7 +49,11 @@ def read_input(
         return (yield from DocumentReader(decoder, password, first=first, found=found).read(file))
     video = Video(file)
     task = read_video_frames(
-        decoder, _with_callback(video.frames(), on_video_frame), password, on_state=on_state
+        decoder,
+        _with_callback(video.frames(), on_video_frame),
+        password,
+        on_state=on_state,
+        endless=False,
     )
     reading = yield from map_frames(task, lambda _: Frame("Reading the video", video.progress))
     if found and reading.status != "none" and reading.sighting:

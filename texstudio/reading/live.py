@@ -34,6 +34,8 @@ _MOTION_THRESHOLD = 2
 _MAX_CUT_TOKENS, _VIDEO_FRAMES_PER_CUT_TOKEN = 2, 30
 """A token bucket limits the rate of cuts. A camera that is waved about changes its view in every
 video frame, and must not be slowed by that."""
+_QR_PATIENCE_FRAMES = 15
+"""A QR code waits this many video frames, about a second, for a hidden message beside it."""
 _MAX_TRACKING_PROGRESS = 0.97
 """The progress is capped at this until a message has been read."""
 _NOTHING_YET = Reading("none", reason="No texture was found yet. Hold one in view.")
@@ -65,7 +67,12 @@ class LiveState:
 class LiveReader:
     """Reads one sequence of video frames."""
 
-    def __init__(self, decoder: Decoder, password: str | None = None) -> None:
+    def __init__(
+        self, decoder: Decoder, password: str | None = None, *, endless: bool = True
+    ) -> None:
+        """In a sequence that is not `endless`, a QR code counts only once that has ended."""
+        self._endless, self._frames_since_qr = endless, 0
+        self._qr: Reading | None = None
         self._decoder, self._password = decoder, password
         self._trackers: list[Tracker] = [
             each for reader in decoder.readers if (each := reader.tracker())
@@ -101,6 +108,7 @@ class LiveReader:
                     if cut:
                         self._still_search, steps = None, _STEPS_PER_CUT
                     self._state = yield from self._search_still(video_frame, steps)
+                    self._note_qr_code(scene, looking=cut or turn == 0)
         except InputError as error:
             self._state = LiveState(Reading("error", reason=str(error)))
         return replace(
@@ -113,7 +121,19 @@ class LiveReader:
             for tracker in self._trackers:
                 if sighting := (yield from tracker.conclude()):
                     return Reading("none", sighting=sighting).unlocked(self._password)
-        return None
+        return self._qr
+
+    def _note_qr_code(self, scene: "Scene", *, looking: bool) -> None:
+        """Remember the first QR code, and give it once no texture has been tracked for a while."""
+        from texstudio.reading.qr_codes import qr_sightings
+
+        if self._qr is None and looking and self._decoder.reads_qr:
+            for sighting in qr_sightings(scene, thorough=False)[:1]:
+                self._qr = Reading("none", sighting=sighting, image=scene.image).unlocked(None)
+        self._frames_since_qr += self._qr is not None
+        overdue = self._endless and self._frames_since_qr > _QR_PATIENCE_FRAMES
+        if self._qr and overdue and self._state.reading.status == "none":
+            self._state = LiveState(self._qr, self._qr.corners or (), 1)
 
     def _measure_change(self, video_frame: Pixels) -> float:
         """Return the mean absolute difference from the previous video frame, in 8-bit levels."""
@@ -152,7 +172,10 @@ class LiveReader:
 
         if self._still_search is None:
             scene = Scene(video_frame)
-            self._still_search = scene, self._decoder.search(scene, self._password, first=True)
+            self._still_search = (
+                scene,
+                self._decoder.search(scene, self._password, first=True, hidden_only=True),
+            )
         try:
             for _ in range(steps):
                 yield next(self._still_search[1])

@@ -18,6 +18,8 @@ from texstudio.degrade.degradations import (
     SMALL_PRINTS,
     Degradation,
 )
+from texstudio.engines.qr.declarations import ADVICE as QR_ADVICE
+from texstudio.engines.qr.declarations import ENGINE_NAME as QR
 from texstudio.engines.readers import Sighting
 from texstudio.engines.recipe import read_recipe
 from texstudio.engines.registry import ENGINES
@@ -58,7 +60,8 @@ def stress(
     if reading.sighting is None or reading.sighting.envelope is None:
         raise NoResult(f"There is nothing to test. {reading.reason}")
     run = _StressRun(on_white(reading.image), reading.sighting, trials, watch)
-    run.report = replace(run.report, seamless=seamless or _was_made_seamless(source))
+    seamless = reading.engine != QR and (seamless or _was_made_seamless(source))
+    run.report = replace(run.report, seamless=seamless)
     yield from run.measure([HALFTONE.name, *(each.name for each in DAMAGE)])
     if not run.reads_ordinary_photos:
         for each in (*ADVERSE_CONDITIONS, *CUTTING):  # each is the ordinary photo made harder
@@ -91,7 +94,8 @@ class _StressRun:
         self._decoder = Decoder.for_source(original.engine, original.source)
         self._by_name = {each.name: each for each in DEGRADATIONS}
         width_share = image.shape[1] / max(size_of(image))
-        advice = ENGINES[original.engine].required_carrier().advice
+        is_qr = original.engine == QR
+        advice = QR_ADVICE if is_qr else ENGINES[original.engine].required_carrier().advice
         self.report = StressReport({}, width_share, advice, DEGRADATIONS)
 
     @property

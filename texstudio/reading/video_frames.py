@@ -22,13 +22,14 @@ def read_video_frames(
     *,
     on_state: Callable[[LiveState], None] | None = None,
     timeout: float | None = None,
+    endless: bool = True,
 ) -> Task[Reading]:
     """Return the first message, or the best failed reading if the video ends or times out.
 
     The task's stage is the reader's hint, and its progress is the evidence so far. `video_frames`
     is closed however this ends. A source that fails gives a reading with the status `error`.
     """
-    began, reader = time.perf_counter(), LiveReader(decoder, password)
+    began, reader = time.perf_counter(), LiveReader(decoder, password, endless=endless)
     best = LiveState(Reading("none", reason="No message: no picture came in time."))
     status = Frame(SEARCHING_STAGE)
     try:
@@ -49,7 +50,9 @@ def read_video_frames(
                 if timeout is not None and time.perf_counter() - began >= timeout:
                     break
             if best.reading.status == "none" and (last := (yield from reader.conclude())):
-                best = LiveState(replace(last, image=video_frame))
+                best = LiveState(
+                    last if last.image is not None else replace(last, image=video_frame)
+                )
     except InputError as error:
         return Reading("error", time.perf_counter() - began, reason=str(error))
     return replace(best.final_reading(), seconds=time.perf_counter() - began)

@@ -176,3 +176,18 @@ def _snapshot_path(tileset: Tileset, folder: str = _SNAPSHOTS) -> Path:
 def store(tileset: Tileset, path: Path) -> None:
     make_folder(path.parent)
     write_tileset(tileset, path)
+
+
+def save_copy(tileset: Tileset, folder: Path) -> Path:
+    """Save the set as one file in the folder, under a name that loses no other file."""
+
+    def is_taken_by_another(name: str) -> bool:
+        path = folder / f"{name}{ARCHIVE_SUFFIX}"
+        with suppress(InputError):
+            return path.exists() and read_tileset(path).fingerprint != tileset.fingerprint
+        return True
+
+    path = folder / f"{unused_name(safe_stem(tileset.name), is_taken_by_another)}{ARCHIVE_SUFFIX}"
+    if not path.exists():
+        write_tileset(tileset, path)
+    return path

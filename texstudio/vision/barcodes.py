@@ -4,6 +4,7 @@ Product labels often carry one. Its modules pass for two-corner terrain tiles so
 them would cost half of a whole search, so the other readers leave its place out.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 
 import cv2
@@ -11,7 +12,7 @@ import numpy as np
 import zxingcpp
 
 from texstudio.imaging.colour import luma_of
-from texstudio.imaging.pixels import Array, Pixels
+from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.imaging.pyramid import Pyramid
 
 _WORKING_SIDE = 1100
@@ -19,6 +20,9 @@ _WORKING_SIDE = 1100
 _GAMMA_LUT = np.sqrt(255 * np.arange(256)).astype(np.uint8)
 """A tone curve that lifts shadows. Without it, the binariser takes a code in a dark room for
 blank."""
+CORNER_ERROR_MODULES = 1.7
+"""The corners that zxing-cpp reports may be off by this much."""
+_FINER_LEVELS = 2
 _MIN_SIDE = 200
 """A smaller image is enlarged, since its modules may be single pixels."""
 _UNIT_SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
@@ -49,21 +53,34 @@ def read_qr_codes(image: Pixels) -> list[QrCode]:
     return [_code_of(each) for each in found]
 
 
-def find_qr_codes(pyramid: Pyramid, *, thorough: bool = False) -> list[QrCode]:
-    """Each code once. A `thorough` search goes on to the full size, where a small code reads."""
+def find_qr_codes(pyramid: Pyramid, *, finer: bool = False) -> list[QrCode]:
+    """Each code once. The `finer` search is of the larger levels, where a small code reads."""
     first, codes = pyramid.level_within(_WORKING_SIDE), list[QrCode]()
-    for level in dict.fromkeys((first, max(first - 1, 0), 0) if thorough else (first,)):
+    for level in range(first - 1, -1, -1)[:_FINER_LEVELS] if finer else [first]:
         luma, zoom = luma_of(pyramid.colour(level)), 2.0**level
         if max(luma.shape) < _MIN_SIDE:
             luma, zoom = luma.repeat(4, axis=0).repeat(4, axis=1), zoom / 4
-        for picture in (luma, cv2.LUT(luma, _GAMMA_LUT))[: 2 if level == first else 1]:
-            for code in read_qr_codes(np.asarray(picture)):
+        for picture in [luma] if finer else [luma, np.asarray(cv2.LUT(luma, _GAMMA_LUT))]:
+            for code in read_qr_codes(picture):
                 centre = tuple((zoom * code.quad.mean(axis=0)).tolist())
                 if all(cv2.pointPolygonTest(each.quad, centre, False) < 0 for each in codes):
                     codes.append(replace(code, quad=code.quad * np.float32(zoom)))
         if codes:
             break
     return codes
+
+
+def without_qr_codes(image: Pixels, codes: Sequence[QrCode]) -> Pixels:
+    """A copy in which each code is painted over in the colour of its quiet zone."""
+    blanked = image.copy()
+    for code in codes:
+        corners = code.grown(CORNER_ERROR_MODULES)
+        shares = np.linspace(0, 1, 16)[:, None, None]
+        rim = (corners + shares * (np.roll(corners, 1, axis=0) - corners)).reshape(-1, 2)
+        x, y = rim.clip(0, np.subtract(size_of(image), 1)).astype(int).T
+        colour = np.median(image[y, x], axis=0).tolist()
+        cv2.fillConvexPoly(blanked, np.rint(corners).astype(np.int32), colour)
+    return blanked
 
 
 def _code_of(barcode: zxingcpp.Barcode) -> QrCode:

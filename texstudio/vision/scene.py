@@ -10,7 +10,7 @@ import numpy as np
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Corners, Pixels
 from texstudio.imaging.pyramid import Pyramid
-from texstudio.vision.barcodes import QrCode, find_qr_codes
+from texstudio.vision.barcodes import CORNER_ERROR_MODULES, QrCode, find_qr_codes, without_qr_codes
 from texstudio.vision.edges import trace_edges
 from texstudio.vision.margins import Region, upright_regions
 from texstudio.vision.mesh import Mesh
@@ -18,8 +18,6 @@ from texstudio.vision.outlines import Outline, find_outlines
 
 _MIN_MARKED_AREA = 100
 """The minimum area of an outline that the user marks, in square pixels."""
-_CORNER_ERROR_MODULES = 1.7
-"""The corners that zxing-cpp reports may be off by this much."""
 _MAX_BARCODE_SHARE = 0.4
 """An outline is dropped if a QR code covers this share of it. A code covers this much of its quiet
 zone, and no texture reads with so much covered."""
@@ -81,13 +79,25 @@ class Scene:
     def qr_codes(self) -> Sequence[QrCode]:
         return find_qr_codes(self.pyramid)
 
+    def without_qr_codes(self) -> "Scene":
+        """The scene in which hidden messages are sought. A QR code in a texture is a hole there."""
+        if not self.qr_codes:
+            return self
+        image = without_qr_codes(self.image, self.qr_codes)
+        corners = None if self.marked is None else self.marked.tolist()
+        scene = Scene(image, corners, lossy=self.lossy, expected=self.expected)
+        scene.qr_codes = ()
+        return scene
+
+    @cached_property
+    def barcodes(self) -> Sequence[Array]:
+        """Quads around the QR codes, in which the trackers of a video look for no texture."""
+        codes = self.qr_codes if self.marked is None else ()
+        return [code.grown(CORNER_ERROR_MODULES) for code in codes]
+
     def is_barcode(self, quad: Array) -> bool:
-        """Whether a QR code covers so much of this quad that no texture is looked for in it."""
         most = _MAX_BARCODE_SHARE * cv2.contourArea(quad)
-        return self.marked is None and any(
-            cv2.intersectConvexConvex(quad, code.grown(_CORNER_ERROR_MODULES))[0] > most
-            for code in self.qr_codes
-        )
+        return any(cv2.intersectConvexConvex(quad, code)[0] > most for code in self.barcodes)
 
     def prepare(self) -> None:
         """Do the work that touches every pixel, which in a large photo is too long for a task's

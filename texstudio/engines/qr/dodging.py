@@ -66,7 +66,7 @@ def expose(art: Pixels, layout: Layout, inks: Inks, exposures: Array) -> None:
         band, numbers = art[top : top + _BAND_ROWS], levels[top : top + _BAND_ROWS]
         colours = np.ascontiguousarray(band[..., :3])
         share = _look_up(shares, numbers, luma_of(on_white(band)))
-        goal = cv2.copyTo(cv2.LUT(colours, lightest), np.uint8(numbers > _LEVELS))
+        goal = cv2.copyTo(cv2.LUT(colours, lightest), (numbers > _LEVELS).view(np.uint8))
         band[..., :3] = cv2.blendLinear(goal, colours, share, 1 - share)
 
 

@@ -49,9 +49,7 @@ def plan_dots(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array:
         for each in (luma, luma + shares * (np.where(dark, ink, paper) - luma))
     )
     for _ in range(_ROUNDS):
-        short = (
-            margins(_with_dots(plane, filled, sizes), symbol) < margin
-        ) & ~symbol.in_marker
+        short = (margins(_with_dots(plane, filled, sizes), symbol) < margin) & ~symbol.in_marker
         if not (short := short & (sizes < len(_RADII) - 1)).any():
             break
         sizes += short

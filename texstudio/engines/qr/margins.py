@@ -91,7 +91,9 @@ def margins(plane: Array, symbol: Symbol) -> Array:
     least = np.where(symbol.dark, np.minimum(least, ceiling - sampled), least)
     aside = [_middles(np.roll(views[0], shift, axis)) for shift in _SHIFTS for axis in (0, 1)]
     aside_margins = signs * (np.mean(aside, axis=1) - _local_midrange(views[0], _BLOCK_MODULES[0]))
-    least = np.minimum(least, aside_margins.mean(axis=0) - aside_margins.std(axis=0) + _SHIFT_ALLOWANCE)
+    least = np.minimum(
+        least, aside_margins.mean(axis=0) - aside_margins.std(axis=0) + _SHIFT_ALLOWANCE
+    )
     sharp = (signs * (_middles(to_luma(plane)) - wide_mean)).min(axis=0)
     return np.minimum(least, sharp + _SHARP_ALLOWANCE)
 

@@ -45,6 +45,6 @@ def changed_share(before: Array, after: Array, left_out: Array) -> float:
     """`left_out` is a coarser mask of the same picture, whose pixels are not counted at all."""
     changed = cv2.absdiff(before, np.ascontiguousarray(after)).max(axis=2) > _VISIBLE_STEPS
     counted = cv2.resize(
-        np.uint8(~left_out), changed.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT
+        (~left_out).astype(np.uint8), changed.shape[::-1], interpolation=cv2.INTER_NEAREST_EXACT
     )
     return float(changed[counted > 0].mean())

@@ -223,7 +223,7 @@ def _padded(image: Pixels, scale: int, margins: Array) -> Pixels:
         image = image.repeat(scale, axis=0).repeat(scale, axis=1)
     if not margins.any():
         return image
-    return np.pad(image, (margins[1::2], margins[::2], (0, 0)), "edge")
+    return np.pad(image, np.array([margins[1::2], margins[::2], (0, 0)]), "edge")
 
 
 def _pasted(image: Pixels, part: Pixels, corner: Array) -> Pixels:

@@ -49,6 +49,7 @@ class TileEngine(Engine[TileParameters]):
         (_make_reader,),
         advice="Robust mode, more protection, a shorter message or bolder tiles would help.",
         requirement="tiles that someone else made need their tileset in your library",
+        save_source=library.save_copy,
     )
     output_formats = MappingProxyType({MAP_SUFFIX: "Tiled map"})
 

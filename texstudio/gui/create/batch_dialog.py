@@ -61,8 +61,14 @@ class BatchDialog(QDialog):
         password: str | None,
         runner: Runner,
         parent: QWidget,
+        *,
+        public: bool = False,
     ) -> None:
+        """If it is `public`, each row becomes a QR code in place of any that the settings have."""
         super().__init__(parent)
+        self._public = public
+        if public:
+            parameters = dataclasses.replace(parameters, **dict[str, Any](qr=None))
         self.setWindowTitle("Batch")
         self._engine, self._parameters, self._password = engine, parameters, password
         self._runner = runner
@@ -87,6 +93,7 @@ class BatchDialog(QDialog):
             button.setAutoDefault(False)  # Return in a path must not start or close anything
         locked = ", and its password" * bool(password)
         about = f"{engine.title} from {printable(source)}, with the settings in Create{locked}."
+        about += " Each message becomes a QR code." * public
         buttons = row(self._folder_button, STRETCH, close, self.start)
         parts = label(about, "heading", wrap=True), self._settings, self.rows, self._progress
         self.setLayout(column(*parts, self.status, buttons, margin=16, spacing=10))
@@ -179,6 +186,7 @@ class BatchDialog(QDialog):
             self._password,
             folder / LABELS if self.labels.isChecked() else None,
             Page(self.width_box.value(), self.paper.currentData()),
+            self._public,
         )
         self._has_run = self._writing = True
         task = run_batch(batch, self._ended.append)

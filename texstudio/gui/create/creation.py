@@ -36,6 +36,11 @@ class Creation:
         return self.result.figures["size"]
 
     @property
+    def is_readable(self) -> bool:
+        """It has a hidden message, or is a QR code."""
+        return bool(self.message) or "qr" in self.result.figures
+
+    @property
     def grid(self) -> Size | None:
         return None if self.engine.size_unit == "pixels" else self.size
 
@@ -70,7 +75,7 @@ class Creation:
     def piece_sentence(self, width_mm: float) -> str:
         """What a reader must be shown of a print of this width."""
         if not (self.message and self.result.printable):
-            return ""
+            return "Keep the plain margin around the code." * ("qr" in self.result.figures)
         if self.piece is None:
             return "A photo must show all of it."
         repeat = " of the repeat" * (max(self.piece) > 1)

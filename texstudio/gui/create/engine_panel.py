@@ -1,7 +1,7 @@
 """An engine's sources and settings, built from its parameters' metadata."""
 
 import secrets
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -9,7 +9,15 @@ from typing import Any
 import numpy as np
 from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QImage, QPixmap
-from PySide6.QtWidgets import QAbstractSpinBox, QComboBox, QFormLayout, QLabel, QToolButton, QWidget
+from PySide6.QtWidgets import (
+    QAbstractSpinBox,
+    QComboBox,
+    QFormLayout,
+    QLabel,
+    QSlider,
+    QToolButton,
+    QWidget,
+)
 
 from texstudio.engines.contract import Engine
 from texstudio.engines.parameters import (
@@ -49,6 +57,7 @@ _EDITORS: dict[Kind, Callable[[Control], Field]] = {
     Kind.FLAG: fields.FlagField,
     Kind.MASK: MaskField,
     Kind.IMAGE: ImageField,
+    Kind.TEXT: fields.TextField,
     Kind.CHOICE: fields.ChoiceField,
     Kind.INTEGER: fields.IntegerField,
     Kind.NUMBER: fields.NumberField,
@@ -59,7 +68,10 @@ _EDITORS: dict[Kind, Callable[[Control], Field]] = {
 class EnginePanel(QWidget):
     changed = Signal()
 
-    def __init__(self, engine: Engine[Any], runner: Runner, actions: Actions) -> None:
+    def __init__(
+        self, engine: Engine[Any], runner: Runner, actions: Actions, shared: Mapping[str, Field]
+    ) -> None:
+        """`shared` has the editors of settings that every engine has in one place elsewhere."""
         super().__init__()
         self.engine, self._runner = engine, runner
         controls = controls_of(engine.parameters)
@@ -72,15 +84,22 @@ class EnginePanel(QWidget):
         basic, advanced = _form(), _form()
         # The advanced settings keep the order in which they are declared, which is by topic.
         rank = {
-            name: -1 if c.advanced else list(Kind).index(c.kind) for name, c in controls.items()
+            name: -1.0 if c.advanced else list(Kind).index(c.kind) for name, c in controls.items()
         }
+        for name, control in controls.items():
+            if control.needs:  # such settings follow one another, and the one that they govern
+                first = max(rank[other] for other in control.needs) - 0.5
+                rank |= {other: first + k / 10 for k, other in enumerate((*control.needs, name))}
         for name in sorted(controls, key=rank.__getitem__):
-            if (control := controls[name]).kind not in SOURCE_KINDS:
+            if name in shared:
+                self.fields[name] = shared[name]
+                shared[name].changed.connect(self.changed)
+            elif (control := controls[name]).kind not in SOURCE_KINDS:
                 self._add_field(name, control, advanced if control.advanced else basic, actions)
         self.fields["seed"].set_value(EXAMPLE_SEED)
         for name, control in controls.items():
-            if control.active_if:
-                self._show_row_if(advanced if control.advanced else basic, name, *control.active_if)
+            if (control.active_if or control.needs) and name not in shared:
+                self._show_row_if_active(advanced if control.advanced else basic, name, control)
 
         self._preparing: Job | None = None
         self.prepared = named(QLabel(), f"The {engine.sources.noun}s in flat colours")
@@ -100,7 +119,11 @@ class EnginePanel(QWidget):
         hint.setVisible(self.sources.acceptDrops())
         self._prepared.hide()
         self._folded.hide()
-        for editor in (*self.findChildren(QAbstractSpinBox), *self.findChildren(QComboBox)):
+        for editor in (
+            *self.findChildren(QAbstractSpinBox),
+            *self.findChildren(QComboBox),
+            *self.findChildren(QSlider),
+        ):
             editor.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
             editor.installEventFilter(self)
 
@@ -171,13 +194,19 @@ class EnginePanel(QWidget):
         self.prepared.setPixmap(QPixmap.fromImage(picture or QImage()))
 
     def _add_field(self, name: str, control: Control, form: QFormLayout, actions: Actions) -> None:
-        self.fields[name] = field = _EDITORS[control.kind](control)
+        default = getattr(self.engine.parameters, name)
+        field = (
+            fields.SliderField(control, default)
+            if control.ends
+            else _EDITORS[control.kind](control)
+        )
+        self.fields[name] = field
         field.setToolTip(f"<p>{control.help}</p>")
-        field.set_value(getattr(self.engine.parameters, name))
+        field.set_value(default)
         field.changed.connect(self.changed)
         if isinstance(field, ImageField):
             field.picked.connect(partial(self._load_into, field))
-        if control.kind in (Kind.FLAG, Kind.SHARES):
+        if control.kind in (Kind.FLAG, Kind.SHARES) or control.ends:
             form.addRow(field)
         elif control.kind is Kind.SEED:
             form.addRow(control.label, row(field, action_button(actions["shuffle"], text=False)))
@@ -198,11 +227,19 @@ class EnginePanel(QWidget):
                     field.follow(entries)
         self.changed.emit()
 
-    def _show_row_if(self, form: QFormLayout, name: str, other: str, value: str) -> None:
-        def follow() -> None:
-            form.setRowVisible(self.fields[name], self.fields[other].value() == value)
+    def _show_row_if_active(self, form: QFormLayout, name: str, control: Control) -> None:
+        others, wanted = control.needs, None
+        if control.active_if:
+            others, wanted = control.active_if[:1], control.active_if[1]
 
-        self.fields[other].changed.connect(follow)
+        def follow() -> None:
+            values = [self.fields[other].value() for other in others]
+            form.setRowVisible(
+                self.fields[name], any(values) if wanted is None else wanted in values
+            )
+
+        for other in others:
+            self.fields[other].changed.connect(follow)
         follow()
 
     def _unfold(self, shown: bool) -> None:

@@ -1,23 +1,27 @@
 """One editor for each kind of parameter."""
 
+import math
 from typing import Any
 
-from PySide6.QtCore import QRegularExpression, Signal
+from PySide6.QtCore import QRegularExpression, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import (
     QCheckBox,
     QComboBox,
     QLineEdit,
     QPlainTextEdit,
+    QSlider,
     QSpinBox,
     QWidget,
 )
 
 from texstudio.engines.parameters import Control, parse_place
-from texstudio.gui.widgets import column, label, row
+from texstudio.gui.widgets import column, label, named, row
 from texstudio.imaging.pixels import Size
 from texstudio.message.display import printable
 from texstudio.text import parse_number
+
+_SLIDER_STEPS = 100
 
 
 class Field(QWidget):
@@ -98,6 +102,59 @@ class IntegerField(Field):
 
     def set_value(self, value: int) -> None:
         self.box.setValue(value)
+
+
+class SliderField(Field):
+    """A slider between two words. Its default is at most halfway, however long the range is."""
+
+    def __init__(self, control: Control, default: int = 0) -> None:
+        super().__init__()
+        assert control.ends
+        self._value, self._most = default, control.limits[1]
+        """The value as it was set, which is not rounded until the slider is moved."""
+        self._exponent = math.log2(self._most / default) if 0 < 2 * default < self._most else 1.0
+        self.slider = named(
+            QSlider(Qt.Orientation.Horizontal), control.label, maximum=_SLIDER_STEPS
+        )
+        self.slider.valueChanged.connect(self._moved)
+        self.setFocusProxy(self.slider)
+        self.setLayout(
+            row(label(control.ends[0], "muted"), self.slider, label(control.ends[1], "muted"))
+        )
+
+    def value(self) -> int:
+        return self._value
+
+    def set_value(self, value: int) -> None:
+        with QSignalBlocker(self.slider):
+            self.slider.setValue(
+                round(_SLIDER_STEPS * (value / self._most) ** (1 / self._exponent))
+            )
+        self._take(value)
+
+    def _moved(self, position: int) -> None:
+        self._take(round(self._most * (position / _SLIDER_STEPS) ** self._exponent))
+
+    def _take(self, value: int) -> None:
+        changed, self._value = value != self._value, value
+        self.slider.setToolTip(f"{self.slider.accessibleName()}: {value}")
+        if changed:
+            self.changed.emit()
+
+
+class TextField(Field):
+    def __init__(self, control: Control) -> None:
+        super().__init__()
+        self.line = QLineEdit(placeholderText="Words to form", maxLength=control.limits[1])
+        self.line.setAcceptDrops(False)
+        self.line.textChanged.connect(self.changed)
+        self._set_editor(self.line, control)
+
+    def value(self) -> str | None:
+        return self.line.text() if self.line.text().strip() else None
+
+    def set_value(self, value: str | None) -> None:
+        self.line.setText(value or "")
 
 
 class NumberField(Field):

@@ -14,10 +14,13 @@ from PySide6.QtWidgets import (
 
 from texstudio.files import read_file
 from texstudio.gui import dialogs
+from texstudio.gui.create.audience import AudienceField
 from texstudio.gui.runner import Runner, as_task
-from texstudio.gui.widgets import STRETCH, column, label, named, row, set_role
+from texstudio.gui.widgets import STRETCH, column, label, named, panel, row, set_role, typed_text
 from texstudio.message.display import printable
 from texstudio.message.envelope import MAX_MESSAGE_BYTES, Message
+
+_TEXT_HEIGHT = 96
 
 
 class MessagePanel(QWidget):
@@ -31,7 +34,6 @@ class MessagePanel(QWidget):
         self._disabled_reason = ""
         self.text = named(QPlainTextEdit(), "Message", tabChangesFocus=True)
         self.text.setAcceptDrops(False)
-        self.text.setFixedHeight(96)
         self.text.textChanged.connect(self.changed)
         self._file_label = label(role="well", wrap=True)
         self._file_label.hide()
@@ -46,18 +48,26 @@ class MessagePanel(QWidget):
         reveal.toggled.connect(self._reveal)
         self.meter = named(QProgressBar(), "Room used", textVisible=False)
         self.usage = label(role="muted")
-        heading = row(label("Message", "heading"), STRETCH, self.file_button)
-        entry = heading, self.text, self._file_label, row(self.password, reveal)
-        self.setLayout(column(*entry, self.meter, self.usage))
+        self.audience = AudienceField()
+        self.audience.switched.connect(self._carry_text_over)
+        self.audience.changed.connect(self._show_audience)
+        heading = row(label("Who should read it?", "heading"), STRETCH, self.file_button)
+        heading.addStrut(self.file_button.sizeHint().height())
+        entry = self.text, self._file_label, row(self.password, reveal), self.meter, self.usage
+        self._hidden = panel(column(*entry))
+        self.setLayout(column(heading, self.audience, self._hidden))
         self.set_disabled_reason("")
 
     def message(self) -> Message | None:
-        # `toPlainText` would turn no-break spaces into plain ones.
-        text = self.text.document().toRawText().replace("\u2029", "\n").replace("\u2028", "\n")
-        content = (text or None) if self._file is None else self._file
-        return None if content is None else Message.of(content, self.password.text() or None)
+        """The hidden message. A QR code's text is one of the engine's settings."""
+        content = (typed_text(self.text) or None) if self._file is None else self._file
+        if content is None or not self.audience.hides:
+            return None
+        return Message.of(content, self.password.text() or None)
 
     def restore(self, message: Message | None) -> None:
+        if self.audience.is_public:
+            self.audience.both.setChecked(message is not None)
         if message == self.message():
             return
         data = message.data if message else b""
@@ -73,7 +83,7 @@ class MessagePanel(QWidget):
         """A reason disables the panel, which keeps its message. An empty reason enables it."""
         self._disabled_reason = reason
         self.setEnabled(not reason)
-        self.file_button.setVisible(not reason)
+        self._show_audience()
         self.text.setPlaceholderText("" if reason else "Type something to hide in the texture")
         self.show_usage(0, None)
 
@@ -92,6 +102,21 @@ class MessagePanel(QWidget):
     def use_file(self, path: Path) -> None:
         task = as_task(lambda: read_file(path, MAX_MESSAGE_BYTES))
         self._runner.start(task, lambda data: self._set_file(data, path.name), self.failed.emit)
+
+    def _show_audience(self) -> None:
+        self._hidden.setVisible(self.audience.hides)
+        self.file_button.setVisible(self.audience.hides and not self._disabled_reason)
+        self.text.setFixedHeight(_TEXT_HEIGHT // 2 if self.audience.is_public else _TEXT_HEIGHT)
+
+    def _carry_text_over(self) -> None:
+        """What was typed follows the choice of its reader, unless it has a password."""
+        source, target = self.text, self.audience.text
+        if not self.audience.is_public:
+            source, target = target, source
+        is_secret = self.password.text() or self.audience.both.isChecked()
+        if not (is_secret or typed_text(target)):
+            target.setPlainText(typed_text(source))
+            source.clear()
 
     def _toggle_file(self) -> None:
         if self._file is not None:

@@ -22,8 +22,8 @@ _EXPORT_FILTER = (
 
 
 class OutputPanel(QWidget):
-    exported = Signal(Path, object)
-    """The file, and any warnings."""
+    exported = Signal(Creation, Path, object)
+    """The texture, its file, and any warnings."""
     used = Signal()
     width_chosen = Signal(float)
     notified = Signal(str)
@@ -50,7 +50,7 @@ class OutputPanel(QWidget):
         self._creation, self._name = creation, name
         for action in ("export", "print"):
             self._actions[action].setEnabled(creation is not None)
-        self._actions["test"].setEnabled(bool(creation and creation.message))
+        self._actions["test"].setEnabled(bool(creation and creation.is_readable))
         self._show_piece()
 
     def _show_piece(self) -> None:
@@ -70,7 +70,7 @@ class OutputPanel(QWidget):
             if path := dialogs.ask_save(self, "Export the texture", name, ";;".join(kinds)):
                 self.used.emit()
                 task = as_task(partial(creation.result.save, path))
-                saved = partial(self.exported.emit, path)
+                saved = partial(self.exported.emit, creation, path)
                 self._runner.start(task, saved, self.failed.emit, must_finish=True)
 
     def _test(self) -> None:

@@ -106,7 +106,7 @@ class PrintDialog(QDialog):
                 f"{text}That is under the {self._smallest_mm} mm that the test advised.",
                 "bad",
             )
-        elif self._creation.message and not self._smallest_mm:
+        elif self._creation.is_readable and not self._smallest_mm:
             text += "“Test this embed” finds the smallest size that should read."
         self._set_status(text, role, possible=True)
 

@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
+from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
 from PySide6.QtWidgets import QFormLayout, QLabel, QPushButton, QSlider, QToolButton
 
 from texstudio.engines.parameters import Control
@@ -14,6 +15,8 @@ from texstudio.gui.create.crop_dialog import CropDialog
 from texstudio.gui.create.fields import Field
 from texstudio.gui.create.mask_dialog import MaskDialog
 from texstudio.gui.create.source_list import SourceEntry
+from texstudio.gui.drops import local_paths
+from texstudio.gui.pictures import from_qimage
 from texstudio.gui.widgets import label, named, row
 from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.message.display import printable
@@ -116,7 +119,7 @@ class ImageField(Field):
     picked = Signal(object)
     """A path or an array, for the panel to load and set."""
 
-    def __init__(self, control: Control, prompt: str = "Choose a picture…") -> None:
+    def __init__(self, control: Control, prompt: str = "Choose or drop…") -> None:
         super().__init__()
         self._image: Exemplar | None = None
         self._prompt = prompt
@@ -126,6 +129,18 @@ class ImageField(Field):
         self.remove_button.clicked.connect(lambda: self.set_value(None))
         self.setFocusProxy(self.button)
         self.setLayout(row(self.button, self.remove_button))
+        self.setAcceptDrops(True)
+
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        if local_paths(event.mimeData()) or event.mimeData().hasImage():
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        if paths := local_paths(mime := event.mimeData()):
+            self.picked.emit(paths[0])
+        elif not (image := QImage(mime.imageData())).isNull():
+            self.picked.emit(from_qimage(image))
+        event.acceptProposedAction()
 
     def value(self) -> Exemplar | None:
         return self._image

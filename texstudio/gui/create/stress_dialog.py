@@ -8,6 +8,7 @@ from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QWidget
 
 from texstudio.engines.history import DrawnFrame
 from texstudio.engines.parameters import source_field
+from texstudio.engines.qr.declarations import ENGINE_NAME as QR
 from texstudio.engines.tasks import Task
 from texstudio.gui.create.creation import Creation
 from texstudio.gui.runner import Runner, as_task, describe
@@ -128,6 +129,7 @@ def _test(creation: Creation, latest: "list[StressReport]") -> "Task[StressRepor
         latest[:] = [report]
 
     source = getattr(creation.parameters, source_field(creation.parameters))
-    decoder = yield from as_task(lambda: Decoder.for_source(creation.engine.name, source))
+    engine = creation.engine.name if creation.message else QR
+    decoder = yield from as_task(lambda: Decoder.for_source(engine, source))
     seamless = bool(creation.result.recipe.settings.get("periodic"))
     return (yield from stress(creation.result.image, decoder, watch=keep, seamless=seamless))

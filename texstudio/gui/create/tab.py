@@ -1,6 +1,6 @@
 """The Create tab: the engines' panels, the viewer, the message and the output."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -137,11 +137,33 @@ class CreateTab(QSplitter):
             self.show_error(error)
             return
         names = " and ".join(entry.name for entry in self.panel.sources.selection)
-        password = self.message.password.text() or None
-        dialog = BatchDialog(engine, parameters, names, password, self._runner, self)
+        public = not self.message.audience.hides
+        password = None if public else self.message.password.text() or None
+        dialog = BatchDialog(engine, parameters, names, password, self._runner, self, public=public)
         dialog.open()
         if table:
             dialog.take(table)
+
+    def announce_export(
+        self, creation: Creation, path: Path, warnings: Sequence[str], read: Callable[[], None]
+    ) -> None:
+        """Say where the file went, and offer to save beside it whatever its reader will need."""
+        lines, offer = [f"Exported {path.name} to {path.parent}.", *warnings], None
+        engine, remedy = creation.engine, ("Read it back", read)
+        if creation.message and (save := engine.required_carrier().save_source):
+            source, noun = sources_of(creation.parameters)[0], engine.sources.noun
+            lines.append(f"Whoever reads the hidden message needs the {noun} {source.name} too.")
+
+            def saved(file: Path) -> None:
+                text = f"Saved {file.name} beside {path.name}. The reader drops it on their window."
+                self.viewer.notice.show_message(text, remedy=remedy)
+
+            def start() -> None:
+                task = as_task(partial(save, source, path.parent))
+                self._runner.start(task, saved, self.show_error, must_finish=True)
+
+            offer = f"Save the {noun} alongside", start
+        self.viewer.notice.show_message("\n".join(lines), remedy=remedy, offer=offer)
 
     def forget_sources(self, removed: Sequence[LibraryItem]) -> None:
         """Take what was removed from the library out of every engine's list."""
@@ -153,7 +175,7 @@ class CreateTab(QSplitter):
         self.viewer.notice.show_message(describe(error), error=True)
 
     def _add_engine(self, engine: Engine[Any]) -> None:
-        added = EnginePanel(engine, self._runner, self._actions)
+        added = EnginePanel(engine, self._runner, self._actions, self.message.audience.fields)
         added.changed.connect(partial(self._panel_changed, added))
         added.sources.failed.connect(self.show_error)
         added.sources.load_library()
@@ -179,6 +201,7 @@ class CreateTab(QSplitter):
         self.message.set_disabled_reason(
             "" if engine.carrier else f"{engine.title} does not carry a message."
         )
+        self.message.audience.offer_qr("qr" in self.panel.fields)
         self.viewer.show_tools_of(engine)
         for page in self._panels.findChildren(EnginePanel):
             policy = (

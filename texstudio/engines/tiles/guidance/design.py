@@ -43,7 +43,7 @@ this times its shortfall. So a circuit keeps its traces, and does not turn into 
 _FINENESS_COST = 2.5
 """Among tilings that need retouching, each further tile across a module counts as this many times
 the shortfall, since it makes the motifs smaller."""
-_MIN_CONTRAST = 25.0
+_MIN_CONTRAST = 35.0
 """If the dark and the light modules differ by fewer steps of luma, the retouching would be the code,
 and the tiles only its background."""
 _MASK_CELLS = 30_000

@@ -58,7 +58,7 @@ class ModuleGuide:
         return costs.reshape(-1, len(variants))
 
     def _stub_costs(self, variants: Variants, size: Size) -> Array:
-        (width, height), inks = size, tile_inks(variants)
+        width, height = size
         covered = self.layout.covered((2 * width, 2 * height)).astype(np.float32)
         quarters = covered.reshape(height, 2, width, 2).swapaxes(1, 2).reshape(height, width, 4)
         return quarters @ (np.float32(_STUB_NATS / 4) * _busyness(variants))
