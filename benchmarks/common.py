@@ -19,6 +19,8 @@ SHIPPED_SETS = (
     "Chipset",
     "Orchard",
     "Trellis",
+    "Bracken",
+    "Upstream",
 )
 
 SAMPLES = ("Coral", "Cracks", "Islands", "Maze", "Ripples", "Spots")

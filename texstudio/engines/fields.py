@@ -6,7 +6,7 @@ from texstudio.engines.parameters import Kind, Parameters, controls_of, paramete
 from texstudio.errors import InputError
 from texstudio.message.protection import PROTECTIONS
 
-DEFAULT_LIKENESS, DEFAULT_SAFETY = 70, 50
+DEFAULT_LIKENESS, DEFAULT_SAFETY = 65, 50
 _MAX_LETTERING, _MAX_QR_CHARACTERS = 200, 100_000
 
 

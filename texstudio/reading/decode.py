@@ -179,11 +179,12 @@ class Decoder:
                 found(replace(readings[-1], image=image))
 
         yield _SEARCHING
-        searched = scene.without_qr_codes() if self.readers else scene
+        readers = [] if scene.is_all_qr_code else self.readers
+        searched = scene.without_qr_codes() if readers else scene
         try:
             # The matrix products are small, so BLAS's threads gain nothing, and on a busy machine
             # they stall.
-            with serial_blas, closing(run_cascade(self.readers, searched)) as events:
+            with serial_blas, closing(run_cascade(readers, searched)) as events:
                 for event in events:
                     if isinstance(event, Frame):
                         yield event

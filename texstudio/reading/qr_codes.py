@@ -10,7 +10,6 @@ from texstudio.engines.qr.declarations import ENGINE_NAME
 from texstudio.engines.readers import Sighting
 from texstudio.imaging.pixels import as_corners
 from texstudio.message.envelope import Envelope
-from texstudio.message.qr import QUIET_MODULES
 from texstudio.vision.barcodes import QrCode, find_qr_codes
 from texstudio.vision.scene import Scene, signed_distance
 
@@ -31,7 +30,7 @@ def qr_sightings(scene: Scene, *, thorough: bool) -> list[Sighting]:
 
 def _sighting(scene: Scene, code: QrCode) -> Sighting:
     """Its corners are those of the quiet zone, which is part of a QR texture."""
-    quad, side = code.grown(QUIET_MODULES), _PICTURE_SIDE
+    quad, side = code.with_quiet_zone, _PICTURE_SIDE
     level = max(0, int(np.log2(np.ptp(quad, axis=0).max() / side + 1e-6)))
     square = np.array([[0, 0], [side, 0], [side, side], [0, side]], np.float32)
     homography = cv2.getPerspectiveTransform(quad / np.float32(2**level), square)

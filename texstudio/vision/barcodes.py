@@ -22,7 +22,7 @@ _GAMMA_LUT = np.sqrt(255 * np.arange(256)).astype(np.uint8)
 blank."""
 CORNER_ERROR_MODULES = 1.7
 """The corners that zxing-cpp reports may be off by this much."""
-_FINER_LEVELS = 2
+_QUIET_MODULES, _FINER_LEVELS = 4, 2
 _MIN_SIDE = 200
 """A smaller image is enlarged, since its modules may be single pixels."""
 _UNIT_SQUARE = np.array([[0, 0], [1, 0], [1, 1], [0, 1]], np.float32)
@@ -37,6 +37,10 @@ class QrCode:
     modules: int
     """Its side. It is a guess with a zxing-cpp that does not report the version."""
     correction_used: float | None
+
+    @property
+    def with_quiet_zone(self) -> Array:
+        return self.grown(_QUIET_MODULES)
 
     def grown(self, modules: float) -> Array:
         """The corners with so many modules added all round, in perspective."""

@@ -18,6 +18,8 @@ from texstudio.vision.outlines import Outline, find_outlines
 
 _MIN_MARKED_AREA = 100
 """The minimum area of an outline that the user marks, in square pixels."""
+_MAX_QR_SHARE = 0.85
+"""A QR texture with a message around it takes up under 0.75 of its image."""
 _MAX_BARCODE_SHARE = 0.4
 """An outline is dropped if a QR code covers this share of it. A code covers this much of its quiet
 zone, and no texture reads with so much covered."""
@@ -78,6 +80,12 @@ class Scene:
     @cached_property
     def qr_codes(self) -> Sequence[QrCode]:
         return find_qr_codes(self.pyramid)
+
+    @property
+    def is_all_qr_code(self) -> bool:
+        """Whether one code and its quiet zone leave no room for a texture."""
+        areas = (cv2.contourArea(code.with_quiet_zone) for code in self.qr_codes)
+        return max(areas, default=0) > _MAX_QR_SHARE * np.prod(self.pyramid.size)
 
     def without_qr_codes(self) -> "Scene":
         """The scene in which hidden messages are sought. A QR code in a texture is a hole there."""

@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
 
+import cv2
 import numpy as np
 
 from texstudio.engines.qr.inks import Inks
@@ -26,7 +27,7 @@ def draw_markers(image: Pixels, layout: Layout, inks: Inks) -> None:
     """Draw in place, in flat ink and paper. An alpha channel becomes opaque under them."""
     ink, paper = (np.append(each, 255)[: image.shape[2]].astype(np.float32) for each in inks)
     for left, top, right, bottom in _quiet_strips(layout):
-        image[top:bottom, left:right] = paper
+        image[top:bottom, left:right] = np.tile(paper.astype(np.uint8), (right - left, 1))
     for (left, top, right, bottom), cover, darkness in _marker_masks(layout):
         part = image[top:bottom, left:right]
         part[:] = _blend(part, cover, _blend_colours(paper, ink, darkness))
@@ -87,7 +88,7 @@ def _square(layout: Layout, reach: float, half_side: float) -> Array:
         - np.float32(half_side - radius)
         for pitch in layout.pitch
     )
-    beyond = np.hypot(np.maximum(x, 0), np.maximum(y, 0)[:, None])
+    beyond = cv2.sqrt(np.square(np.maximum(x, 0)) + np.square(np.maximum(y, 0))[:, None])
     if not radius:
         return (beyond == 0).astype(np.float32)
     return np.clip(0.5 - (beyond - np.float32(radius)) * min(layout.pitch), 0, 1)

@@ -29,7 +29,8 @@ _EXTRA_SAFETY = (0, 30, 70)
 """A code that fails its proof is made again, with this much more safety."""
 _MIN_SURROUND_MODULES = 1.5
 """A narrower strip of pattern would look like a mistake, so the quiet zone takes it in."""
-_FIRST_HIDING_MODULES, _HIDING_GROWTH = 4, 1.15
+_FIRST_HIDING_MODULES, _HIDING_GROWTH = 7, 1.15
+"""A narrower surround may hold a message, but a photo's grid is hard to follow around it."""
 
 
 @dataclass(frozen=True)

@@ -13,7 +13,7 @@ from texstudio.imaging.colour import luma_of
 from texstudio.imaging.filters import gaussian_blur
 from texstudio.imaging.pixels import Pixels
 
-_MAX_REACH, _REACH_EXPONENT = 80.0, 1.6
+_MAX_REACH, _REACH_EXPONENT = 80.0, 1.25
 """At the closest likeness, the guide's ends are this many steps of luma from the material's mean.
 The reach grows slowly at first, so that a low likeness is all the material's own tones."""
 _DARKEST, _LIGHTEST = 30.0, 225.0

@@ -46,8 +46,8 @@ the shortfall, since it makes the motifs smaller."""
 _MIN_CONTRAST = 35.0
 """If the dark and the light modules differ by fewer steps of luma, the retouching would be the code,
 and the tiles only its background."""
-_MASK_CELLS = 30_000
-"""Masks are tried until their tilings have this many cells in all, which takes some 0.25 s."""
+_MASK_CELLS = 20_000
+"""Masks are tried until their tilings have this many cells in all, which takes some 0.2 s."""
 _MAX_FINE_PIXELS = 64 * 10**6
 REMEDY = "A set with a mostly dark tile and a mostly light one that may touch works best."
 

@@ -16,9 +16,9 @@ _PARTS = 3
 _DETAIL_WEIGHT = 0.25
 """The weight of those parts' differences from the tile's mean, against that of the mean. With more,
 a set's bold motifs would give way to its plain tiles wherever the picture is flat."""
-_NATS, _GROWTH = 2.5, 4.4
+_NATS, _GROWTH = 0.45, 6.0
 """A tile at the wrong end of the set's tones costs `_NATS * (exp(_GROWTH * likeness) - 1)`. That is
-20 nats at a likeness of a half, and 200 at the closest, where weights only break ties."""
+9 nats at a likeness of a half, and 180 at the closest, where weights only break ties."""
 _MIN_TONE_RANGE = 12.0
 """Tiles whose mean lumas differ by less than this show no picture to the eye."""
 _REFINEMENTS_FROM = 0.85

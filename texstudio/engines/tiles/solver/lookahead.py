@@ -18,8 +18,11 @@ from texstudio.jit import kernel, single, unsigned
 from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import Variants, cached_on_variants
 
-SWEEPS = 6
-"""Each goes down the grid and back. Twice as many lower a picture's cost by under 2%."""
+_SHARES = (0.5,) * 8 + (1.0,) * 4
+"""The share of a cell's belief that it passes on, in each sweep down the grid or back. TRW-S gives
+half to its row and half to its column, and settles quickly. But half discounts the future, so a line
+that is costly to end would run on for ever. The last sweeps are plain min-sum, which lowers a
+picture's cost by a quarter. Twice as many sweeps gain nothing."""
 _FORBIDDEN, _UNWEIGHTED = 1e4, 40.0
 """In nats: the cost of a variant that is not in its cell's domain, and of one whose weight is 0,
 which the solver places only where nothing else fits."""
@@ -64,11 +67,11 @@ def look_ahead(wave: Wave, rules: Rules, classes: EdgeClasses, costs: Array) -> 
     messages = np.zeros((cells, 4, classes.most), np.float32)
     beliefs, minima = np.empty(count, np.float32), np.empty(classes.most, np.float32)
     step = 1 + _WORK_PER_SLICE // (4 * count + len(classes.pairs))
-    for sweep in range(2 * SWEEPS):
+    for sweep in range(len(_SHARES)):
         for first in range(0, cells, step):
-            span = first, min(first + step, cells), bool(sweep % 2)
+            span = first, min(first + step, cells), bool(sweep % 2), _SHARES[sweep]
             pass_messages(wave, classes, costs, messages, beliefs, minima, *span)
-            yield Frame("Looking ahead", (sweep + first / cells) / (2 * SWEEPS))
+            yield Frame("Looking ahead", (sweep + first / cells) / len(_SHARES))
     penalties = np.empty(costs.shape, np.uint8)
     _quantize_penalties(classes, costs, messages, beliefs, penalties)
     return penalties
@@ -85,6 +88,7 @@ def pass_messages(
     first: int,
     last: int,
     backwards: bool,
+    share: float,
 ) -> None:
     """Update the messages that these cells send right and down, or counted `backwards` from the
     last cell, left and up. `messages[cell, side]` arrives from that side, and its least entry is 0.
@@ -96,8 +100,7 @@ def pass_messages(
         for v in range(count):
             across = incoming[0, numbers[0, v]] + incoming[2, numbers[2, v]]
             down = incoming[1, numbers[1, v]] + incoming[3, numbers[3, v]]
-            # A cell lies on two chains, its row and its column, which share its belief.
-            beliefs[v] = single(0.5) * (costs[cell, v] + across + down)
+            beliefs[v] = single(share) * (costs[cell, v] + across + down)
         for side in range(2 * backwards, 2 * backwards + 2):
             other = neighbour(wave, cell % wave.width, cell // wave.width, side)
             if other < 0:
