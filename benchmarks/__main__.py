@@ -8,7 +8,7 @@ import sys
 from pathlib import Path
 
 ROOT = Path(__file__).resolve().parent.parent
-PEERS = ("--fast-wfc", "--merrell", "--gmic", "--ascension")
+PEERS = ("--fast-wfc", "--merrell", "--gmic", "--ascension", "--zbar", "--jsqr")
 
 
 def commands():

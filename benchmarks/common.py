@@ -23,6 +23,8 @@ SHIPPED_SETS = (
     "Upstream",
 )
 
+LINK = "https://example.org/wine/2026"
+"""A link of 29 characters, for QR codes."""
 SAMPLES = ("Coral", "Cracks", "Islands", "Maze", "Ripples", "Spots")
 
 _home = tempfile.TemporaryDirectory()

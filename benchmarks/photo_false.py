@@ -1,4 +1,4 @@
-"""Messages read from images that hold none. The right number is 0."""
+"""Hidden messages read from images that hold none. The right number is 0."""
 
 import argparse
 from collections import Counter
@@ -32,7 +32,8 @@ def trial(job):
             cameras.photo(made.image, seed, "harsh" if seed % 5 else "phone"),
         )
     decoder = Decoder.for_source("coat", None) if coating else Decoder(tileset)
-    return kind, finish(decoder.read(image)).status
+    reading = finish(decoder.read(image))
+    return kind, "QR code" if reading.engine == "qr" else reading.status
 
 
 def main():

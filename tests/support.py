@@ -8,6 +8,8 @@ from itertools import product
 
 import cv2
 import numpy as np
+import zxingcpp
+from PIL import Image
 
 from texstudio import Placed, Rule, Symmetry, Tile, Tileset, load_exemplar, load_tileset
 from texstudio.engines.tasks import Pace, finish
@@ -126,3 +128,28 @@ def shape_depths(image, name):
 def trim_shape(image, name):
     """White within 3% of the image's side from every edge of the shape."""
     return np.where(shape_depths(image, name)[..., None] > 0.03 * len(image), image, np.uint8(255))
+
+
+LINK = "https://example.org/wine/2026"
+
+
+def qr_texts(image):
+    """What zxing-cpp reads in an image, called directly."""
+    found = zxingcpp.read_barcodes(Image.fromarray(image), text_mode=zxingcpp.TextMode.Plain)
+    return [each.text for each in found]
+
+
+def guide_picture(side=96):
+    """A dark disc and a mid-grey bar on a light ground."""
+    y, x = np.indices((side, side)) / side
+    tones = np.where(np.hypot(x - 0.35, y - 0.4) < 0.27, 20, np.where(x > 0.75, 130, 235))
+    return np.dstack([tones.astype(np.uint8)] * 3)
+
+
+def likeness(image, picture):
+    """The correlation of their lumas, at 12x12."""
+    small = (
+        np.asarray(Image.fromarray(each).convert("L").resize((12, 12), Image.Resampling.BOX))
+        for each in (image, picture)
+    )
+    return np.corrcoef([each.ravel() for each in small])[0, 1]

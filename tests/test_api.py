@@ -43,9 +43,10 @@ texstudio.tilez  # wrong
 @pytest.mark.parametrize("name", ENGINES)
 def test_typed_settings_have_the_parameters_and_their_choices(name):
     controls, hints = controls_of(ENGINES[name].parameters), typing.get_type_hints(SETTINGS[name])
-    assert hints.keys() == controls.keys() - {source_field(ENGINES[name].parameters)}
+    names = {*controls, *(each.alias for each in controls.values() if each.alias)}
+    assert hints.keys() == names - {source_field(ENGINES[name].parameters)}
     for key, hint in hints.items():
-        if controls[key].kind is Kind.CHOICE:
+        if key in controls and controls[key].kind is Kind.CHOICE:
             assert typing.get_args(hint) == tuple(controls[key].choices)
 
 

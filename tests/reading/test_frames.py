@@ -112,7 +112,7 @@ def test_a_damaged_video_gets_our_words_alone(clip):
 
 def test_one_reader_sees_every_frame_and_the_nearest_miss_is_reported(monkeypatch):
     class Reader:
-        def __init__(self, *_):
+        def __init__(self, *_, **__):
             self.shares = iter([0.1, 0.7, 0.0])
 
         def read_video_frame(self, frame):

@@ -42,10 +42,6 @@ def test_a_qr_code_is_left_out_of_the_outlines(light):
     assert not [each for each in scene.outlines if each.two_tone]
 
 
-def test_a_photo_of_a_qr_code_is_called_that():
-    assert "There is a QR code" in texstudio.decode(on_paper(qr_code(8))).reason
-
-
 @pytest.mark.parametrize("engine", ["tiles", "coat"])
 def test_a_texture_reads_with_a_qr_code_stuck_on_its_middle(engine):
     make, source = (texstudio.tiles, "Lagoon") if engine == "tiles" else (texstudio.coat, "Granite")

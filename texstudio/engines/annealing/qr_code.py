@@ -40,7 +40,7 @@ _MIDDLE_SIGMA = 0.3
 """In modules: how a pixel's weight falls off from its module's middle."""
 _FIRST_MULTIPLIER, _MIN_MULTIPLIER, _MAX_MULTIPLIER, _STEPS_PER_FOLD = 1.0, 0.25, 60.0, 70.0
 """A multiplier changes e-fold for a shortfall of so many steps of luma."""
-_EXTRA_MARGIN = 13.0
+_EXTRA_MARGIN = 15.0
 """The multipliers settle on both sides of their goal, so it is set this much higher."""
 
 
@@ -76,7 +76,7 @@ class AnnealedCodeMaker:
             self.parameters, pitch, _MIN_PITCH, within, fill=fill, dark_share=float(dark.mean())
         )
 
-    def draw(self, layout: Layout, place: Box, safety: int, pace: Pace) -> Task[Code]:
+    def draw(self, layout: Layout, size: Size, place: Box, safety: int, pace: Pace) -> Task[Code]:
         parameters, symbol = replace(self.parameters, periodic=False), layout.symbol
         problem, covered = build_problem(parameters, layout.size), layout.covered(layout.size)
         inks = inks_of(problem.palette[problem.pixels].reshape(-1, 3))

@@ -65,12 +65,14 @@ class CoatingCodeMaker:
         yield Frame("Preparing")
         return pixel_layout(self.parameters, _PITCH, _MIN_PITCH, within, fill=fill)
 
-    def draw(self, layout: Layout, place: Box, safety: int, pace: Pace) -> Task[Code]:
-        symbol, size = layout.symbol, layout.size
+    def draw(self, layout: Layout, size: Size, place: Box, safety: int, pace: Pace) -> Task[Code]:
+        symbol = layout.symbol
         signs = np.where(symbol.dark, -1, 1).astype(np.float32)
-        tones = gaussian_blur(layout.spread(signs * ~symbol.in_marker, size), layout.pitch[0] / 8)
+        tones = gaussian_blur(
+            layout.spread(signs * ~symbol.in_marker, layout.size), layout.pitch[0] / 8
+        )
         parameters = replace(self.parameters, periodic=False)
-        problem = Problem(parameters, self._exemplar, size, guide=ToneGuide(tones, 1.0))
+        problem = Problem(parameters, self._exemplar, layout.size, guide=ToneGuide(tones, 1.0))
         material, step = yield from counting_steps(blend_grid(problem, pace))
         cover, _ = marker_planes(layout)
         markers = _marker_material(material, layout) * cover[..., None]

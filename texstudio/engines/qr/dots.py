@@ -24,12 +24,12 @@ from texstudio.imaging.colour import YCBCR, luma_of
 from texstudio.imaging.pixels import Array, Pixels, Size, mosaic, on_white
 from texstudio.message.qr import QUIET_MODULES, Symbol
 
-_RADII = (0.0, 0.16, 0.21, 0.26, 0.31, 0.36, 0.41, 0.46)
+_RADII = (0.0, 0.16, 0.21, 0.26, 0.3, 0.34, 0.38, 0.42)
 """A dot's sizes, in modules. Even the largest leaves the art showing between two dots."""
 _ROUNDS = len(_RADII) + 1
-_COMMON_QUANTILE = 0.4
+_COMMON_QUANTILE = 0.25
 """No dot is smaller than this quantile of the dots of its colour, so that they look like a set."""
-_DARK_MOTIFS, _LIGHT_MOTIFS, _MOTIF_SOFTNESS = 0.42, 0.74, 0.12
+_DARK_MOTIFS, _LIGHT_MOTIFS, _MOTIF_SOFTNESS = 0.42, 0.88, 0.1
 """From 0 at the ink to 1 at the paper: art that is darker than the first stays in front of a dark
 dot, and art that is lighter than the second in front of a light one."""
 _SUPERSAMPLING = 8

@@ -14,7 +14,7 @@ print. With paper of luma 160 it read a plain code in 16 of 60 real scenes, and 
 _MIN_GROUND_SHARE = 0.15
 """A colour with this share of the art is a ground. It is taken as it is if it is near enough, since
 a lighter or darker one would show as an edge against it."""
-_BIN_STEPS, _MIN_SHARE = 16, 0.004
+_BIN_STEPS, _MIN_SHARE = 16, 0.002
 """Colours are counted in cubes of this side. A rarer one is an edge's blend, or a speck."""
 _MAX_PIXELS = 60_000
 _NEAR_STEPS, _VIVID_STEPS = 25.0, 10.0
@@ -51,8 +51,6 @@ def _darkest(palette: Array, shares: Array, wanted_luma: float) -> Array:
     luma = palette @ YCBCR[0]
     appeal = np.where(shares >= _MIN_GROUND_SHARE, 1e3, 1 + np.ptp(palette, axis=1) / _VIVID_STEPS)
     chosen = np.argmax(shares * appeal * (luma <= max(wanted_luma, luma.min()) + _NEAR_STEPS))
-    if shares[chosen] >= _MIN_GROUND_SHARE:
-        if luma[chosen] <= wanted_luma + _NEAR_STEPS:
-            return np.rint(palette[chosen])
-        wanted_luma += _NEAR_STEPS / 2
+    if shares[chosen] >= _MIN_GROUND_SHARE and luma[chosen] <= wanted_luma + _NEAR_STEPS:
+        return np.rint(palette[chosen])
     return np.rint(palette[chosen] * min(1.0, wanted_luma / max(float(luma[chosen]), 1)))

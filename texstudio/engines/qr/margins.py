@@ -26,7 +26,7 @@ _BLOCK_MODULES, _BLOCKS_SIGMA, _FLAT_RANGE = (1.0, 1.6), 1.45, 24
 _MIN_DEPTH = 60.0
 """A dark module's threshold is at least this far below the paper. In a dim photo, zxing-cpp would
 find every block of a paler pattern flat."""
-_SHIFTS, _SHIFT_ALLOWANCE = (-2, 2), 11.0
+_SHIFTS, _SHIFT_ALLOWANCE = (-2, 2), 16.0
 """On a curled print a reader samples this far aside, in eighths of a module. It does so to one side
 only, so the mean of the four directions counts, less their deviation."""
 _WIDE_SIGMA, _WIDE_ALLOWANCE = 9.0, 8.0

@@ -15,6 +15,8 @@ _VISIBLE_STEPS = 8
 """A pixel counts as retouched if one of its channels changes by more than this."""
 _MID_TONE_SHARE = 0.22
 """A mid-tone is this share of their range or more from both the ink and the paper."""
+_MID_TONE_MARGIN = 6.0
+"""Nearly every module of such art ends up just at its margin, so it needs this much more."""
 _COUNTED_SIDE = 600
 _RETOUCHING = Frame("Retouching", 1.0)
 
@@ -33,6 +35,7 @@ def retouch(
     yield _RETOUCHING
     (ink, paper), ground = np.array(inks) @ YCBCR[0], np.median(luma_of(on_white(before)))
     if new_tones and min(ground - ink, paper - ground) > _MID_TONE_SHARE * (paper - ink):
+        margin += _MID_TONE_MARGIN
         exposures = plan_exposures(art, symbol, inks, margin)
         yield _RETOUCHING
         expose(art, layout, inks, exposures)

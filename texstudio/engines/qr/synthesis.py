@@ -65,8 +65,8 @@ class CodeMaker(Protocol):
         """The best layout that fits, with the surround that was asked for. If it may `fill` that
         size, it is as large as the art allows."""
 
-    def draw(self, layout: Layout, place: Box, safety: int, pace: Pace) -> Task[Code]:
-        """`place` is where the code will lie in the texture."""
+    def draw(self, layout: Layout, size: Size, place: Box, safety: int, pace: Pace) -> Task[Code]:
+        """`place` is where the code will lie in a texture of this size."""
 
     def envelope_capacity(self, size: Size, shape: Shape) -> Task[int]: ...
 
@@ -93,7 +93,7 @@ def _synthesize(
         size = yield from _size_for_message(maker, layout, size, message)
     _check_size(maker, size, scale)
     place, hole = _place(maker, layout, size), _hole(maker, layout, size)
-    code = yield from _proven_code(maker, layout, place, pace)
+    code = yield from _proven_code(maker, layout, size, place, pace)
     symbol, to_pixels = layout.symbol, np.tile(maker.unit, 2) * scale
     label = _padded(code.image, scale, np.abs(np.subtract(place, hole)) * to_pixels)
     result = Result(
@@ -128,9 +128,11 @@ def _synthesize(
     )
 
 
-def _proven_code(maker: CodeMaker, layout: Layout, place: Box, pace: Pace) -> Task[Code]:
+def _proven_code(
+    maker: CodeMaker, layout: Layout, size: Size, place: Box, pace: Pace
+) -> Task[Code]:
     for extra in _EXTRA_SAFETY:
-        code = yield from maker.draw(layout, place, maker.parameters.safety + extra, pace)
+        code = yield from maker.draw(layout, size, place, maker.parameters.safety + extra, pace)
         if (yield from passes_proof(code.image, layout.symbol)):
             return code
     raise NoResult(

@@ -24,6 +24,7 @@ from texstudio.engines.tiles.render import check_drawable, render
 from texstudio.engines.tiles.robust.carrier import RobustCarrier
 from texstudio.engines.tiles.sizing import shaped_problem
 from texstudio.engines.tiles.solver.driver import lay_out, warm_up
+from texstudio.engines.tiles.solver.problem import check_pins_within
 from texstudio.engines.tiles.solver.wave import entropy_bits, labels_of
 from texstudio.engines.tiles.synthesis import CUT_OUT_NOTE, save_map, synthesize
 from texstudio.errors import InputError
@@ -55,9 +56,10 @@ class TileCodeMaker:
         assert self.parameters.qr
         return self._designer.search(self.parameters.qr, within, self.parameters.surround)
 
-    def draw(self, layout: Layout, place: Box, safety: int, pace: Pace) -> Task[Code]:
+    def draw(self, layout: Layout, size: Size, place: Box, safety: int, pace: Pace) -> Task[Code]:
         parameters, variants, symbol = self.parameters, self._variants, layout.symbol
         self._place, inks = place, tile_inks(variants)
+        check_pins_within(parameters.pins, size)
         pins = [(x - place[0], y - place[1], name) for x, y, name in self._pins(inside=True)]
         designer = replace(self._designer, safety=safety)
         problem = replace(designer.problem(layout, _REFINEMENTS), pins=tuple(pins))

@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
@@ -30,6 +31,8 @@ from texstudio.tileset.model import Tileset
 from texstudio.tileset.variants import Variants, expand
 
 SWATCH_TILES = 6
+_MAX_HIDING_LIKENESS = 60
+"""At a closer likeness a guide's flat parts are so bare that no grid is found in a photo of them."""
 _MIN_SHOWN_SHARE = 0.5
 """Letters that lose more than half of their area to the grid can no longer be read."""
 _COARSE = "Most of the shape is finer than these tiles. Choose a larger size to show it."
@@ -45,6 +48,8 @@ def synthesize(
     pace: Pace,
     recipe_at: Callable[[Size], Recipe],
 ) -> Task[Result]:
+    if message:
+        parameters = replace(parameters, likeness=min(parameters.likeness, _MAX_HIDING_LIKENESS))
     seed, figures, notes, reads_back = parameters.drawn_seed, {}, [], None
     problem, piece = (yield from problem_of(parameters)), None
 

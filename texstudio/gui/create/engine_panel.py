@@ -87,9 +87,8 @@ class EnginePanel(QWidget):
             name: -1.0 if c.advanced else list(Kind).index(c.kind) for name, c in controls.items()
         }
         for name, control in controls.items():
-            if control.needs:  # such settings follow one another, and the one that they govern
-                first = max(rank[other] for other in control.needs) - 0.5
-                rank |= {other: first + k / 10 for k, other in enumerate((*control.needs, name))}
+            if control.needs:  # a guide leads, so that it is in view to be dropped on
+                rank |= {other: k / 10 for k, other in enumerate((*control.needs, name))}
         for name in sorted(controls, key=rank.__getitem__):
             if name in shared:
                 self.fields[name] = shared[name]

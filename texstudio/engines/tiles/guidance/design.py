@@ -40,6 +40,8 @@ _BOLD_RANGE = 125.0
 _MIX_COST = 2.0
 """Among tilings that need retouching, one that shares no tile with the plain texture counts as e to
 this times its shortfall. So a circuit keeps its traces, and does not turn into rows of lamps."""
+_HIDDEN_RADIUS = 0.25
+"""A tile whose middle is this near that of a module that fails will be hidden by its dot."""
 _FINENESS_COST = 2.5
 """Among tilings that need retouching, each further tile across a module counts as this many times
 the shortfall, since it makes the motifs smaller."""
@@ -74,7 +76,7 @@ class Trial:
     contrast: float
     fineness: int
     mix_distance: float
-    """The total variation distance of its mix of tiles from the plain texture's."""
+    """The total variation distance of its visible tiles' mix from the plain texture's."""
 
     @property
     def rank(self) -> tuple[bool, bool, float]:
@@ -212,15 +214,16 @@ class Designer:
             (yield from _plain_mix(self.variants, self.uniform)),
         )
         plane = self.plane(layout, labels)
-        found = margins(plane, symbol)
+        found, (xs, ys) = margins(plane, symbol), layout.module_coordinates(problem.size)
+        at_middle = np.hypot(xs % 1 - 0.5, (ys % 1 - 0.5)[:, None]) < _HIDDEN_RADIUS
+        hidden = layout.covered(problem.size) | at_middle & layout.spread(found < 0, problem.size)
         return Trial(
             layout,
             load(found, symbol, self.safety),
             shortfall(found, symbol, self.safety),
             contrast(plane, symbol),
             int(np.floor_divide(layout.pitch, self.variants.tile_size).min()),
-            float(np.abs(_mix(self.variants, labels[~layout.covered(problem.size)]) - plain).sum())
-            / 2,
+            float(np.abs(_mix(self.variants, labels[~hidden]) - plain).sum()) / 2,
         )
 
     def _layouts(self, symbol: Symbol, tiles: Size) -> list[Layout]:
@@ -258,7 +261,7 @@ def _with_symbol(layout: Layout, symbol: Symbol) -> Layout:
 def _mix(variants: Variants, labels: Array) -> Array:
     """The share of each tile, whichever way it is turned."""
     _, tiles = np.unique([each.tile for each in variants.placed], return_inverse=True)
-    return np.bincount(tiles[labels.ravel()], minlength=tiles.max() + 1) / labels.size
+    return np.bincount(tiles[labels.ravel()], minlength=tiles.max() + 1) / max(labels.size, 1)
 
 
 @memoize_task

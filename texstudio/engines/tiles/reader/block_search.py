@@ -39,6 +39,8 @@ _SHAPED_BUDGETS = 3
 USUAL_BITS_PER_BLOCK = 15
 """The entropy of a block, at the block sizes that writers choose."""
 LIKELY_SHAPES = 5
+_HEADER_SHAPES = 7
+"""A header is cheap to look for, and blocks under a guide are larger than their entropy suggests."""
 _MAX_SAMPLED_CELLS = 48 * 48
 _MAX_MARGIN_CELLS = 2
 """The rows or columns of paper that a reader may have taken for tiles, above a texture or to its
@@ -135,7 +137,7 @@ def _guesses_with_header(
     class_grids: list[Array], shapes: list[Size], sizes: list[Size]
 ) -> Iterator[Guess]:
     """Guesses whose first block shows an envelope's header, as only 1 in 64 does by chance."""
-    likely = shapes[:LIKELY_SHAPES]
+    likely = shapes[:_HEADER_SHAPES]
     marks = np.zeros(
         (len(class_grids), _MAX_MARGIN_CELLS + 1, _MAX_MARGIN_CELLS + 1, len(likely)), bool
     )

@@ -42,7 +42,7 @@ _TRIES_PER_ROUND = 400
 _WEIGHTED_ROUNDS, _FLATTENED_ROUNDS = 3, 2
 """After some 1,200 tries by the artist's weights, the remaining rounds use their square roots,
 which gives rare tiles a better chance."""
-_GUIDE_STRENGTHS = (1.0, 1.0, 0.6, 0.35, 0.2, 0.1)
+_GUIDE_STRENGTHS = (1.0, 1.0, 0.7, 0.5, 0.35, 0.25, 0.17, 0.12, 0.08, 0.05)
 """Under a guide, these rounds come first. The later ones ignore it, so a guide costs no block."""
 _HALO_TRIES = 12
 _HALO_MARGIN = 3

@@ -118,7 +118,7 @@ def _collapse_guided(wave: Wave, rules: Rules, wide: Wide, cell: int, random: Ar
         least = min(least, signed(penalties[wave.options[option]]))
     for option in range(count):
         variant = wave.options[option]
-        factor = rules.boltzmann[signed(penalties[variant]) - least]
+        factor = rules.boltzmann[min(signed(penalties[variant]) - least, len(rules.boltzmann) - 1)]
         wave.option_weights[option] = max(rules.weights[variant], 1) * factor
         total += wave.option_weights[option]
     variate, option = random_below(random, total), 0

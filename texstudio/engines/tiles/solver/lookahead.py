@@ -72,7 +72,7 @@ def look_ahead(wave: Wave, rules: Rules, classes: EdgeClasses, costs: Array) -> 
             span = first, min(first + step, cells), bool(sweep % 2), _SHARES[sweep]
             pass_messages(wave, classes, costs, messages, beliefs, minima, *span)
             yield Frame("Looking ahead", (sweep + first / cells) / len(_SHARES))
-    penalties = np.empty(costs.shape, np.uint8)
+    penalties = np.empty(costs.shape, np.uint16)
     _quantize_penalties(classes, costs, messages, beliefs, penalties)
     return penalties
 

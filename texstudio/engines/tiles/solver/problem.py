@@ -1,6 +1,6 @@
 """The constraint satisfaction problem of tiling one grid, and its errors when unsolvable."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
@@ -157,11 +157,9 @@ class Problem:
         return x, y
 
     def _pinned(self) -> dict[int, int]:
-        width, height = self.size
-        pinned: dict[int, int] = {}
+        check_pins_within(self.pins, self.size)
+        width, pinned = self.size[0], dict[int, int]()
         for x, y, text in self.pins:
-            if x >= width or y >= height:
-                raise InputError(f"The pin at {x},{y} is outside the {self.size_text} grid.")
             variant = self.variants.index(text)
             if pinned.setdefault(y * width + x, variant) != variant:
                 raise InputError(f"Two different tiles are pinned at {x},{y}. Keep one.")
@@ -219,6 +217,12 @@ class Problem:
         return NoTiling(
             f"{text} {causes} Add rules for the missing neighbours.", self.size, [(x, y)]
         )
+
+
+def check_pins_within(pins: Sequence[tuple[int, int, str]], size: Size) -> None:
+    for x, y, _ in pins:
+        if x >= size[0] or y >= size[1]:
+            raise InputError(f"The pin at {x},{y} is outside the {size[0]}x{size[1]} grid.")
 
 
 @cached_on_variants

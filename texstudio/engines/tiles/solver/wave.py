@@ -8,6 +8,7 @@ Kernels take `wide`: None for sets of up to 64 variants, which makes Numba compi
 version of the same source, and the number of words otherwise.
 """
 
+from functools import cache
 from typing import NamedTuple
 
 import numpy as np
@@ -39,7 +40,9 @@ NO_PIN = -1
 WORK_PER_SLICE = 400_000
 """Cells propagated in one call for a one-word set: some 10 ms, so that a task can be stopped."""
 
-PENALTY_NATS, MAX_PENALTY = 1 / 8, 255
+PENALTY_NATS, MAX_PENALTY = 1 / 8, 2**16 - 1
+_TABLED_PENALTIES = 4096
+"""The last factor stands for all greater penalties. It is 0 at any strength over 0.03."""
 _BOLTZMANN_SCALE = 2**20
 
 _ONE = np.uint64(1)
@@ -116,10 +119,11 @@ def compile_rules(variants: Variants, uniform: bool) -> Rules:
     )
 
 
+@cache
 def boltzmann_factors(strength: float) -> Array:
     """exp(-penalty) as integers. At a `strength` under 1 a guide counts for less, and at 0 not at
     all."""
-    nats = strength * PENALTY_NATS * np.arange(MAX_PENALTY + 1)
+    nats = strength * PENALTY_NATS * np.arange(_TABLED_PENALTIES)
     return np.rint(_BOLTZMANN_SCALE * np.exp(-nats)).astype(np.int64)
 
 
@@ -144,7 +148,7 @@ def new_wave(rules: Rules, size: Size, periodic: bool, pins: dict[int, int] | No
         allowed=np.empty(4 * words, np.uint64),
         options=np.empty(count, np.int32),
         option_weights=np.empty(count, np.int64),
-        penalties=np.empty((0, count), np.uint8),
+        penalties=np.empty((0, count), np.uint16),
     )
     for cell, variant in (pins or {}).items():
         wave.pins[cell] = variant
