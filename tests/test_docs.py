@@ -6,12 +6,14 @@ import re
 import shlex
 from pathlib import Path
 
+import numpy as np
 import pytest
+from PIL import Image
 
 import texstudio
 from benchmarks.__main__ import commands
 from tests.release.command_line import describe_flags
-from tests.support import random_image
+from tests.support import qr_texts, random_image
 from texstudio.__main__ import main
 from texstudio.output.save import save_image
 
@@ -45,6 +47,13 @@ def test_one_command_runs_every_benchmark():
     scripts = {path.stem for path in (ROOT / "benchmarks").glob("[a-z]*.py")}
     listed = {words[0].removeprefix("benchmarks.") for words in commands()}
     assert scripts - listed == {"cameras", "common", "footage", "real_scenes"}
+
+
+@pytest.mark.parametrize("width", [1600, 830])
+def test_the_readmes_qr_codes_scan_at_the_width_of_a_page(width):
+    picture = Image.open(ROOT / "docs/images/qr-codes.jpg")
+    picture.thumbnail((width, width))
+    assert len(qr_texts(np.asarray(picture))) == 4
 
 
 def test_the_example_tileset_loads(tmp_path):

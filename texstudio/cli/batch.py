@@ -31,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "command",
         metavar="ARGS",
         nargs=argparse.PARSER,
-        help="After --, an engine's command without -o or a message, such as: tiles Lagoon --frame. "
+        help="After --, an engine's command without -o or a message, as in: tiles Lagoon --frame. "
         "Its --qr, with no text, makes each message a QR code.",
     )
     parser.add_argument(

@@ -28,7 +28,7 @@ _MAX_EXPOSURE, _LEVELS = 1.1, 32
 """The curve's exponent is e to the exposure; with more, a motif loses its own colours. So many
 curves are tabled on each side of 0."""
 _MAX_BURN = 0.45
-"""More would turn a mid-tone muddy, where a dark dot looks like a bush or a stone."""
+"""More would turn a mid-tone muddy, where a dark bead looks like a bush or a stone."""
 _OWN_COLOUR = 0.68
 """Dodging tends to half the paper plus this much of the colour itself, so that grass stays green."""
 _EDGE_SIGMA = 0.15

@@ -35,8 +35,8 @@ def pixel_layout(
     assert within
     side = (symbols[0].outer_side + 2 * parameters.surround) * pitch
     raise InputError(
-        f"{within[0]}x{within[1]} pixels are too few for this QR code. Choose {side}x{side}, or the "
-        "automatic size."
+        f"{within[0]}x{within[1]} pixels are too few for this QR code. Choose {side}x{side}, or "
+        "the automatic size."
     )
 
 

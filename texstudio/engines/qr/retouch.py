@@ -1,10 +1,10 @@
-"""Retouching flat art until its modules have their margin: first its tones, and then with dots."""
+"""Retouching flat art until its modules have their margin: first its tones, and then with beads."""
 
 import cv2
 import numpy as np
 
+from texstudio.engines.qr.beads import draw_beads, plan_beads
 from texstudio.engines.qr.dodging import expose, plan_exposures
-from texstudio.engines.qr.dots import draw_dots, plan_dots
 from texstudio.engines.qr.inks import Inks
 from texstudio.engines.qr.layout import Layout
 from texstudio.engines.tasks import Frame, Task
@@ -26,7 +26,7 @@ def retouch(
 ) -> Task[float]:
     """Retouch in place, before the markers are drawn. Returns the share that was changed.
 
-    Tones change only in art whose ground is a mid-tone. On a dark or a light ground, dots do as well
+    Tones change only in art whose ground is a mid-tone. On a dark or a light ground, beads do as well
     and the motifs keep their colours. Without `new_tones` a palette gains no colour at all.
     """
     (left, top, right, bottom), symbol = layout.box(), layout.symbol
@@ -40,7 +40,7 @@ def retouch(
         yield _RETOUCHING
         expose(art, layout, inks, exposures)
     yield _RETOUCHING
-    draw_dots(art, layout, inks, plan_dots(art, symbol, inks, margin))
+    draw_beads(art, layout, inks, plan_beads(art, symbol, inks, margin))
     return changed_share(before, art[::step, ::step], symbol.in_marker)
 
 

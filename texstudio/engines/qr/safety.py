@@ -14,7 +14,7 @@ _FAILING_BELOW, _FAILING_SPREAD = 13.0, 4.0
 """In a poor photo, a module that is this far short of the margin is read wrongly half the time."""
 _MAX_LOAD = 0.42
 """Such modules may make up this share of what the level restores. A codeword has eight modules, and
-weak ones cluster. Tilings at 0.25 read as well as dotted ones, and those at 0.55 did not."""
+weak ones cluster. Tilings at 0.25 read as well as beaded ones, and those at 0.55 did not."""
 _LEVEL_H_FROM = 80
 
 

@@ -23,8 +23,11 @@ _EDGE_SIGMA = 0.8
 def blend_guided(problem: Problem, pace: Pace) -> Task[Pixels]:
     guide = problem.guide
     assert guide
-    image, step = yield from counting_steps(blend_grid(replace(problem, watermark=None), pace))
-    luma, tones = luma_of(image).astype(np.float32), guide.tones - guide.tones.mean()
+    # A wide ground is left to the plain material. Its lightest pieces alone would be a flat mush.
+    tones = guide.tones - guide.tones.mean()
+    transfer = replace(problem, watermark=None, guide=replace(guide, tones=tones.clip(-1, 1)))
+    image, step = yield from counting_steps(blend_grid(transfer, pace))
+    luma = luma_of(image).astype(np.float32)
     reach = _MAX_REACH * guide.strength**_REACH_EXPONENT
     # The slope of the luma against the guide is how far the transfer has come by itself.
     reached = float((luma * tones).mean() / (np.square(tones).mean() + 1e-6))

@@ -41,7 +41,7 @@ _MIX_COST = 2.0
 """Among tilings that need retouching, one that shares no tile with the plain texture counts as e to
 this times its shortfall. So a circuit keeps its traces, and does not turn into rows of lamps."""
 _HIDDEN_RADIUS = 0.25
-"""A tile whose middle is this near that of a module that fails will be hidden by its dot."""
+"""A tile whose middle is this near that of a module that fails will be hidden by its bead."""
 _FINENESS_COST = 2.5
 """Among tilings that need retouching, each further tile across a module counts as this many times
 the shortfall, since it makes the motifs smaller."""

@@ -1,7 +1,7 @@
-"""Dots of ink or paper on the modules that are still short of their margin.
+"""Beads of ink or paper on the modules that are still short of their margin.
 
-Dots are crisp and of few sizes, so that they pass for beads or berries of the design. A dot lies
-behind any motif that is already of its tone, so a dark rose still shows on a dark dot. Soft spots of light and shade were tried: they read less well, and looked smudged.
+Beads are crisp and of few sizes, so that they pass for pearls or berries of the design. A bead lies
+behind any motif that is already of its tone, so a dark rose still shows on a dark bead. Soft spots of light and shade were tried: they read less well, and looked smudged.
 """
 
 from functools import lru_cache
@@ -25,20 +25,20 @@ from texstudio.imaging.pixels import Array, Pixels, Size, mosaic, on_white
 from texstudio.message.qr import QUIET_MODULES, Symbol
 
 _RADII = (0.0, 0.16, 0.21, 0.26, 0.3, 0.34, 0.38, 0.42)
-"""A dot's sizes, in modules. Even the largest leaves the art showing between two dots."""
+"""A bead's sizes, in modules. Even the largest leaves the art showing between two beads."""
 _ROUNDS = len(_RADII) + 1
 _COMMON_QUANTILE = 0.25
-"""No dot is smaller than this quantile of the dots of its colour, so that they look like a set."""
+"""No bead is smaller than this quantile of the beads of its colour, so that they look like a set."""
 _DARK_MOTIFS, _LIGHT_MOTIFS, _MOTIF_SOFTNESS = 0.42, 0.88, 0.1
 """From 0 at the ink to 1 at the paper: art that is darker than the first stays in front of a dark
-dot, and art that is lighter than the second in front of a light one."""
+bead, and art that is lighter than the second in front of a light one."""
 _SUPERSAMPLING = 8
 
 
-def plan_dots(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array:
+def plan_beads(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array:
     """`[row, column]`: the number of each module's radius. `art` is the symbol's own part.
 
-    Dots grow a size at a time, since each one moves the thresholds of its neighbours.
+    Beads grow a size at a time, since each one moves the thresholds of its neighbours.
     """
     sizes, proxy = np.zeros(symbol.dark.shape, int), on_white(proxy_of(art, symbol))
     dark = symbol.dark.repeat(PROXY_SAMPLES, axis=0).repeat(PROXY_SAMPLES, axis=1)
@@ -49,18 +49,18 @@ def plan_dots(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array:
         for each in (luma, luma + shares * (np.where(dark, ink, paper) - luma))
     )
     for _ in range(_ROUNDS):
-        short = (margins(_with_dots(plane, filled, sizes), symbol) < margin) & ~symbol.in_marker
+        short = (margins(_with_beads(plane, filled, sizes), symbol) < margin) & ~symbol.in_marker
         if not (short := short & (sizes < len(_RADII) - 1)).any():
             break
         sizes += short
     for tone in (symbol.dark, ~symbol.dark):
-        if (dotted := tone & (sizes > 0)).any():
-            common = np.quantile(sizes[dotted], _COMMON_QUANTILE, method="lower")
-            sizes[dotted] = np.maximum(sizes[dotted], common)
+        if (beaded := tone & (sizes > 0)).any():
+            common = np.quantile(sizes[beaded], _COMMON_QUANTILE, method="lower")
+            sizes[beaded] = np.maximum(sizes[beaded], common)
     return sizes
 
 
-def draw_dots(art: Pixels, layout: Layout, inks: Inks, sizes: Array) -> None:
+def draw_beads(art: Pixels, layout: Layout, inks: Inks, sizes: Array) -> None:
     """Draw on the symbol's own part of a picture, in place."""
     modules, coverages = _by_module(art, layout.pitch), _coverages(layout.pitch)
     for dark, colour in zip((True, False), inks, strict=True):
@@ -74,15 +74,15 @@ def draw_dots(art: Pixels, layout: Layout, inks: Inks, sizes: Array) -> None:
 
 
 def _opacities(inks: Inks, dark: bool) -> Array:
-    """For each luma of the art, how far a dot of this tone replaces it."""
+    """For each luma of the art, how far a bead of this tone replaces it."""
     ink, paper = np.array(inks) @ YCBCR[0]
     tones = (np.arange(256) - ink) / (paper - ink)
     wrongness = tones - _DARK_MOTIFS if dark else _LIGHT_MOTIFS - tones
     return np.clip(0.5 + wrongness / _MOTIF_SOFTNESS, 0, 1).astype(np.float32)
 
 
-def _with_dots(plane: Array, filled: Array, sizes: Array) -> Array:
-    """`filled` is the plane as it would be if every dot covered its whole module."""
+def _with_beads(plane: Array, filled: Array, sizes: Array) -> Array:
+    """`filled` is the plane as it would be if every bead covered its whole module."""
     coverage = mosaic(_coverages((SAMPLES, SAMPLES))[..., None], sizes)[..., 0]
     return plane + np.pad(coverage, QUIET_MODULES * SAMPLES) * (filled - plane)
 
@@ -95,7 +95,7 @@ def _by_module(symbol: Array, pitch: Size) -> Array:
 
 @lru_cache(8)
 def _coverages(pitch: Size) -> Array:
-    """`[size, y, x]`: how much of each of a module's pixels a dot covers."""
+    """`[size, y, x]`: how much of each of a module's pixels a bead covers."""
     times = max(2, _SUPERSAMPLING * SAMPLES // min(pitch))
     x, y = (
         (np.arange(times * side, dtype=np.float32) + 0.5) / (times * side) - 0.5 for side in pitch
