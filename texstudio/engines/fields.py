@@ -109,7 +109,8 @@ def surround_field() -> Any:
 
 
 def check_one_guide(parameters: Parameters, picture: str, *not_with_qr: str) -> None:
-    """A texture follows a picture, lettering or a QR code. `picture` names the first's parameter."""
+    """A texture follows a picture, lettering or a QR code. `picture` names the first's
+    parameter."""
     controls = controls_of(parameters)
     names = (picture, "lettering", "qr", *not_with_qr * bool(vars(parameters)["qr"]))
     if len(given := [controls[name].label for name in names if getattr(parameters, name)]) > 1:

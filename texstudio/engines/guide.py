@@ -16,7 +16,8 @@ _CLIPPED_SHARE = 0.01
 """This share of a picture at each end of its tones counts as black or white, so that a highlight
 does not leave the rest grey."""
 _MIN_TONE_RANGE = 8
-"""A picture whose tones differ by fewer 8-bit steps is flat, and stretching would show its noise."""
+"""A picture whose tones differ by fewer 8-bit steps is flat, and stretching would show its
+noise."""
 
 
 @dataclass(frozen=True)

@@ -1,5 +1,6 @@
 """The scene: an image with its pyramid, regions and outlines, computed once for all readers."""
 
+import math
 from collections import deque
 from collections.abc import Iterator, Sequence
 from functools import cached_property
@@ -85,7 +86,7 @@ class Scene:
     def is_all_qr_code(self) -> bool:
         """Whether one code and its quiet zone leave no room for a texture."""
         areas = (cv2.contourArea(code.with_quiet_zone) for code in self.qr_codes)
-        return max(areas, default=0) > _MAX_QR_SHARE * np.prod(self.pyramid.size)
+        return max(areas, default=0) > _MAX_QR_SHARE * math.prod(self.pyramid.size)
 
     def without_qr_codes(self) -> "Scene":
         """The scene in which hidden messages are sought. A QR code in a texture is a hole there."""

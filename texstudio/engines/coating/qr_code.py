@@ -45,7 +45,8 @@ _DARK_LUMA, _DARK_PER_PERCENT = 90.0, 0.5
 _ROUNDS, _STEPS_PER_EXPOSURE = 8, 50.0
 """An exposure of 1 moves a mid-tone by about this many 8-bit steps."""
 _EVENNESS = 0.6
-"""No module is exposed less than this share of the median of its colour, or it would look missed."""
+"""No module is exposed less than this share of the median of its colour, or it would look
+missed."""
 _EXTRA_MARGIN = 6.0
 """An inlay's outline wanders, which a curled print makes worse than the model has it."""
 

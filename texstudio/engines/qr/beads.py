@@ -1,7 +1,8 @@
 """Beads of ink or paper on the modules that are still short of their margin.
 
 Beads are crisp and of few sizes, so that they pass for pearls or berries of the design. A bead lies
-behind any motif that is already of its tone, so a dark rose still shows on a dark bead. Soft spots of light and shade were tried: they read less well, and looked smudged.
+behind any motif that is already of its tone, so a dark rose still shows on a dark bead. Soft spots
+of light and shade were tried: they read less well, and looked smudged.
 """
 
 from functools import lru_cache
@@ -28,7 +29,8 @@ _RADII = (0.0, 0.16, 0.21, 0.26, 0.3, 0.34, 0.38, 0.42)
 """A bead's sizes, in modules. Even the largest leaves the art showing between two beads."""
 _ROUNDS = len(_RADII) + 1
 _COMMON_QUANTILE = 0.25
-"""No bead is smaller than this quantile of the beads of its colour, so that they look like a set."""
+"""No bead is smaller than this quantile of the beads of its colour, so that they look like a
+set."""
 _DARK_MOTIFS, _LIGHT_MOTIFS, _MOTIF_SOFTNESS = 0.42, 0.88, 0.1
 """From 0 at the ink to 1 at the paper: art that is darker than the first stays in front of a dark
 bead, and art that is lighter than the second in front of a light one."""

@@ -1,7 +1,7 @@
 """Dodging and burning: motifs are lightened in light modules, and darkened in dark ones.
 
-A module's *exposure* bends a tone curve, towards the paper if it is positive and towards black if it
-is negative. The curve keeps the opposite end as it is, so a line brightens or darkens while its
+A module's *exposure* bends a tone curve, towards the paper if it is positive and towards black if
+it is negative. The curve keeps the opposite end as it is, so a line brightens or darkens while its
 ground stays flat, and no halo shows.
 """
 
@@ -30,7 +30,8 @@ curves are tabled on each side of 0."""
 _MAX_BURN = 0.45
 """More would turn a mid-tone muddy, where a dark bead looks like a bush or a stone."""
 _OWN_COLOUR = 0.68
-"""Dodging tends to half the paper plus this much of the colour itself, so that grass stays green."""
+"""Dodging tends to half the paper plus this much of the colour itself, so that grass stays
+green."""
 _EDGE_SIGMA = 0.15
 """In modules: the softness of an exposure's edge."""
 _ITERATIONS, _STEPS_PER_EXPOSURE = 3, 35.0
@@ -41,8 +42,8 @@ _BAND_ROWS = 256
 def plan_exposures(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array:
     """Each module's exposure. `art` is the symbol's own part.
 
-    This is a fixed-point iteration on a small proxy, since exposing a module moves the thresholds of
-    its neighbours.
+    This is a fixed-point iteration on a small proxy, since exposing a module moves the thresholds
+    of its neighbours.
     """
     luma, shares = luma_of(on_white(proxy_of(art, symbol))), _shares(inks)
     lightest = np.minimum(inks.paper @ YCBCR[0] / 2 + _OWN_COLOUR * np.arange(256), 255)

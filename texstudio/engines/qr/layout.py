@@ -32,6 +32,12 @@ class Layout:
         """With so few pixels to a module, what is drawn over the art has hard edges too."""
         return min(self.pitch) < _MIN_SMOOTH_PITCH
 
+    def size_with(self, surround: int) -> Size:
+        """The size with so many modules more on each side."""
+        return self.size[0] + 2 * surround * self.pitch[0], self.size[
+            1
+        ] + 2 * surround * self.pitch[1]
+
     def box(self, modules: float = 0) -> Box:
         """The symbol, and so many modules around it as far as the picture reaches."""
         (x, y), (across, down), side = self.origin, self.pitch, self.symbol.side

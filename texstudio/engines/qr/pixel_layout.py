@@ -11,7 +11,8 @@ from texstudio.imaging.pixels import Size
 from texstudio.message.qr import Symbol, with_each_mask
 
 _SHARE_COST = 1.0
-"""A point of difference between the dark modules' share and the art's counts as a point of edges."""
+"""A point of difference between the dark modules' share and the art's counts as a point of
+edges."""
 
 
 def pixel_layout(
@@ -41,7 +42,7 @@ def pixel_layout(
 
 
 def _roughness(symbol: Symbol, dark_share: float) -> float:
-    """The share of neighbouring modules that differ. Blur takes contrast from each such pair, and the
-    art must turn there."""
+    """The share of neighbouring modules that differ. Blur takes contrast from each such pair, and
+    the art must turn there."""
     edges = np.mean([np.diff(symbol.dark, axis=axis).mean() for axis in (0, 1)])
     return float(edges + _SHARE_COST * abs(symbol.dark[~symbol.in_marker].mean() - dark_share))

@@ -26,8 +26,8 @@ def retouch(
 ) -> Task[float]:
     """Retouch in place, before the markers are drawn. Returns the share that was changed.
 
-    Tones change only in art whose ground is a mid-tone. On a dark or a light ground, beads do as well
-    and the motifs keep their colours. Without `new_tones` a palette gains no colour at all.
+    Tones change only in art whose ground is a mid-tone. On a dark or a light ground, beads do as
+    well and the motifs keep their colours. Without `new_tones` a palette gains no colour at all.
     """
     (left, top, right, bottom), symbol = layout.box(), layout.symbol
     art, step = image[top:bottom, left:right], (bottom - top) // _COUNTED_SIDE | 1

@@ -143,9 +143,7 @@ def _proven_code(
 
 def _size_around(maker: CodeMaker, layout: Layout, modules: int) -> Size:
     """The size with so many modules of surround."""
-    width, height = (
-        np.add(layout.size, np.multiply(layout.pitch, 2 * modules)) // maker.unit
-    ).tolist()
+    width, height = np.floor_divide(layout.size_with(modules), maker.unit).tolist()
     return width, height
 
 
@@ -221,7 +219,8 @@ def _surround(
 
 
 def _padded(image: Pixels, scale: int, margins: Array) -> Pixels:
-    """Enlarge a code, and widen its quiet zone by these pixels at the left, top, right and bottom."""
+    """Enlarge a code, and widen its quiet zone by these pixels at the left, top, right and
+    bottom."""
     if scale > 1:
         image = image.repeat(scale, axis=0).repeat(scale, axis=1)
     if not margins.any():

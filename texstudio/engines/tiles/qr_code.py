@@ -18,6 +18,7 @@ from texstudio.engines.result import Result
 from texstudio.engines.shape import Shape
 from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.engines.tiles.guidance.design import REMEDY, Designer
+from texstudio.engines.tiles.guidance.layouts import tiling_plane
 from texstudio.engines.tiles.guidance.modules import tile_inks
 from texstudio.engines.tiles.parameters import MAX_SIDE, TileParameters
 from texstudio.engines.tiles.render import check_drawable, render
@@ -67,7 +68,11 @@ class TileCodeMaker:
         wave, _ = yield from lay_out(problem, parameters.drawn_seed, pace)
         yield Frame("Drawing", 1.0)
         labels = labels_of(wave, problem.rules)
-        image, plane, retouched = render(variants, labels), designer.plane(layout, labels), 0.0
+        image, plane, retouched = (
+            render(variants, labels),
+            tiling_plane(variants, layout, labels),
+            0.0,
+        )
         yield Frame("Drawing", 1.0)
         if safety > parameters.safety or load(margins(plane, symbol), symbol, safety) > 1:
             retouched = yield from retouch(image, layout, inks, wanted_margin(symbol, safety))

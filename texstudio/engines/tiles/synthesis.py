@@ -32,7 +32,8 @@ from texstudio.tileset.variants import Variants, expand
 
 SWATCH_TILES = 6
 _MAX_HIDING_LIKENESS = 60
-"""At a closer likeness a guide's flat parts are so bare that no grid is found in a photo of them."""
+"""At a closer likeness a guide's flat parts are so bare that no grid is found in a photo of
+them."""
 _MIN_SHOWN_SHARE = 0.5
 """Letters that lose more than half of their area to the grid can no longer be read."""
 _COARSE = "Most of the shape is finer than these tiles. Choose a larger size to show it."

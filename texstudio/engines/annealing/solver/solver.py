@@ -27,8 +27,8 @@ from texstudio.message.randomness import random_state
 
 _NO_CHANGES = np.zeros(0)
 _REWEIGHINGS, _RESTYLINGS = 200, 40
-"""How often in a run a message's weight is adjusted, and a QR code's multipliers. The steps at which
-that happens do not depend on the pace."""
+"""How often in a run a message's weight is adjusted, and a QR code's multipliers. The steps at
+which that happens do not depend on the pace."""
 
 
 class Solver:

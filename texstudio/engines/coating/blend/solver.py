@@ -43,7 +43,8 @@ def blend(problem: Problem, pace: Pace) -> Task[Pixels]:
 
 
 def embed(image: Array, problem: Problem, step: int) -> Task[Pixels]:
-    """Form the torus code in a finished material, if there is a message. `step` is the last taken."""
+    """Form the torus code in a finished material, if there is a message. `step` is the last
+    taken."""
     if (watermark := problem.watermark) is None:
         return to_uint8(image)
     total, periodic = step + embedding.STEPS, problem.parameters.periodic

@@ -7,34 +7,35 @@ version, then its mask. Each trial is a whole tiling, which a model of the reade
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import product
 from typing import NamedTuple
 
-import cv2
 import numpy as np
 
 from texstudio.engines.qr.layout import Layout
-from texstudio.engines.qr.margins import SAMPLES, contrast, margins
-from texstudio.engines.qr.markers import with_markers
+from texstudio.engines.qr.margins import contrast, margins
 from texstudio.engines.qr.safety import load, shortfall, symbols_for
 from texstudio.engines.tasks import Frame, Task, map_frames
-from texstudio.engines.tiles.guidance.modules import ModuleGuide, tile_inks, tile_light, tone_range
+from texstudio.engines.tiles.guidance.layouts import (
+    grid_of,
+    layouts_of,
+    module_sizes,
+    tiling_plane,
+    with_symbol,
+)
+from texstudio.engines.tiles.guidance.modules import ModuleGuide, tone_range
 from texstudio.engines.tiles.parameters import DEFAULT_SIZE, MAX_SIDE
 from texstudio.engines.tiles.solver.driver import lay_out
 from texstudio.engines.tiles.solver.memoize import memoize_task
 from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.engines.tiles.solver.wave import labels_of
 from texstudio.errors import InputError, NoTiling
-from texstudio.imaging.pixels import Array, Size, mosaic
-from texstudio.message.qr import QUIET_MODULES, Symbol, with_each_mask
-from texstudio.tileset.variants import Variants, cached_on_variants
+from texstudio.imaging.pixels import Array, Size
+from texstudio.message.qr import Symbol, with_each_mask
+from texstudio.tileset.variants import Variants
 
-_PHASES = ((0.0, 0.0), (0.5, 0.5), (0.5, 0.0), (0.0, 0.5))
-"""A module's corner may lie on a tile's corner, or half a tile along."""
 _PHASES_TRIED = (4, 2, 1)
-"""For one, two and three tiles a module: how many of the phases with the most contrast are tried."""
-_MAX_OBLONG = 1.2
-"""Readers allow for a module that is this much longer than wide, as they do for a tilted print."""
+"""For one, two and three tiles a module: how many of the phases with the most contrast are
+tried."""
 _BOLD_RANGE = 125.0
 """In steps of luma. No set whose modules span less has been seen to read without retouching."""
 _MIX_COST = 2.0
@@ -46,8 +47,8 @@ _FINENESS_COST = 2.5
 """Among tilings that need retouching, each further tile across a module counts as this many times
 the shortfall, since it makes the motifs smaller."""
 _MIN_CONTRAST = 35.0
-"""If the dark and the light modules differ by fewer steps of luma, the retouching would be the code,
-and the tiles only its background."""
+"""If the dark and the light modules differ by fewer steps of luma, the retouching would be the
+code, and the tiles only its background."""
 _MASK_CELLS = 20_000
 """Masks are tried until their tilings have this many cells in all, which takes some 0.2 s."""
 _MAX_FINE_PIXELS = 64 * 10**6
@@ -103,32 +104,34 @@ class Designer:
             dark + span * (1 - pull.light_tolerance * slack),
         )
         guide = ModuleGuide(layout, *tones, pull.nats, refinements)
-        return Problem(self.variants, self.grid(layout), uniform=self.uniform, guide=guide)
+        return Problem(
+            self.variants, grid_of(self.variants, layout), uniform=self.uniform, guide=guide
+        )
 
     @cached_property
     def _is_bold(self) -> bool:
         """Whether the set has the tones to form a code by itself."""
-        sizes = _module_sizes(self.variants.tile_size)[:2]
-        layouts = (each for tiles in sizes for each in self._layouts(Symbol("", 1, "L"), tiles))
+        sizes = module_sizes(self.variants.tile_size)[:2]
+        layouts = (
+            each for tiles in sizes for each in layouts_of(self.variants, Symbol("", 1, "L"), tiles)
+        )
         return any(np.ptp(tone_range(self.variants, each)) >= _BOLD_RANGE for each in layouts)
-
-    def grid(self, layout: Layout, surround: int = 0) -> Size:
-        pixels = np.add(layout.size, np.multiply(layout.pitch, 2 * surround))
-        width, height = (pixels // self.variants.tile_size).tolist()
-        return width, height
 
     def search(self, text: str, within: Size | None, surround: int) -> Task[Layout]:
         """A size matters only if the best layout does not fit it, so that a recipe, which holds the
         size that was chosen, comes to the same layout."""
         symbols = symbols_for(text, self.safety)
         best = yield from self._best(symbols, (MAX_SIDE, MAX_SIDE), 0)
-        if best and within and not self._fits(best.layout, within, surround):
-            width, height = self.grid(best.layout, surround)
+        if (
+            best
+            and within
+            and np.greater(needed := grid_of(self.variants, best.layout, surround), within).any()
+        ):
             best = yield from self._best(symbols, within, surround)
             if best is None or best.contrast < _MIN_CONTRAST:
                 raise InputError(
                     f"{within[0]}x{within[1]} tiles are too few for this QR code. It takes "
-                    f"{width}x{height}; choose that size, or the automatic one."
+                    f"{needed[0]}x{needed[1]}; choose that size, or the automatic one."
                 )
         name = self.variants.tileset.name
         if best is None:
@@ -143,22 +146,6 @@ class Designer:
             )
         return best.layout
 
-    def plane(self, layout: Layout, labels: Array) -> Array:
-        """The plane of a tiling with its markers, without drawing it at full size."""
-        tile_size, fine = self.variants.tile_size, 3 * SAMPLES
-        across, down = (
-            fine * side // pitch for side, pitch in zip(tile_size, layout.pitch, strict=True)
-        )
-        light = mosaic(_small_tiles(self.variants, (across, down)), labels)[..., 0]
-        left, top = (
-            np.rint(np.divide(layout.origin, layout.pitch) * fine).astype(int)
-            - QUIET_MODULES * fine
-        )
-        side = layout.symbol.outer_side
-        part = light[top : top + side * fine, left : left + side * fine]
-        plane = cv2.resize(part, (side * SAMPLES,) * 2, interpolation=cv2.INTER_AREA)
-        return with_markers(plane, layout.symbol, tile_inks(self.variants))
-
     def _best(self, symbols: list[Symbol], within: Size, surround: int) -> Task[Trial | None]:
         trials: list[Trial] = []
         failure = None
@@ -172,18 +159,13 @@ class Designer:
                     failure = error
             trials.sort(key=lambda trial: trial.rank)
 
-        for count, tiles in zip(
-            _PHASES_TRIED, _module_sizes(self.variants.tile_size), strict=False
-        ):
-            fitting = (
-                [
-                    each
-                    for each in self._layouts(symbol, tiles)
-                    if self._fits(each, within, surround)
-                ]
-                for symbol in symbols
-            )
-            layouts = next(filter(None, fitting), [])
+        def fits(layout: Layout) -> bool:
+            return bool(np.less_equal(grid_of(self.variants, layout, surround), within).all())
+
+        sizes = module_sizes(self.variants.tile_size)
+        for count, tiles in zip(_PHASES_TRIED, sizes, strict=False):
+            by_symbol = (filter(fits, layouts_of(self.variants, each, tiles)) for each in symbols)
+            layouts: list[Layout] = next(filter(None, map(list, by_symbol)), [])
             if trials and not (layouts and self._may_gain(trials[0], layouts[0])):
                 break
             layouts.sort(key=lambda each: -np.ptp(tone_range(self.variants, each)))
@@ -192,12 +174,12 @@ class Designer:
             raise failure
         if not trials:
             return None
-        others = [_with_symbol(trials[0].layout, symbol) for symbol in symbols]
-        yield from attempt(
-            [o for o in others if o != trials[0].layout and self._fits(o, within, surround)]
-        )
+        others = [with_symbol(trials[0].layout, symbol) for symbol in symbols]
+        yield from attempt([o for o in others if o != trials[0].layout and fits(o)])
         layout = trials[0].layout
-        masks = with_each_mask(layout.symbol)[1 : 1 + _MASK_CELLS // np.prod(self.grid(layout))]
+        masks = with_each_mask(layout.symbol)[
+            1 : 1 + _MASK_CELLS // np.prod(grid_of(self.variants, layout))
+        ]
         yield from attempt([replace(layout, symbol=symbol) for symbol in masks])
         return trials[0]
 
@@ -209,11 +191,9 @@ class Designer:
     def _trial(self, layout: Layout) -> Task[Trial]:
         problem, symbol, frame = self.problem(layout), layout.symbol, Frame("Trying layouts")
         wave, _ = yield from map_frames(lay_out(problem, self.seed, None), lambda _: frame)
-        labels, plain = (
-            labels_of(wave, problem.rules),
-            (yield from _plain_mix(self.variants, self.uniform)),
-        )
-        plane = self.plane(layout, labels)
+        labels = labels_of(wave, problem.rules)
+        plain = yield from _plain_mix(self.variants, self.uniform)
+        plane = tiling_plane(self.variants, layout, labels)
         found, (xs, ys) = margins(plane, symbol), layout.module_coordinates(problem.size)
         at_middle = np.hypot(xs % 1 - 0.5, (ys % 1 - 0.5)[:, None]) < _HIDDEN_RADIUS
         hidden = layout.covered(problem.size) | at_middle & layout.spread(found < 0, problem.size)
@@ -225,37 +205,6 @@ class Designer:
             int(np.floor_divide(layout.pitch, self.variants.tile_size).min()),
             float(np.abs(_mix(self.variants, labels[~hidden]) - plain).sum()) / 2,
         )
-
-    def _layouts(self, symbol: Symbol, tiles: Size) -> list[Layout]:
-        """A layout for each phase. One that is out of step takes a further tile each way."""
-        tile, layouts = np.array(self.variants.tile_size), []
-        for phase in _PHASES:
-            shift, pitch = (tile * phase).astype(int), tile * tiles
-            size, origin = (
-                symbol.outer_side * pitch + tile * shift.any(),
-                QUIET_MODULES * pitch + shift,
-            )
-            layouts.append(Layout(symbol, *((int(x), int(y)) for x, y in (size, origin, pitch))))
-        return list(dict.fromkeys(layouts))
-
-    def _fits(self, layout: Layout, within: Size, surround: int) -> bool:
-        return bool(np.less_equal(self.grid(layout, surround), within).all())
-
-
-def _module_sizes(tile_size: Size) -> list[Size]:
-    """The tiles across and down that make a module nearly square, the fewest first."""
-    options = sorted(product((1, 2, 3, 4), repeat=2), key=lambda each: each[0] * each[1])
-    sides = [np.multiply(each, tile_size) for each in options]
-    return [
-        (across, down)
-        for (across, down), pixels in zip(options, sides, strict=True)
-        if pixels.max() <= _MAX_OBLONG * pixels.min()
-    ]
-
-
-def _with_symbol(layout: Layout, symbol: Symbol) -> Layout:
-    width, height = np.add(layout.size, np.multiply(layout.pitch, symbol.side - layout.symbol.side))
-    return replace(layout, symbol=symbol, size=(int(width), int(height)))
 
 
 def _mix(variants: Variants, labels: Array) -> Array:
@@ -269,9 +218,3 @@ def _plain_mix(variants: Variants, uniform: bool) -> Task[Array]:
     problem = Problem(variants, DEFAULT_SIZE, uniform=uniform)
     wave, _ = yield from lay_out(problem, 0, None)
     return _mix(variants, labels_of(wave, problem.rules))
-
-
-@cached_on_variants
-def _small_tiles(variants: Variants, size: Size) -> Array:
-    tiles = [cv2.resize(each, size, interpolation=cv2.INTER_AREA) for each in tile_light(variants)]
-    return np.stack(tiles)[..., None]

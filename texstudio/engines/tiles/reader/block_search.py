@@ -40,7 +40,8 @@ USUAL_BITS_PER_BLOCK = 15
 """The entropy of a block, at the block sizes that writers choose."""
 LIKELY_SHAPES = 5
 _HEADER_SHAPES = 7
-"""A header is cheap to look for, and blocks under a guide are larger than their entropy suggests."""
+"""A header is cheap to look for, and blocks under a guide are larger than their entropy
+suggests."""
 _MAX_SAMPLED_CELLS = 48 * 48
 _MAX_MARGIN_CELLS = 2
 """The rows or columns of paper that a reader may have taken for tiles, above a texture or to its

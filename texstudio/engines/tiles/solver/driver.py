@@ -109,7 +109,8 @@ def run_solver(
 def warm_up(
     variants: Variants, uniform: bool, by_entropy: bool = False, *, guided: bool = False
 ) -> Task[None]:
-    """Load or compile the kernels and build the tables on a single cell, so that neither is timed."""
+    """Load or compile the kernels and build the tables on a single cell, so that neither is
+    timed."""
     yield Frame("Preparing")
     cell = Problem(variants, (1, 1), uniform=uniform)
     finish(cell.start())

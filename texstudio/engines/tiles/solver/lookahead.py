@@ -20,8 +20,8 @@ from texstudio.tileset.variants import Variants, cached_on_variants
 
 _SHARES = (0.5,) * 8 + (1.0,) * 4
 """The share of a cell's belief that it passes on, in each sweep down the grid or back. TRW-S gives
-half to its row and half to its column, and settles quickly. But half discounts the future, so a line
-that is costly to end would run on for ever. The last sweeps are plain min-sum, which lowers a
+half to its row and half to its column, and settles quickly. But half discounts the future, so a
+line that is costly to end would run on for ever. The last sweeps are plain min-sum, which lowers a
 picture's cost by a quarter. Twice as many sweeps gain nothing."""
 _FORBIDDEN, _UNWEIGHTED = 1e4, 40.0
 """In nats: the cost of a variant that is not in its cell's domain, and of one whose weight is 0,

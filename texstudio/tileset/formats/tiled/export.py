@@ -61,7 +61,8 @@ def write_map(
 
 
 def _write_picture(picture: Pixels, path: Path) -> str:
-    """Write it beside the file under a content hash, so that no picture is lost. Returns its name."""
+    """Write it beside the file under a content hash, so that no picture is lost. Returns its
+    name."""
     png = encode_image(picture)
     name = f"{safe_stem(path.stem)}.{hashlib.sha256(png).hexdigest()[:8]}.png"
     write_inside(path.parent, path.with_name(name), png)

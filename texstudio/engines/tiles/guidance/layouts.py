@@ -1,0 +1,72 @@
+"""The ways in which a QR symbol's modules can lie on a grid of tiles."""
+
+from dataclasses import replace
+from itertools import product
+
+import cv2
+import numpy as np
+
+from texstudio.engines.qr.layout import Layout
+from texstudio.engines.qr.margins import SAMPLES
+from texstudio.engines.qr.markers import with_markers
+from texstudio.engines.tiles.guidance.modules import tile_inks, tile_light
+from texstudio.imaging.pixels import Array, Size, mosaic
+from texstudio.message.qr import QUIET_MODULES, Symbol
+from texstudio.tileset.variants import Variants, cached_on_variants
+
+_PHASES = ((0.0, 0.0), (0.5, 0.5), (0.5, 0.0), (0.0, 0.5))
+"""A module's corner may lie on a tile's corner, or half a tile along."""
+_MAX_OBLONG = 1.2
+"""Readers allow for a module that is this much longer than wide, as they do for a tilted print."""
+_FINE_SAMPLES = 3 * SAMPLES
+"""With so many samples to a module, half a tile is a whole number of them, up to four tiles."""
+
+
+def module_sizes(tile_size: Size) -> list[Size]:
+    """The tiles across and down that make a module nearly square, the fewest first."""
+    options = sorted(product((1, 2, 3, 4), repeat=2), key=lambda each: each[0] * each[1])
+    sides = [np.multiply(each, tile_size) for each in options]
+    return [
+        (across, down)
+        for (across, down), pixels in zip(options, sides, strict=True)
+        if pixels.max() <= _MAX_OBLONG * pixels.min()
+    ]
+
+
+def with_symbol(layout: Layout, symbol: Symbol) -> Layout:
+    width, height = np.add(layout.size, np.multiply(layout.pitch, symbol.side - layout.symbol.side))
+    return replace(layout, symbol=symbol, size=(int(width), int(height)))
+
+
+def layouts_of(variants: Variants, symbol: Symbol, tiles: Size) -> list[Layout]:
+    """A layout for each phase. One that is out of step takes a further tile each way."""
+    tile, layouts = np.array(variants.tile_size), []
+    for phase in _PHASES:
+        shift, pitch = (tile * phase).astype(int), tile * tiles
+        size = symbol.outer_side * pitch + tile * shift.any()
+        origin = QUIET_MODULES * pitch + shift
+        layouts.append(Layout(symbol, *((int(x), int(y)) for x, y in (size, origin, pitch))))
+    return list(dict.fromkeys(layouts))
+
+
+def grid_of(variants: Variants, layout: Layout, surround: int = 0) -> Size:
+    """The tiles across and down."""
+    width, height = np.floor_divide(layout.size_with(surround), variants.tile_size).tolist()
+    return width, height
+
+
+def tiling_plane(variants: Variants, layout: Layout, labels: Array) -> Array:
+    """The plane of a tiling with its markers, without drawing it at full size."""
+    across, down = (np.multiply(variants.tile_size, _FINE_SAMPLES) // layout.pitch).tolist()
+    light = mosaic(_small_tiles(variants, (across, down)), labels)[..., 0]
+    corner = np.divide(layout.origin, layout.pitch) - QUIET_MODULES
+    (left, top), side = np.rint(corner * _FINE_SAMPLES).astype(int), layout.symbol.outer_side
+    part = light[top:, left:][: side * _FINE_SAMPLES, : side * _FINE_SAMPLES]
+    plane = cv2.resize(part, (side * SAMPLES,) * 2, interpolation=cv2.INTER_AREA)
+    return with_markers(plane, layout.symbol, tile_inks(variants))
+
+
+@cached_on_variants
+def _small_tiles(variants: Variants, size: Size) -> Array:
+    tiles = [cv2.resize(each, size, interpolation=cv2.INTER_AREA) for each in tile_light(variants)]
+    return np.stack(tiles)[..., None]
