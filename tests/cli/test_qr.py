@@ -63,7 +63,7 @@ def test_a_batch_hides_each_row_beside_one_code(run):
     [
         ("tiles", "Lagoon", {"password": "x"}, "takes no password"),
         ("tiles", "Lagoon", {"qr": LINK}, "must not give another"),
-        ("tiles", "Lagoon", {"lettering": "A"}, "cannot be used together"),
+        ("tiles", "Lagoon", {"lettering": "A"}, "cannot be used with a QR code"),
         ("simulate", "Oak", {}, "cannot form a QR code"),
     ],
 )
@@ -74,3 +74,10 @@ def test_a_public_batch_refuses_what_no_code_can_have(tmp_path, engine, source, 
             tmp_path / "m.csv", tmp_path / "out", engine, source, public=True, **options
         )
     assert not (tmp_path / "out").exists()
+
+
+def test_a_locked_message_is_not_answered_with_the_codes_text(run):
+    run("tiles", "Lagoon", "--qr", LINK, "--message", "inside", "--password", "p", "-o", "both.png")
+    assert run("decode", "both.png", code=1) == b""
+    assert f"also has a QR code: {LINK}" in run.errors and "needs a password" in run.errors
+    assert run("decode", "both.png", "--password", "p") == b"inside"

@@ -1,7 +1,10 @@
 """What tiles, coating and annealing share under a guide."""
 
+import io
+
 import numpy as np
 import pytest
+from PIL import Image
 
 import texstudio
 from tests.support import guide_picture, likeness, random_bytes
@@ -59,7 +62,7 @@ def test_a_flat_guide_does_no_harm(make):
     ("settings", "words"),
     [
         ({"guide": guide_picture(), "lettering": "A"}, "'Guide' and 'Lettering' cannot"),
-        ({"lettering": "A", "qr": "A"}, "'Lettering' and 'QR code' cannot"),
+        ({"lettering": "A", "qr": "A"}, "'Lettering' cannot be used with a QR code"),
         ({"lettering": " \n"}, "has no letters"),
         ({"lettering": "\U0010fff0"}, "No font on this computer"),
         ({"lettering": 7}, "it must be text"),
@@ -102,3 +105,24 @@ def test_annealing_takes_a_guide_under_one_name_at_a_time():
 def test_only_a_blend_follows_a_guide():
     with pytest.raises(InputError, match="Only a blend"):
         texstudio.coat("Oak", lettering="A", method="dots")
+
+
+def test_a_white_logo_shows_on_black(make):
+    dark = guide_picture()[..., 0] < 100
+    logo = np.dstack([np.full_like(guide_picture(), 255), np.uint8(255 * dark)])
+    file = io.BytesIO()
+    Image.fromarray(logo).save(file, "PNG")
+    assert likeness(make(guide=file.getvalue()).image, logo[..., 3]) > 0.6
+
+
+def test_a_guide_that_cannot_show_is_noted():
+    blank = texstudio.tiles("Lagoon", guide=np.full((8, 8, 3), 255, np.uint8))
+    cramped = texstudio.tiles("Lagoon", lettering="Happy Birthday", size=(24, 24))
+    assert "all of one tone" in blank.notes[0] and "too small for these tiles" in cramped.notes[0]
+
+
+def test_a_long_line_of_lettering_wraps():
+    rows, columns = draw_lettering(
+        "The quick brown fox jumps over the lazy dog, and then does it again"
+    ).shape[:2]
+    assert 1.5 < columns / rows < 5

@@ -16,6 +16,7 @@ from texstudio.cli.output import (
     with_progress,
 )
 from texstudio.cli.passwords import add_password_flag, password_from
+from texstudio.engines.qr.declarations import ENGINE_NAME as QR
 from texstudio.errors import InputError
 from texstudio.files import check_destination, write_file
 from texstudio.imaging.capture import camera_frames
@@ -110,9 +111,12 @@ class _Report:
             len(arguments.images) > 1,
         )
         self._message_pending = not arguments.json and arguments.output is None
+        self._is_locked = False
 
     def show(self, reading: Reading) -> None:
-        if reading.data is None or not self._message_pending:
+        self._is_locked |= reading.status == "password"
+        stands_in = self._is_locked and reading.engine == QR  # it is not the message that was asked
+        if reading.data is None or stands_in or not self._message_pending:
             return
         self._message_pending = False
         clear_progress()
@@ -139,12 +143,19 @@ class _Report:
                     "others": others,
                 }
             )
-        elif more := sum(other.sighting is not None for other in reading.others):
-            warn(f"{file} shows {1 + more} textures with messages. --json gives them all.")
+        else:
+            self._mention_others([other for other in reading.others if other.sighting])
         if reading.data is None:
             warn(reading.reason if reading.status == "error" else f"{file}: {reading.reason}")
         for damaged_page in (other for other in reading.others if other.sighting is None):
             warn(damaged_page.reason)
+
+    def _mention_others(self, others: list[Reading]) -> None:
+        if len(others) == 1 and others[0].engine == QR and others[0].data is not None:
+            warn(f"{self._file} also has a QR code: {_as_text(others[0].data, others[0].text)}")
+        elif others:
+            count = 1 + len(others)
+            warn(f"{self._file} shows {count} textures with messages. --json gives them all.")
 
 
 def _as_text(data: bytes, text: str | None) -> str:

@@ -111,7 +111,13 @@ def surround_field() -> Any:
 def check_one_guide(parameters: Parameters, picture: str, *not_with_qr: str) -> None:
     """A texture follows a picture, lettering or a QR code. `picture` names the first's
     parameter."""
-    controls = controls_of(parameters)
-    names = (picture, "lettering", "qr", *not_with_qr * bool(vars(parameters)["qr"]))
-    if len(given := [controls[name].label for name in names if getattr(parameters, name)]) > 1:
+    controls, is_qr = controls_of(parameters), bool(vars(parameters)["qr"])
+    names = (picture, "lettering", *not_with_qr * is_qr)
+    given = [controls[name].label for name in names if getattr(parameters, name)]
+    if is_qr and given:
+        raise InputError(
+            f"'{given[0]}' cannot be used with a QR code, which shapes the whole texture. "
+            "Remove it, or hide the message instead."
+        )
+    if len(given) > 1:
         raise InputError(f"'{given[0]}' and '{given[1]}' cannot be used together. Remove one.")

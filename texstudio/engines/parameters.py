@@ -214,7 +214,8 @@ def _validate(name: str, value: Any, control: Control) -> Any:
             if isinstance(value, str) and 0 < len(value) <= high:
                 return value
             if isinstance(value, str):
-                raise InputError(f"{name} has {len(value):,} characters; it takes 1 to {high:,}.")
+                fault = f"has {len(value):,} characters, and the limit is {high:,}"
+                raise InputError(f"{name} {fault if value else 'is empty'}.")
             expected = "text"
         case Kind.FLAG:
             if isinstance(value, bool):

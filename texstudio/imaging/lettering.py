@@ -1,5 +1,7 @@
 """Typed lettering as a picture: bold and black on white, as large as the picture allows."""
 
+import math
+import textwrap
 import unicodedata
 from contextlib import suppress
 from functools import lru_cache
@@ -20,14 +22,19 @@ _SYSTEM_FONTS = (
 ReportLab, so that they are the same on every computer."""
 EM_PIXELS, _MAX_SIDE = 160, 2048
 _MARGIN_EMS = 0.22
+_MIN_LINE_CHARACTERS, _WRAPPED_SHAPE = 16, 5
+"""A longer line is wrapped, to a block of this many characters across for each line."""
 _UNASSIGNED = "\U0010fffd"
 """No font has this character, so it shows what a font draws for one that it lacks."""
 
 
 @lru_cache(4)
 def draw_lettering(text: str) -> Pixels:
-    """Lines are centred, with a margin around them."""
+    """Lines are centred, with a margin around them. Text without line breaks is wrapped."""
     text = unicodedata.normalize("NFC", text).expandtabs(1).replace("\r\n", "\n").strip()
+    if "\n" not in text:
+        width = max(_MIN_LINE_CHARACTERS, round(math.sqrt(_WRAPPED_SHAPE * len(text))))
+        text = textwrap.fill(text, width, break_long_words=False)
     font = _font_for(text)
     left, top, right, bottom = _bounds(text, font)
     if (longest := max(right - left, bottom - top)) > _MAX_SIDE:

@@ -90,11 +90,11 @@ def test_nothing_is_given_out_that_the_camera_did_not_read(make, monkeypatch):
 @pytest.mark.parametrize(
     ("settings", "words"),
     [
-        ({"qr": ""}, "qr has 0 characters"),
+        ({"qr": ""}, "qr is empty"),
         ({"qr": b"bytes"}, "it must be text"),
         ({"qr": "\udcff"}, "not UTF-8"),
         ({"qr": "x" * 859}, "859 bytes, and a texture's code holds 858"),
-        ({"keep_clear": shape_mask("disc")}, "cannot be used together"),
+        ({"keep_clear": shape_mask("disc")}, "'Keep clear' cannot be used with a QR code"),
         ({"safety": 101}, "from 0 to 100"),
     ],
 )

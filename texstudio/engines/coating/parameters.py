@@ -198,8 +198,8 @@ class CoatParameters(Parameters):
         guided = self.guide or self.lettering or self.qr
         if guided and (self.method == "dots" or self.code == "grid"):
             raise InputError(
-                "Only a blend with the torus code follows a guide or forms a QR code. Choose the "
-                "blend method, and leave its code automatic."
+                "Only a blend follows a guide or forms a QR code. Leave the method and the code, "
+                "which are advanced settings, at their defaults."
             )
         (_, _, *sides), shrink = self.exemplar.check(self.crop, self.shrink)
         if self.method == "dots" and self.window > (max_window := min(sides) // shrink // 4):

@@ -90,7 +90,9 @@ class CoatingCodeMaker:
         left, top, right, bottom = layout.box()
         inside = slice(top, bottom), slice(left, right)
         retouched = changed_share(material[inside], image[inside], symbol.in_marker)
-        return Code(image, retouched, notes=shrink_notes(self.parameters))
+        return Code(
+            image, retouched, notes=shrink_notes(self.parameters), retouching="stained or bleached"
+        )
 
     def envelope_capacity(self, size: Size, shape: Shape) -> Task[int]:
         yield from ()

@@ -17,6 +17,9 @@ _MID_TONE_SHARE = 0.22
 """A mid-tone is this share of their range or more from both the ink and the paper."""
 _MID_TONE_MARGIN = 6.0
 """Nearly every module of such art ends up just at its margin, so it needs this much more."""
+_MAX_MARGIN_SHARE = 0.18
+"""Even a plain code has little more margin than this share of the range from its ink to its
+paper."""
 _COUNTED_SIDE = 600
 _RETOUCHING = Frame("Retouching", 1.0)
 
@@ -34,6 +37,7 @@ def retouch(
     before = art[::step, ::step].copy()
     yield _RETOUCHING
     (ink, paper), ground = np.array(inks) @ YCBCR[0], np.median(luma_of(on_white(before)))
+    margin = min(margin, _MAX_MARGIN_SHARE * (paper - ink))
     if new_tones and min(ground - ink, paper - ground) > _MID_TONE_SHARE * (paper - ink):
         margin += _MID_TONE_MARGIN
         exposures = plan_exposures(art, symbol, inks, margin)

@@ -46,6 +46,8 @@ class Code:
     """They write the code without any surround."""
     curves: Curves = field(default_factory=dict)
     repeatable: bool = True
+    retouching: str = "retouched"
+    """What was done to that share, as a past participle."""
 
 
 class CodeMaker(Protocol):
@@ -120,7 +122,7 @@ def _synthesize(
         result,
         figures={**result.figures, **figures, "retouched": round(code.retouched, 4)},
         notes=tuple(dict.fromkeys((*code.notes, *result.notes))),
-        remark=f"QR code, {_percent(code.retouched)} retouched",
+        remark=f"QR code, {_percent(code.retouched)} {code.retouching}",
         reads_back=partial(_reads_back, symbol.text, reads_hidden),
         dots=None,
         curves=code.curves,

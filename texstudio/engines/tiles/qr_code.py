@@ -75,7 +75,10 @@ class TileCodeMaker:
         )
         yield Frame("Drawing", 1.0)
         if safety > parameters.safety or load(margins(plane, symbol), symbol, safety) > 1:
-            retouched = yield from retouch(image, layout, inks, wanted_margin(symbol, safety))
+            margin = wanted_margin(symbol, safety)
+            retouched = yield from retouch(
+                image, layout, inks, margin, new_tones=not designer.is_bold
+            )
         draw_markers(image, layout, inks)
         covered = layout.covered(problem.size)
         hidden = sum(covered[y, x] for x, y, _ in pins)

@@ -77,7 +77,8 @@ class Trial:
     contrast: float
     fineness: int
     mix_distance: float
-    """The total variation distance of its visible tiles' mix from the plain texture's."""
+    """The total variation distance of its visible tiles' mix from the plain texture's. It is 0 for
+    a bold set, whose best layout shows the set well enough."""
 
     @property
     def rank(self) -> tuple[bool, bool, float]:
@@ -97,8 +98,8 @@ class Designer:
 
     def problem(self, layout: Layout, refinements: int = 0) -> Problem:
         dark, light = tone_range(self.variants, layout)
-        pull, span = _STRICT if self._is_bold else _LOOSE, max(light - dark, 1)
-        slack = max(1.5 - self.safety / 100, 0) if self._is_bold else 1
+        pull, span = _STRICT if self.is_bold else _LOOSE, max(light - dark, 1)
+        slack = max(1.5 - self.safety / 100, 0) if self.is_bold else 1
         tones = (
             dark + pull.dark_tolerance * slack * span,
             dark + span * (1 - pull.light_tolerance * slack),
@@ -109,7 +110,7 @@ class Designer:
         )
 
     @cached_property
-    def _is_bold(self) -> bool:
+    def is_bold(self) -> bool:
         """Whether the set has the tones to form a code by itself."""
         sizes = module_sizes(self.variants.tile_size)[:2]
         layouts = (
@@ -185,7 +186,7 @@ class Designer:
 
     def _may_gain(self, best: Trial, finer: Layout) -> bool:
         """Smaller motifs are worth it only to avoid retouching, or a refusal."""
-        wanting = best.load > 1 if self._is_bold else best.contrast < _MIN_CONTRAST
+        wanting = best.load > 1 if self.is_bold else best.contrast < _MIN_CONTRAST
         return wanting and math.prod(finer.size) <= _MAX_FINE_PIXELS
 
     def _trial(self, layout: Layout) -> Task[Trial]:
@@ -197,13 +198,14 @@ class Designer:
         found, (xs, ys) = margins(plane, symbol), layout.module_coordinates(problem.size)
         at_middle = np.hypot(xs % 1 - 0.5, (ys % 1 - 0.5)[:, None]) < _HIDDEN_RADIUS
         hidden = layout.covered(problem.size) | at_middle & layout.spread(found < 0, problem.size)
+        distance = float(np.abs(_mix(self.variants, labels[~hidden]) - plain).sum()) / 2
         return Trial(
             layout,
             load(found, symbol, self.safety),
             shortfall(found, symbol, self.safety),
             contrast(plane, symbol),
             int(np.floor_divide(layout.pitch, self.variants.tile_size).min()),
-            float(np.abs(_mix(self.variants, labels[~hidden]) - plain).sum()) / 2,
+            0 if self.is_bold else distance,
         )
 
 

@@ -22,6 +22,8 @@ _NATS, _GROWTH = 0.45, 6.0
 _MIN_TONE_RANGE = 12.0
 """Tiles whose mean lumas differ by less than this show no picture to the eye."""
 _REFINEMENTS_FROM = 0.85
+_MIN_TILES_PER_EM = 9
+"""With fewer, a letter's stroke is under two tiles and its counters close."""
 _PICTURE_SIDE, _TILES_PER_EM = 56, 22
 """The automatic size shows a face, and gives a bold letter's stroke four tiles."""
 
@@ -68,7 +70,12 @@ class PictureGuide:
             "shows. Add a darker or a lighter tile."
         )
         shown = size[0] * variants.tile_size[0], size[1] * variants.tile_size[1]
-        return (*[flat] * (light - dark < _MIN_TONE_RANGE), *self.picture.notes(size, shown))
+        small = "The lettering is too small for these tiles. Choose a larger size, or fewer words."
+        return (
+            *[flat] * (light - dark < _MIN_TONE_RANGE),
+            *[small] * (self.picture.em_share(shown) * size[0] < _MIN_TILES_PER_EM),
+            *self.picture.notes(size, shown),
+        )
 
 
 def tone_range(variants: Variants) -> tuple[float, float]:
