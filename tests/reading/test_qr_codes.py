@@ -38,7 +38,8 @@ def test_a_code_is_located_with_its_quiet_zone():
 
 def test_other_encodings_and_bytes_are_read():
     assert texstudio.decode(code("Grüße", encoding="latin-1")).text == "Grüße"
-    assert texstudio.decode(code(bytes(range(20)) + b"\xff")).data == bytes(range(20)) + b"\xff"
+    for data in (bytes(range(20)) + b"\xff", b"no controls under 32 \x85\x90\xff\xfd\x80"):
+        assert texstudio.decode(code(data)).data == data
 
 
 def test_a_small_code_in_a_large_photo_is_read():

@@ -90,7 +90,9 @@ def without_qr_codes(image: Pixels, codes: Sequence[QrCode]) -> Pixels:
 def _code_of(barcode: zxingcpp.Barcode) -> QrCode:
     place, extra = barcode.position, getattr(barcode, "extra", None) or {}
     corners = place.top_left, place.top_right, place.bottom_right, place.bottom_left
-    is_binary = barcode.content_type == zxingcpp.ContentType.Binary
+    # zxing-cpp guesses an encoding even for random bytes, which must come back as they are.
+    is_text = barcode.content_type == zxingcpp.ContentType.Text
+    is_binary = not (is_text and "".join(barcode.text.split()).isprintable())
     version, unused = str(extra.get("Version", "")), extra.get("UEC")
     return QrCode(
         bytes(barcode.bytes) if is_binary else barcode.text.encode(),
