@@ -101,7 +101,7 @@ def surround_field() -> Any:
         "How far the pattern carries on beyond a QR code's quiet zone, in modules. A hidden "
         "message widens it as far as it needs.",
         limits=(0, 100),
-        choices={"0": "None"},
+        choices={"0": "As needed"},
         unit=" modules",
         needs=("qr",),
         before=0,

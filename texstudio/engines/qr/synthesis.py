@@ -18,7 +18,7 @@ from texstudio.engines.qr.proof import passes_proof, shows_text
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.shape import Shape
-from texstudio.engines.tasks import Curves, Frame, Pace, Task, timed
+from texstudio.engines.tasks import Curves, Frame, Pace, Task, counting_steps, map_frames, timed
 from texstudio.errors import InputError, NoResult
 from texstudio.exemplar.library import load_exemplar
 from texstudio.imaging.border import add_border
@@ -95,7 +95,7 @@ def _synthesize(
         size = yield from _size_for_message(maker, layout, size, message)
     _check_size(maker, size, scale)
     place, hole = _place(maker, layout, size), _hole(maker, layout, size)
-    code = yield from _proven_code(maker, layout, size, place, pace)
+    code, steps = yield from counting_steps(_proven_code(maker, layout, size, place, pace))
     symbol, to_pixels = layout.symbol, np.tile(maker.unit, 2) * scale
     label = _padded(code.image, scale, np.abs(np.subtract(place, hole)) * to_pixels)
     result = Result(
@@ -106,7 +106,8 @@ def _synthesize(
     )
     reads_hidden = None
     if hole != (0, 0, *size):
-        around = yield from _surround(maker, size, hole, message, pace)
+        surround = _surround(maker, size, hole, message, pace)
+        around = yield from map_frames(surround, partial(_counted_from, steps))
         border = (around.image.shape[1] - size[0] * to_pixels[0]) // 2
         corner = hole[:2] * to_pixels[:2] + border
         reads_hidden = around.reads_back and partial(_reads_hidden, around, label.shape, corner)
@@ -218,6 +219,10 @@ def _surround(
     mask = np.where(_outside(hole, size), np.uint8(0), np.uint8(255))
     parameters = replace(maker.parameters, qr=None, size=size, keep_clear=load_exemplar(mask))
     return maker.synthesize(parameters, message, pace)
+
+
+def _counted_from(steps: int, frame: Frame) -> Frame:
+    return replace(frame, step=frame.step and frame.step + steps)
 
 
 def _padded(image: Pixels, scale: int, margins: Array) -> Pixels:
