@@ -15,8 +15,9 @@ _VISIBLE_STEPS = 8
 """A pixel counts as retouched if one of its channels changes by more than this."""
 _MID_TONE_SHARE = 0.22
 """A mid-tone is this share of their range or more from both the ink and the paper."""
-_MID_TONE_MARGIN = 6.0
-"""Nearly every module of such art ends up just at its margin, so it needs this much more."""
+_PALE_ART_MARGIN = 8.0
+"""Unless its ground is dark, faint art has all its dark modules just at their margin, and light
+bleeds into those. It needs this much more."""
 _MAX_MARGIN_SHARE = 0.18
 """Even a plain code has little more margin than this share of the range from its ink to its
 paper."""
@@ -38,8 +39,9 @@ def retouch(
     yield _RETOUCHING
     (ink, paper), ground = np.array(inks) @ YCBCR[0], np.median(luma_of(on_white(before)))
     margin = min(margin, _MAX_MARGIN_SHARE * (paper - ink))
+    if new_tones and ground - ink > _MID_TONE_SHARE * (paper - ink):
+        margin += _PALE_ART_MARGIN
     if new_tones and min(ground - ink, paper - ground) > _MID_TONE_SHARE * (paper - ink):
-        margin += _MID_TONE_MARGIN
         exposures = plan_exposures(art, symbol, inks, margin)
         yield _RETOUCHING
         expose(art, layout, inks, exposures)
