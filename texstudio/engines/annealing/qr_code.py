@@ -69,9 +69,6 @@ class AnnealedCodeMaker:
         dark = lumas[np.where(sample == UNKNOWN, 0, sample)] < (lumas.min() + lumas.max()) / 2
         turns = np.mean([np.diff(dark, axis=axis).mean() for axis in (0, 1)])
         pitch = round(np.clip(_PITCH_RUNS / max(turns, 1e-3), _MIN_PITCH, _MAX_PITCH))
-        import os
-
-        pitch = int(os.environ.get("PITCH", pitch))  # DBG
         return pixel_layout(
             self.parameters, pitch, _MIN_PITCH, within, fill=fill, dark_share=float(dark.mean())
         )

@@ -135,10 +135,13 @@ def test_a_plain_texture_is_recognised_and_holds_nothing(any_set):
 
 
 @pytest.mark.slow
-def test_photos_without_a_message_give_none(corpus):
+def test_photos_without_a_hidden_message_give_none_or_their_qr_code(corpus):
     for path in [*(corpus / "no_message").iterdir(), *(corpus / "textures").iterdir()]:
         reading = texstudio.decode(path)
-        assert (reading.status, reading.sighting) == ("none", None), path.name
+        if path.name.startswith("qrcode") and reading.status == "ok":
+            assert {each.engine for each in (reading, *reading.others)} == {"qr"}, path.name
+        else:
+            assert (reading.status, reading.sighting) == ("none", None), path.name
 
 
 @pytest.mark.parametrize("shape", [(1, 1), (1, 500), (500, 2), (48, 48), (96, 96)])
