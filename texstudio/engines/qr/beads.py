@@ -21,7 +21,7 @@ from texstudio.engines.qr.margins import (
     to_light,
 )
 from texstudio.engines.qr.markers import with_markers
-from texstudio.imaging.colour import YCBCR, luma_of
+from texstudio.imaging.colour import luma_of
 from texstudio.imaging.pixels import Array, Pixels, Size, mosaic, on_white
 from texstudio.message.qr import QUIET_MODULES, Symbol
 
@@ -44,7 +44,7 @@ def plan_beads(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array:
     """
     sizes, proxy = np.zeros(symbol.dark.shape, int), on_white(proxy_of(art, symbol))
     dark = symbol.dark.repeat(PROXY_SAMPLES, axis=0).repeat(PROXY_SAMPLES, axis=1)
-    luma, (ink, paper) = luma_of(proxy), np.array(inks) @ YCBCR[0]
+    luma, (ink, paper) = luma_of(proxy), inks.lumas
     shares = np.where(dark, *(_opacities(inks, tone).take(luma) for tone in (True, False)))
     plane, filled = (
         with_markers(plane_from_proxy(to_light(each)), symbol, inks)
@@ -77,7 +77,7 @@ def draw_beads(art: Pixels, layout: Layout, inks: Inks, sizes: Array) -> None:
 
 def _opacities(inks: Inks, dark: bool) -> Array:
     """For each luma of the art, how far a bead of this tone replaces it."""
-    ink, paper = np.array(inks) @ YCBCR[0]
+    ink, paper = inks.lumas
     tones = (np.arange(256) - ink) / (paper - ink)
     wrongness = tones - _DARK_MOTIFS if dark else _LIGHT_MOTIFS - tones
     return np.clip(0.5 + wrongness / _MOTIF_SOFTNESS, 0, 1).astype(np.float32)

@@ -82,7 +82,7 @@ def _levels(exposures: Array, pitch: Size) -> Array:
 
 def _shares(inks: Inks) -> Array:
     """`[curve, luma]`: how far a colour moves towards the paper, or towards black."""
-    ink, paper = np.array(inks) @ YCBCR[0]
+    ink, paper = inks.lumas
     exposures = np.linspace(-_MAX_EXPOSURE, _MAX_EXPOSURE, 2 * _LEVELS + 1)[:, None]
     tones = np.clip((np.arange(256) - ink) / (paper - ink), 0, 1)
     remaining = np.where(exposures > 0, 1 - tones, tones)

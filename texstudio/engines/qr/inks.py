@@ -28,9 +28,14 @@ class Inks(NamedTuple):
     """Red, green and blue, as floats."""
 
     @property
+    def lumas(self) -> Array:
+        """The ink's and the paper's luma, in 8-bit steps."""
+        return np.asarray(np.array(self) @ YCBCR[0])
+
+    @property
     def light(self) -> Array:
         """The ink's and the paper's luma, in linear light."""
-        return to_light(np.array(self) @ YCBCR[0]).ravel()
+        return to_light(self.lumas).ravel()
 
 
 def inks_of(colours: Array) -> Inks:

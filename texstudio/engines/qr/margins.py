@@ -83,14 +83,15 @@ def margins(plane: Array, symbol: Symbol) -> Array:
     views = [to_luma(gaussian_blur(plane, SAMPLES * each)) for each in BLUR_SIGMAS]
     paper = float(views[1][0].mean())
     wide_mean = np.minimum(_wide_mean(views[0]), paper - _WIDE_DEPTH)
-    for view, block in zip(views, _BLOCK_MODULES, strict=True):
+    midranges = [_local_midrange(*each) for each in zip(views, _BLOCK_MODULES, strict=True)]
+    for view, midrange in zip(views, midranges, strict=True):
         sampled = _middles(view).mean(axis=0)
-        least = np.minimum(least, signs * (sampled - _local_midrange(view, block)))
+        least = np.minimum(least, signs * (sampled - midrange))
         least = np.minimum(least, signs * (sampled - wide_mean) + _WIDE_ALLOWANCE)
     ceiling = paper - _MIN_DEPTH
     least = np.where(symbol.dark, np.minimum(least, ceiling - sampled), least)
     aside = [_middles(np.roll(views[0], shift, axis)) for shift in _SHIFTS for axis in (0, 1)]
-    aside_margins = signs * (np.mean(aside, axis=1) - _local_midrange(views[0], _BLOCK_MODULES[0]))
+    aside_margins = signs * (np.mean(aside, axis=1) - midranges[0])
     least = np.minimum(
         least, aside_margins.mean(axis=0) - aside_margins.std(axis=0) + _SHIFT_ALLOWANCE
     )

@@ -8,7 +8,7 @@ from texstudio.engines.qr.dodging import expose, plan_exposures
 from texstudio.engines.qr.inks import Inks
 from texstudio.engines.qr.layout import Layout
 from texstudio.engines.tasks import Frame, Task
-from texstudio.imaging.colour import YCBCR, luma_of
+from texstudio.imaging.colour import luma_of
 from texstudio.imaging.pixels import Array, Pixels, on_white
 
 _VISIBLE_STEPS = 8
@@ -37,7 +37,7 @@ def retouch(
     art, step = image[top:bottom, left:right], (bottom - top) // _COUNTED_SIDE | 1
     before = art[::step, ::step].copy()
     yield _RETOUCHING
-    (ink, paper), ground = np.array(inks) @ YCBCR[0], np.median(luma_of(on_white(before)))
+    (ink, paper), ground = inks.lumas, np.median(luma_of(on_white(before)))
     margin = min(margin, _MAX_MARGIN_SHARE * (paper - ink))
     if new_tones and ground - ink > _MID_TONE_SHARE * (paper - ink):
         margin += _PALE_ART_MARGIN
