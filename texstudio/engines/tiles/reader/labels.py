@@ -5,11 +5,10 @@
 `costs[row, column, variant]`, which is lower for a better match.
 """
 
-from typing import NamedTuple
-
 import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
+from texstudio.engines.tiles.solver.edge_classes import EdgeClasses, edge_classes
 from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.engines.tiles.solver.solver import UNLIMITED
 from texstudio.engines.tiles.solver.wave import (
@@ -82,38 +81,6 @@ def _collapse_in_order(
         clear_queue(wave)
 
 
-class EdgeClasses(NamedTuple):
-    """Variants that allow the same neighbours on a side are in one edge class there. Messages are
-    indexed by class, which keeps them short: a Wang set of thousands of variants has only a few."""
-
-    ids: Array
-    """`ids[side, variant]`: the number of the edge class."""
-    first: Array
-    partners: Array
-    """`partners[first[side, edge] : first[side, edge + 1]]`: the facing classes that it allows."""
-
-
-@cached_on_variants
-def edge_classes(variants: Variants) -> EdgeClasses:
-    found = [
-        np.unique(np.packbits(rows, axis=1), axis=0, return_index=True, return_inverse=True)[1:]
-        for rows in variants.allowed
-    ]
-    max_classes = max(len(examples) for examples, _ in found)
-    touching = np.zeros((4, max_classes, max_classes), bool)
-    for side, (examples, _) in enumerate(found):
-        facing = found[(side + 2) % 4][0]
-        touching[side, : len(examples), : len(facing)] = variants.allowed[side][examples][:, facing]
-    ends = np.concatenate([[0], touching.sum(axis=2).cumsum()])
-    return EdgeClasses(
-        ids=np.array([numbers.ravel() for _, numbers in found], np.uint32),
-        first=np.array(
-            [ends[side * max_classes :][: max_classes + 1] for side in range(4)], np.uint32
-        ),
-        partners=np.nonzero(touching)[2].astype(np.uint32),
-    )
-
-
 def propagate_beliefs(
     costs: Array, variants: Variants, penalty: float, rounds: int = BELIEF_PROPAGATION_ROUNDS
 ) -> Task[Array]:
@@ -123,7 +90,7 @@ def propagate_beliefs(
     """
     edges = edge_classes(variants)
     rows, columns, count = costs.shape
-    messages = np.zeros((rows, columns, 4, edges.first.shape[1] - 1), np.float32)
+    messages = np.zeros((rows, columns, 4, edges.message_length), np.float32)
     beliefs = np.empty_like(costs)
     scratch = np.empty(messages.shape[3], np.float32)
     band = max(1, 2**21 // (columns * (4 * count + len(edges.partners))))

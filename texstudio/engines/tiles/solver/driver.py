@@ -7,7 +7,8 @@ from typing import Protocol
 import numpy as np
 
 from texstudio.engines.tasks import FULL_SPEED, Frame, Pace, Task, finish, timed
-from texstudio.engines.tiles.solver.lookahead import edge_classes, look_ahead
+from texstudio.engines.tiles.solver.edge_classes import edge_classes
+from texstudio.engines.tiles.solver.lookahead import look_ahead
 from texstudio.engines.tiles.solver.preview import Previewer
 from texstudio.engines.tiles.solver.problem import Guide, Problem
 from texstudio.engines.tiles.solver.refinement import Refiner
@@ -60,7 +61,8 @@ def _lay_out_guided(problem: Problem, guide: Guide, seed: int, pace: Pace | None
     starts again with a weaker one, and the refinement makes up for that.
     """
     rules, classes = problem.rules, edge_classes(problem.variants)
-    if problem.cells > (max_cells := _MAX_GUIDE_FLOATS // (len(rules.weights) + 4 * classes.most)):
+    max_cells = _MAX_GUIDE_FLOATS // (len(rules.weights) + 4 * classes.message_length)
+    if problem.cells > max_cells:
         raise InputError(
             f"With a guide and {len(rules.weights):,} variants, the limit is {max_cells:,} tiles "
             "in all. Choose a smaller size."

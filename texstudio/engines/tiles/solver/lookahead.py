@@ -2,21 +2,16 @@
 
 A tile that suits its own cell may force poor ones on its neighbours. Min-sum messages tell each
 cell what each variant will cost the cells after it, and the solver's choices then allow for that.
-
-Variants that have the same neighbours on a side form an *edge class*, and a message has one entry
-for each. So a set with three kinds of edge passes three numbers, however many tiles it has.
 """
-
-from typing import NamedTuple
 
 import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
+from texstudio.engines.tiles.solver.edge_classes import EdgeClasses
 from texstudio.engines.tiles.solver.wave import MAX_PENALTY, PENALTY_NATS, Rules, Wave, neighbour
 from texstudio.imaging.pixels import Array
-from texstudio.jit import kernel, single, unsigned
+from texstudio.jit import kernel, single
 from texstudio.tileset.pairs import DOWN, RIGHT
-from texstudio.tileset.variants import Variants, cached_on_variants
 
 _SHARES = (0.5,) * 8 + (1.0,) * 4
 """The share of a cell's belief that it passes on, in each sweep down the grid or back. TRW-S gives
@@ -30,43 +25,14 @@ _WORK_PER_SLICE = 2 * 10**6
 """Variants and pairs of classes that are visited in one call, which takes some 10 ms."""
 
 
-class EdgeClasses(NamedTuple):
-    numbers: Array
-    """`[side, variant]`: its class on that side."""
-    pairs: Array
-    """Rows of (class, the class that may touch it), side by side."""
-    starts: Array
-    """The pairs of side k are those from `starts[k]` up to `starts[k + 1]`."""
-    most: int
-    """The most classes that any side has."""
-
-
-@cached_on_variants
-def edge_classes(variants: Variants) -> EdgeClasses:
-    found = [
-        np.unique(np.packbits(allowed, axis=1), axis=0, return_index=True, return_inverse=True)
-        for allowed in variants.allowed
-    ]
-    pairs = [
-        np.argwhere(variants.allowed[side][np.ix_(found[side][1], found[side ^ 2][1])])
-        for side in range(4)
-    ]
-    return EdgeClasses(
-        np.stack([numbers.ravel() for _, _, numbers in found]).astype(np.uint32),
-        np.ascontiguousarray(np.concatenate(pairs), np.uint32),
-        np.cumsum([0, *map(len, pairs)]),
-        max(len(firsts) for _, firsts, _ in found),
-    )
-
-
 def look_ahead(wave: Wave, rules: Rules, classes: EdgeClasses, costs: Array) -> Task[Array]:
     """`Wave.penalties` for an arc-consistent wave. `costs` is changed to allow for its domains."""
     cells, count = costs.shape
     costs[:, rules.weights == 0] += _UNWEIGHTED
     _forbid_absent(wave, costs)
-    messages = np.zeros((cells, 4, classes.most), np.float32)
-    beliefs, minima = np.empty(count, np.float32), np.empty(classes.most, np.float32)
-    step = 1 + _WORK_PER_SLICE // (4 * count + len(classes.pairs))
+    messages = np.zeros((cells, 4, classes.message_length), np.float32)
+    beliefs, minima = np.empty(count, np.float32), np.empty(classes.message_length, np.float32)
+    step = 1 + _WORK_PER_SLICE // (4 * count + len(classes.partners))
     for sweep in range(len(_SHARES)):
         for first in range(0, cells, step):
             span = first, min(first + step, cells), bool(sweep % 2), _SHARES[sweep]
@@ -93,28 +59,31 @@ def pass_messages(
     """Update the messages that these cells send right and down, or counted `backwards` from the
     last cell, left and up. `messages[cell, side]` arrives from that side, and its least entry is 0.
     """
-    numbers, count = classes.numbers, len(beliefs)
+    ids, count = classes.ids, len(beliefs)
     for index in range(first, last):
         cell = len(costs) - 1 - index if backwards else index
         incoming = messages[cell]
         for v in range(count):
-            across = incoming[0, numbers[0, v]] + incoming[2, numbers[2, v]]
-            down = incoming[1, numbers[1, v]] + incoming[3, numbers[3, v]]
+            across = incoming[0, ids[0, v]] + incoming[2, ids[2, v]]
+            down = incoming[1, ids[1, v]] + incoming[3, ids[3, v]]
             beliefs[v] = single(share) * (costs[cell, v] + across + down)
         for side in range(2 * backwards, 2 * backwards + 2):
             other = neighbour(wave, cell % wave.width, cell // wave.width, side)
             if other < 0:
                 continue
-            outgoing = messages[other, side ^ 2]
+            facing = side ^ 2
+            outgoing = messages[other, facing]
             for k in range(len(minima)):
-                minima[k] = outgoing[k] = np.inf
+                minima[k] = np.inf
             for v in range(count):
-                minima[numbers[side, v]] = min(minima[numbers[side, v]], beliefs[v])
+                minima[ids[side, v]] = min(minima[ids[side, v]], beliefs[v])
             least = single(np.inf)
-            for pair in range(classes.starts[side], classes.starts[side + 1]):
-                own, theirs = classes.pairs[unsigned(pair), 0], classes.pairs[unsigned(pair), 1]
-                outgoing[theirs] = min(outgoing[theirs], minima[own] - incoming[side, own])
-                least = min(least, outgoing[theirs])
+            for theirs in range(len(minima)):
+                message = single(np.inf)
+                for k in range(classes.first[facing, theirs], classes.first[facing, theirs + 1]):
+                    own = classes.partners[k]
+                    message = min(message, minima[own] - incoming[side, own])
+                outgoing[theirs], least = message, min(least, message)
             for k in range(len(minima)):
                 outgoing[k] = min(outgoing[k] - least, single(_FORBIDDEN))
 
@@ -136,7 +105,7 @@ def _quantize_penalties(
     for cell in range(len(costs)):
         least = single(np.inf)
         for v in range(len(beliefs)):
-            right, below = classes.numbers[RIGHT, v], classes.numbers[DOWN, v]
+            right, below = classes.ids[RIGHT, v], classes.ids[DOWN, v]
             beliefs[v] = costs[cell, v] + messages[cell, RIGHT, right] + messages[cell, DOWN, below]
             least = min(least, beliefs[v])
         for v in range(len(beliefs)):
