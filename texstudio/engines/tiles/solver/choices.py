@@ -89,11 +89,21 @@ def collapse_at_random(wave: Wave, rules: Rules, wide: Wide, cell: int, random: 
         _collapse_guided(wave, rules, wide, cell, random)
         return
     _, total = list_options(wave, rules, wide, cell)
+    option, variate = _draw_option(wave, total, random)
+    take_option(wave, rules, wide, cell, option, total, variate)
+
+
+@inline
+def _draw_option(wave: Wave, total: int, random: Array) -> tuple[int, int]:
+    """Roulette-wheel selection by `wave.option_weights`, whose sum is `total`.
+
+    Returns the option, and what is left of the variate, which is uniform below its weight.
+    """
     variate, option = random_below(random, total), 0
     while variate >= wave.option_weights[option]:
         variate -= wave.option_weights[option]
         option += 1
-    take_option(wave, rules, wide, cell, option, total, variate)
+    return option, variate
 
 
 @kernel
@@ -121,10 +131,7 @@ def _collapse_guided(wave: Wave, rules: Rules, wide: Wide, cell: int, random: Ar
         factor = rules.boltzmann[min(signed(penalties[variant]) - least, len(rules.boltzmann) - 1)]
         wave.option_weights[option] = max(rules.weights[variant], 1) * factor
         total += wave.option_weights[option]
-    variate, option = random_below(random, total), 0
-    while variate >= wave.option_weights[option]:
-        variate -= wave.option_weights[option]
-        option += 1
+    option, _ = _draw_option(wave, total, random)
     wave.inverse_probs[cell] = np.float32(total) / np.float32(wave.option_weights[option])
     wave.state[CHOICES] += 1
     collapse(wave, wide, cell, signed(wave.options[option]))

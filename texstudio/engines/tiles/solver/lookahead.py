@@ -8,7 +8,16 @@ import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.solver.edge_classes import EdgeClasses
-from texstudio.engines.tiles.solver.wave import MAX_PENALTY, PENALTY_NATS, Rules, Wave, neighbour
+from texstudio.engines.tiles.solver.wave import (
+    MAX_PENALTY,
+    PENALTY_NATS,
+    Rules,
+    Wave,
+    Wide,
+    in_domain,
+    neighbour,
+    wide_of,
+)
 from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel, single
 from texstudio.tileset.pairs import DOWN, RIGHT
@@ -29,7 +38,7 @@ def look_ahead(wave: Wave, rules: Rules, classes: EdgeClasses, costs: Array) -> 
     """`Wave.penalties` for an arc-consistent wave. `costs` is changed to allow for its domains."""
     cells, count = costs.shape
     costs[:, rules.weights == 0] += _UNWEIGHTED
-    _forbid_absent(wave, costs)
+    _forbid_absent(wave, wide_of(rules), costs)
     messages = np.zeros((cells, 4, classes.message_length), np.float32)
     beliefs, minima = np.empty(count, np.float32), np.empty(classes.message_length, np.float32)
     step = 1 + _WORK_PER_SLICE // (4 * count + len(classes.partners))
@@ -89,11 +98,10 @@ def pass_messages(
 
 
 @kernel
-def _forbid_absent(wave: Wave, costs: Array) -> None:
-    words = len(wave.domains) // len(costs)
+def _forbid_absent(wave: Wave, wide: Wide, costs: Array) -> None:
     for cell in range(len(costs)):
         for v in range(costs.shape[1]):
-            if not wave.domains[cell * words + (v >> 6)] >> np.uint64(v & 63) & np.uint64(1):
+            if not in_domain(wave, wide, cell, v):
                 costs[cell, v] = _FORBIDDEN
 
 
