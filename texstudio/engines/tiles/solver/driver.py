@@ -69,8 +69,10 @@ def _lay_out_guided(problem: Problem, guide: Guide, seed: int, pace: Pace | None
         )
     wave, costs = (yield from problem.start()), guide.costs(problem.variants, problem.size)
     penalties = yield from look_ahead(wave, rules, classes, costs)
-    for strength in _GUIDE_STRENGTHS:
-        wave = (yield from problem.start())._replace(penalties=penalties)
+    for attempt, strength in enumerate(_GUIDE_STRENGTHS):
+        if attempt:
+            wave = yield from problem.start()
+        wave = wave._replace(penalties=penalties)
         solver = problem.solver(wave, seed, guide_strength=strength)
         if (yield from run_solver(problem, solver, pace))[0] == DONE:
             break
