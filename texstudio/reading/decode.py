@@ -16,6 +16,7 @@ from texstudio.errors import InputError, WrongPassword
 from texstudio.files import StrPath
 from texstudio.imaging.load import ImageSource, is_lossy, load_image
 from texstudio.imaging.pixels import Corners, Pixels
+from texstudio.reading.findings import Findings
 from texstudio.threads import serial_blas
 from texstudio.tileset.library import load_tileset
 from texstudio.tileset.model import Tileset
@@ -71,11 +72,6 @@ class Reading:
             return replace(self, status="password", data=None, reason=str(error))
         except InputError as error:
             return replace(self, status="error", data=None, reason=str(error))
-
-
-def precedence(reading: Reading) -> tuple[bool, bool]:
-    """The least is reported first: a hidden message, even a locked one, before a QR code."""
-    return reading.sighting is None or reading.engine == QR, reading.status != "ok"
 
 
 def _sighting_score(sighting: Sighting) -> float:
@@ -161,22 +157,21 @@ class Decoder:
     ) -> Task[Reading]:
         """Search a scene that is already loaded, as `read` does.
 
-        The reading's seconds count from `began`, or else from now. QR codes come after any hidden
-        message, since a label may have both.
+        The reading's seconds count from `began`, or else from now.
         """
         from texstudio.reading.cascade import run_cascade  # OpenCV is slow to import
         from texstudio.reading.diagnosis import explain_failure
         from texstudio.reading.qr_codes import qr_sightings
 
         began, image = began or time.perf_counter(), scene.image
-        readings: list[Reading] = []
+        findings = Findings(first, found and (lambda each: found(replace(each, image=image))))
         without_message: list[Sighting] = []
 
         def report(sighting: Sighting) -> None:
             seconds = time.perf_counter() - began
-            readings.append(Reading("none", seconds, sighting=sighting).unlocked(password))
-            if found:
-                found(replace(readings[-1], image=image))
+            reading = Reading("none", seconds, sighting=sighting).unlocked(password)
+            findings.add(reading)
+            findings.announce(reading)
 
         yield _SEARCHING
         readers = [] if scene.is_all_qr_code else self.readers
@@ -192,25 +187,22 @@ class Decoder:
                         without_message.append(event)
                     else:
                         report(event)
-                        if first:
+                        if findings.is_complete:
                             break
         except InputError as error:
             return Reading("error", time.perf_counter() - began, reason=str(error))
-        if self.reads_qr and not hidden_only and not (first and readings):
+        if self.reads_qr and not hidden_only and not findings.is_complete:
             yield _SEARCHING
-            for sighting in qr_sightings(scene, thorough=not readings)[: 1 if first else None]:
+            codes = qr_sightings(scene, thorough=not findings.readings)
+            for sighting in codes[: 1 if first else None]:
                 report(sighting)
-        if not readings:
+        if findings.readings:
+            best = findings.conclude()
+        else:
             best_sighting = max(without_message, key=_sighting_score, default=None)
-            readings.append(
-                Reading(
-                    "none",
-                    reason=explain_failure(searched, best_sighting, self._advice),
-                    sighting=best_sighting,
-                )
-            )
-        best, *others = sorted(readings, key=precedence)
-        return replace(best, seconds=time.perf_counter() - began, image=image, others=tuple(others))
+            reason = explain_failure(searched, best_sighting, self._advice)
+            best = Reading("none", reason=reason, sighting=best_sighting)
+        return replace(best, seconds=time.perf_counter() - began, image=image)
 
     def _load_scene(self, source: ImageSource, corners: Corners | None) -> "Scene":
         from texstudio.vision.scene import Scene

@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from texstudio.engines.qr.declarations import ENGINE_NAME as QR
 from texstudio.engines.tasks import Frame, Task, map_frames
 from texstudio.errors import InputError
 from texstudio.files import StrPath
 from texstudio.imaging.pixels import Pixels, size_of
-from texstudio.reading.decode import Decoder, Reading, precedence
+from texstudio.reading.decode import Decoder, Reading
+from texstudio.reading.findings import Findings, is_qr_code
 
 if TYPE_CHECKING:
     from texstudio.imaging.pdf import Area, PdfPage
@@ -60,9 +60,9 @@ class DocumentReader:
         first: bool = False,
         found: Callable[[Reading], None] | None = None,
     ) -> None:
-        self._decoder, self._password, self._first, self._found = decoder, password, first, found
+        self._decoder, self._password, self._first = decoder, password, first
         self._began = time.perf_counter()
-        self._messages: list[Reading] = []
+        self._findings = Findings(first, found)
         self._failure: Reading | None = None
 
     def read(self, source: StrPath | bytes) -> Task[Reading]:
@@ -77,41 +77,27 @@ class DocumentReader:
                 yield frame
                 with pdf.page(index) as page:
                     yield from _with_fixed_frame(frame, self._read_page(page, index + 1))
-                if self._first and self._hidden_count:
+                if self._findings.is_complete:
                     break
         except InputError as error:
-            self._messages.append(Reading("error", reason=str(error)))
-        readings = self._messages or [self._failure or Reading("none")]
-        best, *others = sorted(readings, key=precedence)
-        if self._first and best.engine != QR:
-            others = [each for each in others if each.engine != QR]
-        for each in (best, *others):
-            if self._found and each.engine == QR:
-                self._found(each)
-        return replace(best, seconds=self._seconds, others=tuple(others))
+            self._findings.add(Reading("error", reason=str(error)))
+        best = self._findings.conclude() if self._findings.readings else self._failure
+        return replace(best or Reading("none"), seconds=self._seconds)
 
     @property
     def _seconds(self) -> float:
         return time.perf_counter() - self._began
 
-    @property
-    def _hidden_count(self) -> int:
-        return sum(each.engine != QR for each in self._messages)
-
-    def _announce(self, reading: Reading) -> None:
-        """QR codes wait for the end, since a later page may have a hidden message."""
-        if self._found and reading.engine != QR:
-            self._found(reading)
-
     def _read_page(self, page: "PdfPage", number: int) -> Task[None]:
-        before, kept = self._hidden_count, len(self._messages)
+        findings = self._findings
+        before, kept = findings.hidden_count, len(findings.readings)
         for area in _standalone_images(page.images):
             yield from self._read_area(page, number, area)
-            if self._first and self._hidden_count:
+            if findings.is_complete:
                 return
-        if self._hidden_count == before:
+        if findings.hidden_count == before:
             # The whole page shows its images' QR codes again.
-            in_images = {each.data for each in self._messages[kept:]}
+            in_images = {each.data for each in findings.readings[kept:]}
             yield from self._read_area(page, number, _whole_page(page), in_images)
 
     def _read_area(
@@ -131,15 +117,13 @@ class DocumentReader:
                 image,
                 self._password,
                 first=self._first,
-                found=lambda each: self._announce(place_on_page(each)),
+                found=lambda each: self._findings.announce(place_on_page(each)),
             )
             if reading.status != "none":
                 for each in map(place_on_page, (reading, *reading.others)):
-                    if each.engine != QR or each.data not in known:
-                        is_best = self._hidden_count == 0 and (
-                            each.engine != QR or not self._messages
-                        )
-                        self._messages.append(each if is_best else _drop_large_images(each))
+                    if not (is_qr_code(each) and each.data in known):
+                        leads = self._findings.would_lead(each)
+                        self._findings.add(each if leads else _drop_large_images(each))
                 return
             if self._failure is None or (reading.sighting and not self._failure.sighting):
                 self._failure = place_on_page(reading)
