@@ -81,3 +81,13 @@ def test_a_locked_message_is_not_answered_with_the_codes_text(run):
     assert run("decode", "both.png", code=1) == b""
     assert f"also has a QR code: {LINK}" in run.errors and "needs a password" in run.errors
     assert run("decode", "both.png", "--password", "p") == b"inside"
+
+
+def test_a_message_that_cannot_be_opened_is_not_answered_with_the_codes_text(run, monkeypatch):
+    def refuse(data):
+        raise texstudio.InputError("The message is damaged.")
+
+    run("tiles", "Lagoon", "--qr", LINK, "--message", "a" * 200, "-o", "both.png")
+    monkeypatch.setattr("texstudio.message.envelope._inflate", refuse)
+    assert run("decode", "both.png", code=2) == b""
+    assert f"also has a QR code: {LINK}" in run.errors and "is damaged" in run.errors

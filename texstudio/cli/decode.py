@@ -16,13 +16,13 @@ from texstudio.cli.output import (
     with_progress,
 )
 from texstudio.cli.passwords import add_password_flag, password_from
-from texstudio.engines.qr.declarations import ENGINE_NAME as QR
 from texstudio.errors import InputError
 from texstudio.files import check_destination, write_file
 from texstudio.imaging.capture import camera_frames
 from texstudio.message.display import printable
 from texstudio.reading.decode import Decoder, Reading
 from texstudio.reading.document import PageReading
+from texstudio.reading.findings import is_qr_code
 from texstudio.reading.inputs import read_input
 from texstudio.reading.video_frames import read_video_frames
 
@@ -111,12 +111,14 @@ class _Report:
             len(arguments.images) > 1,
         )
         self._message_pending = not arguments.json and arguments.output is None
-        self._is_locked = False
 
     def show(self, reading: Reading) -> None:
-        self._is_locked |= reading.status == "password"
-        stands_in = self._is_locked and reading.engine == QR  # it is not the message that was asked
-        if reading.data is None or stands_in or not self._message_pending:
+        """A QR code is left to `conclude`, which prints it only if it is the best reading."""
+        if not is_qr_code(reading):
+            self._print_message(reading)
+
+    def _print_message(self, reading: Reading) -> None:
+        if reading.data is None or not self._message_pending:
             return
         self._message_pending = False
         clear_progress()
@@ -132,7 +134,7 @@ class _Report:
 
     def conclude(self, reading: Reading) -> None:
         file = self._file
-        self.show(reading)
+        self._print_message(reading)
         if self._json:
             others = [_json_record(other) for other in reading.others]
             say_json(
@@ -151,7 +153,7 @@ class _Report:
             warn(damaged_page.reason)
 
     def _mention_others(self, others: list[Reading]) -> None:
-        if len(others) == 1 and others[0].engine == QR and others[0].data is not None:
+        if len(others) == 1 and is_qr_code(others[0]) and others[0].data is not None:
             warn(f"{self._file} also has a QR code: {_as_text(others[0].data, others[0].text)}")
         elif others:
             count = 1 + len(others)
