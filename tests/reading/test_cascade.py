@@ -47,7 +47,7 @@ def test_a_message_is_reported_at_once_and_spares_the_last_resorts():
 
 def test_a_view_that_has_moved_is_not_searched_as_an_altered_file():
     scene = Scene(np.zeros((50, 50, 3), np.uint8))
-    scene.moved = True
+    scene.mark_moved()
     *_, last = run_cascade([Scripted("a")], scene)
     assert last.stage == "a3"
 

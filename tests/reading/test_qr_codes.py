@@ -6,8 +6,9 @@ from PIL import Image
 import texstudio
 from tests import footage
 from tests.support import LINK
-from texstudio.engines.tasks import finish
+from texstudio.engines.tasks import Frame, finish
 from texstudio.reading.decode import Decoder
+from texstudio.reading.live import LiveReader
 from texstudio.reading.video_frames import read_video_frames
 
 
@@ -79,6 +80,33 @@ def test_a_camera_gives_a_code_soon_and_a_video_only_if_it_has_nothing_hidden(hi
     assert texstudio.decode(tmp_path / "code.mp4").text == LINK
     footage.write_video(tmp_path / "both.mp4", [sheet(code())] * 20 + [sheet(hidden)] * 10)
     assert texstudio.decode(tmp_path / "both.mp4").text == "hidden"
+
+
+class Endless:
+    """A reader that notes the scene that it is given, and never ends its search."""
+
+    def tracker(self):
+        return None
+
+    def read(self, scene):
+        self.scene, self.was_prepared = scene, "regions" in vars(scene)
+        while True:
+            yield Frame("Searching")
+
+
+def endless_decoder():
+    decoder = Decoder.for_source("qr", None)
+    decoder.readers = [Endless()]
+    return decoder, decoder.readers[0]
+
+
+def test_the_search_around_a_code_learns_that_the_view_has_moved():
+    decoder, reader = endless_decoder()
+    live, page = LiveReader(decoder), sheet(code())
+    finish(live.read_video_frame(page))
+    assert not reader.scene.moved and reader.scene.image.min() == 255
+    finish(live.read_video_frame(page - 5 * (page > 0).astype(np.uint8)))
+    assert reader.scene.moved
 
 
 def test_the_stress_test_takes_a_qr_texture(mildest_degradations):

@@ -93,7 +93,7 @@ class LiveReader:
         change = self._measure_change(video_frame)
         cut = self._detect_cut(change)
         if self._still_search and change > _MOTION_THRESHOLD:
-            self._still_search[0].moved = True
+            self._still_search[0].mark_moved()
         try:
             with serial_blas:
                 for number, tracker in enumerate(self._trackers):

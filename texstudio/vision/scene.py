@@ -90,8 +90,10 @@ class Scene:
 
     def without_qr_codes(self) -> "Scene":
         """The scene in which hidden messages are sought. A QR code in a texture is a hole there."""
-        if not self.qr_codes:
-            return self
+        return self._blanked if self.qr_codes else self
+
+    @cached_property
+    def _blanked(self) -> "Scene":
         image = without_qr_codes(self.image, self.qr_codes)
         corners = None if self.marked is None else self.marked.tolist()
         scene = Scene(image, corners, lossy=self.lossy, expected=self.expected)
@@ -114,6 +116,10 @@ class Scene:
         self.pyramid.colour(self.pyramid.level_within(1))
         for region in self.regions:
             _ = region.may_be_tiles
+
+    def mark_moved(self) -> None:
+        """Set `moved`, also in the copy without QR codes, whose search may be under way."""
+        self.moved = self.without_qr_codes().moved = True
 
     def claim(self, polygon: Array | Corners) -> None:
         self.claimed.append(np.asarray(polygon, np.float32))
