@@ -1,3 +1,5 @@
+from contextlib import closing
+
 import numpy as np
 import pytest
 import segno
@@ -107,6 +109,13 @@ def test_the_search_around_a_code_learns_that_the_view_has_moved():
     assert not reader.scene.moved and reader.scene.image.min() == 255
     finish(live.read_video_frame(page - 5 * (page > 0).astype(np.uint8)))
     assert reader.scene.moved
+
+
+def test_the_scene_around_a_code_is_prepared_while_the_image_is_opened():
+    decoder, reader = endless_decoder()
+    with closing(decoder.read(sheet(code()))) as task:
+        next(frame for frame in task if frame.stage == "Searching")
+    assert reader.was_prepared and reader.scene.image.min() == 255
 
 
 def test_the_stress_test_takes_a_qr_texture(mildest_degradations):

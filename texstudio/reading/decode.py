@@ -174,8 +174,7 @@ class Decoder:
             findings.announce(reading)
 
         yield _SEARCHING
-        readers = [] if scene.is_all_qr_code else self.readers
-        searched = scene.without_qr_codes() if readers else scene
+        readers, searched = self._hidden_search(scene)
         try:
             # The matrix products are small, so BLAS's threads gain nothing, and on a busy machine
             # they stall.
@@ -204,11 +203,18 @@ class Decoder:
             best = Reading("none", reason=reason, sighting=best_sighting)
         return replace(best, seconds=time.perf_counter() - began, image=image)
 
+    def _hidden_search(self, scene: "Scene") -> tuple[list[Reader], "Scene"]:
+        """The readers that look for hidden messages, and the scene that they are given."""
+        if not self.readers or scene.is_all_qr_code:
+            return [], scene
+        return self.readers, scene.without_qr_codes()
+
     def _load_scene(self, source: ImageSource, corners: Corners | None) -> "Scene":
         from texstudio.vision.scene import Scene
 
         scene = Scene(
             load_image(source), corners, lossy=is_lossy(source), expected=self._tileset_given
         )
-        scene.prepare()
+        _, searched = self._hidden_search(scene)
+        searched.prepare()
         return scene
