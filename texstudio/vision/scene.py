@@ -102,9 +102,12 @@ class Scene:
 
     @cached_property
     def barcodes(self) -> Sequence[Array]:
-        """Quads around the QR codes, in which the trackers of a video look for no texture."""
-        codes = self.qr_codes if self.marked is None else ()
-        return [code.grown(CORNER_ERROR_MODULES) for code in codes]
+        """Quads around the QR codes, in which no texture is sought.
+
+        A video's trackers need them, since they take each video frame as it is: painting its codes
+        over would mean looking for them in every one.
+        """
+        return [code.grown(CORNER_ERROR_MODULES) for code in self.qr_codes]
 
     def is_barcode(self, quad: Array) -> bool:
         most = _MAX_BARCODE_SHARE * cv2.contourArea(quad)
