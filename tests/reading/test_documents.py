@@ -5,6 +5,7 @@ from functools import cache
 import numpy as np
 import pypdfium2
 import pytest
+import segno
 from PIL import Image
 from reportlab.pdfgen.canvas import Canvas
 
@@ -124,6 +125,44 @@ def test_a_texture_that_a_driver_cut_into_strips_reads():
             draw_image(canvas, strip, 10, 10 + number * 63 * 60 / 1152, 60)
 
     assert decode(page_with(draw)).text == "hello"
+
+
+def draw_qr_label(canvas):
+    draw_image(canvas, qr_code("label", 8), 10, 10, 40)
+    canvas.drawString(30, 15, "A caption")
+
+
+def qr_code(text, scale):
+    modules = np.array(list(segno.make_qr(text).matrix_iter(scale=scale)))
+    return np.dstack([np.uint8(255 - 255 * modules)] * 3)
+
+
+def test_a_page_of_qr_labels_is_not_read_whole(monkeypatch):
+    monkeypatch.delattr("texstudio.reading.document._whole_page")
+    assert decode(page_with(draw_qr_label)).text == "label"
+
+
+def test_vector_art_beside_a_qr_label_is_read():
+    def draw(canvas):
+        draw_qr_label(canvas)
+        for y, x in np.argwhere(qr_code("drawn", 1)[..., 0] == 0).tolist():
+            canvas.rect(160 + 4 * x, 280 - 4 * y, 4, 4, stroke=0, fill=1)
+
+    reading = decode(page_with(draw))
+    assert [each.text for each in (reading, *reading.others)] == ["label", "drawn"]
+
+
+def test_strips_beside_a_qr_label_are_read():
+    def draw(canvas):
+        draw_qr_label(canvas)
+        image = texture()
+        strips = np.split(image, 3)
+        height = 80 * len(strips[0]) / image.shape[1]
+        for number, strip in enumerate(reversed(strips)):
+            draw_image(canvas, strip, 20, 60 + number * height, 80)
+
+    reading = decode(page_with(draw))
+    assert [each.text for each in (reading, *reading.others)] == ["hello", "label"]
 
 
 def test_what_is_painted_over_is_not_read():

@@ -88,6 +88,13 @@ class PdfPage:
         self.images = [area for area in areas if area]
         """Where each image shows, at its own resolution."""
 
+    def has_only_images_and_text(self) -> bool:
+        """Whether nothing is drawn but text and the listed `images`."""
+        with _pdfium_lock:
+            drawings = self._page.get_objects([raw.FPDF_PAGEOBJ_PATH, raw.FPDF_PAGEOBJ_SHADING])
+            is_drawn_on = next(drawings, None) is not None or raw.FPDFPage_GetAnnotCount(self._page)
+        return not is_drawn_on and len(self.images) < MAX_IMAGES_PER_PAGE
+
     def upright_rect(self, box: Box) -> tuple[float, float, float, float]:
         """The left, top, width and height on the page as it is shown, in points."""
         page = self.box

@@ -91,14 +91,21 @@ class DocumentReader:
     def _read_page(self, page: "PdfPage", number: int) -> Task[None]:
         findings = self._findings
         before, kept = findings.hidden_count, len(findings.readings)
+        images_read = 0
         for area in _standalone_images(page.images):
+            count = len(findings.readings)
             yield from self._read_area(page, number, area)
             if findings.is_complete:
                 return
-        if findings.hidden_count == before:
-            # The whole page shows its images' QR codes again.
-            in_images = {each.data for each in findings.readings[kept:]}
-            yield from self._read_area(page, number, _whole_page(page), in_images)
+            images_read += len(findings.readings) > count
+        if findings.hidden_count > before:
+            return
+        # Beside QR codes, a hidden message may still be in slices or in vector art.
+        if 0 < images_read == len(page.images) and page.has_only_images_and_text():
+            return
+        # The whole page shows its images' QR codes again.
+        in_images = {each.data for each in findings.readings[kept:]}
+        yield from self._read_area(page, number, _whole_page(page), in_images)
 
     def _read_area(
         self, page: "PdfPage", number: int, area: "Area", known: Collection[bytes | None] = ()
