@@ -1,19 +1,22 @@
-"""Classifying the paths that were dropped, pasted or named on the command line."""
+"""Taking what was dropped, pasted or named on the command line, and classifying its paths."""
 
 import os
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QMimeData
+from PySide6.QtGui import QImage
 
 from texstudio.batches.table import TABLE_SUFFIXES
 from texstudio.engines.contract import Engine
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.tasks import Frame, Task
+from texstudio.gui.pictures import from_qimage
 from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.imaging.media import VIDEO_SUFFIXES
+from texstudio.imaging.pixels import Pixels
 
 MAX_IMAGES = 200
 READABLE_SUFFIXES = (*IMAGE_SUFFIXES, ".pdf", *VIDEO_SUFFIXES)
@@ -30,6 +33,22 @@ class Dropped:
 
 def local_paths(mime: QMimeData) -> list[Path]:
     return [Path(url.toLocalFile()) for url in mime.urls() if url.isLocalFile()]
+
+
+def has_paths_or_image(mime: QMimeData) -> bool:
+    return bool(local_paths(mime)) or mime.hasImage()
+
+
+def image_in(mime: QMimeData) -> Pixels | None:
+    image = QImage(mime.imageData()) if mime.hasImage() else QImage()
+    return None if image.isNull() else from_qimage(image)
+
+
+def paths_or_image(mime: QMimeData) -> Sequence[Path | Pixels]:
+    """The local files, or else the image that came without a file, as from a browser."""
+    if paths := local_paths(mime):
+        return paths
+    return [] if (image := image_in(mime)) is None else [image]
 
 
 def classify_paths(paths: Iterable[Path]) -> Task[Dropped]:

@@ -10,7 +10,6 @@ from PySide6.QtGui import (
     QDragEnterEvent,
     QDropEvent,
     QGuiApplication,
-    QImage,
     QKeyEvent,
     QKeySequence,
 )
@@ -22,11 +21,17 @@ from texstudio.gui import dialogs, theme
 from texstudio.gui.actions import build_menus
 from texstudio.gui.create.creation import Creation
 from texstudio.gui.create.tab import CreateTab
-from texstudio.gui.drops import READABLE_SUFFIXES, Dropped, classify_paths, local_paths
+from texstudio.gui.drops import (
+    READABLE_SUFFIXES,
+    Dropped,
+    classify_paths,
+    has_paths_or_image,
+    image_in,
+    local_paths,
+)
 from texstudio.gui.help import show_about, show_page
 from texstudio.gui.library_dialog import LibraryDialog
 from texstudio.gui.paint.tab import PaintTab
-from texstudio.gui.pictures import from_qimage
 from texstudio.gui.read.tab import ReadTab
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.settings import Settings
@@ -92,7 +97,7 @@ class Window(QMainWindow):
         a text box would swallow."""
         if isinstance(event, QKeyEvent) and event.matches(QKeySequence.StandardKey.Paste):
             mime = QGuiApplication.clipboard().mimeData()
-            return bool(mime and (mime.hasImage() or local_paths(mime)))
+            return bool(mime and has_paths_or_image(mime))
         return False
 
     def closeEvent(self, event: QCloseEvent) -> None:
@@ -170,9 +175,9 @@ class Window(QMainWindow):
     def _receive(self, mime: QMimeData | None) -> None:
         if mime and (paths := local_paths(mime)):
             self.take([p for p in paths if not (self._in_paint_tab and self.paint_tab.take(p))])
-        elif mime and mime.hasImage() and not (image := QImage(mime.imageData())).isNull():
+        elif mime and (image := image_in(mime)) is not None:
             self.tabs.setCurrentWidget(self.read_tab)
-            self.read_tab.read([("Pasted image", from_qimage(image))])
+            self.read_tab.read([("Pasted image", image)])
         else:
             self._show_problem("That is not a file or an image. Save it first, then drop the file.")
 

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
-from PySide6.QtGui import QDragEnterEvent, QDropEvent, QImage
+from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QFormLayout, QLabel, QPushButton, QSlider, QToolButton
 
 from texstudio.engines.parameters import Control
@@ -15,8 +15,7 @@ from texstudio.gui.create.crop_dialog import CropDialog
 from texstudio.gui.create.fields import Field
 from texstudio.gui.create.mask_dialog import MaskDialog
 from texstudio.gui.create.source_list import SourceEntry
-from texstudio.gui.drops import local_paths
-from texstudio.gui.pictures import from_qimage
+from texstudio.gui.drops import has_paths_or_image, paths_or_image
 from texstudio.gui.widgets import label, named, row
 from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.message.display import printable
@@ -132,14 +131,12 @@ class ImageField(Field):
         self.setAcceptDrops(True)
 
     def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        if local_paths(event.mimeData()) or event.mimeData().hasImage():
+        if has_paths_or_image(event.mimeData()):
             event.acceptProposedAction()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        if paths := local_paths(mime := event.mimeData()):
-            self.picked.emit(paths[0])
-        elif not (image := QImage(mime.imageData())).isNull():
-            self.picked.emit(from_qimage(image))
+        if dropped := paths_or_image(event.mimeData()):
+            self.picked.emit(dropped[0])
         event.acceptProposedAction()
 
     def value(self) -> Exemplar | None:

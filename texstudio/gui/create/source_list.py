@@ -10,9 +10,9 @@ from PySide6.QtGui import QDragEnterEvent, QDragMoveEvent, QDropEvent, QImage
 from texstudio.engines.sources import Sources
 from texstudio.engines.tasks import Task
 from texstudio.gui.create.creation import THUMBNAIL_SIDE
-from texstudio.gui.drops import local_paths
+from texstudio.gui.drops import has_paths_or_image, paths_or_image
 from texstudio.gui.gallery import Gallery
-from texstudio.gui.pictures import from_qimage, scale_to_fit, to_qimage
+from texstudio.gui.pictures import scale_to_fit, to_qimage
 from texstudio.gui.runner import Runner, as_task
 from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.imaging.pixels import Pixels, Size, size_of
@@ -66,18 +66,14 @@ class SourceList(Gallery):
         self.dragMoveEvent(event)
 
     def dragMoveEvent(self, event: QDragMoveEvent) -> None:
-        mime = event.mimeData()
-        if local_paths(mime) or mime.hasImage():
+        if has_paths_or_image(event.mimeData()):
             event.acceptProposedAction()
         else:
             event.ignore()
 
     def dropEvent(self, event: QDropEvent) -> None:
-        mime = event.mimeData()
-        for path in (paths := local_paths(mime)):
-            self.add(path)
-        if not paths and not (image := QImage(mime.imageData())).isNull():
-            self.add(from_qimage(image))
+        for each in paths_or_image(event.mimeData()):
+            self.add(each)
         event.acceptProposedAction()
 
     @property
