@@ -1,7 +1,6 @@
 """`batch`: a texture for each row of a CSV file."""
 
 import argparse
-from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -112,9 +111,8 @@ def _run(parser: argparse.ArgumentParser, arguments: argparse.Namespace) -> int:
         warn(note)
     settings = given_settings(engine, arguments)
     if public := settings.get("qr") is True:
-        settings["qr"] = "0"  # so that the code's own flags are checked, and not warned of
-    parameters = parameters_from(engine, settings, arguments)
-    parameters = replace(parameters, **dict[str, Any](qr=None)) if public else parameters
+        del settings["qr"]
+    parameters = parameters_from(engine, settings, arguments, set_later={"qr"} if public else ())
     width = DEFAULT_LABEL.width_mm if arguments.print_width is None else arguments.print_width
     page = Page(width, arguments.paper or DEFAULT_LABEL.paper)
     password, rows = encryption_password(arguments), Table(table.rows, ())

@@ -37,12 +37,18 @@ def given_settings(engine: Engine[Any], arguments: argparse.Namespace) -> dict[s
 
 
 def parameters_from(
-    engine: Engine[Any], settings: dict[str, Any], arguments: argparse.Namespace
+    engine: Engine[Any],
+    settings: dict[str, Any],
+    arguments: argparse.Namespace,
+    set_later: Container[str] = (),
 ) -> Parameters:
-    """Loads the sources, and warns of any flag that will do nothing."""
+    """Loads the sources, and warns of any flag that will do nothing.
+
+    `set_later` names the parameters that the caller will fill in, on which a flag may depend.
+    """
     others = dict(settings)
     parameters = parameters_for(engine, others.pop(source_field(engine.parameters)), others)
-    _warn_of_ineffective_flags(parameters, others.keys() & vars(arguments).keys())
+    _warn_of_ineffective_flags(parameters, others.keys() & vars(arguments).keys(), set_later)
     return parameters
 
 
@@ -74,10 +80,13 @@ def _add_flag(parser: argparse.ArgumentParser, name: str, control: Control, defa
     )
 
 
-def _warn_of_ineffective_flags(parameters: Parameters, given: Iterable[str]) -> None:
+def _warn_of_ineffective_flags(
+    parameters: Parameters, given: Iterable[str], set_later: Container[str]
+) -> None:
     for name in given:
         control = controls_of(parameters)[name]
-        if control.needs and not any(getattr(parameters, other) for other in control.needs):
+        met = (other in set_later or getattr(parameters, other) for other in control.needs)
+        if control.needs and not any(met):
             warn(f"--{name} has no effect without --{' or --'.join(control.needs)}.")
         condition = control.active_if
         if condition and getattr(parameters, condition[0]) != condition[1]:
