@@ -5,6 +5,7 @@ import re
 import zlib
 from functools import cache
 from itertools import product
+from xml.etree import ElementTree
 
 import cv2
 import numpy as np
@@ -33,6 +34,15 @@ def gumin(corpus, name):
 def shipped_tileset(name="Ribbons"):
     """One of the tilesets that ship with the project."""
     return load_tileset(bundled("tilesets") / name)
+
+
+def saved_map(result, folder):
+    """The labels of a QR tiling, and the overlay, from its Tiled map."""
+    result.save(folder / "code.tmx")
+    root = ElementTree.parse(folder / "code.tmx").getroot()
+    labels = np.array(root.find("layer/data").text.split(","), int) - 1
+    with Image.open(folder / root.find("imagelayer/image").get("source")) as overlay:
+        return labels.reshape(result.figures["size"][::-1]), np.array(overlay.convert("RGBA"))
 
 
 def random_bytes(count, seed=0):

@@ -1,9 +1,9 @@
 """The protocols of an engine's reader and tracker, and the results that they give."""
 
-from collections.abc import Generator, Sequence
+from collections.abc import Generator, Iterator, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from typing import TYPE_CHECKING, Any, Protocol
+from typing import TYPE_CHECKING, Any, Protocol, runtime_checkable
 
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Array, Pixels
@@ -84,3 +84,11 @@ class Reader(Protocol):
 
     def tracker(self) -> Tracker | None:
         """Make a tracker for one video, or return None if no camera can read this carrier."""
+
+
+@runtime_checkable
+class QrTextureReader(Protocol):
+    """A reader whose message may lie in the art that a QR code is made of."""
+
+    def read_qr_codes(self, scene: "Scene") -> Iterator[Sighting | Frame]:
+        """Yield the messages in the scene's codes. The search is brief, as most have none."""

@@ -59,7 +59,7 @@ class Symbol:
         centres = (types[1:-1, 1:-1] == consts.TYPE_ALIGNMENT_PATTERN_DARK) & inner[1:-1, :-2]
         return [(x - 1, y - 1) for y, x in np.argwhere(centres & inner[1:-1, 2:]).tolist()]
 
-    @property
+    @cached_property
     def in_marker(self) -> Array:
         """Whether each module is in a *marker*: a finder with its separator, or an alignment
         pattern."""

@@ -1,7 +1,7 @@
 """From an image to its message: try every carrier, and report what was found."""
 
 import time
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Generator, Sequence
 from contextlib import closing
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any, Literal
@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any, Literal
 import numpy as np
 
 from texstudio.engines.qr.declarations import ENGINE_NAME as QR
-from texstudio.engines.readers import Reader, Sighting
+from texstudio.engines.readers import QrTextureReader, Reader, Sighting
 from texstudio.engines.registry import ENGINES, engine_for
 from texstudio.engines.tasks import Frame, Task, in_background
 from texstudio.errors import InputError, WrongPassword
@@ -159,8 +159,7 @@ class Decoder:
 
         The reading's seconds count from `began`, or else from now.
         """
-        from texstudio.reading.cascade import run_cascade  # OpenCV is slow to import
-        from texstudio.reading.diagnosis import explain_failure
+        from texstudio.reading.diagnosis import explain_failure  # OpenCV is slow to import
         from texstudio.reading.qr_codes import qr_sightings
 
         began, image = began or time.perf_counter(), scene.image
@@ -174,11 +173,11 @@ class Decoder:
             findings.announce(reading)
 
         yield _SEARCHING
-        readers, searched = self._hidden_search(scene)
+        _, searched = self._hidden_search(scene)
         try:
             # The matrix products are small, so BLAS's threads gain nothing, and on a busy machine
             # they stall.
-            with serial_blas, closing(run_cascade(readers, searched)) as events:
+            with serial_blas, closing(self._events(scene)) as events:
                 for event in events:
                     if isinstance(event, Frame):
                         yield event
@@ -202,6 +201,19 @@ class Decoder:
             reason = explain_failure(searched, best_sighting, self._advice)
             best = Reading("none", reason=reason, sighting=best_sighting)
         return replace(best, seconds=time.perf_counter() - began, image=image)
+
+    def _events(self, scene: "Scene") -> Generator[Sighting | Frame, None, None]:
+        """The search for hidden messages: in the QR codes, and then with those painted over."""
+        from texstudio.reading.cascade import run_cascade
+
+        readers, searched = self._hidden_search(scene)
+        for reader in self.readers:
+            for event in reader.read_qr_codes(scene) if isinstance(reader, QrTextureReader) else ():
+                if isinstance(event, Sighting):
+                    searched.message_count += 1
+                    searched.claim(event.corners)
+                yield event
+        yield from run_cascade(readers, searched)
 
     def _hidden_search(self, scene: "Scene") -> tuple[list[Reader], "Scene"]:
         """The readers that look for hidden messages, and the scene that they are given."""

@@ -20,7 +20,7 @@ from texstudio.vision.outlines import Outline, find_outlines
 _MIN_MARKED_AREA = 100
 """The minimum area of an outline that the user marks, in square pixels."""
 _MAX_QR_SHARE = 0.85
-"""A QR texture with a message around it takes up under 0.75 of its image."""
+"""A QR texture with a pattern around it takes up under 0.75 of its image."""
 _MAX_BARCODE_SHARE = 0.4
 """An outline is dropped if a QR code covers this share of it. A code covers this much of its quiet
 zone, and no texture reads with so much covered."""

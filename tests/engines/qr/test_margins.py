@@ -3,12 +3,13 @@ import pytest
 import segno
 
 from tests.support import LINK
+from texstudio.engines.qr.beads import with_beads
 from texstudio.engines.qr.inks import Inks, inks_of
 from texstudio.engines.qr.layout import Layout
-from texstudio.engines.qr.margins import margins, plane_of
+from texstudio.engines.qr.margins import margins, plane_of, sharp_margins
 from texstudio.engines.qr.markers import draw_markers
 from texstudio.engines.qr.proof import passes_proof
-from texstudio.engines.qr.retouch import retouch
+from texstudio.engines.qr.retouch import retouched_share
 from texstudio.engines.tasks import finish
 from texstudio.message.qr import Symbol, smallest_symbol
 
@@ -51,15 +52,24 @@ def test_only_a_wrong_module_has_a_negative_margin():
     assert np.argwhere(margins(plane_of(image, layout), symbol) < 0).tolist() == [[14, 11]]
 
 
-@pytest.mark.parametrize("new_tones", [False, True])
-def test_retouching_makes_a_faint_code_pass_its_proof(new_tones):
+def test_a_thin_light_line_counts_against_a_module_only_in_a_sharp_file():
     symbol = smallest_symbol(LINK, "Q")
-    layout, image = Layout.square(symbol, 20), plain(symbol, 20, 138, 142)
-    draw_markers(image, layout, INKS)
-    assert not finish(passes_proof(image, symbol))
-    assert finish(retouch(image, layout, INKS, 20, new_tones=new_tones)) > 0.1
-    draw_markers(image, layout, INKS)
-    assert finish(passes_proof(image, symbol))
+    layout, image = Layout.square(symbol, 16), plain(symbol, 16)
+    row, column = np.argwhere(symbol.dark[10:20, 10:20])[0] + 10
+    image[(row + 4) * 16 + 6 :, (column + 4) * 16 :][:2, :16] = 150
+    plane = plane_of(image, layout)
+    assert margins(plane, symbol).min() > 0
+    assert np.argwhere(sharp_margins(plane, symbol) < 0).tolist() == [[row, column]]
+
+
+def test_beads_make_a_faint_code_pass_its_proof():
+    symbol = smallest_symbol(LINK, "Q")
+    layout, faint = Layout.square(symbol, 20), plain(symbol, 20, 138, 142)
+    beaded = finish(with_beads(faint, layout, INKS, 20))
+    assert 0.1 < retouched_share(faint, beaded, layout) < 0.6
+    for image in (faint, beaded):
+        draw_markers(image, layout, INKS)
+    assert [finish(passes_proof(each, symbol)) for each in (faint, beaded)] == [False, True]
 
 
 def test_inks_are_the_arts_own_unless_they_are_too_close():

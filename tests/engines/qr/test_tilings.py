@@ -1,26 +1,16 @@
 import dataclasses
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
 
 import texstudio
 from tests import oracles
-from tests.support import LINK, qr_texts, shipped_tileset, unconstrained_set
+from tests.support import LINK, qr_texts, saved_map, shipped_tileset, unconstrained_set
 from texstudio import InputError, Tile
 from texstudio.tileset.symmetry import Symmetry
 from texstudio.tileset.variants import expand
 
 BOLD = ("Lagoon", "Bauhaus", "Inkwell", "Bracken", "Upstream", "Circles")
-
-
-def saved_map(result, folder):
-    """The labels of a result, and the overlay, from its Tiled map."""
-    result.save(folder / "code.tmx")
-    root = ElementTree.parse(folder / "code.tmx").getroot()
-    labels = np.array(root.find("layer/data").text.split(","), int) - 1
-    overlay = root.find("imagelayer/image").get("source")
-    return labels.reshape(result.figures["size"][::-1]), texstudio.load_image(folder / overlay)
 
 
 def squares(size, *colours):
@@ -29,11 +19,7 @@ def squares(size, *colours):
     return unconstrained_set(*tiles)
 
 
-def test_each_set_forms_a_legal_code_or_is_refused(any_set, tmp_path):
-    if any_set.name == "Summer":
-        with pytest.raises(InputError, match=r"cannot form a QR code: .* A set with a mostly dark"):
-            texstudio.tiles(any_set, qr=LINK, seed=1)
-        return
+def test_each_set_forms_a_legal_code(any_set, tmp_path):
     result = texstudio.tiles(any_set, qr=LINK, seed=1)
     assert qr_texts(result.image) == [LINK]
     assert oracles.is_legal(saved_map(result, tmp_path)[0], any_set)
@@ -74,12 +60,15 @@ def test_tiles_too_oblong_for_a_module_are_refused():
         texstudio.tiles(squares((24, 2), (0, 0, 0, 255), (255, 255, 255, 255)), qr=LINK)
 
 
-def test_more_safety_retouches_more():
-    shares = [
-        texstudio.tiles("Ribbons", qr=LINK, seed=1, safety=each).figures["retouched"]
-        for each in (0, 50, 100)
-    ]
-    assert shares == sorted(shares) and shares[0] < 0.8 * shares[2]
+@pytest.mark.parametrize("greys", [(128,), (120, 130)])
+def test_tiles_that_cannot_follow_the_modules_are_refused_with_a_remedy(greys):
+    with pytest.raises(InputError, match=r"differ by only \d+ in 255, .* A set with a plain tile"):
+        texstudio.tiles(squares((8, 8), *((grey, grey, grey, 255) for grey in greys)), qr=LINK)
+
+
+def test_a_bold_set_keeps_its_tones_at_the_most_safety_and_gains_beads_at_most():
+    result = texstudio.tiles("Inkwell", qr=LINK, seed=1, safety=100)
+    assert qr_texts(result.image) == [LINK] and "recoloured" not in result.remark
 
 
 def test_pins_are_kept_and_a_covered_one_is_noted(tmp_path):

@@ -15,14 +15,15 @@ from texstudio.engines.annealing.sizing import room_of
 from texstudio.engines.annealing.solver.patches import UNKNOWN
 from texstudio.engines.annealing.solver.problem import build_problem, ground_colour
 from texstudio.engines.annealing.synthesis import NUDGED_NOTE, anneal, synthesize, warm_up
+from texstudio.engines.qr.beads import with_beads
 from texstudio.engines.qr.inks import Inks, inks_of
 from texstudio.engines.qr.layout import Box, Layout
+from texstudio.engines.qr.maker import Code
 from texstudio.engines.qr.margins import margins, plane_of
 from texstudio.engines.qr.markers import draw_markers, with_markers
 from texstudio.engines.qr.pixel_layout import pixel_layout
-from texstudio.engines.qr.retouch import changed_share, retouch
+from texstudio.engines.qr.retouch import retouched_share
 from texstudio.engines.qr.safety import wanted_margin
-from texstudio.engines.qr.synthesis import Code
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.shape import Shape
@@ -55,7 +56,7 @@ class AnnealedCodeMaker:
         yield Frame("Preparing")
         warm_up()
 
-    def design(self, within: Size | None, *, fill: bool) -> Task[Layout]:
+    def design(self, within: Size | None, *, hiding: bool) -> Task[Layout]:
         yield Frame("Preparing")
         problem = build_problem(replace(self.parameters, size=None))
         lumas = problem.palette @ YCBCR[0]
@@ -70,10 +71,15 @@ class AnnealedCodeMaker:
         turns = np.mean([np.diff(dark, axis=axis).mean() for axis in (0, 1)])
         pitch = round(np.clip(_PITCH_RUNS / max(turns, 1e-3), _MIN_PITCH, _MAX_PITCH))
         return pixel_layout(
-            self.parameters, pitch, _MIN_PITCH, within, fill=fill, dark_share=float(dark.mean())
+            self.parameters,
+            pitch,
+            _MIN_PITCH,
+            within,
+            fill=not hiding,
+            dark_share=float(dark.mean()),
         )
 
-    def draw(self, layout: Layout, size: Size, place: Box, safety: int, pace: Pace) -> Task[Code]:
+    def draw(self, layout: Layout, place: Box, safety: int, pace: Pace) -> Task[Code]:
         parameters, symbol = replace(self.parameters, periodic=False), layout.symbol
         problem, covered = build_problem(parameters, layout.size), layout.covered(layout.size)
         inks = inks_of(problem.palette[problem.pixels].reshape(-1, 3))
@@ -90,20 +96,18 @@ class AnnealedCodeMaker:
             restyle=term.update,
         )
         solver, figures, nudged = yield from anneal(guided, parameters, pace)
-        image, (left, top, right, bottom) = solver.image(), layout.box()
-        yield from retouch(image, layout, inks, wanted_margin(symbol, safety), new_tones=False)
-        before = problem.palette[solver.pixels[top:bottom, left:right]]
-        retouched = changed_share(before, image[top:bottom, left:right], symbol.in_marker)
+        image = yield from with_beads(solver.image(), layout, inks, wanted_margin(symbol, safety))
+        retouched = retouched_share(problem.palette[solver.pixels], image, layout)
         draw_markers(image, layout, inks)
         notes = (NUDGED_NOTE,) * nudged
         return Code(image, retouched, figures, notes, curves=solver.curves(), repeatable=not nudged)
 
-    def envelope_capacity(self, size: Size, shape: Shape) -> Task[int]:
+    def surround_capacity(self, size: Size, shape: Shape) -> Task[int]:
         yield from ()
         return room_of(self.parameters, shape).capacity(size)
 
-    def synthesize(
-        self, parameters: AnnealParameters, message: Message | None, pace: Pace
+    def surround(
+        self, parameters: AnnealParameters, place: Box, message: Message | None, pace: Pace
     ) -> Task[Result]:
         return synthesize(parameters, message, pace, self._recipe_at)
 

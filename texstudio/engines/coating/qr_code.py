@@ -18,12 +18,12 @@ from texstudio.engines.coating.problem import Problem, ToneGuide
 from texstudio.engines.coating.sizing.torus import room_of
 from texstudio.engines.coating.synthesis import shrink_notes, synthesize, warm_up_method
 from texstudio.engines.qr.layout import Box, Layout
+from texstudio.engines.qr.maker import Code
 from texstudio.engines.qr.margins import margins, plane_of
 from texstudio.engines.qr.markers import marker_planes
 from texstudio.engines.qr.pixel_layout import pixel_layout
-from texstudio.engines.qr.retouch import changed_share
+from texstudio.engines.qr.retouch import retouched_share
 from texstudio.engines.qr.safety import wanted_margin
-from texstudio.engines.qr.synthesis import Code
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.shape import Shape
@@ -62,11 +62,11 @@ class CoatingCodeMaker:
     def warm_up(self) -> Task[None]:
         return warm_up_method(blend_grid, self.parameters, self._exemplar)
 
-    def design(self, within: Size | None, *, fill: bool) -> Task[Layout]:
+    def design(self, within: Size | None, *, hiding: bool) -> Task[Layout]:
         yield Frame("Preparing")
-        return pixel_layout(self.parameters, _PITCH, _MIN_PITCH, within, fill=fill)
+        return pixel_layout(self.parameters, _PITCH, _MIN_PITCH, within, fill=not hiding)
 
-    def draw(self, layout: Layout, size: Size, place: Box, safety: int, pace: Pace) -> Task[Code]:
+    def draw(self, layout: Layout, place: Box, safety: int, pace: Pace) -> Task[Code]:
         symbol = layout.symbol
         signs = np.where(symbol.dark, -1, 1).astype(np.float32)
         tones = gaussian_blur(
@@ -87,19 +87,17 @@ class CoatingCodeMaker:
             exposures = gaussian_blur((amounts * signs).ravel()[numbers], 0.6)
             image = to_uint8(expose(material, exposures) * (1 - cover[..., None]) + markers)
             yield Frame("Staining the modules", 1.0, step + 1 + done, image.copy)
-        left, top, right, bottom = layout.box()
-        inside = slice(top, bottom), slice(left, right)
-        retouched = changed_share(material[inside], image[inside], symbol.in_marker)
+        retouched = retouched_share(material, image, layout)
         return Code(
             image, retouched, notes=shrink_notes(self.parameters), retouching="stained or bleached"
         )
 
-    def envelope_capacity(self, size: Size, shape: Shape) -> Task[int]:
+    def surround_capacity(self, size: Size, shape: Shape) -> Task[int]:
         yield from ()
         return room_of(self.parameters, shape).capacity(size)
 
-    def synthesize(
-        self, parameters: CoatParameters, message: Message | None, pace: Pace
+    def surround(
+        self, parameters: CoatParameters, place: Box, message: Message | None, pace: Pace
     ) -> Task[Result]:
         return synthesize(parameters, message, pace, self._recipe_at)
 
@@ -118,7 +116,7 @@ def _least_stain(material: Pixels, layout: Layout, safety: int) -> Array:
     """For each module. Dark darks lower a reader's threshold, so the light modules can keep more of
     the material's own colour."""
     dark = layout.symbol.dark
-    pixels = material[layout.spread(dark, layout.size) & ~layout.covered(layout.size)]
+    pixels = material[layout.open_dark(layout.size)]
     luma = np.array(_DARK_LUMA - _DARK_PER_PERCENT * safety)
     return dark * np.maximum(-exposure_for(pixels[None], luma), 0)
 

@@ -21,6 +21,7 @@ from texstudio.engines.qr.margins import (
     to_light,
 )
 from texstudio.engines.qr.markers import with_markers
+from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.colour import luma_of
 from texstudio.imaging.pixels import Array, Pixels, Size, mosaic, on_white
 from texstudio.message.qr import QUIET_MODULES, Symbol
@@ -35,9 +36,25 @@ _DARK_MOTIFS, _LIGHT_MOTIFS, _MOTIF_SOFTNESS = 0.42, 0.88, 0.1
 """From 0 at the ink to 1 at the paper: art that is darker than the first stays in front of a dark
 bead, and art that is lighter than the second in front of a light one."""
 _SUPERSAMPLING = 8
+_MAX_MARGIN_SHARE = 0.18
+"""Even a plain code has little more margin than this share of the range from its ink to its
+paper."""
+_BEADING = Frame("Adding beads", 1.0)
 
 
-def plan_beads(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array:
+def with_beads(image: Pixels, layout: Layout, inks: Inks, margin: float) -> Task[Pixels]:
+    """A copy of a picture whose markers are not drawn yet. It gains no new colour."""
+    yield _BEADING
+    (left, top, right, bottom), beaded = layout.box(), image.copy()
+    art = beaded[top:bottom, left:right]
+    margin = min(margin, _MAX_MARGIN_SHARE * np.ptp(inks.lumas))
+    sizes = _plan_beads(art, layout.symbol, inks, margin)
+    yield _BEADING
+    _draw_beads(art, layout, inks, sizes)
+    return beaded
+
+
+def _plan_beads(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array:
     """`[row, column]`: the number of each module's radius. `art` is the symbol's own part.
 
     Beads grow a size at a time, since each one moves the thresholds of its neighbours.
@@ -51,7 +68,7 @@ def plan_beads(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array:
         for each in (luma, luma + shares * (np.where(dark, ink, paper) - luma))
     )
     for _ in range(_ROUNDS):
-        short = (margins(_with_beads(plane, filled, sizes), symbol) < margin) & ~symbol.in_marker
+        short = (margins(_beaded_plane(plane, filled, sizes), symbol) < margin) & ~symbol.in_marker
         if not (short := short & (sizes < len(_RADII) - 1)).any():
             break
         sizes += short
@@ -62,7 +79,7 @@ def plan_beads(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array:
     return sizes
 
 
-def draw_beads(art: Pixels, layout: Layout, inks: Inks, sizes: Array) -> None:
+def _draw_beads(art: Pixels, layout: Layout, inks: Inks, sizes: Array) -> None:
     """Draw on the symbol's own part of a picture, in place."""
     modules, coverages = _by_module(art, layout.pitch), _coverages(layout.pitch)
     for dark, colour in zip((True, False), inks, strict=True):
@@ -83,7 +100,7 @@ def _opacities(inks: Inks, dark: bool) -> Array:
     return np.clip(0.5 + wrongness / _MOTIF_SOFTNESS, 0, 1).astype(np.float32)
 
 
-def _with_beads(plane: Array, filled: Array, sizes: Array) -> Array:
+def _beaded_plane(plane: Array, filled: Array, sizes: Array) -> Array:
     """`filled` is the plane as it would be if every bead covered its whole module."""
     coverage = mosaic(_coverages((SAMPLES, SAMPLES))[..., None], sizes)[..., 0]
     return plane + np.pad(coverage, QUIET_MODULES * SAMPLES) * (filled - plane)

@@ -34,9 +34,8 @@ class Layout:
 
     def size_with(self, surround: int) -> Size:
         """The size with so many modules more on each side."""
-        return self.size[0] + 2 * surround * self.pitch[0], self.size[
-            1
-        ] + 2 * surround * self.pitch[1]
+        (width, height), (across, down) = self.size, self.pitch
+        return width + 2 * surround * across, height + 2 * surround * down
 
     def box(self, modules: float = 0) -> Box:
         """The symbol, and so many modules around it as far as the picture reaches."""
@@ -69,3 +68,7 @@ class Layout:
     def covered(self, size: Size) -> Array:
         """Whether each place of such a grid is under a marker or the quiet zone."""
         return self.spread(self.symbol.in_marker, size, True)
+
+    def open_dark(self, size: Size) -> Array:
+        """Whether each place is in a dark module that no marker covers."""
+        return self.spread(self.symbol.dark & ~self.symbol.in_marker, size, False)

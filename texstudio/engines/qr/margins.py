@@ -23,6 +23,8 @@ the real scenes are sharper than the second."""
 _BLOCK_MODULES, _BLOCKS_SIGMA, _FLAT_RANGE = (1.0, 1.6), 1.45, 24
 """zxing-cpp takes the midrange of each block of 8x8 pixels whose range is over 24, and averages
 5x5 blocks. The first gives a block's side in modules for each blur, at 8 and 5 pixels a module."""
+_FILE_BLOCK_MODULES = 0.7
+"""The same on a file of under 500 pixels, which zxing-cpp does not scale down."""
 _MIN_DEPTH = 60.0
 """A dark module's threshold is at least this far below the paper. In a dim photo, zxing-cpp would
 find every block of a paler pattern flat."""
@@ -44,7 +46,7 @@ GAMMA = 2.2
 def plane_of(image: Pixels, layout: Layout) -> Array:
     """The plane, in linear light from 0 to 1."""
     left, top, right, bottom = layout.box(QUIET_MODULES)
-    side = (layout.symbol.side + 2 * QUIET_MODULES) * SAMPLES
+    side = layout.symbol.outer_side * SAMPLES
     luma = luma_of(on_white(image[top:bottom, left:right]))
     if (times := side // min(luma.shape)) >= 1:
         luma = luma.repeat(times + 1, axis=0).repeat(times + 1, axis=1)
@@ -99,11 +101,12 @@ def margins(plane: Array, symbol: Symbol) -> Array:
     return np.minimum(least, sharp + _SHARP_ALLOWANCE)
 
 
-def contrast(plane: Array, symbol: Symbol) -> float:
-    """How much lighter the light modules are than the dark ones, on average and markers aside."""
-    sampled = _middles(to_luma(gaussian_blur(plane, SAMPLES * BLUR_SIGMAS[0]))).mean(axis=0)
-    dark, light = (sampled[tone & ~symbol.in_marker].mean() for tone in (symbol.dark, ~symbol.dark))
-    return float(light - dark)
+def sharp_margins(plane: Array, symbol: Symbol) -> Array:
+    """The same for zxing-cpp on a small file, which has no blur at all. They matter where a thin
+    line of the other tone runs through a module's middle."""
+    view = to_luma(plane)
+    differences = _middles(view) - _local_midrange(view, _FILE_BLOCK_MODULES)
+    return (np.where(symbol.dark, -1, 1) * differences).min(axis=0)
 
 
 def _middles(view: Array) -> Array:

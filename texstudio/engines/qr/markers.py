@@ -54,12 +54,12 @@ def marker_planes(layout: Layout) -> tuple[Array, Array]:
 
 
 def _quiet_strips(layout: Layout) -> list[Box]:
-    (left, top), (right, bottom), inner = (0, 0), layout.size, layout.box()
+    (width, height), (left, top, right, bottom) = layout.size, layout.box()
     return [
-        (left, top, right, inner[1]),
-        (left, inner[3], right, bottom),
-        (left, inner[1], inner[0], inner[3]),
-        (inner[2], inner[1], right, inner[3]),
+        (0, 0, width, top),
+        (0, bottom, width, height),
+        (0, top, left, bottom),
+        (right, top, width, bottom),
     ]
 
 

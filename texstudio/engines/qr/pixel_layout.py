@@ -10,10 +10,6 @@ from texstudio.errors import InputError
 from texstudio.imaging.pixels import Size
 from texstudio.message.qr import Symbol, with_each_mask
 
-_SHARE_COST = 1.0
-"""A point of difference between the dark modules' share and the art's counts as a point of
-edges."""
-
 
 def pixel_layout(
     parameters: Any,
@@ -43,6 +39,6 @@ def pixel_layout(
 
 def _roughness(symbol: Symbol, dark_share: float) -> float:
     """The share of neighbouring modules that differ. Blur takes contrast from each such pair, and
-    the art must turn there."""
+    the art must turn there. A share of dark modules unlike the art's counts as much."""
     edges = np.mean([np.diff(symbol.dark, axis=axis).mean() for axis in (0, 1)])
-    return float(edges + _SHARE_COST * abs(symbol.dark[~symbol.in_marker].mean() - dark_share))
+    return float(edges + abs(symbol.dark[~symbol.in_marker].mean() - dark_share))

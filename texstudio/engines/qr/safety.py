@@ -35,8 +35,3 @@ def load(margins: Array, symbol: Symbol, safety: float) -> float:
     failing = wanted_margin(symbol, safety) - _FAILING_BELOW
     odds = np.tanh((failing - margins[~symbol.in_marker]) / (2 * _FAILING_SPREAD))
     return float((0.5 + 0.5 * odds).mean()) / RECOVERY[symbol.level] / _MAX_LOAD
-
-
-def shortfall(margins: Array, symbol: Symbol, safety: float) -> float:
-    """The mean of what the modules lack of their margin, which retouching must make up."""
-    return float(np.maximum(wanted_margin(symbol, safety) - margins[~symbol.in_marker], 0).mean())

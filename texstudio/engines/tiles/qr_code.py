@@ -5,36 +5,46 @@ from dataclasses import replace
 from functools import partial
 from pathlib import Path
 
+import cv2
 import numpy as np
 
-from texstudio.engines.qr.layout import Box, Layout
+from texstudio.engines.qr.beads import with_beads
+from texstudio.engines.qr.layout import Box
+from texstudio.engines.qr.maker import Code
 from texstudio.engines.qr.margins import margins
 from texstudio.engines.qr.markers import draw_markers
-from texstudio.engines.qr.retouch import retouch
+from texstudio.engines.qr.proof import passes_proof
+from texstudio.engines.qr.retouch import retouched_share
 from texstudio.engines.qr.safety import load, wanted_margin
-from texstudio.engines.qr.synthesis import Code
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.shape import Shape
 from texstudio.engines.tasks import Frame, Pace, Task
+from texstudio.engines.tiles.guidance.counterchange import counterchange
 from texstudio.engines.tiles.guidance.design import REMEDY, Designer
-from texstudio.engines.tiles.guidance.layouts import tiling_plane
+from texstudio.engines.tiles.guidance.grounds import grounds_of
+from texstudio.engines.tiles.guidance.hiding import Room, find_room, write
+from texstudio.engines.tiles.guidance.layouts import TileLayout, tiling_plane
 from texstudio.engines.tiles.guidance.modules import tile_inks
 from texstudio.engines.tiles.parameters import MAX_SIDE, TileParameters
+from texstudio.engines.tiles.read_back import code_holds_envelope
 from texstudio.engines.tiles.render import check_drawable, render
 from texstudio.engines.tiles.robust.carrier import RobustCarrier
 from texstudio.engines.tiles.sizing import shaped_problem
 from texstudio.engines.tiles.solver.driver import lay_out, warm_up
-from texstudio.engines.tiles.solver.problem import check_pins_within
-from texstudio.engines.tiles.solver.wave import entropy_bits, labels_of
-from texstudio.engines.tiles.synthesis import CUT_OUT_NOTE, save_map, synthesize
+from texstudio.engines.tiles.solver.problem import Problem, check_pins_within
+from texstudio.engines.tiles.solver.wave import Wave, entropy_bits, labels_of
+from texstudio.engines.tiles.synthesis import save_map, synthesize
 from texstudio.errors import InputError
-from texstudio.imaging.pixels import Array, Pixels, Size
-from texstudio.message.envelope import Message
+from texstudio.imaging.pixels import Array, Pixels, Size, on_white
+from texstudio.message.envelope import Message, seal
+from texstudio.message.protection import PROTECTIONS, Protection
 from texstudio.tileset.formats.tiled.maps import MAP_SUFFIX
 from texstudio.tileset.variants import expand
 
-_REFINEMENTS = 6
+_HIDING_ATTEMPTS = 8
+_PHOTO_PITCH, _PHOTO_BLUR = 18, 1.2
+"""In pixels: a module's side, and the blur's sigma, in a fair photo by a phone."""
 _COVERED_PINS = "The QR code's finders or quiet zone cover {} of the pins."
 
 
@@ -47,71 +57,134 @@ class TileCodeMaker:
         self._designer = Designer(
             self._variants, parameters.uniform, parameters.safety, parameters.drawn_seed
         )
-        self._place: Box = (0, 0, 0, 0)
 
     def warm_up(self) -> Task[None]:
         return warm_up(self._variants, self.parameters.uniform, guided=True)
 
-    def design(self, within: Size | None, *, fill: bool) -> Task[Layout]:
-        """Tiles keep their size, so a code fills no more than it needs."""
+    def design(self, within: Size | None, *, hiding: bool) -> Task[TileLayout]:
+        """Tiles keep their size, so a code fills no more than it needs. With a hidden message the
+        layout does not depend on the seed, since its capacity must not."""
         assert self.parameters.qr
-        return self._designer.search(self.parameters.qr, within, self.parameters.surround)
+        designer = replace(self._designer, seed=0) if hiding else self._designer
+        return designer.search(self.parameters.qr, within, self.parameters.surround)
 
-    def draw(self, layout: Layout, size: Size, place: Box, safety: int, pace: Pace) -> Task[Code]:
-        parameters, variants, symbol = self.parameters, self._variants, layout.symbol
-        self._place, inks = place, tile_inks(variants)
-        check_pins_within(parameters.pins, size)
-        pins = [(x - place[0], y - place[1], name) for x, y, name in self._pins(inside=True)]
-        designer = replace(self._designer, safety=safety)
-        problem = replace(designer.problem(layout, _REFINEMENTS), pins=tuple(pins))
-        check_drawable(variants, problem.size, parameters.scale, parameters.frame)
-        wave, _ = yield from lay_out(problem, parameters.drawn_seed, pace)
-        yield Frame("Drawing", 1.0)
-        labels = labels_of(wave, problem.rules)
-        image, plane, retouched = (
-            render(variants, labels),
-            tiling_plane(variants, layout, labels),
-            0.0,
+    def draw(self, layout: TileLayout, place: Box, safety: int, pace: Pace) -> Task[Code]:
+        problem = yield from self._problem(layout, place, safety)
+        wave, _ = yield from lay_out(problem, self.parameters.drawn_seed, pace)
+        return (yield from self._code(layout, problem, wave, safety))
+
+    def code_capacity(self, layout: TileLayout, place: Box) -> Task[int]:
+        found = yield from self._room(layout, place)
+        return self._protection.max_data_bytes(found[1]) if found else 0
+
+    def draw_hiding(
+        self, layout: TileLayout, place: Box, message: Message, pace: Pace
+    ) -> Task[Code | None]:
+        found, seed = (yield from self._room(layout, place)), self.parameters.drawn_seed
+        assert found, "the capacity was measured first"
+        room, envelope = found[0], seal(message, seed)
+        reads_hidden = partial(code_holds_envelope, self._variants.tileset, envelope)
+        for attempt in range(_HIDING_ATTEMPTS):
+            wave = yield from write(room, envelope, self._protection, seed + (attempt << 64), pace)
+            if wave is None:
+                continue
+            code = yield from self._code(layout, room.problem, wave, room.safety)
+            proven = yield from passes_proof(code.image, layout.symbol)
+            if not proven:
+                continue
+            for image in (_as_photographed(code.image, layout), code.image):
+                if not (yield from reads_hidden(image)):
+                    return None
+            return replace(code, reads_hidden=reads_hidden)
+        return None
+
+    def surround_capacity(self, size: Size, shape: Shape) -> Task[int]:
+        self._check_robust()
+        problem = yield from shaped_problem(replace(self.parameters, pins=()), size, shape)
+        return (yield from RobustCarrier(self.parameters).envelope_capacity(problem))
+
+    def surround(
+        self, parameters: TileParameters, place: Box, message: Message | None, pace: Pace
+    ) -> Task[Result]:
+        parameters = replace(parameters, pins=tuple(self._pins(place, inside=False)))
+        return synthesize(parameters, message, pace, self._recipe_at, hole_is_covered=True)
+
+    @property
+    def _protection(self) -> Protection:
+        return PROTECTIONS[self.parameters.protection]
+
+    def _check_robust(self) -> None:
+        if self.parameters.mode == "dense":
+            raise InputError("Dense mode cannot be used with a QR code. Use robust mode.")
+
+    def _room(self, layout: TileLayout, place: Box) -> Task[tuple[Room, int] | None]:
+        self._check_robust()
+        if layout.counterchanged:
+            return None
+        problem = yield from self._problem(layout, place, self.parameters.safety)
+        return (yield from find_room(problem, layout, self.parameters.safety))
+
+    def _problem(self, layout: TileLayout, place: Box, safety: int) -> Task[Problem]:
+        parameters = self.parameters
+        check_pins_within(
+            parameters.pins, parameters.size or (place[0] + place[2], place[1] + place[3])
         )
-        yield Frame("Drawing", 1.0)
-        if safety > parameters.safety or load(margins(plane, symbol), symbol, safety) > 1:
-            margin = wanted_margin(symbol, safety)
-            retouched = yield from retouch(
-                image, layout, inks, margin, new_tones=not designer.is_bold
-            )
-        draw_markers(image, layout, inks)
-        covered = layout.covered(problem.size)
-        hidden = sum(covered[y, x] for x, y, _ in pins)
+        pins = ((x - place[0], y - place[1], name) for x, y, name in self._pins(place, inside=True))
+        problem = yield from replace(self._designer, safety=safety).problem(layout)
+        check_drawable(self._variants, problem.size, parameters.scale, parameters.frame)
+        return replace(problem, pins=tuple(pins))
+
+    def _code(self, layout: TileLayout, problem: Problem, wave: Wave, safety: int) -> Task[Code]:
+        labels, covered = labels_of(wave, problem.rules), layout.covered(problem.size)
+        image, retouched = yield from self._picture(layout, labels, safety)
+        hidden = sum(covered[y, x] for x, y, _ in problem.pins)
         return Code(
             image,
             retouched,
             {"entropy_bits": entropy_bits(wave)},
             (_COVERED_PINS.format(hidden),) * bool(hidden),
             {MAP_SUFFIX: partial(self._save_map, labels, image)},
+            retouching="recoloured" if layout.counterchanged else "retouched",
         )
 
-    def envelope_capacity(self, size: Size, shape: Shape) -> Task[int]:
-        parameters = self.parameters
-        if parameters.mode == "dense":
-            raise InputError("Dense mode cannot be used with a QR code. Use robust mode.")
-        problem = yield from shaped_problem(replace(parameters, pins=()), size, shape)
-        return (yield from RobustCarrier(parameters).envelope_capacity(problem))
+    def _picture(
+        self, layout: TileLayout, labels: Array, safety: int
+    ) -> Task[tuple[Pixels, float]]:
+        """The finished code, and the share of it that was retouched."""
+        variants, symbol = self._variants, layout.symbol
+        yield Frame("Drawing", 1.0)
+        image = tiling = render(variants, labels)
+        inks, margin = tile_inks(variants), wanted_margin(symbol, safety)
+        if layout.counterchanged:
+            image = yield from counterchange(variants, layout, labels, margin)
+            inks = grounds_of(variants).inks
+        elif (
+            safety > self.parameters.safety
+            or load(margins(tiling_plane(variants, layout, labels), symbol), symbol, safety) > 1
+        ):
+            image = yield from with_beads(tiling, layout, inks, margin)
+        yield Frame("Drawing", 1.0)
+        retouched = retouched_share(tiling, image, layout)
+        draw_markers(image, layout, inks)
+        return image, retouched
 
-    def synthesize(
-        self, parameters: TileParameters, message: Message | None, pace: Pace
-    ) -> Task[Result]:
-        parameters = replace(parameters, pins=tuple(self._pins(inside=False)))
-        result = yield from synthesize(parameters, message, pace, self._recipe_at)
-        cut_out = CUT_OUT_NOTE.format(parameters.tileset.name)
-        return replace(result, notes=tuple(note for note in result.notes if note != cut_out))
-
-    def _pins(self, *, inside: bool) -> list[tuple[int, int, str]]:
-        left, top, right, bottom = self._place
+    def _pins(self, place: Box, *, inside: bool) -> list[tuple[int, int, str]]:
+        left, top, right, bottom = place
         pins = self.parameters.pins
         return [p for p in pins if (left <= p[0] < right and top <= p[1] < bottom) == inside]
 
     def _save_map(self, labels: Array, image: Pixels, path: Path) -> None:
         """What is drawn over the tiles becomes an image layer above them."""
-        drawn = (image != render(self._variants, labels)).any(axis=2)
+        tiling = render(self._variants, labels)
+        drawn = (image[..., :3] != tiling[..., :3]).any(axis=2)
+        if tiling.shape[2] == 4:
+            drawn |= tiling[..., 3] != (image[..., 3] if image.shape[2] == 4 else 255)
         overlay = np.dstack([image[..., :3], np.full_like(image[..., 0], 255)]) * drawn[..., None]
         save_map(self._variants, labels, self.parameters, path, overlay)
+
+
+def _as_photographed(image: Pixels, layout: TileLayout) -> Pixels:
+    """Ornament that is too fine to outlast this would hold the message in files alone."""
+    zoom = _PHOTO_PITCH / min(layout.pitch)
+    small = cv2.resize(on_white(image), None, fx=zoom, fy=zoom, interpolation=cv2.INTER_AREA)
+    return np.asarray(cv2.GaussianBlur(small, (0, 0), _PHOTO_BLUR), np.uint8)

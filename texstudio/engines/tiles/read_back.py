@@ -1,13 +1,16 @@
 """Read-back: the writer's check that its own output decodes to the envelope."""
 
-from texstudio.engines.tasks import Task
+from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.reader.cells import TOLERANCES, Cells, extract_labels
 from texstudio.engines.tiles.reader.decoding import EnvelopeDecoder
-from texstudio.engines.tiles.reader.index import Family
+from texstudio.engines.tiles.reader.index import Family, Index
 from texstudio.engines.tiles.reader.matching import exact_labels
+from texstudio.engines.tiles.reader.reader import TileReader
 from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.imaging.pixels import Pixels, on_white
 from texstudio.message.envelope import parse
+from texstudio.tileset.model import Tileset
+from texstudio.vision.scene import Scene
 
 
 def holds_envelope(problem: Problem, scale: int, envelope: bytes, image: Pixels) -> Task[bool]:
@@ -30,5 +33,16 @@ def holds_envelope(problem: Problem, scale: int, envelope: bytes, image: Pixels)
             cells, family, exhaustive=True, try_orientations=False
         )
         if decoded and decoded.envelope == parse(envelope):
+            return True
+    return False
+
+
+def code_holds_envelope(tileset: Tileset, envelope: bytes, image: Pixels) -> Task[bool]:
+    """Whether a QR code's tiles decode to this envelope. The reader is told only the tileset."""
+    reader, scene = TileReader(Index([tileset], []), None), Scene(on_white(image))
+    for event in reader.read_qr_codes(scene):
+        if isinstance(event, Frame):
+            yield event
+        elif event.envelope == parse(envelope):
             return True
     return False

@@ -37,7 +37,7 @@ them."""
 _MIN_SHOWN_SHARE = 0.5
 """Letters that lose more than half of their area to the grid can no longer be read."""
 _COARSE = "Most of the shape is finer than these tiles. Choose a larger size to show it."
-CUT_OUT_NOTE = (
+_CUT_OUT_NOTE = (
     "{} has no plain tile that the pattern can close around, so the clear parts are cut out. "
     "Add a ground tile to the set for a finished edge."
 )
@@ -48,7 +48,11 @@ def synthesize(
     message: Message | None,
     pace: Pace,
     recipe_at: Callable[[Size], Recipe],
+    *,
+    hole_is_covered: bool = False,
 ) -> Task[Result]:
+    """If `hole_is_covered`, something will lie over the clear parts, so their edge needs no
+    note."""
     if message:
         parameters = replace(parameters, likeness=min(parameters.likeness, _MAX_HIDING_LIKENESS))
     seed, figures, notes, reads_back = parameters.drawn_seed, {}, [], None
@@ -80,7 +84,7 @@ def synthesize(
         grid[problem.clear] = EMPTY
         for y, x, label in pinned:
             grid[y, x] = label
-        notes.append(CUT_OUT_NOTE.format(parameters.tileset.name))
+        notes += [_CUT_OUT_NOTE.format(parameters.tileset.name)] * (not hole_is_covered)
     notes += [_COARSE] * (problem.shown_share < _MIN_SHOWN_SHARE)
     notes += mask_notes(parameters.keep_clear, problem.size)
     if isinstance(problem.guide, PictureGuide):

@@ -26,7 +26,9 @@ class AudienceField(Field):
         self.text.setAcceptDrops(False)
         self.text.setFixedHeight(52)
         self.both = QCheckBox("Also hide a message")
-        self.both.setToolTip("<p>It lies in a pattern around the QR code.</p>")
+        self.both.setToolTip(
+            "<p>It lies in the code’s own tiles if they have room, and otherwise in a pattern around it.</p>"
+        )
         safety, surround = (each().metadata["control"] for each in (safety_field, surround_field))
         self.fields: dict[str, Field] = {"qr": self}
         self.fields |= {"safety": SliderField(safety), "surround": IntegerField(surround)}

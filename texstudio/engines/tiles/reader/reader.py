@@ -15,6 +15,7 @@ from texstudio.engines.tiles.reader.photo.growth import FINAL_PRIOR
 from texstudio.engines.tiles.reader.photo.search import GrowthEvents, PhotoSearch
 from texstudio.engines.tiles.reader.photo.texture_decoding import TextureReading, decode_texture
 from texstudio.engines.tiles.reader.photo.verification import has_few_unclear_cells, is_identified
+from texstudio.engines.tiles.reader.qr_search import read_qr_code
 from texstudio.engines.tiles.reader.tracker import TileTracker
 from texstudio.imaging.pixels import as_corners
 from texstudio.vision.scene import Scene, signed_distance
@@ -48,6 +49,11 @@ class TileReader:
             families,
             decoder,
         )
+
+    def read_qr_codes(self, scene: Scene) -> Iterator[Sighting | Frame]:
+        for code in scene.qr_codes if self._index.families else ():
+            if scene.is_unclaimed(code.quad.mean(axis=0)):
+                yield from read_qr_code(scene.pyramid, code, self._index)
 
     def tracker(self) -> Tracker:
         return TileTracker(self._index, self._subset)

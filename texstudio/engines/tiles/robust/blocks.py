@@ -18,6 +18,12 @@ BLOCK_SHAPES: tuple[Size, ...] = (
     (10, 10), (12, 12), (16, 16),
 )  # fmt: skip
 """Every block size that a reader tries, in tiles across and down."""
+QR_BLOCK_SHAPES = BLOCK_SHAPES[2:8]
+"""Those in a QR code. Smaller blocks have too little choice there, and larger ones are too few."""
+QR_GRIDS = (1, 0.0), (2, 0.5), (2, 0.0)
+"""The tiles across a module, and how far a module's corner is along a tile, in the QR codes that
+may hold a message. A tile between four modules has no choice left, and a photo resolves no finer
+ones."""
 
 DEFAULT_STRIDE = 16
 """A row of blocks starts this far along the ring from the one above, whatever the texture's width.

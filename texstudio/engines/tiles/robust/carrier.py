@@ -141,10 +141,10 @@ class RobustCarrier:
             writer = BlockWriter(
                 wave, problem.rules, blocks, classes, ring[places], random, backtracks, efforts
             )
-            seconds += layout_seconds + (yield from _run_writer(problem, writer, pace))
+            seconds += layout_seconds + (yield from run_writer(problem, writer, pace))
             if (
                 self._protection.max_data_bytes(
-                    _net_correct_symbols(places[counted], writer.missed[counted], codewords)
+                    net_correct_symbols(places[counted], writer.missed[counted], codewords)
                 )
                 >= length
             ):
@@ -171,7 +171,7 @@ def _can_be_filled(problem: Problem) -> Task[bool]:
     return True
 
 
-def _net_correct_symbols(places: Array, missed: Array, codewords: int) -> int:
+def net_correct_symbols(places: Array, missed: Array, codewords: int) -> int:
     """The right symbols less the wrong ones, in the worst codeword.
 
     An error costs its own symbol, and one right symbol to correct it.
@@ -182,7 +182,7 @@ def _net_correct_symbols(places: Array, missed: Array, codewords: int) -> int:
     return int(net_correct.reshape(-1, codewords).sum(axis=0).min())
 
 
-def _run_writer(problem: Problem, writer: BlockWriter, pace: Pace) -> Task[float]:
+def run_writer(problem: Problem, writer: BlockWriter, pace: Pace) -> Task[float]:
     previewer, wave = Previewer(problem.variants, problem.rules, problem.size), writer.wave
     seconds, working = 0.0, True
     while working:

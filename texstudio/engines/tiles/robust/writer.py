@@ -36,14 +36,17 @@ from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel
 from texstudio.message.randomness import random_below
 
-SKIP, TRY, INSIST = range(3)
-"""How hard a block is worked at. One on the edge of a shape is only tried, with no backtracking."""
+SKIP, GUIDED, TRY, INSIST = range(4)
+"""How hard a block is worked at. One in a QR code is only drawn under the guide, and one on the
+edge of a shape is only tried, with no backtracking."""
 _TRIES_PER_ROUND = 400
 _WEIGHTED_ROUNDS, _FLATTENED_ROUNDS = 3, 2
 """After some 1,200 tries by the artist's weights, the remaining rounds use their square roots,
 which gives rare tiles a better chance."""
 _GUIDE_STRENGTHS = (1.0, 1.0, 0.7, 0.5, 0.35, 0.25, 0.17, 0.12, 0.08, 0.05)
 """Under a guide, these rounds come first. The later ones ignore it, so a guide costs no block."""
+_HEEDING_ROUNDS = 7
+"""After so many of them, tiles of the wrong tone begin to enter a QR code's modules."""
 _HALO_TRIES = 12
 _HALO_MARGIN = 3
 """The halo reaches this many cells further from a block than the block is long."""
@@ -149,7 +152,7 @@ class BlockWriter:
         max_backtracks: int,
         efforts: Array | None = None,
     ) -> None:
-        """`efforts` has `SKIP`, `TRY` or `INSIST` for each block, and defaults to the last."""
+        """`efforts` has one from `SKIP` to `INSIST` for each block, and defaults to the last."""
         self.wave, self.blocks = wave, blocks
         self._efforts = np.full(blocks.count, INSIST) if efforts is None else efforts
         self.missed = np.zeros(blocks.count, bool)
@@ -187,6 +190,8 @@ class BlockWriter:
         """
         if self._efforts[block] == SKIP:
             return False
+        if self._efforts[block] == GUIDED:
+            return (yield from self._write(block, self._guided[:_HEEDING_ROUNDS]))
         if (yield from self._write(block, self._guided + self._weighted)):
             return True
         if self._efforts[block] == TRY:

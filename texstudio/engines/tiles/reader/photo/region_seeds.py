@@ -110,6 +110,16 @@ def find_region_seeds(pyramid: Pyramid, lattice: Mesh, index: Index) -> list[Reg
     return _best_region_seeds(pyramid, lattice, SEED_BOX, index.vocabulary, index.entries)
 
 
+def region_seed_of(
+    pyramid: Pyramid, lattice: Mesh, rendered: RenderedFamily, index: Index
+) -> RegionSeed | None:
+    """The best region seed of one family on this lattice."""
+    entry = rendered.family, rendered.backdrop
+    vocabulary = index.vocabulary.select(np.array([index.entries.index(entry)]))
+    seeds = _best_region_seeds(pyramid, lattice, SEED_BOX, vocabulary, [entry])
+    return next((each for each in seeds if not each.inverted), None)
+
+
 def refine_lattice(pyramid: Pyramid, seed: RegionSeed, index: Index) -> Task[RegionSeed]:
     """Move a region seed to the lattice that fits a wider patch best, by coordinate line searches.
 

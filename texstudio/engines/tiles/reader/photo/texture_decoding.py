@@ -18,9 +18,9 @@ from texstudio.engines.tiles.reader.sighting import make_sighting
 from texstudio.vision.quality import measure_quality
 from texstudio.vision.rectifier import rectify
 
-_BETTER_FAMILY_MARGIN, _VERSION_MARGIN = -0.1, 0.02
+_BETTER_FAMILY_MARGIN, VERSION_MARGIN = -0.1, 0.02
 """Both are a family's log misfit, less that of the family that found the grid. Versions of a set
-that differ in a tile or two are within `_VERSION_MARGIN` of each other."""
+that differ in a tile or two are within `VERSION_MARGIN` of each other."""
 _MIN_EXPLAINED_FOR_ALL_VIEWS = 0.8
 """A texture that is this well explained, yet is not identified, may only be in the wrong view."""
 _PICTURE_SIDE_PIXELS = 640
@@ -70,7 +70,7 @@ def decode_texture(
     own_misfit = next(each.misfit for each in ranked if each.family is family)
     if ranked[0].misfit - own_misfit < _BETTER_FAMILY_MARGIN and ranked[0].family.is_loadable:
         family = ranked[0].family
-        texture = yield from _refit(
+        texture = yield from refit(
             texture.redrawn(variants=family.variants, rendition=ranked[0].rendition)
         )
         if decoded := (yield from _decode_briefly(texture, family, decoder)):
@@ -89,17 +89,17 @@ def decode_texture(
         : None if identified or texture.explained > _MIN_EXPLAINED_FOR_ALL_VIEWS else 1
     ]:
         if view != View():
-            other = yield from _refit(apply_view(texture, view), reorient=False)
+            other = yield from refit(apply_view(texture, view), reorient=False)
             if decoded := (yield from decoder.decode(other.cells(), family, exhaustive=identified)):
                 return TextureReading(other, family, decoded)
     own_misfit = next(each.misfit for each in ranked if each.family is family)
     for version in ranked if identified else ():
         if (
             version.family is not family
-            and version.misfit - own_misfit < _VERSION_MARGIN
+            and version.misfit - own_misfit < VERSION_MARGIN
             and version.family.is_loadable
         ):
-            other = yield from _refit(
+            other = yield from refit(
                 texture.redrawn(variants=version.family.variants, rendition=version.rendition)
             )
             if decoded := (
@@ -118,9 +118,9 @@ def _decode_briefly(
     )
 
 
-def _refit(texture: TextureFit, *, reorient: bool = True) -> Task[TextureFit]:
+def refit(texture: TextureFit, *, reorient: bool = True) -> Task[TextureFit]:
     yield from texture.run_em(1, FINAL_PRIOR)
     if reorient and (reoriented := make_upright(texture)) is not texture:
-        return (yield from _refit(reoriented, reorient=False))
+        return (yield from refit(reoriented, reorient=False))
     yield from texture.expectation_step(2)
     return texture

@@ -1,0 +1,131 @@
+"""A set's motifs on a deep ground and on the paper, from which a counterchanged code is drawn."""
+
+from typing import NamedTuple
+
+import cv2
+import numpy as np
+
+from texstudio.engines.qr.inks import Inks
+from texstudio.engines.tiles.guidance.modules import tile_inks
+from texstudio.imaging.colour import YCBCR
+from texstudio.imaging.pixels import Array
+from texstudio.tileset.variants import Variants, cached_on_variants
+
+_OPAQUE_STEPS = 60.0
+"""A colour this far from the ground is a motif's. A nearer one is the ground's grain."""
+_MIN_SMOOTH_SIDE = 16
+_DARK_GROUND, _LIGHT_GROUND = 75.0, 200.0
+"""Lumas. A darker ground serves as the ink as it is, and a lighter one as the paper."""
+_DEEPENED_LUMA, _BACKING_LUMA = 70.0, 32.0
+"""A mid-tone ground is deepened to the first, at which its darker motifs still show. Motifs that
+lay on a light ground get the second."""
+_DEEPENING_GAMMA = 1.6
+"""A colour that is only scaled down turns grey. This keeps it as vivid, so peach becomes copper."""
+_DIMMED_GAIN, _DIMMED_STEPS = 0.42, 40.0
+"""Full dimming deepens a light motif twice over and scales it by the first, or until it is within
+the second of the ink. It lifts a dark one to the ink, since a black outline lowers a reader's
+threshold until the ground passes for light."""
+_MAX_MIDDLE_STEPS = 135.0
+"""A line that is so much lighter than the ink, through a module's middle, is dimmed until it is
+dull. Ribbons is just within this."""
+_LOST_STEPS, _REVERSED_TINT = 30.0, 0.6
+"""Motifs that are mostly within so many steps of the deep ground would be lost on it. They are
+reversed out of it, in this tint of the paper."""
+_PAPER_LUMA, _PAPER_CHROMA = 238.0, 44.0
+"""An accent that becomes the paper is tinted to this luma, and until its channels are no more steps
+apart than the second. Pure yellow would glare."""
+_BIN_STEPS, _MAX_PIXELS = 16, 200_000
+
+
+class Grounds(NamedTuple):
+    """Each picture is `[variant, y, x, channel]`."""
+
+    inks: Inks
+    deep: Array
+    dimmed: Array
+    """As `deep`, with its motifs as dark as they may become."""
+    pale: Array
+
+
+@cached_on_variants
+def ground_colour(variants: Variants) -> Array:
+    return _commonest(variants, np.ones(variants.on_paper.shape[:3], np.float32))
+
+
+@cached_on_variants
+def motif_distances(variants: Variants) -> Array:
+    """`[variant, y, x]`: how far each pixel is from the ground's colour, in 8-bit steps."""
+    differences = np.abs(variants.on_paper - ground_colour(variants))
+    return np.maximum.reduce([differences[..., channel] for channel in range(3)])
+
+
+@cached_on_variants
+def motif_mattes(variants: Variants) -> Array:
+    """`[variant, y, x]`: the motifs' opacity. An anti-aliased edge is judged against the motif
+    beside it, so that it keeps no fringe of the old ground."""
+    distances = full = motif_distances(variants)
+    if min(variants.tile_size) >= _MIN_SMOOTH_SIDE:
+        full = np.stack([cv2.dilate(each, np.ones((3, 3), np.uint8)) for each in distances])
+    return distances / np.maximum(full, _OPAQUE_STEPS)
+
+
+@cached_on_variants
+def grounds_of(variants: Variants) -> Grounds:
+    tiles, mattes = variants.on_paper.astype(np.float32), motif_mattes(variants)[..., None]
+    ground, paper = ground_colour(variants), tile_inks(variants).paper
+    motifs, luma = tiles, float(ground @ YCBCR[0])
+    if luma < _DARK_GROUND:
+        ink = ground
+    elif luma < _LIGHT_GROUND:
+        ink = _at_luma(_deepened(ground), _DEEPENED_LUMA)
+        darker = np.clip((luma - tiles @ YCBCR[0]) / _OPAQUE_STEPS, 0, 1)[..., None]
+        motifs = tiles * (1 - darker * mattes * (1 - np.sqrt(_DEEPENED_LUMA / luma)))
+    else:
+        ink = _at_luma(_deepened(_commonest(variants, mattes[..., 0] ** 2)), _BACKING_LUMA)
+    if luma < _LIGHT_GROUND:
+        paper = _tinted(paper)
+    deep = (motifs + (1 - mattes) * (ink - ground)).clip(0, 255)
+    lost = np.abs(deep[:, ::2, ::2] - ink).max(axis=3, keepdims=True) < _LOST_STEPS
+    if (solid := mattes[:, ::2, ::2] > 0.5).any() and lost[solid].mean() > 0.5:
+        deep = ink + (paper - ink) * mattes * _REVERSED_TINT
+    lighter = np.clip((deep - ink) @ YCBCR[0] / _OPAQUE_STEPS, 0, 1)[..., None]
+    dull = _DIMMED_GAIN * _deepened(_deepened(deep))
+    dull *= np.minimum(1, (ink @ YCBCR[0] + _DIMMED_STEPS) / (dull @ YCBCR[0] + 1))[..., None]
+    dimmed = ink + lighter * (dull - ink)
+    pale = (tiles + (1 - mattes) * (paper - ground)).clip(0, 255)
+    pictures = (np.rint(each).astype(np.uint8) for each in (deep, dimmed, pale))
+    return Grounds(Inks(ink, paper), *pictures)
+
+
+def has_light_middles(variants: Variants) -> bool:
+    """Whether most tiles have a very light motif at their middle, on the deep ground."""
+    (inks, deep, *_), (width, height) = grounds_of(variants), variants.tile_size
+    middles = deep[:, height // 2, width // 2] @ YCBCR[0]
+    return bool(np.median(middles) - inks.lumas[0] > _MAX_MIDDLE_STEPS)
+
+
+def _commonest(variants: Variants, opacities: Array) -> Array:
+    """The colour that covers most, where each variant counts by its weight."""
+    weights = opacities * (variants.weights / max(variants.weights.max(), 1) + 0.01)[:, None, None]
+    step = weights.size // _MAX_PIXELS | 1
+    colours = variants.on_paper.reshape(-1, 3)[::step]
+    bins = (colours // _BIN_STEPS).astype(int) @ [1, _BIN_STEPS, _BIN_STEPS**2]
+    commonest = np.bincount(bins, weights.ravel()[::step] + 1e-9).argmax()
+    return np.rint(np.median(colours[bins == commonest], axis=0)).astype(np.float32)
+
+
+def _deepened(colours: Array) -> Array:
+    return 255 * (colours / 255) ** np.float32(_DEEPENING_GAMMA)
+
+
+def _tinted(colour: Array) -> Array:
+    depth = 255 - colour
+    shares = np.divide(
+        (255 - _PAPER_LUMA, _PAPER_CHROMA), np.maximum((depth @ YCBCR[0], np.ptp(depth)), 1)
+    )
+    return 255 - np.rint(depth * min(1.0, *shares.tolist()))
+
+
+def _at_luma(colour: Array, luma: float) -> Array:
+    """The colour, scaled down if it is lighter than this."""
+    return np.rint(colour * min(1.0, luma / max(float(colour @ YCBCR[0]), 1)))
