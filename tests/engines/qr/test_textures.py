@@ -1,5 +1,6 @@
 """What a QR texture promises, whichever engine makes it."""
 
+import cv2
 import numpy as np
 import pytest
 from PIL import Image
@@ -112,3 +113,10 @@ def test_a_sample_of_one_lightness_is_refused():
 def test_an_annealed_code_keeps_to_two_colours():
     image = texstudio.anneal("Spots", qr="1", ipp=10, seed=1, scale=2).image
     assert len(np.unique(image.reshape(-1, 3), axis=0)) == 2 and qr_texts(image) == ["1"]
+
+
+def test_a_mazes_lines_stay_joined():
+    dark = texstudio.anneal("Maze", qr="1", seed=1).image[..., 1] < 128
+    _, _, stats, _ = cv2.connectedComponentsWithStats(dark.astype(np.uint8))
+    specks = (stats[:, cv2.CC_STAT_AREA] < 8).sum()
+    assert specks < 0.1 * 21**2 and len(dark) == 8 * 29

@@ -8,12 +8,13 @@ only where it must.
 from collections.abc import Callable
 from dataclasses import replace
 
+import cv2
 import numpy as np
 
 from texstudio.engines.annealing.parameters import MAX_SIDE, AnnealParameters
 from texstudio.engines.annealing.sizing import room_of
-from texstudio.engines.annealing.solver.patches import UNKNOWN
-from texstudio.engines.annealing.solver.problem import build_problem, ground_colour
+from texstudio.engines.annealing.solver.patches import UNKNOWN, SampleModel
+from texstudio.engines.annealing.solver.problem import Problem, build_problem, ground_colour
 from texstudio.engines.annealing.synthesis import NUDGED_NOTE, anneal, synthesize, warm_up
 from texstudio.engines.qr.beads import with_beads
 from texstudio.engines.qr.inks import Inks, inks_of
@@ -41,6 +42,14 @@ _MIDDLE_SIGMA = 0.3
 """In modules: how a pixel's weight falls off from its module's middle."""
 _FIRST_MULTIPLIER, _MIN_MULTIPLIER, _MAX_MULTIPLIER, _STEPS_PER_FOLD = 1.0, 0.25, 60.0, 70.0
 """A multiplier changes e-fold for a shortfall of so many steps of luma."""
+_FINE_RUN, _MIN_THINNED_SHARE = 5.0, 0.3
+"""Lines are fine if a run of one tone is under so many pixels, and each tone keeps this share when
+it is thinned by a pixel."""
+_OWN_WEIGHT = 0.2
+"""The weight of fine lines as they were drawn, beside their thinned and thickened copies."""
+_LINE_MULTIPLIER, _MULTIPLIER_PER_PERCENT = 1.5, 0.05
+"""The most that their multipliers reach, at no safety and for each percent of it. More would break
+the lines into specks."""
 _EXTRA_MARGIN = 15.0
 """The multipliers settle on both sides of their goal, so it is set this much higher."""
 
@@ -66,10 +75,9 @@ class AnnealedCodeMaker:
                 f"steps of 255 in lightness, and {_MIN_CONTRAST:.0f} are needed. Give it a darker "
                 "or a lighter colour."
             )
-        sample = problem.model.samples[0]
-        dark = lumas[np.where(sample == UNKNOWN, 0, sample)] < (lumas.min() + lumas.max()) / 2
-        turns = np.mean([np.diff(dark, axis=axis).mean() for axis in (0, 1)])
-        pitch = round(np.clip(_PITCH_RUNS / max(turns, 1e-3), _MIN_PITCH, _MAX_PITCH))
+        dark = _dark_pixels(problem)
+        pitch = round(np.clip(_PITCH_RUNS * _run_length(dark), _MIN_PITCH, _MAX_PITCH))
+        pitch = _MAX_PITCH if _has_fine_lines(problem) else pitch
         return pixel_layout(
             self.parameters,
             pitch,
@@ -84,10 +92,18 @@ class AnnealedCodeMaker:
         problem, covered = build_problem(parameters, layout.size), layout.covered(layout.size)
         inks = inks_of(problem.palette[problem.pixels].reshape(-1, 3))
         palette = _with_inks(problem.palette, inks)
-        term = _ModuleTerm(layout, palette, inks, wanted_margin(symbol, safety) + _EXTRA_MARGIN)
+        model, most = problem.model, _MAX_MULTIPLIER
+        if _has_fine_lines(problem):
+            model, most = (
+                _with_swelling_lines(model),
+                _LINE_MULTIPLIER + _MULTIPLIER_PER_PERCENT * safety,
+            )
+        margin = wanted_margin(symbol, safety) + _EXTRA_MARGIN
+        term = _ModuleTerm(layout, palette, inks, margin, most)
         pixels = np.where(covered, np.uint8(ground_colour(problem.model)), problem.pixels)
         guided = replace(
             problem,
+            model=model,
             palette=palette,
             pixels=pixels,
             free=~covered,
@@ -113,8 +129,11 @@ class AnnealedCodeMaker:
 
 
 class _ModuleTerm:
-    def __init__(self, layout: Layout, palette: Pixels, inks: Inks, margin: float) -> None:
+    def __init__(
+        self, layout: Layout, palette: Pixels, inks: Inks, margin: float, max_multiplier: float
+    ) -> None:
         self._layout, self._inks, self._margin = layout, inks, margin
+        self._max_multiplier = max_multiplier
         symbol, (xs, ys) = layout.symbol, layout.module_coordinates(layout.size)
         lumas = palette @ YCBCR[0]
         lightness = (lumas - lumas.min()) / np.ptp(lumas)
@@ -138,8 +157,40 @@ class _ModuleTerm:
     def update(self, image: Pixels) -> Array:
         """One step of dual ascent. Returns the new costs."""
         self._multipliers *= np.exp((self._margin - self.margins(image)) / _STEPS_PER_FOLD)
-        self._multipliers = self._multipliers.clip(_MIN_MULTIPLIER, _MAX_MULTIPLIER)
+        self._multipliers = self._multipliers.clip(_MIN_MULTIPLIER, self._max_multiplier)
         return self.costs()
+
+
+def _dark_pixels(problem: Problem) -> Array:
+    lumas = problem.palette @ YCBCR[0]
+    return np.isin(
+        problem.model.samples[0], np.flatnonzero(lumas < lumas.min() + np.ptp(lumas) / 2)
+    )
+
+
+def _run_length(dark: Array) -> float:
+    return 1 / max(float(np.mean([np.diff(dark, axis=axis).mean() for axis in (0, 1)])), 1e-3)
+
+
+def _has_fine_lines(problem: Problem) -> bool:
+    """Such lines, as of a maze, cannot fill a module as they are."""
+    dark = _dark_pixels(problem)
+    if problem.model.colours != 2 or any(UNKNOWN in each for each in problem.model.samples):
+        return False
+    kept = (_thinned(tone).sum() / max(tone.sum(), 1) for tone in (dark, ~dark))
+    return _run_length(dark) < _FINE_RUN and min(kept) >= _MIN_THINNED_SHARE
+
+
+def _with_swelling_lines(model: SampleModel) -> SampleModel:
+    """Add each sample with thinner and with thicker lines. They then swell in the dark modules and
+    taper in the light ones, as an engraving's do, and stay joined."""
+    copies = [(_thinned(each), 1 - _thinned(1 - each), each) for each in model.samples]
+    weights = np.outer(model.weights, (1, 1, _OWN_WEIGHT)).ravel().tolist()
+    return replace(model, samples=[each for three in copies for each in three], weights=weights)
+
+
+def _thinned(mask: Array) -> Array:
+    return np.asarray(cv2.erode(mask.astype(np.uint8), np.ones((2, 2), np.uint8)))
 
 
 def _with_inks(palette: Pixels, inks: Inks) -> Pixels:

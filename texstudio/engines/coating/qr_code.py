@@ -28,15 +28,20 @@ from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.shape import Shape
 from texstudio.engines.tasks import Frame, Pace, Task, counting_steps
-from texstudio.imaging.colour import YCBCR
+from texstudio.imaging.colour import YCBCR, luma_of
 from texstudio.imaging.filters import gaussian_blur
 from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.message.envelope import Message
 
 _PITCH, _MIN_PITCH = 20, 6
 """In pixels. The first is a large stone of gravel."""
-_DARK_RADIUS, _LIGHT_RADIUS = 0.41, 0.36
-"""In modules: this much of a module's middle is always its own. Light bleeds into a dark one."""
+_STRENGTH, _GAP_TONE, _PIECE_EDGE = 0.8, -0.6, 0.12
+"""A stronger guide, or darker darks, would leave only the material's flattest pieces. The last is
+in modules."""
+_GRAIN_SIGMA, _GRAIN_KEPT = 2.0, 0.3
+"""Bleaching flattens the grain that is finer than these pixels, so this share is added back."""
+_OWN_RADIUS = 0.41
+"""In modules: this much of a module's middle is always its own."""
 _INK_LUMA, _PAPER_LUMA, _QUIET_GRAIN, _MARKER_GRAIN = 36.0, 232.0, 10.0, 2.5
 """The markers and the quiet zone are the material at these mean lumas, and with no more deviation
 than this. ZBar takes any bolder grain in a finder for an edge."""
@@ -47,7 +52,7 @@ _ROUNDS, _STEPS_PER_EXPOSURE = 8, 50.0
 _EVENNESS = 0.6
 """No module is exposed less than this share of the median of its colour, or it would look
 missed."""
-_EXTRA_MARGIN = 6.0
+_EXTRA_MARGIN = 9.0
 """An inlay's outline wanders, which a curled print makes worse than the model has it."""
 
 
@@ -69,23 +74,21 @@ class CoatingCodeMaker:
     def draw(self, layout: Layout, place: Box, safety: int, pace: Pace) -> Task[Code]:
         symbol = layout.symbol
         signs = np.where(symbol.dark, -1, 1).astype(np.float32)
-        tones = gaussian_blur(
-            layout.spread(signs * ~symbol.in_marker, layout.size), layout.pitch[0] / 8
-        )
         parameters = replace(self.parameters, periodic=False)
-        problem = Problem(parameters, self._exemplar, layout.size, guide=ToneGuide(tones, 1.0))
+        problem = Problem(parameters, self._exemplar, layout.size, guide=_guide(layout))
         material, step = yield from counting_steps(blend_grid(problem, pace))
         cover, _ = marker_planes(layout)
         markers = _marker_material(material, layout) * cover[..., None]
         numbers, least = _module_numbers(material, layout), _least_stain(material, layout, safety)
-        amounts = least
+        amounts, grain = least, _GRAIN_KEPT * _grain_of(material)
         margin, image = wanted_margin(symbol, safety) + _EXTRA_MARGIN, material
         for done in range(_ROUNDS + 1):
             if done:
                 shortfalls = margin - margins(plane_of(image, layout), symbol)
                 amounts = np.maximum(_next_amounts(amounts, shortfalls, layout), least)
             exposures = gaussian_blur((amounts * signs).ravel()[numbers], 0.6)
-            image = to_uint8(expose(material, exposures) * (1 - cover[..., None]) + markers)
+            stained = expose(material, exposures) + grain * exposures.clip(0, 1)[..., None]
+            image = to_uint8(stained * (1 - cover[..., None]) + markers)
             yield Frame("Staining the modules", 1.0, step + 1 + done, image.copy)
         retouched = retouched_share(material, image, layout)
         return Code(
@@ -102,14 +105,27 @@ class CoatingCodeMaker:
         return synthesize(parameters, message, pace, self._recipe_at)
 
 
+def _guide(layout: Layout) -> ToneGuide:
+    """Each light module is a light piece with a gap around it. An even tone over several would
+    run them together, like plaster."""
+    symbol, radii = layout.symbol, layout.radii
+    pieces = np.clip((0.5 - radii) / _PIECE_EDGE, _GAP_TONE, 1)
+    tones = np.where(layout.spread(symbol.dark, layout.size), _GAP_TONE, pieces)
+    return ToneGuide((tones * ~layout.covered(layout.size)).astype(np.float32), _STRENGTH)
+
+
 def _module_numbers(material: Pixels, layout: Layout) -> Array:
     """For each pixel, the module whose exposure it takes."""
-    side, (xs, ys) = layout.symbol.side, layout.module_coordinates(layout.size)
+    side = layout.symbol.side
     numbers = layout.spread(np.arange(1, side * side + 1).reshape(side, side), layout.size, 1)
-    radii = layout.spread(np.where(layout.symbol.dark, _DARK_RADIUS, _LIGHT_RADIUS), layout.size)
-    middles = np.hypot(xs % 1 - 0.5, (ys % 1 - 0.5)[:, None]) <= radii
+    middles = layout.radii <= _OWN_RADIUS
     open_seeds = np.where(middles & ~layout.covered(layout.size), numbers, 0)
     return segments(material, open_seeds) - 1
+
+
+def _grain_of(material: Pixels) -> Array:
+    luma = luma_of(material).astype(np.float32)
+    return (luma - gaussian_blur(luma, _GRAIN_SIGMA))[..., None]
 
 
 def _least_stain(material: Pixels, layout: Layout, safety: int) -> Array:

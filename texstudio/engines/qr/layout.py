@@ -57,6 +57,12 @@ class Layout:
         )
         return xs, ys
 
+    @property
+    def radii(self) -> Array:
+        """How far each pixel is from the middle of its module, in modules."""
+        xs, ys = self.module_coordinates(self.size)
+        return np.hypot(xs % 1 - 0.5, (ys % 1 - 0.5)[:, None])
+
     def spread(self, values: Array, size: Size, outside: float = 0) -> Array:
         """Give each place of a grid over the picture the value of its module."""
         side = self.symbol.side

@@ -26,9 +26,7 @@ class AudienceField(Field):
         self.text.setAcceptDrops(False)
         self.text.setFixedHeight(52)
         self.both = QCheckBox("Also hide a message")
-        self.both.setToolTip(
-            "<p>It lies in the code’s own tiles if they have room, and otherwise in a pattern around it.</p>"
-        )
+        self.both.setToolTip("<p>It lies in the code’s own tiles, or in a pattern around them.</p>")
         safety, surround = (each().metadata["control"] for each in (safety_field, surround_field))
         self.fields: dict[str, Field] = {"qr": self}
         self.fields |= {"safety": SliderField(safety), "surround": IntegerField(surround)}
