@@ -55,12 +55,16 @@ def timed(function, *arguments):
 
 
 def read(photo):
-    """The messages, the seconds until the first, and the longest wait for a chance to stop."""
+    """The hidden messages, the seconds until the first, and the longest wait for a chance to stop.
+
+    Many scenes have other QR codes in view, which are read too but are not counted.
+    """
     moments, first = [time.perf_counter()], []
     task = Decoder().read(photo, found=lambda _: first.append(time.perf_counter() - moments[0]))
     reading = finish(task, lambda _: moments.append(time.perf_counter()))
     moments.append(time.perf_counter())
-    messages = [each.data for each in (reading, *reading.others) if each.data is not None]
+    hidden = (each for each in (reading, *reading.others) if each.engine != "qr")
+    messages = [each.data for each in hidden if each.data is not None]
     return messages, (first or [moments[-1] - moments[0]])[0], np.diff(moments).max()
 
 

@@ -53,7 +53,7 @@ def test_one_command_runs_every_benchmark():
 def test_the_readmes_qr_codes_scan_at_the_width_of_a_page(width):
     picture = Image.open(ROOT / "docs/images/qr-codes.jpg")
     picture.thumbnail((width, width))
-    assert len(qr_texts(np.asarray(picture))) == 4
+    assert len(qr_texts(np.asarray(picture))) == 8
 
 
 def test_the_example_tileset_loads(tmp_path):

@@ -1,6 +1,7 @@
 """A hidden message in the choices that a QR code leaves to its tiles."""
 
 import dataclasses
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -85,3 +86,8 @@ def test_no_tiles_are_sought_in_a_plain_code(monkeypatch):
     monkeypatch.setattr(qr_search, "rank_families", None)
     plain = np.dstack([modules.repeat(20, axis=0).repeat(20, axis=1)] * 3)
     assert texstudio.decode(photo_of(plain)).text == LINK
+
+
+def test_a_released_code_gives_both():
+    reading = texstudio.decode(Path(__file__).parents[2] / "golden" / "robust-1-in-qr.jpg")
+    assert reading.text == "Orders outlive releases." and reading.others[0].text == LINK

@@ -57,6 +57,8 @@ class TileCodeMaker:
         self._designer = Designer(
             self._variants, parameters.uniform, parameters.safety, parameters.drawn_seed
         )
+        self._counterchanged: dict[TileLayout, Problem] = {}
+        """These are slow to price and do not depend on the safety, so a second try reuses them."""
 
     def warm_up(self) -> Task[None]:
         return warm_up(self._variants, self.parameters.uniform, guided=True)
@@ -130,7 +132,10 @@ class TileCodeMaker:
             parameters.pins, parameters.size or (place[0] + place[2], place[1] + place[3])
         )
         pins = ((x - place[0], y - place[1], name) for x, y, name in self._pins(place, inside=True))
-        problem = yield from replace(self._designer, safety=safety).problem(layout)
+        if (problem := self._counterchanged.get(layout)) is None:
+            problem = yield from replace(self._designer, safety=safety).problem(layout)
+        if layout.counterchanged:
+            self._counterchanged[layout] = problem
         check_drawable(self._variants, problem.size, parameters.scale, parameters.frame)
         return replace(problem, pins=tuple(pins))
 

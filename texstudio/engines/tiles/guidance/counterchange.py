@@ -15,7 +15,7 @@ from texstudio.engines.tiles.guidance.grounds import Grounds, grounds_of
 from texstudio.engines.tiles.guidance.layouts import plane_of_tiles
 from texstudio.imaging.colour import luma_of
 from texstudio.imaging.filters import gaussian_blur
-from texstudio.imaging.pixels import Array, Pixels, mosaic
+from texstudio.imaging.pixels import Array, Pixels, Size, mosaic, size_of
 from texstudio.message.qr import QUIET_MODULES
 from texstudio.tileset.variants import Variants
 
@@ -47,16 +47,19 @@ def counterchange(variants: Variants, layout: Layout, labels: Array, margin: flo
     grounds, outline = grounds_of(variants), _outline(layout)
     yield _DRAWING
     fields = outline, *_plan(grounds, layout, labels, outline, margin)
-    (width, height), down = layout.size, variants.tile_size[1]
+    (width, height), tile = layout.size, variants.tile_size
     image = np.empty((height, width, 3), np.uint8)
-    rows = max(1, _BAND_PIXELS // (width * down))
-    for row in range(0, len(labels), rows):
+    image[:] = np.tile(grounds.inks.paper.astype(np.uint8), (width, 1))
+    left, top = np.floor_divide(layout.box()[:2], tile).tolist()
+    symbol_labels = labels[top:-top, left:-left]
+    rows = max(1, _BAND_PIXELS // (width * tile[1]))
+    for row in range(0, len(symbol_labels), rows):
         yield _DRAWING
-        band = image[row * down : (row + rows) * down]
-        inside, dimming, ghost = (_enlarged(each, layout, row * down, len(band)) for each in fields)
+        deep, dimmed, pale = (mosaic(each, symbol_labels[row : row + rows]) for each in grounds[1:])
+        corner, size = (left * tile[0], (top + row) * tile[1]), size_of(deep)
+        inside, dimming, ghost = (_enlarged(each, layout, corner, size) for each in fields)
         inside = np.clip(0.5 + inside * min(layout.pitch), 0, 1)
-        deep, dimmed, pale = (mosaic(each, labels[row : row + rows]) for each in grounds[1:])
-        band[:] = np.tile(grounds.inks.paper.astype(np.uint8), (width, 1))
+        band = image[corner[1] :, corner[0] :][: size[1], : size[0]]
         band[:] = _blend(
             _blend(band, pale, ghost),
             _blend(deep, dimmed, dimming),
@@ -129,15 +132,15 @@ def _blended(amounts: Array, known: Array) -> Array:
     return sums / (weights + np.float32(1e-4))
 
 
-def _enlarged(field: Array, layout: Layout, top: int, rows: int) -> Array:
-    """A field over the symbol and its quiet zone, at these rows of the picture's pixels."""
+def _enlarged(field: Array, layout: Layout, corner: Size, size: Size) -> Array:
+    """A field over the symbol and its quiet zone, at the pixels of this part of the picture."""
     samples = len(field) / layout.symbol.outer_side
     steps = samples / np.array(layout.pitch)
-    start = (np.subtract((0, top), layout.origin) + 0.5) * steps + QUIET_MODULES * samples - 0.5
+    start = (np.subtract(corner, layout.origin) + 0.5) * steps + QUIET_MODULES * samples - 0.5
     return cv2.warpAffine(
         field,
         np.column_stack([np.diag(steps), start]),
-        (layout.size[0], rows),
+        size,
         flags=cv2.INTER_LINEAR | cv2.WARP_INVERSE_MAP,
         borderMode=cv2.BORDER_REPLICATE,
     )
