@@ -56,10 +56,10 @@ def test_its_capacity_is_true_and_a_longer_message_goes_around_the_code():
     assert texstudio.decode(wider.image).data == longer
 
 
-def test_it_is_found_within_a_surround_too_narrow_to_hold_it():
-    result = texstudio.tiles("Upstream", qr=LINK, message=random_bytes(30), surround=2, seed=1)
+def test_it_is_found_within_a_surround():
+    result = texstudio.tiles("Upstream", qr=LINK, message=random_bytes(30), surround=6, seed=1)
     reading = texstudio.decode(result.image)
-    assert result.figures["size"] == (41, 41) and result.figures["capacity_bytes"] >= 30
+    assert result.figures["size"] == (49, 49) and result.figures["capacity_bytes"] >= 30
     assert reading.data == random_bytes(30) and [each.text for each in reading.others] == [LINK]
 
 

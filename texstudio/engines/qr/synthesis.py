@@ -1,8 +1,8 @@
 """A run that makes a QR texture, whichever engine's art it is made of.
 
 The engine forms the code, quiet zone included. If the texture is larger, the engine also makes the
-*surround*: its ordinary texture, with the code's place kept clear. A hidden message lies in a
-surround that has room for it, or else in the code's own choices, or else in a wider surround.
+*surround*: its ordinary texture, with the code's place kept clear. A hidden message lies in
+the code's own choices if they hold it, or else in the surround, which widens until it does.
 """
 
 from collections.abc import Callable
@@ -89,20 +89,19 @@ def _placed_code(
     placement = Placement.with_surround(maker, layout, parameters.surround)
     placement = replace(placement, size=parameters.size or placement.size)
     placement.check_size(scale)
-    needed = sealed_size(message.packed_bytes, message.locked) if message else 0
-    if message and (capacity := (yield from placement.surround_capacity())) < needed:
+    if message:
+        needed = sealed_size(message.packed_bytes, message.locked)
+        capacity = around = yield from placement.surround_capacity()
         if isinstance(maker, HidingMaker):
             inside = yield from maker.code_capacity(layout, placement.place)
             if inside < needed:
-                capacity = max(capacity, inside)
+                capacity = max(around, inside)
             elif code := (yield from maker.draw_hiding(layout, placement.place, message, pace)):
-                figures = {
-                    **code.figures,
-                    "capacity_bytes": longest_message(inside, message.locked),
-                }
-                return placement, replace(code, figures=figures)
-        placement = yield from placement.widened_for(message, capacity)
-        placement.check_size(scale)
+                held = longest_message(max(around, inside), message.locked)
+                return placement, replace(code, figures={**code.figures, "capacity_bytes": held})
+        if around < needed:
+            placement = yield from placement.widened_for(message, capacity)
+            placement.check_size(scale)
     return placement, (yield from _proven_code(placement, pace))
 
 
