@@ -25,7 +25,7 @@ _DIMMED_GAIN, _DIMMED_STEPS = 0.42, 40.0
 """Full dimming deepens a light motif twice over and scales it by the first, or until it is within
 the second of the ink. It lifts a dark one to the ink, since a black outline lowers a reader's
 threshold until the ground passes for light."""
-_MAX_MIDDLE_STEPS = 135.0
+MAX_MIDDLE_STEPS = 135.0
 """A line that is so much lighter than the ink, through a module's middle, is dimmed until it is
 dull. Ribbons is just within this."""
 _LOST_STEPS, _REVERSED_TINT = 30.0, 0.6
@@ -101,7 +101,7 @@ def has_light_middles(variants: Variants) -> bool:
     """Whether most tiles have a very light motif at their middle, on the deep ground."""
     (inks, deep, *_), (width, height) = grounds_of(variants), variants.tile_size
     middles = deep[:, height // 2, width // 2] @ YCBCR[0]
-    return bool(np.median(middles) - inks.lumas[0] > _MAX_MIDDLE_STEPS)
+    return bool(np.median(middles) - inks.lumas[0] > MAX_MIDDLE_STEPS)
 
 
 def _commonest(variants: Variants, opacities: Array) -> Array:

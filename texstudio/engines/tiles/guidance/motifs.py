@@ -8,7 +8,12 @@ import numpy as np
 
 from texstudio.engines.qr.layout import Layout
 from texstudio.engines.tasks import Task
-from texstudio.engines.tiles.guidance.grounds import grounds_of, motif_distances, motif_mattes
+from texstudio.engines.tiles.guidance.grounds import (
+    MAX_MIDDLE_STEPS,
+    grounds_of,
+    motif_distances,
+    motif_mattes,
+)
 from texstudio.engines.tiles.parameters import DEFAULT_SIZE
 from texstudio.engines.tiles.solver.driver import lay_out
 from texstudio.engines.tiles.solver.memoize import memoize_task
@@ -23,6 +28,9 @@ _PARTS = 2
 _STRAY_NATS, _STUB_NATS, _BARE_NATS = 5.0, 14.0, 3.5
 """The costs of a typical motif in a light module, of one that a marker or the quiet zone cuts off,
 and of a dark module without any."""
+_MIDDLE, _CORNER_NATS = 0.15, 8.0
+"""With two tiles across a module, the quarters within the first of its middle meet there. A light
+corner would have all the motifs dimmed, so each costs the second."""
 _MIN_FULLNESS = 0.25
 """A tile with less than this share of a typical one's motifs is bare."""
 _BARE_SHARE = 0.1
@@ -50,6 +58,10 @@ class MotifGuide:
         own = _BARE_NATS * bareness + _glare(variants) + self.prices
         costs = _by_cell(nats, size) @ fullness.T / _PARTS**2
         costs += _by_cell(dark, size).mean(axis=1, keepdims=True) * own
+        xs, ys = (np.abs(each % 1 - 0.5) < _MIDDLE for each in self.layout.module_coordinates(fine))
+        costs += _by_cell(dark & xs & ys[:, None], size) @ (
+            _CORNER_NATS * _light_corners(variants).T
+        )
         return costs.astype(np.float32)
 
 
@@ -99,6 +111,14 @@ def _glare(variants: Variants) -> Array:
     """`[variant]`, in nats."""
     lumas = grounds_of(variants).deep.mean(axis=(1, 2)) @ YCBCR[0]
     return np.square(np.maximum(lumas - _GLARING_LUMA, 0) / _GLARE_STEPS)
+
+
+@cached_on_variants
+def _light_corners(variants: Variants) -> Array:
+    """`[variant, quarter]`: whether its outermost pixel is very light on the deep ground."""
+    inks, deep, *_ = grounds_of(variants)
+    corners = deep[:, [0, 0, -1, -1], [0, -1, 0, -1]] @ YCBCR[0]
+    return (corners - inks.lumas[0] > MAX_MIDDLE_STEPS).astype(np.float32)
 
 
 def _quarters(pictures: Array) -> Array:
