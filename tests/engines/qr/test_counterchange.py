@@ -29,9 +29,9 @@ def pipes(ink, ground, side=16):
     return Tileset("Pipes", tuple(tiles), tuple(rules))
 
 
-def modules_of(result):
+def modules_of(result, text=LINK):
     """The dark modules and the light ones, markers aside, and the image by module."""
-    symbol = Symbol(LINK, **result.figures["qr"])
+    symbol = Symbol(text, **result.figures["qr"])
     pitch = len(result.image) // symbol.outer_side
     art = result.image[4 * pitch : -4 * pitch, 4 * pitch : -4 * pitch]
     by_module = art.reshape(symbol.side, pitch, symbol.side, pitch, 3).swapaxes(1, 2)
@@ -95,3 +95,9 @@ def test_the_tiled_map_under_its_overlay_is_the_picture(tmp_path):
     tiling = render(expand(tileset), labels)
     shown = np.where(overlay[..., 3:] > 0, overlay, tiling)
     assert np.array_equal(shown[..., :3], result.image) and shown[..., 3].min() == 255
+
+
+def test_a_code_whose_best_mask_does_not_read_gets_another():
+    result = texstudio.tiles("Orchard", qr="点茗 é", seed=30)
+    dark, light, shown = modules_of(result, "点茗 é")
+    assert qr_texts(result.image) == ["点茗 é"] and shown[dark].mean() < shown[light].mean() - 100

@@ -32,9 +32,11 @@ def passes_proof(image: Pixels, symbol: Symbol) -> Task[bool]:
         blur=_BLUR,
         bend=_BEND_MODULES / (_PHOTO_PIXELS_PER_MODULE * modules) * 6,
     )
-    image = _reduced(on_white(image))
-    if not (yield from shows_text(symbol.text, image)):
-        return False
+    whole = on_white(image)
+    image = _reduced(whole)
+    for copy in (image, _coarse_layer(whole))[: 1 + (image is not whole)]:
+        if not (yield from shows_text(symbol.text, copy)):
+            return False
     picture, failures = Image.fromarray(image), 0
     picture = picture.reduce(max(1, max(picture.size) // level.print_side))
     for seed in range(_PHOTOS + _MAX_FAILURES):
@@ -50,6 +52,16 @@ def passes_proof(image: Pixels, symbol: Symbol) -> Task[bool]:
 def shows_text(text: str, image: Pixels) -> Task[bool]:
     yield _PROVING
     return any(code.data == text.encode() for code in read_qr_codes(_reduced(image)))
+
+
+def _coarse_layer(image: Pixels) -> Pixels:
+    """zxing-cpp also searches a large file at a third and a ninth of its size. If such a layer
+    reads, then so does the file, which would take far longer to search."""
+    while max(size_of(image)) > _FILE_SIDE:
+        width, height = (side // 3 for side in size_of(image))
+        whole_thirds = image[: 3 * height, : 3 * width]
+        image = np.asarray(cv2.resize(whole_thirds, (width, height), interpolation=cv2.INTER_AREA))
+    return image
 
 
 def _reduced(image: Pixels) -> Pixels:

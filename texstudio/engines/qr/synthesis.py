@@ -24,9 +24,11 @@ from texstudio.exemplar.library import load_exemplar
 from texstudio.imaging.border import add_border
 from texstudio.imaging.pixels import Array, Pixels, Size, on_white, size_of
 from texstudio.message.envelope import Message, longest_message, sealed_size
+from texstudio.message.qr import with_each_mask
 
-_EXTRA_SAFETY = (0, 30, 70)
-"""A code that fails its proof is made again, with this much more safety."""
+_ATTEMPTS = (0, 0), (30, 0), (15, 1), (70, 2)
+"""The further safety of each attempt at the proof, and how many masks it moves on. With some texts
+no safety helps, where another mask reads at once."""
 
 
 def synthesize_qr(
@@ -102,15 +104,17 @@ def _placed_code(
         if around < needed:
             placement = yield from placement.widened_for(message, capacity)
             placement.check_size(scale)
-    return placement, (yield from _proven_code(placement, pace))
+    return (yield from _proven_code(placement, pace))
 
 
-def _proven_code(placement: Placement, pace: Pace) -> Task[Code]:
-    maker, layout = placement.maker, placement.layout
-    for extra in _EXTRA_SAFETY:
+def _proven_code(placement: Placement, pace: Pace) -> Task[tuple[Placement, Code]]:
+    maker, masks = placement.maker, with_each_mask(placement.layout.symbol)
+    for extra, step in _ATTEMPTS:
+        symbol = masks[(placement.layout.symbol.mask + step) % len(masks)]
+        layout = replace(placement.layout, symbol=symbol)
         code = yield from maker.draw(layout, placement.place, maker.parameters.safety + extra, pace)
-        if (yield from passes_proof(code.image, layout.symbol)):
-            return code
+        if (yield from passes_proof(code.image, symbol)):
+            return replace(placement, layout=layout), code
     raise NoResult(
         "The QR code did not read through the simulated camera, so it was not kept. "
         f"Try another seed, more safety or a shorter text. {maker.remedy}"
