@@ -44,12 +44,22 @@ def inks_of(colours: Array) -> Inks:
     A colour that is not dark or light enough is shaded towards black or tinted towards white.
     """
     colours = colours[:: len(colours) // _MAX_PIXELS | 1]
-    bins = (colours // _BIN_STEPS).astype(int) @ [1, _BIN_STEPS, _BIN_STEPS**2]
+    bins = colour_bins(colours)
     shares = np.bincount(bins) / len(bins)
     common = np.flatnonzero(shares >= min(_MIN_SHARE, shares.max()))
     palette = np.array([np.median(colours[bins == each], axis=0) for each in common], np.float32)
     ink = _darkest(palette, shares[common], _INK_LUMA)
     return Inks(ink, 255 - _darkest(255 - palette, shares[common], 255 - _PAPER_LUMA))
+
+
+def colour_bins(colours: Array) -> Array:
+    """The number of the cube in which each colour is counted."""
+    return (colours // _BIN_STEPS).astype(int) @ [1, _BIN_STEPS, _BIN_STEPS**2]
+
+
+def at_luma(colour: Array, luma: float) -> Array:
+    """The colour, scaled down if it is lighter than this."""
+    return np.rint(colour * min(1.0, luma / max(float(colour @ YCBCR[0]), 1)))
 
 
 def _darkest(palette: Array, shares: Array, wanted_luma: float) -> Array:
@@ -58,4 +68,4 @@ def _darkest(palette: Array, shares: Array, wanted_luma: float) -> Array:
     chosen = np.argmax(shares * appeal * (luma <= max(wanted_luma, luma.min()) + _NEAR_STEPS))
     if shares[chosen] >= _MIN_GROUND_SHARE and luma[chosen] <= wanted_luma + _NEAR_STEPS:
         return np.rint(palette[chosen])
-    return np.rint(palette[chosen] * min(1.0, wanted_luma / max(float(luma[chosen]), 1)))
+    return at_luma(palette[chosen], wanted_luma)

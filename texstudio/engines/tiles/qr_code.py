@@ -11,11 +11,10 @@ import numpy as np
 from texstudio.engines.qr.beads import with_beads
 from texstudio.engines.qr.layout import Box
 from texstudio.engines.qr.maker import Code
-from texstudio.engines.qr.margins import margins
 from texstudio.engines.qr.markers import draw_markers
 from texstudio.engines.qr.proof import passes_proof
 from texstudio.engines.qr.retouch import retouched_share
-from texstudio.engines.qr.safety import load, wanted_margin
+from texstudio.engines.qr.safety import wanted_margin
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.shape import Shape
@@ -24,7 +23,7 @@ from texstudio.engines.tiles.guidance.counterchange import counterchange
 from texstudio.engines.tiles.guidance.design import REMEDY, Designer
 from texstudio.engines.tiles.guidance.grounds import grounds_of
 from texstudio.engines.tiles.guidance.hiding import Room, find_room, write
-from texstudio.engines.tiles.guidance.layouts import TileLayout, tiling_plane
+from texstudio.engines.tiles.guidance.layouts import TileLayout, needs_retouching
 from texstudio.engines.tiles.guidance.modules import tile_inks
 from texstudio.engines.tiles.parameters import MAX_SIDE, TileParameters
 from texstudio.engines.tiles.read_back import code_holds_envelope
@@ -163,10 +162,7 @@ class TileCodeMaker:
         if layout.counterchanged:
             image = yield from counterchange(variants, layout, labels, margin)
             inks = grounds_of(variants).inks
-        elif (
-            safety > self.parameters.safety
-            or load(margins(tiling_plane(variants, layout, labels), symbol), symbol, safety) > 1
-        ):
+        elif safety > self.parameters.safety or needs_retouching(variants, layout, labels, safety):
             image = yield from with_beads(tiling, layout, inks, margin)
         yield Frame("Drawing", 1.0)
         retouched = retouched_share(tiling, image, layout)

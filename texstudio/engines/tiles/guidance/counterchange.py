@@ -13,7 +13,7 @@ from texstudio.engines.qr.markers import with_markers
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.guidance.grounds import Grounds, grounds_of
 from texstudio.engines.tiles.guidance.layouts import plane_of_tiles
-from texstudio.imaging.colour import luma_of
+from texstudio.engines.tiles.guidance.modules import light_of
 from texstudio.imaging.filters import gaussian_blur
 from texstudio.imaging.pixels import Array, Pixels, Size, mosaic, size_of
 from texstudio.message.qr import QUIET_MODULES
@@ -87,7 +87,7 @@ def _plan(
     """
     symbol, paper = layout.symbol, np.float32(grounds.inks.lumas[1])
     deep, dimmed, pale = (
-        to_luma(plane_of_tiles(_light_of(each), layout, labels)) for each in grounds[1:]
+        to_luma(plane_of_tiles(light_of(each), layout, labels)) for each in grounds[1:]
     )
     inside = np.clip(0.5 + outline * _OUTLINE_SAMPLES, 0, 1)
     inside = cv2.resize(inside, deep.shape, interpolation=cv2.INTER_AREA)
@@ -114,10 +114,6 @@ def _evened(dimming: Array, margin: float, *, flat: bool) -> Array:
         return np.full_like(dimming, np.quantile(dimming, _FLAT_QUANTILE))
     usual = np.median(dimming)
     return dimming.clip(_EVENNESS * usual, usual + margin / _MARGIN_PER_UNEVENNESS)
-
-
-def _light_of(tiles: Array) -> Array:
-    return to_light(luma_of(tiles.reshape(-1, *tiles.shape[2:]))).reshape(tiles.shape[:3])
 
 
 def _blended(amounts: Array, known: Array) -> Array:

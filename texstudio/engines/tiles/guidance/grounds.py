@@ -5,7 +5,7 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from texstudio.engines.qr.inks import Inks
+from texstudio.engines.qr.inks import Inks, at_luma, colour_bins
 from texstudio.engines.tiles.guidance.modules import tile_inks
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array
@@ -34,7 +34,7 @@ reversed out of it, in this tint of the paper."""
 _PAPER_LUMA, _PAPER_CHROMA = 238.0, 44.0
 """An accent that becomes the paper is tinted to this luma, and until its channels are no more steps
 apart than the second. Pure yellow would glare."""
-_BIN_STEPS, _MAX_PIXELS = 16, 200_000
+_MAX_PIXELS = 200_000
 
 
 class Grounds(NamedTuple):
@@ -77,11 +77,11 @@ def grounds_of(variants: Variants) -> Grounds:
     if luma < _DARK_GROUND:
         ink = ground
     elif luma < _LIGHT_GROUND:
-        ink = _at_luma(_deepened(ground), _DEEPENED_LUMA)
+        ink = at_luma(_deepened(ground), _DEEPENED_LUMA)
         darker = np.clip((luma - tiles @ YCBCR[0]) / _OPAQUE_STEPS, 0, 1)[..., None]
         motifs = tiles * (1 - darker * mattes * (1 - np.sqrt(_DEEPENED_LUMA / luma)))
     else:
-        ink = _at_luma(_deepened(_commonest(variants, mattes[..., 0] ** 2)), _BACKING_LUMA)
+        ink = at_luma(_deepened(_commonest(variants, mattes[..., 0] ** 2)), _BACKING_LUMA)
     if luma < _LIGHT_GROUND:
         paper = _tinted(paper)
     deep = (motifs + (1 - mattes) * (ink - ground)).clip(0, 255)
@@ -109,7 +109,7 @@ def _commonest(variants: Variants, opacities: Array) -> Array:
     weights = opacities * (variants.weights / max(variants.weights.max(), 1) + 0.01)[:, None, None]
     step = weights.size // _MAX_PIXELS | 1
     colours = variants.on_paper.reshape(-1, 3)[::step]
-    bins = (colours // _BIN_STEPS).astype(int) @ [1, _BIN_STEPS, _BIN_STEPS**2]
+    bins = colour_bins(colours)
     commonest = np.bincount(bins, weights.ravel()[::step] + 1e-9).argmax()
     return np.rint(np.median(colours[bins == commonest], axis=0)).astype(np.float32)
 
@@ -124,8 +124,3 @@ def _tinted(colour: Array) -> Array:
         (255 - _PAPER_LUMA, _PAPER_CHROMA), np.maximum((depth @ YCBCR[0], np.ptp(depth)), 1)
     )
     return 255 - np.rint(depth * min(1.0, *shares.tolist()))
-
-
-def _at_luma(colour: Array, luma: float) -> Array:
-    """The colour, scaled down if it is lighter than this."""
-    return np.rint(colour * min(1.0, luma / max(float(colour @ YCBCR[0]), 1)))

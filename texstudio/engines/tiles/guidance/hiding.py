@@ -9,10 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from texstudio.engines.qr.margins import margins
-from texstudio.engines.qr.safety import load
 from texstudio.engines.tasks import Frame, Pace, Task
-from texstudio.engines.tiles.guidance.layouts import TileLayout, tiling_plane
+from texstudio.engines.tiles.guidance.layouts import TileLayout, needs_retouching
 from texstudio.engines.tiles.robust.blocks import QR_BLOCK_SHAPES, QR_GRIDS, Blocks
 from texstudio.engines.tiles.robust.carrier import net_correct_symbols, run_writer
 from texstudio.engines.tiles.robust.planning import Plan
@@ -67,9 +65,8 @@ class Room:
         return net_correct_symbols(self.blocks.places(1, 0)[written], writer.missed[written], 1)
 
     def needs_retouching(self, wave: Wave) -> bool:
-        labels, symbol = labels_of(wave, self.problem.rules), self.layout.symbol
-        plane = tiling_plane(self.problem.variants, self.layout, labels)
-        return load(margins(plane, symbol), symbol, self.safety) > 1
+        labels = labels_of(wave, self.problem.rules)
+        return needs_retouching(self.problem.variants, self.layout, labels, self.safety)
 
 
 @memoize_task

@@ -7,8 +7,9 @@ import cv2
 import numpy as np
 
 from texstudio.engines.qr.layout import Layout
-from texstudio.engines.qr.margins import SAMPLES
+from texstudio.engines.qr.margins import SAMPLES, margins
 from texstudio.engines.qr.markers import with_markers
+from texstudio.engines.qr.safety import load
 from texstudio.engines.tiles.guidance.modules import tile_inks, tile_light
 from texstudio.imaging.pixels import Array, Size, mosaic
 from texstudio.message.qr import QUIET_MODULES, Symbol
@@ -66,6 +67,11 @@ def tiling_plane(variants: Variants, layout: Layout, labels: Array) -> Array:
     """The plane of a tiling with its markers, without drawing it at full size."""
     plane = plane_of_tiles(tile_light(variants), layout, labels)
     return with_markers(plane, layout.symbol, tile_inks(variants))
+
+
+def needs_retouching(variants: Variants, layout: Layout, labels: Array, safety: int) -> bool:
+    found = margins(tiling_plane(variants, layout, labels), layout.symbol)
+    return load(found, layout.symbol, safety) > 1
 
 
 def plane_of_tiles(tiles: Array, layout: Layout, labels: Array) -> Array:

@@ -103,9 +103,12 @@ def tile_inks(variants: Variants) -> Inks:
 
 @cached_on_variants
 def tile_light(variants: Variants) -> Array:
+    return light_of(variants.on_paper)
+
+
+def light_of(tiles: Array) -> Array:
     """`[variant, y, x]`: the luma in linear light."""
-    luma = _luma_moments(variants)[0]
-    return to_light(luma.reshape(len(luma), -1)).reshape(luma.shape)
+    return to_light(luma_of(tiles.reshape(-1, *tiles.shape[2:]))).reshape(tiles.shape[:3])
 
 
 @cached_on_variants

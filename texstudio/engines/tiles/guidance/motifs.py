@@ -20,7 +20,7 @@ from texstudio.engines.tiles.solver.memoize import memoize_task
 from texstudio.engines.tiles.solver.problem import Problem
 from texstudio.engines.tiles.solver.wave import labels_of
 from texstudio.imaging.colour import YCBCR
-from texstudio.imaging.pixels import Array, Size, mosaic
+from texstudio.imaging.pixels import Array, Size, mosaic, size_of
 from texstudio.tileset.variants import Variants, cached_on_variants
 
 _PARTS = 2
@@ -90,10 +90,16 @@ def priced(problem: Problem, guide: MotifGuide, seed: int) -> Task[MotifGuide]:
 def motif_contrast(variants: Variants, layout: Layout, labels: Array) -> float:
     """How much further the dark modules are from the ground's colour than the light ones, in 8-bit
     steps. The distances are root mean squares, so that thin lines count."""
-    squares = mosaic(_quarters(np.square(motif_distances(variants)))[..., None], labels)[..., 0]
-    size = squares.shape[1], squares.shape[0]
+    squares = mosaic(_mean_squares(variants), labels)[..., 0]
+    size = size_of(squares)
     dark = layout.open_dark(size)
     return float(squares[dark].mean() ** 0.5 - squares[~dark & ~layout.covered(size)].mean() ** 0.5)
+
+
+@cached_on_variants
+def _mean_squares(variants: Variants) -> Array:
+    """Each quarter's mean squared distance from the ground's colour, as a picture of each tile."""
+    return _quarters(np.square(motif_distances(variants)))[..., None]
 
 
 @cached_on_variants
