@@ -30,6 +30,8 @@ class TileSettings(_GuideSettings, total=False):
     subset: str | None
     size: _Size | None
     periodic: bool
+    stagger: Literal["none", "half-drop", "brick"]
+    overhang: int
     keep_clear: Exemplar | ImageSource | None
     frame: bool
     scale: int

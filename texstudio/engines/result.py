@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from texstudio.engines.recipe import PNG_KEY, Recipe
 from texstudio.engines.tasks import Curves, Dots, Task, finish
@@ -13,6 +13,9 @@ from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Pixels, Size
 from texstudio.output.page import DEFAULT_WIDTH_MM, Page
 from texstudio.output.save import LOSSY, check_image_path, encode_image
+
+if TYPE_CHECKING:
+    from texstudio.vector.artwork import Artwork
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,8 @@ class Result:
     """Stores the sources that the recipe names in the library, and returns any warnings."""
     smallest_piece: Size | None = None
     """The pixels of the smallest piece that reads wherever it is cut, if a piece reads at all."""
+    artwork: "Callable[[], Artwork] | None" = field(default=None, repr=False)
+    """Draws the texture as vector art, if it is more than its pixels."""
 
     def encoded(self, suffix: str, page: Page | None = None) -> bytes:
         """The bytes of a file. For a PNG, which holds the recipe, this counts as saving it."""

@@ -17,6 +17,7 @@ import numpy as np
 
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import ORIENTATIONS, Pixels, Size, orient, size_of
+from texstudio.imaging.recolouring import Recolouring
 from texstudio.tileset.design import Design
 from texstudio.tileset.placing import Placed, Rule
 from texstudio.tileset.symmetry import Symmetry
@@ -34,6 +35,10 @@ class Tile:
     images: tuple[Pixels, ...] = field(repr=False)
     symmetry: Symmetry = Symmetry.X
     weight: float = 1.0
+    art: tuple[str, ...] = field(default=(), repr=False)
+    """The SVG text of each image, if the tile has vector art. It serves output alone."""
+    recoloured_from: "tuple[Tile, Recolouring] | None" = field(default=None, repr=False)
+    """In a colourway, the tile whose art this one shows in other inks."""
 
     def __post_init__(self) -> None:
         if not self.name or self.name != self.name.strip():
@@ -71,6 +76,7 @@ class Tileset:
     default_subset: str | None = None
     """The subset to use when none is named, in a set whose subsets are not meant to be mixed."""
     design: Design = field(default_factory=Design, repr=False)
+    colourways: Mapping[str, Recolouring] = field(default_factory=dict, repr=False)
 
     def __post_init__(self) -> None:
         self._check_tiles()

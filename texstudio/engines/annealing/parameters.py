@@ -205,7 +205,7 @@ class AnnealParameters(Parameters):
         super().__post_init__()
         for image in (*self.samples, *filter(None, (self.mask, self.target, self.keep_clear))):
             check_loaded(image, Exemplar)
-        check_one_guide(self, "target", "keep_clear", "extend", "mask")
+        check_one_guide(self, "target", "extend", "mask")
         for sample in self.samples:
             sample.check(None, self.shrink, MIN_SAMPLE_SIDE)
         check_shares("weights", self.weights, len(self.samples))

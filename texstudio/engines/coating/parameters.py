@@ -194,7 +194,7 @@ class CoatParameters(Parameters):
         super().__post_init__()
         for image in (self.exemplar, *filter(None, (self.keep_clear, self.guide))):
             check_loaded(image, Exemplar)
-        check_one_guide(self, "guide", "keep_clear")
+        check_one_guide(self, "guide")
         guided = self.guide or self.lettering or self.qr
         if guided and (self.method == "dots" or self.code == "grid"):
             raise InputError(

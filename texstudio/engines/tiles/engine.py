@@ -59,6 +59,7 @@ class TileEngine(Engine[TileParameters]):
         from texstudio.engines.tiles.synthesis import synthesize
 
         recipe_at = self.recipe_by_size(parameters)
+        parameters = parameters.in_colourway()
         if parameters.qr:
             from texstudio.engines.qr.synthesis import synthesize_qr
             from texstudio.engines.tiles.qr_code import TileCodeMaker

@@ -42,6 +42,26 @@ class TileParameters(Parameters):
         limits=(1, MAX_SIDE),
     )
     periodic: bool = periodic_field()
+    stagger: str = parameter(
+        "none",
+        Kind.CHOICE,
+        "Stagger",
+        "Make a seamless texture's copies join when they are offset by half.",
+        choices={"none": "None", "half-drop": "Half-drop", "brick": "Brick"},
+        advanced=True,
+        needs=("periodic",),
+        before="none",
+    )
+    overhang: int = parameter(
+        0,
+        Kind.INTEGER,
+        "Overhang",
+        "How many tiles at each edge will be cut off. A message does not rely on them.",
+        limits=(0, MAX_SIDE // 2),
+        unit=" tiles",
+        advanced=True,
+        before=0,
+    )
     keep_clear: Exemplar | None = keep_clear_field()
     guide: Exemplar | None = guide_field(before=None)
     lettering: str | None = lettering_field()
@@ -90,9 +110,13 @@ class TileParameters(Parameters):
         check_loaded(self.tileset, Tileset)
         for image in filter(None, (self.keep_clear, self.guide)):
             check_loaded(image, Exemplar)
-        check_one_guide(self, "guide", "keep_clear")
+        check_one_guide(self, "guide")
         object.__setattr__(self, "subset", self.tileset.chosen_subset(self.subset))
         if self.size and self.size[0] * self.size[1] > MAX_CELLS:
             raise InputError(
                 f"size is {self.size[0]}x{self.size[1]}; the limit is {MAX_CELLS:,} tiles in all."
             )
+
+    def in_colourway(self) -> "TileParameters":
+        """The settings with the tileset that is drawn."""
+        return self

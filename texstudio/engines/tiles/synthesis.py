@@ -14,6 +14,7 @@ from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.shape import mask_notes
 from texstudio.engines.tasks import Frame, Pace, Task
+from texstudio.engines.tiles.artwork import tiling_artwork
 from texstudio.engines.tiles.guidance.picture import PictureGuide
 from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.engines.tiles.read_back import holds_envelope
@@ -100,6 +101,7 @@ def synthesize(
         notes=tuple(notes),
         reads_back=reads_back,
         smallest_piece=piece,
+        artwork=partial(tiling_artwork, problem.variants, grid, parameters.scale, parameters.frame),
         writers={MAP_SUFFIX: partial(save_map, problem.variants, grid, parameters)},
     )
 

@@ -1,0 +1,56 @@
+"""A layout: where a texture and its logos lie on a page that will be trimmed.
+
+Lengths are in mm from the trim's top left corner, so the bleed begins at negative ones.
+"""
+
+import math
+from dataclasses import dataclass, field
+
+from texstudio.vector.drawing import Drawing, Rectangle
+
+REPEATS = {"straight": "Straight", "half-drop": "Half-drop", "brick": "Brick"}
+"""In a half-drop, each column of copies lies half a copy lower than the one to its left. In a
+brick, each row lies half a copy further right than the one above it."""
+
+
+@dataclass(frozen=True, eq=False)
+class Layout:
+    trim_mm: tuple[float, float]
+    bleed_mm: float
+    texture_mm: Rectangle
+    """Where the texture lies, or one copy of it. What lies beyond the bleed is cut off."""
+    repeat: str | None = None
+    """One of `REPEATS`, if copies fill the page."""
+    overlays: tuple[tuple[Drawing, Rectangle], ...] = field(default=(), repr=False)
+    """Drawings such as logos, which lie over the texture, each stretched to its box."""
+
+    @property
+    def bleed_box(self) -> Rectangle:
+        bleed, (width, height) = self.bleed_mm, self.trim_mm
+        return -bleed, -bleed, width + 2 * bleed, height + 2 * bleed
+
+    def copies(self) -> list[tuple[float, float]]:
+        """The top left corner of each copy that shows on the page."""
+        left, top, width, height = self.texture_mm
+        if self.repeat is None:
+            return [(left, top)]
+        x, y, across, down = self.bleed_box
+
+        def reaching(start: float, step: float, low: float, length: float) -> range:
+            first, last = (low - start) / step, (low + length - start) / step
+            return range(math.floor(first + 1e-9), math.ceil(last - 1e-9))
+
+        if self.repeat == "half-drop":
+            columns = [(i, top + i % 2 * height / 2) for i in reaching(left, width, x, across)]
+            return [
+                (left + i * width, start + j * height)
+                for i, start in columns
+                for j in reaching(start, height, y, down)
+            ]
+        shift = width / 2 if self.repeat == "brick" else 0.0
+        rows = [(j, left + j % 2 * shift) for j in reaching(top, height, y, down)]
+        return [
+            (start + i * width, top + j * height)
+            for j, start in rows
+            for i in reaching(start, width, x, across)
+        ]

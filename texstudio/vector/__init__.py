@@ -1,0 +1,1 @@
+"""Vector art: drawings, and getting them from SVG files or by tracing pixels."""

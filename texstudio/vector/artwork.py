@@ -1,0 +1,31 @@
+"""A texture as it goes to print: tiles that are each drawn once, and what lies over them."""
+
+from dataclasses import dataclass, field
+
+from texstudio.imaging.pixels import Array, Pixels, Size, size_of
+from texstudio.vector.drawing import Drawing, Fill, Picture, Rectangle
+
+
+@dataclass(frozen=True, eq=False)
+class Tiling:
+    drawings: tuple[Drawing, ...] = field(repr=False)
+    variants: tuple[tuple[int, int], ...] = field(repr=False)
+    """The index of each variant's drawing, and its orientation, as in `imaging.pixels.orient`."""
+    labels: Array = field(repr=False)
+    """`[row, column]`: the index of each cell's variant, or -1 for an empty cell."""
+    box: Rectangle
+    """Where the whole grid lies. Each drawing is stretched to its cell."""
+
+
+@dataclass(frozen=True, eq=False)
+class Artwork:
+    """Lengths are in the pixels of the texture's image."""
+
+    size: Size
+    layers: tuple[Tiling | Fill | Picture, ...] = field(repr=False)
+    notes: tuple[str, ...] = ()
+    """Warnings, such as that a tile could not be kept as outlines."""
+
+    @classmethod
+    def of_pixels(cls, image: Pixels, *, sharp: bool = False) -> "Artwork":
+        return cls(size_of(image), Drawing.of_pixels(image, sharp=sharp).layers)

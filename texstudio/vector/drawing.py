@@ -1,0 +1,104 @@
+"""A drawing: filled outlines and pictures, painted in order. Every vector format is made from it.
+
+The origin is at the top left, and y runs down.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+
+import pathops
+
+from texstudio.imaging.pixels import Pixels, size_of
+from texstudio.imaging.recolouring import Rgb
+
+Rectangle = tuple[float, float, float, float]
+"""Left, top, width and height."""
+Segment = tuple[str, tuple[float, ...]]
+"""One of SVG's absolute commands M, L, C and Z, with its coordinates."""
+
+
+@dataclass(frozen=True, eq=False)
+class Fill:
+    """The path's `fillType` is its fill rule. A path is never changed once it is in a fill."""
+
+    path: pathops.Path = field(repr=False)
+    colour: Rgb
+    opacity: float = 1.0
+
+
+@dataclass(frozen=True, eq=False)
+class Picture:
+    pixels: Pixels = field(repr=False)
+    box: Rectangle
+    sharp: bool = False
+    """Whether its pixels are meant to show as squares, and so must not be smoothed."""
+
+
+@dataclass(frozen=True, eq=False)
+class Drawing:
+    """What lies outside its size is not part of it."""
+
+    size: tuple[float, float]
+    layers: tuple[Fill | Picture, ...] = field(default=(), repr=False)
+
+    @classmethod
+    def of_pixels(cls, image: Pixels, *, sharp: bool = False) -> "Drawing":
+        size = size_of(image)
+        return cls(size, (Picture(image, (0, 0, *size), sharp),))
+
+    @property
+    def is_vector(self) -> bool:
+        return all(isinstance(layer, Fill) for layer in self.layers)
+
+    def layers_in(self, box: Rectangle) -> tuple[Fill | Picture, ...]:
+        """The layers, moved and stretched so that the drawing fills the box."""
+        left, top, across, down = *box[:2], box[2] / self.size[0], box[3] / self.size[1]
+
+        def moved(layer: Fill | Picture) -> Fill | Picture:
+            if isinstance(layer, Fill):
+                return replace(layer, path=layer.path.transform(across, 0, 0, down, left, top))
+            x, y, width, height = layer.box
+            return replace(
+                layer, box=(left + x * across, top + y * down, width * across, height * down)
+            )
+
+        return tuple(map(moved, self.layers))
+
+
+def rectangle_path(box: Rectangle) -> pathops.Path:
+    left, top, width, height = box
+    path = pathops.Path()
+    path.moveTo(left, top)
+    path.lineTo(left + width, top)
+    path.lineTo(left + width, top + height)
+    path.lineTo(left, top + height)
+    path.close()
+    return path
+
+
+def is_even_odd(path: pathops.Path) -> bool:
+    return bool(path.fillType == pathops.FillType.EVEN_ODD)
+
+
+def segments_of(path: pathops.Path) -> Iterator[Segment]:
+    """The path in lines and cubic Bézier curves, which both SVG and PDF have."""
+    plain = pathops.Path(path)
+    plain.convertConicsToQuads(1e-4 * max(1e-3, *map(abs, path.bounds)))
+    x = y = 0.0
+    for verb, points in plain:
+        flat = tuple(value for point in points for value in point)
+        if verb == pathops.PathVerb.QUAD:
+            a, b, c, d = flat
+            yield "C", ((x + 2 * a) / 3, (y + 2 * b) / 3, (c + 2 * a) / 3, (d + 2 * b) / 3, c, d)
+        else:
+            yield _COMMANDS[verb], flat
+        if flat:
+            x, y = flat[-2:]
+
+
+_COMMANDS = {
+    pathops.PathVerb.MOVE: "M",
+    pathops.PathVerb.LINE: "L",
+    pathops.PathVerb.CUBIC: "C",
+    pathops.PathVerb.CLOSE: "Z",
+}
