@@ -142,6 +142,14 @@ TABLE: dict[str, tuple[Row, ...]] = {
         ),
         Row("pixel_grid", "Pixel &grid", "Outline the pixels", "G", "grid", True),
         Row("neighbours", "Other &neighbours", "Show other legal neighbours", "N", "dice"),
+        Row(
+            "replace_colour",
+            "Replace a colo&ur…",
+            "Replace a colour in all tiles, with its soft edges",
+            "R",
+            "replace",
+            starts_group=True,
+        ),
         Row("palette", "Import palette…", "Take the colours of a .gpl or .hex file", icon="folder"),
     ),
     "&Run": (
