@@ -18,10 +18,11 @@ _COLOURS = {
     "line": ("#d0cdc6", "#3d434d"),
     "text": ("#20242b", "#e9eaec"),
     "muted": ("#666b74", "#9da4af"),
-    "faint": ("#a9abb0", "#606772"),
+    "faint": ("#878b92", "#767d88"),
     "accent": ("#17757a", "#49bdb8"),
     "on_accent": ("#ffffff", "#0e2223"),
     "tint": ("#d9ecea", "#21403f"),
+    "chosen": ("#b5dcd9", "#275a58"),
     "danger": ("#b3362a", "#ff9485"),
     "danger_tint": ("#fbe6e2", "#452825"),
 }
