@@ -93,7 +93,7 @@ def document_for(tileset: Tileset, name: str) -> Document:
     """Open the library's file of that name if it holds this very set, or else an unsaved copy."""
     if path := library.named_tilesets().get(name):
         with suppress(InputError):
-            if (document := open_document(path)).draft.fingerprint == tileset.fingerprint:
+            if (document := open_document(path)).draft.includes(tileset):
                 return document
     return Document(tileset)
 

@@ -31,14 +31,33 @@ def set_design(draft: Tileset, **changes: Any) -> Tileset:
 
 
 def set_image(draft: Tileset, placed: Placed, image: Pixels) -> Tileset:
-    """`image` is the tile as it looks in that orientation."""
+    """`image` is the tile as it looks in that orientation. Other pixels end the tile's art."""
     tile = draft.by_name[placed.tile]
     images = list(tile.images)
     if len(images) > 1:
         images[draft.variant_of(placed)] = image
     else:
         images[0] = np.ascontiguousarray(orient(image, inverse(placed.orientation)))
-    return _redetect_symmetry(_with_tile(draft, replace(tile, images=tuple(images))), placed.tile)
+    art = tile.art if all(map(np.array_equal, images, tile.images)) else ()
+    painted = replace(tile, images=tuple(images), art=art, recoloured_from=None)
+    return _redetect_symmetry(_with_tile(draft, painted), placed.tile)
+
+
+def set_art(draft: Tileset, name: str, index: int, text: str, image: Pixels) -> Tileset:
+    """Give one of a tile's images the SVG text that it shows, and the pixels that go with it."""
+    tile = draft.by_name[name]
+    if len(tile.images) > 1 and not tile.art:
+        raise InputError(f"'{name}' has an image for each variant, so it needs an SVG for each.")
+    images = (*tile.images[:index], image, *tile.images[index + 1 :])
+    art = (*tile.art[:index], text, *tile.art[index + 1 :])
+    drawn = replace(tile, images=images, art=art, recoloured_from=None)
+    return _redetect_symmetry(_with_tile(draft, drawn), name)
+
+
+def lost_art(before: Tileset, after: Tileset) -> list[str]:
+    """The tiles that had vector art before an edit, and are pixels alone after it."""
+    had_art = {tile.name for tile in before.tiles if tile.art}
+    return [tile.name for tile in after.tiles if tile.name in had_art and not tile.art]
 
 
 def set_weight(draft: Tileset, name: str, weight: float) -> Tileset:
@@ -106,10 +125,11 @@ def set_pins(draft: Tileset, cells: Collection[tuple[int, int]], tile: Placed | 
     return set_design(draft, pins=(*kept, *((x, y, tile) for x, y in cells if tile)))
 
 
-def add_tile(draft: Tileset, name: str, image: Pixels) -> Tileset:
+def add_tile(draft: Tileset, name: str, image: Pixels, art: str | None = None) -> Tileset:
     """Append a tile under an unused name. It is upright if all the others are."""
     name = unused_name(name, draft.by_name.__contains__)
-    added = _update(draft, tiles=(*draft.tiles, Tile(name, (image,), Symmetry.UPRIGHT)))
+    tile = Tile(name, (image,), Symmetry.UPRIGHT, art=() if art is None else (art,))
+    added = _update(draft, tiles=(*draft.tiles, tile))
     if draft.default_subset:
         added = set_member(added, draft.default_subset, name, True)
     if all(tile.symmetry is Symmetry.UPRIGHT for tile in draft.tiles):
@@ -160,7 +180,7 @@ def only_subset(tileset: Tileset, subset: str) -> Tileset:
 def _update(draft: Tileset, **changes: Any) -> Tileset:
     if changes.get("design", draft.design).method != "listed":
         changes["rules"] = ()
-    return replace(draft, **changes)
+    return replace(draft, notes=(), **changes)
 
 
 def _with_tile(draft: Tileset, new: Tile, **changes: Any) -> Tileset:

@@ -2,11 +2,14 @@
 
 Readers search the named sets and the snapshots of sets that hid a message or were saved over. A set
 that made only plain textures has a recipe snapshot, in a folder that no reader searches.
+Each edition of a set has its own snapshot, so that no art and no colourway replaces another.
 """
 
 import os
 import zipfile
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 from texstudio.errors import InputError
@@ -60,7 +63,7 @@ def add_to_library(tileset: Tileset) -> str:
     def is_taken_by_another(name: str) -> bool:
         with suppress(InputError):
             path = named.get(name.casefold())
-            return path is not None and read_tileset(path).fingerprint != tileset.fingerprint
+            return path is not None and not read_tileset(path).includes(tileset)
         return True
 
     name = unused_name(safe_stem(tileset.name), is_taken_by_another)
@@ -103,34 +106,62 @@ def snapshot_before_replacing(path: Path, new: Tileset, *, adopting: bool = Fals
             f"{path} is there already and would be lost, since it does not open ({error}) "
             "Mend or remove it, or save somewhere else."
         ) from error
-    if (old.fingerprint, old.design) != (new.fingerprint, new.design):
+    if old.design != new.design or not new.includes(old):
         keep_snapshot(old)
 
 
 def keep_snapshot(tileset: Tileset) -> None:
     """Store the set as it is now, so that its textures can still be read after it is edited."""
-    path = _snapshot_path(tileset)
-    if not zipfile.is_zipfile(path):
-        store(tileset, path)
-    with suppress(OSError):
-        os.utime(path)  # reading tries the most recently used first
+    _keep(tileset, _snapshot_path(tileset))
 
 
 def keep_recipe_snapshot(tileset: Tileset) -> None:
     """Store the set so that a recipe can find it, unless it has a snapshot of either kind."""
-    path = _snapshot_path(tileset, _RECIPE_SNAPSHOTS)
-    if not (zipfile.is_zipfile(path) or zipfile.is_zipfile(_snapshot_path(tileset))):
-        store(tileset, path)
+    path = _snapshot_path(tileset)
+    _keep(tileset, path if zipfile.is_zipfile(path) else _snapshot_path(tileset, _RECIPE_SNAPSHOTS))
+
+
+def _keep(tileset: Tileset, snapshot: Path) -> None:
+    if not zipfile.is_zipfile(snapshot):
+        store(tileset, snapshot)
+    with suppress(OSError):
+        os.utime(snapshot)  # readers and recipes try the most recently used first
 
 
 def find_tileset(fingerprint: str) -> Tileset | None:
+    """The edition that was last used or saved, with any art and colourways that only others have.
+
+    A recipe does not name an edition, so it gets art that was drawn after it was made, and still
+    finds a colourway that was removed.
+    """
     stored = *snapshots(), *recipe_snapshots()
     matching = [path for path in stored if name_and_fingerprint(path)[1] == fingerprint]
-    for path in [*matching, *named_tilesets().values()]:
+    stems = tuple({name_and_fingerprint(path)[0] for path in matching})
+    named = named_tilesets()
+    namesakes = [path for name, path in named.items() if name.startswith(stems)]
+    editions = list(_copies(fingerprint, sorted(matching + namesakes, key=_changed, reverse=True)))
+    if not editions:
+        return next(_copies(fingerprint, named.values()), None)
+    found = editions[0]
+    for older in editions[1:]:
+        pairs = zip(found.tiles, older.tiles, strict=True)
+        tiles = tuple(tile if tile.art else replace(tile, art=old.art) for tile, old in pairs)
+        missing = {name: c for name, c in older.colourways.items() if name not in found.colourways}
+        found = replace(found, tiles=tiles, colourways={**found.colourways, **missing})
+    return found
+
+
+def _copies(fingerprint: str, paths: Iterable[Path]) -> Iterator[Tileset]:
+    for path in paths:
         with suppress(InputError):
             if (tileset := read_tileset(path)).fingerprint == fingerprint:
-                return tileset
-    return None
+                yield tileset
+
+
+def _changed(path: Path) -> int:
+    with suppress(OSError):
+        return (tileset_file(path) or path).stat().st_mtime_ns
+    return 0
 
 
 def searched_paths() -> list[Path]:
@@ -160,7 +191,8 @@ def is_snapshot(path: Path) -> bool:
 
 
 def name_and_fingerprint(snapshot: Path) -> list[str]:
-    return [*snapshot.stem.rsplit(".", 1), ""][:2]
+    name, hashes = [*snapshot.stem.rsplit(".", 1), ""][:2]
+    return [name, hashes.partition("-")[0]]
 
 
 def _newest_first(folder: str) -> list[Path]:
@@ -169,7 +201,8 @@ def _newest_first(folder: str) -> list[Path]:
 
 
 def _snapshot_path(tileset: Tileset, folder: str = _SNAPSHOTS) -> Path:
-    name = f"{safe_stem(tileset.name)}.{tileset.fingerprint}{ARCHIVE_SUFFIX}"
+    hashes = "-".join(filter(None, (tileset.fingerprint, tileset.edition)))
+    name = f"{safe_stem(tileset.name)}.{hashes}{ARCHIVE_SUFFIX}"
     return library_folder() / folder / name
 
 
@@ -184,7 +217,7 @@ def save_copy(tileset: Tileset, folder: Path) -> Path:
     def is_taken_by_another(name: str) -> bool:
         path = folder / f"{name}{ARCHIVE_SUFFIX}"
         with suppress(InputError):
-            return path.exists() and read_tileset(path).fingerprint != tileset.fingerprint
+            return path.exists() and not read_tileset(path).includes(tileset)
         return True
 
     path = folder / f"{unused_name(safe_stem(tileset.name), is_taken_by_another)}{ARCHIVE_SUFFIX}"

@@ -51,6 +51,11 @@ class Tile:
                 f"{self.symmetry.value}, give one, or one for each of its "
                 f"{self.symmetry.variants} variants."
             )
+        if len(self.art) not in (0, len(self.images)):
+            raise InputError(
+                f"Tile '{self.name}' has {len(self.images)} images and {len(self.art)} SVG files. "
+                "Give one for each image, or none."
+            )
         for image in self.images:
             if image.dtype != np.uint8 or image.ndim != 3 or image.shape[2] != 4 or not image.size:
                 raise InputError(f"Tile '{self.name}' needs 8-bit RGBA images.")
@@ -77,12 +82,19 @@ class Tileset:
     """The subset to use when none is named, in a set whose subsets are not meant to be mixed."""
     design: Design = field(default_factory=Design, repr=False)
     colourways: Mapping[str, Recolouring] = field(default_factory=dict, repr=False)
+    notes: tuple[str, ...] = field(default=(), repr=False)
+    """What was left out or changed while the set was opened. They are not saved."""
 
     def __post_init__(self) -> None:
         self._check_tiles()
         self.design.check(self.by_name)
         for placed in sorted({p for rule in self.rules for p in rule[:2]} | self.design.placed):
             self.variant_of(placed)
+        for name in self.colourways:
+            if not name or name != name.strip():
+                raise InputError(
+                    f"A colourway needs a name with no space at either end, not '{name}'."
+                )
         if self.default_subset not in (None, *self.subsets):
             raise InputError(f"The default subset '{self.default_subset}' is not a subset.")
         for subset, members in self.subsets.items():
@@ -165,6 +177,23 @@ class Tileset:
             for image in tile.images:
                 digest.update(image.tobytes())
         return digest.hexdigest()[:32]
+
+    @cached_property
+    def edition(self) -> str:
+        """A hash of the art and the colourways, which the fingerprint leaves out; "" for none."""
+        art = [tile.art for tile in self.tiles]
+        if not (any(art) or self.colourways):
+            return ""
+        colourways = [(name, each.pairs) for name, each in self.colourways.items()]
+        return hashlib.sha256(json.dumps([art, colourways], default=int).encode()).hexdigest()[:8]
+
+    def includes(self, other: "Tileset") -> bool:
+        """Whether this is the same set, with all the art and the colourways of the other."""
+        return (
+            self.fingerprint == other.fingerprint
+            and all(b.art in ((), a.art) for a, b in zip(self.tiles, other.tiles, strict=True))
+            and all(self.colourways.get(name) == each for name, each in other.colourways.items())
+        )
 
 
 def check_extent(variants: int, tile_size: Size) -> None:

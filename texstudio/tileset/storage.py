@@ -135,18 +135,25 @@ def write_tileset(tileset: Tileset, path: StrPath, margin: int = 0, spacing: int
     path, cutting = Path(path), Cutting(tileset.tile_size, margin, spacing)
     match check_tileset_path(path):
         case ".xml":
-            return gumin.write_gumin(tileset, path)
+            return gumin.write_gumin(tileset, path) + _left_behind(tileset)
         case ".tsx" | ".tsj":
-            return write_tiled(tileset, path, cutting)
+            return write_tiled(tileset, path, cutting) + _left_behind(tileset)
         case ".png":
             sheet = cutting.paste(expand(tileset).images)
             write_file(path, encode_image(sheet, text={"Software": APP_ID}))
-            return ["A sprite sheet holds every variant's picture, but no rules or weights."]
+            note = "A sprite sheet holds every variant's picture, but no rules or weights."
+            return [note, *_left_behind(tileset)]
         case native.ARCHIVE_SUFFIX:
             native.write_archive(tileset, path)
         case _:
             native.write_folder(tileset, path)
     return []
+
+
+def _left_behind(tileset: Tileset) -> list[str]:
+    parts = {"vector art": any(t.art for t in tileset.tiles), "colourways": tileset.colourways}
+    lost = " and ".join(name for name, present in parts.items() if present)
+    return [f"Only a {native.ARCHIVE_SUFFIX} file or a folder keeps the set's {lost}."] * bool(lost)
 
 
 @contextmanager

@@ -9,6 +9,7 @@ from texstudio.engines.tasks import Frame, Task
 from texstudio.errors import InputError
 from texstudio.gui.runner import Job, Runner
 from texstudio.painter.document import Document, UndoStep
+from texstudio.tileset.edits import lost_art
 from texstudio.tileset.model import Tile, Tileset
 from texstudio.tileset.placing import Placed
 
@@ -78,6 +79,12 @@ class Workspace(QObject):
             self._after_edit(
                 then_choose or (Placed(draft.tiles[-1].name) if added else self.chosen)
             )
+            if names := lost_art(before, draft):
+                which = f"“{names[0]}” has" if len(names) == 1 else f"{len(names)} tiles have"
+                self.notified.emit(
+                    f"{which} no vector art any more, since the pixels were changed. "
+                    "Undo brings it back."
+                )
 
     def edit_in_background(self, description: str, change: Callable[[Tileset], Tileset]) -> None:
         """Run an edit off the GUI thread. It restarts if the draft has changed in the meantime."""

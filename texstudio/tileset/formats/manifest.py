@@ -1,8 +1,10 @@
 """The manifest, `tileset.json`.
 
-Version 2 adds the design and four symmetries. A set that uses neither is written as version 1.
+Version 2 adds the design and four symmetries, and version 3 adds vector art and colourways. A set
+is written in the oldest version that holds it.
 """
 
+import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
@@ -10,16 +12,17 @@ from typing import Any
 
 from texstudio.errors import InputError
 from texstudio.imaging.palette import format_colour, parse_colour
+from texstudio.imaging.recolouring import Recolouring, Rgb
 from texstudio.text import parse_number
 from texstudio.tileset.design import DEFAULT_TOLERANCE, Design
 from texstudio.tileset.formats.documents import get, parse_json
-from texstudio.tileset.formats.folder import Fetch, load_tile_images
+from texstudio.tileset.formats.folder import Fetch, load_tile_art, load_tile_images
 from texstudio.tileset.model import Tile, Tileset
 from texstudio.tileset.placing import Placed, Rule
 from texstudio.tileset.symmetry import Symmetry
 
 FORMAT = "texture-studio tileset"
-VERSION = 2
+VERSION = 3
 MANIFEST = "tileset.json"
 
 ImageNames = Mapping[str, Sequence[str]]
@@ -29,18 +32,22 @@ _Parse = Callable[[str], Placed]
 _RULE_KEYS = (("left", "right"), ("above", "below"))
 _KEYS = (
     "format", "version", "name", "tiles", "rules", "subsets", "default_subset", "method",
-    "tolerance", "overrides", "palette", "pins", "intended",
+    "tolerance", "overrides", "palette", "pins", "intended", "colourways",
 )  # fmt: skip
+_TILE_KEYS = ("name", "symmetry", "weight", "images", "art", "art_hashes", "labels", "detect")
 _VERSION_2_SYMMETRIES = (Symmetry.E, Symmetry.J, Symmetry.S, Symmetry.PINWHEEL)
 
 
-def encode_manifest(tileset: Tileset, images: ImageNames) -> bytes:
+def encode_manifest(tileset: Tileset, images: ImageNames, art: ImageNames) -> bytes:
     design = tileset.design
     tiles = [
         {"name": tile.name, "symmetry": tile.symmetry.value, "weight": tile.weight}
         | {"images": images[tile.name]}
         | _drop_empty(
-            labels=design.labels.get(tile.name), detect=tile.name in design.detected or None
+            art=art.get(tile.name),
+            art_hashes=list(map(_hash_art, tile.art)),
+            labels=design.labels.get(tile.name),
+            detect=tile.name in design.detected or None,
         )
         for tile in tileset.tiles
     ]
@@ -64,9 +71,16 @@ def encode_manifest(tileset: Tileset, images: ImageNames) -> bytes:
     is_version_1 = not (version_2 or design.labels or design.detected) and not any(
         tile.symmetry in _VERSION_2_SYMMETRIES for tile in tileset.tiles
     )
-    head = {"format": FORMAT, "version": 1 if is_version_1 else VERSION, "name": tileset.name}
+    colourways = {
+        name: {format_colour((*ink, 255)): format_colour((*to, 255)) for ink, to in each.pairs}
+        for name, each in tileset.colourways.items()
+    }
+    version = 3 if tileset.edition else 1 if is_version_1 else 2
     return _dump_one_entry_per_line(
-        head | {"tiles": tiles, "rules": rules, "subsets": subsets} | version_2
+        {"format": FORMAT, "version": version, "name": tileset.name}
+        | {"tiles": tiles, "rules": rules, "subsets": subsets}
+        | version_2
+        | _drop_empty(colourways=colourways or None)
     )
 
 
@@ -74,12 +88,13 @@ def read_tileset_in(fetch: Fetch, name: str) -> Tileset:
     manifest = _load_manifest(fetch, name)
     entries = get(manifest, "tiles", list)
     images = load_tile_images(fetch, [_images(entry) for entry in entries])
+    art = load_tile_art(fetch, [_art(entry) for entry in entries])
     tiles = []
-    for entry, pictures in zip(entries, images, strict=True):
-        _check_keys(entry, ("name", "symmetry", "weight", "images", "labels", "detect"))
+    for entry, pictures, texts in zip(entries, images, art, strict=True):
+        _check_keys(entry, _TILE_KEYS)
         symmetry = Symmetry.parse(get(entry, "symmetry", str, "X"))
         weight = parse_number(str(entry.get("weight", 1)), f"The weight of '{_name(entry)}'")
-        tiles.append(Tile(_name(entry), pictures, symmetry, weight))
+        tiles.append(Tile(_name(entry), pictures, symmetry, weight, texts))
     parse = cache(partial(Placed.parse, names={tile.name for tile in tiles}))
     rules = tuple(
         rule for entry in get(manifest, "rules", list) for rule in _parse_rules(entry, parse)
@@ -90,12 +105,25 @@ def read_tileset_in(fetch: Fetch, name: str) -> Tileset:
     }
     default = get(manifest, "default_subset", str) if "default_subset" in manifest else None
     design = _parse_design(manifest, parse)
-    return Tileset(get(manifest, "name", str), tuple(tiles), rules, subsets, default, design)
+    colourways = _parse_colourways(get(manifest, "colourways", dict, {}))
+    return Tileset(
+        get(manifest, "name", str), tuple(tiles), rules, subsets, default, design, colourways
+    )
 
 
 def listed_images(fetch: Fetch) -> ImageNames:
     entries = get(_load_manifest(fetch, MANIFEST), "tiles", list)
     return {_name(entry): _images(entry) for entry in entries}
+
+
+def listed_art(fetch: Fetch) -> ImageNames:
+    entries = get(_load_manifest(fetch, MANIFEST), "tiles", list)
+    return {_name(entry): _art(entry) for entry in entries}
+
+
+def _hash_art(text: str) -> str:
+    """White space is evened out, since Git and editors change the ends of lines."""
+    return hashlib.sha256(b" ".join(text.encode().split())).hexdigest()[:12]
 
 
 def _drop_empty(**values: Any) -> dict[str, Any]:
@@ -108,7 +136,13 @@ def _dump_one_entry_per_line(manifest: dict[str, Any]) -> bytes:
             return "[\n" + ",\n".join(f"    {text(entry)}" for entry in value) + "\n  ]"
         return json.dumps(value, ensure_ascii=False)
 
-    body = ",\n".join(f'  "{key}": {text(value)}' for key, value in manifest.items())
+    def member(value: Any) -> str:
+        if not isinstance(value, dict):
+            return text(value)
+        lines = (f"    {text(key)}: {text(entry)}" for key, entry in value.items())
+        return "{\n" + ",\n".join(lines) + "\n  }"
+
+    body = ",\n".join(f'  "{key}": {member(value)}' for key, value in manifest.items())
     return f"{{\n{body}\n}}\n".encode(errors="backslashreplace")
 
 
@@ -146,12 +180,36 @@ def _parse_design(manifest: dict[str, Any], parse: _Parse) -> Design:
     )
 
 
+def _parse_colourways(entries: dict[str, Any]) -> dict[str, Recolouring]:
+    colourways = {}
+    for name in entries:
+        inks = get(entries, name, dict)
+        pairs = tuple((_parse_ink(ink), _parse_ink(str(to))) for ink, to in inks.items())
+        if len(dict(pairs)) < len(pairs):
+            raise InputError(f"The colourway '{name}' names one ink twice.")
+        if name.strip() in colourways:
+            raise InputError(f"Two colourways are named '{name.strip()}'.")
+        colourways[name.strip()] = Recolouring(pairs)
+    return colourways
+
+
+def _parse_ink(text: str) -> Rgb:
+    red, green, blue, alpha = parse_colour(text)
+    if alpha != 255:
+        raise InputError(f"A colourway's colours are opaque, and {text} is not.")
+    return red, green, blue
+
+
 def _name(entry: Any) -> str:
     return get(entry, "name", str).strip()
 
 
 def _images(entry: Any) -> list[str]:
     return [str(name) for name in get(entry, "images", list)]
+
+
+def _art(entry: Any) -> list[str]:
+    return [str(name) for name in get(entry, "art", list, [])]
 
 
 def _parse_labels(entry: Any) -> tuple[int, ...]:

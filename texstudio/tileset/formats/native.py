@@ -1,8 +1,10 @@
-"""Our own format: a folder of PNGs with `tileset.json`, or the same zipped as `Name.tileset`."""
+"""Our own format: a folder of PNGs and SVGs with `tileset.json`, or that zipped as `Name.tileset`."""
 
 import hashlib
 import io
+import os
 import zipfile
+from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
 from pathlib import Path
@@ -26,10 +28,12 @@ from texstudio.tileset.formats.manifest import (
     MANIFEST,
     ImageNames,
     encode_manifest,
+    listed_art,
     listed_images,
     read_tileset_in,
 )
-from texstudio.tileset.model import Tileset
+from texstudio.tileset.model import Tile, Tileset
+from texstudio.vector.svg_text import MAX_SVG_BYTES, decode_svg
 
 ARCHIVE_SUFFIX = ".tileset"
 _IMAGE_FOLDER = "tiles"
@@ -45,32 +49,44 @@ def read_archive(path: Path) -> Tileset:
 
 def write_archive(tileset: Tileset, path: Path) -> None:
     """The same tileset always gives the same entries: they carry no dates."""
-    names = _assign_files(tileset, {}, None)
+    names, art = _assign_files(tileset, {}, None), _assign_art_files(tileset, {}, None)
     files = {
         name: encode_image(image)
         for tile in tileset.tiles
         for name, image in zip(names[tile.name], tile.images, strict=True)
-    }
+    } | dict(_art_files(tileset, art))
     data = io.BytesIO()
     with zipfile.ZipFile(data, "w") as archive:
-        for name, content in (files | {MANIFEST: encode_manifest(tileset, names)}).items():
+        for name, content in (files | {MANIFEST: encode_manifest(tileset, names, art)}).items():
             entry = zipfile.ZipInfo(name)
             entry.external_attr = 0o644 << 16
             archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
     write_file(path, data.getvalue())
 
 
-def write_folder(tileset: Tileset, folder: Path, loose: ImageNames | None = None) -> None:
+def write_folder(
+    tileset: Tileset,
+    folder: Path,
+    loose: ImageNames | None = None,
+    loose_art: ImageNames | None = None,
+) -> None:
     """Replacing the manifest is the commit point of a save, so a failure leaves the set whole.
 
     A changed image is first written under a staging name. It gets its own name back once the
-    manifest no longer points there, since another editor may have that file open. `loose` has the
-    tiles' files in a folder that has no manifest yet.
+    manifest no longer points there, since another editor may have that file open. An SVG file is
+    the artist's original, and is never replaced or removed. `loose` and `loose_art` have the tiles'
+    files in a folder that has no manifest yet.
     """
-    listed = listed_images(from_folder(folder)) if (folder / MANIFEST).exists() else loose
+    listed, art = loose, loose_art or {}
+    if (folder / MANIFEST).exists():
+        listed, art = listed_images(from_folder(folder)), listed_art(from_folder(folder))
     if listed is None and folder.is_dir() and any(folder.iterdir()):
         raise InputError(f"{folder} holds other files. Choose a new or empty folder.")
     final_names = _assign_files(tileset, listed or {}, folder)
+    art = _assign_art_files(tileset, art, folder)
+    for file_name, svg in _art_files(tileset, art):
+        if not locate(folder, file_name).exists():
+            write_inside(folder, locate(folder, file_name), svg)
     staged = {name: list(files) for name, files in final_names.items()}
     displaced: dict[str, bytes] = {}
     for tile in tileset.tiles:
@@ -86,11 +102,11 @@ def write_folder(tileset: Tileset, folder: Path, loose: ImageNames | None = None
                         f"{_IMAGE_FOLDER}/{hashlib.sha256(png).hexdigest()[:16]}.png"
                     )
                 write_inside(folder, locate(folder, staged[tile.name][k]), png)
-    write_inside(folder, folder / MANIFEST, encode_manifest(tileset, staged))
+    write_inside(folder, folder / MANIFEST, encode_manifest(tileset, staged, art))
     for file_name, png in displaced.items():
         write_inside(folder, locate(folder, file_name), png)
     if displaced:
-        write_inside(folder, folder / MANIFEST, encode_manifest(tileset, final_names))
+        write_inside(folder, folder / MANIFEST, encode_manifest(tileset, final_names, art))
     outdated = (_casefolded(listed or {}) | _casefolded(staged)) - _casefolded(final_names)
     for path in folder.glob(f"{_IMAGE_FOLDER}/*"):
         if f"{_IMAGE_FOLDER}/{path.name}".casefold() in outdated and not path.parent.is_symlink():
@@ -114,12 +130,50 @@ def _assign_files(tileset: Tileset, listed: ImageNames, folder: Path | None) -> 
         for k, image in enumerate(tile.images):
             file_name = files[k] if len(files) == len(tile.images) else ""
             if file_name.casefold() in kept or not file_name.lower().endswith(".png"):
-                stem = f"{_IMAGE_FOLDER}/{safe_stem(tile.name)}" + f" {k}" * (len(tile.images) > 1)
-                file_name = unused_name(stem, partial(taken, image)) + ".png"
+                file_name = unused_name(_stem(tile, k), partial(taken, image)) + ".png"
             reserved.add(file_name.casefold())
             kept.add(file_name.casefold())
             final_names.setdefault(tile.name, []).append(file_name)
     return final_names
+
+
+def _assign_art_files(tileset: Tileset, listed: ImageNames, folder: Path | None) -> ImageNames:
+    """Art stays in the file that holds it, even if its tile was renamed. Other art gets a free
+    name."""
+    names = (name for files in listed.values() for name in files)
+    texts = {name: _art_in(locate(folder, name)) for name in names} if folder else {}
+    used: set[str] = set()
+
+    def taken(text: str, stem: str) -> bool:
+        path = locate(folder, f"{stem}.svg") if folder else None
+        holds_other = path is not None and os.path.lexists(path) and _art_in(path) != text
+        return holds_other or f"{stem}.svg".casefold() in used
+
+    final_names: dict[str, list[str]] = {}
+    # Tiles that are listed choose first, so that a duplicate does not take its original's file.
+    for tile in sorted(tileset.tiles, key=lambda tile: tile.name not in listed):
+        for k, text in enumerate(tile.art):
+            known = (*listed.get(tile.name, ())[k : k + 1], *texts)
+            holders = (n for n in known if texts[n] == text and n.casefold() not in used)
+            name = next(holders, "") or unused_name(_stem(tile, k), partial(taken, text)) + ".svg"
+            used.add(name.casefold())
+            final_names.setdefault(tile.name, []).append(name)
+    return final_names
+
+
+def _art_files(tileset: Tileset, names: ImageNames) -> Iterator[tuple[str, bytes]]:
+    for tile in tileset.tiles:
+        yield from zip(names.get(tile.name, ()), map(str.encode, tile.art), strict=True)
+
+
+def _art_in(path: Path) -> str | None:
+    with suppress(InputError):
+        return decode_svg(read_file(path, MAX_SVG_BYTES), path.name)
+    return None
+
+
+def _stem(tile: Tile, index: int) -> str:
+    return f"{_IMAGE_FOLDER}/{safe_stem(tile.name)}" + f" {index}" * (len(tile.images) > 1)
 
 
 def _casefolded(names: ImageNames) -> set[str]:
