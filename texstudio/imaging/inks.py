@@ -1,0 +1,105 @@
+"""Finding the inks of flat-colour art: the colours it was drawn in, not their blends at edges."""
+
+import numpy as np
+
+from texstudio.imaging.pixels import Array, Pixels
+from texstudio.imaging.recolouring import Rgb
+from texstudio.imaging.unmixing import (
+    MAX_INKS,
+    distinct_pixels,
+    pack,
+    pair_fits,
+    squared_distances,
+    unpack,
+)
+
+_MAX_FOUND = MAX_INKS - 7
+"""This leaves a colourway room for inks that are named later."""
+_CANDIDATES = 1024
+"""Only the commonest colours are considered, which bounds the work on photographs."""
+_BLEND_ERROR = 3**2
+"""Rounding and resampling leave an edge's pixels within this squared distance of a true blend."""
+_SHADE_ERROR, _MAJOR_SHARE = 14**2, 100
+"""A colour this near an ink is a shade of it, unless it is flat over one part in `_MAJOR_SHARE` of
+the art. The steps of the gradients in Upstream and Knotwork are nearer, and their inks are not."""
+_DETAIL_ERROR = 24**2
+"""A colour with no flat area is an ink if it is this far from every blend. Where three inks meet
+in Bauhaus, the pixels are nearer."""
+_MIN_SHARE = 10_000
+"""An ink of anti-aliased art has at least one pixel in this many."""
+
+
+def find_inks(images: Pixels) -> tuple[Rgb, ...]:
+    """The inks of a stack of RGBA images, the commonest first. Shaded art gives its main tones."""
+    codes = np.where(images[..., 3] > 0, pack(images), -1)
+    palette, counts = np.unique(codes[codes >= 0], return_counts=True)
+    if not len(palette):
+        return ()
+    order = np.argsort(-counts, kind="stable")[:_CANDIDATES]
+    palette, counts, total = palette[order], counts[order], int(counts.sum())
+    colours, is_pixel_art = unpack(palette), len(palette) <= _MAX_FOUND
+    if is_pixel_art:
+        chosen = _all_but_blends(images, codes, palette)
+    else:
+        chosen = _flat_inks(colours, *(_flat_counts(codes, palette, n) for n in (2, 3)), total)
+        chosen = _with_details(colours, counts * (counts * _MIN_SHARE >= total), chosen or [0])
+    return tuple((r, g, b) for r, g, b in colours[sorted(chosen)].tolist())
+
+
+def _flat_counts(codes: Array, palette: Array, side: int) -> Array:
+    """How many squares of this side are all of each colour."""
+    height, width = (max(0, length - side + 1) for length in codes.shape[1:])
+    corner = codes[:, :height, :width]
+    flat = np.ones(corner.shape, bool)
+    for y, x in np.ndindex(side, side):
+        flat &= codes[:, y : y + height, x : x + width] == corner
+    found = np.sort(corner[flat])
+    return np.searchsorted(found, palette, "right") - np.searchsorted(found, palette)
+
+
+def _blend_errors(colours: Array, inks: Array) -> Array:
+    return pair_fits(colours, inks)[3].min(axis=1)
+
+
+def _flat_inks(colours: Array, narrow: Array, wide: Array, total: int) -> list[int]:
+    """A soft edge may be flat over two pixels, so a colour that is a blend must be over three."""
+    chosen: list[int] = []
+    for number in np.argsort(-narrow, kind="stable").tolist():
+        if len(chosen) == _MAX_FOUND or narrow[number] * _MIN_SHARE < total:
+            break
+        colour, inks = colours[number : number + 1], colours[chosen]
+        if chosen and wide[number] * _MAJOR_SHARE < total:
+            if squared_distances(colour, inks).min() < _SHADE_ERROR:
+                continue
+            if wide[number] * _MIN_SHARE < total and _blend_errors(colour, inks)[0] <= _BLEND_ERROR:
+                continue
+        chosen.append(number)
+    return chosen
+
+
+def _with_details(colours: Array, counts: Array, chosen: list[int]) -> list[int]:
+    """Add the inks of thin lines and specks, each time the one that the others explain worst."""
+    while len(chosen) < _MAX_FOUND:
+        errors = _blend_errors(colours, colours[chosen])
+        gains = np.maximum(errors - _DETAIL_ERROR, 0) * counts
+        if not gains.any():
+            break
+        chosen = [*chosen, int(gains.argmax())]
+    return chosen
+
+
+def _all_but_blends(images: Pixels, codes: Array, palette: Array) -> list[int]:
+    """In art of a few colours, a blend has no flat area, and mostly lies between its two inks."""
+    colours = unpack(palette)
+    seen, nearby, where = distinct_pixels(images, colours)
+    counts = np.bincount(where[codes >= 0], minlength=len(seen))
+    first, second, _, errors = pair_fits(colours, colours)
+    chosen = []
+    for number, flat in enumerate(_flat_counts(codes, palette, 2)):
+        pairs = (errors[number] <= _BLEND_ERROR) & (first != number) & (second != number)
+        bits = (1 << first | 1 << second)[pairs & (first != second)]
+        own = pack(seen) == palette[number]
+        between = (nearby[own, None] & bits == bits).any(axis=1)
+        if flat or 2 * counts[own][between].sum() <= counts[own].sum():
+            chosen.append(number)
+    return chosen or [0]
