@@ -21,7 +21,7 @@ from texstudio.gui.widgets import named, panel, row
 
 TEXT, OUTLINE = 4.5, 3.0
 """The least contrast that WCAG 2 asks of text, and of a control's state."""
-INK = "██"
+INK = "█"
 """A full block, so that the text's own colour shows in spite of anti-aliasing."""
 
 
@@ -43,7 +43,8 @@ def contrast(a, b):
 
 
 def assert_legible_and_marked(widget, highlighted, other):
-    marked, plain = (luminance(widget, box.adjusted(3, 3, -3, -3)) for box in (highlighted, other))
+    boxes = ((box & widget.rect()).adjusted(3, 3, -3, -3) for box in (highlighted, other))
+    marked, plain = (luminance(widget, box) for box in boxes)
     assert contrast(marked, np.median(marked)).max() >= TEXT
     assert np.median(marked) != np.median(plain)
 
