@@ -11,6 +11,7 @@ from texstudio.engines.tasks import Frame
 from texstudio.exemplar.model import Exemplar
 from texstudio.files import StrPath
 from texstudio.imaging.load import ImageSource
+from texstudio.tileset.colourways import Colours, Colourway
 
 _Size = tuple[int, int] | list[int]
 _Protection = Literal["low", "medium", "high"]
@@ -28,6 +29,7 @@ class _GuideSettings(TypedDict, total=False):
 class TileSettings(_GuideSettings, total=False):
     seed: int | None
     subset: str | None
+    colourway: Colourway | Colours | None
     size: _Size | None
     periodic: bool
     stagger: Literal["none", "half-drop", "brick"]

@@ -15,8 +15,10 @@ from texstudio.engines.parameters import (
     Parameters,
     controls_of,
     later_settings,
+    map_colourways,
     map_sources,
     source_field,
+    sources_of,
 )
 from texstudio.engines.readers import Reader
 from texstudio.engines.recipe import Recipe
@@ -26,6 +28,7 @@ from texstudio.engines.tasks import Pace, Task
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Pixels, Size
 from texstudio.message.envelope import Message
+from texstudio.tileset.colourways import Colourway
 
 P = TypeVar("P", bound=Parameters)
 
@@ -127,7 +130,8 @@ class Engine(ABC, Generic[P]):
         return [f.describe(result.figures[f.key]) for f in declared if f.key in result.figures]
 
     def recipe(self, parameters: P) -> Recipe:
-        settings, convert = self._settings_of(parameters), self.sources.reference
+        settings = map_colourways(self.parameters, self._settings_of(parameters), Colourway.to_json)
+        convert = self.sources.reference
         return Recipe(
             self.name, map_sources(self.parameters, settings, convert, self.images.reference)
         )
@@ -142,7 +146,9 @@ class Engine(ABC, Generic[P]):
         if unknown := sorted(recipe.settings.keys() - controls_of(self.parameters).keys()):
             raise InputError(f"The recipe sets '{unknown[0]}', which needs a newer Texture Studio.")
         absent = {source_field(self.parameters): None, **later_settings(self.parameters)}
-        settings = {**absent, **recipe.settings}
+        settings = map_colourways(
+            self.parameters, {**absent, **recipe.settings}, Colourway.from_json
+        )
         return self.parameters(
             **map_sources(self.parameters, settings, self.sources.resolve, self.images.resolve)
         )
@@ -158,13 +164,18 @@ class Engine(ABC, Generic[P]):
         """
         result = yield from self.synthesize(parameters, message, pace)
         keep = partial(self._keep_snapshots, parameters, message is not None)
-        notes = (*result.notes, *keep()) if message else result.notes
+        notes = (*result.notes, *parameters.warnings(has_message=message is not None))
+        notes += keep() if message else ()
         return dataclasses.replace(result, notes=notes, keep_snapshots=keep)
 
     def _keep_snapshots(self, parameters: P, has_message: bool) -> tuple[str, ...]:
         used, images = list[Any](), list[Any]()
         map_sources(self.parameters, self._settings_of(parameters), used.append, images.append)
-        notes = [self.sources.keep_snapshot(each, has_message=has_message) for each in used]
+        # In a colourway, the recipe names the original, and a reader needs the recoloured source.
+        read = sources_of(parameters.in_colourway()) if has_message else ()
+        notes = [self.sources.keep_snapshot(each, has_message=True) for each in read]
+        others = [each for each in used if not any(each is source for source in read)]
+        notes += [self.sources.keep_snapshot(each, has_message=False) for each in others]
         notes += [self.images.keep_snapshot(each, has_message=has_message) for each in images]
         return tuple(dict.fromkeys(filter(None, notes)))
 

@@ -9,7 +9,7 @@ import re
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from enum import Enum, auto
-from typing import Any
+from typing import Any, Self
 
 from texstudio.errors import InputError
 
@@ -26,6 +26,9 @@ class Kind(Enum):
     """A number for each of the sources, or none for equal shares."""
     PART = auto()
     """The name of a part of the source, or None for all of it."""
+    COLOURWAY = auto()
+    """A `Colourway` of the source, or None for its own colours. The engine's parameters also take
+    a name or colours, and turn them into one."""
     BOX = auto()
     """(left, top, width, height) in the source's picture, or None for all of it."""
     SIZE = auto()
@@ -98,6 +101,18 @@ class Parameters:
         """The seed as an int. It is valid in a run, since `Engine.run` draws any missing seed."""
         return self.seed or 0
 
+    def in_colourway(self) -> Self:
+        """The settings with the source as it is drawn, which is what a reader must know."""
+        return self
+
+    def source_to_share(self) -> Any:
+        """The source with all that somebody else needs to read the texture."""
+        return sources_of(self)[0]
+
+    def warnings(self, *, has_message: bool) -> tuple[str, ...]:
+        """What is wrong with the settings, short of an error. A run adds these to its notes."""
+        return ()
+
     def __post_init__(self) -> None:
         for name, control in controls_of(self).items():
             object.__setattr__(self, name, _validate(name, getattr(self, name), control))
@@ -142,6 +157,13 @@ def map_sources(
         elif kind in (Kind.MASK, Kind.IMAGE) and value is not None:
             converted[name] = convert_image(value)
     return converted
+
+
+def map_colourways(
+    parameters: type[Parameters], settings: Mapping[str, Any], convert: Callable[[Any], Any]
+) -> dict[str, Any]:
+    names = [name for name, c in controls_of(parameters).items() if c.kind is Kind.COLOURWAY]
+    return {**settings, **{n: convert(settings[n]) for n in names if settings.get(n) is not None}}
 
 
 def sources_of(parameters: Parameters) -> tuple[Any, ...]:
@@ -191,7 +213,8 @@ def _validate(name: str, value: Any, control: Control) -> Any:
         return isinstance(entry, tuple | list) and len(entry) == length
 
     optional = control.kind in (Kind.PART, Kind.BOX, Kind.SIZE, Kind.SEED, Kind.NUMBER, Kind.TEXT)
-    if control.kind in (Kind.SOURCE, Kind.MASK, Kind.IMAGE) or (optional and value is None):
+    checked_by_engine = control.kind in (Kind.SOURCE, Kind.MASK, Kind.IMAGE, Kind.COLOURWAY)
+    if checked_by_engine or (optional and value is None):
         return value
     match control.kind:
         case Kind.SOURCES:

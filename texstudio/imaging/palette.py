@@ -9,6 +9,7 @@ import numpy as np
 from texstudio.errors import InputError
 from texstudio.files import read_file
 from texstudio.imaging.pixels import Pixels
+from texstudio.imaging.recolouring import Rgb
 from texstudio.text import decode_text
 
 Colour = tuple[int, int, int, int]
@@ -16,6 +17,7 @@ Colour = tuple[int, int, int, int]
 PALETTE_SUFFIXES = (".gpl", ".hex")
 MAX_COLOURS = 1024
 _MAX_BYTES = 2**20
+_LISTED_COLOUR = re.compile(r"""rgb\s*\([^()]*\)|#?[^\s,;#"'\[\]]+|#""", re.IGNORECASE)
 
 
 def parse_colour(text: str) -> Colour:
@@ -27,6 +29,22 @@ def parse_colour(text: str) -> Colour:
 
 def format_colour(colour: Colour) -> str:
     return "#" + bytes(colour).hex()[: 6 if colour[3] == 255 else 8]
+
+
+def format_rgb(colour: Rgb) -> str:
+    return format_colour((*colour, 255))
+
+
+def opaque(colour: Colour) -> Rgb:
+    if colour[3] != 255:
+        raise InputError(f"A colourway's colours are opaque, and {format_colour(colour)} is not.")
+    return colour[:3]
+
+
+def parse_colours(text: str) -> tuple[Rgb, ...]:
+    """Colours as brand guides and style sheets give them: #ff8800, #f80 or rgb(255, 136, 0), with
+    spaces, commas or semicolons between them."""
+    return tuple(map(_parse_listed_colour, _LISTED_COLOUR.findall(text)))
 
 
 def read_palette(path: Path) -> tuple[Colour, ...]:
@@ -70,3 +88,11 @@ def _parse_gimp_colour(line: str, channels: int) -> Colour:
         raise InputError(f"'{line[:40]}' does not start with {channels} numbers from 0 to 255.")
     red, green, blue, alpha = [*map(int, words), 255][:4]
     return red, green, blue, alpha
+
+
+def _parse_listed_colour(word: str) -> Rgb:
+    if found := re.fullmatch(r"rgb\s*\(\s*(\d+)[\s,]+(\d+)[\s,]+(\d+)\s*\)", word.lower()):
+        return opaque(_parse_gimp_colour(" ".join(found.groups()), 3))
+    if re.fullmatch("#[0-9a-fA-F]{3}", word):
+        word = "".join(2 * digit for digit in word[1:])
+    return opaque(parse_colour(word))

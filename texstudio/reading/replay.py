@@ -42,7 +42,7 @@ def _read_message(
 ) -> Task[Message | None]:
     if engine.carrier is None:
         return None
-    decoder = Decoder.for_source(engine.name, sources_of(parameters)[0])
+    decoder = Decoder.for_source(engine.name, sources_of(parameters.in_colourway())[0])
     reading = yield from decoder.read(path, password, first=True)
     if reading.status == "none":
         return None

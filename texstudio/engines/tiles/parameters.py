@@ -1,6 +1,7 @@
 """The tile engine's settings."""
 
-from dataclasses import MISSING, dataclass
+from dataclasses import MISSING, dataclass, replace
+from typing import Self
 
 from texstudio.engines.fields import (
     DEFAULT_LIKENESS,
@@ -21,6 +22,7 @@ from texstudio.engines.parameters import Kind, Parameters, check_loaded, paramet
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Exemplar
 from texstudio.imaging.pixels import Size
+from texstudio.tileset.colourways import Colourway, choose_colourway, recoloured, with_colourway
 from texstudio.tileset.model import Tileset
 
 DEFAULT_SIZE = (24, 24)
@@ -34,6 +36,14 @@ class TileParameters(Parameters):
         MISSING, Kind.SOURCE, "Tileset", "A file or folder, or a name in the library."
     )
     subset: str | None = parameter(None, Kind.PART, "Subset", "Use only this subset's tiles.")
+    colourway: Colourway | None = parameter(
+        None,
+        Kind.COLOURWAY,
+        "Colourway",
+        "Draw the set in other colours: a colourway that it keeps, or your own, such as "
+        "'#112233,#445566,#f0e8d8' or a palette file.",
+        before=None,
+    )
     size: Size | None = parameter(
         None,
         Kind.SIZE,
@@ -112,11 +122,18 @@ class TileParameters(Parameters):
             check_loaded(image, Exemplar)
         check_one_guide(self, "guide")
         object.__setattr__(self, "subset", self.tileset.chosen_subset(self.subset))
+        if self.colourway is not None:
+            object.__setattr__(self, "colourway", choose_colourway(self.tileset, self.colourway))
         if self.size and self.size[0] * self.size[1] > MAX_CELLS:
             raise InputError(
                 f"size is {self.size[0]}x{self.size[1]}; the limit is {MAX_CELLS:,} tiles in all."
             )
 
-    def in_colourway(self) -> "TileParameters":
-        """The settings with the tileset that is drawn."""
-        return self
+    def in_colourway(self) -> Self:
+        if self.colourway is None:
+            return self
+        drawn = recoloured(self.tileset, self.colourway.recolouring)
+        return replace(self, tileset=drawn, colourway=None)
+
+    def source_to_share(self) -> Tileset:
+        return with_colourway(self.tileset, self.colourway) if self.colourway else self.tileset

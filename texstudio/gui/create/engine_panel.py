@@ -1,7 +1,8 @@
 """An engine's sources and settings, built from its parameters' metadata."""
 
+import html
 import secrets
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from contextlib import suppress
 from functools import partial
 from typing import Any
@@ -31,6 +32,7 @@ from texstudio.engines.parameters import (
 from texstudio.errors import InputError
 from texstudio.gui.actions import Actions
 from texstudio.gui.create import fields
+from texstudio.gui.create.colourway_field import ColourwayField
 from texstudio.gui.create.fields import Field, PartField, SizeField
 from texstudio.gui.create.source_fields import (
     BoxField,
@@ -51,6 +53,7 @@ _PREPARED_SIDE, _MAX_PREPARED = 128, 2
 _EDITORS: dict[Kind, Callable[[Control], Field]] = {
     Kind.SHARES: SharesField,
     Kind.PART: PartField,
+    Kind.COLOURWAY: ColourwayField,
     Kind.BOX: BoxField,
     Kind.SIZE: SizeField,
     Kind.SEED: fields.SeedField,
@@ -81,7 +84,8 @@ class EnginePanel(QWidget):
         self.sources.chosen.connect(self._sources_chosen)
         self.fields: dict[str, Field] = {}
         self._overridden: dict[str, Any] = {}
-        basic, advanced = _form(), _form()
+        self._governed: dict[str, str] = {}
+        basic, advanced = self._forms = _form(), _form()
         # The advanced settings keep the order in which they are declared, which is by topic.
         rank = {
             name: -1.0 if c.advanced else list(Kind).index(c.kind) for name, c in controls.items()
@@ -161,7 +165,24 @@ class EnginePanel(QWidget):
                 if message:
                     self._overridden.setdefault(name, field.value())
                 field.set_value(forced if message else self._overridden.pop(name, field.value()))
-                field.setEnabled(not message)
+                field.setEnabled(not message and name not in self._governed)
+
+    def set_governed(self, names: Collection[str], reason: str) -> None:
+        """Disable the fields of settings that are decided elsewhere, and free all others.
+
+        A name that this engine does not have is passed over.
+        """
+        before, controls = self._governed, controls_of(self.engine.parameters)
+        self._governed = {name: reason for name in names if name in self.fields}
+        for name in before.keys() | self._governed.keys():
+            self.fields[name].setEnabled(not (name in self._governed or name in self._overridden))
+            self._set_tip(self.fields[name], self._governed.get(name, controls[name].help))
+
+    def _set_tip(self, field: Field, text: str) -> None:
+        """The row's label has the tooltip too. A paragraph wraps, where plain text would not."""
+        labels = (form.labelForField(field) for form in self._forms)
+        for widget in (field, *filter(None, labels)):
+            widget.setToolTip(f"<p>{html.escape(text, quote=False)}</p>")
 
     def shuffle(self) -> None:
         with QSignalBlocker(self):
@@ -200,7 +221,6 @@ class EnginePanel(QWidget):
             else _EDITORS[control.kind](control)
         )
         self.fields[name] = field
-        field.setToolTip(f"<p>{control.help}</p>")
         field.set_value(default)
         field.changed.connect(self.changed)
         if isinstance(field, ImageField):
@@ -211,6 +231,7 @@ class EnginePanel(QWidget):
             form.addRow(control.label, row(field, action_button(actions["shuffle"], text=False)))
         else:
             form.addRow(control.label, field)
+        self._set_tip(field, control.help)
 
     def _load_into(self, field: Field, image: Any) -> None:
         task = as_task(partial(self.engine.images.load, image))
