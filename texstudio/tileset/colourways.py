@@ -247,7 +247,7 @@ def _is_palette_file(text: str) -> bool:
 
 def _looks_like_colours(text: str) -> bool:
     try:
-        return bool(parse_colours(text))
+        return bool(parse_colours(text)) and not text.isalpha()  # "Facade" is a name
     except InputError:
         return any(sign in text for sign in "#,=")
 

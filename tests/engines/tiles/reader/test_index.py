@@ -22,7 +22,7 @@ def saved(tmp_path):
 
 
 def summary_in_a_new_process(path):
-    index._summary_of_files.cache_clear()
+    index._summaries_of_files.cache_clear()
     index._tileset_of_files.cache_clear()
     return Index([path], []).families[0].summary
 

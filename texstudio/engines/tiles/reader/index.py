@@ -1,7 +1,8 @@
 """The reader's index of the library: cached summaries, and tilesets that are loaded lazily.
 
 A summary is kept in memory and in the user's cache folder, under a hash of its tileset's files. So
-a large library costs a reader little more than checking the files' dates.
+a large library costs a reader little more than checking the files' dates. Each colourway that a
+set keeps is searched as a tileset of its own.
 """
 
 import hashlib
@@ -13,16 +14,17 @@ from collections.abc import Sequence
 from contextlib import suppress
 from functools import cache, cached_property, lru_cache
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 
-from texstudio.engines.tiles.reader import summary as summaries
 from texstudio.engines.tiles.reader.photo.descriptors import Vocabulary
 from texstudio.engines.tiles.reader.summary import TilesetSummary, summarize
 from texstudio.errors import InputError
 from texstudio.files import write_file
 from texstudio.folders import cache_folder
 from texstudio.jit import source_key
+from texstudio.tileset import colourways
 from texstudio.tileset.formats.manifest import MANIFEST
 from texstudio.tileset.formats.native import ARCHIVE_SUFFIX
 from texstudio.tileset.model import Tileset
@@ -39,10 +41,17 @@ MB."""
 _ARRAYS = ("palette", "sketches", "words", "word_counts")
 
 
+class _Recoloured(NamedTuple):
+    source: Source
+    colourway: str
+
+
 class Family:
     """Tilesets with the same pictures and rules, which one reading of the cells serves."""
 
-    def __init__(self, sources: Sequence[Source], summary: TilesetSummary | None = None) -> None:
+    def __init__(
+        self, sources: Sequence[Source | _Recoloured], summary: TilesetSummary | None = None
+    ) -> None:
         self._sources, self._summary = sources, summary
 
     @cached_property
@@ -69,14 +78,17 @@ class Family:
 class Index:
     def __init__(self, sources: Sequence[Source], notes: list[str]) -> None:
         """`sources` has the likeliest first. One that cannot be loaded is skipped, with a note."""
-        groups: dict[str, dict[str, tuple[Source, TilesetSummary]]] = {}
+        groups: dict[str, dict[str, tuple[Source | _Recoloured, TilesetSummary]]] = {}
         for source in sources:
             try:
-                summary = _summary(source)
+                found = _summaries(source)
             except InputError as error:
                 notes.append(f"Skipped {error}")
                 continue
-            groups.setdefault(summary.family, {}).setdefault(summary.fingerprint, (source, summary))
+            for name, summary in found.items():
+                member = _Recoloured(source, name) if name else source
+                group = groups.setdefault(summary.family, {})
+                group.setdefault(summary.fingerprint, (member, summary))
         self.families = [
             Family([source for source, _ in group.values()], next(iter(group.values()))[1])
             for group in groups.values()
@@ -96,13 +108,24 @@ class Index:
         )
 
 
-def _summary(source: Source) -> TilesetSummary:
+def _summaries(source: Source) -> dict[str, TilesetSummary]:
+    """The summary of each colourway by its name, after the set's own under the empty name."""
     if isinstance(source, Path) and (signature := _signature(source)):
-        return _summary_of_files(source, signature)
-    return summarize(expand(_load_tileset(source)))
+        return _summaries_of_files(source, signature)
+    return _summarize_all(_load_tileset(source))
 
 
-def _load_tileset(source: Source) -> Tileset:
+def _summarize_all(tileset: Tileset) -> dict[str, TilesetSummary]:
+    drawn = {name: colourways.recoloured(tileset, way) for name, way in tileset.colourways.items()}
+    return {name: summarize(expand(each)) for name, each in ({"": tileset} | drawn).items()}
+
+
+def _load_tileset(source: Source | _Recoloured) -> Tileset:
+    if isinstance(source, _Recoloured):
+        original = _load_tileset(source.source)
+        if source.colourway not in original.colourways:
+            raise InputError(f"{original.name} no longer has the colourway '{source.colourway}'.")
+        return colourways.recoloured(original, original.colourways[source.colourway])
     if isinstance(source, Tileset):
         return source
     signature = _signature(source)
@@ -135,22 +158,38 @@ def _tileset_of_files(path: Path, _: Signature) -> Tileset:
 
 
 @lru_cache(_MAX_CACHED_SUMMARIES)
-def _summary_of_files(path: Path, signature: Signature) -> TilesetSummary:
+def _summaries_of_files(path: Path, signature: Signature) -> dict[str, TilesetSummary]:
     """The cache is only a shortcut: whatever goes wrong with it, the tileset itself is read."""
     stored = None
     with suppress(OSError, ValueError, KeyError, TypeError, EOFError, zipfile.BadZipFile):
         stored = _cache_path(path, signature)
-        with np.load(stored) as arrays:
-            fields = json.loads(str(arrays["fields"]))
-            fields["tile_size"] = tuple(fields["tile_size"])
-            return TilesetSummary(**fields, **{name: arrays[name] for name in _ARRAYS})
-    summary = summarize(expand(_tileset_of_files(path, signature)))
-    fields, file = summary._asdict(), io.BytesIO()
-    np.savez(file, **{name: fields.pop(name) for name in _ARRAYS}, fields=json.dumps(fields))
+        return _read_summaries(stored)
+    found = _summarize_all(_tileset_of_files(path, signature))
     if stored:
         with suppress(InputError):
-            write_file(stored, file.getvalue(), make_folders=True)
-    return summary
+            write_file(stored, _encode_summaries(found), make_folders=True)
+    return found
+
+
+def _read_summaries(path: Path) -> dict[str, TilesetSummary]:
+    found = {}
+    with np.load(path) as arrays:
+        for number, (name, fields) in enumerate(json.loads(str(arrays["fields"]))):
+            fields["tile_size"] = tuple(fields["tile_size"])
+            own = {key: arrays[f"{key}{number}"] for key in _ARRAYS}
+            found[name] = TilesetSummary(**fields, **own)
+    return found
+
+
+def _encode_summaries(found: dict[str, TilesetSummary]) -> bytes:
+    entries, file = [(name, each._asdict()) for name, each in found.items()], io.BytesIO()
+    arrays = {
+        f"{key}{number}": fields.pop(key)
+        for number, (_, fields) in enumerate(entries)
+        for key in _ARRAYS
+    }
+    np.savez(file, **arrays, fields=json.dumps(entries))
+    return file.getvalue()
 
 
 def _cache_path(path: Path, signature: Signature) -> Path:
@@ -165,4 +204,4 @@ def _cache_path(path: Path, signature: Signature) -> Path:
 @cache
 def _cache_folder() -> Path:
     """The folder changes whenever the code that makes summaries does."""
-    return cache_folder() / "index" / source_key(Path(summaries.__file__))
+    return cache_folder() / "index" / source_key(Path(__file__))
