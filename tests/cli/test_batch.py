@@ -124,12 +124,12 @@ def test_other_files_and_links_are_not_written_over(run, name, link):
 
 
 def test_labels_fill_pages_at_their_width(run):
-    table(*((name, "m") for name in ["x" * 300, "\U00013000", *"abcde"]))
+    table(*((name, "m") for name in ["x" * 300, "\U0010fff0", *"abcde"]))
     flags = "--labels", "out/l.pdf", "--print-width", "8cm"
     run("batch", "m.csv", "-o", "out", *flags, *TILES, "--size", "15")
     pages = [page for page in pdf_streams(Path("out/l.pdf").read_bytes()) if b" Do\n" in page[:900]]
     assert [page.count(b"226.7717 0 0 226.7717") for page in pages] == [6, 1]
-    assert b"No. 2" in pages[0] and "show their number" in run.errors
+    assert "show their number" in run.errors and "cut short" in run.errors
 
 
 @pytest.mark.parametrize(

@@ -1,13 +1,8 @@
 """A PDF sheet of printable labels: textures in a grid, each captioned with its name."""
 
-import threading
 from collections.abc import Sequence
-from contextlib import suppress
-from functools import cache
 from pathlib import Path
-from typing import TYPE_CHECKING
-
-from PIL import ImageFont
+from unicodedata import normalize
 
 from texstudio.engines.tasks import Frame, Task
 from texstudio.errors import InputError
@@ -18,9 +13,6 @@ from texstudio.message.display import printable
 from texstudio.output.page import MARGIN_MM, Page
 from texstudio.output.pdf import POINTS_PER_MM, draw_image, pdf_canvas, upscale_for_print
 
-if TYPE_CHECKING:
-    from reportlab.pdfbase.ttfonts import TTFont
-
 DEFAULT_LABEL = Page(50.0, "a4")
 MAX_LABELS = 1000
 """The count is limited because the PDF is assembled in memory."""
@@ -28,9 +20,9 @@ _GAP_MM = 12.0
 """A cut down the middle of this gap leaves each label the white margin that a reader needs."""
 _CAPTION_POINTS, _CAPTION_DROP_MM = 7, 4.5
 _DPI = 240
-_FONTS = ("DejaVuSans.ttf", "Arial Unicode.ttf", "arial.ttf", "Arial.ttf")
-_font_lock = threading.Lock()
-"""All documents share one font object, which keeps a position in its file as it is embedded."""
+_DIRECTION_MARKS = "\u202a\u202b\u202c\u2066\u2067\u2068\u2069"
+"""Embeddings and isolates, which right-to-left text may need. Overrides stay escaped."""
+_MAX_QUOTED = 40
 
 
 def check_labels(path: StrPath, count: int, page: Page) -> None:
@@ -45,8 +37,11 @@ def check_labels(path: StrPath, count: int, page: Page) -> None:
 def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -> Task[list[str]]:
     """Lay out (name, image file) pairs, whose images all have one shape.
 
-    Returns a note if the font lacks a glyph that a name needs.
+    Returns notes on the names that could not be printed whole.
     """
+    from texstudio.batches.captions import Captions, font_lock
+    from texstudio.imaging.typesetting import elide
+
     shape = size_of(load_image(labels[0][1]))
     paper, (width, height) = page.paper_mm(shape), page.image_mm(shape)
     columns, rows = (
@@ -54,7 +49,8 @@ def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -
         for side, label in zip(paper, (width, height), strict=True)
     )
     margin = (paper[0] - columns * (width + _GAP_MM) + _GAP_MM) / 2
-    canvas, font, unsupported = pdf_canvas("Labels", paper), _caption_font(), []
+    canvas, max_ems = pdf_canvas("Labels", paper), width * POINTS_PER_MM / _CAPTION_POINTS
+    captions, missing, shortened = Captions(canvas, _CAPTION_POINTS), "", []
     for number, (name, file) in enumerate(labels):
         yield Frame("Laying out the labels", number / len(labels))
         row, column = divmod(number % (columns * rows), columns)
@@ -63,38 +59,36 @@ def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -
         left = margin + column * (width + _GAP_MM)
         bottom = paper[1] - MARGIN_MM - height - row * (height + _GAP_MM)
         draw_image(canvas, upscale_for_print(load_image(file), width, _DPI), left, bottom, width)
-        caption = printable(name)
-        if not all(ord(letter) in font.face.charToGlyph for letter in caption):
-            unsupported.append(name)
-            caption = f"No. {number + 1}"
-        canvas.setFont(font.fontName, _CAPTION_POINTS)
+        line = elide(caption := printable(name, keep=_DIRECTION_MARKS), max_ems)
+        while line.missing:
+            missing += line.missing
+            caption = "".join(each for each in normalize("NFC", caption) if each not in missing)
+            line = elide(" ".join(["No.", str(number + 1), *caption.split()]), max_ems)
+        if line.elided:
+            shortened.append(name)
         position = (left + width / 2) * POINTS_PER_MM, (bottom - _CAPTION_DROP_MM) * POINTS_PER_MM
-        canvas.drawCentredString(*position, _elide(caption, font, width))
-    with _font_lock:
+        captions.draw(line, *position)
+    with font_lock:
         pdf = canvas.getpdfdata()
     write_file(path, pdf)
-    note = "The PDF's font cannot spell '{}', so such labels show their number instead."
-    return [note.format(name) for name in unsupported[:1]]
+    return _notes("".join(dict.fromkeys(missing)), shortened)
 
 
-def _elide(text: str, font: "TTFont", width_mm: float) -> str:
-    options = (text[:end] + "…" * (end < len(text)) for end in range(min(len(text), 200), 0, -1))
-    max_points = width_mm * POINTS_PER_MM
-    return next(
-        (each for each in options if font.stringWidth(each, _CAPTION_POINTS) <= max_points), ""
-    )
+def _notes(missing: str, shortened: list[str]) -> list[str]:
+    notes = []
+    if missing:
+        notes.append(
+            f"No font on this computer has {_quote(missing)} (U+{ord(missing[0]):04X}"
+            f"{' and others' * (len(missing) > 1)}). Labels that need it show their number and the "
+            "rest of their name. Install a font that has it, and run the batch again."
+        )
+    if shortened:
+        notes.append(
+            f"Captions cut short to fit their labels: {len(shortened):,}, such as "
+            f"{_quote(shortened[0])}."
+        )
+    return notes
 
 
-@cache
-def _caption_font() -> "TTFont":
-    """A system font if there is one, since ReportLab's own has only Latin letters."""
-    from reportlab.pdfbase.pdfmetrics import registerFont
-    from reportlab.pdfbase.ttfonts import TTFError, TTFont
-
-    font = TTFont("Caption", "Vera.ttf")
-    for name in _FONTS:
-        with suppress(OSError, TTFError):
-            font = TTFont("Caption", ImageFont.truetype(name).path)
-            break
-    registerFont(font)
-    return font
+def _quote(text: str) -> str:
+    return f"'{printable(text[:_MAX_QUOTED])}{'…' * (len(text) > _MAX_QUOTED)}'"

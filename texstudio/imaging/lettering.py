@@ -5,8 +5,6 @@ import textwrap
 import unicodedata
 from contextlib import suppress
 from functools import lru_cache
-from importlib.util import find_spec
-from pathlib import Path
 
 import numpy as np
 from PIL import Image, ImageDraw, ImageFont
@@ -22,8 +20,11 @@ _SYSTEM_FONTS = (
 ReportLab, so that they are the same on every computer."""
 EM_PIXELS, _MAX_SIDE = 160, 2048
 _MARGIN_EMS = 0.22
+_LEADING_EMS = 1.3
+"""Enough for the marks above and below Arabic and Indic letters."""
 _MIN_LINE_CHARACTERS, _WRAPPED_SHAPE = 16, 5
 """A longer line is wrapped, to a block of this many characters across for each line."""
+_ACCENTS = range(0x300, 0x370)
 _UNASSIGNED = "\U0010fffd"
 """No font has this character, so it shows what a font draws for one that it lacks."""
 
@@ -32,15 +33,39 @@ _UNASSIGNED = "\U0010fffd"
 def draw_lettering(text: str) -> Pixels:
     """Lines are centred, with a margin around them. Text without line breaks is wrapped."""
     text = unicodedata.normalize("NFC", text).expandtabs(1).replace("\r\n", "\n").strip()
-    if "\n" not in text:
+    if not text:
+        raise InputError("The lettering has no letters. Type some, or leave it out.")
+    if is_one_paragraph := "\n" not in text:
         width = max(_MIN_LINE_CHARACTERS, round(math.sqrt(_WRAPPED_SHAPE * len(text))))
         text = textwrap.fill(text, width, break_long_words=False)
-    font = _font_for(text)
+    # Pillow draws all that it draws rightly, since a seed's texture depends on its very pixels.
+    if (font := _font_for(text)) and _pillow_can_shape(text, font, is_one_paragraph):
+        return _draw_in_one_font(text, font)
+    return _typeset(text, is_one_paragraph)
+
+
+def _typeset(text: str, is_one_paragraph: bool) -> Pixels:
+    from texstudio.imaging.typesetting import is_right_to_left, rasterise, set_line
+
+    direction = is_right_to_left(text) if is_one_paragraph else None
+    lines = [set_line(each, bold=True, right_to_left=direction) for each in text.split("\n")]
+    if missing := "".join(line.missing for line in lines):
+        raise InputError(
+            f"No font on this computer was found for the lettering's {missing[0]!r}. Set it in "
+            "another program, and give the picture as the guide."
+        )
+    longest = max(_LEADING_EMS * len(lines), *(line.width for line in lines))
+    em = min(EM_PIXELS, _MAX_SIDE / longest)
+    ink = np.pad(rasterise(lines, em, _LEADING_EMS), _margin(em))
+    return np.dstack([255 - ink] * 3)
+
+
+def _draw_in_one_font(text: str, font: ImageFont.FreeTypeFont) -> Pixels:
     left, top, right, bottom = _bounds(text, font)
     if (longest := max(right - left, bottom - top)) > _MAX_SIDE:
         font = font.font_variant(size=max(1.0, EM_PIXELS * _MAX_SIDE / longest))
         left, top, right, bottom = _bounds(text, font)
-    margin = round(_MARGIN_EMS * font.size) + 1
+    margin = _margin(font.size)
     picture = Image.new("RGB", (right - left + 2 * margin, bottom - top + 2 * margin), "white")
     ImageDraw.Draw(picture).multiline_text(
         (margin - left, margin - top), text, "black", font, spacing=font.size / 8, align="center"
@@ -66,21 +91,39 @@ def _bounds(text: str, font: ImageFont.FreeTypeFont) -> tuple[int, ...]:
     return tuple(map(round, box))
 
 
-def _font_for(text: str) -> ImageFont.FreeTypeFont:
+def _margin(em_pixels: float) -> int:
+    return round(_MARGIN_EMS * em_pixels) + 1
+
+
+def _pillow_can_shape(text: str, font: ImageFont.FreeTypeFont, is_one_paragraph: bool) -> bool:
+    """It shapes only where FriBiDi is installed, and gives each wrapped line its own direction."""
+    from texstudio.imaging.typesetting import is_right_to_left
+
+    if font.layout_engine != ImageFont.Layout.RAQM:
+        return not _needs_shaping(text)
+    directions = {
+        is_right_to_left(line) for line in text.split("\n") if any(map(str.isalpha, line))
+    }
+    return not is_one_paragraph or len(directions) < 2
+
+
+def _needs_shaping(text: str) -> bool:
+    """Whether it runs from right to left, or has marks other than European accents."""
+    return any(
+        unicodedata.bidirectional(each) in ("R", "AL")
+        or (unicodedata.category(each).startswith("M") and ord(each) not in _ACCENTS)
+        for each in text
+    )
+
+
+def _font_for(text: str) -> ImageFont.FreeTypeFont | None:
+    from texstudio.imaging.fonts import bundled_font
+
     letters = [each for each in dict.fromkeys(text) if not each.isspace()]
-    if not letters:
-        raise InputError("The lettering has no letters. Type some, or leave it out.")
-    reportlab = find_spec("reportlab")
-    assert reportlab and reportlab.origin
-    missing = letters
-    for name in (Path(reportlab.origin).parent / "fonts" / "VeraBd.ttf", *_SYSTEM_FONTS):
+    for name in (bundled_font(bold=True), *_SYSTEM_FONTS):
         with suppress(OSError):
             font = ImageFont.truetype(name, EM_PIXELS)
             absent = bytes(font.getmask(_UNASSIGNED))
-            if not (lacking := [each for each in letters if bytes(font.getmask(each)) == absent]):
+            if all(bytes(font.getmask(each)) != absent for each in letters):
                 return font
-            missing = min(missing, lacking, key=len)
-    raise InputError(
-        f"No font on this computer was found for the lettering's {missing[0]!r}. Set it in another "
-        "program, and give the picture as the guide."
-    )
+    return None
