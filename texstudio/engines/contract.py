@@ -111,6 +111,12 @@ class Engine(ABC, Generic[P]):
         """Return the sources after preprocessing, or an empty list if the engine does none."""
         return []
 
+    def code_side(self, parameters: P, clear_share: float = 0.0) -> int:
+        """The side of the QR code with its quiet zone, in `size_unit`, if a square in its middle
+        is kept clear that covers this share of its area. The size, the mask and the seed are not
+        used. The first call for a source may take a second or more."""
+        raise InputError(f"{self.title} cannot form a QR code. Choose another engine.")
+
     def run(
         self, parameters: P, message: Message | None = None, pace: Pace | None = None
     ) -> Task[Result]:

@@ -69,7 +69,7 @@ def test_beads_make_a_faint_code_pass_its_proof():
     assert 0.1 < retouched_share(faint, beaded, layout) < 0.6
     for image in (faint, beaded):
         draw_markers(image, layout, INKS)
-    assert [finish(passes_proof(each, symbol)) for each in (faint, beaded)] == [False, True]
+    assert [finish(passes_proof(each, layout)) for each in (faint, beaded)] == [False, True]
 
 
 def test_inks_are_the_arts_own_unless_they_are_too_close():

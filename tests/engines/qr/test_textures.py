@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 
 import texstudio
-from tests.support import LINK, qr_texts, random_bytes, shape_mask
+from tests.support import LINK, qr_texts, random_bytes
 from texstudio import InputError, MessageTooLong, NoResult
 from texstudio.degrade import camera
 from texstudio.engines.qr import synthesis
@@ -79,7 +79,7 @@ def test_the_capacity_beside_a_code_is_true(engine):
 
 
 def test_nothing_is_given_out_that_the_camera_did_not_read(make, monkeypatch):
-    def never(image, symbol):
+    def never(image, layout):
         yield from ()
         return False
 
@@ -95,7 +95,6 @@ def test_nothing_is_given_out_that_the_camera_did_not_read(make, monkeypatch):
         ({"qr": b"bytes"}, "it must be text"),
         ({"qr": "\udcff"}, "not UTF-8"),
         ({"qr": "x" * 859}, "859 bytes, and a texture's code holds 858"),
-        ({"keep_clear": shape_mask("disc")}, "'Keep clear' cannot be used with a QR code"),
         ({"safety": 101}, "from 0 to 100"),
     ],
 )

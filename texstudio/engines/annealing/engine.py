@@ -4,17 +4,22 @@ Kernels are imported only when there is work to do.
 """
 
 from pathlib import Path
+from typing import TYPE_CHECKING, Any
 
 from texstudio.engines.annealing.parameters import MIN_SAMPLE_SIDE, AnnealParameters
-from texstudio.engines.contract import Carrier, Engine, Preset, PresetFormat
+from texstudio.engines.contract import Carrier, Preset, PresetFormat
 from texstudio.engines.declarations import Chart, Figure, Nudge, SecondView
 from texstudio.engines.exemplars import ExemplarSources, PictureSources
 from texstudio.engines.qr.declarations import FIGURES as QR_FIGURES
+from texstudio.engines.qr.engine import QrEngine, RecipeAt
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.watermark.declarations import FIGURES, REQUIREMENT, make_torus_reader
 from texstudio.imaging.pixels import Pixels
 from texstudio.message.envelope import Message
+
+if TYPE_CHECKING:
+    from texstudio.engines.qr.maker import CodeMaker
 
 
 def _read_preset(path: Path) -> Preset:
@@ -23,7 +28,7 @@ def _read_preset(path: Path) -> Preset:
     return read_config(path)
 
 
-class AnnealEngine(Engine[AnnealParameters]):
+class AnnealEngine(QrEngine[AnnealParameters]):
     name = "anneal"
     title = "Annealing"
     summary = "Anneal a pattern in a few flat colours from small samples."
@@ -56,19 +61,17 @@ class AnnealEngine(Engine[AnnealParameters]):
         "Take the settings, the sample and the output from Ascension's Config.ini.", _read_preset
     )
 
-    def synthesize(
-        self, parameters: AnnealParameters, message: Message | None, pace: Pace
+    def synthesize_pattern(
+        self, parameters: AnnealParameters, message: Message | None, pace: Pace, recipe_at: RecipeAt
     ) -> Task[Result]:
         from texstudio.engines.annealing.synthesis import synthesize
 
-        recipe_at = self.recipe_by_size(parameters)
-        if parameters.qr:
-            from texstudio.engines.annealing.qr_code import AnnealedCodeMaker
-            from texstudio.engines.qr.synthesis import synthesize_qr
+        return synthesize(parameters, message, pace, recipe_at)
 
-            maker = AnnealedCodeMaker(parameters, recipe_at)
-            return (yield from synthesize_qr(maker, message, pace, recipe_at))
-        return (yield from synthesize(parameters, message, pace, recipe_at))
+    def code_maker(self, parameters: AnnealParameters, recipe_at: RecipeAt) -> "CodeMaker[Any]":
+        from texstudio.engines.annealing.qr_code import AnnealedCodeMaker
+
+        return AnnealedCodeMaker(parameters, recipe_at)
 
     def prepared_sources(self, parameters: AnnealParameters) -> list[Pixels]:
         from texstudio.engines.annealing.palette import quantize_samples

@@ -7,6 +7,7 @@ only where it must.
 
 from collections.abc import Callable
 from dataclasses import replace
+from functools import cached_property
 
 import cv2
 import numpy as np
@@ -18,11 +19,11 @@ from texstudio.engines.annealing.solver.problem import Problem, build_problem, g
 from texstudio.engines.annealing.synthesis import NUDGED_NOTE, anneal, synthesize, warm_up
 from texstudio.engines.qr.beads import with_beads
 from texstudio.engines.qr.inks import Inks, inks_of
-from texstudio.engines.qr.layout import Box, Layout
-from texstudio.engines.qr.maker import Code
+from texstudio.engines.qr.layout import Layout
+from texstudio.engines.qr.maker import Code, ModuleSizes, Place
 from texstudio.engines.qr.margins import margins, plane_of
 from texstudio.engines.qr.markers import draw_markers, with_markers
-from texstudio.engines.qr.pixel_layout import pixel_layout
+from texstudio.engines.qr.pixel_layout import pixel_layout, pixel_module_sizes, with_smoothest_mask
 from texstudio.engines.qr.retouch import retouched_share
 from texstudio.engines.qr.safety import wanted_margin
 from texstudio.engines.recipe import Recipe
@@ -67,7 +68,23 @@ class AnnealedCodeMaker:
 
     def design(self, within: Size | None, *, hiding: bool) -> Task[Layout]:
         yield Frame("Preparing")
-        problem = build_problem(replace(self.parameters, size=None))
+        pitch, dark_share = self._grain
+        return pixel_layout(
+            self.parameters, pitch, _MIN_PITCH, within, fill=not hiding, dark_share=dark_share
+        )
+
+    def module_sizes(self, within: Size | None) -> Task[ModuleSizes[Layout]]:
+        yield Frame("Preparing")
+        return pixel_module_sizes(self._grain[0], _MIN_PITCH, within)
+
+    def with_best_mask(self, layout: Layout, *, hiding: bool) -> Task[Layout]:
+        yield Frame("Preparing")
+        return with_smoothest_mask(layout, self._grain[1])
+
+    @cached_property
+    def _grain(self) -> tuple[int, float]:
+        """The side of a module that suits the sample, and the share of the sample that is dark."""
+        problem = build_problem(replace(self.parameters, size=None, keep_clear=None))
         lumas = problem.palette @ YCBCR[0]
         if np.ptp(lumas) < _MIN_CONTRAST:
             raise InputError(
@@ -77,18 +94,11 @@ class AnnealedCodeMaker:
             )
         dark = _dark_pixels(problem)
         pitch = round(np.clip(_PITCH_RUNS * _run_length(dark), _MIN_PITCH, _MAX_PITCH))
-        pitch = _MAX_PITCH if _has_fine_lines(problem) else pitch
-        return pixel_layout(
-            self.parameters,
-            pitch,
-            _MIN_PITCH,
-            within,
-            fill=not hiding,
-            dark_share=float(dark.mean()),
-        )
+        return _MAX_PITCH if _has_fine_lines(problem) else pitch, float(dark.mean())
 
-    def draw(self, layout: Layout, place: Box, safety: int, pace: Pace) -> Task[Code]:
-        parameters, symbol = replace(self.parameters, periodic=False), layout.symbol
+    def draw(self, layout: Layout, place: Place, safety: int, pace: Pace) -> Task[Code]:
+        parameters = replace(self.parameters, periodic=False, keep_clear=None)
+        symbol = layout.symbol
         problem, covered = build_problem(parameters, layout.size), layout.covered(layout.size)
         inks = inks_of(problem.palette[problem.pixels].reshape(-1, 3))
         palette = _with_inks(problem.palette, inks)
@@ -123,7 +133,7 @@ class AnnealedCodeMaker:
         return room_of(self.parameters, shape).capacity(size)
 
     def surround(
-        self, parameters: AnnealParameters, place: Box, message: Message | None, pace: Pace
+        self, parameters: AnnealParameters, place: Place, message: Message | None, pace: Pace
     ) -> Task[Result]:
         return synthesize(parameters, message, pace, self._recipe_at)
 

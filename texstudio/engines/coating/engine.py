@@ -3,18 +3,22 @@
 Kernels are imported only when there is work to do.
 """
 
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from texstudio.engines.coating.parameters import CoatParameters
-from texstudio.engines.contract import Carrier, Engine
+from texstudio.engines.contract import Carrier
 from texstudio.engines.declarations import Chart, DotOverlay, Figure
 from texstudio.engines.exemplars import ExemplarSources, PictureSources
 from texstudio.engines.qr.declarations import FIGURES as QR_FIGURES
+from texstudio.engines.qr.engine import QrEngine, RecipeAt
 from texstudio.engines.readers import Reader
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.watermark.declarations import FIGURES, REQUIREMENT, make_torus_reader
 from texstudio.message.envelope import Message
+
+if TYPE_CHECKING:
+    from texstudio.engines.qr.maker import CodeMaker
 
 
 def _make_grid_reader(source: Any | None, part: str | None, notes: list[str]) -> Reader:
@@ -23,7 +27,7 @@ def _make_grid_reader(source: Any | None, part: str | None, notes: list[str]) ->
     return CoatingReader()
 
 
-class CoatEngine(Engine[CoatParameters]):
+class CoatEngine(QrEngine[CoatParameters]):
     name = "coat"
     title = "Coating"
     summary = "Grow wood, stone or cloth from a picture of it."
@@ -57,19 +61,17 @@ class CoatEngine(Engine[CoatParameters]):
         requirement=REQUIREMENT,
     )
 
-    def synthesize(
-        self, parameters: CoatParameters, message: Message | None, pace: Pace
+    def synthesize_pattern(
+        self, parameters: CoatParameters, message: Message | None, pace: Pace, recipe_at: RecipeAt
     ) -> Task[Result]:
         from texstudio.engines.coating.synthesis import synthesize
 
-        recipe_at = self.recipe_by_size(parameters)
-        if parameters.qr:
-            from texstudio.engines.coating.qr_code import CoatingCodeMaker
-            from texstudio.engines.qr.synthesis import synthesize_qr
+        return synthesize(parameters, message, pace, recipe_at)
 
-            maker = CoatingCodeMaker(parameters, recipe_at)
-            return (yield from synthesize_qr(maker, message, pace, recipe_at))
-        return (yield from synthesize(parameters, message, pace, recipe_at))
+    def code_maker(self, parameters: CoatParameters, recipe_at: RecipeAt) -> "CodeMaker[Any]":
+        from texstudio.engines.coating.qr_code import CoatingCodeMaker
+
+        return CoatingCodeMaker(parameters, recipe_at)
 
 
 ENGINE = CoatEngine()

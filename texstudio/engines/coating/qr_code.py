@@ -17,11 +17,11 @@ from texstudio.engines.coating.parameters import MAX_SIDE, CoatParameters
 from texstudio.engines.coating.problem import Problem, ToneGuide
 from texstudio.engines.coating.sizing.torus import room_of
 from texstudio.engines.coating.synthesis import shrink_notes, synthesize, warm_up_method
-from texstudio.engines.qr.layout import Box, Layout
-from texstudio.engines.qr.maker import Code
+from texstudio.engines.qr.layout import Layout
+from texstudio.engines.qr.maker import Code, ModuleSizes, Place
 from texstudio.engines.qr.margins import margins, plane_of
 from texstudio.engines.qr.markers import marker_planes
-from texstudio.engines.qr.pixel_layout import pixel_layout
+from texstudio.engines.qr.pixel_layout import pixel_layout, pixel_module_sizes, with_smoothest_mask
 from texstudio.engines.qr.retouch import retouched_share
 from texstudio.engines.qr.safety import wanted_margin
 from texstudio.engines.recipe import Recipe
@@ -71,10 +71,18 @@ class CoatingCodeMaker:
         yield Frame("Preparing")
         return pixel_layout(self.parameters, _PITCH, _MIN_PITCH, within, fill=not hiding)
 
-    def draw(self, layout: Layout, place: Box, safety: int, pace: Pace) -> Task[Code]:
+    def module_sizes(self, within: Size | None) -> Task[ModuleSizes[Layout]]:
+        yield Frame("Preparing")
+        return pixel_module_sizes(_PITCH, _MIN_PITCH, within)
+
+    def with_best_mask(self, layout: Layout, *, hiding: bool) -> Task[Layout]:
+        yield Frame("Preparing")
+        return with_smoothest_mask(layout)
+
+    def draw(self, layout: Layout, place: Place, safety: int, pace: Pace) -> Task[Code]:
         symbol = layout.symbol
         signs = np.where(symbol.dark, -1, 1).astype(np.float32)
-        parameters = replace(self.parameters, periodic=False)
+        parameters = replace(self.parameters, periodic=False, keep_clear=None)
         problem = Problem(parameters, self._exemplar, layout.size, guide=_guide(layout))
         material, step = yield from counting_steps(blend_grid(problem, pace))
         cover, _ = marker_planes(layout)
@@ -100,7 +108,7 @@ class CoatingCodeMaker:
         return room_of(self.parameters, shape).capacity(size)
 
     def surround(
-        self, parameters: CoatParameters, place: Box, message: Message | None, pace: Pace
+        self, parameters: CoatParameters, place: Place, message: Message | None, pace: Pace
     ) -> Task[Result]:
         return synthesize(parameters, message, pace, self._recipe_at)
 
@@ -141,7 +149,7 @@ def _next_amounts(amounts: Array, shortfalls: Array, layout: Layout) -> Array:
     symbol = layout.symbol
     amounts = np.clip(amounts + shortfalls / _STEPS_PER_EXPOSURE, 0, MAX_EXPOSURE)
     for tone in (symbol.dark, ~symbol.dark):
-        typical = np.median(amounts[tone & ~symbol.in_marker])
+        typical = np.median(amounts[tone & ~symbol.is_flat])
         amounts[tone] = np.maximum(amounts[tone], _EVENNESS * typical)
     return amounts.astype(np.float32)
 

@@ -68,7 +68,7 @@ def _plan_beads(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array
         for each in (luma, luma + shares * (np.where(dark, ink, paper) - luma))
     )
     for _ in range(_ROUNDS):
-        short = (margins(_beaded_plane(plane, filled, sizes), symbol) < margin) & ~symbol.in_marker
+        short = (margins(_beaded_plane(plane, filled, sizes), symbol) < margin) & ~symbol.is_flat
         if not (short := short & (sizes < len(_RADII) - 1)).any():
             break
         sizes += short

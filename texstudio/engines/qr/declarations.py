@@ -7,5 +7,6 @@ ENGINE_NAME = "qr"
 ADVICE = "More safety, a shorter text or art with more contrast would help."
 FIGURES = (
     Figure("qr", "QR code", "version {0[version]}, level {0[level]}, mask {0[mask]}"),
+    Figure("module_pixels", "Module", "{} pixels"),
     Figure("retouched", "Retouched", "{:.1%}"),
 )

@@ -1,6 +1,7 @@
 """Where a QR symbol lies in its picture, which is the symbol and its quiet zone."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import TypeVar
 
 import numpy as np
 
@@ -11,6 +12,7 @@ _MIN_SMOOTH_PITCH = 16
 
 Box = tuple[int, int, int, int]
 """Left, top, right and bottom, in pixels."""
+L = TypeVar("L", bound="Layout")
 
 
 @dataclass(frozen=True)
@@ -26,6 +28,11 @@ class Layout:
     def square(cls, symbol: Symbol, pitch: int) -> "Layout":
         side, rim = symbol.outer_side * pitch, QUIET_MODULES * pitch
         return cls(symbol, (side, side), (rim, rim), (pitch, pitch))
+
+    def with_symbol(self: L, symbol: Symbol) -> L:
+        (width, height), more = self.size, symbol.side - self.symbol.side
+        size = width + more * self.pitch[0], height + more * self.pitch[1]
+        return replace(self, symbol=symbol, size=size)
 
     @property
     def is_pixel_art(self) -> bool:
@@ -72,9 +79,9 @@ class Layout:
         return np.pad(values, (0, 1), constant_values=outside)[rows][:, columns]
 
     def covered(self, size: Size) -> Array:
-        """Whether each place of such a grid is under a marker or the quiet zone."""
-        return self.spread(self.symbol.in_marker, size, True)
+        """Whether each place of such a grid is under a marker, the clearing or the quiet zone."""
+        return self.spread(self.symbol.is_flat, size, True)
 
     def open_dark(self, size: Size) -> Array:
         """Whether each place is in a dark module that no marker covers."""
-        return self.spread(self.symbol.dark & ~self.symbol.in_marker, size, False)
+        return self.spread(self.symbol.dark & ~self.symbol.is_flat, size, False)

@@ -3,16 +3,30 @@
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import Any, Protocol, TypeVar, runtime_checkable
+from typing import Any, Generic, NamedTuple, Protocol, runtime_checkable
 
-from texstudio.engines.qr.layout import Box, Layout
+from texstudio.engines.qr.layout import Box, L
 from texstudio.engines.result import Result
 from texstudio.engines.shape import Shape
 from texstudio.engines.tasks import Curves, Pace, Task
 from texstudio.imaging.pixels import Pixels, Size
 from texstudio.message.envelope import Message
 
-L = TypeVar("L", bound=Layout)
+
+class Place(NamedTuple):
+    """Where a code lies, in the engine's unit."""
+
+    box: Box
+    texture_size: Size
+
+
+@dataclass(frozen=True)
+class ModuleSizes(Generic[L]):
+    """A layout for each size of module that the art allows. Their symbols are placeholders."""
+
+    usual: L
+    layouts: tuple[L, ...]
+    """The largest first."""
 
 
 @dataclass(frozen=True)
@@ -35,7 +49,7 @@ class Code:
 
 
 class CodeMaker(Protocol[L]):
-    """Sizes and boxes are in the engine's unit. `place` is where the code lies in the texture."""
+    """Sizes and boxes are in the engine's unit."""
 
     parameters: Any
     unit_name: str
@@ -51,13 +65,18 @@ class CodeMaker(Protocol[L]):
         """The best layout that fits, with the surround that was asked for. It is as large as the
         art allows, unless a hidden message needs the room."""
 
-    def draw(self, layout: L, place: Box, safety: int, pace: Pace) -> Task[Code]: ...
+    def module_sizes(self, within: Size | None) -> Task[ModuleSizes[L]]:
+        """They do not depend on the seed. Only within a size are any larger than the usual one."""
+
+    def with_best_mask(self, layout: L, *, hiding: bool) -> Task[L]: ...
+
+    def draw(self, layout: L, place: Place, safety: int, pace: Pace) -> Task[Code]: ...
 
     def surround_capacity(self, size: Size, shape: Shape) -> Task[int]:
         """The largest envelope that a pattern of this shape holds."""
 
     def surround(
-        self, parameters: Any, place: Box, message: Message | None, pace: Pace
+        self, parameters: Any, place: Place, message: Message | None, pace: Pace
     ) -> Task[Result]:
         """The engine's ordinary run, whose parameters keep the code's place clear."""
 
@@ -66,10 +85,10 @@ class CodeMaker(Protocol[L]):
 class HidingMaker(Protocol):
     """A maker that can hide a message in the choices that a code leaves."""
 
-    def code_capacity(self, layout: Any, place: Box) -> Task[int]:
+    def code_capacity(self, layout: Any, place: Place) -> Task[int]:
         """The largest envelope that those hold."""
 
     def draw_hiding(
-        self, layout: Any, place: Box, message: Message, pace: Pace
+        self, layout: Any, place: Place, message: Message, pace: Pace
     ) -> Task[Code | None]:
         """A code that has passed its proof and given the message back, if any attempt did."""

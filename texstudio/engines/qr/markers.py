@@ -1,4 +1,4 @@
-"""Drawing the finders, the alignment patterns and the quiet zone over the art.
+"""Drawing the finders, the alignment patterns, the clearing and the quiet zone over the art.
 
 Finders stay square, with only their corners eased, since iPhones are reported to miss round ones.
 """
@@ -26,7 +26,7 @@ _ALIGNMENT_GAIN = 0.1
 def draw_markers(image: Pixels, layout: Layout, inks: Inks) -> None:
     """Draw in place, in flat ink and paper. An alpha channel becomes opaque under them."""
     ink, paper = (np.append(each, 255)[: image.shape[2]].astype(np.float32) for each in inks)
-    for left, top, right, bottom in _quiet_strips(layout):
+    for left, top, right, bottom in _paper_boxes(layout):
         image[top:bottom, left:right] = np.tile(paper.astype(np.uint8), (right - left, 1))
     for (left, top, right, bottom), cover, darkness in _marker_masks(layout):
         part = image[top:bottom, left:right]
@@ -46,16 +46,19 @@ def with_markers(plane: Array, symbol: Symbol, inks: Inks) -> Array:
 def marker_planes(layout: Layout) -> tuple[Array, Array]:
     """The cover and the ink of all the markers and the quiet zone, over the whole picture."""
     cover, darkness = np.zeros((2, *layout.size[::-1]), np.float32)
-    for left, top, right, bottom in _quiet_strips(layout):
+    for left, top, right, bottom in _paper_boxes(layout):
         cover[top:bottom, left:right] = 1
     for (left, top, right, bottom), *masks in _marker_masks(layout):
         cover[top:bottom, left:right], darkness[top:bottom, left:right] = masks
     return cover, darkness
 
 
-def _quiet_strips(layout: Layout) -> list[Box]:
+def _paper_boxes(layout: Layout) -> list[Box]:
+    """The quiet zone's four strips, and each module of the clearing."""
     (width, height), (left, top, right, bottom) = layout.size, layout.box()
+    corners = np.argwhere(layout.symbol.is_cleared)[:, ::-1] * layout.pitch + layout.origin
     return [
+        *((x, y, x + layout.pitch[0], y + layout.pitch[1]) for x, y in corners.tolist()),
         (0, 0, width, top),
         (0, bottom, width, height),
         (0, top, left, bottom),
@@ -72,7 +75,7 @@ def _marker_masks(layout: Layout) -> Iterator[tuple[Box, Array, Array]]:
         halves = side / 2, side / 2 - 1, side / 2 - 2 + _ALIGNMENT_GAIN * (not separator)
         outer, gap, core = (_square(layout, reach, half) for half in halves)
         darkness, cover = outer - gap + core, _square(layout, reach, reach)
-        for column, row in places:
+        for column, row in (each for each in places if not symbol.is_cleared[each[::-1]]):
             left = layout.origin[0] + (column - separator) * layout.pitch[0]
             top = layout.origin[1] + (row - separator) * layout.pitch[1]
             box = left, top, left + cover.shape[1], top + cover.shape[0]

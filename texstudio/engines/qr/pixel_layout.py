@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from texstudio.engines.qr.layout import Layout
+from texstudio.engines.qr.maker import ModuleSizes
 from texstudio.engines.qr.safety import symbols_for
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Size
@@ -27,8 +28,8 @@ def pixel_layout(
         modules = symbol.outer_side + 2 * parameters.surround
         fitting = min(within) // modules if within else pitch
         if fitting >= min_pitch:
-            best = min(with_each_mask(symbol), key=lambda each: _roughness(each, dark_share))
-            return Layout.square(best, fitting if fill else min(fitting, pitch))
+            layout = Layout.square(symbol, fitting if fill else min(fitting, pitch))
+            return with_smoothest_mask(layout, dark_share)
     assert within
     side = (symbols[0].outer_side + 2 * parameters.surround) * pitch
     raise InputError(
@@ -37,8 +38,20 @@ def pixel_layout(
     )
 
 
+def pixel_module_sizes(pitch: int, min_pitch: int, within: Size | None) -> ModuleSizes[Layout]:
+    smallest = Symbol("", 1, "L")
+    most = max(pitch, min(within) // smallest.outer_side if within else 0)
+    layouts = (Layout.square(smallest, each) for each in range(most, min_pitch - 1, -1))
+    return ModuleSizes(Layout.square(smallest, pitch), tuple(layouts))
+
+
+def with_smoothest_mask(layout: Layout, dark_share: float = 0.5) -> Layout:
+    symbols = with_each_mask(layout.symbol)
+    return layout.with_symbol(min(symbols, key=lambda each: _roughness(each, dark_share)))
+
+
 def _roughness(symbol: Symbol, dark_share: float) -> float:
     """The share of neighbouring modules that differ. Blur takes contrast from each such pair, and
     the art must turn there. A share of dark modules unlike the art's counts as much."""
     edges = np.mean([np.diff(symbol.dark, axis=axis).mean() for axis in (0, 1)])
-    return float(edges + abs(symbol.dark[~symbol.in_marker].mean() - dark_share))
+    return float(edges + abs(symbol.dark[~symbol.is_flat].mean() - dark_share))

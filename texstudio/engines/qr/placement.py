@@ -1,14 +1,17 @@
 """Where a QR code lies in its texture, and how large that must be to hide a message around it."""
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 
 from texstudio.engines.message_checks import too_long_error
+from texstudio.engines.qr.clearing import TOUCHING_SHARE
 from texstudio.engines.qr.layout import Box, Layout
-from texstudio.engines.qr.maker import CodeMaker
-from texstudio.engines.shape import Shape
+from texstudio.engines.qr.maker import CodeMaker, Place
+from texstudio.engines.shape import Shape, shape_of
 from texstudio.engines.tasks import Frame, Task
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import MAX_PIXELS, Array, Size
@@ -18,39 +21,47 @@ _MIN_SURROUND_MODULES = 1.5
 """A narrower strip of pattern would look like a mistake, so the quiet zone takes it in."""
 _FIRST_HIDING_MODULES, _HIDING_GROWTH = 7, 1.15
 """A narrower surround may hold a message, but a photo's grid is hard to follow around it."""
-_MAX_CODES_ACROSS = 4
+MAX_CODES_ACROSS = 4
 """In a texture that is wider than so many codes, the code would be too small a part of a print."""
+
+
+def overhang_of(parameters: Any) -> int:
+    return int(getattr(parameters, "overhang", 0))
 
 
 @dataclass(frozen=True)
 class Placement:
-    """A code in the middle of a texture. Sizes and boxes are in the engine's unit."""
+    """A code in a texture. Sizes and boxes are in the engine's unit."""
 
     maker: CodeMaker[Any]
     layout: Layout
     size: Size
+    corner: tuple[int, int] | None = None
+    """The code's left and top, unless it lies in the middle."""
 
     @classmethod
     def with_surround(cls, maker: CodeMaker[Any], layout: Layout, modules: int) -> "Placement":
-        width, height = np.floor_divide(layout.size_with(modules), maker.unit).tolist()
-        return cls(maker, layout, (width, height))
+        """So many modules of pattern lie around the code, and the overhang beyond them."""
+        (width, height), cut = layout.size_with(modules), 2 * overhang_of(maker.parameters)
+        return cls(maker, layout, (width // maker.unit[0] + cut, height // maker.unit[1] + cut))
 
     @property
-    def place(self) -> Box:
+    def place(self) -> Place:
         width, height = np.floor_divide(self.layout.size, self.maker.unit).tolist()
-        left, top = (self.size[0] - width) // 2, (self.size[1] - height) // 2
-        return left, top, left + width, top + height
+        left, top = self.corner or ((self.size[0] - width) // 2, (self.size[1] - height) // 2)
+        return Place((left, top, left + width, top + height), self.size)
 
-    @property
+    @cached_property
     def hole(self) -> Box:
-        """What the surround leaves clear."""
-        left, top, right, bottom = self.place
-        narrow = np.multiply((left, top), self.maker.unit) < np.multiply(
-            _MIN_SURROUND_MODULES, self.layout.pitch
-        )
-        left, right = (0, self.size[0]) if narrow[0] else (left, right)
-        top, bottom = (0, self.size[1]) if narrow[1] else (top, bottom)
-        return left, top, right, bottom
+        """What the code takes of the texture, with any strip that is too narrow for a surround."""
+        box, whole = np.reshape(self.place.box, (2, 2)), np.array([(0, 0), self.size])
+        strips = np.abs(whole - box) - overhang_of(self.maker.parameters)
+        # Strips that differ only by rounding are treated alike, so that the code looks centred.
+        strips = np.where(np.ptp(strips, axis=0) <= 1, strips.min(axis=0), strips)
+        narrow = strips * self.maker.unit < np.multiply(_MIN_SURROUND_MODULES, self.layout.pitch)
+        left, top, right, bottom = np.where(narrow, whole, box).ravel().tolist()
+        hole = left, top, right, bottom
+        return hole if self._patterned_around(hole).any() else (0, 0, *self.size)
 
     @property
     def has_surround(self) -> bool:
@@ -58,7 +69,12 @@ class Placement:
 
     @property
     def surround_mask(self) -> Array:
-        (left, top, right, bottom), mask = self.hole, np.ones(self.size[::-1], bool)
+        return self._patterned_around(self.hole)
+
+    def _patterned_around(self, hole: Box) -> Array:
+        (left, top, right, bottom), mask = hole, np.ones(self.size[::-1], bool)
+        if shape := shape_of(self.maker.parameters.keep_clear):
+            mask = shape.coverage(self.size) >= 1 - TOUCHING_SHARE
         mask[top:bottom, left:right] = False
         return mask
 
@@ -77,22 +93,26 @@ class Placement:
             return 0
         return (yield from self.maker.surround_capacity(self.size, Shape(self.surround_mask)))
 
-    def widened_for(self, message: Message, capacity: int) -> Task["Placement"]:
-        """The next larger placement whose surround holds the message. This one holds an envelope
-        of `capacity` bytes, which is too few."""
+    def size_to_hold(
+        self, message: Message, capacity: int, widened: Callable[[int], "Placement | None"]
+    ) -> Task[Size]:
+        """The next larger size whose surround holds the message. This one holds an envelope of
+        `capacity` bytes, which is too few. `widened` gives a surround of so many modules."""
         maker, needed = self.maker, sealed_size(message.packed_bytes, message.locked)
         bare = self.with_surround(maker, self.layout, 0)
-        largest = min(maker.max_side, _MAX_CODES_ACROSS * max(bare.size))
+        largest = min(maker.max_side, MAX_CODES_ACROSS * max(bare.size))
         most, fitting = capacity, None
         modules = max(_FIRST_HIDING_MODULES, maker.parameters.surround + 1)
-        while max((wider := self.with_surround(maker, self.layout, modules)).size) <= largest:
+        while (wider := widened(modules)) and max(wider.size) <= largest:
             if (most := max(most, (yield from wider.surround_capacity()))) >= needed:
                 fitting = wider.size
                 break
             modules = max(modules + 1, round(modules * _HIDING_GROWTH))
         if fitting and not maker.parameters.size:
-            return replace(self, size=fitting)
+            return fitting
         advice = "Beside a QR code, a message of this length lies in the pattern around the code."
+        if self.layout.symbol.clearing:
+            advice += " The area that is kept clear leaves less room in the code itself."
         if fitting is None:
             advice += f" That holds {longest_message(most, message.locked):,} bytes at the most."
         size, held = (self.size, capacity) if maker.parameters.size else ((largest,) * 2, most)

@@ -1,12 +1,15 @@
 """The proof of a QR texture: zxing-cpp must read it as a file, and from simulated photos."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from itertools import chain
 
 import cv2
 import numpy as np
 from PIL import Image
 
 from texstudio.degrade import camera
+from texstudio.engines.qr.layout import Layout
 from texstudio.engines.tasks import Frame, Task
 from texstudio.imaging.pixels import Pixels, on_white, size_of
 from texstudio.message.qr import Symbol
@@ -22,7 +25,28 @@ _FILE_SIDE = 1400
 _PROVING = Frame("Reading it through the camera", 1.0)
 
 
-def passes_proof(image: Pixels, symbol: Symbol) -> Task[bool]:
+def passes_proof(image: Pixels, layout: Layout) -> Task[bool]:
+    for each in chain([image], with_stand_in_logos(image, layout)):
+        if not (yield from _reads_well(each, layout.symbol)):
+            return False
+    return True
+
+
+def with_stand_in_logos(image: Pixels, layout: Layout) -> Iterator[Pixels]:
+    """Copies with noise, black and white over the clearing, if there is one. The noise is of
+    modules, since a camera would blur a finer one to grey."""
+    symbol = layout.symbol
+    if not symbol.clearing:
+        return
+    noise = np.random.default_rng(0).integers(0, 2, symbol.dark.shape, np.uint8) * np.uint8(255)
+    cleared = layout.spread(symbol.is_cleared, layout.size, False)
+    for tones in (noise, np.zeros_like(noise), np.full_like(noise, 255)):
+        copy = on_white(image).copy()
+        copy[cleared] = layout.spread(tones, layout.size)[cleared, None]
+        yield copy
+
+
+def _reads_well(image: Pixels, symbol: Symbol) -> Task[bool]:
     modules = symbol.outer_side
     level = replace(
         camera.LEVELS["phone"],

@@ -21,7 +21,7 @@ def retouched_share(before: Pixels, after: Pixels, layout: Layout) -> float:
     )
     changed = cv2.absdiff(old, new).max(axis=2) > _VISIBLE_STEPS
     counted = cv2.resize(
-        (~layout.symbol.in_marker).astype(np.uint8),
+        (~layout.symbol.is_flat).astype(np.uint8),
         changed.shape[::-1],
         interpolation=cv2.INTER_NEAREST_EXACT,
     )

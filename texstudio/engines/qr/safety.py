@@ -16,6 +16,9 @@ _MAX_LOAD = 0.42
 """Such modules may make up this share of what the level restores. A codeword has eight modules, and
 weak ones cluster. Tilings at 0.25 read as well as beaded ones, and those at 0.55 did not."""
 _LEVEL_H_FROM = 80
+_LEAST_SPARE, _SPARE_PER_PERCENT = 0.04, 0.0007
+"""The share of each block that a clearing must leave for the camera. At the default safety that is
+about what level L restores."""
 
 
 def symbols_for(text: str, safety: int) -> list[Symbol]:
@@ -25,13 +28,17 @@ def symbols_for(text: str, safety: int) -> list[Symbol]:
     return list(dict.fromkeys(smallest_symbol(text, level) for level in levels))
 
 
+def least_spare_share(safety: int) -> float:
+    return _LEAST_SPARE + _SPARE_PER_PERCENT * safety
+
+
 def wanted_margin(symbol: Symbol, safety: float) -> float:
-    lacking = RECOVERY["Q"] - RECOVERY[symbol.level]
+    lacking = RECOVERY["Q"] - symbol.recovery
     return _LEAST_MARGIN + _MARGIN_PER_PERCENT * safety + _MARGIN_PER_RECOVERY * lacking
 
 
 def load(margins: Array, symbol: Symbol, safety: float) -> float:
     """How much of the error correction a poor photo will take. Up to 1, no retouching is needed."""
     failing = wanted_margin(symbol, safety) - _FAILING_BELOW
-    odds = np.tanh((failing - margins[~symbol.in_marker]) / (2 * _FAILING_SPREAD))
-    return float((0.5 + 0.5 * odds).mean()) / RECOVERY[symbol.level] / _MAX_LOAD
+    odds = np.tanh((failing - margins[~symbol.is_flat]) / (2 * _FAILING_SPREAD))
+    return float((0.5 + 0.5 * odds).mean()) / symbol.recovery / _MAX_LOAD

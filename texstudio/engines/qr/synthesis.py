@@ -13,11 +13,13 @@ from typing import Any
 
 import numpy as np
 
+from texstudio.engines.qr.fitting import Fitter, needs_fitting
 from texstudio.engines.qr.maker import Code, CodeMaker, HidingMaker
 from texstudio.engines.qr.placement import Placement
 from texstudio.engines.qr.proof import passes_proof, shows_text
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
+from texstudio.engines.shape import mask_notes
 from texstudio.engines.tasks import Frame, Pace, Task, counting_steps, map_frames, timed
 from texstudio.errors import InputError, NoResult
 from texstudio.exemplar.library import load_exemplar
@@ -44,8 +46,15 @@ def _synthesize(
     maker: CodeMaker[Any], message: Message | None, pace: Pace, recipe_at: Callable[[Size], Recipe]
 ) -> Task[Result]:
     parameters, scale = maker.parameters, getattr(maker.parameters, "scale", 1)
-    (placement, code), steps = yield from counting_steps(_placed_code(maker, message, scale, pace))
-    layout, size, place, hole = placement.layout, placement.size, placement.place, placement.hole
+    (placement, code), steps = yield from counting_steps(
+        _placed_code(maker, parameters.size, message, scale, pace)
+    )
+    layout, size, place, hole = (
+        placement.layout,
+        placement.size,
+        placement.place.box,
+        placement.hole,
+    )
     symbol, to_pixels = layout.symbol, np.tile(maker.unit, 2) * scale
     label = _padded(code.image, scale, np.abs(np.subtract(place, hole)) * to_pixels)
     result = Result(
@@ -70,11 +79,17 @@ def _synthesize(
             recipe=result.recipe,
             writers=writers,
         )
-    figures = {"qr": {"version": symbol.version, "level": symbol.level, "mask": symbol.mask}}
+    figures = {
+        "qr": {"version": symbol.version, "level": symbol.level, "mask": symbol.mask},
+        "module_pixels": min(layout.pitch) * scale,
+        "retouched": round(code.retouched, 4),
+    }
     return replace(
         result,
-        figures={**result.figures, **figures, "retouched": round(code.retouched, 4)},
-        notes=tuple(dict.fromkeys((*code.notes, *result.notes))),
+        figures={**result.figures, **figures},
+        notes=tuple(
+            dict.fromkeys((*code.notes, *result.notes, *mask_notes(parameters.keep_clear, size)))
+        ),
         remark=f"QR code, {_percent(code.retouched)} {code.retouching}",
         reads_back=partial(_reads_back, symbol.text, reads_hidden),
         dots=None,
@@ -84,12 +99,13 @@ def _synthesize(
 
 
 def _placed_code(
-    maker: CodeMaker[Any], message: Message | None, scale: int, pace: Pace
+    maker: CodeMaker[Any], size: Size | None, message: Message | None, scale: int, pace: Pace
 ) -> Task[tuple[Placement, Code]]:
-    parameters = maker.parameters
-    layout = yield from maker.design(parameters.size, hiding=message is not None)
-    placement = Placement.with_surround(maker, layout, parameters.surround)
-    placement = replace(placement, size=parameters.size or placement.size)
+    if needs_fitting(maker.parameters):
+        placement, fitter = yield from _fitted_placement(maker, size, message is not None)
+    else:
+        placement, fitter = (yield from _plain_placement(maker, message is not None)), None
+    layout = placement.layout
     placement.check_size(scale)
     if message:
         needed = sealed_size(message.packed_bytes, message.locked)
@@ -102,9 +118,36 @@ def _placed_code(
                 held = longest_message(max(around, inside), message.locked)
                 return placement, replace(code, figures={**code.figures, "capacity_bytes": held})
         if around < needed:
-            placement = yield from placement.widened_for(message, capacity)
+            plain = partial(Placement.with_surround, maker, layout)
+            size = yield from placement.size_to_hold(
+                message, capacity, fitter.widened if fitter else plain
+            )
+            if fitter:  # The mask grows with the texture, so the code is fitted again.
+                return (yield from _placed_code(maker, size, message, scale, pace))
+            placement = replace(placement, size=size)
             placement.check_size(scale)
     return (yield from _proven_code(placement, pace))
+
+
+def _plain_placement(maker: CodeMaker[Any], hiding: bool) -> Task[Placement]:
+    parameters = maker.parameters
+    layout = yield from maker.design(parameters.size, hiding=hiding)
+    placement = Placement.with_surround(maker, layout, parameters.surround)
+    return replace(placement, size=parameters.size or placement.size)
+
+
+def _fitted_placement(
+    maker: CodeMaker[Any], size: Size | None, hiding: bool
+) -> Task[tuple[Placement, Fitter]]:
+    """An automatic size is treated as if it had been given, since the recipe will give it."""
+    fitter = Fitter(maker, (yield from maker.module_sizes(None)))
+    size = size or fitter.automatic_size(maker.parameters.surround)
+    if not hiding:
+        fitter = Fitter(maker, (yield from maker.module_sizes(size)))
+    yield Frame("Placing the code")
+    placement = fitter.placement(size)
+    layout = yield from maker.with_best_mask(placement.layout, hiding=hiding)
+    return replace(placement, layout=layout), fitter
 
 
 def _proven_code(placement: Placement, pace: Pace) -> Task[tuple[Placement, Code]]:
@@ -113,7 +156,7 @@ def _proven_code(placement: Placement, pace: Pace) -> Task[tuple[Placement, Code
         symbol = masks[(placement.layout.symbol.mask + step) % len(masks)]
         layout = replace(placement.layout, symbol=symbol)
         code = yield from maker.draw(layout, placement.place, maker.parameters.safety + extra, pace)
-        if (yield from passes_proof(code.image, symbol)):
+        if (yield from passes_proof(code.image, layout)):
             return replace(placement, layout=layout), code
     raise NoResult(
         "The QR code did not read through the simulated camera, so it was not kept. "

@@ -4,11 +4,13 @@ Kernels are imported only when there is work to do.
 """
 
 from types import MappingProxyType
+from typing import TYPE_CHECKING, Any
 
-from texstudio.engines.contract import Carrier, Engine
+from texstudio.engines.contract import Carrier
 from texstudio.engines.declarations import Chart, Figure
 from texstudio.engines.exemplars import PictureSources
 from texstudio.engines.qr.declarations import FIGURES as QR_FIGURES
+from texstudio.engines.qr.engine import QrEngine, RecipeAt
 from texstudio.engines.readers import Reader
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
@@ -18,6 +20,9 @@ from texstudio.message.envelope import Message
 from texstudio.tileset import library
 from texstudio.tileset.formats.tiled.maps import MAP_SUFFIX
 from texstudio.tileset.model import Tileset
+
+if TYPE_CHECKING:
+    from texstudio.engines.qr.maker import CodeMaker
 
 
 def _make_reader(tileset: Tileset | None, subset: str | None, notes: list[str]) -> Reader:
@@ -30,7 +35,7 @@ def _make_reader(tileset: Tileset | None, subset: str | None, notes: list[str]) 
     return TileReader(Index([tileset, *library.earlier_versions(tileset)], notes), subset)
 
 
-class TileEngine(Engine[TileParameters]):
+class TileEngine(QrEngine[TileParameters]):
     name = "tiles"
     title = "Tiles"
     summary = "Lay out a tileset by its neighbour rules."
@@ -53,20 +58,17 @@ class TileEngine(Engine[TileParameters]):
     )
     output_formats = MappingProxyType({MAP_SUFFIX: "Tiled map"})
 
-    def synthesize(
-        self, parameters: TileParameters, message: Message | None, pace: Pace
+    def synthesize_pattern(
+        self, parameters: TileParameters, message: Message | None, pace: Pace, recipe_at: RecipeAt
     ) -> Task[Result]:
         from texstudio.engines.tiles.synthesis import synthesize
 
-        recipe_at = self.recipe_by_size(parameters)
-        parameters = parameters.in_colourway()
-        if parameters.qr:
-            from texstudio.engines.qr.synthesis import synthesize_qr
-            from texstudio.engines.tiles.qr_code import TileCodeMaker
+        return synthesize(parameters.in_colourway(), message, pace, recipe_at)
 
-            maker = TileCodeMaker(parameters, recipe_at)
-            return (yield from synthesize_qr(maker, message, pace, recipe_at))
-        return (yield from synthesize(parameters, message, pace, recipe_at))
+    def code_maker(self, parameters: TileParameters, recipe_at: RecipeAt) -> "CodeMaker[Any]":
+        from texstudio.engines.tiles.qr_code import TileCodeMaker
+
+        return TileCodeMaker(parameters.in_colourway(), recipe_at)
 
 
 ENGINE = TileEngine()

@@ -9,15 +9,14 @@ import cv2
 import numpy as np
 
 from texstudio.engines.qr.beads import with_beads
-from texstudio.engines.qr.layout import Box
-from texstudio.engines.qr.maker import Code
+from texstudio.engines.qr.maker import Code, ModuleSizes, Place
 from texstudio.engines.qr.markers import draw_markers
-from texstudio.engines.qr.proof import passes_proof
+from texstudio.engines.qr.proof import passes_proof, with_stand_in_logos
 from texstudio.engines.qr.retouch import retouched_share
 from texstudio.engines.qr.safety import wanted_margin
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
-from texstudio.engines.shape import Shape
+from texstudio.engines.shape import Shape, shape_of
 from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.engines.tiles.guidance.counterchange import counterchange
 from texstudio.engines.tiles.guidance.design import REMEDY, Designer
@@ -44,7 +43,7 @@ from texstudio.tileset.variants import expand
 _HIDING_ATTEMPTS = 8
 _PHOTO_PITCH, _PHOTO_BLUR = 18, 1.2
 """In pixels: a module's side, and the blur's sigma, in a fair photo by a phone."""
-_COVERED_PINS = "The QR code's finders or quiet zone cover {} of the pins."
+_COVERED_PINS = "The QR code's {} or quiet zone cover {} of the pins."
 
 
 class TileCodeMaker:
@@ -69,17 +68,26 @@ class TileCodeMaker:
         designer = replace(self._designer, seed=0) if hiding else self._designer
         return designer.search(self.parameters.qr, within, self.parameters.surround)
 
-    def draw(self, layout: TileLayout, place: Box, safety: int, pace: Pace) -> Task[Code]:
+    def module_sizes(self, within: Size | None) -> Task[ModuleSizes[TileLayout]]:
+        assert self.parameters.qr
+        cut, designer = 2 * self.parameters.overhang, replace(self._designer, seed=0)
+        within = within and (within[0] - cut, within[1] - cut)
+        return designer.module_sizes(self.parameters.qr, within)
+
+    def with_best_mask(self, layout: TileLayout, *, hiding: bool) -> Task[TileLayout]:
+        return (replace(self._designer, seed=0) if hiding else self._designer).best_mask(layout)
+
+    def draw(self, layout: TileLayout, place: Place, safety: int, pace: Pace) -> Task[Code]:
         problem = yield from self._problem(layout, place, safety)
         wave, _ = yield from lay_out(problem, self.parameters.drawn_seed, pace)
         return (yield from self._code(layout, problem, wave, safety))
 
-    def code_capacity(self, layout: TileLayout, place: Box) -> Task[int]:
+    def code_capacity(self, layout: TileLayout, place: Place) -> Task[int]:
         found = yield from self._room(layout, place)
         return self._protection.max_data_bytes(found[1]) if found else 0
 
     def draw_hiding(
-        self, layout: TileLayout, place: Box, message: Message, pace: Pace
+        self, layout: TileLayout, place: Place, message: Message, pace: Pace
     ) -> Task[Code | None]:
         found, seed = (yield from self._room(layout, place)), self.parameters.drawn_seed
         assert found, "the capacity was measured first"
@@ -90,10 +98,11 @@ class TileCodeMaker:
             if wave is None:
                 continue
             code = yield from self._code(layout, room.problem, wave, room.safety)
-            proven = yield from passes_proof(code.image, layout.symbol)
+            proven = yield from passes_proof(code.image, layout)
             if not proven:
                 continue
-            for image in (_as_photographed(code.image, layout), code.image):
+            shown = next(with_stand_in_logos(code.image, layout), code.image)
+            for image in (_as_photographed(shown, layout), code.image):
                 if not (yield from reads_hidden(image)):
                     return None
             return replace(code, reads_hidden=reads_hidden)
@@ -105,10 +114,13 @@ class TileCodeMaker:
         return (yield from RobustCarrier(self.parameters).envelope_capacity(problem))
 
     def surround(
-        self, parameters: TileParameters, place: Box, message: Message | None, pace: Pace
+        self, parameters: TileParameters, place: Place, message: Message | None, pace: Pace
     ) -> Task[Result]:
         parameters = replace(parameters, pins=tuple(self._pins(place, inside=False)))
-        return synthesize(parameters, message, pace, self._recipe_at, hole_is_covered=True)
+        (left, top, right, bottom), shape = place.box, shape_of(self.parameters.keep_clear)
+        clear = Problem(self._variants, place.texture_size, shape=shape).clear
+        covered = clear.sum() == clear[top:bottom, left:right].sum()
+        return synthesize(parameters, message, pace, self._recipe_at, hole_is_covered=covered)
 
     @property
     def _protection(self) -> Protection:
@@ -118,19 +130,18 @@ class TileCodeMaker:
         if self.parameters.mode == "dense":
             raise InputError("Dense mode cannot be used with a QR code. Use robust mode.")
 
-    def _room(self, layout: TileLayout, place: Box) -> Task[tuple[Room, int] | None]:
+    def _room(self, layout: TileLayout, place: Place) -> Task[tuple[Room, int] | None]:
         self._check_robust()
         if layout.counterchanged:
             return None
         problem = yield from self._problem(layout, place, self.parameters.safety)
         return (yield from find_room(problem, layout, self.parameters.safety))
 
-    def _problem(self, layout: TileLayout, place: Box, safety: int) -> Task[Problem]:
+    def _problem(self, layout: TileLayout, place: Place, safety: int) -> Task[Problem]:
         parameters = self.parameters
-        check_pins_within(
-            parameters.pins, parameters.size or (place[0] + place[2], place[1] + place[3])
-        )
-        pins = ((x - place[0], y - place[1], name) for x, y, name in self._pins(place, inside=True))
+        check_pins_within(parameters.pins, place.texture_size)
+        left, top = place.box[:2]
+        pins = ((x - left, y - top, name) for x, y, name in self._pins(place, inside=True))
         if (problem := self._counterchanged.get(layout)) is None:
             problem = yield from replace(self._designer, safety=safety).problem(layout)
         if layout.counterchanged:
@@ -142,11 +153,12 @@ class TileCodeMaker:
         labels, covered = labels_of(wave, problem.rules), layout.covered(problem.size)
         image, retouched = yield from self._picture(layout, labels, safety)
         hidden = sum(covered[y, x] for x, y, _ in problem.pins)
+        parts = "finders, clearing" if layout.symbol.clearing else "finders"
         return Code(
             image,
             retouched,
             {"entropy_bits": entropy_bits(wave)},
-            (_COVERED_PINS.format(hidden),) * bool(hidden),
+            (_COVERED_PINS.format(parts, hidden),) * bool(hidden),
             {MAP_SUFFIX: partial(self._save_map, labels, image)},
             retouching="recoloured" if layout.counterchanged else "retouched",
         )
@@ -169,8 +181,8 @@ class TileCodeMaker:
         draw_markers(image, layout, inks)
         return image, retouched
 
-    def _pins(self, place: Box, *, inside: bool) -> list[tuple[int, int, str]]:
-        left, top, right, bottom = place
+    def _pins(self, place: Place, *, inside: bool) -> list[tuple[int, int, str]]:
+        left, top, right, bottom = place.box
         pins = self.parameters.pins
         return [p for p in pins if (left <= p[0] < right and top <= p[1] < bottom) == inside]
 

@@ -72,7 +72,7 @@ def _outline(layout: Layout) -> Array:
     """Over the symbol and its quiet zone: how far each place is within the dark modules' outline,
     in modules. That is a true distance only near the outline."""
     symbol, sigma = layout.symbol, _PIXEL_ART_SIGMA if layout.is_pixel_art else _ROUNDING_SIGMA
-    dark = np.pad(symbol.dark & ~symbol.in_marker, QUIET_MODULES).astype(np.float32)
+    dark = np.pad(symbol.dark & ~symbol.is_flat, QUIET_MODULES).astype(np.float32)
     fine = dark.repeat(_OUTLINE_SAMPLES, axis=0).repeat(_OUTLINE_SAMPLES, axis=1)
     slope = 1 / (sigma * (2 * np.pi) ** 0.5)
     return (gaussian_blur(fine, sigma * _OUTLINE_SAMPLES) - 0.5) / slope + _SPREAD
@@ -91,7 +91,7 @@ def _plan(
     )
     inside = np.clip(0.5 + outline * _OUTLINE_SAMPLES, 0, 1)
     inside = cv2.resize(inside, deep.shape, interpolation=cv2.INTER_AREA)
-    dark, light = (tone & ~symbol.in_marker for tone in (symbol.dark, ~symbol.dark))
+    dark, light = (tone & ~symbol.is_flat for tone in (symbol.dark, ~symbol.dark))
     amounts = np.zeros(symbol.dark.shape, np.float32)
     for done in range(_ROUNDS + 1):
         dimming = _blended(amounts, dark)

@@ -6,11 +6,13 @@ can, which a model of the readers judges. Any other set is counterchanged.
 """
 
 import math
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
+from texstudio.engines.qr.maker import ModuleSizes
 from texstudio.engines.qr.margins import margins
 from texstudio.engines.qr.safety import load, symbols_for
 from texstudio.engines.tasks import Frame, Task, map_frames
@@ -21,12 +23,12 @@ from texstudio.engines.tiles.guidance.layouts import (
     layouts_of,
     module_sizes,
     tiling_plane,
-    with_symbol,
 )
 from texstudio.engines.tiles.guidance.modules import ModuleGuide, tone_range
 from texstudio.engines.tiles.guidance.motifs import MotifGuide, motif_contrast, priced
 from texstudio.engines.tiles.parameters import MAX_SIDE
 from texstudio.engines.tiles.solver.driver import lay_out
+from texstudio.engines.tiles.solver.memoize import memoize_task
 from texstudio.engines.tiles.solver.problem import Guide, Problem
 from texstudio.engines.tiles.solver.wave import labels_of
 from texstudio.errors import InputError, NoTiling
@@ -53,7 +55,10 @@ _MAX_DOUBLED_SIDE = 64
 _MASK_CELLS = 20_000
 """Masks are tried until their tilings have this many cells in all, which takes some 0.2 s."""
 _MAX_FINE_PIXELS = 64 * 10**6
+_LEAST_RIM = 2
+"""Modules are made of more tiles than they need only if so many of pattern remain around them."""
 _REFINEMENTS = 6
+_ANY_SIZE = (MAX_SIDE, MAX_SIDE)
 _TRYING = Frame("Trying layouts")
 REMEDY = "A set with a plain tile that may touch a boldly different one works best."
 
@@ -71,6 +76,10 @@ class Trial:
     def rank(self) -> tuple[bool, bool, float]:
         return self.suffices, self.usable, self.score
 
+    def is_as_good_as(self, other: "Trial") -> bool:
+        same_kind = self.layout.counterchanged == other.layout.counterchanged
+        return same_kind and self.suffices >= other.suffices
+
 
 @dataclass(frozen=True)
 class Designer:
@@ -78,12 +87,62 @@ class Designer:
     uniform: bool
     safety: int
     seed: int
+    tiles: Size | None = None
+    """The tiles across and down a module, if only one size is to be tried."""
+    tries_symbols: bool = True
+    """Whether other versions and masks are tried, once the modules are settled."""
 
     def search(self, text: str, within: Size | None, surround: int) -> Task[TileLayout]:
         """A size matters only if the best layout does not fit it, so that a recipe, which holds the
         size that was chosen, comes to the same layout."""
-        symbols, name = symbols_for(text, self.safety), self.variants.tileset.name
-        best = yield from self._best(symbols, (MAX_SIDE, MAX_SIDE), 0)
+        symbols = symbols_for(text, self.safety)
+        best = self._usable((yield from self.best(symbols, _ANY_SIZE, 0)))
+        needed = grid_of(self.variants, best.layout, surround)
+        if within and np.greater(needed, within).any():
+            smaller = yield from self.best(symbols, within, surround)
+            if smaller is None or not smaller.usable:
+                raise InputError(
+                    f"{within[0]}x{within[1]} tiles are too few for this QR code. It takes "
+                    f"{needed[0]}x{needed[1]}; choose that size, or the automatic one."
+                )
+            return smaller.layout
+        return best.layout
+
+    def module_sizes(self, text: str, within: Size | None) -> Task[ModuleSizes[TileLayout]]:
+        """Larger modules than the usual ones are offered if they fit and form the code as well."""
+        symbol, quick = symbols_for(text, self.safety)[0], replace(self, tries_symbols=False)
+        usual = self._usable((yield from _best_trial(self.variants, quick, symbol)))
+        layouts = [usual.layout]
+        for tiles in module_sizes(self.variants.tile_size)[: len(_PHASES_TRIED)]:
+            plain = layouts_of(self.variants, symbol, tiles)[0]
+            is_larger = plain.pitch > usual.layout.pitch
+            fits = np.less_equal(grid_of(self.variants, plain, _LEAST_RIM), within or (0, 0)).all()
+            if plain.pitch == usual.layout.pitch or (is_larger and not fits):
+                continue
+            with suppress(NoTiling):
+                trial = yield from _best_trial(self.variants, replace(quick, tiles=tiles), symbol)
+                if trial and trial.usable and (not is_larger or trial.is_as_good_as(usual)):
+                    layouts.append(trial.layout)
+        layouts.sort(key=lambda each: each.pitch, reverse=True)
+        return ModuleSizes(usual.layout, tuple(layouts))
+
+    def best_mask(self, layout: TileLayout) -> Task[TileLayout]:
+        trials = []
+        for each in (layout, *self._other_masks(layout)):
+            with suppress(NoTiling):
+                trials.append((yield from self._trial(each)))
+        return max(trials, key=lambda trial: trial.rank).layout if trials else layout
+
+    def problem(self, layout: TileLayout) -> Task[Problem]:
+        """The problem of the finished code, which takes more care than a trial does."""
+        problem = self._trial_problem(layout)
+        if isinstance(problem.guide, ModuleGuide):
+            return replace(problem, guide=replace(problem.guide, refinements=_REFINEMENTS))
+        pricing = priced(problem, MotifGuide(layout), self.seed)
+        return replace(problem, guide=(yield from map_frames(pricing, lambda _: _TRYING)))
+
+    def _usable(self, best: Trial | None) -> Trial:
+        name = self.variants.tileset.name
         if best is None:
             raise InputError(
                 f"{name} cannot form a QR code: its tiles are too oblong to make up square modules."
@@ -94,23 +153,11 @@ class Designer:
                 f"only {int(max(best.score, 0))} in 255, and {_MIN_MOTIF_CONTRAST:.0f} is needed. "
                 f"{REMEDY}"
             )
-        needed = grid_of(self.variants, best.layout, surround)
-        if within and np.greater(needed, within).any():
-            best = yield from self._best(symbols, within, surround)
-            if best is None or not best.usable:
-                raise InputError(
-                    f"{within[0]}x{within[1]} tiles are too few for this QR code. It takes "
-                    f"{needed[0]}x{needed[1]}; choose that size, or the automatic one."
-                )
-        return best.layout
+        return best
 
-    def problem(self, layout: TileLayout) -> Task[Problem]:
-        """The problem of the finished code, which takes more care than a trial does."""
-        problem = self._trial_problem(layout)
-        if isinstance(problem.guide, ModuleGuide):
-            return replace(problem, guide=replace(problem.guide, refinements=_REFINEMENTS))
-        pricing = priced(problem, MotifGuide(layout), self.seed)
-        return replace(problem, guide=(yield from map_frames(pricing, lambda _: _TRYING)))
+    def _other_masks(self, layout: TileLayout) -> list[TileLayout]:
+        affordable = _MASK_CELLS // math.prod(grid_of(self.variants, layout))
+        return [layout.with_symbol(each) for each in with_each_mask(layout.symbol)[1:][:affordable]]
 
     def _trial_problem(self, layout: TileLayout) -> Problem:
         guide: Guide = MotifGuide(layout)
@@ -131,7 +178,7 @@ class Designer:
         )
         return any(np.ptp(tone_range(self.variants, each)) >= _BOLD_RANGE for each in layouts)
 
-    def _best(self, symbols: list[Symbol], within: Size, surround: int) -> Task[Trial | None]:
+    def best(self, symbols: list[Symbol], within: Size, surround: int) -> Task[Trial | None]:
         if self._is_bold:
             best = yield from self._best_of_kind(symbols, within, surround, counterchanged=False)
             if best and best.usable:
@@ -158,6 +205,8 @@ class Designer:
             return bool(np.less_equal(grid_of(self.variants, layout, surround), within).all())
 
         for count, tiles in zip(_PHASES_TRIED, self._module_sizes(counterchanged), strict=False):
+            if self.tiles and tiles != self.tiles:
+                continue
             by_symbol = (filter(fits, layouts_of(self.variants, each, tiles)) for each in symbols)
             layouts: list[TileLayout] = next(filter(None, map(list, by_symbol)), [])
             too_large = not layouts or math.prod(layouts[0].size) > _MAX_FINE_PIXELS
@@ -171,15 +220,12 @@ class Designer:
             yield from attempt(layouts[:count])
         if not trials and failure:
             raise failure
-        if not (trials and trials[0].usable):
+        if not (trials and trials[0].usable and self.tries_symbols):
             return next(iter(trials), None)
         if not counterchanged:
-            others = [with_symbol(trials[0].layout, symbol) for symbol in symbols]
+            others = [trials[0].layout.with_symbol(symbol) for symbol in symbols]
             yield from attempt([o for o in others if o != trials[0].layout and fits(o)])
-        layout = trials[0].layout
-        affordable = _MASK_CELLS // math.prod(grid_of(self.variants, layout))
-        masks = with_each_mask(layout.symbol)[1:][:affordable]
-        yield from attempt([replace(layout, symbol=symbol) for symbol in masks])
+        yield from attempt(self._other_masks(trials[0].layout))
         return trials[0]
 
     def _module_sizes(self, counterchanged: bool) -> list[Size]:
@@ -205,3 +251,9 @@ class Designer:
         usable = load(found, symbol, min(self.safety, _USUAL_SAFETY)) <= _MAX_BEADED_LOAD
         fineness = int(np.floor_divide(layout.pitch, self.variants.tile_size).min())
         return Trial(layout, taken <= 1, usable, -fineness - taken / 2)
+
+
+@memoize_task
+def _best_trial(variants: Variants, designer: Designer, symbol: Symbol) -> Task[Trial | None]:
+    """`variants` are the designer's, and keep the result."""
+    return designer.best([symbol], _ANY_SIZE, 0)

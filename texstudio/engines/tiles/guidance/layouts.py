@@ -1,6 +1,6 @@
 """The ways in which a QR symbol's modules can lie on a grid of tiles."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from itertools import product
 
 import cv2
@@ -38,11 +38,6 @@ def module_sizes(tile_size: Size) -> list[Size]:
         for (across, down), pixels in zip(options, sides, strict=True)
         if pixels.max() <= _MAX_OBLONG * pixels.min()
     ]
-
-
-def with_symbol(layout: TileLayout, symbol: Symbol) -> TileLayout:
-    width, height = np.add(layout.size, np.multiply(layout.pitch, symbol.side - layout.symbol.side))
-    return replace(layout, symbol=symbol, size=(int(width), int(height)))
 
 
 def layouts_of(variants: Variants, symbol: Symbol, tiles: Size) -> list[TileLayout]:

@@ -42,7 +42,7 @@ class ModuleGuide:
     def costs(self, variants: Variants, size: Size) -> Array:
         layout, symbol = self.layout, self.layout.symbol
         costs = np.zeros((size[1], size[0], len(variants)), np.float32)
-        kinds = np.where(symbol.in_marker, 2, symbol.dark)
+        kinds = np.where(symbol.is_flat, 2, symbol.dark)
         (left, top), steps = (
             np.floor_divide(each, variants.tile_size) for each in (layout.origin, layout.pitch)
         )

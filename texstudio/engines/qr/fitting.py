@@ -1,0 +1,231 @@
+"""Fitting a QR code to a page: within what is not cut off, and around what is kept clear.
+
+The code stays in the middle and pays for the clear area with error correction if it can. Otherwise
+it moves to where it is free, or to where the area lies in its own middle.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from texstudio.engines.qr.clearing import TOUCHING_SHARE, ClearArea, cleared_symbol
+from texstudio.engines.qr.layout import Layout
+from texstudio.engines.qr.maker import CodeMaker, ModuleSizes
+from texstudio.engines.qr.placement import MAX_CODES_ACROSS, Placement, overhang_of
+from texstudio.engines.qr.safety import symbols_for
+from texstudio.engines.shape import Shape, shape_of
+from texstudio.errors import InputError
+from texstudio.imaging.pixels import Array, Size
+from texstudio.message.qr import Symbol, symbols_from
+
+_ALIGNMENT_VERSIONS = 2.5
+"""A symbol that loses an alignment pattern ranks as this many versions larger. Versions 7 to 13 all
+have one in the middle, and to pass them all would halve the modules."""
+_NEAR_SHARE = 0.25
+"""An area whose middle is within this share of a code's side of the code's was meant to lie in it.
+For one further off, the code moves aside before it grows."""
+_PLACES_TRIED = 48
+"""So many places are tried to each side of the middle, at most."""
+_SHRINKING_PERCENTS = range(95, 5, -5)
+
+
+def needs_fitting(parameters: Any) -> bool:
+    return bool(overhang_of(parameters) or shape_of(parameters.keep_clear))
+
+
+@dataclass(frozen=True)
+class Fitter:
+    """Sizes are in the engine's unit."""
+
+    maker: CodeMaker[Any]
+    sizes: ModuleSizes[Any]
+
+    def placement(self, size: Size) -> Placement:
+        """Its symbol's mask is yet to be chosen."""
+        if not self._largest_layouts(size):
+            raise self._too_small_error(size)
+        area = self._area_over(size)
+        if found := self._placement(size, area):
+            return found
+        assert area, "without one, any code that fits has a place"
+        raise self._crowded_error(size, area)
+
+    def automatic_size(self, surround: int) -> Size:
+        """The least that takes the code with its usual modules, and so many of them around it."""
+        layouts = [self.sizes.usual.with_symbol(symbol) for symbol in self._strong_symbols]
+        sizes = [self._size_around(layout, surround) for layout in layouts]
+        for layout, size in zip(layouts, sizes, strict=True):
+            if max(size) <= self.maker.max_side and self._paid(
+                Placement(self.maker, layout, size), self._area_over(size)
+            ):
+                return size
+        side = layouts[0].symbol.outer_side
+        for modules in range(surround + 1, (MAX_CODES_ACROSS - 1) * side // 2):
+            size = self._size_around(layouts[0], modules)
+            if (area := self._area_over(size)) and self._free(layouts[0], size, area):
+                return size
+        return sizes[0]
+
+    def widened(self, surround: int) -> Placement | None:
+        """The placement at the automatic size for this surround, if there is one."""
+        size = self.automatic_size(surround)
+        return self._placement(size, self._area_over(size))
+
+    def side(self, clear_share: float) -> int:
+        """The code's, with its usual modules, if a square in its middle covers this share of it."""
+        for symbol in self._strong_symbols:
+            layout = self.sizes.usual.with_symbol(symbol)
+            pixels = np.array(layout.size)
+            # A code may lie half a unit off the middle of its texture.
+            sides = pixels * np.sqrt(clear_share) + self.maker.unit
+            area, safety = ClearArea.square(pixels / 2, sides), self.maker.parameters.safety
+            if not clear_share or cleared_symbol(layout, np.zeros(2), area, safety):
+                return int((pixels // self.maker.unit).max())
+        raise InputError(
+            f"The area to keep clear covers {clear_share:.0%} of the QR code, which is more than "
+            "its error correction can make up for. Make the area smaller, or move it aside."
+        )
+
+    @cached_property
+    def _usual_symbols(self) -> list[Symbol]:
+        return symbols_for(self.maker.parameters.qr, self.maker.parameters.safety)
+
+    @cached_property
+    def _strong_symbols(self) -> list[Symbol]:
+        """Those with at least the error correction that the safety asks for."""
+        return symbols_from(self._usual_symbols[0])
+
+    @cached_property
+    def _shape(self) -> Shape | None:
+        return shape_of(self.maker.parameters.keep_clear)
+
+    @cached_property
+    def _area(self) -> ClearArea | None:
+        return self._shape and ClearArea.of(self._shape)
+
+    def _area_over(self, size: Size) -> ClearArea | None:
+        (width, height), (across, down) = size, self.maker.unit
+        return self._area and self._area.over((width * across, height * down))
+
+    def _size_around(self, layout: Layout, surround: int) -> Size:
+        """A mask gives it its proportions."""
+        width, height = Placement.with_surround(self.maker, layout, surround).size
+        if not self._shape:
+            return width, height
+        aspect = self._shape.aspect
+        return max(width, round(height * aspect)), max(height, round(width / aspect))
+
+    def _fitting_layouts(self, symbol: Symbol, size: Size) -> Iterator[Layout]:
+        """Those with the largest modules first."""
+        for each in self.sizes.layouts:
+            layout = each.with_symbol(symbol)
+            width, height = Placement.with_surround(
+                self.maker, layout, self.maker.parameters.surround
+            ).size
+            if width <= size[0] and height <= size[1]:
+                yield layout
+
+    def _largest_layouts(self, size: Size) -> list[Layout]:
+        symbols = dict.fromkeys((*self._strong_symbols, *self._usual_symbols))
+        return [e for symbol in symbols if (e := next(self._fitting_layouts(symbol, size), None))]
+
+    def _placement(self, size: Size, area: ClearArea | None) -> Placement | None:
+        centred = [Placement(self.maker, each, size) for each in self._largest_layouts(size)]
+        if not area:
+            return centred[0]
+        pixels = np.multiply(size, self.maker.unit)
+        is_near = np.abs(area.middle - pixels / 2) < np.multiply(
+            _NEAR_SHARE, centred[0].layout.size
+        )
+        return (
+            self._best_paid(centred if is_near.all() else centred[:1], area)
+            or self._moved_aside(size, area)
+            or self._best_paid(centred, area)
+            or self._best_paid([self._centred_on(each, area) for each in centred], area)
+        )
+
+    def _paid(self, placement: Placement, area: ClearArea | None) -> Placement | None:
+        """The placement with its symbol's clearing, if the error correction affords that."""
+        if not area:
+            return placement
+        corner, layout = np.multiply(placement.place.box[:2], self.maker.unit), placement.layout
+        symbol = cleared_symbol(layout, corner, area, self.maker.parameters.safety)
+        return symbol and replace(placement, layout=layout.with_symbol(symbol))
+
+    def _best_paid(self, placements: list[Placement], area: ClearArea) -> Placement | None:
+        def rank(placement: Placement) -> tuple[bool, float]:
+            """Few and large modules are best."""
+            layout, symbol = placement.layout, placement.layout.symbol
+            is_weak = symbol.version < self._usual_symbols[0].version
+            lost = _ALIGNMENT_VERSIONS * (symbol.is_cleared & symbol.in_marker).any()
+            return is_weak, (symbol.side + 4 * lost) / min(layout.pitch)
+
+        paid = (self._paid(each, area) for each in placements)
+        return min(filter(None, paid), key=rank, default=None)
+
+    def _slack(self, layout: Layout, size: Size) -> Array:
+        """How far a code may move from the middle each way, and keep its surround."""
+        least = Placement.with_surround(self.maker, layout, self.maker.parameters.surround).size
+        return np.subtract(size, least) / 2
+
+    def _centred_on(self, placement: Placement, area: ClearArea) -> Placement:
+        unit, size = np.array(self.maker.unit), np.array(placement.size)
+        slack = self._slack(placement.layout, placement.size)
+        shift = np.clip(area.middle / unit - size / 2, -slack, slack)
+        left, top = np.rint((size - placement.layout.size / unit) / 2 + shift).astype(int).tolist()
+        return replace(placement, corner=(left, top))
+
+    def _moved_aside(self, size: Size, area: ClearArea) -> Placement | None:
+        for symbol in self._usual_symbols:
+            layouts = list(self._fitting_layouts(symbol, size))
+            if layouts and self._free(layouts[-1], size, area):
+                return next(filter(None, (self._free(each, size, area) for each in layouts)))
+        return None
+
+    def _free(self, layout: Layout, size: Size, area: ClearArea) -> Placement | None:
+        """The place with the widest free rim. Of several, it is the nearest to the middle."""
+        unit, slack = np.array(self.maker.unit), self._slack(layout, size)
+        middle, found = (size - layout.size / unit) / 2, None
+        shares = np.linspace(-1, 1, 2 * _PLACES_TRIED + 1)
+        while (slack >= 0).all():
+            rim = self._slack(layout, size) - slack
+            lefts, tops = np.floor(middle[:, None] + np.outer(slack, shares))
+            xs, ys = (lefts - rim[0]) * unit[0], (tops - rim[1]) * unit[1]
+            covered = area.covers(xs, ys, layout.size + 2 * rim * unit)
+            if not (free := covered <= TOUCHING_SHARE * np.prod(layout.pitch)).any():
+                break
+            distances = np.hypot(lefts - middle[0], (tops - middle[1])[:, None])
+            row, column = np.unravel_index(np.where(free, distances, np.inf).argmin(), free.shape)
+            found = Placement(self.maker, layout, size, (int(lefts[column]), int(tops[row])))
+            slack = slack - layout.pitch // unit
+        return found
+
+    def _too_small_error(self, size: Size) -> InputError:
+        width, height = self.automatic_size(self.maker.parameters.surround)
+        overhang = overhang_of(self.maker.parameters)
+        return InputError(
+            f"{size[0]}x{size[1]} {self.maker.unit_name} are too few for this QR code"
+            + f", with {overhang} cut off at each edge" * bool(overhang)
+            + f". It takes {width}x{height}; choose that size, or the automatic one."
+        )
+
+    def _crowded_error(self, size: Size, area: ClearArea) -> InputError:
+        if area.is_outline:
+            return InputError(
+                "The mask leaves no square that is large enough for the QR code and its quiet "
+                "zone. Keep less clear, choose a larger size, or shorten the text."
+            )
+        fitting = (p for p in _SHRINKING_PERCENTS if self._placement(size, area.scaled(p / 100)))
+        if percent := next(fitting, None):
+            return InputError(
+                "The area to keep clear covers more of the QR code than it can do without, and "
+                f"there is no room beside it. Shrink the area to {percent}% of its width and "
+                "height, or choose a larger size, less safety or a shorter text."
+            )
+        return InputError(
+            "The area to keep clear lies on a part that the QR code cannot do without, such as a "
+            "finder or the quiet zone. Move it to the middle, or choose a larger size."
+        )
