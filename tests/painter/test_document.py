@@ -9,13 +9,22 @@ from hypothesis import strategies as st
 
 import texstudio
 from tests.support import random_image, shipped_tileset
-from texstudio import InputError, Placed, Rule, Symmetry, load_image, load_tileset, save_tileset
+from texstudio import (
+    InputError,
+    Placed,
+    Rule,
+    Symmetry,
+    load_image,
+    load_tileset,
+    recovery,
+    save_tileset,
+)
 from texstudio.engines.tasks import finish
 from texstudio.folders import bundled
 from texstudio.output.save import save_image
-from texstudio.painter import recovery
 from texstudio.painter.document import Document, SaveRequest, UndoStep, open_document
 from texstudio.painter.preview import preview
+from texstudio.painter.recovery import recover, write_copy
 from texstudio.painter.reloading import apply_change, changes_in, stamps_in
 from texstudio.painter.templates import TEMPLATES, from_template
 from texstudio.tileset import edits, library
@@ -152,13 +161,13 @@ def test_a_folder_of_pngs_is_saved_in_place_and_follows_another_editor(tmp_path)
 
 @pytest.mark.parametrize("saved_since", [False, True])
 def test_recovered_work_belongs_to_its_file_unless_that_was_saved_since(tmp_path, saved_since):
-    origin, copy = tmp_path / "a.tileset", recovery.copy_path("left")
+    origin, copy = tmp_path / "a.tileset", recovery.copy_path("left", ".tileset")
     origin.touch()
-    recovery.write_copy(copy, shipped_tileset(), origin)
+    write_copy(copy, shipped_tileset(), origin)
     os.utime(origin, (0, copy.stat().st_mtime + (9 if saved_since else -9)))
-    document = recovery.recover(copy, recovery.copy_path("mine"))
+    document = recover(copy, recovery.copy_path("mine", ".tileset"))
     assert (document.path, document.modified) == (None if saved_since else origin, True)
-    assert recovery.copies() == [recovery.copy_path("mine")]
+    assert recovery.copies(".tileset") == [recovery.copy_path("mine", ".tileset")]
 
 
 def test_conflicting_pins_are_both_marked_and_the_others_kept():
@@ -191,8 +200,8 @@ def test_an_opened_snapshot_is_never_saved_over(tmp_path, message):
 
 
 def test_a_damaged_copy_is_set_aside():
-    recovery.write_copy(copy := recovery.copy_path("left"), shipped_tileset(), None)
+    write_copy(copy := recovery.copy_path("left", ".tileset"), shipped_tileset(), None)
     copy.write_bytes(b"junk")
     with pytest.raises(InputError, match=r"left\.damaged"):
-        recovery.recover(copy, recovery.copy_path("mine"))
-    assert recovery.copies() == []
+        recover(copy, recovery.copy_path("mine", ".tileset"))
+    assert recovery.copies(".tileset") == []

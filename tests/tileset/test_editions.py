@@ -8,9 +8,9 @@ import numpy as np
 import pytest
 
 from tests.support import tile, unconstrained_set
-from texstudio import InputError, load_tileset, save_tileset
+from texstudio import InputError, load_tileset, recovery, save_tileset
 from texstudio.imaging.recolouring import Recolouring
-from texstudio.painter import recovery
+from texstudio.painter.recovery import recover, write_copy
 from texstudio.tileset import edits, library
 from texstudio.tileset.placing import Placed
 from texstudio.tileset.symmetry import Symmetry
@@ -99,8 +99,8 @@ def test_painting_drops_the_art():
 
 
 def test_recovery_keeps_the_edition():
-    recovery.write_copy(recovery.copy_path("old"), edition(Sea=SEA), None)
-    document = recovery.recover(recovery.copy_path("old"), recovery.copy_path("new"))
+    write_copy(recovery.copy_path("old", ".tileset"), edition(Sea=SEA), None)
+    document = recover(recovery.copy_path("old", ".tileset"), recovery.copy_path("new", ".tileset"))
     assert document.draft.edition == edition(Sea=SEA).edition
 
 

@@ -87,6 +87,9 @@ class Engine(ABC, Generic[P]):
     parameters: type[P]
     sources: Sources
     size_unit = "pixels"
+    page_sides = (512, 1024)
+    """A page of automatic scale gets 300 pixels an inch, but its area is that of a square whose
+    side is within these. The upper one keeps a run to seconds."""
 
     actions: tuple[Action, ...] = ()
     figures: tuple[Figure, ...] = ()
@@ -148,16 +151,16 @@ class Engine(ABC, Generic[P]):
             dataclasses.replace(parameters, **dict[str, Any](size=size))
         )
 
-    def restore(self, recipe: Recipe) -> P:
+    def restore(self, recipe: Recipe, resolve: Callable[[Any], Any] | None = None) -> P:
+        """`resolve` finds the sources and images somewhere else than in the library."""
         if unknown := sorted(recipe.settings.keys() - controls_of(self.parameters).keys()):
             raise InputError(f"The recipe sets '{unknown[0]}', which needs a newer Texture Studio.")
         absent = {source_field(self.parameters): None, **later_settings(self.parameters)}
         settings = map_colourways(
             self.parameters, {**absent, **recipe.settings}, Colourway.from_json
         )
-        return self.parameters(
-            **map_sources(self.parameters, settings, self.sources.resolve, self.images.resolve)
-        )
+        resolvers = resolve or self.sources.resolve, resolve or self.images.resolve
+        return self.parameters(**map_sources(self.parameters, settings, *resolvers))
 
     def _synthesize_with_snapshots(
         self, parameters: P, message: Message | None, pace: Pace

@@ -52,7 +52,7 @@ def ask_to_save(parent: QWidget, name: str) -> bool | None:
     buttons = QMessageBox.StandardButton
     box = QMessageBox(
         QMessageBox.Icon.Question,
-        "Unsaved tileset",
+        "Unsaved changes",
         f"Save the changes to “{printable(name)}”?",
         buttons.Save | buttons.Discard | buttons.Cancel,
         parent,

@@ -154,7 +154,10 @@ class Window(QMainWindow):
         for name, active in (("stop", not reading), ("stop_reading", reading)):
             context = scope.WindowShortcut if active else scope.WidgetShortcut
             self.commands[name].setShortcutContext(context)
-        if not reading:
+        if reading:
+            for name in ("undo", "redo"):
+                self.commands[name].setEnabled(False)
+        else:
             self.read_tab.stop_watching()
 
     @property

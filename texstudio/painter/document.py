@@ -17,6 +17,7 @@ from texstudio.tileset.model import Tileset
 from texstudio.tileset.placing import Placed
 from texstudio.tileset.rules import with_rules
 from texstudio.tileset.storage import read_tileset, tileset_file
+from texstudio.undo import UndoStack
 
 
 class UndoStep(NamedTuple):
@@ -28,7 +29,7 @@ class UndoStep(NamedTuple):
     """Consecutive steps with the same key, such as the notches of a slider, are undone together."""
 
 
-class Document:
+class Document(UndoStack[UndoStep]):
     """Drafts share the tiles that they do not change, so a step costs one picture at the most."""
 
     def __init__(self, tileset: Tileset, path: Path | None = None, *, saved: bool = True) -> None:
@@ -36,23 +37,15 @@ class Document:
         """None for a template, an import or a shipped set, which are all saved as copies."""
         self.saved = tileset if saved else None
         self._saved_stamp: Stamp | None = None
-        self._steps, self._index = [UndoStep(tileset)], 0
+        super().__init__(UndoStep(tileset))
 
     @property
     def draft(self) -> Tileset:
-        return self._steps[self._index].draft
+        return self.current.draft
 
     @property
     def modified(self) -> bool:
         return self.draft is not self.saved
-
-    @property
-    def to_undo(self) -> UndoStep | None:
-        return self._steps[self._index] if self._index else None
-
-    @property
-    def to_redo(self) -> UndoStep | None:
-        return self._steps[self._index + 1] if self._index + 1 < len(self._steps) else None
 
     def save_request(self) -> "SaveRequest":
         renamed = self.saved is not None and self.saved.name != self.draft.name
@@ -62,19 +55,8 @@ class Document:
         self.path, self.saved, self._saved_stamp = path, draft, _stamp(path)
 
     def record(self, step: UndoStep) -> None:
-        merges = step.merge_key is not None and step.merge_key == self._steps[self._index].merge_key
-        self._index += not (merges and self.modified and self.to_redo is None)
-        self._steps[self._index :] = [step]
-
-    def undo(self) -> UndoStep | None:
-        step = self.to_undo
-        self._index -= step is not None
-        return step
-
-    def redo(self) -> UndoStep | None:
-        step = self.to_redo
-        self._index += step is not None
-        return step
+        merges = step.merge_key is not None and step.merge_key == self.current.merge_key
+        self.push(step, merge=merges and self.modified and self.to_redo is None)
 
 
 def open_document(path: Path) -> Document:

@@ -11,13 +11,12 @@ from PySide6.QtWidgets import QApplication, QDialogButtonBox
 
 import texstudio
 from tests.support import random_image
-from texstudio import Placed, load_tileset
+from texstudio import Placed, load_tileset, recovery
 from texstudio.degrade import camera
 from texstudio.gui.paint.new_dialog import NewDialog
 from texstudio.gui.paint.sheet_dialog import SheetDialog
 from texstudio.gui.paint.tune_dialog import TuneDialog
 from texstudio.output.save import save_image
-from texstudio.painter import recovery
 from texstudio.painter.templates import from_template
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
@@ -129,7 +128,7 @@ def test_a_set_painted_from_a_template_carries_a_message_through_a_photo(
     )
     user.drop(tmp_path / "photo.jpg")
     assert user.read.isVisible() and user.read.cards[0].reading.text == "Painted by me"
-    assert user.asked_to_save == [] and recovery.copies() == []
+    assert user.asked_to_save == [] and recovery.copies(".tileset") == []
 
 
 @pytest.mark.slow
@@ -139,7 +138,7 @@ def test_work_survives_the_process_being_killed(user):
         from PySide6.QtTest import QTest
         from PySide6.QtWidgets import QApplication
         from texstudio.gui.window import Window
-        from texstudio.painter import recovery
+        from texstudio import recovery
 
         app = QApplication([])
         window = Window()
@@ -149,7 +148,7 @@ def test_work_survives_the_process_being_killed(user):
         QTest.mouseClick(canvas, Qt.MouseButton.LeftButton)
         QTest.mousePress(canvas, Qt.MouseButton.LeftButton, pos=QPoint(canvas.width() // 2, 150))
         timer = QTimer(interval=50)
-        timer.timeout.connect(lambda: recovery.copies() and print("kept", flush=True))
+        timer.timeout.connect(lambda: recovery.copies(".tileset") and print("kept", flush=True))
         timer.start()
         app.exec()
     """

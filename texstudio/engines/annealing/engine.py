@@ -6,7 +6,7 @@ Kernels are imported only when there is work to do.
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from texstudio.engines.annealing.parameters import MIN_SAMPLE_SIDE, AnnealParameters
+from texstudio.engines.annealing.parameters import DEFAULT_SIZE, MIN_SAMPLE_SIDE, AnnealParameters
 from texstudio.engines.contract import Carrier, Preset, PresetFormat
 from texstudio.engines.declarations import Chart, Figure, Nudge, SecondView
 from texstudio.engines.exemplars import ExemplarSources, PictureSources
@@ -38,6 +38,7 @@ class AnnealEngine(QrEngine[AnnealParameters]):
     parameters = AnnealParameters
     sources = ExemplarSources("sample", MIN_SAMPLE_SIDE)
     images = PictureSources("sample", MIN_SAMPLE_SIDE)
+    page_sides = DEFAULT_SIZE
     actions = (
         Nudge("reheat", "Reh&eat", "Melt the texture, and cool it again", "F9", "flame"),
         Nudge("quench", "&Quench", "Drop the temperature to zero", "Shift+F9", "frost"),

@@ -14,7 +14,7 @@ from texstudio.engines.qr.engine import QrEngine, RecipeAt
 from texstudio.engines.readers import Reader
 from texstudio.engines.result import Result
 from texstudio.engines.tasks import Pace, Task
-from texstudio.engines.tiles.parameters import TileParameters
+from texstudio.engines.tiles.parameters import DEFAULT_SIZE, TileParameters
 from texstudio.engines.tiles.sources import TilesetSources
 from texstudio.message.envelope import Message
 from texstudio.tileset import library
@@ -48,6 +48,7 @@ class TileEngine(QrEngine[TileParameters]):
     sources = TilesetSources()
     images = PictureSources()
     size_unit = "tiles"
+    page_sides = DEFAULT_SIZE
     figures = (Figure("entropy_bits", "Entropy", "{:,.0f} bits"), *QR_FIGURES)
     charts = (Chart("Bits"),)
     carrier = Carrier(

@@ -11,11 +11,13 @@ from texstudio.files import safe_stem
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
 from texstudio.gui.paint.new_dialog import NewDialog
-from texstudio.gui.paint.persistence import Autosave, DiskQueue, Reloader
+from texstudio.gui.paint.reloader import Reloader
 from texstudio.gui.paint.sheet_dialog import SheetDialog
 from texstudio.gui.paint.workspace import Workspace
+from texstudio.gui.persistence import Autosave, DiskQueue, Writer
 from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.imaging.pixels import Pixels
+from texstudio.painter import recovery
 from texstudio.painter.document import Document, document_for, in_library, open_document
 from texstudio.painter.templates import from_template
 from texstudio.tileset.formats.folder import load_picture
@@ -41,11 +43,10 @@ class FileCommands(QObject):
     def __init__(self, workspace: Workspace, actions: Actions, parent: QWidget) -> None:
         super().__init__(parent)
         self._workspace, self._parent, self._closed = workspace, parent, False
-        self._queue = DiskQueue(workspace)
-        self._autosave, self._reloader = (
-            Autosave(workspace, self._queue),
-            Reloader(workspace, self._queue),
-        )
+        self._queue = DiskQueue(workspace.runner, workspace.failed.emit, self)
+        self._autosave = Autosave(self._queue, ARCHIVE_SUFFIX, self._unsaved)
+        self._reloader = Reloader(workspace, self._queue)
+        workspace.edited.connect(self._autosave.schedule)
         slots: dict[str, Callable[[], None]] = {
             "new_set": self._ask_new,
             "open_set": self.ask_open,
@@ -62,14 +63,13 @@ class FileCommands(QObject):
             actions[name].triggered.connect(slot)
 
     def recover(self) -> None:
-        def recovered(document: Document, more: int) -> None:
+        def recovered(document: Document, later: str) -> None:
             self._set_document(document)
-            later = f" The next launch will bring back another ({more} left)." * bool(more)
             self._workspace.notified.emit(
                 f"“{document.draft.name}” is back as you left it, unsaved.{later}"
             )
 
-        self._autosave.recover(recovered)
+        self._autosave.recover(recovery.recover, recovered)
 
     def close(self) -> bool:
         """Returns False if the user cancels, or if the set could not be saved."""
@@ -104,6 +104,11 @@ class FileCommands(QObject):
     def _listed_name(self) -> str | None:
         path = self._workspace.document.path
         return None if path is None else path.name if path.is_dir() else path.stem
+
+    def _unsaved(self) -> Writer | None:
+        document = self._workspace.document
+        write = partial(recovery.write_copy, draft=document.draft, origin=document.path)
+        return write if document.modified else None
 
     def _confirm_discard(self) -> bool:
         self._queue.finish()

@@ -54,8 +54,8 @@ class PaintTab(QSplitter):
             lambda error: self.notice.show_message(describe(error), error=True)
         )
         workspace.notified.connect(self.notice.show_message)
-        actions["undo"].triggered.connect(workspace.undo)
-        actions["redo"].triggered.connect(workspace.redo)
+        for name, slot in (("undo", workspace.undo), ("redo", workspace.redo)):
+            actions[name].triggered.connect(lambda _=False, s=slot: workspace.visible and s())
         actions["tune"].triggered.connect(lambda: TuneDialog(workspace, self).open())
         workspace.changed.emit()
 
@@ -110,9 +110,11 @@ class PaintTab(QSplitter):
     def _update_actions(self) -> None:
         shown, document = self.workspace.visible, self.workspace.document
         drawing = shown and self._stack.currentWidget() is self.pixels
+        steps = {"undo": document.to_undo, "redo": document.to_redo}
         for menu, enabled in (("&Edit", drawing), ("&Paint", drawing), ("&Tileset", shown)):
             for name in (each.name for each in TABLE[menu]):
-                self._actions[name].setEnabled(enabled or name in _GLOBAL_ACTIONS)
-        for name, step in (("undo", document.to_undo), ("redo", document.to_redo)):
-            self._actions[name].setEnabled(shown and step is not None)
+                if name not in steps:
+                    self._actions[name].setEnabled(enabled or name in _GLOBAL_ACTIONS)
+        for name, step in steps.items() if shown else ():  # otherwise they are another tab's
+            self._actions[name].setEnabled(step is not None)
             self._actions[name].setText(f"&{name.capitalize()} {step.description if step else ''}")

@@ -5,7 +5,7 @@ import os
 import unicodedata
 import zipfile
 import zlib
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
@@ -80,6 +80,17 @@ def from_archive(data: bytes, manifest: str) -> Fetch:
             raise InputError(f"{name} cannot be unpacked ({error}).") from error
 
     return fetch
+
+
+def to_archive(files: Mapping[str, bytes]) -> bytes:
+    """The same files always give the same archive: its entries carry no dates."""
+    data = io.BytesIO()
+    with zipfile.ZipFile(data, "w") as archive:
+        for name, content in files.items():
+            entry = zipfile.ZipInfo(name)
+            entry.external_attr = 0o644 << 16
+            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
+    return data.getvalue()
 
 
 def load_picture(source: Path | bytes, name: str = "") -> Pixels:

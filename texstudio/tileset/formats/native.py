@@ -1,9 +1,7 @@
-"""Our own format: a folder of PNGs and SVGs with `tileset.json`, or that zipped as `Name.tileset`."""
+"""Our own format: a folder of images with `tileset.json`, or the same zipped as `Name.tileset`."""
 
 import hashlib
-import io
 import os
-import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from functools import partial
@@ -22,6 +20,7 @@ from texstudio.tileset.formats.folder import (
     from_folder,
     load_picture,
     locate,
+    to_archive,
     write_inside,
 )
 from texstudio.tileset.formats.manifest import (
@@ -44,24 +43,25 @@ def read_manifest(path: Path) -> Tileset:
 
 
 def read_archive(path: Path) -> Tileset:
-    return read_tileset_in(from_archive(read_file(path, MAX_ARCHIVE_BYTES), MANIFEST), MANIFEST)
+    return decode_archive(read_file(path, MAX_ARCHIVE_BYTES))
+
+
+def decode_archive(data: bytes) -> Tileset:
+    return read_tileset_in(from_archive(data, MANIFEST), MANIFEST)
 
 
 def write_archive(tileset: Tileset, path: Path) -> None:
-    """The same tileset always gives the same entries: they carry no dates."""
+    write_file(path, encode_archive(tileset))
+
+
+def encode_archive(tileset: Tileset) -> bytes:
     names, art = _assign_files(tileset, {}, None), _assign_art_files(tileset, {}, None)
     files = {
         name: encode_image(image)
         for tile in tileset.tiles
         for name, image in zip(names[tile.name], tile.images, strict=True)
     } | dict(_art_files(tileset, art))
-    data = io.BytesIO()
-    with zipfile.ZipFile(data, "w") as archive:
-        for name, content in (files | {MANIFEST: encode_manifest(tileset, names, art)}).items():
-            entry = zipfile.ZipInfo(name)
-            entry.external_attr = 0o644 << 16
-            archive.writestr(entry, content, zipfile.ZIP_DEFLATED)
-    write_file(path, data.getvalue())
+    return to_archive(files | {MANIFEST: encode_manifest(tileset, names, art)})
 
 
 def write_folder(

@@ -1,0 +1,38 @@
+"""A list of immutable states, and a place in it."""
+
+from typing import Generic, TypeVar
+
+T = TypeVar("T")
+
+
+class UndoStack(Generic[T]):
+    def __init__(self, first: T) -> None:
+        self._steps, self._index = [first], 0
+
+    @property
+    def current(self) -> T:
+        return self._steps[self._index]
+
+    @property
+    def to_undo(self) -> T | None:
+        """The step that undoing takes back."""
+        return self.current if self._index else None
+
+    @property
+    def to_redo(self) -> T | None:
+        return self._steps[self._index + 1] if self._index + 1 < len(self._steps) else None
+
+    def push(self, step: T, *, merge: bool = False) -> None:
+        """Whatever could be redone is dropped. To `merge` is to replace the current step."""
+        self._index += not merge
+        self._steps[self._index :] = [step]
+
+    def undo(self) -> T | None:
+        step = self.to_undo
+        self._index -= step is not None
+        return step
+
+    def redo(self) -> T | None:
+        step = self.to_redo
+        self._index += step is not None
+        return step
