@@ -5,9 +5,15 @@ from collections.abc import Sequence
 
 
 def main(argv: Sequence[str] | None = None) -> int:
+    from texstudio.vector import svg_worker
+
+    arguments = list(sys.argv[1:] if argv is None else argv)
+    if getattr(sys, "frozen", False) and arguments[:1] == [svg_worker.WORKER_FLAG]:
+        return svg_worker.main(arguments[-1])
+
     from texstudio.cli.main import run
 
-    return run(list(sys.argv[1:] if argv is None else argv), _open_window)
+    return run(arguments, _open_window)
 
 
 def _open_window(files: list[str]) -> int:

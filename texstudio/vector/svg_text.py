@@ -8,7 +8,6 @@ import zlib
 from texstudio.errors import InputError
 from texstudio.text import decode_text
 
-SVG_SUFFIXES = (".svg", ".svgz")
 MAX_SVG_BYTES = 64 * 2**20
 """The limit on a file's size, both compressed and uncompressed."""
 

@@ -1,0 +1,156 @@
+"""Rendering a sanitised SVG, or a drawing, with resvg.
+
+resvg holds Python's lock, cannot be stopped, and ends its process if memory runs out. So all but
+small, plain drawings are rendered in a process of their own.
+"""
+
+import json
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Generator
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any, TypeVar
+from xml.etree.ElementTree import Element, SubElement, tostring
+
+import numpy as np
+
+from texstudio.errors import InputError
+from texstudio.imaging.load import load_image
+from texstudio.imaging.pixels import Pixels, Size
+from texstudio.vector import svg_worker
+from texstudio.vector.drawing import Drawing, Fill, is_even_odd, segments_of
+from texstudio.vector.svg_images import data_url
+
+T = TypeVar("T")
+
+NAMESPACE = "http://www.w3.org/2000/svg"
+PIXELS_PER_INCH = 96
+"""CSS's definition of a pixel."""
+MAX_SECONDS = 120
+
+_MAX_PLAIN_PIXELS = 2**20
+"""resvg takes about 50 ms for this many, which is as long as the window may stand still."""
+_SLICE_SECONDS = 0.02
+_FALLBACK_FONT = "Bitstream Vera Sans"
+"""It comes with ReportLab. resvg draws nothing at all for text whose font it cannot find."""
+_FAMILIES = ("font", "serif", "sans_serif", "cursive", "fantasy", "monospace")
+
+
+@dataclass(frozen=True, eq=False)
+class Svg:
+    """A document that refers to nothing outside itself, with its styles written as attributes."""
+
+    name: str
+    root: Element = field(repr=False)
+    size: tuple[float, float]
+    """The page, in CSS pixels."""
+    notes: tuple[str, ...] = ()
+    is_plain: bool = False
+    """Whether it is a few simple shapes, which resvg is sure to draw quickly."""
+
+
+def render(svg: Svg, size: Size) -> Pixels:
+    """The page as RGBA, stretched to this size."""
+    steps = render_in_steps(svg, size, None)
+    try:
+        while True:
+            next(steps)
+    except StopIteration as end:
+        return end.value
+
+
+def render_in_steps(
+    svg: Svg, size: Size, tick: T, *, on_paper: bool = False
+) -> Generator[T, None, Pixels]:
+    """Yields `tick` wherever it may be stopped. `on_paper`, the picture is RGB."""
+    request = _request(svg, size) | {"background": "white" if on_paper else None}
+    if svg.is_plain and size[0] * size[1] <= _MAX_PLAIN_PIXELS:
+        png = _render_here(request)
+    else:
+        png = yield from _render_apart(request, svg.name, tick)
+    if png is None:
+        raise InputError(f"{svg.name} is too complex to draw, or is damaged. Simplify it.")
+    return load_image(png, keep_alpha=not on_paper)
+
+
+def render_drawing(drawing: Drawing, size: Size) -> Pixels:
+    root = Element("g")
+    for layer in drawing.layers:
+        if isinstance(layer, Fill):
+            data = "".join(
+                command + " ".join(f"{value:.6g}" for value in values)
+                for command, values in segments_of(layer.path)
+            )
+            paint = {
+                "fill": "#" + bytes(layer.colour).hex(),
+                "fill-opacity": str(layer.opacity),
+                "fill-rule": "evenodd" if is_even_odd(layer.path) else "nonzero",
+            }
+            SubElement(root, "path", paint, d=data)
+        else:
+            box = dict(zip(("x", "y", "width", "height"), map(str, layer.box), strict=True))
+            box["image-rendering"] = "optimizeSpeed" if layer.sharp else "auto"
+            SubElement(root, "image", box, preserveAspectRatio="none", href=data_url(layer.pixels))
+    return render(Svg("The drawing", root, drawing.size, is_plain=drawing.is_vector), size)
+
+
+def premultiplied(image: Pixels) -> Pixels:
+    colour = (image[..., :3] * image[..., 3:].astype(np.uint16) + 127) // 255
+    return np.dstack([colour.astype(np.uint8), image[..., 3]])
+
+
+def _request(svg: Svg, size: Size) -> dict[str, Any]:
+    page = Element("svg", xmlns=NAMESPACE, width=str(size[0]), height=str(size[1]))
+    page.attrib |= {"viewBox": "0 0 {} {}".format(*svg.size), "preserveAspectRatio": "none"}
+    page.append(svg.root)
+    request: dict[str, Any] = {"svg_string": tostring(page, "unicode"), "dpi": PIXELS_PER_INCH}
+    if page.find(".//text") is None:
+        return request | {"skip_system_fonts": True}
+    reportlab = find_spec("reportlab")
+    assert reportlab and reportlab.origin
+    request["font_files"] = [str(Path(reportlab.origin).parent / "fonts" / "Vera.ttf")]
+    return request | {f"{family}_family": _FALLBACK_FONT for family in _FAMILIES}
+
+
+def _render_here(request: dict[str, Any]) -> bytes | None:
+    try:
+        return svg_worker.render_png(request)
+    except BaseException as error:
+        if isinstance(error, ValueError) or type(error).__name__ == "PanicException":
+            return None
+        raise
+
+
+def _render_apart(request: dict[str, Any], name: str, tick: T) -> Generator[T, None, bytes | None]:
+    """The two sides exchange files, since a bundled app on Windows has no standard streams."""
+    bundled = getattr(sys, "frozen", False)
+    program = [svg_worker.WORKER_FLAG] if bundled else ["-P", svg_worker.__file__]
+    try:
+        with tempfile.TemporaryDirectory() as folder:
+            Path(folder, svg_worker.REQUEST).write_text(json.dumps(request), "ascii")
+            nowhere = subprocess.DEVNULL
+            worker = subprocess.Popen(
+                [sys.executable, *program, folder], stdin=nowhere, stdout=nowhere, stderr=nowhere
+            )
+            try:
+                yield from _wait_for(worker, name, tick)
+            finally:
+                worker.kill()
+                worker.wait()
+            return None if worker.returncode else Path(folder, svg_worker.PICTURE).read_bytes()
+    except OSError as error:
+        raise InputError(f"Cannot draw {name}: {error.strerror}.") from error
+
+
+def _wait_for(worker: "subprocess.Popen[bytes]", name: str, tick: T) -> Generator[T, None, None]:
+    """Slices are counted in place of the clock, so that a paused task does not run out of time."""
+    for _ in range(round(MAX_SECONDS / _SLICE_SECONDS)):
+        time.sleep(_SLICE_SECONDS)
+        if worker.poll() is not None:
+            return
+        yield tick
+    raise InputError(f"{name} takes over {MAX_SECONDS} seconds to draw. Simplify it.")
