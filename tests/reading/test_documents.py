@@ -14,9 +14,9 @@ from tests.support import random_image, shipped_tileset
 from texstudio.engines.tasks import finish
 from texstudio.imaging import pdf as pdf_module
 from texstudio.imaging.pdf import Pdf
-from texstudio.output import pdf as pdf_output
 from texstudio.output.page import Page
-from texstudio.output.pdf import POINTS_PER_MM, draw_image, encode_pdf, pdf_canvas
+from texstudio.output.pdf import POINTS_PER_MM, draw_image, pdf_canvas
+from texstudio.output.save import encode_image
 from texstudio.reading.document import _undo_upscaling, _upscale_factor
 
 
@@ -32,6 +32,10 @@ def page_with(draw, **options):
     return canvas.getpdfdata()
 
 
+def encode_pdf(image, page):
+    return encode_image(image, ".pdf", page=page)
+
+
 def decode(source, **options):
     return texstudio.decode(source, tileset=shipped_tileset(), **options)
 
@@ -39,8 +43,7 @@ def decode(source, **options):
 @pytest.mark.parametrize(
     "page", [Page(5, "a3"), Page(33.3, "letter"), Page(80), Page(187, "a4"), Page(4000)], ids=str
 )
-def test_a_print_renders_to_the_pixels_that_were_printed(page, monkeypatch):
-    monkeypatch.setattr(pdf_output, "_MAX_PRINTED_PIXELS", 2_000_000)
+def test_a_print_renders_to_the_pixels_that_were_printed(page):
     image = random_image(1, (157, 93))[..., :3]
     with Pdf(encode_pdf(image, page)).page(0) as opened:
         (area,) = opened.images

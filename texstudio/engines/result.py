@@ -8,14 +8,27 @@ from typing import TYPE_CHECKING, Any
 from texstudio.engines.recipe import PNG_KEY, Recipe
 from texstudio.engines.tasks import Curves, Dots, Task, finish
 from texstudio.errors import InputError
-from texstudio.files import StrPath, write_file
+from texstudio.files import StrPath, check_destination, write_file
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Pixels, Size
+from texstudio.output.bitmaps import FORMATS
 from texstudio.output.page import DEFAULT_WIDTH_MM, Page
-from texstudio.output.save import LOSSY, check_image_path, encode_image
+from texstudio.output.press import Press
+from texstudio.output.profiles import Profile
+from texstudio.output.save import SUFFIXES, check_image_path
 
 if TYPE_CHECKING:
+    from texstudio.output.export import Job
+    from texstudio.output.layout import Layout
     from texstudio.vector.artwork import Artwork
+
+
+@dataclass(frozen=True)
+class Exported:
+    paths: tuple[Path, ...]
+    """The files that were written: one, or one for each ink."""
+    notes: tuple[str, ...] = ()
+    """Any warnings that the result's own notes do not have already."""
 
 
 @dataclass(frozen=True)
@@ -48,37 +61,81 @@ class Result:
     """The pixels of the smallest piece that reads wherever it is cut, if a piece reads at all."""
     artwork: "Callable[[], Artwork] | None" = field(default=None, repr=False)
     """Draws the texture as vector art, if it is more than its pixels."""
+    layout: "Layout | None" = field(default=None, repr=False)
+    """The page that it is saved as, if it was made for one."""
 
-    def encoded(self, suffix: str, page: Page | None = None) -> bytes:
+    def encoded(self, suffix: str, page: Page | None = None, press: Press | None = None) -> bytes:
         """The bytes of a file. For a PNG, which holds the recipe, this counts as saving it."""
-        data = self._encode(suffix, page)
+        if suffix not in SUFFIXES:
+            raise InputError(f"suffix is '{suffix}'; it must be one of {', '.join(SUFFIXES)}.")
+        if press and press.inks:
+            raise InputError("Each ink is a file of its own. Save them with `save`.")
+        data = self._job(page, press).encode(suffix, self._text).contents[None]
         self._keep_recipe_usable(suffix)
         return data
 
     def save(
-        self, path: StrPath, *, width_mm: float | None = None, paper: str = "fit"
+        self,
+        path: StrPath,
+        *,
+        width_mm: float | None = None,
+        paper: str = "fit",
+        marks: bool = False,
+        dpi: float | None = None,
+        cmyk: StrPath | Profile | None = None,
+        inks: bool = False,
     ) -> tuple[str, ...]:
-        """Write the image, with its recipe if it is a PNG. A PDF is `width_mm` wide on paper.
+        """Write the page, or without a layout the texture, `width_mm` wide and in a PDF on paper.
 
-        Returns any warnings that `notes` does not have already.
+        A PNG holds the recipe. Returns any warnings that `notes` does not have already.
         """
         sized = width_mm is not None or paper != "fit"
         page = Page(DEFAULT_WIDTH_MM if width_mm is None else width_mm, paper) if sized else None
+        profile = cmyk if isinstance(cmyk, Profile | None) else Profile.load(cmyk)
+        return self.export(path, page, Press(marks, dpi, profile, inks)).notes
+
+    def export(
+        self, path: StrPath, page: Page | None = None, press: Press | None = None
+    ) -> Exported:
+        """Like `save`, and tells which files were written."""
         suffix = check_image_path(path, self.writers)
         if suffix in self.writers:
+            if press not in (None, Press()):
+                raise InputError(f"A {suffix} file has no crop marks, dpi, CMYK or inks.")
             self.writers[suffix](Path(path))
-            return ()
-        if suffix == ".pdf" and not self.printable:
-            raise InputError("This message would not survive printing. Save it as .png.")
-        data = self._encode(suffix, page)
-        if suffix in LOSSY and self.reads_back and not finish(self.reads_back(load_image(data))):
-            raise InputError(f"The message would not survive {suffix}. Save it as .png.")
-        write_file(path, data)
-        return self._keep_recipe_usable(suffix)
+            notes = [f"A {suffix} file holds the texture without its page."] if self.layout else []
+            return Exported((Path(path),), tuple(notes))
+        job = self._job(page, press)
+        if not self.printable and (job.press.cmyk or not job.keeps_pixels(suffix)):
+            raise InputError(
+                "This message would not survive printing. Save it as .png, at its own pixels."
+            )
+        files = job.encode(suffix, self._text)
+        if self.reads_back and job.keeps_pixels(suffix) and FORMATS[suffix].is_lossy:
+            self._check_survival(self.reads_back, files.contents[None], suffix)
+        contents = files.by_path(Path(path))
+        for each in contents:
+            check_destination(each)
+        for each, data in contents.items():
+            write_file(each, data)
+        notes = [*files.notes, *self._keep_recipe_usable(suffix)]
+        return Exported(tuple(contents), tuple(each for each in notes if each not in self.notes))
 
-    def _encode(self, suffix: str, page: Page | None) -> bytes:
-        return encode_image(self.image, suffix, {PNG_KEY: self.recipe.to_json()}, page)
+    @staticmethod
+    def _check_survival(
+        reads_back: Callable[[Pixels], Task[bool]], data: bytes, suffix: str
+    ) -> None:
+        if not finish(reads_back(load_image(data))):
+            raise InputError(f"The message would not survive {suffix}. Save it as .png.")
+
+    @property
+    def _text(self) -> Mapping[str, str]:
+        return {PNG_KEY: self.recipe.to_json()}
+
+    def _job(self, page: Page | None, press: Press | None) -> "Job":
+        from texstudio.output.export import Job  # PDFium and ReportLab are slow to load
+
+        return Job(self.image, self.artwork, self.layout, page, press or Press())
 
     def _keep_recipe_usable(self, suffix: str) -> tuple[str, ...]:
-        warnings = self.keep_snapshots() if suffix == ".png" else ()
-        return tuple(each for each in warnings if each not in self.notes)
+        return self.keep_snapshots() if suffix == ".png" else ()

@@ -3,7 +3,7 @@
 import math
 import threading
 import time
-from collections.abc import Generator, Iterator
+from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass
 from itertools import islice
@@ -205,3 +205,29 @@ class Pdf:
         if error.err_code in (raw.FPDF_ERR_PASSWORD, raw.FPDF_ERR_SECURITY):
             return InputError(f"{self.name} is locked by a PDF password. Save a copy without one.")
         return InputError(f"{self.name} is damaged or cut short, and cannot be opened as a PDF.")
+
+
+def rasterise(
+    pdf: bytes, size: Size, windows: Iterable[tuple[int, int, int, int]], *, smooth: bool = True
+) -> Iterator[Pixels]:
+    """Windows (left, top, width, height) of the one page of a PDF of our own, drawn at `size`.
+
+    They are RGBA, clear where nothing is painted. Edges are anti-aliased if `smooth`.
+    """
+    flags = raw.FPDF_REVERSE_BYTE_ORDER | (0 if smooth else raw.FPDF_RENDER_NO_SMOOTHPATH)
+    with _pdfium_lock:
+        document = pdfium.PdfDocument(pdf)
+        page = document[0]
+    try:
+        for left, top, width, height in windows:
+            pixels = np.zeros((height, width, 4), np.uint8)
+            with _pdfium_lock:
+                bitmap = raw.FPDFBitmap_CreateEx(
+                    width, height, raw.FPDFBitmap_BGRA, pixels.ctypes.data, pixels.strides[0]
+                )
+                raw.FPDF_RenderPageBitmap(bitmap, page, -left, -top, *size, 0, flags)
+                raw.FPDFBitmap_Destroy(bitmap)
+            yield pixels
+    finally:
+        with _pdfium_lock:
+            document.close()

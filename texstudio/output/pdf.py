@@ -1,4 +1,4 @@
-"""Writing PDF pages at their true size, through ReportLab."""
+"""Laying images out on PDF pages at their true size, on ReportLab's canvas."""
 
 import io
 import math
@@ -7,7 +7,6 @@ from typing import TYPE_CHECKING
 from PIL import Image
 
 from texstudio.imaging.pixels import MM_PER_INCH, Pixels, on_white, size_of
-from texstudio.output.page import Page
 
 if TYPE_CHECKING:
     from reportlab.pdfgen.canvas import Canvas
@@ -23,16 +22,6 @@ def upscale_for_print(image: Pixels, width_mm: float, dpi: int = _SHARP_DPI) -> 
     wanted = math.ceil(width_mm / MM_PER_INCH * dpi / image.shape[1])
     factor = max(1, min(wanted, math.isqrt(_MAX_PRINTED_PIXELS // math.prod(size_of(image)))))
     return on_white(image).repeat(factor, axis=1).repeat(factor, axis=0)
-
-
-def encode_pdf(image: Pixels, page: Page) -> bytes:
-    """One page with the image in its middle, compressed without loss."""
-    (across, down), (width, height) = page.paper_mm(size_of(image)), page.image_mm(size_of(image))
-    canvas = pdf_canvas("Texture", (across, down))
-    draw_image(
-        canvas, upscale_for_print(image, width), (across - width) / 2, (down - height) / 2, width
-    )
-    return canvas.getpdfdata()
 
 
 def pdf_canvas(title: str, paper_mm: tuple[float, float]) -> "Canvas":

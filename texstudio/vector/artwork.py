@@ -1,6 +1,10 @@
 """A texture as it goes to print: tiles that are each drawn once, and what lies over them."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, field
+from itertools import groupby
+
+import numpy as np
 
 from texstudio.imaging.pixels import Array, Pixels, Size, size_of
 from texstudio.vector.drawing import Drawing, Fill, Picture, Rectangle
@@ -16,6 +20,10 @@ class Tiling:
     box: Rectangle
     """Where the whole grid lies. Each drawing is stretched to its cell."""
 
+    @classmethod
+    def of_drawing(cls, drawing: Drawing, box: Rectangle) -> "Tiling":
+        return cls((drawing,), ((0, 0),), np.zeros((1, 1), np.intp), box)
+
 
 @dataclass(frozen=True, eq=False)
 class Artwork:
@@ -29,3 +37,12 @@ class Artwork:
     @classmethod
     def of_pixels(cls, image: Pixels, *, sharp: bool = False) -> "Artwork":
         return cls(size_of(image), Drawing.of_pixels(image, sharp=sharp).layers)
+
+    def parts(self) -> Iterator[Tiling]:
+        """The layers as tilings alone: each run of other layers is the one cell of its own."""
+        for are_tilings, run in groupby(self.layers, lambda layer: isinstance(layer, Tiling)):
+            layers = tuple(run)
+            yield from (layer for layer in layers if isinstance(layer, Tiling))
+            if not are_tilings:
+                plain = tuple(layer for layer in layers if not isinstance(layer, Tiling))
+                yield Tiling.of_drawing(Drawing(self.size, plain), (0, 0, *self.size))

@@ -76,6 +76,13 @@ def rectangle_path(box: Rectangle) -> pathops.Path:
     return path
 
 
+def ring_path(outer: Rectangle, inner: Rectangle) -> pathops.Path:
+    path = rectangle_path(outer)
+    path.addPath(rectangle_path(inner))
+    path.fillType = pathops.FillType.EVEN_ODD
+    return path
+
+
 def is_even_odd(path: pathops.Path) -> bool:
     return bool(path.fillType == pathops.FillType.EVEN_ODD)
 

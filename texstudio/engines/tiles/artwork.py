@@ -1,13 +1,58 @@
 """A finished tiling as vector art."""
 
-from texstudio.engines.tiles.render import render
-from texstudio.imaging.pixels import Array
+import numpy as np
+
+from texstudio.engines.tiles.render import EMPTY, render
+from texstudio.imaging.border import border_margin
+from texstudio.imaging.pixels import Array, Size
+from texstudio.tileset.drawings import tile_drawing
 from texstudio.tileset.variants import Variants
-from texstudio.vector.artwork import Artwork
+from texstudio.vector.artwork import Artwork, Tiling
+from texstudio.vector.drawing import Drawing, Fill, ring_path
+
+MAX_VECTOR_CELLS = 256 * 256
+"""Viewers build each placed tile anew, so they need gigabytes for a larger grid."""
+_TOO_MANY_CELLS = (
+    f"Over {MAX_VECTOR_CELLS:,} tiles are too many for other programs to open as vector art, so "
+    "the texture's pixels were used."
+)
 
 
 def tiling_artwork(
     variants: Variants, labels: Array, scale: int = 1, with_border: bool = False
 ) -> Artwork:
     """The match of `render`, with the same arguments."""
-    return Artwork.of_pixels(render(variants, labels, scale, with_border), sharp=True)
+    if labels.size > MAX_VECTOR_CELLS:
+        squares = Artwork.of_pixels(render(variants, labels, scale, with_border), sharp=True)
+        return Artwork(squares.size, squares.layers, (_TOO_MANY_CELLS,))
+    used = np.unique(labels[labels != EMPTY])
+    numbers: dict[Drawing, int] = {}
+    placements, notes = [], []
+    for placed in (variants.placed[label] for label in used):
+        tile = variants.tileset.by_name[placed.tile]
+        index, orientation = 0, placed.orientation
+        if len(tile.images) > 1:
+            index, orientation = tile.symmetry.poses.index(placed.orientation), 0
+        drawing, remarks = tile_drawing(tile, index)
+        placements.append((numbers.setdefault(drawing, len(numbers)), orientation))
+        notes += remarks
+    width, height = (scale * np.multiply(labels.shape[::-1], variants.tile_size)).tolist()
+    margin = border_margin((width, height)) if with_border else 0
+    size = width + 2 * margin, height + 2 * margin
+    cells = np.where(labels == EMPTY, -1, np.searchsorted(used, labels))
+    tiling = Tiling(tuple(numbers), tuple(placements), cells, (margin, margin, width, height))
+    return Artwork(size, (tiling, *_border(size, margin)), tuple(dict.fromkeys(notes)))
+
+
+def _border(size: Size, margin: int) -> tuple[Fill, ...]:
+    """The match of `add_border`. The white runs on under the black, so that no hairline shows."""
+    if not margin:
+        return ()
+
+    def ring(outer: float, inner: float, grey: int) -> Fill:
+        boxes = (
+            (inset, inset, size[0] - 2 * inset, size[1] - 2 * inset) for inset in (outer, inner)
+        )
+        return Fill(ring_path(*boxes), (grey, grey, grey))
+
+    return ring(margin / 4, margin, 255), ring(0, margin / 2, 0)

@@ -1,0 +1,254 @@
+"""Keeping hairlines from showing where vector tiles meet.
+
+A viewer paints each shape over a pixel by the share of it that the shape covers. On a seam two
+halves then cover only three quarters, and what lies beneath shows through: the *conflation
+artefact*. Two changes that leave the picture as it is prevent that in any viewer:
+
+- A *strip* in the edge's own colours lies beneath each seam, where both sides are opaque.
+- A *notch* is cut in each layer where another hides it at the edge, so that only one layer ends
+  there.
+
+Both are planned on a rendering without anti-aliasing, and keep a sample clear of its outlines.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
+from functools import lru_cache
+from itertools import pairwise
+
+import numpy as np
+import pathops
+
+from texstudio.imaging.pixels import Array, Pixels, orient
+from texstudio.output.groups import Group, Matrix, Use, orienting
+from texstudio.output.inks import PAPER
+from texstudio.output.raster import render_drawing
+from texstudio.vector.drawing import Drawing, Fill, Picture, Rectangle, rectangle_path
+
+SAMPLES = 512
+"""The samples along a tile's edge. One is a pixel wide when a 22 mm tile is seen at 600 dpi."""
+REACH = SAMPLES // 4
+"""How far a strip reaches under a tile, in samples. It is a pixel when the tile is four."""
+_OVERHANG = 1e-5
+"""Art that leaves its drawing by this share of its size does so only by rounding."""
+
+
+@dataclass(frozen=True, eq=False)
+class Edge:
+    """What a side looks like, at each sample along it."""
+
+    colours: Pixels = field(repr=False)
+    depths: Array = field(repr=False)
+    """How many samples inwards it is surely opaque."""
+
+    @classmethod
+    def on_left_of(cls, image: Pixels) -> "Edge":
+        return cls(image[:, 0, :3].copy(), _depths(image[:, :REACH, 3] == 255))
+
+    def reversed(self) -> "Edge":
+        return Edge(self.colours[::-1], self.depths[::-1])
+
+    def rolled(self, samples: int) -> "Edge":
+        return Edge(np.roll(self.colours, samples, axis=0), np.roll(self.depths, samples))
+
+
+@dataclass(frozen=True, eq=False)
+class Sealed:
+    """A drawing that is ready to lie beside others."""
+
+    layers: tuple[Fill | Picture | Use, ...]
+    edges: tuple[Edge, ...]
+    """Its left edge in each of the eight orientations, from top to bottom."""
+
+
+@lru_cache(1024)
+def seal(drawing: Drawing, *, tint: bool = True, on_paper: bool = False) -> Sealed:
+    """If `tint`, a translucent layer's edge is covered by an opaque patch of the colour that it
+    gives. That is right only where colours are blended in sRGB. `on_paper` lets such a layer lie on
+    white."""
+    image, size = _sampled(drawing), drawing.size
+    if tint and any(isinstance(layer, Fill) and layer.opacity < 1 for layer in drawing.layers):
+        if on_paper and ((image[..., 3] > 0) & (image[..., 3] < 255)).any():
+            paper = Fill(rectangle_path((0, 0, *size)), PAPER)
+            drawing = replace(drawing, layers=(paper, *drawing.layers))
+            image = _sampled(drawing)
+        drawing = replace(drawing, layers=(*drawing.layers, *_patches(drawing, image)))
+    notched = _notched(drawing)
+    if notched.layers != drawing.layers and _differ(_sampled(notched), image):
+        notched = drawing  # Skia's path operations may fail without saying so
+    lefts = [Edge.on_left_of(orient(image, orientation)) for orientation in range(8)]
+    return Sealed(confined(notched), tuple(lefts))
+
+
+def confined(drawing: Drawing) -> tuple[Fill | Picture | Use, ...]:
+    """The layers, under a clip if any of them leaves the drawing."""
+    if any(_overhangs(layer, drawing.size) for layer in drawing.layers):
+        return (Use(Group("cropped", (0, 0, *drawing.size), drawing.layers, clipped=True)),)
+    return drawing.layers
+
+
+def strip(before: Edge, after: Edge, overshoot: bool) -> tuple[Fill, ...]:
+    """What lies beneath a seam at x = 0, which runs down from y = 0. Lengths are in samples.
+
+    It has the colours of the side `before`, at negative x. The other is painted later, and covers
+    its own share of a pixel on the seam. With `overshoot` it runs on under the next seam's strip.
+    """
+    shared = (before.depths > 0) & (after.depths > 0)
+    left, right, count = before.depths * shared, after.depths * shared, len(shared)
+    if overshoot:
+        left, right = (np.append(side, [REACH // 2] * (REACH // 2)) for side in (left, right))
+    fills = []
+    for start, end in _runs(before.colours):
+        if shared[start:end].any():
+            # Each colour runs on under the next, or a pinhole would show between them.
+            end = min(end + REACH // 2, len(left) if end == count else count)
+            path = _staircase(-left[start:end], right[start:end], start)
+            fills.append(Fill(path, tuple(before.colours[start].tolist())))
+    return tuple(fills)
+
+
+def _sampled(drawing: Drawing) -> Pixels:
+    return render_drawing(drawing, (SAMPLES, SAMPLES), smooth=False)
+
+
+def _differ(first: Pixels, second: Pixels) -> bool:
+    """Whether they differ by more than an outline that has moved by a sample."""
+    changed = (first.view(np.uint32) != second.view(np.uint32))[..., 0]
+    changed = changed[:-2] & changed[1:-1] & changed[2:]
+    return bool((changed[:, :-2] & changed[:, 1:-1] & changed[:, 2:]).any())
+
+
+def _depths(inside: Array) -> Array:
+    """For each row, how far from the left it and its two neighbours stay inside.
+
+    It is rounded down to a power of two, so that outlines made from it have few corners.
+    """
+    depths = np.where(inside.all(axis=1), inside.shape[1], inside.argmin(axis=1) - 1)
+    padded = np.pad(depths, 1, "edge")
+    depths = np.minimum(depths, np.minimum(padded[:-2], padded[2:]))
+    return np.where(depths > 0, 2 ** np.log2(np.maximum(depths, 1)).astype(int), 0)
+
+
+def _runs(values: Array) -> Iterator[tuple[int, int]]:
+    """The start and end of each run of equal rows."""
+    changes = (values[1:] != values[:-1]).reshape(len(values) - 1, values[0].size).any(axis=1)
+    return pairwise([0, *(np.flatnonzero(changes) + 1).tolist(), len(values)])
+
+
+def _staircase(left: Array, right: Array, top: int = 0) -> pathops.Path:
+    """The outline of rows of one unit, each of which spans from its `left` to its `right`."""
+    path = pathops.Path()
+    for start, end in _runs(right > left):
+        if right[start] > left[start]:
+            down, up = (
+                [
+                    (float(side[start + first]), float(top + start + y))
+                    for first, last in _runs(side[start:end])
+                    for y in (first, last)
+                ]
+                for side in (right, left)
+            )
+            path.moveTo(*down[0])
+            for point in (*down[1:], *up[::-1]):
+                path.lineTo(*point)
+            path.close()
+    return path
+
+
+def _from_samples(size: tuple[float, float], turns: int) -> Matrix:
+    """Takes the samples of a drawing that was turned so back to the drawing's own space."""
+    return orienting((SAMPLES, SAMPLES), -turns % 4, (0, 0, *size))
+
+
+def _topmost(drawing: Drawing) -> Array:
+    """At each sample the index of the highest opaque layer, or -1."""
+    numbered = []
+    for index, layer in enumerate(drawing.layers):
+        colour = index >> 16, index >> 8 & 255, index & 255
+        if isinstance(layer, Fill):
+            numbered += [Fill(layer.path, colour)] * (layer.opacity >= 1)
+        elif layer.pixels.shape[2] == 3 or layer.pixels[..., 3].min() == 255:
+            numbered.append(Fill(rectangle_path(layer.box), colour))
+    image = _sampled(Drawing(drawing.size, tuple(numbered)))
+    return np.where(image[..., 3] == 255, image.view(">u4")[..., 0] >> 8, np.int32(-1))
+
+
+def _patches(drawing: Drawing, image: Pixels) -> Iterator[Fill]:
+    """Opaque shapes that look like the translucent layers do where they reach an edge."""
+    if not drawing.is_vector:
+        return
+    colours = np.array([layer.colour for layer in drawing.layers if isinstance(layer, Fill)])
+    tinted = (image[..., 3] == 255) & (image[..., :3] != colours[_topmost(drawing)]).any(axis=2)
+    for turns in range(4):
+        band, shaded = orient(image, turns)[:, :REACH], orient(tinted, turns)[:, 0]
+        for colour in np.unique(band[shaded, 0], axis=0):
+            depths = _depths((band == colour).all(axis=2))
+            if depths.any():
+                path = _staircase(np.zeros_like(depths), depths)
+                path = path.transform(*_from_samples(drawing.size, turns))
+                yield Fill(path, tuple(colour[:3].tolist()))
+
+
+def _notched(drawing: Drawing) -> Drawing:
+    """Cut each fill to the drawing's size, and back from the edges where it is hidden."""
+    topmost, size = _topmost(drawing), drawing.size
+    # The lowest of the top layers from the edge up to each sample: all below it are hidden so far.
+    covers = [np.minimum.accumulate(orient(topmost, k)[:, :REACH], axis=1) for k in range(4)]
+    layers: list[Fill | Picture] = []
+    for index, layer in enumerate(drawing.layers):
+        if isinstance(layer, Fill):
+            notches = [
+                notch
+                for turns, cover in enumerate(covers)
+                if (notch := _notch(layer, index, cover, size, turns))
+            ]
+            layer = _cut(layer, notches, size)
+        if isinstance(layer, Picture) or len(layer.path):
+            layers.append(layer)
+    return Drawing(size, tuple(layers))
+
+
+def _notch(
+    fill: Fill, index: int, cover: Array, size: tuple[float, float], turns: int
+) -> pathops.Path | None:
+    turned = rectangle_path(_bounds(fill)).transform(
+        *orienting(size, turns, (0, 0, SAMPLES, SAMPLES))
+    )
+    left, top, _, bottom = turned.bounds
+    rows = slice(max(0, int(top) - 1), max(0, int(bottom) + 2))
+    if left > 1 or not (cover[rows, 0] > index).any():
+        return None
+    # Half the depth keeps the notch's own outline well under what hides it.
+    depths = (_depths(cover > index) + 1) // 2
+    if not depths[rows].any():
+        return None
+    # The notch begins outside the drawing, since outlines that coincide are what Skia fails on.
+    depths = np.pad(depths, 1, "edge")
+    return _staircase(np.where(depths > 0, -1, 0), depths, -1).transform(
+        *_from_samples(size, turns)
+    )
+
+
+def _cut(fill: Fill, notches: list[pathops.Path], size: tuple[float, float]) -> Fill:
+    path = fill.path
+    try:
+        if _overhangs(fill, size):
+            path = pathops.op(path, rectangle_path((0, 0, *size)), pathops.PathOp.INTERSECTION)
+        for notch in notches:
+            path = pathops.op(path, notch, pathops.PathOp.DIFFERENCE)
+    except pathops.PathOpsError:
+        return fill
+    return fill if path is fill.path else replace(fill, path=path)
+
+
+def _bounds(layer: Fill | Picture) -> Rectangle:
+    if isinstance(layer, Picture):
+        return layer.box
+    left, top, right, bottom = layer.path.bounds
+    return left, top, right - left, bottom - top
+
+
+def _overhangs(layer: Fill | Picture, size: tuple[float, float]) -> bool:
+    left, top, width, height = _bounds(layer)
+    beyond = -left, -top, left + width - size[0], top + height - size[1]
+    return max(beyond) > _OVERHANG * max(size)
