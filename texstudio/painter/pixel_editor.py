@@ -8,6 +8,7 @@ import numpy as np
 from texstudio.imaging.palette import Colour
 from texstudio.imaging.pixels import Array, Pixels, Size, compose, orient, size_of
 from texstudio.painter import shapes
+from texstudio.painter.filling import fill
 from texstudio.painter.selection import Selection, on_tile
 from texstudio.painter.shapes import Point
 
@@ -38,6 +39,8 @@ class PixelEditor:
         """The array is replaced at each change, and never written to."""
         self.tool, self.brush, self.filled, self.wrap = Tool.PENCIL, 1, False, False
         self.colour: Colour = (32, 36, 43, 255)
+        self.tolerance = 0
+        """How far, in percent, a colour may be from the one clicked and still be filled."""
         self.mirrors: set[int] = set()
         """Orientations in which each stroke is repeated."""
         self._copied: tuple[Point, Pixels] = (0, 0), image
@@ -182,10 +185,13 @@ class PixelEditor:
         self._paint(base, self._add_mirrors(self._mask(shapes.dilate(points, self.brush))))
 
     def _fill(self, point: Point) -> None:
-        area = np.zeros(self.size[::-1], bool)
-        for y, x in np.argwhere(self._add_mirrors(self._mask([point]))):
-            area |= shapes.flood_fill(self.image, (x, y), self._paintable, self.wrap)
-        self._paint(self.image, area)
+        before, within = self.image, self._paintable
+        for y, x in np.argwhere(self._add_mirrors(self._mask([point])) & within):
+            # Mirrored clicks may land in one area, whose rim must be mixed only once.
+            if np.array_equal(self.image[y, x], before[y, x]):
+                self.image = fill(self.image, (x, y), self._ink, self.tolerance, within, self.wrap)
+            self.stroke_hit = True
+        self.selection = self.selection and replace(self.selection, floating=None)
 
     def _paint(self, base: Pixels, mask: Array) -> None:
         mask = mask & self._paintable

@@ -6,7 +6,7 @@ Shapes are rows of (x, y), which may lie outside the tile.
 import numpy as np
 from PIL import Image, ImageDraw
 
-from texstudio.imaging.pixels import Array, Pixels
+from texstudio.imaging.pixels import Array
 
 Point = tuple[int, int]
 
@@ -43,16 +43,14 @@ def constrain(start: Point, end: Point, *, square: bool) -> Point:
     return start[0] + x, start[1] + y
 
 
-def flood_fill(image: Pixels, start: Point, within: Array, wrap: bool) -> Array:
-    """The mask of the 4-connected pixels that have the colour at `start`.
+def connected_area(same: Array, start: Point, wrap: bool) -> Array:
+    """The part of a mask that is 4-connected to `start`, as a flood fill would reach it.
 
     It uses connected-component labelling. With `wrap`, components are merged across opposite edges.
     """
     import cv2
 
     x, y = start
-    visible = image * (image[..., 3:] > 0)
-    same = (visible == visible[y, x]).all(axis=2) & within
     if not same[y, x]:
         return np.zeros_like(same)
     components = cv2.connectedComponents(same.astype(np.uint8), connectivity=4)[1]

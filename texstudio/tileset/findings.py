@@ -4,29 +4,36 @@ Each finding is worded for the artist, and names the tile and the side.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from texstudio.imaging.pixels import Array
 from texstudio.tileset.appearance import appearance_classes
 from texstudio.tileset.gaps import find_gaps
-from texstudio.tileset.pairs import SIDES
+from texstudio.tileset.pairs import SIDES, opposite
 from texstudio.tileset.placing import Placed
+from texstudio.tileset.seams import Seam, nearest_seam
 from texstudio.tileset.variants import Variants
 
 _MAX_GAPS, _MAX_NAMES = 3, 6
 _MAX_VARIANTS_FOR_2X2_CHECK = 1024
+_MAX_SEAMS = 64
+"""The most edges that a check compares pixel by pixel, since each is compared with all others."""
+_STRAY_SHARE = 8
+"""An edge is broken, and not of another design, if at most one pixel in this many is at fault."""
 
 
 @dataclass(frozen=True)
 class Finding:
     kind: str
-    """`dead-end`, `unusable`, `missing`, `look-alike` or `confusable`."""
+    """`dead-end`, `broken-edge`, `unusable`, `missing`, `look-alike` or `confusable`."""
     text: str
     tiles: tuple[Placed, ...]
     """For `missing`, the neighbour on each of `SIDES`."""
     side: int | None = None
+    seam: Seam | None = None
+    """The pixels at fault, if the rules follow pixels."""
 
     @property
     def key(self) -> str:
@@ -35,7 +42,7 @@ class Finding:
 
 def all_findings(variants: Variants) -> list[Finding]:
     """All findings, the most serious first, including those that the artist marked as intended."""
-    checks = dead_ends, unusable, missing_edges, identical_variants, confusable
+    checks = dead_ends, broken_edges, unusable, missing_edges, identical_variants, confusable
     return [finding for check in checks for finding in check(variants)]
 
 
@@ -47,6 +54,37 @@ def dead_ends(variants: Variants) -> list[Finding]:
             names = " or ".join(SIDES[side] for side in sides)
             text = f"Tile '{placed}' has no legal neighbour on its {names} side."
             found.setdefault(placed.tile, Finding("dead-end", text, (placed,), sides[0]))
+    findings = list(found.values())
+    return [_with_seam(variants, each) for each in findings[:_MAX_SEAMS]] + findings[_MAX_SEAMS:]
+
+
+def _with_seam(variants: Variants, dead_end: Finding) -> Finding:
+    if variants.tileset.design.method == "pixels" and dead_end.side is not None:
+        v, anywhere = variants.numbers[dead_end.tiles[0]], np.ones(len(variants), bool)
+        if seam := nearest_seam(variants, v, dead_end.side, anywhere):
+            return replace(dead_end, text=f"{dead_end.text} {seam}", seam=seam)
+    return dead_end
+
+
+def broken_edges(variants: Variants) -> list[Finding]:
+    """Edges that a few pixels keep from matching a commoner edge. Such an edge is no dead end,
+    since it matches its own mirror image, but it matches nothing else."""
+    if variants.tileset.design.method != "pixels":
+        return []
+    names = np.unique([placed.tile for placed in variants.placed], return_inverse=True)[1]
+    counts, numbers = variants.allowed.sum(axis=2), np.arange(len(variants))
+    foreign = (variants.allowed & (names[:, None] != names)).any(axis=2)
+    suspect = ~foreign & ~variants.allowed[:, numbers, numbers]
+    suspect &= ~np.isin(names, names[(counts == 0).any(axis=0)])
+    found: dict[str, Finding] = {}
+    for v, side in np.argwhere(suspect.T)[: 8 * _MAX_SEAMS].tolist():
+        placed, commoner = variants.placed[v], counts[opposite(side)] > counts[side, v]
+        if placed.tile in found or len(found) == _MAX_SEAMS:
+            continue
+        seam = nearest_seam(variants, v, side, commoner & ~variants.allowed[side, v])
+        if seam and len(seam.pixels) <= max(1, variants.tile_size[1 - side % 2] // _STRAY_SHARE):
+            text = f"The {SIDES[side]} edge of '{placed}' fits no other tile. {seam}"
+            found[placed.tile] = Finding("broken-edge", text, (placed,), side, seam)
     return list(found.values())
 
 

@@ -66,13 +66,13 @@ def _seam_errors(images: Pixels) -> list[Array]:
     seams = ((images[:, :, -1], images[:, :, 0]), (images[:, -1], images[:, 0]))
     errors = []
     for near, far in seams:
-        a, b = _premultiply(near), _premultiply(far)
+        a, b = premultiply(near), premultiply(far)
         squares = np.square(a).sum(axis=1)[:, None] + np.square(b).sum(axis=1) - 2 * a @ b.T
         errors.append(np.minimum(100, np.sqrt(squares / (3 * near.shape[1])) * 100 / 255))
     return errors
 
 
-def _premultiply(edges: Pixels) -> Array:
+def premultiply(edges: Pixels) -> Array:
     """Premultiply by alpha, so that a colour under full transparency does not count.
 
     The values are rounded to whole numbers, which keeps the arithmetic on them exact.

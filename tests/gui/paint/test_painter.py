@@ -14,10 +14,14 @@ from tests.support import random_image
 from texstudio import Placed, load_tileset, recovery
 from texstudio.degrade import camera
 from texstudio.gui.paint.new_dialog import NewDialog
+from texstudio.gui.paint.replace_dialog import ReplaceDialog
 from texstudio.gui.paint.sheet_dialog import SheetDialog
 from texstudio.gui.paint.tune_dialog import TuneDialog
+from texstudio.gui.pictures import from_qimage
 from texstudio.output.save import save_image
+from texstudio.painter.document import Document
 from texstudio.painter.templates import from_template
+from texstudio.tileset import edits
 
 LEFT, RIGHT = Qt.MouseButton.LeftButton, Qt.MouseButton.RightButton
 NO_KEYS = Qt.KeyboardModifier.NoModifier
@@ -101,7 +105,7 @@ def test_a_set_painted_from_a_template_carries_a_message_through_a_photo(
     artist.stroke((8, 8), (15, 30), (23, 23))
     assert 180 < artist.inked.sum() < 220
     assert not np.array_equal(artist.wait_for_preview().image, before)
-    assert artist.finding_texts() == [] and "bits a tile" in artist.tab.findings.figures.text()
+    assert artist.finding_texts() == [] and "bytes in print" in artist.tab.findings.figures.text()
 
     user.press("use_set")
     user.wait(
@@ -268,6 +272,51 @@ def test_rules_labels_findings_and_pins_by_clicking(artist, user):
     assert artist.pin((3, 2), RIGHT).grid[2, 2] == artist.workspace.preview.shown.index("cross")
     user.press("use_set")
     user.wait(lambda: user.create.panel.fields["pins"].value() == ((2, 2, "cross 0"),))
+
+
+def test_a_finding_pictures_and_marks_the_pixel_that_breaks_an_edge(artist, user):
+    by_pixels = edits.set_method(from_template("Pipes"), "pixels")
+    artist.workspace.open(Document(edits.set_design(by_pixels, tolerance=5)))
+    artist.choose("end")
+    artist.stroke((31, 5))
+    artist.choose("cross")
+    assert "but for pixel (31, 5)" in artist.finding_texts()[0]
+    picture = artist.tab.findings.list.item(0).icon().pixmap(192, 192).toImage()
+    assert (from_qimage(picture) == (0xFF, 0x2D, 0x92, 255)).all(axis=2).any()
+
+    for tile, pixel in (("end", (31, 5)), ("empty", (0, 5)), ("end", (31, 5))):
+        user.pick(artist.tab.findings.list, 0)
+        assert artist.workspace.chosen == Placed(tile) and artist.canvas.marked == [pixel]
+        assert artist.canvas.isVisible()
+    artist.stroke((31, 6), keys=Qt.KeyboardModifier.AltModifier)
+    artist.stroke((31, 5))
+    assert not artist.canvas.marked and artist.finding_texts() == []
+
+
+def test_smooth_art_is_filled_with_a_tolerance_and_recoloured_in_one_step(artist, user):
+    workspace, page = artist.workspace, artist.tab.pixels
+    user.press("fill")
+    assert page.tolerance.isVisible() and page.editor.tolerance == 0
+    workspace.open(Document(before := load_tileset("Bauhaus")))
+    assert page.editor.tolerance == page.tolerance.value() > 0
+
+    def choose(dialog):
+        user.wait(lambda: dialog.inks)
+        user.pick(dialog.old, dialog.inks.index(paper))
+        dialog.text.setText("no colour")
+        assert not dialog.use.isEnabled()
+        dialog.text.setText("#00ff00")
+
+    def count(tileset, colour):
+        return sum((tile.images[0][..., :3] == colour).all(axis=2).sum() for tile in tileset.tiles)
+
+    paper = tuple(before.by_name["paper"].images[0][0, 0, :3].tolist())
+    user.press("replace_colour")
+    artist.accept(ReplaceDialog, choose)
+    assert count(workspace.draft, (0, 255, 0)) >= count(before, paper) > 0
+    assert count(workspace.draft, paper) == 0
+    user.press("undo")
+    assert workspace.draft is before
 
 
 def test_sheets_palettes_maps_and_folders_are_imported(artist, user, tmp_path):

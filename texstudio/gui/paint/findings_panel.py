@@ -4,11 +4,12 @@ from collections.abc import Sequence
 from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import Qt, QTimer, Signal
-from PySide6.QtGui import QHideEvent, QShowEvent
+from PySide6.QtCore import QSize, Qt, QTimer, Signal
+from PySide6.QtGui import QHideEvent, QIcon, QImage, QPixmap, QShowEvent
 from PySide6.QtWidgets import QListView, QListWidget, QListWidgetItem, QPushButton, QWidget
 
 from texstudio.engines.tasks import Task
+from texstudio.gui.paint.finding_pictures import SIDE, finding_picture
 from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.runner import Job, as_task
 from texstudio.gui.widgets import STRETCH, column, label, named, row
@@ -23,10 +24,12 @@ if TYPE_CHECKING:
 
 _DEBOUNCE_MS = 120
 """Nothing is measured between strokes that follow each other more quickly than this."""
+_MAX_PICTURES = 100
 
 
 class FindingsPanel(QWidget):
-    jumped = Signal(Finding)
+    jumped = Signal(Finding, object)
+    """With the `Seam` whose tile was chosen, if the finding has one."""
 
     def __init__(self, workspace: Workspace) -> None:
         super().__init__()
@@ -36,14 +39,20 @@ class FindingsPanel(QWidget):
         self.capacity: CapacityReport | None = None
         """The current draft's capacity, once it is measured."""
         self.figures, self._detail = label("Measuring…", "heading"), label(" ", "muted", wrap=True)
+        self.figures.setToolTip(
+            "The longest message in robust mode, and in dense mode. A byte is about one letter."
+        )
         self._count = label("Findings", "heading")
         self.list = named(QListWidget(), "Findings", role="findings", wordWrap=True)
+        self.list.setIconSize(QSize(SIDE, SIDE))
         self.list.setHorizontalScrollBarPolicy(Qt.ScrollBarPolicy.ScrollBarAlwaysOff)
         self.list.setVerticalScrollMode(QListView.ScrollMode.ScrollPerPixel)
         self.list.setResizeMode(QListView.ResizeMode.Adjust)
         self.list.setTextElideMode(Qt.TextElideMode.ElideNone)
         self.fill_button = named(QPushButton("Add the tile"), "Add the missing tile", role="flat")
         self.intended_button = named(QPushButton(), "Mark as intended", role="flat")
+        self.fill_button.setToolTip("Sketch a tile for the gap from its neighbours’ edges")
+        self.intended_button.setToolTip("An intended finding no longer counts as a problem")
         heading = row(self._count, STRETCH, self.fill_button, self.intended_button, spacing=0)
         self.setLayout(column(self.figures, self._detail, heading, self.list, spacing=4))
         self._debounce = QTimer(self, singleShot=True, interval=_DEBOUNCE_MS)
@@ -81,23 +90,26 @@ class FindingsPanel(QWidget):
 
     def _start(self) -> None:
         if self.isVisible() and (preview := self._workspace.current_preview):
-            task = as_task(partial(all_findings, preview.shown))
+            task = as_task(partial(_pictured_findings, preview.shown))
             found = partial(self._show_findings, preview.shown, preview.error_text)
             self._job = self._workspace.runner.start(task, found, self._workspace.failed.emit)
 
-    def _show_findings(self, variants: Variants, error_text: str, findings: list[Finding]) -> None:
+    def _show_findings(
+        self, variants: Variants, error_text: str, findings: list[tuple[Finding, QImage]]
+    ) -> None:
         intended = variants.tileset.design.intended
         self.list.clear()
         self._add_remarks([error_text] * bool(error_text))
-        for finding in sorted(findings, key=lambda finding: finding.key in intended):
+        for finding, picture in sorted(findings, key=lambda each: each[0].key in intended):
             item = QListWidgetItem(
                 "Intended: " * (finding.key in intended) + printable(finding.text)
             )
+            item.setIcon(_untinted_icon(picture))
             item.setData(Qt.ItemDataRole.UserRole, finding)
             if finding.key in intended:
                 item.setForeground(self.palette().placeholderText())
             self.list.addItem(item)
-        count = sum(finding.key not in intended for finding in findings) + bool(error_text)
+        count = sum(finding.key not in intended for finding, _ in findings) + bool(error_text)
         self._count.setText(f"Findings ({count})" if count else "No findings")
         measured = partial(self._show_capacity, variants, bool(error_text))
         self._job = self._workspace.runner.start(
@@ -109,10 +121,14 @@ class FindingsPanel(QWidget):
     ) -> None:
         self._job, self.capacity = None, capacity
         self.figures.setEnabled(True)
-        count = f"{len(variants):,} variant{'s' * (len(variants) > 1)}"
-        self.figures.setText(f"{capacity.bits_per_tile:.2f} bits a tile  ·  {count}")
-        self._detail.setText(
-            f"32×32: {capacity.robust_bytes:,} bytes in print, {capacity.dense_bytes:,} in a file"
+        self.figures.setText(
+            f"Holds {capacity.robust_bytes:,} bytes in print, {capacity.dense_bytes:,} in a file"
+        )
+        choices = 2**capacity.bits_per_tile
+        self._detail.setText(f"In 32×32 tiles, with about {choices:.1f} choices for each")
+        self._detail.setToolTip(
+            f"The encoding capacity is {capacity.bits_per_tile:.2f} bits a tile.\n"
+            f"With their turns and mirror images, the tiles make {len(variants):,} variants."
         )
         if capacity.problems and not explained:
             self._add_remarks(capacity.problems)
@@ -131,10 +147,15 @@ class FindingsPanel(QWidget):
 
     def _jump(self) -> None:
         """Each click chooses the next of the tiles that the finding names."""
-        if finding := self.finding:
-            self._workspace.choose(finding.tiles[self._clicks % len(finding.tiles)])
-            self._clicks += 1
-            self.jumped.emit(finding)
+        if not (finding := self.finding):
+            return
+        workspace, seam = self._workspace, finding.seam
+        if seam and self._clicks % 2:
+            seam = seam.flipped(workspace.draft.tile_size)
+        placed = seam.tile if seam else finding.tiles[self._clicks % len(finding.tiles)]
+        workspace.choose(placed)
+        self._clicks += 1
+        self.jumped.emit(finding, seam if workspace.chosen == placed else None)
 
     def _fill(self) -> None:
         preview, finding = self._workspace.current_preview, self.finding
@@ -145,6 +166,20 @@ class FindingsPanel(QWidget):
         if finding := self.finding:
             intended = self._workspace.draft.design.intended ^ {finding.key}
             self._workspace.edit("finding", partial(edits.set_design, intended=intended))
+
+
+def _pictured_findings(variants: Variants) -> list[tuple[Finding, QImage]]:
+    return [
+        (finding, finding_picture(variants, finding) if number < _MAX_PICTURES else QImage())
+        for number, finding in enumerate(all_findings(variants))
+    ]
+
+
+def _untinted_icon(picture: QImage) -> QIcon:
+    """Qt would tint the picture of the chosen row."""
+    icon = QIcon(pixmap := QPixmap.fromImage(picture))
+    icon.addPixmap(pixmap, QIcon.Mode.Selected)
+    return icon
 
 
 def _capacity_task(variants: Variants) -> "Task[CapacityReport]":

@@ -41,13 +41,16 @@ class PaletteBar(QWidget):
         self.text.setFixedWidth(self.fontMetrics().horizontalAdvance("#dddddddd") + 18)
         self._swatch_button = named(QToolButton(), "Add or remove this colour", role="flat")
         self.swatches = Swatches("Palette", 2)
-        load = action_button(actions["palette"], text=False, role="flat")
+        replace, load = (
+            action_button(actions[name], text=False, role="flat")
+            for name in ("replace_colour", "palette")
+        )
         self.setLayout(
             row(
                 self._colour_well,
                 column(self.text, self._swatch_button, spacing=0),
                 self.swatches,
-                load,
+                column(replace, load, spacing=0),
             )
         )
         self._colour_well.clicked.connect(self._ask_colour)

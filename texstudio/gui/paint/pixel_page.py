@@ -8,18 +8,22 @@ from PySide6.QtGui import QActionGroup, QGuiApplication
 from PySide6.QtWidgets import QSizePolicy, QSpinBox, QWidget
 
 from texstudio.gui.actions import Actions
+from texstudio.gui.paint.finding_pictures import STEPS
 from texstudio.gui.paint.palette_bar import PaletteBar
+from texstudio.gui.paint.replace_dialog import ReplaceDialog
 from texstudio.gui.paint.tile_canvas import TileCanvas
 from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.pictures import from_qimage, to_rgba_qimage
 from texstudio.gui.widgets import STRETCH, action_button, column, label, named, row
-from texstudio.imaging.pixels import compose, inverse
+from texstudio.imaging.pixels import Pixels, compose, inverse
 from texstudio.message.display import printable
+from texstudio.painter.filling import starting_tolerance
 from texstudio.painter.pixel_editor import LEFT_RIGHT, TOP_BOTTOM, PixelEditor, Tool
 from texstudio.painter.shapes import Point
 from texstudio.painter.surroundings import NO_VARIANT, neighbourhood
 from texstudio.tileset import edits
 from texstudio.tileset.placing import Placed
+from texstudio.tileset.seams import Seam
 
 _MAX_BRUSH_PIXELS = 64
 _SOURCE_OF_RULES = {
@@ -36,6 +40,8 @@ class PixelPage(QWidget):
         self._workspace, self._actions, self._seed = workspace, actions, 0
         self._neighbours: dict[Point, Placed] = {}
         self._current = workspace.document, workspace.chosen
+        self._seam: tuple[Seam, Pixels] | None = None
+        """The seam that is marked, and the tile as it was then."""
         self.editor = PixelEditor(workspace.draft.image(workspace.chosen))
         self.canvas = TileCanvas(self.editor)
         self.colours = PaletteBar(workspace, self.editor, actions)
@@ -43,6 +49,13 @@ class PixelPage(QWidget):
             QSpinBox(), "Brush size", minimum=1, maximum=_MAX_BRUSH_PIXELS, suffix=" px"
         )
         self.brush.setToolTip("Brush size ([ and ])")
+        self.tolerance = named(
+            QSpinBox(), "Fill tolerance", maximum=100, prefix="Tolerance ", suffix="%"
+        )
+        self.tolerance.setToolTip(
+            "How far a colour may differ from the one you click and still be filled.\n"
+            "Above 0, soft edges are blended into the new colour. Use 0 for pixel art."
+        )
         self.status = label(role="muted")
         self.status.setAlignment(Qt.AlignmentFlag.AlignCenter)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
@@ -51,7 +64,7 @@ class PixelPage(QWidget):
             for names in ([tool.value for tool in Tool], _OPTIONS, _VIEWS)
         )
         middle = row(column(*tools, STRETCH, spacing=2), self.canvas)
-        bar = row(self.brush, *options, STRETCH, *views, spacing=2)
+        bar = row(self.brush, self.tolerance, *options, STRETCH, *views, spacing=2)
         layout = column(bar, middle, self.colours, spacing=6)
         layout.setStretchFactor(middle, 1)
         self.setLayout(layout)
@@ -68,6 +81,13 @@ class PixelPage(QWidget):
             self._actions[Tool.SELECT.value].setChecked(True)
             self._commit("paste")
 
+    def show_seam(self, seam: Seam) -> None:
+        """Mark the chosen tile's pixels until they are repainted, beside the tile they miss."""
+        self._seam = seam, self.editor.image
+        self._actions["wrap"].setChecked(False)
+        self.canvas.fit()
+        self._load_chosen_tile()
+
     def _connect(self, actions: Actions) -> None:
         group, canvas = QActionGroup(self), self.canvas
         for tool in Tool:
@@ -78,6 +98,7 @@ class PixelPage(QWidget):
             "smaller": self.brush.stepDown,
             "larger": self.brush.stepUp,
             "neighbours": self._shuffle,
+            "replace_colour": self._replace_colour,
             "copy": self._copy,
             "cut": self._copy,
             "clear": self._clear,
@@ -90,6 +111,7 @@ class PixelPage(QWidget):
         actions["cut"].triggered.connect(self._clear)
         actions["pixel_grid"].toggled.connect(canvas.set_grid)
         self.brush.valueChanged.connect(self._apply_options)
+        self.tolerance.valueChanged.connect(self._apply_options)
         canvas.connect_zoom_actions(actions)
         canvas.painted.connect(self._commit)
         canvas.picked.connect(self.colours.set_colour)
@@ -106,6 +128,9 @@ class PixelPage(QWidget):
         editor, orientation = self.editor, self._workspace.chosen.orientation
         editor.tool = next((tool for tool in Tool if on(tool.value)), editor.tool)
         editor.brush, editor.filled, editor.wrap = self.brush.value(), on("filled"), on("wrap")
+        editor.tolerance = self.tolerance.value()
+        self.brush.setVisible(editor.tool is not Tool.FILL)
+        self.tolerance.setVisible(editor.tool is Tool.FILL)
         editor.mirrors = {LEFT_RIGHT * on("mirror_across"), TOP_BOTTOM * on("mirror_down")}
         if on("mirror_tile"):
             keeps = self._workspace.tile.symmetry.keeps
@@ -116,15 +141,24 @@ class PixelPage(QWidget):
 
     def _load_chosen_tile(self) -> None:
         workspace = self._workspace
+        if self._current[0] is not workspace.document:
+            self.tolerance.setValue(starting_tolerance(workspace.draft.image(workspace.chosen)))
         if self._current != (current := (workspace.document, workspace.chosen)):
             self._current, self._neighbours, self.canvas.neighbours = current, {}, {}
             self.editor.release()
-            self.editor.selection = None
+            self.editor.selection = self._seam = None
         self.editor.load(workspace.draft.image(workspace.chosen))
+        self._update_marks()
         self.canvas.redraw()
         self._show_position(None)
         self._apply_options()
         self._update_neighbours()
+
+    def _update_marks(self) -> None:
+        self.canvas.marked = []
+        if self._seam and self._seam[1].shape == self.editor.image.shape:
+            seam, same = self._seam[0], (self._seam[1] == self.editor.image).all(axis=2)
+            self.canvas.marked = [(x, y) for x, y in seam.pixels if same[y, x]]
 
     def _update_neighbours(self) -> None:
         if preview := self._workspace.current_preview:
@@ -133,6 +167,8 @@ class PixelPage(QWidget):
             grid = neighbourhood(variants, variants.numbers[chosen], self._seed)
             grid[1, 1] = NO_VARIANT
             found = {(x - 1, y - 1): v for (y, x), v in np.ndenumerate(grid) if v != NO_VARIANT}
+            if self._seam and (seam := self._seam[0]).neighbour in variants.numbers:
+                found[STEPS[seam.side]] = np.int64(variants.numbers[seam.neighbour])
             self._neighbours = {offset: variants.placed[v] for offset, v in found.items()}
             self.canvas.neighbours = {
                 offset: to_rgba_qimage(variants.images[v]) for offset, v in found.items()
@@ -140,9 +176,13 @@ class PixelPage(QWidget):
             self.canvas.update()
 
     def _shuffle(self) -> None:
-        self._seed += 1
+        self._seed, self._seam = self._seed + 1, None
+        self._update_marks()
         self._actions["wrap"].setChecked(False)
         self._update_neighbours()
+
+    def _replace_colour(self) -> None:
+        ReplaceDialog(self._workspace, self.editor.colour[:3], self).open()
 
     def _commit(self, description: str) -> None:
         chosen, image = self._workspace.chosen, self.editor.image

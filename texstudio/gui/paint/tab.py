@@ -21,6 +21,7 @@ from texstudio.imaging.palette import PALETTE_SUFFIXES
 from texstudio.painter.document import Document
 from texstudio.painter.templates import from_template
 from texstudio.tileset.findings import Finding
+from texstudio.tileset.seams import Seam
 from texstudio.tileset.storage import TILESET_SUFFIXES
 
 _COLUMN_WIDTHS = (252, 640, 336)
@@ -101,11 +102,13 @@ class PaintTab(QSplitter):
             self.setStretchFactor(index, int(part is middle))
         self.setSizes(list(_COLUMN_WIDTHS))
 
-    def _jump(self, finding: Finding) -> None:
-        """Show the Rules page for a finding about neighbours, and otherwise the Pixels page."""
-        self.pages.setCurrentIndex(finding.kind in ("dead-end", "unusable"))
+    def _jump(self, finding: Finding, seam: Seam | None) -> None:
+        """Show the Rules page for a finding about neighbours, unless pixels are at fault."""
+        self.pages.setCurrentIndex(finding.kind in ("dead-end", "unusable") and not seam)
         if finding.side is not None:
             self.rules.sides.setCurrentIndex(finding.side)
+        if seam:
+            self.pixels.show_seam(seam)
 
     def _update_actions(self) -> None:
         shown, document = self.workspace.visible, self.workspace.document

@@ -22,6 +22,7 @@ from PySide6.QtGui import (
 
 from texstudio.gui.canvas import Canvas
 from texstudio.gui.overlays import draw_grid
+from texstudio.gui.paint.finding_pictures import mark_pixels
 from texstudio.gui.pictures import from_qimage, to_rgba_qimage
 from texstudio.painter.pixel_editor import PixelEditor, Tool
 from texstudio.painter.shapes import Point
@@ -29,6 +30,7 @@ from texstudio.painter.shapes import Point
 _Button, _Keys = Qt.MouseButton, Qt.KeyboardModifier
 _OFFSETS = tuple(product((-1, 0, 1), repeat=2))
 _BRUSHES = (Tool.PENCIL, Tool.ERASER, Tool.LINE, Tool.RECTANGLE, Tool.ELLIPSE)
+_MIN_RING_RADIUS = 14
 _NUDGES: dict[int, Point] = {
     Qt.Key.Key_Left: (-1, 0),
     Qt.Key.Key_Right: (1, 0),
@@ -52,6 +54,8 @@ class TileCanvas(Canvas):
         super().__init__()
         self.editor = editor
         self.neighbours: Mapping[Point, QImage] = {}
+        self.marked: list[Point] = []
+        """The pixels that break an edge, the worst first."""
         self._pointer: Point | None = None
         self._space = self._panning = self._picking = False
         self.setAccessibleName("Tile canvas")
@@ -85,6 +89,8 @@ class TileCanvas(Canvas):
                 if selection := editor.selection:
                     box = self._pixel_rect(place, selection.corner, selection.size)
                     _draw_box(painter, box, QColor("black"), 1, Qt.PenStyle.DashLine)
+            if boxes := [self._pixel_rect(rect, pixel, (1, 1)) for pixel in self.marked]:
+                mark_pixels(painter, boxes, _MIN_RING_RADIUS)
             if self._pointer:
                 size = editor.brush if editor.tool in _BRUSHES else 1
                 corner = self._pointer[0] - size // 2, self._pointer[1] - size // 2

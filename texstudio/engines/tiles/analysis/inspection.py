@@ -16,6 +16,8 @@ from texstudio.errors import NoTiling
 from texstudio.message.envelope import longest_message
 from texstudio.tileset.findings import all_findings
 from texstudio.tileset.model import Tileset
+from texstudio.tileset.pairs import SIDES
+from texstudio.tileset.seams import Seam
 from texstudio.tileset.variants import Variants, expand
 
 TRIAL_SIZE = (32, 32)
@@ -51,9 +53,18 @@ def inspect_tileset(tileset: Tileset, subset: str | None) -> Task[dict[str, Any]
         + capacity.problems,
         "findings": [
             {"kind": each.kind, "text": each.text, "tiles": list(map(str, each.tiles))}
-            | {"intended": each.key in intended}
+            | {"intended": each.key in intended, "seam": each.seam and _seam_json(each.seam)}
             for each in findings
         ],
+    }
+
+
+def _seam_json(seam: Seam) -> dict[str, Any]:
+    return {
+        "tile": str(seam.tile),
+        "side": SIDES[seam.side],
+        "neighbour": str(seam.neighbour),
+        "pixels": list(map(list, seam.pixels)),
     }
 
 
