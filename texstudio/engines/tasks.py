@@ -24,6 +24,38 @@ Curves = Mapping[str, tuple[Array, Array]]
 """Each curve's steps and values, by name. `Energy: 2x2` is drawn on the same chart as `Energy`."""
 
 
+@dataclass(frozen=True)
+class Titles:
+    """The words on a curve's chart."""
+
+    heading: str
+    """What the curve shows, in plain words."""
+    values: str
+    """The unit of the upright axis, which has room for about ten letters."""
+    steps: str = "Steps"
+    tip: str = ""
+    """The explanation, with the field's own term."""
+
+
+class CurveName(str):
+    """The name of a curve, which heads its column in a CSV file, with the titles of its chart.
+
+    They travel with the curve because a chart's units depend on which solver drew it.
+    """
+
+    titles: Titles
+
+    @classmethod
+    def titled(cls, name: str, titles: Titles) -> "CurveName":
+        named = cls(name)
+        named.titles = titles
+        return named
+
+
+def titles_of(name: str) -> Titles:
+    return name.titles if isinstance(name, CurveName) else Titles(name, "Value")
+
+
 @dataclass
 class Pace:
     """How many steps a task may take before its next `Frame`. The driver may change it at any time,

@@ -30,10 +30,10 @@ MAX_COLOURS = 8
 @dataclass(frozen=True, kw_only=True)
 class AnnealParameters(Parameters):
     samples: tuple[Exemplar, ...] = parameter(
-        MISSING, Kind.SOURCES, "Samples", "Images, or names in the library. Several are crossbred."
+        MISSING, Kind.SOURCES, "Samples", "Images, or names in the library. Several are mixed."
     )
     weights: tuple[float, ...] = parameter(
-        (), Kind.SHARES, "Weights", "How much each sample counts, such as 30,70. Default: equally."
+        (), Kind.SHARES, "Mix", "The weight of each sample, such as 30,70. Default: equally."
     )
     size: Size | None = parameter(
         None,
@@ -49,7 +49,10 @@ class AnnealParameters(Parameters):
         False, Kind.FLAG, "Extend the sample", "Keep the first sample in the middle, and grow it."
     )
     mask: Exemplar | None = parameter(
-        None, Kind.MASK, "Fill", "Keep the first sample, and fill it where this mask is white."
+        None,
+        Kind.MASK,
+        "Fill a hole",
+        "Keep the first sample, and fill it where this mask is white.",
     )
     target: Exemplar | None = guide_field(alias="guide")
     lettering: str | None = lettering_field()
@@ -60,9 +63,9 @@ class AnnealParameters(Parameters):
     ipp: int = parameter(
         60,
         Kind.INTEGER,
-        "Steps",
-        "Iterations for each pixel.",
-        unit=" a pixel",
+        "Effort",
+        "Iterations for each pixel. More take longer, and give a cleaner pattern.",
+        unit=" tries a pixel",
         limits=(1, 100_000),
     )
     colours: int = parameter(
@@ -78,21 +81,26 @@ class AnnealParameters(Parameters):
     threshold: int = parameter(
         0,
         Kind.INTEGER,
-        "Threshold",
-        "For two colours: the least brightness that counts as white. Automatic is 0.",
+        "White from",
+        "The threshold for two colours: the least brightness that counts as white. Automatic is 0.",
         limits=(0, 255),
         choices={"0": "Automatic"},
         advanced=True,
     )
     dither: bool = parameter(
-        False, Kind.FLAG, "Dither", "Turn the samples' shades into stipple.", advanced=True
+        False,
+        Kind.FLAG,
+        "Stipple the shades",
+        "Dither the samples, which turns their shades into dots.",
+        advanced=True,
     )
     shrink: int = shrink_field("the samples", "a megapixel")
     scales: int = parameter(
         1,
         Kind.INTEGER,
-        "Patch scales",
-        "Also match patches whose pixels are 2, 4 or 8 apart, which keeps larger features.",
+        "Feature size",
+        "The number of patch scales. Above 1, patches whose pixels are 2, 4 or 8 apart are matched "
+        "too, which keeps larger features.",
         limits=(1, 4),
         advanced=True,
     )
@@ -114,14 +122,15 @@ class AnnealParameters(Parameters):
     distance: str = parameter(
         "hellinger",
         Kind.CHOICE,
-        "Distance",
-        "Between the patch distributions of the texture and the samples.",
+        "Favour",
+        "Which of the samples' patches it matters most to match. This is the distance between "
+        "patch distributions: in order, Hellinger, Jensen-Shannon, triangular, L1 and L2.",
         choices={
-            "hellinger": "Hellinger",
-            "jsd": "Jensen-Shannon",
-            "triangular": "Triangular",
-            "l1": "L1",
-            "l2": "L2",
+            "hellinger": "Rare details most",
+            "jsd": "Rare details",
+            "triangular": "Rare details a little",
+            "l1": "All details alike",
+            "l2": "Common details",
         },
         advanced=True,
     )
@@ -129,39 +138,42 @@ class AnnealParameters(Parameters):
         "anneal",
         Kind.CHOICE,
         "Method",
-        "Anneal; climb, which accepts nothing worse; or anneal in stages of growing patch size.",
-        choices={"anneal": "Annealing", "climb": "Hill climbing", "staged": "Staged annealing"},
+        "Simulated annealing; hill climbing, which accepts nothing worse; or annealing in stages "
+        "of growing patch size.",
+        choices={"anneal": "Cool slowly", "climb": "Only improve", "staged": "Small details first"},
         advanced=True,
     )
     move: str = parameter(
         "fitting",
         Kind.CHOICE,
-        "Move",
-        "A block gets pixels from a sample that fit its surroundings, from anywhere in a sample, "
-        "or at random.",
-        choices={"fitting": "Sample, fitting", "sample": "Sample", "random": "Random"},
+        "Change to",
+        "The move: a block gets pixels from a sample that fit its surroundings, from anywhere in a "
+        "sample, or at random.",
+        choices={"fitting": "A piece that fits", "sample": "Any piece", "random": "Random pixels"},
         advanced=True,
     )
     block: int = parameter(
         4,
         Kind.INTEGER,
-        "Block",
-        "The side of the square that a move changes. 1 flips a pixel.",
+        "Piece size",
+        "The side of the block that a move changes. 1 flips a pixel.",
+        unit=" px",
         limits=(1, 4),
         advanced=True,
     )
     vary_block: bool = parameter(
         False,
         Kind.FLAG,
-        "Random block size",
-        "Draw each move's side from 1 up to the block.",
+        "Vary the piece size",
+        "Draw each move's side at random, from 1 up to the block's.",
         advanced=True,
     )
     heat: int = parameter(
         12,
         Kind.INTEGER,
         "Heat",
-        "The first temperature, in percent of one at which nearly everything is accepted.",
+        "How freely the pattern changes at first. It is the first temperature, in percent of one "
+        "at which nearly every move is accepted.",
         unit="%",
         limits=(1, 1000),
         advanced=True,
@@ -169,24 +181,25 @@ class AnnealParameters(Parameters):
     start_temperature: float | None = parameter(
         None,
         Kind.NUMBER,
-        "First temp.",
-        "The first temperature. By default it is measured, and follows the heat.",
+        "Exact start",
+        "The first temperature, in units of energy. By default it is measured, and follows "
+        "the heat.",
         limits=(0, 10**6),
         advanced=True,
     )
     end_temperature: float | None = parameter(
         None,
         Kind.NUMBER,
-        "Last temp.",
-        "The last temperature. By default it follows from the first.",
+        "Exact end",
+        "The last temperature, in units of energy. By default it follows from the first.",
         limits=(0, 10**6),
         advanced=True,
     )
     coolings: int = parameter(
         1,
         Kind.INTEGER,
-        "Coolings",
-        "Cool this many times, each from a lower temperature and in fewer iterations.",
+        "Rounds",
+        "The number of coolings, each from a lower temperature and in fewer iterations.",
         limits=(1, 100),
         advanced=True,
         active_if=("method", "anneal"),
@@ -194,10 +207,10 @@ class AnnealParameters(Parameters):
     iterations: int = parameter(
         0,
         Kind.INTEGER,
-        "Total steps",
-        "Exactly this many. 0 goes by the iterations for each pixel.",
+        "Total tries",
+        "Exactly this many iterations. 0 goes by the iterations for each pixel.",
         limits=(0, 2**31 - 1),
-        choices={"0": "By steps a pixel"},
+        choices={"0": "By the effort"},
         advanced=True,
     )
 

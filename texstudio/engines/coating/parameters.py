@@ -30,13 +30,16 @@ MIN_BLOCK_PIXELS = 12
 @dataclass(frozen=True, kw_only=True)
 class CoatParameters(Parameters):
     exemplar: Exemplar = parameter(
-        MISSING, Kind.SOURCE, "Exemplar", "A picture of the material, or a name in the library."
+        MISSING,
+        Kind.SOURCE,
+        "Material",
+        "The exemplar: a picture of the material, or a name in the library.",
     )
     crop: Crop | None = parameter(
         None,
         Kind.BOX,
         "Crop",
-        "Use only this part of the exemplar: its left, top, width and height in pixels.",
+        "Use only this part of the picture: its left, top, width and height in pixels.",
         limits=(0, 2**20),
     )
     size: Size | None = parameter(
@@ -68,10 +71,10 @@ class CoatParameters(Parameters):
     code: str = parameter(
         "auto",
         Kind.CHOICE,
-        "Code",
-        "Blend: any piece of a torus code reads. A grid, which is version 1, needs its four edges, "
+        "Reads from",
+        "Blend: any piece of a torus code reads. A grid code, which is version 1, needs its edges, "
         "and keeps the look of its recipes. Automatic takes a grid only where no torus fits.",
-        choices={"auto": "Automatic", "torus": "Torus: any piece", "grid": "Grid: whole print"},
+        choices={"auto": "Automatic", "torus": "Any piece", "grid": "The whole print"},
         advanced=True,
         active_if=("method", "blend"),
         before="grid",
@@ -79,16 +82,22 @@ class CoatParameters(Parameters):
     component: str = parameter(
         "auto",
         Kind.CHOICE,
-        "Component",
-        "What carries the code. Automatic measures which a camera will see best.",
-        choices={"auto": "Automatic", "y": "Y: light", "cb": "Cb: blue", "cr": "Cr: red"},
+        "Hide in",
+        "The colour component that carries the code: Y, Cb or Cr. Automatic measures which a "
+        "camera will see best.",
+        choices={
+            "auto": "Automatic",
+            "y": "Light and dark",
+            "cb": "Blue and yellow",
+            "cr": "Red and green",
+        },
         advanced=True,
     )
     shrink: int = shrink_field("the exemplar", "a megapixel")
     block: int = parameter(
         0,
         Kind.INTEGER,
-        "Block",
+        "Code size",
         f"The pixels across a block of eight dots, from {MIN_BLOCK_PIXELS}. Smaller blocks hold "
         "more, but need a closer photo. Automatic, 0, measures the exemplar.",
         unit=" px",
@@ -121,8 +130,8 @@ class CoatParameters(Parameters):
         "hilbert",
         Kind.CHOICE,
         "Order",
-        "Dots: the order in which pixels are coated.",
-        choices={"hilbert": "Hilbert curve", "random": "Random", "scanline": "Row by row"},
+        "Dots: the order in which pixels are coated. The winding path is a Hilbert curve.",
+        choices={"hilbert": "Winding path", "random": "Random", "scanline": "Row by row"},
         advanced=True,
         active_if=("method", "dots"),
     )
@@ -130,11 +139,12 @@ class CoatParameters(Parameters):
         "similarity",
         Kind.CHOICE,
         "Search",
-        "Dots: where a pixel's match is sought. Exhaustive takes hours on all but tiny images.",
+        "Dots: where a pixel's match is sought: by the similarity map, by the coherence map, or by "
+        "exhaustive search, which takes hours on all but tiny images.",
         choices={
-            "similarity": "Similarity map",
-            "coherence": "Coherence map",
-            "exhaustive": "Exhaustive",
+            "similarity": "Similar places",
+            "coherence": "Adjoining places",
+            "exhaustive": "Everywhere (slow)",
         },
         advanced=True,
         active_if=("method", "dots"),
@@ -142,8 +152,8 @@ class CoatParameters(Parameters):
     window: int = parameter(
         7,
         Kind.INTEGER,
-        "Window",
-        "Dots: how far around a pixel its match must agree, w in the papers.",
+        "Match radius",
+        "Dots: how far around a pixel its match must agree: the window, w in the papers.",
         unit=" px",
         limits=(1, 15),
         advanced=True,
@@ -152,8 +162,8 @@ class CoatParameters(Parameters):
     region: int = parameter(
         15,
         Kind.INTEGER,
-        "Region",
-        "Dots: the odd side of the squares that the similarity map compares, N in the papers.",
+        "Compare over",
+        "Dots: the odd side of the regions that the similarity map compares, N in the papers.",
         unit=" px",
         limits=(5, 21),
         advanced=True,
@@ -162,9 +172,9 @@ class CoatParameters(Parameters):
     threshold: int = parameter(
         0,
         Kind.INTEGER,
-        "Threshold",
-        "Dots: how far a dot's colour is from the median, T in the papers. Automatic, 0, takes "
-        "their 30 or as much as the exemplar has.",
+        "Dot contrast",
+        "Dots: how far a dot's colour is from the median: the threshold, T in the papers. "
+        "Automatic, 0, takes their 30 or as much as the exemplar has.",
         limits=(0, 127),
         choices={"0": "Automatic"},
         advanced=True,
@@ -173,8 +183,9 @@ class CoatParameters(Parameters):
     screening: int = parameter(
         40,
         Kind.INTEGER,
-        "Screening",
-        "Dots: the percentage of each class of colours, from the sharpest edges, that is not used.",
+        "Avoid edges",
+        "Dots: screening. This percentage of each class of colours, from the sharpest edges, is "
+        "not used for dots.",
         unit="%",
         limits=(0, 90),
         advanced=True,
@@ -183,8 +194,8 @@ class CoatParameters(Parameters):
     recoats: int = parameter(
         1,
         Kind.INTEGER,
-        "Re-coats",
-        "Dots: how often every pixel is matched again.",
+        "Extra coats",
+        "Dots: re-coating, or how often every pixel is matched again.",
         limits=(0, 4),
         advanced=True,
         active_if=("method", "dots"),
@@ -198,8 +209,8 @@ class CoatParameters(Parameters):
         guided = self.guide or self.lettering or self.qr
         if guided and (self.method == "dots" or self.code == "grid"):
             raise InputError(
-                "Only a blend follows a guide or forms a QR code. Leave the method and the code, "
-                "which are advanced settings, at their defaults."
+                "Only a blend follows a guide or forms a QR code. Leave the method and the code "
+                "('Reads from'), which are advanced settings, at their defaults."
             )
         (_, _, *sides), shrink = self.exemplar.check(self.crop, self.shrink)
         if self.method == "dots" and self.window > (max_window := min(sides) // shrink // 4):

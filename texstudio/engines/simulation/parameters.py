@@ -12,25 +12,28 @@ MAX_SIDE = 4096
 MAX_WORKING_PIXELS = 2048 * 2048
 """A larger exemplar is reduced, and no larger texture carries a message."""
 SCHEMES = {
-    "basic": "Basic",
-    "vectors": "Vectors",
-    "predictor": "Predictor",
-    "context": "Context",
-    "directional": "Directional",
-    "smooth": "Smooth",
+    "basic": "Tiny pieces",
+    "vectors": "Larger pieces",
+    "predictor": "Matched by shading",
+    "context": "Pieces that follow on",
+    "directional": "Pieces kept upright",
+    "smooth": "Seams smoothed",
 }
 
 
 @dataclass(frozen=True, kw_only=True)
 class SimulateParameters(Parameters):
     exemplars: tuple[Exemplar, ...] = parameter(
-        MISSING, Kind.SOURCES, "Exemplars", "Images, or names in the library. Several are mixed."
+        MISSING,
+        Kind.SOURCES,
+        "Materials",
+        "The exemplars: images, or names in the library. Several are mixed.",
     )
     ratios: tuple[float, ...] = parameter(
         (),
         Kind.SHARES,
-        "Ratios",
-        "Each exemplar's share of the pixels, such as 30,70. Default: equal.",
+        "Mix",
+        "Each exemplar's ratio, or share of the pixels, such as 30,70. Default: equal.",
     )
     size: Size | None = parameter(
         None,
@@ -42,31 +45,35 @@ class SimulateParameters(Parameters):
     scheme: str = parameter(
         "smooth",
         Kind.CHOICE,
-        "Scheme",
-        "Each includes those before it, and trades more entropy for likeness. Messages use basic.",
+        "Method",
+        "The scheme: in order, basic, vectors, predictor, context, directional and smooth. Each "
+        "includes those before it, and gives up more variety (entropy) for likeness. Messages use "
+        "basic.",
         choices=SCHEMES,
     )
     sweep: int = parameter(
         0,
         Kind.INTEGER,
-        "Sweep",
-        "Make a strip of this many mixtures, going from each exemplar to the next.",
+        "Mix strip",
+        "A sweep: a strip of this many mixtures, going from each exemplar to the next.",
         limits=(0, 41),
         choices={"0": "Off"},
     )
     scan: str = parameter(
         "hilbert",
         Kind.CHOICE,
-        "Scan",
-        "The curve along which an image becomes a sequence.",
-        choices={"hilbert": "Hilbert", "raster": "Raster", "peano": "Peano"},
+        "Path",
+        "The scan, along which an image is cut into pieces: a Hilbert curve, a raster or a Peano "
+        "curve.",
+        choices={"hilbert": "Winding", "raster": "Row by row", "peano": "Zigzag"},
         advanced=True,
     )
     vector: int = parameter(
         0,
         Kind.INTEGER,
-        "Vector",
-        "The pixels in one symbol, from the vectors scheme on. Automatic is 0.",
+        "Grain",
+        "The pixels that are compared at a time, as one vector, from the vectors scheme on. "
+        "Automatic is 0.",
         limits=(0, 1024),
         choices={"0": "Automatic"},
         unit=" px",
@@ -75,8 +82,9 @@ class SimulateParameters(Parameters):
     phrase: int = parameter(
         0,
         Kind.INTEGER,
-        "Phrase",
-        "The mean pixels in a phrase to aim for, from the vectors scheme on. Automatic is 0.",
+        "Piece size",
+        "The mean pixels to aim for in a copied piece, or phrase, from the vectors scheme on. "
+        "Automatic is 0.",
         limits=(0, 100_000),
         choices={"0": "Automatic"},
         unit=" px",
@@ -85,8 +93,9 @@ class SimulateParameters(Parameters):
     context: int = parameter(
         6,
         Kind.INTEGER,
-        "Context",
-        "The symbols that end one phrase and start the next, m and c in the thesis.",
+        "Follow on",
+        "How closely a piece must continue the last. This is the context: the symbols that end one "
+        "phrase and start the next, m and c in the thesis.",
         limits=(1, 32),
         advanced=True,
     )
@@ -94,11 +103,11 @@ class SimulateParameters(Parameters):
         0,
         Kind.INTEGER,
         "Smoothing",
-        "The scales of the pyramid that are taken from the exemplars. The thesis takes 1. "
-        "Automatic, 0, takes up to 3, as the phrases' size allows.",
+        "How widely seams are hidden: the scales of the steerable pyramid that are taken from the "
+        "exemplars. The thesis takes 1. Automatic, 0, takes up to 3, as the phrases' size allows.",
         limits=(0, 5),
         choices={"0": "Automatic"},
-        unit=" scales",
+        unit=" levels",
         advanced=True,
         active_if=("scheme", "smooth"),
     )

@@ -1,11 +1,15 @@
-"""An axis for a small chart: few ticks, and short labels."""
+"""An axis for a small chart: few ticks, short labels and a title."""
 
+import html
 import math
 from collections.abc import Sequence
 
 import pyqtgraph as pg
+from PySide6.QtGui import QColor
 
 _PIXELS_PER_TICK = {"left": 26, "bottom": 44}
+_DEPTH_PIXELS = {"left": 54, "bottom": 32}
+"""The room for the ticks' labels and the title."""
 
 
 def format_tick(number: float) -> str:
@@ -16,6 +20,14 @@ def format_tick(number: float) -> str:
 
 
 class Axis(pg.AxisItem):  # type: ignore[misc]
+    def __init__(self, side: str) -> None:
+        super().__init__(side)
+        self.enableAutoSIPrefix(False)  # the ticks have their own prefixes
+        (self.setWidth if side == "left" else self.setHeight)(_DEPTH_PIXELS[side])
+
+    def set_title(self, text: str, colour: QColor) -> None:
+        self.setLabel(html.escape(text), **{"color": colour.name(), "font-size": "8pt"})
+
     def tickValues(self, low: float, high: float, pixels: float) -> list[tuple[float, list[float]]]:
         """Place ticks at whole steps on the bottom axis, and on a log axis at powers of ten if
         enough of those are in view."""

@@ -1,5 +1,6 @@
 """The engine's curves against its steps: one chart for each quantity, and earlier runs behind."""
 
+import html
 import math
 from collections import deque
 from collections.abc import Sequence
@@ -12,12 +13,13 @@ from PySide6.QtGui import QColor, QGuiApplication
 from PySide6.QtWidgets import QCheckBox, QHBoxLayout, QPushButton, QStackedLayout, QWidget
 
 from texstudio.engines.declarations import Chart
-from texstudio.engines.tasks import Curves
+from texstudio.engines.tasks import Curves, Titles, titles_of
 from texstudio.gui.create.axis import Axis
 from texstudio.gui.widgets import STRETCH, column, label, named, panel, row
 
-_HEIGHTS = (112, 196)
+_HEIGHTS = (124, 204)
 """The plot's height with one chart, and with several."""
+_HEADING_HEIGHT = 20
 _MAX_EARLIER_RUNS = 6
 _MAX_DECADES_BELOW = 2.0
 """How far below the lowest total a log axis may go."""
@@ -34,13 +36,16 @@ class Plot(QWidget):
         """The declarations of the engine whose curves are shown."""
         self._step = 0
         self._panels: dict[str, pg.PlotItem] = {}
+        self._titles: dict[str, Titles] = {}
         self._cursors: list[pg.InfiniteLine] = []
         self._view = pg.GraphicsLayoutWidget()
-        self._view.ci.setContentsMargins(0, 4, 8, 0)
+        self._view.ci.setContentsMargins(0, 0, 8, 2)
         self._view.setAcceptDrops(False)
         self._view.setFocusPolicy(Qt.FocusPolicy.NoFocus)
-        self.log_steps, self.log_values = QCheckBox("Log steps"), QCheckBox("Log values")
+        self.log_steps, self.log_values = QCheckBox("Stretch start"), QCheckBox("Stretch lows")
         self.log_values.setChecked(True)
+        self.log_steps.setToolTip("Stretch the start of the run, with a logarithmic axis")
+        self.log_values.setToolTip("Stretch the small values, with a logarithmic axis")
         self.forget_button = named(
             QPushButton("Clear earlier"), "Clear earlier runs", enabled=False
         )
@@ -63,6 +68,10 @@ class Plot(QWidget):
         if curves and curves.keys() != self.curves.keys():
             self._lay_out(list(curves))
         self.shown = curves
+        titles = {name: titles_of(name) for name in curves if name in self._panels}
+        if titles and titles != self._titles:
+            self._titles = titles
+            self._recolour()
         self._pages.setCurrentIndex(
             bool(self.earlier) or any(len(s) > 1 for s, _ in curves.values())
         )
@@ -123,7 +132,7 @@ class Plot(QWidget):
         self.curves = {name: self._panels[name.partition(": ")[0]].plot() for name in names}
         while (entry := self._legend.takeAt(0)) and (widget := entry.widget()):
             widget.deleteLater()
-        self._legend.addWidget(label("Total, and terms:", "muted"))
+        self._legend.addWidget(label("Parts:", "muted"))
         for name, colour in self._part_colours().items():
             self._legend.addWidget(part := label(name.partition(": ")[2].replace("x", "×")))
             part.setStyleSheet(f"color: {colour}; font-weight: 600")
@@ -138,10 +147,6 @@ class Plot(QWidget):
         )
         item.setMouseEnabled(False, False)
         item.hideButtons()
-        item.setTitle(title)
-        item.titleLabel.setMaximumHeight(18)
-        item.layout.setRowFixedHeight(0, 18)
-        item.getAxis("left").setWidth(42)
         return item
 
     def _part_colours(self) -> dict[str, str]:
@@ -177,8 +182,13 @@ class Plot(QWidget):
         for cursor in self._cursors:
             cursor.setPen(muted)
         for title, item in self._panels.items():
-            item.setTitle(title, color=muted, size="9pt")
-            for side in ("left", "bottom"):
+            titles = self._titles.get(title) or titles_of(title)
+            item.setTitle(html.escape(titles.heading), color=palette.text().color(), size="9pt")
+            item.titleLabel.setMaximumHeight(_HEADING_HEIGHT)
+            item.layout.setRowFixedHeight(0, _HEADING_HEIGHT)
+            item.setToolTip(titles.tip and f"<p>{html.escape(titles.tip)}</p>")
+            for side, text in (("left", titles.values), ("bottom", titles.steps)):
+                item.getAxis(side).set_title(text, muted)
                 item.getAxis(side).setPen(palette.mid().color())
                 item.getAxis(side).setTextPen(muted)
         for name, curve in self.curves.items():

@@ -27,7 +27,7 @@ class PinCanvas(Canvas):
         self._workspace, self._merge_key = workspace, object()
         self._pin: Placed | None = None
         self.margin = 0
-        self.setAccessibleName("Live synthesis")
+        self.setAccessibleName("Preview")
         self.setCursor(Qt.CursorShape.CrossCursor)
         self.setToolTip(
             "Click to pin the chosen tile, and again to turn it.\n"
@@ -90,10 +90,13 @@ class LivePanel(QWidget):
         )
         self.side.setValue(workspace.side)
         self.side.setSuffix(" tiles")
-        self.side.setToolTip("Tiles a side")
-        self.subset = named(QComboBox(), "Subset")
+        self.side.setToolTip("How many tiles wide and high the preview is")
+        self.subset = named(
+            QComboBox(), "Subset", toolTip="Lay out only this group of tiles (a subset)"
+        )
         self.unpin = named(QPushButton("Unpin all"), "Unpin all", role="flat")
         shuffle = named(QPushButton("Shuffle"), "Shuffle the preview", role="flat")
+        shuffle.setToolTip("Lay the tiles out another way (a new seed)")
         heading = row(
             label("Preview", "heading"), STRETCH, self.unpin, shuffle, self.side, spacing=2
         )

@@ -27,8 +27,8 @@ from texstudio.tileset.seams import Seam
 
 _MAX_BRUSH_PIXELS = 64
 _SOURCE_OF_RULES = {
-    "labels": "Rules follow labels, not pixels",
-    "listed": "Rules follow a list, not pixels",
+    "labels": "Labels on the Rules page decide what fits",
+    "listed": "The list on the Rules page decides what fits",
 }
 _OPTIONS = ("filled", "mirror_across", "mirror_down", "mirror_tile")
 _VIEWS = ("wrap", "neighbours", "pixel_grid", "zoom_out", "zoom_in", "fit")

@@ -48,8 +48,14 @@ class RulesPage(QWidget):
         self._workspace, self._pointed = workspace, -1
         self.method = named(QComboBox(), "Rules from")
         self.method.addItems(list(METHODS.values()))
+        self.method.setToolTip(
+            "<p>What decides which tiles may touch (the adjacency rules): the pixels along their "
+            "edges, labels that you paint on their edges and corners (Wang tiles), or a list.</p>"
+        )
         self.tolerance = named(QSpinBox(), "Tolerance", maximum=100, prefix="within ", suffix="%")
-        self.tolerance.setToolTip("How far the pixels along two edges may differ and still match")
+        self.tolerance.setToolTip(
+            "How far the pixels along two edges may differ and still match (root mean square)"
+        )
         self.labels, self.sheet = Swatches("Label in hand", 1), LabelSheet(workspace)
         self.sides = named(QTabBar(), "Side", role="engines", expanding=False)
         for side in SIDES:
@@ -59,7 +65,7 @@ class RulesPage(QWidget):
         self.implied.setFixedHeight(self.implied.gridSize().height() + 4)
         self._caption = label(role="muted", wrap=True)
 
-        hint = label("Paint a label; right-click clears", "muted")
+        hint = label("Sides with the same labels fit. Right-click clears", "muted")
         self._labelling = panel(
             column(row(self.labels, hint), scrolling(row(self.sheet)), spacing=2)
         )
@@ -134,7 +140,7 @@ class RulesPage(QWidget):
             self._caption.setText(
                 "Turned and mirrored, this pair also decides these:"
                 if pairs.any()
-                else "This pair implies no other."
+                else "This pair decides no other."
             )
 
     def _learn(self) -> None:

@@ -30,11 +30,15 @@ class _Outcome:
 class TuneDialog(QDialog):
     def __init__(self, workspace: Workspace, parent: QWidget) -> None:
         super().__init__(parent)
-        self.setWindowTitle("Tune the weights")
+        self.setWindowTitle("Tune the tiles to hold more")
         self._workspace = workspace
         self._job: Job | None = None
         self.outcome: _Outcome | None = None
         self.limit = named(QSlider(Qt.Orientation.Horizontal), "How far the look may move")
+        self.limit.setToolTip(
+            "<p>Tuning changes the tiles’ weights, which say how often each is chosen. This is the "
+            "share of a texture’s tiles that may change as a result.</p>"
+        )
         self.limit.setRange(1, 100)
         self.limit.setValue(_DEFAULT_LIMIT)
         self.limit.setTracking(False)
@@ -44,7 +48,7 @@ class TuneDialog(QDialog):
         self._sides = [(Canvas(), label(title, "muted")) for title in ("Now", "Tuned")]
         buttons = QDialogButtonBox(_Buttons.Ok | _Buttons.Cancel)
         self.use = buttons.button(_Buttons.Ok)
-        self.use.setText("Use these weights")
+        self.use.setText("Use this mix")
         slider = row(label("The look may move by"), self.limit, self._limit_label)
         pictures = row(*(column(*side) for side in self._sides))
         self.setLayout(column(slider, pictures, self._progress, self._summary, buttons, margin=14))
@@ -63,7 +67,7 @@ class TuneDialog(QDialog):
     def _start(self) -> None:
         self._stop()
         self._show_limit(self.limit.value())
-        self._summary.setText("Trying weights…")
+        self._summary.setText("Trying other mixes of the tiles…")
         self._sides[1][0].dim()
         self.use.setEnabled(False)
         task = _tuning_task(self._workspace.draft, self._workspace.subset, self.limit.value())

@@ -6,7 +6,7 @@ import numpy as np
 
 from texstudio.engines.annealing.solver.board import Board
 from texstudio.engines.annealing.solver.patches import PATCH_SIDE
-from texstudio.engines.tasks import Curves
+from texstudio.engines.tasks import CurveName, Curves, Titles
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.jit import kernel
 
@@ -16,6 +16,30 @@ ROW_COUNT, STEPS_PER_ROW, STEPS_PER_SMOOTHING, ACCEPTED, LAST_ROW_STEP = range(5
 moves accepted since the last row; and the step of that row."""
 _SMOOTHINGS_PER_RUN, _SMOOTHING_FACTOR = 400, 0.1
 """At each smoothing, the current pixels enter the average with this weight."""
+_TRIED = "Changes tried"
+_ENERGY = CurveName.titled(
+    "Energy",
+    Titles(
+        "Difference from the samples",
+        "Energy",
+        _TRIED,
+        "The energy: a distance between the patch distributions of the texture and the samples. "
+        "It has no unit, and 0 is a perfect match. The thin lines are its terms.",
+    ),
+)
+_TEMPERATURE = CurveName.titled(
+    "Temperature",
+    Titles(
+        "Temperature",
+        "Energy",
+        _TRIED,
+        "A change that adds this much energy is still kept about one time in three.",
+    ),
+)
+_ACCEPTANCE = CurveName.titled(
+    "Acceptance",
+    Titles("Changes kept", "Share of 1", _TRIED, "The acceptance rate of the Metropolis rule."),
+)
 
 
 class Trace(NamedTuple):
@@ -66,11 +90,11 @@ def curves_of(trace: Trace, groups: int, styled: bool) -> Curves:
     """The trace as named curves. A patch size's term is summed over the scales."""
     rows = trace.rows[: trace.state[ROW_COUNT]].T.copy()
     steps, terms, message = rows[0], rows[3 : 4 + groups], rows[4 + groups :]
-    values = {"Energy": terms.sum(axis=0)}
+    values: dict[str, Array] = {_ENERGY: terms.sum(axis=0)}
     values |= {
         f"Energy: {n + 1}x{n + 1}": terms[n:-1:PATCH_SIDE].sum(axis=0) for n in range(PATCH_SIDE)
     }
     values |= {"Energy: target": terms[-1]} if styled else {}
     values |= {"Energy: message": message[0].clip(0)} if len(message) else {}
     curves = {name: (steps, each) for name, each in values.items()}
-    return curves | {"Temperature": (steps, rows[1]), "Acceptance": (steps[1:], rows[2, 1:])}
+    return curves | {_TEMPERATURE: (steps, rows[1]), _ACCEPTANCE: (steps[1:], rows[2, 1:])}

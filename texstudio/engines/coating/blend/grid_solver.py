@@ -19,7 +19,7 @@ from texstudio.engines.coating.blend.tone import (
 )
 from texstudio.engines.coating.blend.transfer import ToneTransfer
 from texstudio.engines.coating.problem import Problem
-from texstudio.engines.tasks import Frame, Pace, Task
+from texstudio.engines.tasks import CurveName, Frame, Pace, Task, Titles
 from texstudio.imaging.filters import gaussian_blur
 from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.imaging.resampling import resize
@@ -42,6 +42,15 @@ _ANCHOR_SIGMA = 3.0
 seams."""
 _CODE_BAND_SIGMA = 8.0
 """Up to this blur, in pixels of the code plane, the code takes the place of the tone's noise."""
+_MISMATCH = CurveName.titled(
+    "Mismatch",
+    Titles(
+        "Difference from the material",
+        "Levels of 255",
+        "Passes, from coarse to fine",
+        "The RMS difference between the texture's patches and their matches in the exemplar.",
+    ),
+)
 
 
 class _Progress:
@@ -138,7 +147,7 @@ def _optimize_level(
             yield progress.frame(stage, image)
         image = yield from average_patches(image, _FADE_PIXELS * (sweep == 0 and level < 2))
         progress.step += 1
-        progress.values["Mismatch"] = optimizer.mismatch
+        progress.values[_MISMATCH] = optimizer.mismatch
         yield progress.frame(stage, image)
     return image
 

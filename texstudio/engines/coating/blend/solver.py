@@ -7,13 +7,23 @@ from texstudio.engines.coating.blend.cut_quilt import CutQuilt
 from texstudio.engines.coating.blend.pyramid import to_uint8
 from texstudio.engines.coating.blend.tone import randomize_tone
 from texstudio.engines.coating.problem import Problem
-from texstudio.engines.tasks import Frame, Pace, Task
+from texstudio.engines.tasks import CurveName, Frame, Pace, Task, Titles
 from texstudio.imaging.pixels import Array, Pixels
 
 _QUILT_STEPS = 24
 _TONE_SIGMA, _CODE_BAND_PITCHES = 6.0, 1.2
 """Only tone that is broader than this blur in pixels is varied, since finer noise would smudge
 outlines. With a message it must also be broader than the code, which already varies it."""
+_MISMATCH = CurveName.titled(
+    "Mismatch",
+    Titles(
+        "Mismatch at the joins, and then the dots still wrong",
+        "Share of 1",
+        "Steps: laying pieces, and then forming any code",
+        "While quilting, the RMS difference across a join, as a share of that between unrelated "
+        "places. While a message goes in, the share of the code's dots with the wrong sign.",
+    ),
+)
 
 
 def blend(problem: Problem, pace: Pace) -> Task[Pixels]:
@@ -24,7 +34,7 @@ def blend(problem: Problem, pace: Pace) -> Task[Pixels]:
     total = quilt_steps + 1 + (embedding.STEPS if watermark else 0)
     for placed, _ in enumerate(quilt.place_pieces(), 1):
         step = -(-placed * quilt_steps // quilt.pieces)
-        values = {"Mismatch": quilt.mismatch}.copy
+        values = {_MISMATCH: quilt.mismatch}.copy
         yield Frame("Laying pieces", step / total, step, quilt.image, values)
 
     image: Array = quilt.image().astype(np.float32)
@@ -55,6 +65,6 @@ def embed(image: Array, problem: Problem, step: int) -> Task[Pixels]:
             (step + taken) / total,
             step + taken,
             embedder.image,
-            lambda: {"Mismatch": embedder.wrong_share},
+            lambda: {_MISMATCH: embedder.wrong_share},
         )
     return embedder.image()

@@ -10,7 +10,7 @@ from texstudio.engines.coating.dots.classes import classify_colours
 from texstudio.engines.coating.dots.coating import Canvas, Source
 from texstudio.engines.coating.dots.similarity import build_similarity_map
 from texstudio.engines.coating.problem import PREVIEW_GREY, Payload, Problem
-from texstudio.engines.tasks import Frame, Pace, Task
+from texstudio.engines.tasks import CurveName, Frame, Pace, Task, Titles
 from texstudio.imaging.curves import hilbert
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.message.randomness import keyed_permutation, keyed_uniform, random_state
@@ -18,6 +18,15 @@ from texstudio.message.randomness import keyed_permutation, keyed_uniform, rando
 _DOT_SIDE = 2.1
 """A dot's side in pixels of the code plane, which gives the papers' 3 pixels in a block of 20."""
 _WINDOW_PIXELS_PER_FRAME = 3 * 10**7
+_MISMATCH = CurveName.titled(
+    "Mismatch",
+    Titles(
+        "Difference from the material",
+        "Levels of 255",
+        "Pixels coated",
+        "The RMS difference between each pixel's window and its match in the exemplar.",
+    ),
+)
 
 
 def coat_dots(problem: Problem, pace: Pace) -> Task[Pixels]:
@@ -50,7 +59,7 @@ def coat_dots(problem: Problem, pace: Pace) -> Task[Pixels]:
                 canvas, source, batch, search, random, _WINDOW_PIXELS_PER_FRAME // window
             )
             step, error = int(state[coating.COATED]), state[coating.ERROR] / (done * 3 * window)
-            values = {"Mismatch": float(np.sqrt(error))}.copy
+            values = {_MISMATCH: float(np.sqrt(error))}.copy
             yield Frame("Re-coating" if number else "Coating", step / total, step, preview, values)
     return coating.to_image(canvas)
 

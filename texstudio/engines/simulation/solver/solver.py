@@ -9,7 +9,7 @@ from texstudio.engines.simulation.parameters import SimulateParameters
 from texstudio.engines.simulation.solver.model import Model
 from texstudio.engines.simulation.solver.reconstruction import FILLED, PHRASES, Canvas, reconstruct
 from texstudio.engines.simulation.solver.sampling import MAX_BYTES_PER_PHRASE, new_sampler
-from texstudio.engines.tasks import Frame, Pace, Task
+from texstudio.engines.tasks import CurveName, Frame, Pace, Task, Titles
 from texstudio.imaging.curves import CURVES
 from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.message.randomness import keyed_bytes
@@ -25,6 +25,15 @@ _TINTS = np.array(
 _MIN_PHRASE_WIDTH_IN_BAND = 6
 """A phrase spans at least this many pixels of the coarsest replaced band, or it would blur away."""
 _PREVIEW_SIDE = 1024
+_BITS = CurveName.titled(
+    "Bits",
+    Titles(
+        "Randomness used so far",
+        "Bits",
+        "Pieces laid",
+        "The entropy of the draws. Each piece is a phrase of the Lempel-Ziv parsing.",
+    ),
+)
 
 
 @dataclass(frozen=True)
@@ -81,7 +90,7 @@ def simulate(
             sampler.coder[POSITION] = 0
         arguments = model.forest, model.back_references, sampler, stream, model.scanned, canvas
         reconstruct(*arguments, parameters.has("directional"), phrases, _PIXELS_PER_FRAME)
-        values = {"Bits": float(sampler.bits[0])}.copy
+        values = {_BITS: float(sampler.bits[0])}.copy
         step = int(state[PHRASES])
         yield Frame("Laying phrases", state[FILLED] / area, step, preview, values, second=by_source)
     image = pool.take(origins, axis=0).reshape(*size[::-1], 3)

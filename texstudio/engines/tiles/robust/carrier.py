@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from texstudio.engines.shape import PIECE_REPEATS, shape_of
-from texstudio.engines.tasks import Frame, Pace, Task
+from texstudio.engines.tasks import CurveName, Frame, Pace, Task, Titles
 from texstudio.engines.tiles.parameters import TileParameters
 from texstudio.engines.tiles.robust.blocks import Blocks
 from texstudio.engines.tiles.robust.planning import (
@@ -42,6 +42,15 @@ _SLICE_SECONDS = 0.01
 _PINNED = (
     "The pins spoil about {} blocks of the message. The capacity allows for that, but a reader "
     "will spend error correction on them. Keep clear leaves an area empty at less cost."
+)
+_BITS = CurveName.titled(
+    "Bits",
+    Titles(
+        "What the choices of tile are worth",
+        "Bits",
+        "Blocks of tiles written",
+        "The entropy of the choices so far. Error correction takes a part of it.",
+    ),
 )
 
 
@@ -195,6 +204,6 @@ def run_writer(problem: Problem, writer: BlockWriter, pace: Pace) -> Task[float]
             writer.done / writer.blocks.count,
             writer.done,
             lambda: previewer.draw(wave, writer.written),
-            lambda: {"Bits": float(np.log2(wave.inverse_probs[writer.written.ravel()]).sum())},
+            lambda: {_BITS: float(np.log2(wave.inverse_probs[writer.written.ravel()]).sum())},
         )
     return seconds

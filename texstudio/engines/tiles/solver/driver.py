@@ -6,7 +6,7 @@ from typing import Protocol
 
 import numpy as np
 
-from texstudio.engines.tasks import FULL_SPEED, Frame, Pace, Task, finish, timed
+from texstudio.engines.tasks import FULL_SPEED, CurveName, Frame, Pace, Task, Titles, finish, timed
 from texstudio.engines.tiles.solver.edge_classes import edge_classes
 from texstudio.engines.tiles.solver.lookahead import look_ahead
 from texstudio.engines.tiles.solver.preview import Previewer
@@ -28,6 +28,15 @@ _GUIDE_STRENGTHS = (1.0, 0.25, 0.05, 0.0)
 _MAX_GUIDE_FLOATS = 2**26
 """The limit on a guide's costs and messages: 256 MB."""
 _CELLS_PER_REFINING_FRAME = 1000
+_BITS = CurveName.titled(
+    "Bits",
+    Titles(
+        "Room for a message so far",
+        "Bits",
+        "Tiles chosen",
+        "The entropy of the choices of tile. Eight bits are about one letter.",
+    ),
+)
 
 
 class SteppedSolver(Protocol):
@@ -103,7 +112,7 @@ def run_solver(
         progress, step = share_decided(wave, problem.rules), int(wave.state[CHOICES])
         if pace:
             yield Frame(
-                "Laying tiles", progress, step, preview, lambda: {"Bits": entropy_bits(wave)}
+                "Laying tiles", progress, step, preview, lambda: {_BITS: entropy_bits(wave)}
             )
         else:
             yield Frame("Preparing")
