@@ -44,6 +44,7 @@ if TYPE_CHECKING:
     from texstudio.reading.decode import Reading
     from texstudio.reading.document import PageReading
     from texstudio.reading.verdict import StressReport
+    from texstudio.tileset.colourways import Colourway, add_colourway, remove_colourway
     from texstudio.tileset.library import load_tileset, save_tileset
     from texstudio.tileset.model import Tile, Tileset
     from texstudio.tileset.placing import Placed, Rule
@@ -55,6 +56,7 @@ __all__ = [
     "AnnealSettings",
     "BatchReport",
     "CoatSettings",
+    "Colourway",
     "Degradation",
     "Dots",
     "Exemplar",
@@ -80,6 +82,7 @@ __all__ = [
     "TileSettings",
     "Tileset",
     "Tuning",
+    "add_colourway",
     "anneal",
     "batch",
     "coat",
@@ -91,6 +94,7 @@ __all__ = [
     "load_image",
     "load_tileset",
     "read_recipe",
+    "remove_colourway",
     "replay",
     "save_tileset",
     "simulate",
@@ -116,6 +120,7 @@ _NAMES_BY_MODULE = {
     "reading.decode": "Reading",
     "reading.document": "PageReading",
     "reading.verdict": "StressReport",
+    "tileset.colourways": "Colourway add_colourway remove_colourway",
     "tileset.library": "load_tileset save_tileset",
     "tileset.model": "Tile Tileset",
     "tileset.placing": "Placed Rule",

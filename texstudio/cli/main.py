@@ -8,7 +8,7 @@ from collections.abc import Callable
 from typing import NoReturn
 
 from texstudio import __version__
-from texstudio.cli import batch, decode, demo, printing, stress, synthesize, tilesets
+from texstudio.cli import batch, colourways, decode, demo, printing, stress, synthesize, tilesets
 from texstudio.cli.output import BAD_INPUT, INTERRUPTED, NO_RESULT, warn
 from texstudio.engines.registry import ENGINES
 from texstudio.errors import OUT_OF_MEMORY, InputError, NoResult, StudioError
@@ -47,6 +47,7 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
     tilesets.configure_inspect(command("inspect", "Show a tileset's figures and problems."))
     tilesets.configure_tune(command("tune", "Change a tileset's weights so that it holds more."))
     tilesets.configure_convert(command("convert", "Save a tileset in another format."))
+    colourways.configure(command("colourway", "List, add or remove a tileset's colourways."))
     demo.configure(command("demo", "Hide a message, damage the image, and read it back."))
     return parser, list(commands.choices)
 

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from texstudio import import_tiles, inspect, load_tileset, save_tileset
 from texstudio.cli import values
+from texstudio.cli.colourways import report_rows
 from texstudio.cli.output import DONE, say, say_json, warn, with_progress
 from texstudio.errors import InputError
 from texstudio.tileset.edits import only_subset
@@ -86,6 +87,8 @@ def _inspect(arguments: argparse.Namespace) -> int:
         say(f"  {label:<12} {template.format_map(report)}")
     if report["subsets"]:
         say(f"  {'Subsets':<12} {', '.join(report['subsets'])}")
+    for label, line in report_rows(report):
+        say(f"  {label:<12} {line}")
     for number, problem in enumerate(report["problems"] or ["none"]):
         say(f"  {'' if number else 'Problems':<12} {problem}")
     return DONE

@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from enum import Enum
 from pathlib import Path
 
+from texstudio.imaging.recolouring import Recolouring
+
 
 class Role(Enum):
     SHIPPED = "Shipped"
@@ -24,6 +26,7 @@ class LibraryItem:
     """Copies of one version of a source share a fingerprint. A file that does not open has None."""
     searched: bool = False
     """Whether readers try it on every image."""
+    colourways: frozenset[Recolouring] = frozenset()
 
     @property
     def removable(self) -> bool:
@@ -48,6 +51,13 @@ def removal_warnings(removed: Sequence[LibraryItem], library: Sequence[LibraryIt
     if names := _names([i for i in unpinned if i.fingerprint in readable - pinned]):
         warnings.append(
             f"Messages hidden with {names} will read only while the library has that very version."
+        )
+    known = {(item.fingerprint, way) for item in kept if item.searched for way in item.colourways}
+    coloured = [i for i in intact if i.searched and i.fingerprint in readable]
+    if names := _names([i for i in coloured if {(i.fingerprint, w) for w in i.colourways} - known]):
+        warnings.append(
+            f"Colourways of {names} will be lost, and messages that were hidden in them on "
+            "another computer will stop reading here."
         )
     if names := _names([item for item in removed if item.fingerprint is None]):
         warnings.append(f"What depends on {names} is not known, since the file does not open.")

@@ -17,17 +17,17 @@ CONFUSION_RMS = 17
 @cached_on_variants
 def appearance_classes(variants: Variants) -> Array:
     """For each variant, the leader of its appearance class: the first leader that is near it."""
-    thumbnails = _thumbnails(variants)
+    samples = thumbnails(variants)
     limit = (4 * CONFUSION_RMS) ** 2 * _THUMBNAIL_SIDE**2
     classes = np.full(len(variants), -1, np.int32)
     for v in range(len(variants)):
         if classes[v] < 0:
-            near = np.square(thumbnails - thumbnails[v]).sum(axis=1) < limit
+            near = np.square(samples - samples[v]).sum(axis=1) < limit
             classes[near & (classes < 0)] = v
     return classes
 
 
-def _thumbnails(variants: Variants) -> Array:
+def thumbnails(variants: Variants) -> Array:
     """Each variant's 4x4 area means, as four times the luma and two weaker colour differences."""
     width, height = variants.tile_size
     down, across = (_box_weights(length) for length in (height, width))

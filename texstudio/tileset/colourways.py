@@ -7,7 +7,7 @@ look-alike tiles are its own, so a message never depends on a difference that th
 import numbers
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
 from typing import Any
@@ -39,6 +39,7 @@ Colours = StrPath | Sequence[str | Sequence[int]] | Mapping[str, str] | Recolour
 
 DEFAULT_NAME = "Brand"
 _PAPER, _BLACK = (255, 255, 255), (0, 0, 0)
+_MAX_LISTED = 6
 _PALEST_ON_PAPER = 170
 """A single colour with more luma than this shows better beside black than on white paper."""
 _BATCH_PIXELS = 2**21
@@ -51,6 +52,8 @@ class Colourway:
 
     recolouring: Recolouring
     name: str = ""
+    note: str = field(default="", compare=False)
+    """What became of given colours that could not be used as they were."""
 
     def to_json(self) -> dict[str, Any]:
         return {"name": self.name, "inks": as_text(self.recolouring)}
@@ -95,17 +98,30 @@ def map_to_palette(tileset: Tileset, palette: Sequence[Rgb]) -> Recolouring:
     return match_inks(_sample(tileset), inks, palette)
 
 
-def recolouring_from(tileset: Tileset, colours: Colours) -> Recolouring:
+def palette_note(recolouring: Recolouring, palette: Sequence[Rgb]) -> str:
+    """Say which colours `map_to_palette` left out or added, if any."""
+    if added := [each for each in recolouring.colours if each not in palette]:
+        return f"One colour makes no pattern, so {format_rgb(added[0])} is the second."
+    if unused := [each for each in dict.fromkeys(palette) if each not in recolouring.colours]:
+        listed = ", ".join(map(format_rgb, unused[:_MAX_LISTED])) + "…" * bool(unused[_MAX_LISTED:])
+        return f"The set has fewer inks than there are colours, so it does not use {listed}."
+    return ""
+
+
+def colourway_from(tileset: Tileset, colours: Colours) -> Colourway:
     if isinstance(colours, Recolouring):
-        return colours
+        return Colourway(colours)
     if isinstance(colours, str) and "=" in colours and not _is_palette_file(colours):
         sides = parse_colours(colours.replace("=", " "))
         if len(sides) != 2 * colours.count("="):
             raise InputError("Give each ink one colour, like #1b2238=#003049,#e0432b=#d62828.")
-        return _with_other_inks(tileset, tuple(zip(sides[::2], sides[1::2], strict=True)))
+        changes = tuple(zip(sides[::2], sides[1::2], strict=True))
+        return Colourway(_with_other_inks(tileset, changes))
     if isinstance(colours, Mapping):
-        return _with_other_inks(tileset, _parse_pairs(colours))
-    return map_to_palette(tileset, palette_from(colours))
+        return Colourway(_with_other_inks(tileset, _parse_pairs(colours)))
+    palette = palette_from(colours)
+    recolouring = map_to_palette(tileset, palette)
+    return Colourway(recolouring, note=palette_note(recolouring, palette))
 
 
 def palette_from(colours: object) -> tuple[Rgb, ...]:
@@ -128,12 +144,12 @@ def choose_colourway(tileset: Tileset, choice: Colourway | Colours) -> Colourway
         if not (_is_palette_file(choice) or _looks_like_colours(choice)):
             hint = "Or give colours, like '#112233,#f0e8d8', or a palette file."
             raise InputError(f"{_not_kept(tileset, choice)} {hint}")
-    return Colourway(recolouring_from(tileset, choice))
+    return colourway_from(tileset, choice)
 
 
 def add_colourway(tileset: Tileset, name: str, colours: Colours) -> Tileset:
     """The set with this colourway, in the place of any that has its name."""
-    name, recolouring = name.strip(), recolouring_from(tileset, colours)
+    name, recolouring = name.strip(), colourway_from(tileset, colours).recolouring
     if not name or not name.isprintable():
         raise InputError("A colourway needs a name, on one line.")
     old = _kept_name(tileset, name)

@@ -10,7 +10,9 @@ from texstudio.engines.tasks import Task
 from texstudio.errors import InputError
 from texstudio.files import StrPath
 from texstudio.imaging.pixels import Pixels
+from texstudio.imaging.recolouring import Recolouring
 from texstudio.tileset import library
+from texstudio.tileset.colourway_storage import add_with_colourways
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.storage import TILESET_SUFFIXES, read_tileset, tileset_file
 
@@ -30,7 +32,7 @@ class TilesetSources(Sources):
         return library.load_tileset(name_or_path)
 
     def add(self, source: Tileset) -> str:
-        return library.add_to_library(source)
+        return add_with_colourways(source)
 
     def parts(self, source: Tileset) -> list[str]:
         return list(source.subsets)
@@ -77,11 +79,15 @@ class TilesetSources(Sources):
             (Role.RECIPE_SNAPSHOT, named(library.recipe_snapshots())),
         ):
             for name, path in entries:
-                yield LibraryItem(name, self.noun, role, path, _fingerprint(path), path in searched)
+                fingerprint, colourways = _contents(path)
+                yield LibraryItem(
+                    name, self.noun, role, path, fingerprint, path in searched, colourways
+                )
 
 
-def _fingerprint(path: Path) -> str | None:
+def _contents(path: Path) -> tuple[str | None, frozenset[Recolouring]]:
     try:
-        return read_tileset(path).fingerprint
+        tileset = read_tileset(path)
     except InputError:
-        return None
+        return None, frozenset()
+    return tileset.fingerprint, frozenset(tileset.colourways.values())

@@ -1,5 +1,6 @@
 """An engine's sources and settings, built from its parameters' metadata."""
 
+import dataclasses
 import html
 import secrets
 from collections.abc import Callable, Collection, Mapping, Sequence
@@ -32,6 +33,7 @@ from texstudio.engines.parameters import (
 from texstudio.errors import InputError
 from texstudio.gui.actions import Actions
 from texstudio.gui.create import fields
+from texstudio.gui.create.colourway_dialog import ColourwayDialog
 from texstudio.gui.create.colourway_field import ColourwayField
 from texstudio.gui.create.fields import Field, PartField, SizeField
 from texstudio.gui.create.source_fields import (
@@ -46,6 +48,8 @@ from texstudio.gui.pictures import scale_to_fit, to_qimage
 from texstudio.gui.runner import Job, Runner, as_task
 from texstudio.gui.widgets import STRETCH, action_button, column, label, named, panel, row
 from texstudio.imaging.pixels import Size
+from texstudio.tileset.colourway_storage import Saved
+from texstudio.tileset.colourways import Colourway
 from texstudio.tileset.model import Tileset
 
 EXAMPLE_SEED = 3
@@ -70,6 +74,8 @@ _EDITORS: dict[Kind, Callable[[Control], Field]] = {
 
 class EnginePanel(QWidget):
     changed = Signal()
+    colourways_kept = Signal(object)
+    """Gives the `Saved` set, which the painter may have open."""
 
     def __init__(
         self, engine: Engine[Any], runner: Runner, actions: Actions, shared: Mapping[str, Field]
@@ -93,6 +99,8 @@ class EnginePanel(QWidget):
         for name, control in controls.items():
             if control.needs:  # a guide leads, so that it is in view to be dropped on
                 rank |= {other: k / 10 for k, other in enumerate((*control.needs, name))}
+            elif control.kind is Kind.COLOURWAY:
+                rank[name] = -0.5
         for name in sorted(controls, key=rank.__getitem__):
             if name in shared:
                 self.fields[name] = shared[name]
@@ -225,6 +233,8 @@ class EnginePanel(QWidget):
         field.changed.connect(self.changed)
         if isinstance(field, ImageField):
             field.picked.connect(partial(self._load_into, field))
+        if isinstance(field, ColourwayField):
+            field.edit_wanted.connect(partial(self._edit_colourways, field))
         if control.kind in (Kind.FLAG, Kind.SHARES) or control.ends:
             form.addRow(field)
         elif control.kind is Kind.SEED:
@@ -232,6 +242,24 @@ class EnginePanel(QWidget):
         else:
             form.addRow(control.label, field)
         self._set_tip(field, control.help)
+
+    def _edit_colourways(self, field: ColourwayField) -> None:
+        if entry := self.sources.current:
+            sources = self.engine.sources
+            dialog = ColourwayDialog(entry, field.value(), sources, self._runner, self.window())
+            dialog.used.connect(partial(self._use_colourway, field, entry))
+            dialog.open()
+
+    def _use_colourway(
+        self, field: Field, entry: SourceEntry, colourway: Colourway | None, saved: Saved | None
+    ) -> None:
+        if saved:
+            parts = {f: f.value() for f in self.fields.values() if isinstance(f, PartField)}
+            self.sources.replace(dataclasses.replace(entry, name=saved.name, source=saved.tileset))
+            for part, value in parts.items():
+                part.set_value(value)
+            self.colourways_kept.emit(saved)
+        field.set_value(colourway)
 
     def _load_into(self, field: Field, image: Any) -> None:
         task = as_task(partial(self.engine.images.load, image))
@@ -243,7 +271,7 @@ class EnginePanel(QWidget):
             for field in self.fields.values():
                 if isinstance(field, PartField):
                     field.set_parts(self.engine.sources.parts(entries[0].source))
-                elif isinstance(field, SourceField | MaskField):
+                elif isinstance(field, SourceField | MaskField | ColourwayField):
                     field.follow(entries)
         self.changed.emit()
 

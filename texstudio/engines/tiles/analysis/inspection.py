@@ -15,6 +15,7 @@ from texstudio.engines.tiles.solver.wave import WORK, entropy_bits
 from texstudio.errors import NoTiling
 from texstudio.message.envelope import longest_message
 from texstudio.tileset.findings import all_findings
+from texstudio.tileset.legibility import colour_report
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.pairs import SIDES
 from texstudio.tileset.seams import Seam
@@ -56,6 +57,7 @@ def inspect_tileset(tileset: Tileset, subset: str | None) -> Task[dict[str, Any]
             | {"intended": each.key in intended, "seam": each.seam and _seam_json(each.seam)}
             for each in findings
         ],
+        **colour_report(tileset),
     }
 
 

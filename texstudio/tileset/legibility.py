@@ -1,0 +1,65 @@
+"""What a colourway costs a reader: contrast, and the differences between tiles."""
+
+from typing import Any
+
+import numpy as np
+
+from texstudio.imaging.palette import format_rgb
+from texstudio.imaging.recolouring import Recolouring
+from texstudio.tileset.appearance import appearance_classes, thumbnails
+from texstudio.tileset.colourways import as_text, inks_of, recoloured
+from texstudio.tileset.model import Tileset
+from texstudio.tileset.variants import Variants, expand
+
+MIN_CONTRAST = 12
+"""Simulated phone photos begin to fail below this, in `python -m benchmarks.colourways`."""
+_FAINTER = 0.75
+"""A sparse set has little contrast in any colours, so a colourway must also have lost some."""
+TOO_FAINT = (
+    "These colours are too faint for a camera to read a message reliably. Choose a darker dark or "
+    "a lighter light."
+)
+
+
+def contrast(tileset: Tileset) -> float:
+    """The RMS contrast of a tiling at 4x4 samples a tile, in 8-bit steps."""
+    variants = _variants(tileset)
+    samples = thumbnails(variants).reshape(len(variants), 3, -1) / 4
+    weights = variants.weights if variants.weights.any() else None
+    deviations = samples - np.average(samples, 0, weights).mean(axis=1, keepdims=True)
+    return float(np.sqrt(np.average(np.square(deviations).sum(axis=1).mean(axis=1), 0, weights)))
+
+
+def is_too_faint(tileset: Tileset, recolouring: Recolouring) -> bool:
+    limit = min(MIN_CONTRAST, _FAINTER * contrast(tileset))
+    return contrast(recoloured(tileset, recolouring)) < limit
+
+
+def colourway_warnings(tileset: Tileset, recolouring: Recolouring) -> tuple[str, ...]:
+    if is_too_faint(tileset, recolouring):
+        return (TOO_FAINT,)
+    before, after = map(_distinct_looks, (tileset, recoloured(tileset, recolouring)))
+    alike = (
+        f"Some tiles look the same in these colours: {after:,} of {before:,} can be told apart. "
+        "A message may need more room."
+    )
+    return (alike,) * (after < before)
+
+
+def colour_report(tileset: Tileset) -> dict[str, Any]:
+    """The set's inks and its colourways, as JSON."""
+    return {
+        "inks": list(map(format_rgb, inks_of(tileset))),
+        "colourways": [
+            {"name": name, "inks": as_text(way), "warnings": list(colourway_warnings(tileset, way))}
+            for name, way in tileset.colourways.items()
+        ],
+    }
+
+
+def _variants(tileset: Tileset) -> Variants:
+    return expand(tileset, tileset.default_subset)
+
+
+def _distinct_looks(tileset: Tileset) -> int:
+    return len(np.unique(appearance_classes(_variants(tileset))))
