@@ -11,14 +11,15 @@ from texstudio.imaging.pixels import compose, orient
 from texstudio.output.groups import Group, Use, orienting
 from texstudio.output.layout import Layout
 from texstudio.output.placing import cell_size, cropped, moved
-from texstudio.output.raster import MAX_SIDE_PIXELS, render_tilings
-from texstudio.output.seams import REACH, SAMPLES, Edge, Sealed, confined, seal, strip
+from texstudio.output.raster import MAX_SIDE_PIXELS, Window, render_tilings
+from texstudio.output.seams import PAD, REACH, SAMPLES, Edge, Sealed, confined, seal, strip
 from texstudio.vector.artwork import Artwork, Tiling
 from texstudio.vector.drawing import Drawing, Rectangle
 
 _LEFT, _RIGHT, _TOP, _BOTTOM = 0, 4, 7, 3
 """The orientation that brings each side to the left, with its top or its left end uppermost."""
-_MIN_REPEAT_CELLS = 4
+_START, _END = slice(None, PAD), slice(-PAD, None)
+_MIN_REPEAT_CELLS = (4, 4)
 """A repeat's edge is sampled as if it had at least so many tiles, since it holds more detail."""
 _ROUNDING_MM = 1e-6
 
@@ -43,8 +44,7 @@ def compose_page(
     boxes = [(x, y, width, height) for x, y in layout.copies()]
     uses = [Use(texture, orienting(artwork.size, 0, box)) for box in boxes]
     if len(boxes) > 1:
-        seams = _between_copies(artwork, parts, layout.repeat)
-        uses = [use._replace(group=seams) for use in uses] + uses
+        uses.insert(0, _seams(window, _between_copies(artwork, parts, layout.repeat, boxes)))
     for drawing, box in layout.overlays:
         logo = Group("overlay", (0, 0, *drawing.size), confined(drawing))
         uses.append(Use(logo, orienting(drawing.size, 0, box)))
@@ -88,66 +88,73 @@ def _tiling(tiling: Tiling, tint: bool, on_paper: bool, repeats: bool) -> Iterat
             lefts = sealed(tiling.drawings[index]).edges
             for side in (_LEFT, _RIGHT, _TOP, _BOTTOM):
                 edges[label, side] = lefts[compose(orientation, side)]
-        yield Use(Group("seams", tiling.box, tuple(_strips(tiling, edges))))
+        yield _seams(tiling.box, _strips(tiling, edges))
     yield Use(Group("tiles" if is_grid else "layer", tiling.box, tuple(cells)))
 
 
 def _strips(tiling: Tiling, edges: dict[tuple[int, int], Edge]) -> Iterator[Use]:
+    """Those down the grid, with the pads of the crossings, and then those across it."""
     known: dict[tuple[bytes, bytes, bytes, bool], Group] = {}
 
     @cache
-    def between(before: Edge, after: Edge, overshoot: bool) -> Group:
-        key = before.colours.tobytes(), before.depths.tobytes(), after.depths.tobytes(), overshoot
+    def between(before: Edge, after: Edge, goes_on: bool) -> Group:
+        padded = goes_on and before.is_solid(_END) and after.is_solid(_END)
+        key = before.colours.tobytes(), before.depths.tobytes(), after.depths.tobytes(), padded
         if key not in known:
-            fills = strip(before, after, overshoot)
-            known[key] = Group("strip", (-REACH, 0, 2 * REACH, SAMPLES), fills, shared=True)
+            known[key] = _strip_group(before, after, padded)
         return known[key]
 
     @cache
-    def begins_opaque(edge: Edge | None) -> bool:
-        return edge is not None and bool(edge.depths[:REACH].min() == REACH)
+    def begins_solid(label: int, side: int) -> bool:
+        return label >= 0 and edges[label, side].is_solid(_START)
 
     (left, top), (width, height) = tiling.box[:2], cell_size(tiling)
     across, down = width / SAMPLES, height / SAMPLES
-    for labels, far, near in ((tiling.labels, _RIGHT, _LEFT), (tiling.labels.T, _BOTTOM, _TOP)):
-        lines = [*labels.tolist(), [-1] * labels.shape[1]]
-        for j, (line, following) in enumerate(pairwise(lines)):
-            for i in range(1, len(line)):
-                if line[i - 1] < 0 or line[i] < 0:
-                    continue
-                onward = edges.get((following[i - 1], far)), edges.get((following[i], near))
-                overshoot = all(map(begins_opaque, onward))
-                group = between(edges[line[i - 1], far], edges[line[i], near], overshoot)
-                if group.layers and far == _RIGHT:
-                    yield Use(group, (across, 0, 0, down, left + i * width, top + j * height))
-                elif group.layers:
-                    yield Use(group, (0, down, across, 0, left + j * width, top + i * height))
+    rows = tiling.labels.tolist()
+    for y, (row, below) in enumerate(pairwise([*rows, [-1] * len(rows[0])])):
+        for x, (first, second) in enumerate(pairwise(row), 1):
+            if min(first, second) >= 0:
+                goes_on = begins_solid(below[x - 1], _RIGHT) and begins_solid(below[x], _LEFT)
+                group = between(edges[first, _RIGHT], edges[second, _LEFT], goes_on)
+                yield Use(group, (across, 0, 0, down, left + x * width, top + y * height))
+    for y, (above, row) in enumerate(pairwise(rows), 1):
+        for x, (first, second) in enumerate(zip(above, row, strict=True)):
+            if min(first, second) >= 0:
+                group = between(edges[first, _BOTTOM], edges[second, _TOP], False)
+                yield Use(group, (0, down, across, 0, left + x * width, top + y * height))
 
 
-def _between_copies(artwork: Artwork, parts: list[Tiling], repeat: str | None) -> Group:
-    """The strips beneath the right and bottom edges of one copy of a repeat."""
-    cells = np.max([part.labels.shape[::-1] for part in parts] or [(1, 1)], axis=0)
-    # An even count lets a neighbour lie half a copy along.
-    width, height = np.minimum(
-        np.maximum(cells, _MIN_REPEAT_CELLS) * SAMPLES, MAX_SIDE_PIXELS
-    ).tolist()
+def _strip_group(before: Edge, after: Edge, padded: bool) -> Group:
+    box = -REACH, 0, 2 * REACH, len(before.depths)
+    return Group("strip", box, strip(before, after, padded), shared=True)
+
+
+def _between_copies(
+    artwork: Artwork, parts: list[Tiling], repeat: str | None, boxes: list[Rectangle]
+) -> Iterator[Use]:
+    """The strips beneath the right and bottom edges of each copy of a repeat."""
+    cells = np.max([_MIN_REPEAT_CELLS, *(part.labels.shape[::-1] for part in parts)], axis=0)
+    width, height = np.minimum(cells * SAMPLES, MAX_SIDE_PIXELS).tolist()
     frame = 0, 0, width, height
     tilings = [replace(part, box=moved(part.box, artwork.size, frame)) for part in parts]
 
-    def edge(side: int, window: tuple[int, int, int, int]) -> Edge:
+    def edge(side: int, window: Window) -> Edge:
         return Edge.on_left_of(orient(render_tilings(tilings, window, smooth=False), side))
 
     right = edge(_RIGHT, (width - REACH, 0, REACH, height))
     bottom = edge(_BOTTOM, (0, height - REACH, width, REACH))
     left = edge(_LEFT, (0, 0, REACH, height)).rolled(height // 2 * (repeat == "half-drop"))
     top = edge(_TOP, (0, 0, width, REACH)).rolled(width // 2 * (repeat == "brick"))
-    across, down = artwork.size[0] / width, artwork.size[1] / height
-    opaque = all(each.depths.min() == REACH for each in (left, right, top, bottom))
-    uses = [
-        Use(Group("strip", (-REACH, 0, 2 * REACH, length), strip(before, after, opaque)), matrix)
-        for before, after, length, matrix in (
-            (right, left, height, (across, 0, 0, down, artwork.size[0], 0)),
-            (bottom, top, width, (0, down, across, 0, 0, artwork.size[1])),
-        )
-    ]
-    return Group("joins", (0, 0, *artwork.size), tuple(uses), shared=True)
+    # The seams that run unbroken over the page come first, and carry the pads.
+    runs_down = repeat != "brick"
+    unbroken = (right, left) if runs_down else (bottom, top)
+    solid = all(each.is_solid(end) for each in unbroken for end in (_START, _END))
+    beside = _strip_group(right, left, solid and runs_down)
+    beneath = _strip_group(bottom, top, solid and not runs_down)
+    downward = [Use(beside, (w / width, 0, 0, h / height, x + w, y)) for x, y, w, h in boxes]
+    sideways = [Use(beneath, (0, h / height, w / width, 0, x, y + h)) for x, y, w, h in boxes]
+    yield from downward + sideways if runs_down else sideways + downward
+
+
+def _seams(box: Rectangle, strips: Iterator[Use]) -> Use:
+    return Use(Group("seams", box, tuple(use for use in strips if use.group.layers)))

@@ -29,6 +29,7 @@ SAMPLES = 512
 """The samples along a tile's edge. One is a pixel wide when a 22 mm tile is seen at 600 dpi."""
 REACH = SAMPLES // 4
 """How far a strip reaches under a tile, in samples. It is a pixel when the tile is four."""
+PAD = REACH // 2
 _OVERHANG = 1e-5
 """Art that leaves its drawing by this share of its size does so only by rounding."""
 
@@ -45,8 +46,8 @@ class Edge:
     def on_left_of(cls, image: Pixels) -> "Edge":
         return cls(image[:, 0, :3].copy(), _depths(image[:, :REACH, 3] == 255))
 
-    def reversed(self) -> "Edge":
-        return Edge(self.colours[::-1], self.depths[::-1])
+    def is_solid(self, samples: slice) -> bool:
+        return bool(self.depths[samples].min() >= PAD)
 
     def rolled(self, samples: int) -> "Edge":
         return Edge(np.roll(self.colours, samples, axis=0), np.roll(self.depths, samples))
@@ -87,22 +88,24 @@ def confined(drawing: Drawing) -> tuple[Fill | Picture | Use, ...]:
     return drawing.layers
 
 
-def strip(before: Edge, after: Edge, overshoot: bool) -> tuple[Fill, ...]:
+def strip(before: Edge, after: Edge, padded: bool) -> tuple[Fill, ...]:
     """What lies beneath a seam at x = 0, which runs down from y = 0. Lengths are in samples.
 
     It has the colours of the side `before`, at negative x. The other is painted later, and covers
-    its own share of a pixel on the seam. With `overshoot` it runs on under the next seam's strip.
+    its own share of a pixel on the seam. Its ends are mitred, to keep clear of the seams that cross
+    there. If `padded`, a square lies beneath the crossing at its far end.
     """
-    shared = (before.depths > 0) & (after.depths > 0)
-    left, right, count = before.depths * shared, after.depths * shared, len(shared)
-    if overshoot:
-        left, right = (np.append(side, [REACH // 2] * (REACH // 2)) for side in (left, right))
-    fills = []
+    count = len(before.depths)
+    mitre = _floor_to_power_of_two(np.minimum(np.arange(count) + 1, count - np.arange(count)))
+    room = mitre * ((before.depths > 0) & (after.depths > 0))
+    left, right = np.minimum(before.depths, room), np.minimum(after.depths, room)
+    pad = rectangle_path((-PAD, count - PAD, 2 * PAD, 2 * PAD))
+    fills = [Fill(pad, tuple(before.colours[-1].tolist()))] * padded
     for start, end in _runs(before.colours):
-        if shared[start:end].any():
+        if room[start:end].any():
             # Each colour runs on under the next, or a pinhole would show between them.
-            end = min(end + REACH // 2, len(left) if end == count else count)
-            path = _staircase(-left[start:end], right[start:end], start)
+            span = slice(start, end + PAD)
+            path = _staircase(-left[span], right[span], start)
             fills.append(Fill(path, tuple(before.colours[start].tolist())))
     return tuple(fills)
 
@@ -119,14 +122,16 @@ def _differ(first: Pixels, second: Pixels) -> bool:
 
 
 def _depths(inside: Array) -> Array:
-    """For each row, how far from the left it and its two neighbours stay inside.
-
-    It is rounded down to a power of two, so that outlines made from it have few corners.
-    """
+    """For each row, how far from the left it and its two neighbours stay inside, rounded down."""
     depths = np.where(inside.all(axis=1), inside.shape[1], inside.argmin(axis=1) - 1)
     padded = np.pad(depths, 1, "edge")
     depths = np.minimum(depths, np.minimum(padded[:-2], padded[2:]))
-    return np.where(depths > 0, 2 ** np.log2(np.maximum(depths, 1)).astype(int), 0)
+    return _floor_to_power_of_two(depths)
+
+
+def _floor_to_power_of_two(lengths: Array) -> Array:
+    """Outlines that are made from such lengths have few corners."""
+    return np.where(lengths > 0, 2 ** np.log2(np.maximum(lengths, 1)).astype(int), 0)
 
 
 def _runs(values: Array) -> Iterator[tuple[int, int]]:

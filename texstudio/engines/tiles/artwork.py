@@ -6,7 +6,7 @@ from texstudio.engines.tiles.render import EMPTY, render
 from texstudio.imaging.border import border_margin
 from texstudio.imaging.pixels import Array, Size
 from texstudio.tileset.drawings import tile_drawing
-from texstudio.tileset.variants import Variants
+from texstudio.tileset.variants import Variants, cached_on_variants
 from texstudio.vector.artwork import Artwork, Tiling
 from texstudio.vector.drawing import Drawing, Fill, ring_path
 
@@ -27,13 +27,13 @@ def tiling_artwork(
         return Artwork(squares.size, squares.layers, (_TOO_MANY_CELLS,))
     used = np.unique(labels[labels != EMPTY])
     numbers: dict[Drawing, int] = {}
-    placements, notes = [], []
+    placements, notes, smooth = [], [], _traces_smoothly(variants)
     for placed in (variants.placed[label] for label in used):
         tile = variants.tileset.by_name[placed.tile]
         index, orientation = 0, placed.orientation
         if len(tile.images) > 1:
             index, orientation = tile.symmetry.poses.index(placed.orientation), 0
-        drawing, remarks = tile_drawing(tile, index)
+        drawing, remarks = tile_drawing(tile, index, smooth=smooth)
         placements.append((numbers.setdefault(drawing, len(numbers)), orientation))
         notes += remarks
     width, height = (scale * np.multiply(labels.shape[::-1], variants.tile_size)).tolist()
@@ -42,6 +42,19 @@ def tiling_artwork(
     cells = np.where(labels == EMPTY, -1, np.searchsorted(used, labels))
     tiling = Tiling(tuple(numbers), tuple(placements), cells, (margin, margin, width, height))
     return Artwork(size, (tiling, *_border(size, margin)), tuple(dict.fromkeys(notes)))
+
+
+@cached_on_variants
+def _traces_smoothly(variants: Variants) -> bool | None:
+    """Decided for the whole set, or a curve in one tile might meet steps in the next."""
+    originals = (
+        tile.recoloured_from[0] if tile.recoloured_from else tile for tile in variants.tileset.tiles
+    )
+    if not (images := [image for tile in originals if not tile.art for image in tile.images]):
+        return None
+    from texstudio.vector.tracing import is_smooth  # its libraries are slow to load
+
+    return is_smooth(images)
 
 
 def _border(size: Size, margin: int) -> tuple[Fill, ...]:
