@@ -46,6 +46,7 @@ def spline_paths(coverage: Array, opaque: Array, *, periodic: bool = False) -> l
             ends = (lines[inner], lines[-inner]) if periodic else (lines[0], lines[-1])
             for edge, outward, line in zip((0, length), (-1, 1), ends, strict=True):
                 crossings = (np.flatnonzero(np.diff(line)) + 1) / scale - MARGIN
+                crossings = np.append(crossings, (0, (height, width)[axis]))  # corners stay put
                 cut = (_clipped(each, axis, edge, outward, crossings) for each in contours)
                 contours = [each for each in cut if len(each)]
         paths.append(_path_of(contours))
@@ -72,7 +73,8 @@ def _fitted_contours(mask: Array, scale: int) -> Iterator[Array]:
     )
     for data, x, y in _PATH.findall(svg):
         for outline in data.split("M")[1:]:
-            points = np.array(_NUMBER.findall(outline), float).reshape(-1, 2) + (float(x), float(y))
+            points = np.array(_NUMBER.findall(outline), float).reshape(-1, 2)
+            points += float(x), float(y)
             yield points[np.arange(0, len(points) - 1, 3)[:, None] + np.arange(4)]
 
 
@@ -100,7 +102,7 @@ def _clipped(contour: Array, axis: int, edge: float, outward: int, crossings: Ar
     for node, handle in ((0, 1), (3, 2)):
         for k in np.flatnonzero(np.abs(curves[:, node, axis] - edge) < 1e-4):
             curve = curves[k]
-            shift = min(crossings - curve[node, 1 - axis], key=abs, default=0.0)
+            shift = min(crossings - curve[node, 1 - axis], key=abs)
             curve[[node, handle], 1 - axis] += shift * (abs(shift) <= _MAX_SNAP)
             curve[node, axis] = edge
     return _closed(curves)
