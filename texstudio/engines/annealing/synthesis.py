@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from texstudio.engines.annealing.artwork import pattern_artwork
 from texstudio.engines.annealing.palette import BLACK_AND_WHITE
 from texstudio.engines.annealing.parameters import AnnealParameters
 from texstudio.engines.annealing.sizing import coded_component, make_watermark, place_message
@@ -48,14 +49,16 @@ def synthesize(
     warm_up()
     (solver, figures, nudged_by_user), seconds = yield from timed(anneal(problem, parameters, pace))
     size, scale = size_of(problem.pixels), parameters.scale
+    pattern = solver.image()
     result = Result(
-        solver.image().repeat(scale, 0).repeat(scale, 1),
+        pattern.repeat(scale, 0).repeat(scale, 1),
         {"seed": parameters.seed, "size": size, "seconds": seconds, **figures},
         recipe_at(size),
         notes=(*mask_notes(parameters.keep_clear, size), *[NUDGED_NOTE] * nudged_by_user),
         remark=f"energy {figures['energy']:.4g}",
         repeatable=not nudged_by_user,
         curves=solver.curves(),
+        artwork=partial(pattern_artwork, pattern, scale, periodic=parameters.periodic),
     )
     return (yield from _checked(result, hidden, parameters)) if hidden else result
 
