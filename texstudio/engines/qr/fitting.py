@@ -76,18 +76,26 @@ class Fitter:
 
     def side(self, clear_share: float) -> int:
         """The code's, with its usual modules, if a square in its middle covers this share of it."""
+        if layout := self._layout_around_square(clear_share):
+            return int(np.floor_divide(layout.size, self.maker.unit).max())
+        fitting = (
+            p for p in _SHRINKING_PERCENTS if self._layout_around_square(clear_share * p**2 / 1e4)
+        )
+        advice = f"Shrink it to {p}% of its width and height" if (p := next(fitting, 0)) else ""
+        raise InputError(
+            "The area to keep clear covers more of the QR code than it can do without. "
+            f"{advice or 'Shorten the text'}, or move the area aside."
+        )
+
+    def _layout_around_square(self, share: float) -> Layout | None:
         for symbol in self._strong_symbols:
             layout = self.sizes.usual.with_symbol(symbol)
             pixels = np.array(layout.size)
             # A code may lie half a unit off the middle of its texture.
-            sides = pixels * np.sqrt(clear_share) + self.maker.unit
-            area, safety = ClearArea.square(pixels / 2, sides), self.maker.parameters.safety
-            if not clear_share or cleared_symbol(layout, np.zeros(2), area, safety):
-                return int((pixels // self.maker.unit).max())
-        raise InputError(
-            f"The area to keep clear covers {clear_share:.0%} of the QR code, which is more than "
-            "its error correction can make up for. Make the area smaller, or move it aside."
-        )
+            area = ClearArea.square(pixels / 2, pixels * np.sqrt(share) + self.maker.unit)
+            if not share or cleared_symbol(layout, np.zeros(2), area, self.maker.parameters.safety):
+                return layout
+        return None
 
     @cached_property
     def _usual_symbols(self) -> list[Symbol]:
@@ -140,11 +148,14 @@ class Fitter:
         is_near = np.abs(area.middle - pixels / 2) < np.multiply(
             _NEAR_SHARE, centred[0].layout.size
         )
+        first, *weaker = self._usual_symbols
+        strong = [each for each in centred if each.layout.symbol.version >= first.version]
         return (
-            self._best_paid(centred if is_near.all() else centred[:1], area)
-            or self._moved_aside(size, area)
+            self._best_paid(strong if is_near.all() else strong[:1], area)
+            or self._moved_aside([first], size, area)
             or self._best_paid(centred, area)
             or self._best_paid([self._centred_on(each, area) for each in centred], area)
+            or self._moved_aside(weaker, size, area)
         )
 
     def _paid(self, placement: Placement, area: ClearArea | None) -> Placement | None:
@@ -178,8 +189,8 @@ class Fitter:
         left, top = np.rint((size - placement.layout.size / unit) / 2 + shift).astype(int).tolist()
         return replace(placement, corner=(left, top))
 
-    def _moved_aside(self, size: Size, area: ClearArea) -> Placement | None:
-        for symbol in self._usual_symbols:
+    def _moved_aside(self, symbols: list[Symbol], size: Size, area: ClearArea) -> Placement | None:
+        for symbol in symbols:
             layouts = list(self._fitting_layouts(symbol, size))
             if layouts and self._free(layouts[-1], size, area):
                 return next(filter(None, (self._free(each, size, area) for each in layouts)))

@@ -38,6 +38,13 @@ _MIN_ORNAMENT = 0.032
 was read had 0.039 or more."""
 _RANKED_BOX = Box(-6, -6, 6, 6)
 """On a curled print, the code's corners give the lattice well enough only near its middle."""
+_MIDDLE = (0.5, 0.5)
+_BESIDE_A_LOGO = (_MIDDLE, (0.5, 0.17), (0.17, 0.5), (0.5, 0.83))
+"""Where the tiles are first sought, in shares of the symbol's side. The others lie between the
+markers."""
+_LOGO_CORRECTION = 0.15
+"""A clearing takes at least this share of the error correction, if it is large enough to hide the
+tiles in the middle."""
 _MIN_TILE_PIXELS, _MIN_SEED_SCORE = 3.5, 0.5
 """In photos of real scenes, no message was read from smaller tiles, or from a poorer region
 seed."""
@@ -51,10 +58,12 @@ _LOOKING = Frame("Looking for the message")
 def read_qr_code(pyramid: Pyramid, code: QrCode, index: Index) -> Iterator[Sighting | Frame]:
     if ornament_share(pyramid, code) < _MIN_ORNAMENT:
         return
-    for tiles, phase in QR_GRIDS:
+    places = _BESIDE_A_LOGO if _has_logo(code) else (_MIDDLE,)
+    for place, (tiles, phase) in product(places, QR_GRIDS):
         side = tiles * code.modules
+        x, y = (int(share * side) + phase for share in place)
         whole = Mesh.of_quad(code.quad, Box(0, 0, side, side))
-        lattice = whole.shifted(side // 2 + phase, side // 2 + phase)
+        lattice = whole.shifted(x, y)
         if lattice.pitch < _MIN_TILE_PIXELS:
             continue
         match = rank_families(pyramid, lattice, _RANKED_BOX, index)[0]
@@ -68,6 +77,10 @@ def read_qr_code(pyramid: Pyramid, code: QrCode, index: Index) -> Iterator[Sight
         ):
             yield reading.sighting()
             return
+
+
+def _has_logo(code: QrCode) -> bool:
+    return code.correction_used is None or code.correction_used >= _LOGO_CORRECTION
 
 
 def _read(
