@@ -16,9 +16,10 @@ from texstudio.imaging.unmixing import distinct_pixels, unmix
 _SCALE = 256
 _CLEAR_STEP = 60
 """Two colours that are this far apart make a clear edge, and more contrast adds nothing."""
-_LOST_EDGE_WEIGHT, _REVERSED_EDGE_WEIGHT = 24, 6
+_LOST_EDGE_WEIGHT, _REVERSED_EDGE_WEIGHT = 24, 20
 """The cost of an edge's lost contrast, and of its light and dark changing sides, against that of an
-ink's change of tone. They were chosen by eye, on the shipped sets in two to five colours."""
+ink's change of tone. They come from comparing the shipped sets in three and five colours. A soft
+edge, such as a shadow's, is sooner lost than reversed."""
 
 
 def match_inks(images: Pixels, inks: Sequence[Rgb], palette: Sequence[Rgb]) -> Recolouring:
@@ -83,9 +84,9 @@ def _edge_costs(old: Array, new: Array, contacts: Array) -> Callable[[Array], in
 
     def cost(choice: Array) -> int:
         lost = np.maximum(old_steps - new_steps[choice][:, choice], 0)
-        reversed_steps = 2 * darker * (choice[:, None] > choice) * old_steps
+        is_reversed = darker * (choice[:, None] > choice)
         costs = _LOST_EDGE_WEIGHT * lost * old_steps
-        return int((contacts * (costs + _REVERSED_EDGE_WEIGHT * reversed_steps * old_steps)).sum())
+        return int((contacts * (costs + _REVERSED_EDGE_WEIGHT * _CLEAR_STEP**2 * is_reversed)).sum())
 
     return cost
 

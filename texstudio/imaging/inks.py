@@ -1,11 +1,14 @@
-"""Finding the inks of flat-colour art: the colours it was drawn in, not their blends at edges."""
+"""The inks of flat-colour art: the colours it was drawn in, and not their blends at edges."""
+
+from collections.abc import Collection, Sequence
 
 import numpy as np
 
 from texstudio.imaging.pixels import Array, Pixels
-from texstudio.imaging.recolouring import Rgb
+from texstudio.imaging.recolouring import Recolouring, Rgb
 from texstudio.imaging.unmixing import (
     MAX_INKS,
+    SAME_INK,
     distinct_pixels,
     pack,
     pair_fits,
@@ -29,21 +32,48 @@ _MIN_SHARE = 10_000
 """An ink of anti-aliased art has at least one pixel in this many."""
 
 
-def find_inks(images: Pixels) -> tuple[Rgb, ...]:
-    """The inks of a stack of RGBA images, the commonest first. Shaded art gives its main tones."""
+def find_inks(images: Pixels, named: Collection[Rgb] = ()) -> tuple[Rgb, ...]:
+    """The inks of a stack of RGBA images, the commonest first. Shaded art gives its main tones.
+
+    The colours `named` by the images' vector art are inks too, if the images show them.
+    """
     codes = np.where(images[..., 3] > 0, pack(images), -1)
     palette, counts = np.unique(codes[codes >= 0], return_counts=True)
     if not len(palette):
         return ()
     order = np.argsort(-counts, kind="stable")[:_CANDIDATES]
     palette, counts, total = palette[order], counts[order], int(counts.sum())
-    colours, is_pixel_art = unpack(palette), len(palette) <= _MAX_FOUND
-    if is_pixel_art:
-        chosen = _all_but_blends(images, codes, palette)
+    if len(palette) <= _MAX_FOUND:
+        colours, chosen = unpack(palette), _all_but_blends(images, codes, palette)
     else:
-        chosen = _flat_inks(colours, *(_flat_counts(codes, palette, n) for n in (2, 3)), total)
+        palette, counts, chosen = _with_named(palette, counts, named, total)
+        colours = unpack(palette)
+        narrow, wide = (_flat_counts(codes, palette, side) for side in (2, 3))
+        chosen = _with_flat(colours, chosen, narrow, wide, total)
         chosen = _with_details(colours, counts * (counts * _MIN_SHARE >= total), chosen or [0])
-    return tuple((r, g, b) for r, g, b in colours[sorted(chosen)].tolist())
+    chosen.sort(key=lambda number: (-counts[number], number))
+    return tuple((r, g, b) for r, g, b in colours[chosen].tolist())
+
+
+def replace_ink(images: Pixels, inks: Sequence[Rgb], old: Rgb, new: Rgb) -> Pixels:
+    """Repaint one ink in a stack of RGBA images.
+
+    Unmixing gives a share of it to any colour that the inks explain badly. So a pixel changes only
+    beside the ink, as a shade of it, or as a blend that no other inks make.
+    """
+    recolouring = Recolouring((*((ink, ink) for ink in inks if ink != old), (old, new)))
+    every = np.array(recolouring.inks, np.int64)
+    colours, nearby, where = distinct_pixels(images, every)
+    distances, number = squared_distances(colours, every), len(every) - 1
+    involved = (nearby >> number == 1) | (distances.argmin(axis=1) == number) & (
+        distances[:, number] < _DETAIL_ERROR
+    )
+    for start in range(0, len(colours), _CANDIDATES):
+        rows = slice(start, start + _CANDIDATES)
+        _, second, _, errors = pair_fits(colours[rows], every)
+        fits = errors <= _BLEND_ERROR
+        involved[rows] |= fits.any(axis=1) & ~fits[:, second != number].any(axis=1)
+    return np.where(involved[where][..., None], recolouring.pixels(images), images)
 
 
 def _flat_counts(codes: Array, palette: Array, side: int) -> Array:
@@ -61,9 +91,35 @@ def _blend_errors(colours: Array, inks: Array) -> Array:
     return pair_fits(colours, inks)[3].min(axis=1)
 
 
-def _flat_inks(colours: Array, narrow: Array, wide: Array, total: int) -> list[int]:
-    """A soft edge may be flat over two pixels, so a colour that is a blend must be over three."""
+def _with_named(
+    palette: Array, counts: Array, named: Collection[Rgb], total: int
+) -> tuple[Array, Array, list[int]]:
+    """The palette and its counts with the named colours that are shown, and their numbers.
+
+    A thin line may have no pixel of its own colour, so the pixels near it are counted.
+    """
     chosen: list[int] = []
+    if not named:
+        return palette, counts, chosen
+    wanted = np.array(sorted(named)[:_CANDIDATES], np.int64)
+    distances = squared_distances(unpack(palette), wanted)
+    shown = np.zeros(len(wanted), np.int64)
+    np.add.at(shown, distances.argmin(axis=1), counts * (distances.min(axis=1) < _SHADE_ERROR))
+    for each in np.argsort(-shown, kind="stable")[:_MAX_FOUND]:
+        if shown[each] * _MIN_SHARE < total:
+            break
+        if len(same := np.flatnonzero(distances[:, each] <= SAME_INK)):
+            chosen.append(int(same[0]))
+        else:
+            chosen.append(len(palette))
+            palette, counts = np.append(palette, pack(wanted[each])), np.append(counts, shown[each])
+    return palette, counts, list(dict.fromkeys(chosen))
+
+
+def _with_flat(
+    colours: Array, chosen: list[int], narrow: Array, wide: Array, total: int
+) -> list[int]:
+    """A soft edge may be flat over two pixels, so a colour that is a blend must be over three."""
     for number in np.argsort(-narrow, kind="stable").tolist():
         if len(chosen) == _MAX_FOUND or narrow[number] * _MIN_SHARE < total:
             break
@@ -73,7 +129,7 @@ def _flat_inks(colours: Array, narrow: Array, wide: Array, total: int) -> list[i
                 continue
             if wide[number] * _MIN_SHARE < total and _blend_errors(colour, inks)[0] <= _BLEND_ERROR:
                 continue
-        chosen.append(number)
+        chosen = list(dict.fromkeys([*chosen, number]))
     return chosen
 
 

@@ -14,7 +14,7 @@ WHOLE = 1024
 """The sum of a mix's shares."""
 _REACH = 2
 """The inks of an anti-aliased edge are pure within this many pixels of it."""
-_SAME_INK = 12
+SAME_INK = 12
 """Resampling leaves ripples of up to two steps in each channel of a flat area."""
 _PART_COST = 3
 """A further ink must explain more than rounding does, which is up to a step in each channel."""
@@ -47,7 +47,7 @@ def distinct_pixels(image: Pixels, inks: Array) -> tuple[Array, Array, Array]:
     where = np.searchsorted(palette, codes)
     pure = np.zeros(len(palette), np.int64)
     for number in range(len(inks)):
-        same = squared_distances(unpack(palette), inks[number : number + 1])[:, 0] <= _SAME_INK
+        same = squared_distances(unpack(palette), inks[number : number + 1])[:, 0] <= SAME_INK
         pure |= same.astype(np.int64) << number
     nearby = pure[where] * (image[..., 3] > 0 if image.shape[-1] == 4 else 1)
     for view in (nearby, nearby.swapaxes(-1, -2)) * _REACH:

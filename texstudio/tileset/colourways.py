@@ -6,9 +6,9 @@ look-alike tiles are its own, so a message never depends on a difference that th
 
 import numbers
 import os
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
+from functools import cache, lru_cache, partial
 from pathlib import Path
 from typing import Any
 
@@ -17,7 +17,7 @@ import numpy as np
 from texstudio.errors import InputError
 from texstudio.files import StrPath, unused_name
 from texstudio.imaging.ink_matching import match_inks
-from texstudio.imaging.inks import find_inks
+from texstudio.imaging.inks import find_inks, replace_ink
 from texstudio.imaging.palette import (
     MAX_COLOURS,
     PALETTE_SUFFIXES,
@@ -32,7 +32,7 @@ from texstudio.imaging.recolouring import LUMA_PERCENT, Recolouring, Rgb
 from texstudio.imaging.unmixing import MAX_INKS
 from texstudio.tileset.model import Tile, Tileset
 from texstudio.tileset.rules import with_rules
-from texstudio.vector.svg_colours import recolour_svg
+from texstudio.vector.svg_colours import colours_in, recolour_svg
 
 Colours = StrPath | Sequence[str | Sequence[int]] | Mapping[str, str] | Recolouring
 """Colours as text or in a list, a palette file, or the new colour of each ink that changes."""
@@ -73,7 +73,8 @@ def as_text(recolouring: Recolouring) -> dict[str, str]:
 @lru_cache(maxsize=16)
 def inks_of(tileset: Tileset) -> tuple[Rgb, ...]:
     """The colours that the set is drawn in, the commonest first."""
-    return find_inks(_sample(tileset))
+    named = {colour for tile in tileset.tiles for text in tile.art for colour in colours_in(text)}
+    return find_inks(_sample(tileset), named)
 
 
 @lru_cache(maxsize=32)
@@ -81,7 +82,7 @@ def recoloured(tileset: Tileset, recolouring: Recolouring) -> Tileset:
     """The same arguments give the same object, so what is derived from it can be cached."""
     tiles = tuple(
         replace(tile, images=images, art=(), recoloured_from=(tile, recolouring))
-        for tile, images in zip(tileset.tiles, _new_images(tileset, recolouring), strict=True)
+        for tile, images in _with_new_images(tileset, recolouring.pixels)
     )
     design = replace(tileset.design, method="listed", overrides=(), palette=())
     return replace(tileset, tiles=tiles, design=design, colourways={})
@@ -175,11 +176,14 @@ def replace_colour(tileset: Tileset, old: Rgb, new: Rgb) -> Tileset:
     """Repaint one ink in every tile, with its edges, its vector art and the set's colourways."""
     if old == new or not inks_of(tileset):
         return tileset
-    recolouring = Recolouring(tuple((ink, ink) for ink in inks_of(tileset))).with_colour(old, new)
-    tiles = tuple(
-        _repainted(tile, images, recolouring)
-        for tile, images in zip(tileset.tiles, _new_images(tileset, recolouring), strict=True)
-    )
+    repaint = partial(replace_ink, inks=inks_of(tileset), old=old, new=new)
+
+    @cache
+    def new_colour(colour: Rgb) -> Rgb:
+        red, green, blue, _ = repaint(np.array([[[(*colour, 255)]]], np.uint8)).ravel().tolist()
+        return red, green, blue
+
+    tiles = tuple(_repainted(*each, new_colour) for each in _with_new_images(tileset, repaint))
     palette = ((*new, each[3]) if each[:3] == old else each for each in tileset.design.palette)
     edited = replace(
         tileset,
@@ -190,10 +194,10 @@ def replace_colour(tileset: Tileset, old: Rgb, new: Rgb) -> Tileset:
     return with_rules(edited) if edited.design.method == "pixels" else edited
 
 
-def _repainted(tile: Tile, images: tuple[Pixels, ...], recolouring: Recolouring) -> Tile:
+def _repainted(tile: Tile, images: tuple[Pixels, ...], new_colour: Callable[[Rgb], Rgb]) -> Tile:
     if all(map(np.array_equal, images, tile.images)):
         return tile
-    art = tuple(recolour_svg(text, recolouring.colour) for text in tile.art)
+    art = tuple(recolour_svg(text, new_colour) for text in tile.art)
     return replace(tile, images=images, art=art, recoloured_from=None)
 
 
@@ -207,12 +211,14 @@ def _follow(colourway: Recolouring, old: Rgb, new: Rgb) -> Recolouring:
     return Recolouring(tuple(pairs))
 
 
-def _new_images(tileset: Tileset, recolouring: Recolouring) -> list[tuple[Pixels, ...]]:
+def _with_new_images(
+    tileset: Tileset, change: Callable[[Pixels], Pixels]
+) -> list[tuple[Tile, tuple[Pixels, ...]]]:
     images = [image for tile in tileset.tiles for image in tile.images]
     step = max(1, _BATCH_PIXELS // images[0][..., 0].size)
     batches = (np.stack(images[start : start + step]) for start in range(0, len(images), step))
-    new = (image for batch in batches for image in recolouring.pixels(batch))
-    return [tuple(next(new) for _ in tile.images) for tile in tileset.tiles]
+    new = (image for batch in batches for image in change(batch))
+    return [(tile, tuple(next(new) for _ in tile.images)) for tile in tileset.tiles]
 
 
 def _sample(tileset: Tileset) -> Pixels:

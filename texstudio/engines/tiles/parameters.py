@@ -36,7 +36,9 @@ class TileParameters(Parameters):
     tileset: Tileset = parameter(
         MISSING, Kind.SOURCE, "Tileset", "A file or folder, or a name in the library."
     )
-    subset: str | None = parameter(None, Kind.PART, "Subset", "Use only this subset's tiles.")
+    subset: str | None = parameter(
+        None, Kind.PART, "Subset", "Use only one named group of the set's tiles."
+    )
     colourway: Colourway | None = parameter(
         None,
         Kind.COLOURWAY,
@@ -85,17 +87,18 @@ class TileParameters(Parameters):
     order: str = parameter(
         "scanline",
         Kind.CHOICE,
-        "Order",
-        "Decide cells row by row, or always the one with the least entropy next.",
+        "Fill order",
+        "The order in which the grid is filled: row by row, or always the place that has the "
+        "fewest tiles to choose from (the least entropy).",
         choices={"scanline": "Row by row", "entropy": "Most certain first"},
         advanced=True,
     )
     mode: str = parameter(
         "robust",
         Kind.CHOICE,
-        "Mode",
-        "Robust survives printing, cameras and damage. Dense holds about four times as much, "
-        "but one wrong tile loses it.",
+        "Message",
+        "How a message is hidden. Robust survives printing, cameras and damage. Dense holds about "
+        "four times as much, but one wrong tile loses it.",
         choices={"robust": "Robust: for print", "dense": "Dense: for files"},
         advanced=True,
     )
@@ -103,8 +106,9 @@ class TileParameters(Parameters):
     uniform: bool = parameter(
         False,
         Kind.FLAG,
-        "Equal weights",
-        "Ignore the tiles' weights. This often makes more room for a message.",
+        "Use all tiles equally",
+        "Ignore the weights that make some tiles commoner than others. This often makes more room "
+        "for a message.",
         advanced=True,
     )
     pins: tuple[tuple[int, int, str], ...] = parameter(

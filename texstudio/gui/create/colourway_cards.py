@@ -12,7 +12,7 @@ from texstudio.imaging.palette import format_rgb
 from texstudio.imaging.recolouring import Recolouring, Rgb
 from texstudio.message.display import printable
 
-SAMPLE_SIDE = 192
+SAMPLE_SIDE = 176
 _INK_SIZE, _INKS_PER_ROW = QSize(32, 18), 16
 _RIM = "#8a8d93"
 

@@ -41,8 +41,8 @@ from texstudio.tileset.colourways import (
 from texstudio.tileset.legibility import TOO_FAINT
 from texstudio.tileset.model import Tileset
 
-_COLUMNS, _TYPING_PAUSE_MS, _MAX_NAME_CHARACTERS = 4, 250, 60
-_HINT = "To read a hidden message on another computer, it needs this tileset with the colourway."
+_COLUMNS, _TYPING_PAUSE_MS, _MAX_NAME_CHARACTERS = 5, 250, 60
+_HINT = "To read a hidden message, another computer needs this tileset with its colourway."
 
 
 class ColourwayDialog(QDialog):
