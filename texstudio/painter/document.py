@@ -12,7 +12,7 @@ from texstudio.painter.reloading import Stamp, stamp_of
 from texstudio.tileset import library
 from texstudio.tileset.formats import native
 from texstudio.tileset.formats.manifest import MANIFEST
-from texstudio.tileset.formats.pictures import loose_images
+from texstudio.tileset.formats.pictures import loose_art, loose_images
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.placing import Placed
 from texstudio.tileset.rules import with_rules
@@ -96,7 +96,8 @@ class SaveRequest:
         if old and _stamp(old) != self.saved_stamp:
             library.snapshot_before_replacing(old, tileset, adopting=old.is_dir())
         if old and (old.is_dir() or old.suffix.lower() != native.ARCHIVE_SUFFIX):
-            native.write_folder(tileset, old, loose_images(old) if old.is_dir() else None)
+            loose = (loose_images(old), loose_art(old)) if old.is_dir() else (None, None)
+            native.write_folder(tileset, old, *loose)
             return old
         if old and not (self.renamed and in_library(old)):
             library.store(tileset, old)

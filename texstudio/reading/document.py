@@ -1,4 +1,4 @@
-"""Reading a PDF as it would print: each image at its own resolution, or else the whole page."""
+"""Reading a PDF or an SVG as it would print: each image at its own resolution, or the page."""
 
 import math
 import time
@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from texstudio.engines.tasks import Frame, Task, map_frames
+from texstudio.engines.tasks import Frame, Task, in_background, map_frames
 from texstudio.errors import InputError
 from texstudio.files import StrPath
 from texstudio.imaging.pixels import Pixels, size_of
@@ -17,6 +17,7 @@ from texstudio.reading.findings import Findings, is_qr_code
 
 if TYPE_CHECKING:
     from texstudio.imaging.pdf import Area, PdfPage
+    from texstudio.reading.svg_page import SvgPage
 
 _MIN_SIDE_PIXELS = 16
 """This is half the side of the smallest coating. Smaller images are bullets and ruled lines."""
@@ -50,7 +51,7 @@ class PageReading(Reading):
 
 
 class DocumentReader:
-    """Reads one PDF. `first` and `found` are as for `Decoder.read`."""
+    """Reads one PDF or SVG file. `first` and `found` are as for `Decoder.read`."""
 
     def __init__(
         self,
@@ -81,6 +82,23 @@ class DocumentReader:
                     break
         except InputError as error:
             self._findings.add(Reading("error", reason=str(error)))
+        return self._conclusion()
+
+    def read_svg(self, source: StrPath | bytes) -> Task[Reading]:
+        from texstudio.reading.svg_page import SvgPage
+
+        frame = Frame("Reading the SVG file")
+        try:
+            page = yield from in_background(lambda: SvgPage(source), frame)
+            yield from _with_fixed_frame(frame, self._read_page(page, 1))
+        except InputError as error:
+            return Reading("error", self._seconds, reason=str(error))
+        reading = self._conclusion()
+        if reading.status == "none":
+            return replace(reading, reason=" ".join([reading.reason, *page.notes]))
+        return reading
+
+    def _conclusion(self) -> Reading:
         best = self._findings.conclude() if self._findings.readings else self._failure
         return replace(best or Reading("none"), seconds=self._seconds)
 
@@ -88,7 +106,7 @@ class DocumentReader:
     def _seconds(self) -> float:
         return time.perf_counter() - self._began
 
-    def _read_page(self, page: "PdfPage", number: int) -> Task[None]:
+    def _read_page(self, page: "PdfPage | SvgPage", number: int) -> Task[None]:
         findings = self._findings
         before, kept = findings.hidden_count, len(findings.readings)
         images_read = 0
@@ -108,7 +126,11 @@ class DocumentReader:
         yield from self._read_area(page, number, _whole_page(page), in_images)
 
     def _read_area(
-        self, page: "PdfPage", number: int, area: "Area", known: Collection[bytes | None] = ()
+        self,
+        page: "PdfPage | SvgPage",
+        number: int,
+        area: "Area",
+        known: Collection[bytes | None] = (),
     ) -> Task[None]:
         rendered = yield from page.render(area, Frame("Rendering"))
         left, top, width, height = page.upright_rect(area.box)
@@ -154,7 +176,7 @@ def _standalone_images(images: Sequence["Area"]) -> list["Area"]:
     ]
 
 
-def _whole_page(page: "PdfPage") -> "Area":
+def _whole_page(page: "PdfPage | SvgPage") -> "Area":
     from texstudio.imaging.pdf import Area
 
     finest = max([_PAGE_PIXELS_PER_POINT, *(max(each.pixels_per_point) for each in page.images)])

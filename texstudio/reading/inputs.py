@@ -1,4 +1,4 @@
-"""Reading whatever a user gives: an image, a PDF or a video."""
+"""Reading whatever a user gives: an image, a PDF, an SVG or a video."""
 
 from collections.abc import Callable
 from contextlib import closing
@@ -43,10 +43,12 @@ def read_input(
             else reading
         )
     if corners is not None:
-        return Reading("error", reason="Corners are for images. Give none for a PDF or a video.")
+        other = "an SVG file" if kind == "svg" else "a PDF or a video"
+        return Reading("error", reason=f"Corners are for images. Give none for {other}.")
     file = cast(StrPath | bytes, source)
-    if kind == "pdf":
-        return (yield from DocumentReader(decoder, password, first=first, found=found).read(file))
+    if kind != "video":
+        reader = DocumentReader(decoder, password, first=first, found=found)
+        return (yield from (reader.read(file) if kind == "pdf" else reader.read_svg(file)))
     video = Video(file)
     task = read_video_frames(
         decoder,

@@ -4,14 +4,17 @@ Symmetries are detected by exact comparison, and rules by the pixels along the e
 rendering would fail both, by the rounding in its anti-aliasing.
 """
 
+from collections.abc import Sequence
 from functools import lru_cache
 
 import cv2
 import numpy as np
 
 from texstudio.errors import InputError
-from texstudio.imaging.pixels import Array, Pixels, Size, orient, size_of
+from texstudio.imaging.pixels import ORIENTATIONS, Array, Pixels, Size, orient, size_of
 from texstudio.imaging.resampling import resize
+from texstudio.tileset import edits
+from texstudio.tileset.model import Tileset
 from texstudio.tileset.symmetry import Symmetry
 from texstudio.vector.svg_drawing import local_error, with_longer_side
 from texstudio.vector.svg_rendering import premultiplied, render
@@ -27,6 +30,8 @@ _MAX_STRETCH = 0.02
 _MAX_ROUNDING = 40
 """Of 255. Pixels this close are the same art: an edge that is off by a sixth of a pixel, as
 coordinates with one decimal leave it, or by the renderer's own rounding."""
+_MAX_FLAT_ROUNDING = 2
+"""Of 255. The same, where no edge is near."""
 _MAX_SEAM = 8
 """Of 255. The difference up to which two samples near an edge count as one flat colour."""
 _MIN_SEAM_ALPHA = 192
@@ -74,10 +79,33 @@ def shows(rendering: Pixels, image: Pixels) -> bool:
 
 def is_alike(first: Pixels, second: Pixels) -> bool:
     """Whether two renderings differ by no more than rounding, and in no flat colour."""
-    return (
-        local_error(first, second, 1) <= _MAX_ROUNDING
-        and local_error(first, second, 5) <= _MAX_SEAM
+    ours, theirs = premultiplied(first), premultiplied(second)
+    difference = cv2.absdiff(ours, theirs)
+    if difference.max() > _MAX_ROUNDING:
+        return False
+    near = np.ones((3, 3), np.uint8)
+    spread = np.maximum(
+        *(cv2.morphologyEx(each, cv2.MORPH_GRADIENT, near) for each in (ours, theirs))
     )
+    return bool((difference <= spread // 4 + _MAX_FLAT_ROUNDING).all())
+
+
+def with_art(draft: Tileset, name: str, index: int, text: str, image: Pixels) -> Tileset:
+    """Art that was only saved again leaves the pixels, and so the set's fingerprint, alone."""
+    old = draft.by_name[name].images[index]
+    return edits.set_art(draft, name, index, text, old if is_alike(old, image) else image)
+
+
+def with_exact_repeats(images: Sequence[Pixels], turn: bool) -> list[Pixels]:
+    """An image that is an earlier one but for rounding, turned if `turn`, becomes exactly that."""
+    exact: list[Pixels] = []
+    means = np.array([premultiplied(image).mean(axis=(0, 1)) for image in images])
+    for image, mean in zip(images, means, strict=True):
+        near = np.flatnonzero(np.abs(means[: len(exact)] - mean).max(axis=1) <= _MAX_FLAT_ROUNDING)
+        poses = (orient(exact[n], k) for n in near for k in (ORIENTATIONS if turn else (0,)))
+        alike = (each for each in poses if each.shape == image.shape and is_alike(each, image))
+        exact.append(next(alike, image))
+    return exact
 
 
 def _reduced(samples: Array, factor: int) -> Array:

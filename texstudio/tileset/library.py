@@ -79,13 +79,13 @@ def library_path(name: str) -> Path:
 def save_tileset(
     tileset: Tileset, path: StrPath, *, margin: int = 0, spacing: int = 0
 ) -> list[str]:
-    """Save in the format of the path's suffix, and return what that format could not hold.
+    """Save in the format of the path's suffix, and return notes on what was left out.
 
     A set that this replaces is kept as a snapshot, since something may have been printed from it.
     """
     check_tileset_path(Path(path))
     snapshot_before_replacing(Path(path), tileset)
-    return write_tileset(tileset, path, margin, spacing)
+    return [*tileset.notes, *write_tileset(tileset, path, margin, spacing)]
 
 
 def snapshot_before_replacing(path: Path, new: Tileset, *, adopting: bool = False) -> None:

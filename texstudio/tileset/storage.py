@@ -9,6 +9,7 @@ from texstudio.errors import InputError
 from texstudio.files import StrPath, check_destination, read_file, write_file
 from texstudio.folders import APP_ID
 from texstudio.imaging.load import IMAGE_SUFFIXES
+from texstudio.imaging.media import SVG_SUFFIXES
 from texstudio.imaging.pixels import Pixels
 from texstudio.output.save import encode_image
 from texstudio.text import MAX_TEXT_BYTES, decode_text
@@ -75,24 +76,27 @@ def import_pictures(
     turn: bool | None = None,
     tolerance: int | None = None,
 ) -> Tileset:
-    """A folder of PNGs, or one image that is a sprite sheet or an `example` map."""
+    """A folder of PNGs or SVGs, or one image that is a sprite sheet or an `example` map."""
     path = Path(path)
     with _errors_naming(path):
         if path.is_dir() and pictures.loose_images(path):
-            return pictures.read_loose(path, turn is not False, tolerance)
+            size = cutting.tile_size if cutting else None
+            return pictures.read_loose(path, turn is not False, tolerance, size)
         if cutting and example:
             return from_example(path.stem, example_cells(path, cutting))
         if cutting:
             sheet = load_picture(path, "It")
             return pictures.from_sheet(path.stem, sheet, cutting, bool(turn), tolerance)
+    if path.suffix.lower() in SVG_SUFFIXES:
+        raise InputError(f"{path} is one drawing. Give a folder that has an SVG for each tile.")
     if path.suffix.lower() in IMAGE_SUFFIXES:
         raise InputError(
             f"{path} is not a tileset but an image. Cut it into tiles in the Paint tab, or with "
             "'convert --tile-size'."
         )
     raise InputError(
-        f"{path} is not a tileset. Give a {native.ARCHIVE_SUFFIX} file, a folder of PNGs, "
-        "Gumin's XML, or Tiled's .tsx or .tsj."
+        f"{path} is not a tileset. Give a {native.ARCHIVE_SUFFIX} file, a folder of PNGs or "
+        "SVGs, Gumin's XML, or Tiled's .tsx or .tsj."
     )
 
 

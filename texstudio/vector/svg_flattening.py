@@ -3,15 +3,18 @@
 import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, replace
-from functools import reduce
+from functools import cache, reduce
 from typing import Any
 from xml.etree.ElementTree import Element
 
+import numpy as np
 import pathops
 from PIL import ImageColor
 from svgelements import Matrix
 
+from texstudio.errors import InputError
 from texstudio.imaging.load import load_image
+from texstudio.imaging.pixels import Pixels, size_of
 from texstudio.imaging.recolouring import Rgb
 from texstudio.vector.drawing import Drawing, Fill, Picture, Rectangle, rectangle_path
 from texstudio.vector.svg_images import embedded_image
@@ -77,6 +80,7 @@ class _Walk:
     def __init__(self, root: Element, page: tuple[float, float]) -> None:
         self.skipped: dict[Element, str] = {}
         self._targets, self._page, self._cuts = by_id(root), (0, 0, *page), 0
+        self._decode, self._outline_of = cache(_decode), cache(outline_of)
 
     def layers(self, element: Element, parent: _State, use: Element | None = None) -> list[Layer]:
         """`use` is the element that shows this one, if any does."""
@@ -105,8 +109,8 @@ class _Walk:
         tag, shown = element.tag, state.style.get("visibility", "visible") == "visible"
         if tag in SHAPES and shown:
             yield from self._shape(element, state)
-        elif tag == "image" and shown:
-            yield from _image(element, state)
+        elif tag == "image" and shown and (pixels := self._decode(element)) is not None:
+            yield _image(element, pixels, state)
         elif tag == "text":
             raise NotOutlines("text")
         elif tag == "use" and (target := self._href(element)) is not None:
@@ -133,7 +137,7 @@ class _Walk:
         return self._cut(layers, transformed(rectangle_path(box), outer.matrix))
 
     def _shape(self, shape: Element, state: _State) -> Iterator[Fill]:
-        style, outline = state.style, outline_of(shape, state.viewport)
+        style, outline = state.style, pathops.Path(self._outline_of(shape, state.viewport))
         if style.get("clip-rule" if state.in_clip else "fill-rule") == "evenodd":
             outline.fillType = pathops.FillType.EVEN_ODD
         if state.in_clip:
@@ -240,20 +244,28 @@ def _check_effects(element: Element) -> None:
         raise NotOutlines("markers")
 
 
-def _image(element: Element, state: _State) -> Iterator[Picture]:
-    if not (image := embedded_image(element.get("href", ""))):
-        return
+def _decode(element: Element) -> Pixels | None:
+    image = embedded_image(element.get("href", ""))
+    try:
+        return load_image(image.file, keep_alpha=True) if image else None
+    except InputError as error:
+        raise NotOutlines("a damaged image") from error
+
+
+def _image(element: Element, pixels: Pixels, state: _State) -> Picture:
     matrix, (x, y, width, height) = state.matrix, _box(element, state.viewport)
     if matrix.b or matrix.c or "slice" in element.get("preserveAspectRatio", ""):
         raise NotOutlines("a turned or cropped image")
-    box = x, y, width or image.size[0], height or image.size[1]
-    x, y, width, height = fitted(image.size, box, element.attrib)
+    size = size_of(pixels)
+    box = x, y, width or size[0], height or size[1]
+    x, y, width, height = fitted(size, box, element.attrib)
     left, right = sorted(matrix.a * each + matrix.e for each in (x, x + width))
     top, bottom = sorted(matrix.d * each + matrix.f for each in (y, y + height))
-    pixels = load_image(image.file, keep_alpha=True, name="An embedded image")
-    pixels = pixels[:: 1 if matrix.d > 0 else -1, :: 1 if matrix.a > 0 else -1].copy()
+    pixels = np.ascontiguousarray(
+        pixels[:: 1 if matrix.d > 0 else -1, :: 1 if matrix.a > 0 else -1]
+    )
     sharp = state.style.get("image-rendering") in _SHARP
-    yield Picture(pixels, (left, top, right - left, bottom - top), sharp)
+    return Picture(pixels, (left, top, right - left, bottom - top), sharp)
 
 
 def _box(element: Element, viewport: Viewport, share: float = 0.0) -> Rectangle:

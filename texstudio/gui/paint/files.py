@@ -10,12 +10,14 @@ from PySide6.QtWidgets import QWidget
 from texstudio.files import safe_stem
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
+from texstudio.gui.paint.art_commands import ArtCommands
 from texstudio.gui.paint.new_dialog import NewDialog
 from texstudio.gui.paint.reloader import Reloader
 from texstudio.gui.paint.sheet_dialog import SheetDialog
 from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.persistence import Autosave, DiskQueue, Writer
 from texstudio.imaging.load import IMAGE_SUFFIXES
+from texstudio.imaging.media import SVG_SUFFIXES
 from texstudio.imaging.pixels import Pixels
 from texstudio.painter import recovery
 from texstudio.painter.document import Document, document_for, in_library, open_document
@@ -47,6 +49,7 @@ class FileCommands(QObject):
         self._autosave = Autosave(self._queue, ARCHIVE_SUFFIX, self._unsaved)
         self._reloader = Reloader(workspace, self._queue)
         workspace.edited.connect(self._autosave.schedule)
+        self._art = ArtCommands(workspace, self._queue, self._save_in_folder, parent)
         slots: dict[str, Callable[[], None]] = {
             "new_set": self._ask_new,
             "open_set": self.ask_open,
@@ -80,10 +83,14 @@ class FileCommands(QObject):
         return self._closed
 
     def ask_open(self) -> None:
-        self._ask_for("Tilesets and sprite sheets", (*TILESET_SUFFIXES, *IMAGE_SUFFIXES))
+        suffixes = (*TILESET_SUFFIXES, *IMAGE_SUFFIXES, *SVG_SUFFIXES)
+        self._ask_for("Tilesets, sprite sheets and SVG tiles", suffixes)
 
     def open(self, path: Path) -> None:
-        if path.suffix.lower() in IMAGE_SUFFIXES and not path.is_dir():
+        """An SVG file joins the open set as a tile. Anything else takes that set's place."""
+        if path.suffix.lower() in SVG_SUFFIXES and not path.is_dir():
+            self._art.add_tiles([path])
+        elif path.suffix.lower() in IMAGE_SUFFIXES and not path.is_dir():
             self._queue.add(partial(_load_sheet, path), partial(self._ask_cutting, path))
         else:
             self._open(partial(open_document, path))
@@ -168,6 +175,18 @@ class FileCommands(QObject):
     def _ask_save_as(self) -> None:
         name = safe_stem(self._workspace.draft.name) + ARCHIVE_SUFFIX
         self._save_as(dialogs.ask_save(self._parent, "Save the tileset", name, _FORMATS))
+
+    def _save_in_folder(self, then: Callable[[Path], None]) -> None:
+        """Another program can edit only the files of a folder."""
+        document = self._workspace.document
+        if not (document.path and document.path.is_dir()):
+            title = "Choose an empty folder for the tileset’s files"
+            self._save_as(dialogs.ask_folder(self._parent, title))
+        elif document.modified:
+            self.save()
+        self._queue.finish()
+        if document.path and document.path.is_dir() and not document.modified:
+            then(document.path)
 
     def _save_as(self, path: Path | None) -> None:
         """Only our own format holds everything, so any other is an export."""

@@ -3,8 +3,8 @@
 import html
 from functools import partial
 
-from PySide6.QtCore import QSignalBlocker
-from PySide6.QtGui import QIcon, QImage
+from PySide6.QtCore import QRectF, QSignalBlocker, Qt
+from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QIcon, QImage, QPainter
 from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
@@ -17,6 +17,7 @@ from PySide6.QtWidgets import (
 )
 
 from texstudio.gui.actions import Actions
+from texstudio.gui.drops import local_paths
 from texstudio.gui.gallery import Gallery, icon_for
 from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.pictures import scale_to_fit, to_qimage
@@ -25,11 +26,17 @@ from texstudio.imaging.pixels import Pixels
 from texstudio.message.display import printable
 from texstudio.tileset import edits
 from texstudio.tileset.detection import symmetry_of
+from texstudio.tileset.formats.art_files import is_svg_name
 from texstudio.tileset.model import Tile
 from texstudio.tileset.placing import Placed
 from texstudio.tileset.symmetry import Symmetry
 
 _ICON_SIDE = 48
+_ART_COMMANDS = {
+    "add": "Add tiles from SVG files…",
+    "replace": "Use an SVG file for this tile…",
+    "edit": "Edit this tile’s SVG file",
+}
 _SYMMETRIES = {
     Symmetry.UPRIGHT: "Upright",
     Symmetry.X: "X: every way",
@@ -63,13 +70,23 @@ class TilePanel(QWidget):
         self.weight.setToolTip("How often each variant is chosen. At 0, only if nothing else fits")
         self.weight.setKeyboardTracking(False)
         self.subsets = QMenu(self)
-        subsets = named(QToolButton(), "Subsets", text="Subsets ▾", role="flat")
-        subsets.setMenu(self.subsets)
-        subsets.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
-        self._lay_out(actions, subsets)
+        self.art = QMenu(self)
+        self.art_actions = {key: self.art.addAction(text) for key, text in _ART_COMMANDS.items()}
+        self.setAcceptDrops(True)
+        self._lay_out(actions)
         self._connect(actions)
 
-    def _lay_out(self, actions: Actions, subsets: QToolButton) -> None:
+    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
+        """Whatever is not SVG files is left to the window."""
+        paths = local_paths(event.mimeData())
+        if paths and all(is_svg_name(path.name) for path in paths):
+            event.acceptProposedAction()
+
+    def dropEvent(self, event: QDropEvent) -> None:
+        self._workspace.art_offered.emit(local_paths(event.mimeData()))
+        event.acceptProposedAction()
+
+    def _lay_out(self, actions: Actions) -> None:
         def buttons(*names: str) -> list[QToolButton]:
             return [action_button(actions[name], text=False, role="flat") for name in names]
 
@@ -78,7 +95,8 @@ class TilePanel(QWidget):
         for title, field in (fields | {"Variant": self.variant}).items():
             field.setMinimumWidth(60)
             form.addRow(title, field)
-        form.addRow("", subsets)
+        menus = _menu_button("Vector art", self.art), _menu_button("Subsets", self.subsets)
+        form.addRow(row(*menus, STRETCH, spacing=0))
         files = buttons("new_set", "open_set", "save_set")
         changes = buttons("add_tile", "duplicate_tile", "remove_tile")
         parts = (
@@ -107,6 +125,8 @@ class TilePanel(QWidget):
             )
         )
         self.subsets.aboutToShow.connect(self._list_subsets)
+        for key, action in self.art_actions.items():
+            action.triggered.connect(lambda _=False, key=key: workspace.art_command.emit(key))
         slots = {
             "add_tile": lambda: workspace.edit("new tile", edits.add_plain_tile),
             "duplicate_tile": lambda: workspace.edit(
@@ -135,6 +155,7 @@ class TilePanel(QWidget):
             self.tiles.setCurrentRow(draft.tiles.index(tile))
             self.weight.setValue(tile.weight)
         self.name.setText(tile.name)
+        self.art_actions["edit"].setEnabled(bool(tile.art))
         found = symmetry_of(tile.images[0], draft.design.labels_of(tile.name))
         self.symmetry.setItemText(0, f"Detect: {found.value}")
         detected = tile.name in draft.design.detected
@@ -149,12 +170,19 @@ class TilePanel(QWidget):
         if [tile.name for tile in tiles] != [tile.name for tile in self._listed]:
             self.tiles.clear()
             for index, tile in enumerate(tiles):
-                self.tiles.insert(index, _picture(tile.images[0]), tile.name)
+                self.tiles.insert(index, _entry_picture(tile), tile.name)
+                self._describe(index, tile)
         else:
             for index, (tile, old) in enumerate(zip(tiles, self._listed, strict=True)):
-                if tile.images is not old.images:
-                    self.tiles.item(index).setIcon(_icon(self.tiles, tile.images[0]))
+                if tile.images is not old.images or tile.art is not old.art:
+                    self.tiles.item(index).setIcon(icon_for(self.tiles, _entry_picture(tile)))
+                    self._describe(index, tile)
         self._listed = list(tiles)
+
+    def _describe(self, index: int, tile: Tile) -> None:
+        item, kind = self.tiles.item(index), ", with vector art" * bool(tile.art)
+        item.setToolTip(f"<p>{html.escape(printable(tile.name))}{kind}</p>")
+        item.setData(Qt.ItemDataRole.AccessibleDescriptionRole, kind.removeprefix(", "))
 
     def _rename(self) -> None:
         old, new = self._workspace.tile.name, self.name.text().strip()
@@ -189,6 +217,32 @@ class TilePanel(QWidget):
     def _set_member(self, subset: str, member: bool) -> None:
         name = self._workspace.tile.name
         self._workspace.edit("subset", lambda draft: edits.set_member(draft, subset, name, member))
+
+
+def _menu_button(name: str, menu: QMenu) -> QToolButton:
+    button = named(QToolButton(), name, text=f"{name} ▾", role="flat")
+    button.setMenu(menu)
+    button.setPopupMode(QToolButton.ToolButtonPopupMode.InstantPopup)
+    return button
+
+
+def _entry_picture(tile: Tile) -> QImage:
+    """A tile with vector art has a badge, whose colours show on any art and in either theme."""
+    picture = _picture(tile.images[0])
+    if tile.art:
+        picture = picture.convertToFormat(QImage.Format.Format_ARGB32_Premultiplied)
+        badge = QRectF(picture.width() - 48, picture.height() - 26, 47, 25)
+        with QPainter(picture) as painter:
+            painter.setRenderHint(QPainter.RenderHint.Antialiasing)
+            font = painter.font()
+            font.setPixelSize(18)
+            font.setBold(True)
+            painter.setFont(font)
+            painter.setPen(QColor("white"))
+            painter.setBrush(QColor(0, 0, 0, 200))
+            painter.drawRoundedRect(badge, 6, 6)
+            painter.drawText(badge, Qt.AlignmentFlag.AlignCenter, "SVG")
+    return picture
 
 
 def _picture(image: Pixels) -> QImage:

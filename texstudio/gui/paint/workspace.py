@@ -1,9 +1,10 @@
 """The model that the Paint tab's widgets share: the document, the chosen tile and the preview."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
+from functools import partial
 from typing import TYPE_CHECKING
 
-from PySide6.QtCore import QObject, Signal
+from PySide6.QtCore import QObject, QTimer, Signal
 
 from texstudio.engines.tasks import Frame, Task
 from texstudio.errors import InputError
@@ -17,6 +18,7 @@ if TYPE_CHECKING:
     from texstudio.painter.preview import Preview
 
 DEFAULT_SIDE = 12
+_MAX_NOTES = 4
 
 
 class Workspace(QObject):
@@ -26,6 +28,10 @@ class Workspace(QObject):
     previewed = Signal()
     failed = Signal(object)
     notified = Signal(str)
+    art_offered = Signal(list)
+    """Asks for these SVG files to be added as tiles."""
+    art_command = Signal(str)
+    """Asks to "add" tiles from SVG files, or to "replace" or "edit" the chosen tile's art."""
 
     def __init__(self, runner: Runner, document: Document) -> None:
         super().__init__()
@@ -53,6 +59,7 @@ class Workspace(QObject):
     def open(self, document: Document) -> None:
         self.document, self.preview, self.subset = document, None, document.draft.default_subset
         self._after_edit(_initial_tile(document.draft))
+        self.tell(document.draft.notes)
 
     def choose(self, placed: Placed) -> None:
         self.chosen = self._nearest_valid(placed)
@@ -79,12 +86,19 @@ class Workspace(QObject):
             self._after_edit(
                 then_choose or (Placed(draft.tiles[-1].name) if added else self.chosen)
             )
-            if names := lost_art(before, draft):
-                which = f"“{names[0]}” has" if len(names) == 1 else f"{len(names)} tiles have"
-                self.notified.emit(
-                    f"{which} no vector art any more, since the pixels were changed. "
-                    "Undo brings it back."
-                )
+            self.tell(
+                [
+                    *_lost_art_notes(before, draft),
+                    *(draft.notes if draft.notes is not before.notes else ()),
+                ]
+            )
+
+    def tell(self, notes: Sequence[str]) -> None:
+        """Show notes a moment later, so that the report of the command does not replace them."""
+        if notes:
+            more = [f"There are {len(notes) - _MAX_NOTES} more notes."] * (len(notes) > _MAX_NOTES)
+            text = "\n".join([*notes[:_MAX_NOTES], *more])
+            QTimer.singleShot(0, self, partial(self.notified.emit, text))
 
     def edit_in_background(self, description: str, change: Callable[[Tileset], Tileset]) -> None:
         """Run an edit off the GUI thread. It restarts if the draft has changed in the meantime."""
@@ -136,6 +150,13 @@ class Workspace(QObject):
         tile = self.draft.by_name.get(placed.tile, self.draft.tiles[-1])
         possible = tile.symmetry.oriented(0, placed.orientation) is not None
         return placed if possible and tile.name == placed.tile else Placed(tile.name)
+
+
+def _lost_art_notes(before: Tileset, after: Tileset) -> list[str]:
+    if not (names := lost_art(before, after)):
+        return []
+    which = f"“{names[0]}” has" if len(names) == 1 else f"{len(names)} tiles have"
+    return [f"{which} no vector art any more, since the pixels changed. Undo brings it back."]
 
 
 def _initial_tile(draft: Tileset) -> Placed:

@@ -10,12 +10,12 @@ from contextlib import suppress
 from pathlib import Path, PurePosixPath
 
 from texstudio.errors import InputError
-from texstudio.files import read_file, write_file
+from texstudio.files import read_file, safe_stem, write_file
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Pixels, size_of
-from texstudio.tileset.model import MAX_TILESET_PIXELS, check_extent
-from texstudio.vector.svg_text import decode_svg
+from texstudio.tileset.model import MAX_TILESET_PIXELS, Tile, check_extent
 
+IMAGE_FOLDER = "tiles"
 MAX_ARCHIVE_BYTES = 256 * 2**20
 """The limit on an archive's size, both compressed and uncompressed."""
 
@@ -124,18 +124,9 @@ def load_tile_images(fetch: Fetch, names: Sequence[Sequence[str]]) -> list[tuple
     return [tuple(load(name) for name in files) for files in names]
 
 
-def load_tile_art(fetch: Fetch, names: Sequence[Sequence[str]]) -> list[tuple[str, ...]]:
-    """The text of each tile's SVG files; stops as soon as they are too large together."""
-    length = 0
-
-    def load(name: str) -> str:
-        nonlocal length
-        text = decode_svg(fetch(name), name)
-        if (length := length + len(text)) > MAX_ARCHIVE_BYTES // 2:
-            raise InputError(f"The SVG files have over {MAX_ARCHIVE_BYTES // 2:,} bytes in all.")
-        return text
-
-    return [tuple(load(name) for name in files) for files in names]
+def stem_for(tile: Tile, index: int) -> str:
+    """Where one of a tile's files goes, if that place is free."""
+    return f"{IMAGE_FOLDER}/{safe_stem(tile.name)}" + f" {index}" * (len(tile.images) > 1)
 
 
 def _safe_parts(name: str, may_leave: bool = False) -> tuple[str, ...]:

@@ -4,7 +4,6 @@ Version 2 adds the design and four symmetries, and version 3 adds vector art and
 is written in the oldest version that holds it.
 """
 
-import hashlib
 import json
 from collections.abc import Callable, Mapping, Sequence
 from functools import cache, partial
@@ -12,11 +11,19 @@ from typing import Any
 
 from texstudio.errors import InputError
 from texstudio.imaging.palette import format_colour, parse_colour
+from texstudio.imaging.pixels import Size
 from texstudio.imaging.recolouring import Recolouring, Rgb
 from texstudio.text import parse_number
 from texstudio.tileset.design import DEFAULT_TOLERANCE, Design
+from texstudio.tileset.formats.art_files import (
+    hash_art,
+    is_svg_name,
+    load_art,
+    render_missing,
+    with_changed_art,
+)
 from texstudio.tileset.formats.documents import get, parse_json
-from texstudio.tileset.formats.folder import Fetch, load_tile_art, load_tile_images
+from texstudio.tileset.formats.folder import Fetch, load_tile_images
 from texstudio.tileset.model import Tile, Tileset
 from texstudio.tileset.placing import Placed, Rule
 from texstudio.tileset.symmetry import Symmetry
@@ -32,7 +39,7 @@ _Parse = Callable[[str], Placed]
 _RULE_KEYS = (("left", "right"), ("above", "below"))
 _KEYS = (
     "format", "version", "name", "tiles", "rules", "subsets", "default_subset", "method",
-    "tolerance", "overrides", "palette", "pins", "intended", "colourways",
+    "tolerance", "overrides", "palette", "pins", "intended", "colourways", "tile_size",
 )  # fmt: skip
 _TILE_KEYS = ("name", "symmetry", "weight", "images", "art", "art_hashes", "labels", "detect")
 _VERSION_2_SYMMETRIES = (Symmetry.E, Symmetry.J, Symmetry.S, Symmetry.PINWHEEL)
@@ -45,7 +52,7 @@ def encode_manifest(tileset: Tileset, images: ImageNames, art: ImageNames) -> by
         | {"images": images[tile.name]}
         | _drop_empty(
             art=art.get(tile.name),
-            art_hashes=list(map(_hash_art, tile.art)),
+            art_hashes=list(map(hash_art, tile.art)),
             labels=design.labels.get(tile.name),
             detect=tile.name in design.detected or None,
         )
@@ -87,8 +94,10 @@ def encode_manifest(tileset: Tileset, images: ImageNames, art: ImageNames) -> by
 def read_tileset_in(fetch: Fetch, name: str) -> Tileset:
     manifest = _load_manifest(fetch, name)
     entries = get(manifest, "tiles", list)
-    images = load_tile_images(fetch, [_images(entry) for entry in entries])
-    art = load_tile_art(fetch, [_art(entry) for entry in entries])
+    names, notes = [_art(entry) for entry in entries], list[str]()
+    stored = load_tile_images(fetch, [_images(entry) for entry in entries])
+    art = load_art(fetch, names, stored, notes)
+    images = render_missing(stored, art, names, _parse_size(manifest), notes)
     tiles = []
     for entry, pictures, texts in zip(entries, images, art, strict=True):
         _check_keys(entry, _TILE_KEYS)
@@ -106,9 +115,12 @@ def read_tileset_in(fetch: Fetch, name: str) -> Tileset:
     default = get(manifest, "default_subset", str) if "default_subset" in manifest else None
     design = _parse_design(manifest, parse)
     colourways = _parse_colourways(get(manifest, "colourways", dict, {}))
-    return Tileset(
-        get(manifest, "name", str), tuple(tiles), rules, subsets, default, design, colourways
+    title = get(manifest, "name", str)
+    tileset = Tileset(
+        title, tuple(tiles), rules, subsets, default, design, colourways, tuple(notes)
     )
+    hashes = [get(entry, "art_hashes", list, []) for entry in entries]
+    return with_changed_art(tileset, names, hashes)
 
 
 def listed_images(fetch: Fetch) -> ImageNames:
@@ -119,11 +131,6 @@ def listed_images(fetch: Fetch) -> ImageNames:
 def listed_art(fetch: Fetch) -> ImageNames:
     entries = get(_load_manifest(fetch, MANIFEST), "tiles", list)
     return {_name(entry): _art(entry) for entry in entries}
-
-
-def _hash_art(text: str) -> str:
-    """White space is evened out, since Git and editors change the ends of lines."""
-    return hashlib.sha256(b" ".join(text.encode().split())).hexdigest()[:12]
 
 
 def _drop_empty(**values: Any) -> dict[str, Any]:
@@ -205,11 +212,24 @@ def _name(entry: Any) -> str:
 
 
 def _images(entry: Any) -> list[str]:
-    return [str(name) for name in get(entry, "images", list)]
+    """The files with pixels, of which a tile that has art needs none."""
+    names = map(str, get(entry, "images", list, [] if _art(entry) else None))
+    return [name for name in names if not is_svg_name(name)]
 
 
 def _art(entry: Any) -> list[str]:
-    return [str(name) for name in get(entry, "art", list, [])]
+    """SVG files may also stand in place of the images."""
+    images = map(str, get(entry, "images", list, []))
+    return [*map(str, get(entry, "art", list, [])), *filter(is_svg_name, images)]
+
+
+def _parse_size(manifest: dict[str, Any]) -> Size | None:
+    match manifest.get("tile_size"):
+        case None:
+            return None
+        case [int(width), int(height)] if min(width, height) > 0:
+            return int(width), int(height)
+    raise InputError('"tile_size" must be a width and a height in pixels, such as [64, 64].')
 
 
 def _parse_labels(entry: Any) -> tuple[int, ...]:
