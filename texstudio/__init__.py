@@ -20,6 +20,7 @@ if TYPE_CHECKING:
         coat,
         decode,
         decode_camera,
+        design,
         import_tiles,
         inspect,
         replay,
@@ -31,6 +32,10 @@ if TYPE_CHECKING:
     from texstudio.batches.manifest import Outcome
     from texstudio.batches.run import BatchReport
     from texstudio.degrade.degradations import Degradation
+    from texstudio.designs.file import load_design
+    from texstudio.designs.model import Design
+    from texstudio.designs.page import PageSetup
+    from texstudio.designs.sheets import save_label_sheet
     from texstudio.engines.readers import Sighting
     from texstudio.engines.recipe import Recipe, read_recipe
     from texstudio.engines.result import Result
@@ -58,6 +63,7 @@ __all__ = [
     "CoatSettings",
     "Colourway",
     "Degradation",
+    "Design",
     "Dots",
     "Exemplar",
     "Frame",
@@ -68,6 +74,7 @@ __all__ = [
     "Outcome",
     "Page",
     "PageReading",
+    "PageSetup",
     "Placed",
     "Reading",
     "Recipe",
@@ -88,14 +95,17 @@ __all__ = [
     "coat",
     "decode",
     "decode_camera",
+    "design",
     "import_tiles",
     "inspect",
+    "load_design",
     "load_exemplar",
     "load_image",
     "load_tileset",
     "read_recipe",
     "remove_colourway",
     "replay",
+    "save_label_sheet",
     "save_tileset",
     "simulate",
     "stress",
@@ -107,6 +117,10 @@ _NAMES_BY_MODULE = {
     "batches.manifest": "Outcome",
     "batches.run": "BatchReport",
     "degrade.degradations": "Degradation",
+    "designs.file": "load_design",
+    "designs.model": "Design",
+    "designs.page": "PageSetup",
+    "designs.sheets": "save_label_sheet",
     "engines.readers": "Sighting",
     "engines.recipe": "Recipe read_recipe",
     "engines.result": "Result",

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Any, Literal, Unpack, overload
 
 from texstudio.batches.labels import DEFAULT_LABEL
 from texstudio.batches.table import read_table
+from texstudio.designs.model import Design
+from texstudio.designs.settings import PAGE_SETTINGS, design_of
 from texstudio.engines.contract import Engine
 from texstudio.engines.parameters import (
     Parameters,
@@ -25,15 +27,14 @@ from texstudio.imaging.load import ImageSource
 from texstudio.imaging.pixels import Corners, Size
 from texstudio.keywords import (
     AnnealBatch,
-    AnnealSettings,
+    AnnealDesign,
     CoatBatch,
-    CoatSettings,
+    CoatDesign,
     SimulateBatch,
-    SimulateSettings,
+    SimulateDesign,
     TileBatch,
-    TileSettings,
+    TileDesign,
 )
-from texstudio.message.envelope import Message
 from texstudio.output.page import Page
 from texstudio.reading.decode import DEFAULT_TRIALS, Decoder, Reading
 from texstudio.reading.inputs import read_input
@@ -55,7 +56,7 @@ def tiles(
     message: str | bytes | None = None,
     password: str | None = None,
     watch: Callable[[Frame], None] | None = None,
-    **settings: Unpack[TileSettings],
+    **settings: Unpack[TileDesign],
 ) -> Result:
     """Synthesize a tile texture. `settings` are those of the `tiles` command, by the same names."""
     return _run(ENGINES["tiles"], tileset, message, password, watch, settings)
@@ -67,7 +68,7 @@ def coat(
     message: str | bytes | None = None,
     password: str | None = None,
     watch: Callable[[Frame], None] | None = None,
-    **settings: Unpack[CoatSettings],
+    **settings: Unpack[CoatDesign],
 ) -> Result:
     """Grow a texture from an exemplar. `settings` are those of the `coat` command."""
     return _run(ENGINES["coat"], exemplar, message, password, watch, settings)
@@ -79,7 +80,7 @@ def anneal(
     message: str | bytes | None = None,
     password: str | None = None,
     watch: Callable[[Frame], None] | None = None,
-    **settings: Unpack[AnnealSettings],
+    **settings: Unpack[AnnealDesign],
 ) -> Result:
     """Anneal a pattern from one sample or a list. `settings` are those of the `anneal` command."""
     return _run(ENGINES["anneal"], samples, message, password, watch, settings)
@@ -91,7 +92,7 @@ def simulate(
     message: str | bytes | None = None,
     password: str | None = None,
     watch: Callable[[Frame], None] | None = None,
-    **settings: Unpack[SimulateSettings],
+    **settings: Unpack[SimulateDesign],
 ) -> Result:
     """Simulate one exemplar, or mix a list. `settings` are those of the `simulate` command."""
     return _run(ENGINES["simulate"], exemplars, message, password, watch, settings)
@@ -240,6 +241,11 @@ def import_tiles(
     return import_pictures(path, cutting, example=example, turn=turn, tolerance=tolerance)
 
 
+def design(engine: str, source: Any, **settings: Any) -> Design:
+    """A design to make or save, with the settings that the engine's own function takes."""
+    return design_for(engine_named(engine), source, settings)
+
+
 def parameters_for(engine: Engine[Any], source: Any, settings: Mapping[str, Any]) -> Parameters:
     field = source_field(engine.parameters)
     known = [name for name in controls_of(engine.parameters) if name != field]
@@ -251,6 +257,13 @@ def parameters_for(engine: Engine[Any], source: Any, settings: Mapping[str, Any]
     return engine.parameters(**loaded)
 
 
+def design_for(engine: Engine[Any], source: Any, settings: Mapping[str, Any]) -> Design:
+    """`settings` are the engine's, and those of `PAGE_SETTINGS`."""
+    own = {name: value for name, value in settings.items() if name not in PAGE_SETTINGS}
+    page = {name: settings.get(name) for name in PAGE_SETTINGS}
+    return design_of(parameters_for(engine, source, own), **page)
+
+
 def _run(
     engine: Engine[Any],
     source: Any,
@@ -259,7 +272,4 @@ def _run(
     watch: Callable[[Frame], None] | None,
     settings: Mapping[str, Any],
 ) -> Result:
-    if password and message is None:
-        raise InputError("A password needs a message to protect.")
-    hidden = None if message is None else Message.of(message, password)
-    return finish(engine.run(parameters_for(engine, source, settings), hidden), watch)
+    return design_for(engine, source, settings).make(message, password, watch)

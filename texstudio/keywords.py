@@ -113,6 +113,28 @@ class SimulateSettings(TypedDict, total=False):
     shrink: int
 
 
+class _PageSettings(TypedDict, total=False):
+    """A length is text with a unit, or a number of millimetres."""
+
+    trim: str | tuple[str | float, str | float] | None
+    bleed: str | float | None
+    repeat: Literal["straight", "half-drop", "brick"] | None
+    logo: StrPath | None
+
+
+class TileDesign(_PageSettings, TileSettings, total=False):
+    tile_width: str | float | None
+
+
+class CoatDesign(_PageSettings, CoatSettings): ...
+
+
+class AnnealDesign(_PageSettings, AnnealSettings): ...
+
+
+class SimulateDesign(_PageSettings, SimulateSettings): ...
+
+
 class _BatchOptions(TypedDict, total=False):
     password: str | None
     encoding: str | None

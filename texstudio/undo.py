@@ -27,6 +27,10 @@ class UndoStack(Generic[T]):
         self._index += not merge
         self._steps[self._index :] = [step]
 
+    def amend(self, step: T) -> None:
+        """Replace the current step by an equivalent one, and keep what can be redone."""
+        self._steps[self._index] = step
+
     def undo(self) -> T | None:
         step = self.to_undo
         self._index -= step is not None

@@ -40,6 +40,7 @@ def _parser() -> tuple[argparse.ArgumentParser, list[str]]:
 
     for engine in ENGINES.values():
         synthesize.configure(command(engine.name, engine.summary), engine)
+    synthesize.configure_make(command("make", "Make the texture of a saved design, and export it."))
     batch.configure(command("batch", "Make a texture for each message in a CSV file."))
     decode.configure(command("decode", "Read the message in images, PDFs, videos or a camera."))
     stress.configure(command("stress", "Test how much damage a texture's message survives."))

@@ -1,13 +1,18 @@
-"""`print`, and the flags that give any output a physical size."""
+"""`print`, and the flags that give any output a physical size and ready it for the press."""
 
 import argparse
+from dataclasses import replace
 from pathlib import Path
+from typing import Any
 
 from texstudio.cli.output import DONE, say, say_json
 from texstudio.errors import InputError
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import size_of
+from texstudio.output.layout import REPEATS
 from texstudio.output.page import DEFAULT_WIDTH_MM, PAPERS, Page, parse_length
+from texstudio.output.press import Press
+from texstudio.output.profiles import Profile
 from texstudio.output.save import save_image
 
 
@@ -22,6 +27,54 @@ def add_page_flags(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--paper", choices=list(PAPERS), help="A PDF's page. Default: fit, the image and a margin."
     )
+
+
+def add_trim_flags(parser: argparse.ArgumentParser, *, tiled: bool) -> None:
+    group = parser.add_argument_group("the page")
+    group.add_argument(
+        "--trim",
+        metavar="WxH",
+        help="The finished size, filled to its edges: 500x700mm, 8.5x11in, A4, Letter, L7160.",
+    )
+    group.add_argument("--bleed", metavar="LENGTH", help="Pattern beyond the trim, such as 3mm.")
+    if tiled:
+        group.add_argument(
+            "--tile-width", metavar="LENGTH", help="The width of a tile. The grid follows from it."
+        )
+    group.add_argument(
+        "--repeat", choices=list(REPEATS), help="Fill the page with copies of a seamless texture."
+    )
+    group.add_argument(
+        "--logo",
+        metavar="FILE",
+        help="An SVG or an image, placed in the clear area, or without one in the middle.",
+    )
+
+
+def add_press_flags(parser: argparse.ArgumentParser) -> None:
+    group = parser.add_argument_group("for the press")
+    group.add_argument("--marks", action="store_true", help="Add crop marks outside the bleed.")
+    group.add_argument("--dpi", metavar="N", type=float, help="The resolution of raster output.")
+    group.add_argument(
+        "--cmyk", metavar="PROFILE.icc", help="Separate the colours by the printer's ICC profile."
+    )
+    group.add_argument(
+        "--inks", action="store_true", help="Write one file for each ink of a flat-colour design."
+    )
+    group.add_argument(
+        "--sheet", action="store_true", help="Fill a whole sheet, if the trim is a sheet's label."
+    )
+
+
+def press_from(arguments: argparse.Namespace, saved: Press) -> Press:
+    """The flags, over the settings that a design was saved with."""
+    given: dict[str, Any] = {"marks": True} if arguments.marks else {}
+    if arguments.dpi is not None:
+        given["dpi"] = arguments.dpi
+    if arguments.cmyk is not None or arguments.inks:
+        profile = None if arguments.cmyk is None else Profile.load(arguments.cmyk)
+        given |= {"cmyk": profile, "inks": arguments.inks}
+    return replace(saved, **given)
 
 
 def page_from(arguments: argparse.Namespace) -> Page | None:

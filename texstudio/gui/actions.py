@@ -30,13 +30,23 @@ class Row:
 
 TABLE: dict[str, tuple[Row, ...]] = {
     "&File": (
-        Row("open", "&Open…", "Restore the settings of an exported PNG", "Ctrl+O"),
+        Row("new_design", "Ne&w design", "Start again, with no page and nothing placed"),
+        Row("open", "&Open…", "Open a design, or the settings of an exported PNG", "Ctrl+O"),
+        Row("save_design", "Sa&ve design", "Save the settings, the page and the logo", "Ctrl+S"),
+        Row("save_design_as", "Save desi&gn as…", "Save it under another name", "Ctrl+Shift+S"),
+        Row(
+            "keep_message",
+            "&Keep the message in the design",
+            "Anyone with the design’s file can then read it. A password is never kept.",
+            checkable=True,
+        ),
         Row(
             "read",
             "&Read files…",
             "Find the messages in images, PDFs or videos",
             "Ctrl+Shift+O",
             "scan",
+            starts_group=True,
         ),
         Row("camera", "Read a ca&mera", "Hold a texture up to a camera", "Ctrl+K", "camera"),
         Row(
@@ -58,7 +68,7 @@ TABLE: dict[str, tuple[Row, ...]] = {
         Row(
             "export",
             "&Export…",
-            "Save the texture as an image",
+            "Save the texture or its page as an image, a PDF or an SVG",
             "Ctrl+E",
             "save",
             starts_group=True,
@@ -72,7 +82,7 @@ TABLE: dict[str, tuple[Row, ...]] = {
         Row("quit", "&Quit", "Close Texture Studio", "Ctrl+Q", starts_group=True),
     ),
     "&Edit": (
-        Row("undo", "&Undo", "Take back the last change to the tileset", "Ctrl+Z", "undo"),
+        Row("undo", "&Undo", "Take back the last change", "Ctrl+Z", "undo"),
         Row("redo", "&Redo", "Make it again", "Ctrl+Shift+Z; Ctrl+Y", "redo"),
         Row(
             "cut", "Cu&t", "Move the selected pixels to the clipboard", "Ctrl+X", starts_group=True
@@ -82,6 +92,50 @@ TABLE: dict[str, tuple[Row, ...]] = {
         Row("clear", "C&lear", "Erase the selected pixels, or the whole tile", "Del"),
         Row("select_all", "Select &all", "Select the whole tile", "Ctrl+A", starts_group=True),
         Row("deselect", "&Deselect", "Put the selection down", "Ctrl+Shift+A"),
+    ),
+    "&Design": (
+        Row("arrange", "&Move and scale", "Move or scale a logo or a clear area", "", "move", True),
+        Row(
+            "clear_rectangle",
+            "Clear a &rectangle",
+            "Keep a rectangle clear of pattern; Shift makes a square",
+            "",
+            "rectangle",
+            True,
+        ),
+        Row(
+            "clear_ellipse",
+            "Clear an &ellipse",
+            "Keep an ellipse clear of pattern; Shift makes a circle",
+            "",
+            "ellipse",
+            True,
+        ),
+        Row(
+            "clear_brush",
+            "Clear with a &brush",
+            "Paint an area to keep clear; Shift makes a straight line",
+            "",
+            "brush",
+            True,
+        ),
+        Row("pin", "&Pin tiles", "Paint tiles that stay where you put them", "", "pin", True),
+        Row(
+            "add_logo",
+            "Place a &logo…",
+            "Place an SVG or a picture as a logo. You can also drop one on the texture.",
+            icon="logo",
+            starts_group=True,
+        ),
+        Row("remove_element", "Rem&ove", "Remove the chosen logo or clear area (Del)", icon="bin"),
+        Row(
+            "star",
+            "&Star this result",
+            "Keep this among the recent results, so that later ones never push it out",
+            icon="favourite",
+            checkable=True,
+            starts_group=True,
+        ),
     ),
     "&Tileset": (
         Row("new_set", "&New…", "Start a tileset from a template", "Ctrl+N", "sheet"),
@@ -191,6 +245,22 @@ TABLE: dict[str, tuple[Row, ...]] = {
             checkable=True,
         ),
         Row("grid", "&Grid", "Outline the tiles", "Ctrl+G", "grid", checkable=True),
+        Row(
+            "page_lines",
+            "Pa&ge lines",
+            "Show the bleed in red, the trim in black, the safe line in blue, and clear areas",
+            "Ctrl+;",
+            "trim",
+            checkable=True,
+        ),
+        Row(
+            "proof",
+            "Soft proo&f",
+            "Show the colours as the printer’s CMYK profile will print them",
+            "Ctrl+Shift+Y",
+            "drop",
+            checkable=True,
+        ),
         Row(
             "compare",
             "Co&mpare",

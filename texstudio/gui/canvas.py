@@ -68,7 +68,7 @@ class Canvas(QWidget):
         inset: tuple[float, float] = (0, 0),
         dots: Dots | None = None,
     ) -> None:
-        """`inset` is the share of the width and of the height that a border takes on each side."""
+        """`inset` is the share of the width and of the height beside the grid, on each side."""
         self.image, self._reduced, self._dimmed = image, QImage(), False
         self._grid, self._inset, self.marks, self.dots = grid, inset, (), dots
         self.piece = None
@@ -163,6 +163,8 @@ class Canvas(QWidget):
             painter.setOpacity(0.3 if self._dimmed else 1)
             x, y = self._inset[0] * rect.width(), self._inset[1] * rect.height()
             texture = rect.adjusted(x, y, -x, -y)
+            if min(self._inset) < 0:  # the texture reaches beyond its page
+                painter.setClipRect(rect)
             if self._grid and (self._show_grid or self.marks):
                 draw_grid(painter, texture, self._grid, self.marks)
             if self.dots and self._show_dots:

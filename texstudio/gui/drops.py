@@ -10,6 +10,7 @@ from PySide6.QtCore import QMimeData
 from PySide6.QtGui import QImage
 
 from texstudio.batches.table import TABLE_SUFFIXES
+from texstudio.designs.file import DESIGN_SUFFIX
 from texstudio.engines.contract import Engine
 from texstudio.engines.registry import ENGINES
 from texstudio.engines.tasks import Frame, Task
@@ -19,6 +20,7 @@ from texstudio.imaging.media import VIDEO_SUFFIXES
 from texstudio.imaging.pixels import Pixels
 
 MAX_IMAGES = 200
+PROFILE_SUFFIXES = (".icc", ".icm")
 READABLE_SUFFIXES = (*IMAGE_SUFFIXES, ".pdf", *VIDEO_SUFFIXES)
 
 
@@ -28,6 +30,8 @@ class Dropped:
     images: list[Path] = field(default_factory=list)
     """The images and PDFs, and then the videos, which come last because they are slow to read."""
     tables: list[Path] = field(default_factory=list)
+    designs: list[Path] = field(default_factory=list)
+    profiles: list[Path] = field(default_factory=list)
     problems: list[str] = field(default_factory=list)
 
 
@@ -52,7 +56,7 @@ def paths_or_image(mime: QMimeData) -> Sequence[Path | Pixels]:
 
 
 def classify_paths(paths: Iterable[Path]) -> Task[Dropped]:
-    """A file that is neither a source nor a table counts as an image, so that its card in the Read
+    """A file that is of no other kind counts as an image, so that its card in the Read
     tab can say what is wrong with it."""
     dropped = Dropped()
     for path in paths:
@@ -60,6 +64,10 @@ def classify_paths(paths: Iterable[Path]) -> Task[Dropped]:
             dropped.sources.append((engine, path))
         elif path.suffix.lower() in TABLE_SUFFIXES:
             dropped.tables.append(path)
+        elif path.suffix.lower() == DESIGN_SUFFIX:
+            dropped.designs.append(path)
+        elif path.suffix.lower() in PROFILE_SUFFIXES:
+            dropped.profiles.append(path)
         elif not path.is_dir():
             dropped.images.append(path)
         else:

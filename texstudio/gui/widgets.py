@@ -3,10 +3,11 @@
 from collections.abc import Callable
 from typing import TypeVar
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
     QBoxLayout,
+    QComboBox,
     QFrame,
     QHBoxLayout,
     QLabel,
@@ -25,6 +26,8 @@ from texstudio.message.display import printable
 W = TypeVar("W", bound=QWidget)
 
 STRETCH = None
+Offer = tuple[str, Callable[[], None]]
+"""A button's text, and what it does."""
 
 
 def named(widget: W, name: str, **properties: object) -> W:
@@ -69,6 +72,26 @@ def action_button(action: QAction, *, text: bool = True, role: str = "") -> QToo
     return button
 
 
+def narrow_combo(name: str, tip: str) -> QComboBox:
+    """A drop-down that its longest entry does not widen."""
+    box = QComboBox(minimumContentsLength=8, toolTip=tip, accessibleName=name)
+    box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
+    return box
+
+
+def fold_button(title: str, folded: QWidget) -> QToolButton:
+    """A heading that shows and hides a widget, which starts hidden."""
+
+    def unfold(shown: bool) -> None:
+        folded.setVisible(shown)
+        button.setText(f"{'▾' if shown else '▸'}  {title}")
+
+    button = named(QToolButton(), title, checkable=True, role="fold")
+    button.toggled.connect(unfold)
+    unfold(False)
+    return button
+
+
 def row(*items: QWidget | QLayout | None, margin: int = 0, spacing: int = 6) -> QHBoxLayout:
     layout = QHBoxLayout()
     _fill(layout, items, margin, spacing)
@@ -101,8 +124,23 @@ def panel(layout: QLayout) -> QWidget:
     return widget
 
 
-def scrolling(layout: QLayout) -> QScrollArea:
-    area = QScrollArea()
+class _SnugArea(QScrollArea):
+    """It asks for the whole height of what it holds, and scrolls only if it gets less."""
+
+    def sizeHint(self) -> QSize:
+        content = self.widget()
+        assert content
+        wrapped = content.heightForWidth(self.viewport().width())
+        return QSize(content.sizeHint().width(), max(wrapped, content.minimumSizeHint().height()))
+
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.LayoutRequest:
+            self.updateGeometry()
+        return super().eventFilter(watched, event)
+
+
+def scrolling(layout: QLayout, *, snug: bool = False) -> QScrollArea:
+    area = _SnugArea() if snug else QScrollArea()
     area.setWidget(panel(layout))
     area.setWidgetResizable(True)
     area.setFrameShape(QFrame.Shape.NoFrame)
@@ -137,8 +175,8 @@ class Notice(QFrame):
         text: str,
         *,
         error: bool = False,
-        remedy: tuple[str, Callable[[], None]] | None = None,
-        offer: tuple[str, Callable[[], None]] | None = None,
+        remedy: Offer | None = None,
+        offer: Offer | None = None,
     ) -> None:
         """An `offer` is a second button."""
         offered, self._offer = offer or ("", self.hide)

@@ -15,10 +15,12 @@ from PySide6.QtGui import (
 )
 from PySide6.QtWidgets import QMainWindow, QMenu, QTabWidget
 
+from texstudio.designs.file import DESIGN_SUFFIX
 from texstudio.engines.recipe import Recipe, read_recipe
 from texstudio.engines.registry import engine_for
+from texstudio.engines.result import Exported
 from texstudio.gui import dialogs, theme
-from texstudio.gui.actions import build_menus
+from texstudio.gui.actions import TABLE, build_menus
 from texstudio.gui.create.creation import Creation
 from texstudio.gui.create.tab import CreateTab
 from texstudio.gui.drops import (
@@ -71,13 +73,14 @@ class Window(QMainWindow):
         self.paint_tab.restoreState(self._settings.layout("paint_columns"))
         self.create_tab.message.text.setFocus()
         self.paint_tab.files.recover()
+        self.create_tab.files.recover()
 
     def take(self, paths: Sequence[Path]) -> None:
-        """Read the images, PDFs and videos among these, and add the tilesets."""
+        """Read the images, PDFs and videos among these, add the tilesets, and open a design."""
         self.runner.start(classify_paths(paths), self._dispatch_dropped, self._show_error)
 
     def open(self, path: Path) -> None:
-        """Restore an exported texture's settings; anything else is taken as if dropped."""
+        """Restore an exported PNG's settings; anything else is taken as if dropped."""
         if path.suffix.lower() == ".png":
             task = as_task(partial(read_recipe, path))
             self.runner.start(task, partial(self._opened, path), self._show_error)
@@ -101,9 +104,10 @@ class Window(QMainWindow):
         return False
 
     def closeEvent(self, event: QCloseEvent) -> None:
-        if not self.paint_tab.files.close():
+        if not (self.create_tab.files.may_close() and self.paint_tab.files.close()):
             event.ignore()
             return
+        self.create_tab.files.close()
         self._settings.setValue("paint_columns", self.paint_tab.saveState())
         self._settings.setValue("geometry", self.saveGeometry())
         self._settings.setValue("columns", self.create_tab.saveState())
@@ -135,7 +139,14 @@ class Window(QMainWindow):
         }
         for name, slot in slots.items():
             self.commands[name].triggered.connect(slot)
-        for name in ("run", "step", "shuffle", "add_source", "batch"):
+        for name in (
+            "run",
+            "step",
+            "shuffle",
+            "add_source",
+            "batch",
+            *(r.name for r in TABLE["&Design"]),
+        ):
             self.commands[name].triggered.connect(slots["create_tab"])
         for name in ("camera", "screen"):
             self.commands[name].triggered.connect(slots["read_tab"])
@@ -144,6 +155,10 @@ class Window(QMainWindow):
         self.paint_tab.files.wants_attention.connect(slots["paint_tab"])
         self.paint_tab.files.saved.connect(self.create_tab.take_tileset)
         self.paint_tab.files.handed_over.connect(slots["create_tab"])
+        self.create_tab.files.wants_attention.connect(slots["create_tab"])
+        self.create_tab.files.used.connect(self._remember)
+        self.create_tab.files.changed.connect(self._show_title)
+        self.create_tab.viewer.tools.passed_on.connect(lambda path: self.take([path]))
         self.create_tab.output.exported.connect(self._exported)
         for box in (self.create_tab.message.text, self.create_tab.message.audience.text):
             box.installEventFilter(self)
@@ -159,6 +174,16 @@ class Window(QMainWindow):
                 self.commands[name].setEnabled(False)
         else:
             self.read_tab.stop_watching()
+
+    def _show_title(self) -> None:
+        files = self.create_tab.files
+        named = files.document and (files.document.path or files.modified)
+        name = (
+            f"{printable(files.document.name)}{'*' * files.modified} – "
+            if files.document and named
+            else ""
+        )
+        self.setWindowTitle(f"{name}Texture Studio")
 
     @property
     def _in_paint_tab(self) -> bool:
@@ -192,6 +217,11 @@ class Window(QMainWindow):
             self.tabs.setCurrentWidget(self.read_tab)
             self.read_tab.notice.hide()
             self.read_tab.read([(path.name, path) for path in dropped.images])
+        for path in dropped.designs[:1]:
+            self.create_tab.files.open(path)
+        for path in dropped.profiles[:1]:
+            self.tabs.setCurrentWidget(self.create_tab)
+            self.create_tab.press.load_profile(path)
         if dropped.tables:
             self.tabs.setCurrentWidget(self.create_tab)
             self.create_tab.open_batch(dropped.tables[0])
@@ -206,9 +236,9 @@ class Window(QMainWindow):
             self.tabs.setCurrentWidget(self.create_tab)
             self.create_tab.open_recipe(recipe, path.name)
 
-    def _exported(self, creation: Creation, path: Path, warnings: Sequence[str]) -> None:
-        self._remember(path)
-        self.create_tab.announce_export(creation, path, warnings, partial(self.take, [path]))
+    def _exported(self, creation: Creation, exported: Exported) -> None:
+        self._remember(exported.paths[0])
+        self.create_tab.announce_export(creation, exported, partial(self.take, exported.paths))
 
     def _remember(self, path: Path) -> None:
         self._settings.remember_file(path)
@@ -222,9 +252,8 @@ class Window(QMainWindow):
         self.recent_menu.setEnabled(not self.recent_menu.isEmpty())
 
     def _ask_open(self) -> None:
-        for path in dialogs.ask_open(
-            self, "Open a texture’s settings", "PNG (*.png);;All files (*)"
-        ):
+        kinds = dialogs.file_filter("Designs and exported PNGs", (DESIGN_SUFFIX, ".png"))
+        for path in dialogs.ask_open(self, "Open", f"{kinds};;All files (*)"):
             self.open(path)
 
     def _ask_read(self) -> None:

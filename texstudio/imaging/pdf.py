@@ -1,5 +1,6 @@
 """Rasterising parts of a PDF's pages as they would print. Only this module calls PDFium."""
 
+import io
 import math
 import threading
 import time
@@ -231,3 +232,23 @@ def rasterise(
     finally:
         with _pdfium_lock:
             document.close()
+
+
+def impose(pdf: bytes, paper: tuple[float, float], places: Iterable[tuple[Box, Box]]) -> bytes:
+    """A page of this size, with copies of the one page of a PDF of our own.
+
+    Each place is a part of that page and the box that it goes to, which is as large.
+    """
+    forms, data = {}, io.BytesIO()
+    with _pdfium_lock, pdfium.PdfDocument(pdf) as source, pdfium.PdfDocument.new() as imposed:
+        original, sheet = source[0], imposed.new_page(*paper)
+        for part, target in places:
+            if part not in forms:
+                original.set_cropbox(*part)
+                forms[part] = source.page_as_xobject(0, imposed)
+            copy = forms[part].as_pageobject()
+            copy.transform(pdfium.PdfMatrix().translate(target.left, target.bottom))
+            sheet.insert_obj(copy)
+        sheet.gen_content()
+        imposed.save(data)
+    return data.getvalue()

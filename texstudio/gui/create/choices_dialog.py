@@ -6,6 +6,7 @@ from PySide6.QtCore import QRect, Qt, Signal
 from PySide6.QtGui import QIcon, QPixmap
 from PySide6.QtWidgets import QDialog, QGridLayout, QPushButton, QToolButton, QWidget
 
+from texstudio.designs.model import Design
 from texstudio.engines.declarations import ChoiceComparison
 from texstudio.engines.parameters import controls_of
 from texstudio.engines.result import Result
@@ -54,7 +55,7 @@ class ChoicesDialog(QDialog):
                 "seed": self._creation.result.figures["seed"],
             }
             parameters = dataclasses.replace(self._creation.parameters, **changes)
-            task = create(self._creation.engine, parameters, None, Pace())
+            task = create(Design(parameters), None, Pace())
             self._job = self._runner.start(task, self._made, self._failed)
 
     def _made(self, made: Creation) -> None:

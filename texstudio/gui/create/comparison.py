@@ -1,6 +1,6 @@
 """The texture beside the one that the same settings and seed make without the message."""
 
-import dataclasses
+from dataclasses import replace
 
 from PySide6.QtCore import Qt
 from PySide6.QtGui import QImage
@@ -50,10 +50,9 @@ class Comparison(QWidget):
         self.canvas.dim()
         if wanted:
             self.canvas.set_placeholder("Working…")
-            chosen = {name: wanted.result.figures[name] for name in ("size", "seed")}
-            overrides = wanted.engine.required_carrier().overrides
-            same = dataclasses.replace(wanted.parameters, **chosen, **overrides)
-            task = create(wanted.engine, same, None, Pace())
+            design, overrides = wanted.settled_design, wanted.engine.required_carrier().overrides
+            same = replace(design, parameters=replace(design.parameters, **overrides))
+            task = create(same, None, Pace())
             self._job = self._runner.start(task, self._made, self._failed)
 
     def _made(self, plain: Creation) -> None:

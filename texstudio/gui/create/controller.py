@@ -5,22 +5,26 @@ makes the same texture slowly, to watch.
 """
 
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 
 from PySide6.QtCore import QObject, QTimer, Signal
 
+from texstudio.designs.synthesis import TilesTooLarge
 from texstudio.engines.declarations import ChoiceComparison, Nudge
 from texstudio.engines.history import DrawnFrame
 from texstudio.engines.tasks import Pace
 from texstudio.errors import InputError, MessageTooLong, NoTiling
 from texstudio.gui.actions import Actions, declared_actions
 from texstudio.gui.create.creation import Creation, create
+from texstudio.gui.create.design_state import DesignState
 from texstudio.gui.create.engine_panel import EnginePanel
 from texstudio.gui.create.fields import PlacesField
 from texstudio.gui.create.message_panel import MessagePanel
 from texstudio.gui.create.recent_results import RecentResults
 from texstudio.gui.create.viewer import Viewer
 from texstudio.gui.runner import Job, Runner, describe
+from texstudio.gui.widgets import Offer
 
 _TYPING_PAUSE_MS = 300
 
@@ -28,18 +32,23 @@ _TYPING_PAUSE_MS = 300
 class RunController(QObject):
     changed = Signal()
     """A run has started or ended."""
+    starting = Signal()
+    """The settings have come to rest, and a run is about to use them."""
 
     def __init__(
         self,
         runner: Runner,
         actions: Actions,
         panel: Callable[[], EnginePanel],
+        state: DesignState,
         message: MessagePanel,
         viewer: Viewer,
         recent: RecentResults,
     ) -> None:
         super().__init__(viewer)
         self._runner, self._actions, self._panel = runner, actions, panel
+        self._state, self._tools = state, viewer.tools
+        self._news: tuple[str, Offer | None] = ("", None)
         self._message, self._viewer, self._recent = message, viewer, recent
         self.creation: Creation | None = None
         """The result of the present settings, once there is one."""
@@ -50,6 +59,7 @@ class RunController(QObject):
 
         self._debounce.timeout.connect(self._start)
         message.changed.connect(self.settings_changed)
+        state.changed.connect(self.settings_changed)
         viewer.speed_changed.connect(self._apply_speed)
         for _, nudge, action in declared_actions(actions, Nudge):
             action.triggered.connect(lambda _=False, name=nudge.name: self._nudge(name))
@@ -64,8 +74,14 @@ class RunController(QObject):
         self._viewer.begin()
         self._show(creation)
 
+    def announce(self, text: str, offer: Offer | None = None) -> None:
+        """Show news that stays beside the notes of the run that is on its way."""
+        self._news = (text, offer) if self.creation is None else ("", None)
+        self._viewer.notice.show_message(text, offer=offer)
+
     def settings_changed(self) -> None:
         self._cancel_run()
+        self._news = "", None
         self._viewer.notice.hide()
         self._message.show_usage(0, None)
         self._debounce.start()
@@ -84,7 +100,8 @@ class RunController(QObject):
         )
         self._cancel_run()
         self._animated = animated
-        self._viewer.begin()
+        is_placed = self._state.page or self._state.elements or self._state.pins
+        self._viewer.begin(holding=bool(is_placed) and not animated)
         self._panel().show_prepared()
         try:
             message = self._message.message() if self._panel().engine.carrier else None
@@ -93,11 +110,12 @@ class RunController(QObject):
         except InputError as error:
             self._failed(error)
             return
+        finally:
+            self.starting.emit()
         if parameters is not None:
-            pace = Pace()
-            self.job = self._runner.job(
-                create(self._panel().engine, parameters, message, pace), pace
-            )
+            pace, design = Pace(), self._state.design(parameters)
+            self._tools.follow(design)
+            self.job = self._runner.job(create(design, message, pace), pace)
             self.job.advanced.connect(self._advanced)
             self.job.finished.connect(self._finished)
             self.job.failed.connect(self._failed)
@@ -119,11 +137,20 @@ class RunController(QObject):
             self._recent.add(
                 creation, entries, draft=not self._animated and self._recent.count() > 0
             )
-        if creation.result.notes:
-            self._viewer.notice.show_message("\n".join(creation.result.notes))
+        (news, offer), self._news = self._news, ("", None)
+        notes = [*filter(None, [news]), *creation.result.notes]
+        if self._message.is_held and (carrier := creation.engine.carrier):
+            notes.append(
+                f"Your message is not in this texture. {creation.engine.title} hides one only "
+                f"with its plainest settings, which look like noise. {carrier.advice}"
+            )
+            offer = "Hide it anyway", self._message.release
+        if notes:
+            self._viewer.notice.show_message("\n".join(notes), offer=offer)
 
     def _show(self, creation: Creation) -> None:
         self.creation = creation
+        self._tools.follow(creation.design)
         self._viewer.finish(creation)
         self._panel().show_size(creation.result.recipe.settings["size"])
         self._message.show_usage(
@@ -138,15 +165,22 @@ class RunController(QObject):
         self._viewer.status.setText("No texture")
         if isinstance(error, MessageTooLong):
             self._message.show_usage(error.message_bytes, error.capacity_bytes)
-            if size := error.size:
+            if isinstance(error, TilesTooLarge) and (page := self._state.page):
+                automatic = replace(page, tile_width_mm=None)
+                remedy = "Use smaller tiles", partial(self._state.update, page=automatic)
+            elif size := error.size:
                 resize = partial(self._panel().fields["size"].set_value, size)
                 remedy = f"Use {size[0]}×{size[1]}", resize
         elif isinstance(error, NoTiling) and error.cells:
-            self._viewer.canvas.show_marks(error.size, error.cells)
+            self._viewer.canvas.mark_cells(error.size, error.cells)
+            if self._state.pins:
+                remedy = "Remove the pins", self._tools.remove_pins
             for field in self._panel().fields.values():
                 if isinstance(field, PlacesField) and field.value():
                     remedy = "Remove the pins", partial(field.set_value, ())
-        self._viewer.notice.show_message(describe(error), error=True, remedy=remedy)
+        self._viewer.notice.show_message(
+            describe(error), error=True, remedy=remedy, offer=self._news[1]
+        )
         self._update_enabled()
 
     def _update_enabled(self) -> None:

@@ -12,6 +12,7 @@ from PySide6.QtWidgets import (
     QWidget,
 )
 
+from texstudio.errors import InputError
 from texstudio.files import read_file
 from texstudio.gui import dialogs
 from texstudio.gui.create.audience import AudienceField
@@ -20,7 +21,7 @@ from texstudio.gui.widgets import STRETCH, column, label, named, panel, row, set
 from texstudio.message.display import printable
 from texstudio.message.envelope import MAX_MESSAGE_BYTES, Message
 
-_TEXT_HEIGHT = 96
+_TEXT_HEIGHT = 72
 
 
 class MessagePanel(QWidget):
@@ -32,9 +33,10 @@ class MessagePanel(QWidget):
         self._runner = runner
         self._file: bytes | None = None
         self._disabled_reason = ""
+        self._held = self._lacks_password = False
         self.text = named(QPlainTextEdit(), "Message", tabChangesFocus=True)
         self.text.setAcceptDrops(False)
-        self.text.textChanged.connect(self.changed)
+        self.text.textChanged.connect(self._text_edited)
         self._file_label = label(role="well", wrap=True)
         self._file_label.hide()
         self.file_button = QPushButton("Use a file…")
@@ -58,14 +60,44 @@ class MessagePanel(QWidget):
         self.setLayout(column(heading, self.audience, self._hidden))
         self.set_disabled_reason("")
 
+    @property
+    def is_held(self) -> bool:
+        """Whether there is a message that waits for the artist's word before it is hidden."""
+        return self._held and not (self.text.document().isEmpty() and self._file is None)
+
+    @property
+    def awaits_password(self) -> bool:
+        return self._lacks_password and not self.password.text()
+
+    def hold(self, held: bool) -> None:
+        """Keep the present message out of the texture, until it is released or edited."""
+        self._held = held
+
+    def release(self) -> None:
+        self._held = False
+        self.changed.emit()
+
     def message(self) -> Message | None:
-        """The hidden message. A QR code's text is one of the engine's settings."""
+        """The message to hide. A QR code's text is one of the engine's settings."""
+        message = None if self._held else self.typed()
+        if message and self.awaits_password:
+            raise InputError("This design’s message had a password, which is not kept. Type it.")
+        return message
+
+    def typed(self) -> Message | None:
         content = (typed_text(self.text) or None) if self._file is None else self._file
         if content is None or not self.audience.hides:
             return None
         return Message.of(content, self.password.text() or None)
 
+    def restore_kept(self, data: bytes | None, *, needs_password: bool) -> None:
+        """Show a design's message. Another design's must not slip into one that keeps none."""
+        self.restore(None if data is None else Message.of(data, None))
+        self._lacks_password = needs_password
+        self.changed.emit()
+
     def restore(self, message: Message | None) -> None:
+        self._held = self._lacks_password = False
         if self.audience.is_public:
             self.audience.both.setChecked(message is not None)
         if message == self.message():
@@ -103,10 +135,14 @@ class MessagePanel(QWidget):
         task = as_task(lambda: read_file(path, MAX_MESSAGE_BYTES))
         self._runner.start(task, lambda data: self._set_file(data, path.name), self.failed.emit)
 
+    def _text_edited(self) -> None:
+        self._lacks_password &= not self.text.document().isEmpty()
+        self.release()
+
     def _show_audience(self) -> None:
         self._hidden.setVisible(self.audience.hides)
         self.file_button.setVisible(self.audience.hides and not self._disabled_reason)
-        self.text.setFixedHeight(_TEXT_HEIGHT // 2 if self.audience.is_public else _TEXT_HEIGHT)
+        self.text.setFixedHeight(_TEXT_HEIGHT * 2 // 3 if self.audience.is_public else _TEXT_HEIGHT)
 
     def _carry_text_over(self) -> None:
         """What was typed follows the choice of its reader, unless it has a password."""
@@ -130,7 +166,7 @@ class MessagePanel(QWidget):
         self._file_label.setVisible(data is not None)
         self.text.setVisible(data is None)
         self.file_button.setText("Use a file…" if data is None else "Use text")
-        self.changed.emit()
+        self.release()
 
     def _reveal(self, shown: bool) -> None:
         modes = QLineEdit.EchoMode

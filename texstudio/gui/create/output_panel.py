@@ -1,36 +1,46 @@
 """What can be done with a finished texture: test it, export it and print it."""
 
 from functools import partial
-from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
 
+from texstudio.designs.sheets import save_label_sheet
+from texstudio.engines.result import Exported
 from texstudio.files import safe_stem
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
 from texstudio.gui.create.creation import Creation
+from texstudio.gui.create.design_state import DesignState
+from texstudio.gui.create.press_panel import PressPanel
 from texstudio.gui.create.print_dialog import PrintDialog
 from texstudio.gui.create.stress_dialog import StressDialog
 from texstudio.gui.runner import Runner, as_task
 from texstudio.gui.widgets import action_button, column, label, row
-from texstudio.output.page import DEFAULT_WIDTH_MM
+from texstudio.output.page import DEFAULT_WIDTH_MM, Page
+from texstudio.output.press import Press
 
-_EXPORT_FILTER = (
-    "PNG, which keeps the settings (*.png);;Other images (*.webp *.tif *.jpg *.bmp *.pbm)"
-)
+_KINDS = {
+    ".png": "PNG, which keeps the settings (*.png)",
+    ".pdf": "PDF, for the printer (*.pdf)",
+    ".svg": "SVG, for a drawing program (*.svg)",
+    ".tif": "TIFF (*.tif *.tiff)",
+    ".jpg": "Other images (*.jpg *.webp *.bmp *.pbm)",
+}
 
 
 class OutputPanel(QWidget):
-    exported = Signal(Creation, Path, object)
-    """The texture, its file, and any warnings."""
+    exported = Signal(Creation, Exported)
     used = Signal()
     width_chosen = Signal(float)
     notified = Signal(str)
     failed = Signal(object)
 
-    def __init__(self, runner: Runner, actions: Actions) -> None:
+    def __init__(
+        self, runner: Runner, actions: Actions, state: DesignState, press: PressPanel
+    ) -> None:
         super().__init__()
+        self._state, self._press = state, press
         self._runner, self._actions = runner, actions
         self._creation: Creation | None = None
         self._name = ""
@@ -42,7 +52,7 @@ class OutputPanel(QWidget):
         test, print_ = (action_button(actions[name], role="roomy") for name in ("test", "print"))
         for button in (export, test, print_):
             button.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Fixed)
-        self.setLayout(column(self.piece, test, row(export, print_)))
+        self.setLayout(column(self.piece, test, row(export, print_), spacing=6))
         for name, slot in (("export", self._export), ("test", self._test), ("print", self._print)):
             actions[name].triggered.connect(slot)
 
@@ -54,7 +64,11 @@ class OutputPanel(QWidget):
         self._show_piece()
 
     def _show_piece(self) -> None:
-        self.piece.setText(self._creation.piece_sentence(self.width_mm) if self._creation else "")
+        if self._creation or not self._state.page:  # a page's panel would jump with every edit
+            self.piece.setText(
+                self._creation.piece_sentence(self.width_mm) if self._creation else ""
+            )
+        self.piece.setEnabled(self._creation is not None)
         self.piece.setVisible(bool(self.piece.text()))
 
     def _choose_width(self, width_mm: float) -> None:
@@ -63,15 +77,24 @@ class OutputPanel(QWidget):
         self.width_chosen.emit(width_mm)
 
     def _export(self) -> None:
-        if creation := self._creation:
-            name = f"{safe_stem(self._name)} {creation.result.figures['seed']}.png"
-            others = creation.engine.output_formats.items()
-            kinds = [_EXPORT_FILTER, *(dialogs.file_filter(kind, [end]) for end, kind in others)]
-            if path := dialogs.ask_save(self, "Export the texture", name, ";;".join(kinds)):
-                self.used.emit()
-                task = as_task(partial(creation.result.save, path))
-                saved = partial(self.exported.emit, creation, path)
-                self._runner.start(task, saved, self.failed.emit, must_finish=True)
+        """A page is most often sent as a PDF, and a texture used as a PNG."""
+        if not (creation := self._creation):
+            return
+        result, first = creation.result, ".pdf" if creation.result.layout else ".png"
+        others = creation.engine.output_formats.items()
+        kinds = [_KINDS[first], *(kind for suffix, kind in _KINDS.items() if suffix != first)]
+        kinds += [dialogs.file_filter(kind, [suffix]) for suffix, kind in others]
+        name = f"{safe_stem(self._name)} {result.figures['seed']}{first}"
+        if path := dialogs.ask_save(self, "Export", name, ";;".join(kinds)):
+            self.used.emit()
+            press = self._state.press if result.layout else Press()
+            sized = path.suffix.lower() in (".pdf", ".svg") and not result.layout
+            page = Page(self.width_mm) if sized else None
+            export = partial(result.export, path, page, press)
+            if result.layout and self._press.fills_sheet:
+                export = partial(save_label_sheet, result, path)
+            saved = partial(self.exported.emit, creation)
+            self._runner.start(as_task(export), saved, self.failed.emit, must_finish=True)
 
     def _test(self) -> None:
         if self._creation:
@@ -92,6 +115,7 @@ class OutputPanel(QWidget):
                 self._runner,
                 self,
                 self.width_mm,
+                fills_sheet=self._press.fills_sheet,
             )
             dialog.width_chosen.connect(self._choose_width)
             dialog.succeeded.connect(self.notified)

@@ -4,21 +4,21 @@ from collections.abc import Callable
 from functools import partial
 from pathlib import Path
 
-from PySide6.QtCore import QRectF, QSignalBlocker, QSizeF, Signal
-from PySide6.QtGui import QImage, QPageLayout, QPageSize, QPainter
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtPrintSupport import QPrintDialog, QPrinter
 from PySide6.QtWidgets import QComboBox, QDialog, QDoubleSpinBox, QFormLayout, QPushButton, QWidget
 
+from texstudio.designs.presets import preset_of
+from texstudio.designs.sheets import encode_label_sheet, save_label_sheet
 from texstudio.errors import InputError
 from texstudio.gui import dialogs
 from texstudio.gui.create.creation import Creation
-from texstudio.gui.pictures import to_qimage
+from texstudio.gui.create.printer import choose_paper, print_pdf
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.settings import Settings
 from texstudio.gui.widgets import STRETCH, column, label, named, row, set_role
-from texstudio.imaging.pixels import MM_PER_INCH, Pixels, size_of
+from texstudio.imaging.pixels import MM_PER_INCH, size_of
 from texstudio.output.page import DEFAULT_WIDTH_MM, PAPERS, WIDTH_LIMITS_MM, Page
-from texstudio.output.pdf import upscale_for_print
 
 _UNITS_MM = {"mm": 1.0, "inches": MM_PER_INCH}
 
@@ -35,12 +35,14 @@ class PrintDialog(QDialog):
         runner: Runner,
         parent: QWidget,
         width_mm: float = DEFAULT_WIDTH_MM,
+        *,
+        fills_sheet: bool = False,
     ) -> None:
         super().__init__(parent)
         self.setWindowTitle("Print")
         self._creation, self._smallest_mm, self._runner = creation, smallest_mm, runner
         self._width_mm = max(width_mm, smallest_mm or 0)
-        self._working = False
+        self._working, self._fills_sheet = False, fills_sheet
         self.width_box = named(QDoubleSpinBox(), "Width")
         self.unit, self.paper = named(QComboBox(), "Unit"), named(QComboBox(), "Paper")
         self.unit.addItems(list(_UNITS_MM))
@@ -55,6 +57,8 @@ class PrintDialog(QDialog):
         form = QFormLayout()
         form.addRow("Width", row(self.width_box, self.unit))
         form.addRow("Paper", self.paper)
+        for line in range(form.rowCount()):  # a page has its own size
+            form.setRowVisible(line, creation.result.layout is None)
         buttons = row(STRETCH, cancel, self.save_button, self.print_button)
         self.setLayout(column(form, self.advice, buttons, margin=16, spacing=12))
         self.setMinimumWidth(420)
@@ -92,6 +96,11 @@ class PrintDialog(QDialog):
         if not self._creation.result.printable:
             self._set_status(self._creation.engine.required_carrier().advice, "bad", possible=False)
             return
+        if layout := self._creation.result.layout:
+            what = "Each label of the sheet" if self._fills_sheet else "The page"
+            text = f"{what} will be {layout.trim_mm[0]:.5g} × {layout.trim_mm[1]:.5g} mm, in sRGB."
+            self._set_status(f"{text} For a press, use Export.", "muted", possible=True)
+            return
         try:
             self.page.paper_mm(size)
         except InputError as error:
@@ -106,6 +115,8 @@ class PrintDialog(QDialog):
                 f"{text}That is under the {self._smallest_mm} mm that the test advised.",
                 "bad",
             )
+        elif note := self._creation.small_code_note(self._width_mm):
+            text, role = text + note, "bad"
         elif self._creation.is_readable and not self._smallest_mm:
             text += "“Test this embed” finds the smallest size that should read."
         self._set_status(text, role, possible=True)
@@ -118,24 +129,38 @@ class PrintDialog(QDialog):
 
     def _save(self) -> None:
         if path := dialogs.ask_save(self, "Save as PDF", "texture.pdf", "PDF (*.pdf)"):
-            save = partial(
-                self._creation.result.save, path, width_mm=self._width_mm, paper=self.page.paper
+            result = self._creation.result
+            save = (
+                partial(save_label_sheet, result, path)
+                if self._fills_sheet
+                else partial(result.export, path, self.page)
             )
             self._work(
                 save, f"Saved {Path(path).name}. Print it at actual size, not fitted to the page."
             )
 
     def _print(self) -> None:
-        printer, image = QPrinter(QPrinter.PrinterMode.HighResolution), self._creation.result.image
-        across, down = self.page.paper_mm(size_of(image))
-        if self.page.paper != "fit":
-            printer.setPageSize(
-                QPageSize(QSizeF(*sorted((across, down))), QPageSize.Unit.Millimeter)
+        printer, result, page = (
+            QPrinter(QPrinter.PrinterMode.HighResolution),
+            self._creation.result,
+            self.page,
+        )
+        encode: Callable[[], bytes] = partial(result.encoded, ".pdf", Page(page.width_mm))
+        if result.layout is None:
+            needed, paper = (
+                page.image_mm(size_of(result.image)),
+                page.paper_mm(size_of(result.image)),
             )
-        if across > down:
-            printer.setPageOrientation(QPageLayout.Orientation.Landscape)
+            choose_paper(printer, paper, is_standard=page.paper != "fit")
+        else:
+            needed, preset = result.layout.trim_mm, preset_of(result.layout.trim_mm, turned=True)
+            if self._fills_sheet and preset and preset.sheet:
+                needed, encode = preset.sheet.paper_mm, partial(encode_label_sheet, result)
+            choose_paper(
+                printer, needed, is_standard=self._fills_sheet or bool(preset and not preset.sheet)
+            )
         if QPrintDialog(printer, self).exec():
-            self._work(partial(print_image, printer, image, self.page), "Sent to the printer.")
+            self._work(lambda: print_pdf(printer, encode(), needed), "Sent to the printer.")
 
     def _work(self, work: Callable[[], object], success: str) -> None:
         def finished(_: object) -> None:
@@ -158,23 +183,3 @@ class PrintDialog(QDialog):
     def _closed(self) -> None:
         Settings().setValue("print/unit", self.unit.currentText())
         Settings().setValue("print/paper", self.paper.currentText())
-
-
-def print_image(printer: QPrinter, image: Pixels, page: Page) -> None:
-    """Print the image in the middle of the printer's paper, at exactly the page's width."""
-    printer.setFullPage(True)
-    sheet, dots_per_mm = (
-        printer.paperRect(QPrinter.Unit.DevicePixel),
-        printer.resolution() / MM_PER_INCH,
-    )
-    target = QRectF(0, 0, *(side * dots_per_mm for side in page.image_mm(size_of(image))))
-    if target.width() > sheet.width() or target.height() > sheet.height():
-        raise InputError("The texture is larger than the printer's paper. Choose a smaller width.")
-    target.moveCenter(sheet.center())
-    picture: QImage = to_qimage(upscale_for_print(image, page.width_mm))
-    painter = QPainter()
-    if not painter.begin(printer):
-        raise InputError("The printer did not accept the page. Save a PDF, and print that.")
-    painter.setRenderHint(QPainter.RenderHint.LosslessImageRendering)
-    painter.drawImage(target, picture)
-    painter.end()

@@ -1,38 +1,57 @@
 """The last few results, to go back to. They live in memory only, since they may hold messages."""
 
-from PySide6.QtCore import QSignalBlocker, Signal
+from dataclasses import dataclass
+
+from PySide6.QtCore import QRect, QSignalBlocker, Signal
+from PySide6.QtGui import QAction, QColor, QIcon, QImage, QPainter
 
 from texstudio.gui.create.creation import Creation
 from texstudio.gui.create.source_list import SourceEntry
-from texstudio.gui.gallery import Gallery
+from texstudio.gui.gallery import Gallery, icon_for
 
 _MAX_RESULTS = 12
 _MAX_BYTES = 400 * 2**20
+"""Both limits leave out the starred results."""
+
+
+@dataclass
+class _Kept:
+    creation: Creation
+    entries: list[SourceEntry]
+    starred: bool = False
+
+    @property
+    def bytes(self) -> int:
+        return self.creation.result.image.nbytes + self.creation.display.sizeInBytes()
 
 
 class RecentResults(Gallery):
     chosen = Signal(Creation, list)
 
-    def __init__(self) -> None:
+    def __init__(self, star: QAction) -> None:
         super().__init__("Recent results", 64, captions=False)
-        self._kept: list[tuple[Creation, list[SourceEntry]]] = []
-        self._newest_is_draft = False
+        self._kept: list[_Kept] = []
+        self._newest_is_draft, self._star = False, star
+        self.setMinimumHeight(self.gridSize().height() + 2)
         self.currentRowChanged.connect(self._choose)
+        star.triggered.connect(self._set_star)
+        self._show_star()
 
     def add(self, creation: Creation, entries: list[SourceEntry], *, draft: bool) -> None:
         """A draft is a result that was made while the settings were being changed. The next result
         from the same sources replaces it."""
+        newest = self._kept[0] if self._kept else None
+        if newest and newest.starred and _same(newest.creation, creation):
+            self.select(0)
+            return
         with QSignalBlocker(self):
-            for newest, sources in self._kept[:1]:
-                if (self._newest_is_draft and sources == entries) or _same(newest, creation):
-                    self._drop(0)
-            self._kept.insert(0, (creation, entries))
+            replaces = newest and self._newest_is_draft and newest.entries == entries
+            if newest and not newest.starred and (replaces or _same(newest.creation, creation)):
+                self._drop(0)
+            self._kept.insert(0, _Kept(creation, entries))
             self.insert(0, creation.thumbnail, f"{entries[0].name}: {creation.summary}")
-            while len(self._kept) > _MAX_RESULTS or (
-                len(self._kept) > 1 and self._bytes > _MAX_BYTES
-            ):
-                self._drop(len(self._kept) - 1)
-            self.setCurrentRow(0)
+            self._push_out()
+        self.select(0)
         self._newest_is_draft = draft
 
     def keep_newest(self) -> None:
@@ -42,10 +61,14 @@ class RecentResults(Gallery):
         """Mark a result, or none for -1, without choosing it."""
         with QSignalBlocker(self):
             self.setCurrentRow(row)
+        self._show_star()
 
-    @property
-    def _bytes(self) -> int:
-        return sum(each.result.image.nbytes + each.display.sizeInBytes() for each, _ in self._kept)
+    def _push_out(self) -> None:
+        rows = [row for row, each in enumerate(self._kept) if not each.starred]
+        while len(rows) > _MAX_RESULTS or (
+            len(rows) > 1 and sum(self._kept[row].bytes for row in rows) > _MAX_BYTES
+        ):
+            self._drop(rows.pop())
 
     def _drop(self, row: int) -> None:
         del self._kept[row]
@@ -54,9 +77,37 @@ class RecentResults(Gallery):
     def _choose(self, row: int) -> None:
         if row >= 0:
             self.keep_newest()
-            self.chosen.emit(*self._kept[row])
+            self.chosen.emit(self._kept[row].creation, self._kept[row].entries)
+
+    def _set_star(self, starred: bool) -> None:
+        kept = self._kept[self.currentRow()]
+        kept.starred, thumbnail = starred, kept.creation.thumbnail
+        picture = _with_badge(thumbnail, self._star.icon()) if starred else thumbnail
+        self.currentItem().setIcon(icon_for(self, picture))
+
+    def _show_star(self) -> None:
+        row = self.currentRow()
+        self._star.setEnabled(row >= 0)
+        self._star.setChecked(row >= 0 and self._kept[row].starred)
+
+
+def _with_badge(thumbnail: QImage, icon: QIcon) -> QImage:
+    picture, side = thumbnail.copy(), max(thumbnail.width(), thumbnail.height()) * 2 // 5
+    badge = QRect(picture.width() - side, 0, side, side)
+    glyph = icon.pixmap(badge.size())
+    with QPainter(glyph) as painter:
+        painter.setCompositionMode(QPainter.CompositionMode.CompositionMode_SourceIn)
+        painter.fillRect(glyph.rect(), QColor("#101418"))
+    with QPainter(picture) as painter:
+        painter.fillRect(badge, QColor("#ffd23f"))
+        painter.drawPixmap(badge, glyph)
+    return picture
 
 
 def _same(first: Creation, second: Creation) -> bool:
-    alike = (first.result.recipe, first.message) == (second.result.recipe, second.message)
-    return alike and first.result.repeatable and second.result.repeatable
+    def identity(creation: Creation) -> object:
+        design = creation.design
+        return creation.result.recipe, creation.message, design.page, design.elements
+
+    repeatable = first.result.repeatable and second.result.repeatable
+    return repeatable and identity(first) == identity(second)

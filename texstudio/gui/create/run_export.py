@@ -1,12 +1,12 @@
 """Exporting the viewer's run: its plot as CSV, and its `Frame`s as an animation."""
 
-import dataclasses
 from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 from PySide6.QtCore import QObject, Signal
 
+from texstudio.designs.synthesis import run_design
 from texstudio.engines.history import History, record_history, save_curves
 from texstudio.engines.tasks import Pace, Task
 from texstudio.gui import dialogs
@@ -58,7 +58,7 @@ def _animate(
         return save_animation(path, creation.result.stills, looping=True)
     if len(pictures) < MAX_ANIMATION_FRAMES // 2 and creation.result.repeatable:
         pace, history = Pace(), History()
-        same = dataclasses.replace(creation.parameters, seed=creation.result.figures["seed"])
-        yield from record_history(creation.engine.run(same, creation.message, pace), pace, history)
+        run = run_design(creation.settled_design, creation.message, pace)
+        yield from record_history(run, pace, history)
         pictures = history.pictures(second)
     return save_animation(path, [*pictures, creation.result.image])

@@ -7,10 +7,10 @@ from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QDialog, QProgressBar, QPushButton, QWidget
 
 from texstudio.engines.history import DrawnFrame
-from texstudio.engines.parameters import source_field
+from texstudio.engines.parameters import sources_of
 from texstudio.engines.qr.declarations import ENGINE_NAME as QR
 from texstudio.engines.tasks import Task
-from texstudio.gui.create.creation import Creation
+from texstudio.gui.create.creation import Creation, page_pixels
 from texstudio.gui.runner import Runner, as_task, describe
 from texstudio.gui.widgets import STRETCH, column, label, named, row, set_role
 from texstudio.reading.decode import Decoder
@@ -128,8 +128,9 @@ def _test(creation: Creation, latest: "list[StressReport]") -> "Task[StressRepor
     def keep(report: "StressReport") -> None:
         latest[:] = [report]
 
-    source = getattr(creation.parameters, source_field(creation.parameters))
+    source, result = sources_of(creation.parameters.in_colourway())[0], creation.result
     engine = creation.engine.name if creation.message else QR
     decoder = yield from as_task(lambda: Decoder.for_source(engine, source))
-    seamless = bool(creation.result.recipe.settings.get("periodic"))
-    return (yield from stress(creation.result.image, decoder, watch=keep, seamless=seamless))
+    seamless = bool(result.recipe.settings.get("periodic")) and not result.layout
+    image = page_pixels(result, trimmed=True) if result.layout else result.image
+    return (yield from stress(image, decoder, watch=keep, seamless=seamless))

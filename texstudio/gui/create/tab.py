@@ -1,19 +1,23 @@
 """The Create tab: the engines' panels, the viewer, the message and the output."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import Qt
+from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
 
+from texstudio.designs.model import Design, governed_settings
 from texstudio.engines.contract import Engine
 from texstudio.engines.declarations import ChoiceComparison
 from texstudio.engines.library import LibraryItem, Role
 from texstudio.engines.parameters import Parameters, sources_of
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.registry import ENGINES, engine_for, engine_named
+from texstudio.engines.result import Exported
 from texstudio.engines.tasks import Task
 from texstudio.errors import InputError
 from texstudio.gui import dialogs
@@ -22,15 +26,28 @@ from texstudio.gui.create.batch_dialog import BatchDialog
 from texstudio.gui.create.choices_dialog import ChoicesDialog
 from texstudio.gui.create.controller import RunController
 from texstudio.gui.create.creation import Creation
+from texstudio.gui.create.design_files import DesignFiles
+from texstudio.gui.create.design_state import DesignState
 from texstudio.gui.create.engine_panel import EnginePanel
 from texstudio.gui.create.message_panel import MessagePanel
 from texstudio.gui.create.output_panel import OutputPanel
+from texstudio.gui.create.page_panel import PagePanel
+from texstudio.gui.create.press_panel import PressPanel
 from texstudio.gui.create.recent_results import RecentResults
 from texstudio.gui.create.run_export import RunExport
 from texstudio.gui.create.source_list import SourceEntry, entry_for
 from texstudio.gui.create.viewer import Viewer
 from texstudio.gui.runner import Runner, as_task, describe
-from texstudio.gui.widgets import column, label, named, panel, scrolling
+from texstudio.gui.widgets import (
+    STRETCH,
+    action_button,
+    column,
+    label,
+    named,
+    panel,
+    row,
+    scrolling,
+)
 from texstudio.tileset.model import Tileset
 
 _SIDE_WIDTH = 284
@@ -40,12 +57,11 @@ class CreateTab(QSplitter):
     def __init__(self, runner: Runner, actions: Actions) -> None:
         super().__init__(Qt.Orientation.Horizontal, childrenCollapsible=False)
         self._runner, self._actions = runner, actions
-        self.viewer, self.message, self.recent = (
-            Viewer(runner, actions),
-            MessagePanel(runner),
-            RecentResults(),
-        )
-        self.output = OutputPanel(runner, actions)
+        self.state = state = DesignState()
+        self.viewer, self.message = Viewer(runner, actions, state), MessagePanel(runner)
+        self.press, self.recent = PressPanel(state, runner, actions), RecentResults(actions["star"])
+        self.page = PagePanel(state, self.press)
+        self.output = OutputPanel(runner, actions, state, self.press)
         self._engines, self._panels = (
             named(QTabBar(), "Engine", role="engines", expanding=False),
             QStackedWidget(),
@@ -56,18 +72,24 @@ class CreateTab(QSplitter):
         self._show_panel(0)
 
         self.controller = RunController(
-            runner, actions, lambda: self.panel, self.message, self.viewer, self.recent
+            runner, actions, lambda: self.panel, state, self.message, self.viewer, self.recent
         )
+        self.files = DesignFiles(self, self.message, runner, actions, self)
         export = RunExport(self.viewer, runner, actions)
 
         self._engines.currentChanged.connect(self._show_panel)
         self._engines.currentChanged.connect(lambda: self.panel.sources.load_library())
         self._engines.currentChanged.connect(self.controller.settings_changed)
         self.controller.changed.connect(self._update_output)
-        for part in (self.message, self.output, export):
+        self.controller.starting.connect(self.files.record)
+        state.press_changed.connect(self.files.record)
+        state.changed.connect(self._show_what_the_page_governs)
+        for part in (self.message, self.output, export, self.press, self.viewer.tools, self.files):
             part.failed.connect(self.show_error)
         for part in (self.output, export):
             part.notified.connect(self.viewer.notice.show_message)
+        self.files.notified.connect(self.controller.announce)
+        self.viewer.tools.notified.connect(self.controller.announce)
         self.output.width_chosen.connect(self.viewer.set_print_width)
         self.output.used.connect(self.recent.keep_newest)
         self.recent.chosen.connect(self._return_to)
@@ -90,6 +112,25 @@ class CreateTab(QSplitter):
         assert isinstance(current, EnginePanel)
         return current
 
+    def design(self) -> Design | None:
+        parameters = self.panel.parameters()
+        return None if parameters is None else self.state.design(parameters)
+
+    def selection(self) -> list[SourceEntry]:
+        return self.panel.sources.selection
+
+    def show_design(self, design: Design, entries: list[SourceEntry]) -> None:
+        self.switch_to(design.engine)
+        self.panel.restore(design.parameters, entries)
+        self.state.restore(design)
+        self.controller.settings_changed()
+
+    def showEvent(self, event: QShowEvent) -> None:
+        self.files.set_in_view(True)
+
+    def hideEvent(self, event: QHideEvent) -> None:
+        self.files.set_in_view(False)
+
     def add_source(self, engine: Engine[Any], path: Path) -> None:
         self.switch_to(engine)
         self.panel.sources.add(path)
@@ -107,19 +148,17 @@ class CreateTab(QSplitter):
         self._runner.start(entry_for(engine.sources, tileset, name), loaded, self.show_error)
 
     def open_recipe(self, recipe: Recipe, name: str) -> None:
-        def load() -> Task[tuple[Engine[Any], Parameters, list[SourceEntry]]]:
+        def load() -> Task[tuple[Parameters, list[SourceEntry]]]:
             engine = engine_named(recipe.engine)
             parameters = yield from as_task(lambda: engine.restore(recipe))
             entries = []
             for source in sources_of(parameters):
                 entries.append((yield from entry_for(engine.sources, source)))
-            return engine, parameters, entries
+            return parameters, entries
 
-        def loaded(found: tuple[Engine[Any], Parameters, list[SourceEntry]]) -> None:
-            self.switch_to(found[0])
-            self.panel.restore(*found[1:])
-            self.controller.settings_changed()
-            self.viewer.notice.show_message(
+        def loaded(found: tuple[Parameters, list[SourceEntry]]) -> None:
+            self.show_design(Design(found[0], press=self.state.press), found[1])
+            self.controller.announce(
                 f"These are the settings of {name}. They never include a message: "
                 "to see if it holds one, drop it on the window."
             )
@@ -145,13 +184,14 @@ class CreateTab(QSplitter):
             dialog.take(table)
 
     def announce_export(
-        self, creation: Creation, path: Path, warnings: Sequence[str], read: Callable[[], None]
+        self, creation: Creation, exported: Exported, read: Callable[[], None]
     ) -> None:
         """Say where the file went, and offer to save beside it whatever its reader will need."""
-        lines, offer = [f"Exported {path.name} to {path.parent}.", *warnings], None
+        path, names = exported.paths[0], ", ".join(each.name for each in exported.paths)
+        lines, offer = [f"Exported {names} to {path.parent}.", *exported.notes], None
         engine, remedy = creation.engine, ("Read it back", read)
         if creation.message and (save := engine.required_carrier().save_source):
-            source, noun = sources_of(creation.parameters)[0], engine.sources.noun
+            source, noun = creation.parameters.source_to_share(), engine.sources.noun
             lines.append(f"Whoever reads the hidden message needs the {noun} {source.name} too.")
 
             def saved(file: Path) -> None:
@@ -184,9 +224,15 @@ class CreateTab(QSplitter):
 
     def _lay_out(self) -> None:
         left = scrolling(column(self._engines, self._panels, margin=12))
-        results = label("Recent results", "heading"), self.recent
-        right = panel(column(self.message, self.output, *results, margin=12, spacing=12))
-        self.message.setSizePolicy(QSizePolicy.Policy.Preferred, QSizePolicy.Policy.Maximum)
+        star = action_button(self._actions["star"], text=False, role="flat")
+        heading = row(label("Recent results", "heading"), STRETCH, star)
+        upper = scrolling(
+            column(self.message, self.page, STRETCH, margin=12, spacing=10), snug=True
+        )
+        lower = column(self.output, heading, self.recent, spacing=4)
+        lower.setContentsMargins(12, 0, 12, 6)
+        right = panel(sides := column(upper, lower, spacing=0))
+        sides.setStretch(1, 1)
         for index, part in enumerate((left, self.viewer, right)):
             self.addWidget(part)
             self.setStretchFactor(index, int(part is self.viewer))
@@ -202,12 +248,20 @@ class CreateTab(QSplitter):
             "" if engine.carrier else f"{engine.title} does not carry a message."
         )
         self.message.audience.offer_qr("qr" in self.panel.fields)
+        self.message.hold(bool(engine.carrier and engine.carrier.overrides))
         self.viewer.show_tools_of(engine)
+        self._show_what_the_page_governs()
         for page in self._panels.findChildren(EnginePanel):
             policy = (
                 QSizePolicy.Policy.Preferred if page is self.panel else QSizePolicy.Policy.Ignored
             )
             page.setSizePolicy(policy, policy)
+
+    def _show_what_the_page_governs(self) -> None:
+        tiled = self.panel.engine.sources.source_type is Tileset
+        self.page.offer_tile_width(tiled)
+        names = governed_settings(self.state.page, tiled=tiled)
+        self.panel.set_governed(names, "The page decides this. Its settings are on the right.")
 
     def switch_to(self, engine: Engine[Any]) -> None:
         self._engines.setCurrentIndex(list(ENGINES).index(engine.name))
@@ -218,18 +272,19 @@ class CreateTab(QSplitter):
 
     def _return_to(self, creation: Creation, entries: list[SourceEntry]) -> None:
         row = self.recent.currentRow()
-        self.switch_to(creation.engine)
-        self.panel.restore(creation.parameters, entries)
+        self.show_design(replace(creation.design, press=self.state.press), entries)
         self.panel.apply_overrides(creation.message is not None)
         if creation.engine.carrier:
             self.message.restore(creation.message)
         self.panel.show_prepared()
         self.controller.adopt(creation)
         self.recent.select(row)
+        self.files.record()
 
     def _update_output(self) -> None:
         entry = self.panel.sources.current
         self.output.set_creation(self.creation, entry.name if entry else "")
+        self.page.show_result(self.creation)
 
     def _compare_choices(self, comparison: ChoiceComparison) -> None:
         if self.creation:

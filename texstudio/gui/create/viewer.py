@@ -7,13 +7,16 @@ from PySide6.QtGui import QResizeEvent
 from PySide6.QtWidgets import QComboBox, QSizePolicy, QSlider, QWidget
 
 from texstudio.engines.contract import Engine
-from texstudio.engines.declarations import Action, DotOverlay, SecondView
+from texstudio.engines.declarations import Action, DotOverlay, Nudge, SecondView
 from texstudio.engines.history import DrawnFrame, History
 from texstudio.gui.actions import Actions, action_key, declared_actions
-from texstudio.gui.canvas import Canvas
 from texstudio.gui.create.comparison import Comparison
 from texstudio.gui.create.creation import Creation
+from texstudio.gui.create.design_state import DesignState
+from texstudio.gui.create.design_tools import DesignTools
+from texstudio.gui.create.page_canvas import PageCanvas
 from texstudio.gui.create.plot import Plot
+from texstudio.gui.create.soft_proof import SoftProof
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.runner import Runner
 from texstudio.gui.widgets import Notice, action_button, column, label, named, row
@@ -26,15 +29,28 @@ _PLOT_MS = 80
 _MIN_WIDTH, _LABELLED_WIDTH = 380, 540
 """The minimum width lets the window fit a full HD screen at 200%. Below the labelled width, the
 buttons lose their text."""
-_COMMON_TOOLS = ("zoom_out", "zoom_in", "fit", "repeat", "piece", "grid", "compare")
+_COMMON_TOOLS = (
+    "zoom_out",
+    "zoom_in",
+    "fit",
+    "repeat",
+    "piece",
+    "grid",
+    "page_lines",
+    "proof",
+    "compare",
+)
 
 
 class Viewer(QWidget):
     speed_changed = Signal()
 
-    def __init__(self, runner: Runner, actions: Actions) -> None:
+    def __init__(self, runner: Runner, actions: Actions, state: DesignState) -> None:
         super().__init__()
-        self.canvas, self.plot, self.notice = Canvas(), Plot(), Notice()
+        self.canvas, self.plot, self.notice = PageCanvas(state), Plot(), Notice()
+        self.tools = DesignTools(self.canvas, state, runner, actions)
+        self._proof, self._state = SoftProof(runner, actions["proof"], state), state
+        self._holding = False
         self.comparison, self.history, self._actions = (
             Comparison(self.canvas, runner),
             History(),
@@ -45,7 +61,8 @@ class Viewer(QWidget):
         self._redraw = QTimer(self, singleShot=True, interval=_PLOT_MS)
         self._redraw.timeout.connect(self._redraw_plot)
         self.final: Creation | None = None
-        self.status = label(role="muted")
+        self.status = label(role="muted", wrap=True)
+        self.status.setFixedHeight(2 * self.fontMetrics().lineSpacing() + 2)
         self.status.setSizePolicy(QSizePolicy.Policy.Ignored, QSizePolicy.Policy.Preferred)
         self.speed = named(QComboBox(), "Speed", toolTip="How fast a run is shown")
         self.speed.addItems(list(SPEEDS))
@@ -66,19 +83,28 @@ class Viewer(QWidget):
             action.toggled.connect(self._show_dots)
         for _, _, action in declared_actions(actions, SecondView):
             action.toggled.connect(self._show_present_frame)
-        own = [action_key(engine, each) for engine, each, _ in declared_actions(actions, Action)]
-        self._buttons = {
-            name: action_button(actions[name], text=False, role="flat")
-            for name in (*own, *_COMMON_TOOLS)
+        self._proof.changed.connect(self._show_present_frame)
+        for signal in (state.changed, state.press_changed):
+            signal.connect(self._show_page_tools)
+        labelled = {
+            action_key(engine, each): isinstance(each, Nudge)
+            for engine, each, _ in declared_actions(actions, Action)
         }
-        top = row(self.status, *self._buttons.values())
+        self._buttons = {
+            name: action_button(actions[name], text=labelled.get(name, False), role="flat")
+            for name in (*labelled, *_COMMON_TOOLS)
+        }
+        top = row(self.status, *self._buttons.values(), spacing=2)
         top.setStretch(0, 1)
         self._transport = [
             action_button(actions[name]) for name in ("run", "pause", "step", "stop")
         ]
         self.setMinimumWidth(_MIN_WIDTH)
         transport = row(*self._transport, self.speed, self.timeline)
-        self.setLayout(column(top, self.notice, self.comparison, transport, self.plot, margin=8))
+        middle = row(self.tools.strip, self.comparison, spacing=4)
+        above = top, *self.tools.options.values(), self.notice
+        self.setLayout(column(*above, middle, transport, self.plot, margin=8, spacing=6))
+        self._show_page_tools()
         self.begin()
 
     def resizeEvent(self, event: QResizeEvent) -> None:
@@ -112,7 +138,9 @@ class Viewer(QWidget):
         self.plot.charts = engine.charts
         self._show_dots()
 
-    def begin(self) -> None:
+    def begin(self, *, holding: bool = False) -> None:
+        """While `holding`, the last result stays on the canvas, so that editing it can go on."""
+        self._holding = holding and self.canvas.view is not None
         self.plot.keep_run()
         self.history, self.final = History(), None
         self.status.setToolTip("")
@@ -128,7 +156,8 @@ class Viewer(QWidget):
         self._extend_timeline()
 
     def finish(self, creation: Creation) -> None:
-        self.final = creation
+        self.final, self._holding = creation, False
+        self._proof.follow(creation.display)
         for _, _, action in declared_actions(self._actions, DotOverlay):
             action.setEnabled(creation.result.dots is not None)
         self.status.setToolTip(creation.figures_html)
@@ -143,6 +172,17 @@ class Viewer(QWidget):
 
     def _show_present_frame(self) -> None:
         self._show_frame_at(self.timeline.value())
+
+    def _show_page_tools(self) -> None:
+        """A page has a repeat of its own, and only a page has lines."""
+        state = self._state
+        has_lines = bool(state.page or state.elements or state.pins)
+        offers = {"repeat": not state.page, "page_lines": has_lines}
+        for name, offered in (offers | {"proof": self._proof.profile is not None}).items():
+            self._buttons[name].setVisible(offered)
+            self._actions[name].setEnabled(offered)
+        if state.page:
+            self._actions["repeat"].setChecked(False)
 
     def _is_checked(self, kind: type[Action]) -> bool:
         declared = declared_actions(self._actions, kind)
@@ -186,13 +226,16 @@ class Viewer(QWidget):
         if not self._redraw.isActive() or self.timeline.isSliderDown():
             self._update_cursor()
         if (final := self.final) and index >= len(frames) - 1:
-            image = final.second if final.second and self.in_second_view else final.display
+            image = final.second if final.second and self.in_second_view else self._proof.image
             self.canvas.show_image(image, final.grid, final.inset, final.result.dots)
+            self.canvas.set_page_view(final.view, final.design.elements)
             if final.piece and self._actions["piece"].isChecked():
                 self.canvas.show_piece(final.piece, final.piece_mm(self._width_mm))
             self.status.setText(final.summary)
         elif frames and (picture := frames[index].view(self.in_second_view)) is not None:
             frame = frames[index]
-            self.canvas.show_image(to_qimage(picture), dots=frame.dots)
+            if not self._holding:
+                self.canvas.show_image(to_qimage(picture), dots=frame.dots)
+                self.canvas.set_page_view(None)
             stage = "Paused" if self._paused and frame is frames[-1] else frame.stage
             self.status.setText(f"{stage}: step {frame.step:,}, {frame.progress:.0%}")
