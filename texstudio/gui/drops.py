@@ -16,12 +16,12 @@ from texstudio.engines.registry import ENGINES
 from texstudio.engines.tasks import Frame, Task
 from texstudio.gui.pictures import from_qimage
 from texstudio.imaging.load import IMAGE_SUFFIXES
-from texstudio.imaging.media import VIDEO_SUFFIXES
+from texstudio.imaging.media import SVG_SUFFIXES, VIDEO_SUFFIXES
 from texstudio.imaging.pixels import Pixels
 
 MAX_IMAGES = 200
 PROFILE_SUFFIXES = (".icc", ".icm")
-READABLE_SUFFIXES = (*IMAGE_SUFFIXES, ".pdf", *VIDEO_SUFFIXES)
+READABLE_SUFFIXES = (*IMAGE_SUFFIXES, ".pdf", *SVG_SUFFIXES, *VIDEO_SUFFIXES)
 
 
 @dataclass
