@@ -144,7 +144,7 @@ def test_a_folder_of_pngs_is_saved_in_place_and_follows_another_editor(tmp_path)
 
     seen, draft = stamps_in(tmp_path), document.draft
     (tmp_path / "1.png").write_bytes(b"\x89PNG, half written")
-    seen, changes = changes_in(tmp_path, seen)
+    seen, changes = changes_in(tmp_path, seen, draft.tile_size)
     assert changes == []
     for name, image in (
         ("1", random_image(6)),
@@ -152,7 +152,7 @@ def test_a_folder_of_pngs_is_saved_in_place_and_follows_another_editor(tmp_path)
         ("poster", random_image(8, (9, 9))),
     ):
         save_image(tmp_path / f"{name}.png", image)
-    for change in changes_in(tmp_path, seen)[1]:
+    for change in changes_in(tmp_path, seen, draft.tile_size)[1]:
         draft = apply_change(draft, change)
     assert np.array_equal(
         [tile.images[0] for tile in draft.tiles], [random_image(k) for k in (5, 6, 7)]

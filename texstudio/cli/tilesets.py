@@ -9,7 +9,7 @@ from texstudio.cli.colourways import report_rows
 from texstudio.cli.output import DONE, say, say_json, warn, with_progress
 from texstudio.errors import InputError
 from texstudio.tileset.edits import only_subset
-from texstudio.tileset.formats.pictures import loose_images
+from texstudio.tileset.formats.pictures import has_pictures
 from texstudio.tileset.storage import SHEET_SUFFIXES, check_tileset_path, tileset_file
 
 _TILESET_HELP = "A file or folder, or a name in the library."
@@ -41,7 +41,10 @@ def configure_convert(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("-o", "--output", metavar="OUT", required=True, help=_OUTPUT_HELP)
     parser.add_argument("--subset", metavar="NAME", help="Keep only this subset or Wang set.")
     parser.add_argument(
-        "--tile-size", metavar="WxH", type=values.size, help="Cut the image into tiles this large."
+        "--tile-size",
+        metavar="WxH",
+        type=values.size,
+        help="Cut the image into tiles this large, or render a folder's SVG files at this size.",
     )
     for name, where in (("margin", "around"), ("spacing", "between")):
         parser.add_argument(
@@ -72,7 +75,10 @@ def configure_convert(parser: argparse.ArgumentParser) -> None:
 
 
 def _inspect(arguments: argparse.Namespace) -> int:
-    report = inspect(arguments.tileset, subset=arguments.subset)
+    tileset = load_tileset(arguments.tileset)
+    for note in tileset.notes:
+        warn(note)
+    report = inspect(tileset, subset=arguments.subset)
     if arguments.json:
         say_json(report)
         return DONE
@@ -115,10 +121,10 @@ def _convert(arguments: argparse.Namespace) -> int:
     options = {key: vars(arguments)[key] for key in _PICTURE_OPTIONS}
     if all(value is None for value in options.values()):
         tileset = load_tileset(arguments.tileset)
-    elif tileset_file(source) and not (source.is_dir() and loose_images(source)):
+    elif tileset_file(source) and not (source.is_dir() and has_pictures(source)):
         raise InputError(
             f"{source} has its own rules. --tile-size, --example, --turn and --tolerance are for "
-            "an image or a folder of PNGs."
+            "an image, or a folder of PNGs or SVGs."
         )
     else:
         tileset = import_tiles(source, **options, **gaps)

@@ -1,5 +1,7 @@
 """Vector art in the painter: SVG files as tiles, and the file in which a tile's art is edited."""
 
+import os
+import shutil
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -7,7 +9,7 @@ from typing import NamedTuple
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Pixels, Size
 from texstudio.tileset import edits
-from texstudio.tileset.formats.art_files import is_svg_name, read_art
+from texstudio.tileset.formats.art_files import read_art
 from texstudio.tileset.formats.folder import from_folder, locate
 from texstudio.tileset.formats.manifest import MANIFEST, listed_art
 from texstudio.tileset.formats.pictures import loose_art
@@ -44,15 +46,16 @@ def add_art_tiles(draft: Tileset, imported: Sequence[ImportedArt]) -> Tileset:
     return draft
 
 
-def art_file(folder: Path, tile: str, index: int) -> tuple[Path, bool]:
-    """The SVG file of a tile in a saved folder, and whether any viewer may open it.
-
-    A system often opens SVG in a browser, which would run its scripts and follow its links.
-    """
-    from texstudio.vector.svg_sanitising import sanitise
-
+def art_file(folder: Path, tile: str, index: int) -> Path:
+    """The SVG file of a tile in a saved folder."""
     listed = listed_art(from_folder(folder)) if (folder / MANIFEST).exists() else loose_art(folder)
     if index >= len(listed.get(tile, ())):
         raise InputError(f"'{tile}' has no SVG file in {folder}. Save the set, and try again.")
-    path = locate(folder, listed[tile][index])
-    return path, is_svg_name(path.name) and not sanitise(read_art(path), path.name).notes
+    return locate(folder, listed[tile][index])
+
+
+def find_inkscape() -> str | None:
+    """Its installers for macOS and Windows leave it off the path."""
+    places = ("inkscape", "/Applications/Inkscape.app/Contents/MacOS/inkscape")
+    windows = Path(os.environ.get("PROGRAMFILES", "/"), "Inkscape", "bin", "inkscape.exe")
+    return next(filter(None, map(shutil.which, (*places, str(windows)))), None)

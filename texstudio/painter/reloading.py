@@ -1,10 +1,9 @@
 """Live reloading: polling a folder for PNGs and SVGs that another editor has saved."""
 
 import time
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
-from functools import cache, partial
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +19,6 @@ from texstudio.tileset.formats.folder import from_folder, load_picture, locate
 from texstudio.tileset.formats.manifest import MANIFEST, ImageNames, listed_art, listed_images
 from texstudio.tileset.model import Tile, Tileset
 from texstudio.tileset.placing import Placed
-from texstudio.tileset.storage import read_tileset
 
 Stamp = tuple[int, int]
 """A file's modification time in nanoseconds, and its size in bytes."""
@@ -53,8 +51,11 @@ def stamps_in(folder: Path) -> Stamps:
     return {path: stamp for path in pictures if (stamp := stamp_of(path))}
 
 
-def changes_in(folder: Path, seen: Stamps) -> tuple[Stamps, list[Change]]:
-    """A file that does not open is taken to be half written, and is tried again next time."""
+def changes_in(folder: Path, seen: Stamps, size: Size) -> tuple[Stamps, list[Change]]:
+    """A file that does not open is taken to be half written, and is tried again next time.
+
+    Art comes first, so that a PNG that was exported with it is compared with the new art.
+    """
     stamps, changes = dict(stamps_in(folder)), []
     changed = [path for path, stamp in stamps.items() if seen.get(path) != stamp]
     images: ImageNames = {}
@@ -66,13 +67,12 @@ def changes_in(folder: Path, seen: Stamps) -> tuple[Stamps, list[Change]]:
         for tile, names in (*images.items(), *art.items())
         for k, name in enumerate(names)
     }
-    size = cache(partial(_saved_tile_size, folder))
-    for path in sorted(changed):
+    for path in sorted(changed, key=lambda path: (not is_svg_name(path.name), path)):
         # An SVG that is named after a tile is that tile's art, even if it is not listed yet.
         stem, is_art = path.stem.strip(), is_svg_name(path.name)
         new = stem if is_art else unused_name(stem, images.__contains__), 0
         try:
-            content = _load_art(path, size(), stamps[path]) if is_art else load_picture(path)
+            content = _load_art(path, size, stamps[path]) if is_art else load_picture(path)
         except InputError:
             del stamps[path]
         else:
@@ -80,24 +80,37 @@ def changes_in(folder: Path, seen: Stamps) -> tuple[Stamps, list[Change]]:
     return stamps, changes
 
 
-def _saved_tile_size(folder: Path) -> Size | None:
-    with suppress(InputError):
-        return read_tileset(folder).tile_size
-    return None
-
-
-def _load_art(path: Path, size: Size | None, stamp: Stamp) -> str | InputError:
+def _load_art(path: Path, size: Size, stamp: Stamp) -> str | InputError:
     """The art is rendered here, off the window's thread, and is then found in the cache."""
-    from texstudio.tileset.art import natural_size, render_tile
+    from texstudio.tileset.art import render_tile
 
     try:
         text = read_art(path)
-        render_tile(text, path.name, size or natural_size(text, path.name))
+        render_tile(text, path.name, size)
     except InputError as error:
         if abs(time.time_ns() - stamp[0]) < _WRITING_NANOSECONDS:
             raise
         return error
     return text
+
+
+def apply_changes(draft: Tileset, changes: Sequence[Change]) -> Tileset:
+    """The result's notes tell what happened. A file that is refused holds back no other."""
+    reloaded, failures, notes = [], [], list[str]()
+    for change in changes:
+        try:
+            changed = apply_change(draft, change)
+        except InputError as error:
+            failures.append(str(error))
+        else:
+            if changed is not draft:
+                reloaded.append(change.file.name)
+                draft, notes = changed, [*notes, *changed.notes]
+    if reloaded:
+        return replace(draft, notes=(f"Reloaded {', '.join(reloaded)}.", *failures, *notes))
+    if failures:
+        raise InputError("\n".join(failures))
+    return draft
 
 
 def apply_change(draft: Tileset, change: Change) -> Tileset:
@@ -141,8 +154,8 @@ def _with_image(draft: Tileset, tile: Tile, change: Change, image: Pixels) -> Ti
     if np.array_equal(old, image):
         return draft
     if tile.art:
-        from texstudio.tileset.art import is_alike
+        from texstudio.tileset.art import is_export_of
 
-        if is_alike(old, image):
+        if is_export_of(old, image):
             return edits.set_art(draft, tile.name, change.variant, tile.art[change.variant], image)
     return edits.set_image(draft, Placed(tile.name, tile.symmetry.poses[change.variant]), image)

@@ -34,9 +34,12 @@ _MAX_FLAT_ROUNDING = 2
 """Of 255. The same, where no edge is near."""
 _MAX_SEAM = 8
 """Of 255. The difference up to which two samples near an edge count as one flat colour."""
-_MIN_SEAM_ALPHA = 192
-"""Shapes that abut let a quarter through where they meet, in one sample of a pixel's eight. A gap
-of a quarter of a pixel between them, which no artist means, leaves this much."""
+_MIN_SEAM_ALPHA = 188
+"""Shapes that abut let a quarter through where they meet, which leaves this much after rounding.
+So does a gap of a quarter of a pixel between them, which no artist means."""
+_MAX_EXPORT_SHARE, _MAX_BORDER_SHARE = 0.4, 0.8
+"""Of the contrast at an edge. The anti-aliasing of two programs differs by less, and a painted
+pixel by all of it."""
 _MAX_DEPARTURE = 64
 """Of 255, in the mean of 5x5 pixels. Art and pixels from two renderers stay well below it, and a
 stroke of two pixels in a contrasting colour does not."""
@@ -64,9 +67,7 @@ def render_tile(text: str, name: str, size: Size) -> tuple[Pixels, tuple[str, ..
         )
     factor = max(1, _RENDERED_SIDE // max(size))
     samples = premultiplied(render(svg, (size[0] * factor, size[1] * factor)))
-    image = _straight(_symmetrised(_reduced(samples.astype(np.float32), factor)))
-    if np.median(image[..., 3]) == 255 and image[..., 3].min() >= _MIN_SEAM_ALPHA:
-        image[..., 3] = 255
+    image = _sealed(_straight(_symmetrised(_reduced(samples.astype(np.float32), factor))))
     image.setflags(write=False)
     return image, svg.notes
 
@@ -79,15 +80,20 @@ def shows(rendering: Pixels, image: Pixels) -> bool:
 
 def is_alike(first: Pixels, second: Pixels) -> bool:
     """Whether two renderings differ by no more than rounding, and in no flat colour."""
-    ours, theirs = premultiplied(first), premultiplied(second)
-    difference = cv2.absdiff(ours, theirs)
-    if difference.max() > _MAX_ROUNDING:
-        return False
-    near = np.ones((3, 3), np.uint8)
-    spread = np.maximum(
-        *(cv2.morphologyEx(each, cv2.MORPH_GRADIENT, near) for each in (ours, theirs))
-    )
-    return bool((difference <= spread // 4 + _MAX_FLAT_ROUNDING).all())
+    difference, contrast = _difference_and_contrast(first, second)
+    return bool((difference <= np.minimum(contrast // 4 + _MAX_FLAT_ROUNDING, _MAX_ROUNDING)).all())
+
+
+def is_export_of(rendered: Pixels, image: Pixels) -> bool:
+    """Whether the image is another program's rendering of the same art, with nothing painted on.
+
+    The border may differ more, since `render_tile` shows the very edge there.
+    """
+    difference, contrast = _difference_and_contrast(_sealed(rendered), _sealed(image))
+    allowed = contrast * _MAX_EXPORT_SHARE + _MAX_FLAT_ROUNDING
+    for border in (np.s_[[0, -1]], np.s_[:, [0, -1]]):
+        allowed[border] = contrast[border] * _MAX_BORDER_SHARE + _MAX_FLAT_ROUNDING
+    return bool((difference <= allowed).all())
 
 
 def with_art(draft: Tileset, name: str, index: int, text: str, image: Pixels) -> Tileset:
@@ -106,6 +112,21 @@ def with_exact_repeats(images: Sequence[Pixels], turn: bool) -> list[Pixels]:
         alike = (each for each in poses if each.shape == image.shape and is_alike(each, image))
         exact.append(next(alike, image))
     return exact
+
+
+def _difference_and_contrast(first: Pixels, second: Pixels) -> tuple[Array, Array]:
+    """For each channel of each pixel. The contrast is the range of 3x3 pixels in either image."""
+    both, near = (premultiplied(first), premultiplied(second)), np.ones((3, 3), np.uint8)
+    ranges = (cv2.morphologyEx(each, cv2.MORPH_GRADIENT, near) for each in both)
+    return cv2.absdiff(*both), np.maximum(*ranges)
+
+
+def _sealed(image: Pixels) -> Pixels:
+    """An image that is opaque but for the seams between its shapes becomes wholly so."""
+    alpha = image[..., 3]
+    if np.median(alpha) == 255 and alpha.min() >= _MIN_SEAM_ALPHA:
+        return np.dstack([image[..., :3], np.full_like(alpha, 255)])
+    return image
 
 
 def _reduced(samples: Array, factor: int) -> Array:

@@ -79,7 +79,7 @@ def import_pictures(
     """A folder of PNGs or SVGs, or one image that is a sprite sheet or an `example` map."""
     path = Path(path)
     with _errors_naming(path):
-        if path.is_dir() and pictures.loose_images(path):
+        if path.is_dir() and pictures.has_pictures(path):
             size = cutting.tile_size if cutting else None
             return pictures.read_loose(path, turn is not False, tolerance, size)
         if cutting and example:

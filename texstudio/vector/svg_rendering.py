@@ -112,7 +112,7 @@ def _request(svg: Svg, size: Size) -> dict[str, Any]:
         return request | {"skip_system_fonts": True}
     reportlab = find_spec("reportlab")
     assert reportlab and reportlab.origin
-    request["font_files"] = [str(Path(reportlab.origin).parent / "fonts" / "Vera.ttf")]
+    request["font_files"] = sorted(map(str, Path(reportlab.origin).parent.glob("fonts/Vera*.ttf")))
     return request | {f"{family}_family": _FALLBACK_FONT for family in _FAMILIES}
 
 

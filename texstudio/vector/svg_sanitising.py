@@ -87,7 +87,9 @@ def sanitise(text: str, name: str) -> Svg:
     notes = []
     if left_out := sorted(copier.left_out):
         remedies = (_REMEDIES[each] for each in left_out if each in _REMEDIES)
-        notes.append(" ".join([f"Left out of {name}: {', '.join(left_out)}.", *remedies]))
+        notes.append(
+            " ".join([f"{name} is drawn without its {' and '.join(left_out)}.", *remedies])
+        )
     if not (size := _page_size(root)):
         size = _fit_page_to_art(root, name, is_plain)
         notes.append(f"{name} states no size, so the bounds of its art were taken.")

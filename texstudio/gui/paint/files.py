@@ -7,6 +7,7 @@ from pathlib import Path
 from PySide6.QtCore import QObject, Signal
 from PySide6.QtWidgets import QWidget
 
+from texstudio.designs.elements import Pin
 from texstudio.files import safe_stem
 from texstudio.gui import dialogs
 from texstudio.gui.actions import Actions
@@ -38,7 +39,7 @@ _FORMATS = (
 
 class FileCommands(QObject):
     wants_attention = Signal()
-    saved = Signal(Tileset, str, dict)
+    saved = Signal(Tileset, str, object, list)
     """Gives the Create tab the set, its name in the list, and its subset and pins."""
     handed_over = Signal()
 
@@ -89,7 +90,7 @@ class FileCommands(QObject):
     def open(self, path: Path) -> None:
         """An SVG file joins the open set as a tile. Anything else takes that set's place."""
         if path.suffix.lower() in SVG_SUFFIXES and not path.is_dir():
-            self._art.add_tiles([path])
+            self._art.offer(path)
         elif path.suffix.lower() in IMAGE_SUFFIXES and not path.is_dir():
             self._queue.add(partial(_load_sheet, path), partial(self._ask_cutting, path))
         else:
@@ -224,13 +225,13 @@ class FileCommands(QObject):
         preview = self._workspace.current_preview
         conflicting = preview.marks if preview else ()
         pins = [
-            (x, y, str(placed))
+            Pin(name, str(placed), ((x + 0.5) / side, (y + 0.5) / side))
             for x, y, placed in draft.design.pins
             if max(x, y) < side and placed.tile in members and (x, y) not in conflicting
         ]
 
         def finished(tileset: Tileset) -> None:
-            self.saved.emit(tileset, name, {"subset": subset, "pins": pins})
+            self.saved.emit(tileset, name, subset, pins)
             if then:
                 then()
 

@@ -7,7 +7,7 @@ from PySide6.QtCore import QObject, QTimer
 
 from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.persistence import DiskQueue
-from texstudio.painter.reloading import Change, Stamps, apply_change, changes_in, stamps_in
+from texstudio.painter.reloading import Change, Stamps, apply_changes, changes_in, stamps_in
 
 RELOAD_MS = 700
 
@@ -33,17 +33,11 @@ class Reloader(QObject):
 
     def _poll(self) -> None:
         if (folder := self._folder) and self._queue.idle:
-            self._queue.add(
-                partial(changes_in, folder, self._seen), partial(self._apply_changes, folder)
-            )
+            find = partial(changes_in, folder, self._seen, self._workspace.draft.tile_size)
+            self._queue.add(find, partial(self._apply_changes, folder))
 
     def _apply_changes(self, folder: Path, found: tuple[Stamps, list[Change]]) -> None:
         if folder == self._folder:
             self._seen, changes = found
-            for change in changes:
-                before = self._workspace.draft
-                self._workspace.edit(
-                    "reloading", partial(apply_change, change=change), merge_key=id(found)
-                )
-                if self._workspace.draft is not before:
-                    self._workspace.notified.emit(f"Reloaded {change.file.name}.")
+            if changes:
+                self._workspace.edit("reloading", partial(apply_changes, changes=changes))

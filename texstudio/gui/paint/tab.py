@@ -17,6 +17,7 @@ from texstudio.gui.paint.tune_dialog import TuneDialog
 from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.runner import Runner, describe
 from texstudio.gui.widgets import Notice, action_button, column, named, panel, row
+from texstudio.imaging.media import SVG_SUFFIXES
 from texstudio.imaging.palette import PALETTE_SUFFIXES
 from texstudio.painter.document import Document
 from texstudio.painter.templates import from_template
@@ -65,7 +66,7 @@ class PaintTab(QSplitter):
         suffix = path.suffix.lower()
         if suffix in PALETTE_SUFFIXES:
             self.pixels.colours.load(path)
-        elif suffix in (*TILESET_SUFFIXES, ".png") or path.is_dir():
+        elif suffix in (*TILESET_SUFFIXES, *SVG_SUFFIXES, ".png") or path.is_dir():
             self.files.open(path)
         else:
             return False

@@ -4,7 +4,7 @@ import html
 from functools import partial
 
 from PySide6.QtCore import QRectF, QSignalBlocker, Qt
-from PySide6.QtGui import QColor, QDragEnterEvent, QDropEvent, QIcon, QImage, QPainter
+from PySide6.QtGui import QColor, QIcon, QImage, QPainter
 from PySide6.QtWidgets import (
     QComboBox,
     QDoubleSpinBox,
@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
 )
 
 from texstudio.gui.actions import Actions
-from texstudio.gui.drops import local_paths
 from texstudio.gui.gallery import Gallery, icon_for
 from texstudio.gui.paint.workspace import Workspace
 from texstudio.gui.pictures import scale_to_fit, to_qimage
@@ -26,7 +25,6 @@ from texstudio.imaging.pixels import Pixels
 from texstudio.message.display import printable
 from texstudio.tileset import edits
 from texstudio.tileset.detection import symmetry_of
-from texstudio.tileset.formats.art_files import is_svg_name
 from texstudio.tileset.model import Tile
 from texstudio.tileset.placing import Placed
 from texstudio.tileset.symmetry import Symmetry
@@ -72,19 +70,8 @@ class TilePanel(QWidget):
         self.subsets = QMenu(self)
         self.art = QMenu(self)
         self.art_actions = {key: self.art.addAction(text) for key, text in _ART_COMMANDS.items()}
-        self.setAcceptDrops(True)
         self._lay_out(actions)
         self._connect(actions)
-
-    def dragEnterEvent(self, event: QDragEnterEvent) -> None:
-        """Whatever is not SVG files is left to the window."""
-        paths = local_paths(event.mimeData())
-        if paths and all(is_svg_name(path.name) for path in paths):
-            event.acceptProposedAction()
-
-    def dropEvent(self, event: QDropEvent) -> None:
-        self._workspace.art_offered.emit(local_paths(event.mimeData()))
-        event.acceptProposedAction()
 
     def _lay_out(self, actions: Actions) -> None:
         def buttons(*names: str) -> list[QToolButton]:

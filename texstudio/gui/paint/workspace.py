@@ -28,8 +28,6 @@ class Workspace(QObject):
     previewed = Signal()
     failed = Signal(object)
     notified = Signal(str)
-    art_offered = Signal(list)
-    """Asks for these SVG files to be added as tiles."""
     art_command = Signal(str)
     """Asks to "add" tiles from SVG files, or to "replace" or "edit" the chosen tile's art."""
 

@@ -15,7 +15,13 @@ from texstudio.errors import InputError
 from texstudio.files import read_file, unused_name
 from texstudio.imaging.media import SVG_SUFFIXES
 from texstudio.imaging.pixels import Pixels, Size, size_of
-from texstudio.tileset.formats.folder import MAX_ARCHIVE_BYTES, Fetch, locate, stem_for
+from texstudio.tileset.formats.folder import (
+    IMAGE_FOLDER,
+    MAX_ARCHIVE_BYTES,
+    Fetch,
+    locate,
+    stem_for,
+)
 from texstudio.tileset.model import Tileset, check_extent
 from texstudio.tileset.rules import with_rules
 from texstudio.vector.svg_text import MAX_SVG_BYTES, decode_svg
@@ -31,6 +37,11 @@ def is_svg_name(name: str) -> bool:
     return name.strip().lower().endswith(SVG_SUFFIXES)
 
 
+def is_tile_svg(path: Path) -> bool:
+    """Hidden files are those of editors and of macOS."""
+    return is_svg_name(path.name) and not path.name.lstrip().startswith(".")
+
+
 def read_art(path: Path) -> str:
     return decode_svg(read_file(path, MAX_SVG_BYTES), path.name)
 
@@ -38,6 +49,10 @@ def read_art(path: Path) -> str:
 def hash_art(text: str) -> str:
     """White space is evened out, since Git and editors change the ends of lines."""
     return hashlib.sha256(b" ".join(text.encode().split())).hexdigest()[:12]
+
+
+def hash_image(image: Pixels) -> str:
+    return hashlib.sha256(image.tobytes()).hexdigest()[:12]
 
 
 def load_art(
@@ -90,6 +105,22 @@ def render_missing(
     return complete
 
 
+def art_shown_by(
+    images: Sequence[Pixels], art: tuple[str, ...], names: Sequence[str], notes: list[str]
+) -> tuple[str, ...]:
+    """A tile's art if its images were exported from that art, and otherwise none."""
+    from texstudio.tileset.art import is_export_of, render_tile
+
+    for image, text, name in zip(images, art, names, strict=False):
+        try:
+            if not is_export_of(render_tile(text, name, size_of(image))[0], image):
+                raise InputError(f"{name} does not show what its tile's PNG does.")
+        except InputError as error:
+            notes.append(f"{error} Its tile has pixels alone.")
+            return ()
+    return art
+
+
 def with_changed_art(
     tileset: Tileset, names: Sequence[Sequence[str]], hashes: Sequence[Sequence[str]]
 ) -> Tileset:
@@ -122,8 +153,12 @@ def with_changed_art(
 def assign_art_files(tileset: Tileset, listed: ArtNames, folder: Path | None) -> ArtNames:
     """Art stays in the file that holds it, even if its tile was renamed. Other art gets a free
     name."""
-    names = (name for files in listed.values() for name in files)
-    texts = {name: _art_in(locate(folder, name)) for name in names} if folder else {}
+    names = [name for files in listed.values() for name in files]
+    texts = {}
+    if folder:
+        paths = sorted((*folder.glob("*"), *folder.glob(f"{IMAGE_FOLDER}/*")))
+        unlisted = (each.relative_to(folder).as_posix() for each in paths if is_tile_svg(each))
+        texts = {name: _art_in(locate(folder, name)) for name in (*names, *unlisted)}
     used: set[str] = set()
 
     def taken(text: str, stem: str) -> bool:

@@ -16,7 +16,9 @@ from texstudio.imaging.recolouring import Recolouring, Rgb
 from texstudio.text import parse_number
 from texstudio.tileset.design import DEFAULT_TOLERANCE, Design
 from texstudio.tileset.formats.art_files import (
+    art_shown_by,
     hash_art,
+    hash_image,
     is_svg_name,
     load_art,
     render_missing,
@@ -41,7 +43,9 @@ _KEYS = (
     "format", "version", "name", "tiles", "rules", "subsets", "default_subset", "method",
     "tolerance", "overrides", "palette", "pins", "intended", "colourways", "tile_size",
 )  # fmt: skip
-_TILE_KEYS = ("name", "symmetry", "weight", "images", "art", "art_hashes", "labels", "detect")
+_TILE_KEYS = (
+    "name", "symmetry", "weight", "images", "art", "art_hashes", "image_hashes", "labels", "detect",
+)  # fmt: skip
 _VERSION_2_SYMMETRIES = (Symmetry.E, Symmetry.J, Symmetry.S, Symmetry.PINWHEEL)
 
 
@@ -53,6 +57,7 @@ def encode_manifest(tileset: Tileset, images: ImageNames, art: ImageNames) -> by
         | _drop_empty(
             art=art.get(tile.name),
             art_hashes=list(map(hash_art, tile.art)),
+            image_hashes=list(map(hash_image, tile.images)) if tile.art else None,
             labels=design.labels.get(tile.name),
             detect=tile.name in design.detected or None,
         )
@@ -98,9 +103,14 @@ def read_tileset_in(fetch: Fetch, name: str) -> Tileset:
     stored = load_tile_images(fetch, [_images(entry) for entry in entries])
     art = load_art(fetch, names, stored, notes)
     images = render_missing(stored, art, names, _parse_size(manifest), notes)
-    tiles = []
-    for entry, pictures, texts in zip(entries, images, art, strict=True):
+    tiles, hashes = [], []
+    for entry, pictures, texts, files in zip(entries, images, art, names, strict=True):
         _check_keys(entry, _TILE_KEYS)
+        hashes.append(get(entry, "art_hashes", list, []))
+        known = get(entry, "image_hashes", list, [])
+        if texts and known and known != list(map(hash_image, pictures)):
+            # Edited pixels come before edited art, since a save replaces PNGs and never SVGs.
+            texts, hashes[-1] = art_shown_by(pictures, texts, files, notes), []
         symmetry = Symmetry.parse(get(entry, "symmetry", str, "X"))
         weight = parse_number(str(entry.get("weight", 1)), f"The weight of '{_name(entry)}'")
         tiles.append(Tile(_name(entry), pictures, symmetry, weight, texts))
@@ -119,7 +129,6 @@ def read_tileset_in(fetch: Fetch, name: str) -> Tileset:
     tileset = Tileset(
         title, tuple(tiles), rules, subsets, default, design, colourways, tuple(notes)
     )
-    hashes = [get(entry, "art_hashes", list, []) for entry in entries]
     return with_changed_art(tileset, names, hashes)
 
 
