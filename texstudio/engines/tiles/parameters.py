@@ -29,6 +29,8 @@ from texstudio.tileset.model import Tileset
 DEFAULT_SIZE = (24, 24)
 MAX_SIDE = 4096
 MAX_CELLS = 2048 * 2048
+MAX_MESSAGE_OVERHANG = 32
+"""A reader tries each overhang up to this, which is a bleed of 10 mm in tiles of a third of one."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -133,6 +135,26 @@ class TileParameters(Parameters):
             raise InputError(
                 f"size is {self.size[0]}x{self.size[1]}; the limit is {MAX_CELLS:,} tiles in all."
             )
+        if self.size:
+            self._check_size(*self.size)
+
+    def _check_size(self, width: int, height: int) -> None:
+        if min(width, height) <= 2 * self.overhang:
+            raise InputError(
+                f"An overhang of {self.overhang} at each edge leaves nothing of {width}x{height} "
+                "tiles. Choose a larger size, or a smaller overhang."
+            )
+        halved = {"half-drop": ("height", height), "brick": ("width", width)}
+        name, side = halved.get(self.effective_stagger, ("", 0))
+        if side % 2:
+            raise InputError(
+                f"A {self.stagger} repeat shifts its copies by half their {name}, so that must be "
+                f"an even number of tiles, and it is {side}. Use {side + 1}."
+            )
+
+    @property
+    def effective_stagger(self) -> str:
+        return self.stagger if self.periodic else "none"
 
     def in_colourway(self) -> Self:
         if self.colourway is None:

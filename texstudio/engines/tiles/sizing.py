@@ -14,11 +14,16 @@ from texstudio.engines.shape import Shape, proportioned, shape_of, too_thin_text
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.tiles.dense.carrier import DenseCarrier
 from texstudio.engines.tiles.guidance.picture import PictureGuide
-from texstudio.engines.tiles.parameters import DEFAULT_SIZE, MAX_CELLS, TileParameters
+from texstudio.engines.tiles.parameters import (
+    DEFAULT_SIZE,
+    MAX_CELLS,
+    MAX_MESSAGE_OVERHANG,
+    TileParameters,
+)
 from texstudio.engines.tiles.robust.carrier import RobustCarrier
 from texstudio.engines.tiles.solver.driver import lay_out
 from texstudio.engines.tiles.solver.memoize import memoize_task
-from texstudio.engines.tiles.solver.problem import MAX_WORDS, Problem, line_wrap_test
+from texstudio.engines.tiles.solver.problem import MAX_WORDS, Problem
 from texstudio.engines.tiles.solver.wave import Wave, labels_of
 from texstudio.errors import InputError, MessageTooLong, NoTiling
 from texstudio.imaging.pixels import MAX_PIXELS, Size
@@ -64,7 +69,8 @@ def carrier_of(parameters: TileParameters) -> Carrier:
 def problem_of(parameters: TileParameters) -> Task[Problem]:
     """The problem at the given size, or at the one for a texture without a message."""
     shape = shape_of(parameters.keep_clear)
-    problem = yield from shaped_problem(parameters, parameters.size or DEFAULT_SIZE, shape)
+    width, height = (side + 2 * parameters.overhang for side in DEFAULT_SIZE)
+    problem = yield from shaped_problem(parameters, parameters.size or (width, height), shape)
     if picture := guide_picture(parameters.guide, parameters.lettering):
         problem = dataclasses.replace(
             problem, guide=PictureGuide(picture, parameters.likeness / 100)
@@ -78,7 +84,15 @@ def shaped_problem(parameters: TileParameters, size: Size, shape: Shape | None) 
     variants = expand(parameters.tileset, parameters.subset)
     ground = (yield from _closing_ground(variants, parameters.uniform)) if shape else None
     return Problem(
-        variants, size, parameters.periodic, parameters.uniform, parameters.pins, shape, ground
+        variants,
+        size,
+        parameters.periodic,
+        parameters.uniform,
+        parameters.pins,
+        shape,
+        ground,
+        stagger=parameters.effective_stagger,
+        overhang=parameters.overhang,
     )
 
 
@@ -86,6 +100,7 @@ def _legible_side(problem: Problem) -> int:
     """The least side at which the tiles show the shape and the guide, or 0 without either."""
     guide = problem.guide
     least = guide.legible_side if isinstance(guide, PictureGuide) else 0
+    least += 2 * problem.overhang * bool(least)
     if problem.shape is None:
         return least
     legible = (s for s in _SHAPE_SIDES if _with_side(problem, s).shown_share >= _LEGIBLE_SHARE)
@@ -111,7 +126,14 @@ def fit_message(
 ) -> Task[tuple[Problem, int]]:
     """The grid to fill, and the longest incompressible message that it takes."""
     carrier, packed = carrier_of(parameters), message.packed_bytes
-    needed = sealed_size(packed, message.locked)
+    needed, unit = sealed_size(packed, message.locked), "tiles"
+    if problem.overhang > MAX_MESSAGE_OVERHANG:
+        raise InputError(
+            f"The overhang is {problem.overhang} tiles, and with a message the limit is "
+            f"{MAX_MESSAGE_OVERHANG}. Choose larger tiles, or less bleed."
+        )
+    if problem.overhang:
+        unit += f", with {problem.overhang} cut off at each edge,"
     if parameters.size is None:
         problem = _with_side(problem, (yield from _smallest_side(problem, carrier, message)))
     yield from problem.start()
@@ -124,31 +146,31 @@ def fit_message(
     try:
         side = yield from _smallest_side(problem, carrier, message)
     except MessageTooLong as error:
-        raise too_long_error(message, problem.size, "tiles", capacity, None, str(error)) from error
-    raise too_long_error(
-        message, problem.size, "tiles", capacity, _with_side(problem, side).size, ""
-    )
+        raise too_long_error(message, problem.size, unit, capacity, None, str(error)) from error
+    raise too_long_error(message, problem.size, unit, capacity, _with_side(problem, side).size, "")
 
 
 def _with_side(problem: Problem, side: int) -> Problem:
     """A square, or as many cells in the proportions of the shape or else of the guide."""
-    size, (across, down) = (side, side), problem.variants.tile_size
+    size, (across, down), cut = (side, side), problem.variants.tile_size, 2 * problem.overhang
     if problem.shape:
         size = problem.shape.proportioned(size)
     elif isinstance(problem.guide, PictureGuide):
-        size = proportioned(size, problem.guide.picture.aspect * down / across)
-    return dataclasses.replace(problem, size=size)
+        aspect = problem.guide.picture.aspect * down / across
+        width, height = proportioned((side - cut, side - cut), aspect)
+        size = width + cut, height + cut
+    return problem.with_size((max(size[0], cut + 1), max(size[1], cut + 1)))
 
 
 def _possible_sides(problem: Problem) -> list[int]:
     tile_pixels = math.prod(problem.variants.tile_size)
     cells = min(MAX_CELLS, MAX_WORDS // len(problem.rules.full_domain), MAX_PIXELS // tile_pixels)
     min_side = 1 + max((max(x, y) for x, y, _ in problem.pins), default=0)
-    min_side = max(min_side, _legible_side(problem))
+    min_side = max(min_side, _legible_side(problem), 2 * problem.overhang + 1)
     sides = range(min_side, max(min_side, math.isqrt(cells)) + 1)
     if not problem.periodic:
         return list(sides)
-    across, down = (line_wrap_test(problem.variants, side) for side in (RIGHT, DOWN))
+    across, down = (problem.wrap_test(side) for side in (RIGHT, DOWN))
     return [side for side in sides if across(side) and down(side)] or [min_side]
 
 
@@ -164,9 +186,10 @@ def _smallest_side(problem: Problem, carrier: Carrier, message: Message) -> Task
             max_message_bytes,
         )
     sides = _possible_sides(problem)
-    default_problem = _with_side(problem, min(sides, key=lambda side: abs(side - DEFAULT_SIZE[0])))
+    default_side = DEFAULT_SIZE[0] + 2 * problem.overhang
+    default_problem = _with_side(problem, min(sides, key=lambda side: abs(side - default_side)))
     yield from default_problem.start()
-    zero_capacity_side = _ZERO_CAPACITY_SIDE * (4 if problem.shape else 1)
+    zero_capacity_side = _ZERO_CAPACITY_SIDE * (4 if problem.shape else 1) + 2 * problem.overhang
     too_small, fits, guess = -1, len(sides), float(default_problem.size[0])
     while fits - too_small > 1:
         index = min(max(bisect.bisect_left(sides, guess), too_small + 1), fits - 1)

@@ -89,8 +89,9 @@ def synthesize(
     notes += [_COARSE] * (problem.shown_share < _MIN_SHOWN_SHARE)
     notes += mask_notes(parameters.keep_clear, problem.size)
     if isinstance(problem.guide, PictureGuide):
-        notes += problem.guide.notes(problem.variants, problem.size)
+        notes += problem.guide.notes(problem.variants, problem.interior_size)
     notes += frame_notes(parameters.frame, parameters.periodic)
+    notes += parameters.tileset.notes
     image = render(problem.variants, grid, parameters.scale, parameters.frame)
     yield from check_read_back(reads_back, image)
     return Result(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from texstudio.engines.tiles.dense.stream import BLOCK_BYTES, Stream, open_stream
+from texstudio.engines.tiles.dense.stream import BLOCK_BYTES, Stream, has_header, open_stream
 from texstudio.engines.tiles.solver.choices import find_option, list_options, take_option
 from texstudio.engines.tiles.solver.order import next_in_scanline
 from texstudio.engines.tiles.solver.problem import Problem
@@ -46,6 +46,8 @@ from texstudio.message.range_coder import (
 )
 
 _MAX_BYTES_PER_CHOICE = 5
+_HEADER_BYTES = 32
+"""After this much of a stream, no later carry reaches the 8 bytes that hold its header."""
 
 
 class EncoderState(NamedTuple):
@@ -87,12 +89,15 @@ def encode(
 
 
 @kernel
-def replay(wave: Wave, rules: Rules, wide: Wide, labels: Array, coder: Array, low: Array) -> None:
+def replay(
+    wave: Wave, rules: Rules, wide: Wide, labels: Array, coder: Array, low: Array, byte_limit: int
+) -> None:
     """Decode: run synthesis again, taking each choice from `labels` (section 5).
 
     It stops at a contradiction, or at a discrepancy: a label that is not among the cell's options.
+    At the limit on the stream's bytes it pauses, and can be resumed.
     """
-    while run_propagation(wave, rules, wide, UNLIMITED) == DONE:
+    while coder[POSITION] < byte_limit and run_propagation(wave, rules, wide, UNLIMITED) == DONE:
         cell = next_in_scanline(wave, wide)
         if cell < 0 or labels[cell] < 0:
             return
@@ -175,5 +180,10 @@ def read_dense(problem: Problem, labels: Array) -> Envelope | None:
     coder = new_coder()
     low = np.zeros(_MAX_BYTES_PER_CHOICE * problem.cells + LOOKAHEAD, np.uint8)
     flat = np.ascontiguousarray(labels, np.int32).ravel()
-    replay(problem.wave(), problem.rules, wide_of(problem.rules), flat, coder, low)
+    arguments = problem.wave(), problem.rules, wide_of(problem.rules), flat, coder, low
+    replay(*arguments, _HEADER_BYTES)
+    if coder[POSITION] >= _HEADER_BYTES:
+        if not has_header(low[:_HEADER_BYTES].tobytes()):
+            return None
+        replay(*arguments, UNLIMITED)
     return open_stream(low[: coder[POSITION]].tobytes())

@@ -61,6 +61,12 @@ class Stream:
         )
 
 
+def has_header(stream: bytes) -> bool:
+    """Whether the start of a stream may be that of an envelope, as 1 in 32 is by chance."""
+    salts = b"", stream[1 : 1 + SALT_BYTES]
+    return any(stated_size(_extract_content(stream[:BLOCK_BYTES], salt)) for salt in salts)
+
+
 def open_stream(stream: bytes) -> Envelope | None:
     """The envelope in a decoded stream, whose last byte may be off by one."""
     for salt in (b"", stream[1 : 1 + SALT_BYTES]):

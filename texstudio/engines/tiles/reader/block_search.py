@@ -62,6 +62,11 @@ class Guess:
     """Each row of blocks continues the ring from the row before, and not at the usual stride."""
     fragile: bool = False
     """Blocks are hashed from pixel classes, and not from appearance classes."""
+    margin: Size = (0, 0)
+    """The columns at the right and the rows at the bottom that are left out."""
+
+    def size_within(self, size: Size) -> Size:
+        return size[0] - self.start[0] - self.margin[0], size[1] - self.start[1] - self.margin[1]
 
 
 def find_ring(
@@ -107,7 +112,7 @@ def guess_cost(guess: Guess, size: Size, shown_share: float = 1.0) -> float:
 
 
 def decode_guess(guess: Guess, grid: ClassGrid, persistent: bool) -> Corrected | None:
-    grid = grid.part(guess.start)
+    grid = grid.part(guess.start, guess.size_within(grid.size))
     blocks = Blocks.within(grid.size, guess.shape)
     symbols, confidence = (
         np.empty((blocks.rows, blocks.columns), each) for each in (np.int32, float)
@@ -153,7 +158,7 @@ def _guesses_with_header(
 
 def _stride_guesses(guess: Guess, size: Size) -> Iterator[Guess]:
     yield guess
-    blocks = Blocks.within((size[0] - guess.start[0], size[1] - guess.start[1]), guess.shape)
+    blocks = Blocks.within(guess.size_within(size), guess.shape)
     if blocks.columns > DEFAULT_STRIDE or blocks.rows * DEFAULT_STRIDE > CODE_LENGTH:
         yield replace(guess, contiguous_rows=True)
 

@@ -73,6 +73,14 @@ class Cells:
         )
         return Cells(labels, second_best, orient(self.confidence, orientation), self.recognised)
 
+    def inset(self, across: int, down: int) -> "Cells":
+        """The cells without so many columns and rows at each edge."""
+        rows, columns = self.labels.shape
+        inner = np.s_[down : rows - down, across : columns - across]
+        return Cells(
+            self.labels[inner], self.second_best[inner], self.confidence[inner], self.recognised
+        )
+
     def candidate_labels(self) -> Iterator[Array]:
         """The labels; then, if few cells are ambiguous, with one or two set to their second best.
 

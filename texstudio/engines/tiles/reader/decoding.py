@@ -14,14 +14,20 @@ from texstudio.engines.tiles.dense.coding import read_dense
 from texstudio.engines.tiles.reader.block_search import find_ring
 from texstudio.engines.tiles.reader.cells import Cells
 from texstudio.engines.tiles.reader.index import Family
+from texstudio.engines.tiles.reader.labels import allowed_pairs
 from texstudio.engines.tiles.reader.matching import is_closed_under_orientation
 from texstudio.engines.tiles.reader.origin_search import find_ring_in_repeat
+from texstudio.engines.tiles.reader.overhang_search import (
+    find_ring_inside_overhang,
+    possible_insets,
+)
 from texstudio.engines.tiles.reader.repeats import Repeat, find_repeats, fold
 from texstudio.engines.tiles.solver.problem import Problem
-from texstudio.imaging.pixels import ORIENTATIONS, Array, Size, size_of
+from texstudio.imaging.pixels import ORIENTATIONS, Array, size_of
 from texstudio.message.envelope import Envelope
 from texstudio.tileset.appearance import appearance_classes
 from texstudio.tileset.model import Tileset
+from texstudio.tileset.pairs import DOWN, RIGHT
 from texstudio.tileset.variants import WEIGHT_SCALE, Variants, cached_on_variants, expand
 
 MAX_REPLAYS = 36_000
@@ -30,6 +36,10 @@ docs/format.md has the calculation."""
 _MAX_ORIGIN_CELLS = 32**4
 """The cells that may be replayed in the search for a dense repeat's origin. It covers every origin
 of 32x32 tiles."""
+
+Wrapping = tuple[bool, str]
+"""`Problem.periodic` and `Problem.stagger`."""
+_OPEN, _STRAIGHT = (False, "none"), (True, "none")
 
 
 @dataclass(frozen=True)
@@ -58,7 +68,7 @@ class EnvelopeDecoder:
         try_repeats: bool = True,
     ) -> Task[Decoded | None]:
         """Try robust mode's likely blocks, dense mode, repeats, and if `exhaustive` the other
-        blocks.
+        blocks and an overhang.
 
         With `try_orientations`, all eight are tried if the tileset is closed under orientation.
         """
@@ -84,10 +94,22 @@ class EnvelopeDecoder:
             return None
         if ring := (yield from find_ring(oriented_cells, variants, exhaustive=True)):
             return Decoded(ring[1].envelope, family.members[0], ring[0], ring[1].used)
+        if decoded := (yield from self._decode_interior(oriented_cells, family)):
+            return decoded
         if repeats[0] or not try_repeats:
             return None
         repeats = [[Repeat(*size_of(each.labels))] for each in oriented_cells]  # one copy, rolled
         return (yield from self._decode_repeats(oriented_cells, repeats, family, False))
+
+    def _decode_interior(self, grids: list[Cells], family: Family) -> Task[Decoded | None]:
+        if ring := (yield from find_ring_inside_overhang(grids, family.variants)):
+            return Decoded(ring[1].envelope, family.members[0], ring[0], ring[1].used)
+        for (orientation, grid), tileset in product(enumerate(grids), family.members):
+            for across, down in possible_insets(grid):
+                inner = grid.inset(across, down)
+                if envelope := (yield from self._decode_dense(inner, expand(tileset), [_OPEN])):
+                    return Decoded(envelope, tileset, orientation)
+        return None
 
     def _decode_repeats(
         self, grids: list[Cells], repeats: list[list[Repeat]], family: Family, exhaustive: bool
@@ -103,44 +125,61 @@ class EnvelopeDecoder:
                 return Decoded(ring[1].envelope, family.members[0], ring[0], ring[1].used)
             if exhaustive and grids[0].confidence.min() == 1:
                 for tileset in family.members:
-                    if envelope := (yield from self._decode_dense_repeat(*folded[0], tileset)):
+                    envelope = yield from self._decode_dense_repeat(
+                        folded[0][0], choice[0], tileset
+                    )
+                    if envelope:
                         return Decoded(envelope, tileset, 0)
         return None
 
     def _decode_dense_repeat(
-        self, copies: Cells, size: Size, tileset: Tileset
+        self, copies: Cells, repeat: Repeat, tileset: Tileset
     ) -> Task[Envelope | None]:
         """Dense mode has no header to look for, so a clean file is replayed from every origin."""
+        size = repeat.width, repeat.height
         for top, left in product(range(size[1]), range(size[0])):
             if (budget := self._origin_cells - size[0] * size[1]) < 0:
                 break
             labels, self._origin_cells = copies.labels[top:, left:][: size[1], : size[0]], budget
             cells = Cells(labels, labels, np.ones(labels.shape), recognised=True)
-            wrapping = (True,) if top or left else (True, False)
+            wrapping = [_STRAIGHT] + [_OPEN] * (not (top or left))
+            if repeat.drop or repeat.slide:
+                wrapping += _staggers(labels, expand(tileset))
             if envelope := (yield from self._decode_dense(cells, expand(tileset), wrapping)):
                 return envelope
         return None
 
     def _decode_dense(
-        self, cells: Cells, variants: Variants, wrapping: tuple[bool, ...] = (False, True)
+        self, cells: Cells, variants: Variants, wrapping: list[Wrapping] | None = None
     ) -> Task[Envelope | None]:
         subsets = [self._subset] if self._subset else [None, *variants.tileset.subsets]
         if self._subset and self._subset not in variants.tileset.subsets:
             return None
+        wrapping = wrapping or [_OPEN, _STRAIGHT, *_staggers(cells.labels, variants)]
         for labels, subset in product(cells.candidate_labels(), subsets):
             used = expand(variants.tileset, subset)
             renumbered = _subset_numbers(used)[labels]
             weighted = bool((used.weights != WEIGHT_SCALE).any())
-            for uniform, periodic in product((False, True)[: 1 + weighted], wrapping):
+            for uniform, (periodic, stagger) in product((False, True)[: 1 + weighted], wrapping):
                 self._replays += 1
                 if self._replays > MAX_REPLAYS:
                     return None
-                if envelope := read_dense(
-                    Problem(used, size_of(labels), periodic, uniform), renumbered
-                ):
+                problem = Problem(used, size_of(labels), periodic, uniform, stagger=stagger)
+                if envelope := read_dense(problem, renumbered):
                     return envelope
                 yield Frame("Replaying the choices")
         return None
+
+
+def _staggers(labels: Array, variants: Variants) -> list[Wrapping]:
+    """The staggered repeats in which the grid's copies would join by the rules."""
+    allowed = allowed_pairs(variants, by_appearance_class=False)
+    return [
+        (True, stagger)
+        for stagger, side, grid in (("half-drop", RIGHT, labels), ("brick", DOWN, labels.T))
+        if len(grid) % 2 == 0
+        and allowed[side, grid[:, -1], np.roll(grid[:, 0], len(grid) // 2)].all()
+    ]
 
 
 @cached_on_variants

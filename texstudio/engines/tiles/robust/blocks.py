@@ -28,6 +28,8 @@ ones."""
 DEFAULT_STRIDE = 16
 """A row of blocks starts this far along the ring from the one above, whatever the texture's width.
 Then a reader needs no edge of the texture: any large enough part of it reads."""
+HEADER_BLOCKS = 3
+"""So many places hold the header and the length of the longest envelope."""
 _FLAT_BLOCK_CONFIDENCE = 0.1
 """Scales the confidence in a block of more than two cells that are all of one class. Such a block
 is seldom written, but is just what a sticker or blank paper shows."""
@@ -35,15 +37,18 @@ is seldom written, but is just what a sticker or blank paper shows."""
 
 @dataclass(frozen=True)
 class Blocks:
-    """A grid's blocks, from the top left. Spare cells at the right and the bottom carry nothing."""
+    """A grid's blocks, in line with the top left of its interior. Spare cells carry nothing."""
 
     shape: Size
     columns: int
     rows: int
+    start: Size = (0, 0)
+    """The first block's top left cell."""
 
     @classmethod
-    def within(cls, size: Size, shape: Size) -> "Blocks":
-        return cls(shape, size[0] // shape[0], size[1] // shape[1])
+    def within(cls, size: Size, shape: Size, overhang: int = 0) -> "Blocks":
+        left, top = overhang % shape[0], overhang % shape[1]
+        return cls(shape, (size[0] - left) // shape[0], (size[1] - top) // shape[1], (left, top))
 
     @property
     def count(self) -> int:
@@ -51,9 +56,15 @@ class Blocks:
 
     def means(self, cells: Array) -> Array:
         """Each block's mean of a value that every cell has, row by row."""
-        width, height = self.shape
-        whole = cells[: self.rows * height, : self.columns * width]
+        (width, height), (left, top) = self.shape, self.start
+        whole = cells[top:, left:][: self.rows * height, : self.columns * width]
         return whole.reshape(self.rows, height, self.columns, width).mean(axis=(1, 3)).ravel()
+
+    def slices(self, block: int) -> tuple[slice, slice]:
+        """A block's rows and columns of cells."""
+        (row, column), (width, height) = divmod(block, self.columns), self.shape
+        left, top = self.start[0] + column * width, self.start[1] + row * height
+        return slice(top, top + height), slice(left, left + width)
 
     def places(self, codewords: int, min_distinct: int) -> Array:
         """Each block's place on the ring, row by row.
@@ -69,6 +80,18 @@ class Blocks:
         ):
             return at_default_stride
         return np.arange(self.count) % size
+
+
+def continued_places(blocks: Blocks, inner: Blocks, inner_places: Array, overhang: int) -> Array:
+    """The places of all the blocks, given those of the interior's. At the default stride the ring
+    goes on through the overhang. Contiguous rows leave it no places, which are then -1."""
+    left, top = overhang // blocks.shape[0], overhang // blocks.shape[1]
+    if np.array_equal(inner_places, inner.places(1, 0)):
+        first = left + top * DEFAULT_STRIDE
+        return (ring_places(blocks.columns, blocks.rows, DEFAULT_STRIDE) - first) % CODE_LENGTH
+    places = np.full((blocks.rows, blocks.columns), -1)
+    places[top:, left:][: inner.rows, : inner.columns] = inner_places.reshape(inner.rows, -1)
+    return places.ravel()
 
 
 def ring_places(columns: int, rows: int, stride: int) -> Array:

@@ -9,7 +9,7 @@ import numpy as np
 from texstudio.engines.shape import PIECE_REPEATS, shape_of
 from texstudio.engines.tasks import CurveName, Frame, Pace, Task, Titles
 from texstudio.engines.tiles.parameters import TileParameters
-from texstudio.engines.tiles.robust.blocks import Blocks
+from texstudio.engines.tiles.robust.blocks import HEADER_BLOCKS, Blocks, continued_places
 from texstudio.engines.tiles.robust.planning import (
     TRIAL_BACKTRACKS,
     Plan,
@@ -17,7 +17,7 @@ from texstudio.engines.tiles.robust.planning import (
     count_misses,
     plan_blocks,
 )
-from texstudio.engines.tiles.robust.writer import INSIST, BlockWriter
+from texstudio.engines.tiles.robust.writer import INSIST, SKIP, BlockWriter
 from texstudio.engines.tiles.solver.driver import lay_out
 from texstudio.engines.tiles.solver.preview import Previewer
 from texstudio.engines.tiles.solver.problem import Problem
@@ -28,7 +28,7 @@ from texstudio.message.protection import CODE_LENGTH, MAX_CODEWORDS, PROTECTIONS
 from texstudio.message.randomness import random_state
 from texstudio.message.reed_solomon import encode_ring
 
-MAX_ATTEMPTS = 40
+MAX_ATTEMPTS, _HEADER_ATTEMPTS = 40, 5
 _BLOCKS_PER_MISS = 40
 """The capacity allows for one missed block in this many. A missed block is one that could not be
 given its symbol, and it costs two symbols."""
@@ -67,10 +67,16 @@ class RobustCarrier:
     def envelope_capacity(self, problem: Problem) -> Task[int]:
         if (plan := (yield from _plan(problem, self._spare_bits))) is None:
             return 0
-        problem, blocks = replace(problem, guide=None), Blocks.within(problem.size, plan.shape)
+        problem, blocks = (
+            replace(problem, guide=None),
+            Blocks.within(problem.interior_size, plan.shape),
+        )
+        if not blocks.count:
+            return 0
         symbols = relied_on = blocks.count
         if problem.shape:
-            places = blocks.places(1, 0)[block_efforts(problem, blocks) == INSIST]
+            every = Blocks.within(problem.size, plan.shape, problem.overhang)
+            places = every.places(1, 0)[block_efforts(problem, every) == INSIST]
             symbols, relied_on = len(np.unique(places)), len(places)
         misses = symbols // _BLOCKS_PER_MISS
         misses += math.ceil(plan.wrapping_misses * (blocks.columns + blocks.rows) / 16)
@@ -81,7 +87,8 @@ class RobustCarrier:
             ) is None:
                 return 0
             misses = max(misses, pinned_misses + 1)
-        if problem.periodic and problem.cells % 2 and not (yield from _can_be_filled(problem)):
+        doubtful = problem.periodic and (problem.cells % 2 or any(problem.twist))
+        if doubtful and not (yield from _can_be_filled(problem)):
             return 0
         return self._protection.max_envelope_bytes(symbols - 2 * misses)
 
@@ -105,9 +112,10 @@ class RobustCarrier:
         plan = yield from _plan(problem, self._spare_bits)
         if plan is None or problem.shape:
             return None
-        if problem.periodic:
+        if problem.periodic and not problem.overhang:
             width, height = (math.ceil(PIECE_REPEATS * side) for side in problem.size)
             return width, height
+        problem = problem.interior
         whole = Blocks.within(problem.size, plan.shape)
         places = self._places(problem, whole, envelope_bytes)
         if not np.array_equal(places, whole.places(1, 0)):
@@ -131,16 +139,16 @@ class RobustCarrier:
         plan = yield from _plan(problem, self._spare_bits)
         assert plan is not None, "the room was measured first"
         began = time.perf_counter()
-        blocks, ring = (
-            Blocks.within(problem.size, plan.shape),
-            encode_ring(envelope, self._protection),
-        )
+        blocks = Blocks.within(problem.size, plan.shape, problem.overhang)
+        inner = Blocks.within(problem.interior_size, plan.shape)
+        ring = encode_ring(envelope, self._protection)
         codewords, length = self._protection.split_into_codewords(len(envelope))
-        places, efforts = (
-            self._places(problem, blocks, len(envelope)),
-            block_efforts(problem, blocks),
-        )
+        inner_places = self._places(problem, inner, len(envelope))
+        places = continued_places(blocks, inner, inner_places, problem.overhang)
+        efforts = np.where(places < 0, SKIP, block_efforts(problem, blocks))
         counted, backtracks = efforts == INSIST, 3 * TRIAL_BACKTRACKS
+        # The header shows a reader where the interior starts. Pins may not let it be written.
+        header = np.flatnonzero(counted)[: HEADER_BLOCKS * bool(problem.overhang)]
         classes, seconds = plan.tile_classes(problem.variants), time.perf_counter() - began
         for attempt in range(MAX_ATTEMPTS):
             wave, layout_seconds = yield from lay_out(
@@ -151,6 +159,8 @@ class RobustCarrier:
                 wave, problem.rules, blocks, classes, ring[places], random, backtracks, efforts
             )
             seconds += layout_seconds + (yield from run_writer(problem, writer, pace))
+            if attempt < _HEADER_ATTEMPTS and writer.missed[header].any():
+                continue
             if (
                 self._protection.max_data_bytes(
                     net_correct_symbols(places[counted], writer.missed[counted], codewords)
@@ -172,7 +182,8 @@ def _plan(problem: Problem, spare_bits: int) -> Task[Plan | None]:
 
 
 def _can_be_filled(problem: Problem) -> Task[bool]:
-    """Whether a tiling is found. Rules that pair tiles off cannot wrap on an odd number of them."""
+    """Whether a tiling is found. Rules that pair tiles off cannot wrap on an odd number of them,
+    and those of a checkerboard cannot join copies that are an odd number of tiles apart."""
     try:
         yield from lay_out(problem, 0, None)
     except NoTiling:

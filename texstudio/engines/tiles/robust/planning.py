@@ -8,7 +8,7 @@ import numpy as np
 
 from texstudio.engines.tasks import Frame, Task
 from texstudio.engines.tiles.robust.blocks import BLOCK_SHAPES, Blocks
-from texstudio.engines.tiles.robust.writer import INSIST, SKIP, TRY, BlockWriter
+from texstudio.engines.tiles.robust.writer import INSIST, SKIP, SPARE, TRY, BlockWriter
 from texstudio.engines.tiles.solver.driver import lay_out
 from texstudio.engines.tiles.solver.memoize import memoize_task
 from texstudio.engines.tiles.solver.problem import Problem, line_wrap_test
@@ -97,7 +97,7 @@ def count_misses(
     problem: Problem, plan: Plan, max_missed: float, max_retried: float
 ) -> Task[int | None]:
     """The most blocks that a trial missed, or None once the trials are sure to exceed a limit."""
-    blocks = Blocks.within(problem.size, plan.shape)
+    blocks = Blocks.within(problem.size, plan.shape, problem.overhang)
     counted = block_efforts(problem, blocks) == INSIST
     efforts = np.where(counted, INSIST, SKIP)
     missed: list[int] = []
@@ -125,16 +125,20 @@ def count_misses(
 
 
 def block_efforts(problem: Problem, blocks: Blocks) -> Array:
-    """How hard each block is worked at. Only those that outlast a shape's trimming are relied
-    on."""
+    """How hard each block is worked at. Only those that outlast the trimming, of the overhang
+    and of a shape, are relied on."""
+    interior = np.zeros(problem.size[::-1], bool)
+    (width, height), cut = problem.interior_size, problem.overhang
+    interior[cut : cut + height, cut : cut + width] = True
+    unshaped = np.where(blocks.means(interior) == 1, INSIST, SPARE)
     if (shape := problem.shape) is None:
-        return np.full(blocks.count, INSIST)
+        return unshaped
     pixels = np.multiply(problem.size, problem.variants.tile_size)
     size, half_tile = (int(pixels[0]), int(pixels[1])), max(problem.variants.tile_size) / 2
     centres = (np.indices(problem.size).T + 0.5) / problem.size
     safe = (shape.depth_at(centres, size) >= shape.trim(size) + half_tile) & ~problem.clear
     free_shares, safe_shares = (blocks.means(each) for each in (~problem.clear, safe))
-    return np.where(safe_shares == 1, INSIST, np.where(free_shares >= _MIN_FREE_SHARE, TRY, SKIP))
+    return np.where(safe_shares == 1, unshaped, np.where(free_shares >= _MIN_FREE_SHARE, TRY, SKIP))
 
 
 def _trial_size(variants: Variants, shape: Size, periodic: bool) -> Size:

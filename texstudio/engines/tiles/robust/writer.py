@@ -4,6 +4,7 @@ The tiling is legal before and after every block, so pins and wrapping need noth
 block that cannot be written only keeps what it had.
 """
 
+import math
 from collections.abc import Generator
 from itertools import cycle, islice
 from typing import NamedTuple
@@ -31,14 +32,16 @@ from texstudio.engines.tiles.solver.wave import (
     sole_variant,
     wide_of,
     word_count,
+    wrapped_cell,
 )
 from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel
 from texstudio.message.randomness import random_below
 
-SKIP, GUIDED, TRY, INSIST = range(4)
+SKIP, GUIDED, TRY, SPARE, INSIST = range(5)
 """How hard a block is worked at. One in a QR code is only drawn under the guide, and one on the
-edge of a shape is only tried, with no backtracking."""
+edge of a shape is only tried, with no backtracking. A spare one, in the overhang, is insisted on
+but not relied on."""
 _TRIES_PER_ROUND = 400
 _WEIGHTED_ROUNDS, _FLATTENED_ROUNDS = 3, 2
 """After some 1,200 tries by the artist's weights, the remaining rounds use their square roots,
@@ -138,6 +141,29 @@ def _block_symbol(wave: Wave, wide: Wide, block: Array, classes: Array) -> int:
     return symbol_of(state)
 
 
+@kernel
+def _append_halo(
+    wave: Wave, taken: Array, cells: Array, count: int, left: int, top: int, right: int, bottom: int
+) -> int:
+    """Append the box's cells that are neither taken nor among the first `count`, and return the
+    new count. Each comes once, though the box may wrap over itself. `taken` ends as it began."""
+    was_taken = taken[cells[0]]
+    for cell in cells[:count]:
+        taken[cell] = True
+    end = count
+    for y in range(top, bottom):
+        for x in range(left, right):
+            cell = wrapped_cell(wave, x, y)
+            if (wave.periodic or (0 <= x < wave.width and 0 <= y < wave.height)) and not taken[
+                cell
+            ]:
+                cells[end], taken[cell] = cell, True
+                end += 1
+    for k in range(end):
+        taken[cells[k]] = was_taken and k < count
+    return end
+
+
 class BlockWriter:
     """Writes one symbol to each block, row by row. A step is one block."""
 
@@ -178,7 +204,7 @@ class BlockWriter:
     def _write_all(self) -> Generator[bool, None, None]:
         for block in range(self.blocks.count):
             self.missed[block] = not (yield from self._write_or_backtrack(block))
-            self.written[self._slices(block)] = not self.missed[block]
+            self.written[self.blocks.slices(block)] = not self.missed[block]
             self.done += 1
             yield True
 
@@ -220,27 +246,17 @@ class BlockWriter:
                 yield True
         return False
 
-    def _slices(self, block: int) -> tuple[slice, slice]:
-        (row, column), (width, height) = divmod(block, self.blocks.columns), self.blocks.shape
-        return slice(row * height, (row + 1) * height), slice(column * width, (column + 1) * width)
-
     def _window(self, block: int) -> Window:
         wave, halo = self.wave, max(self.blocks.shape) + _HALO_MARGIN
-        down, across = self._slices(block)
+        down, across = self.blocks.slices(block)
         block_cells = (
             np.arange(down.start, down.stop)[:, None] * wave.width + np.r_[across]
         ).ravel()
-        ys, xs = (
-            _widen_span(span, halo, length, wave.periodic)
-            for span, length in ((down, wave.height), (across, wave.width))
-        )
-        in_halo = ~self.written[np.ix_(ys, xs)]
-        in_halo &= ~(
-            ((ys >= down.start) & (ys < down.stop))[:, None]
-            & (xs >= across.start)
-            & (xs < across.stop)
-        )
-        cells = np.concatenate([block_cells, (ys[:, None] * wave.width + xs)[in_halo]])
+        taken = self.written.ravel()
+        cells = np.empty(math.prod(side + 2 * halo for side in self.blocks.shape), np.int64)
+        cells[: len(block_cells)] = block_cells
+        box = across.start - halo, down.start - halo, across.stop + halo, down.stop + halo
+        cells = cells[: _append_halo(wave, taken, cells, len(block_cells), *box)]
         original, uncollapsed, matched = np.empty((3, len(cells) * self._words), np.uint64)
         return Window(
             cells,
@@ -250,9 +266,3 @@ class BlockWriter:
             uncollapsed,
             matched,
         )
-
-
-def _widen_span(span: slice, halo: int, length: int, periodic: bool) -> Array:
-    if periodic:
-        return np.arange(span.start - halo, span.stop + halo)[:length] % length
-    return np.arange(max(0, span.start - halo), min(length, span.stop + halo))

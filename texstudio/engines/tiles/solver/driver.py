@@ -76,7 +76,7 @@ def _lay_out_guided(problem: Problem, guide: Guide, seed: int, pace: Pace | None
             f"With a guide and {len(rules.weights):,} variants, the limit is {max_cells:,} tiles "
             "in all. Choose a smaller size."
         )
-    wave, costs = (yield from problem.start()), guide.costs(problem.variants, problem.size)
+    wave, costs = (yield from problem.start()), problem.guide_costs(guide)
     penalties = yield from look_ahead(wave, rules, classes, costs)
     for attempt, strength in enumerate(_GUIDE_STRENGTHS):
         if attempt:

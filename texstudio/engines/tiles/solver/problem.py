@@ -1,7 +1,7 @@
 """The constraint satisfaction problem of tiling one grid, and its errors when unsolvable."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Protocol
 
@@ -20,6 +20,7 @@ from texstudio.engines.tiles.solver.wave import (
     Wave,
     boltzmann_factors,
     compile_rules,
+    neighbour,
     new_wave,
     run_propagation,
     wide_of,
@@ -70,6 +71,42 @@ class Problem:
     ground: int | None = None
     """The variant in the cells that are kept clear. Without one they are solved, but not drawn."""
     guide: Guide | None = None
+    stagger: str = "none"
+    """How the copies of a periodic grid are offset: "none", "half-drop" or "brick"."""
+    overhang: int = 0
+    """The cells at each edge that will be cut off. The rest are the interior."""
+
+    @property
+    def twist(self) -> tuple[int, int]:
+        """`Wave.drop` and `Wave.slide`."""
+        width, height = self.size
+        return height // 2 * (self.stagger == "half-drop"), width // 2 * (self.stagger == "brick")
+
+    @property
+    def interior_size(self) -> Size:
+        width, height = (max(0, side - 2 * self.overhang) for side in self.size)
+        return width, height
+
+    @property
+    def interior(self) -> "Problem":
+        """The interior as a grid of its own, with nothing but the rules."""
+        return Problem(self.variants, self.interior_size, uniform=self.uniform)
+
+    def with_size(self, size: Size) -> "Problem":
+        """A side that the stagger halves is rounded up to an even one."""
+        width, height = size
+        width += width % 2 * (self.stagger == "brick")
+        height += height % 2 * (self.stagger == "half-drop")
+        return replace(self, size=(width, height))
+
+    def guide_costs(self, guide: Guide) -> Array:
+        """The guide fills the interior, and its edges go on through the overhang."""
+        (width, height), cut = self.interior_size, (self.overhang, self.overhang)
+        costs = guide.costs(self.variants, (width, height))
+        if not self.overhang:
+            return costs
+        padded = np.pad(costs.reshape(height, width, -1), (cut, cut, (0, 0)), "edge")
+        return padded.reshape(self.cells, -1)
 
     @cached_property
     def clear(self) -> Array:
@@ -113,13 +150,13 @@ class Problem:
         pins = self._pinned()
         if self.ground is not None:
             pins = dict.fromkeys(np.flatnonzero(self.clear).tolist(), self.ground) | pins
-        return new_wave(self.rules, self.size, self.periodic, pins)
+        return new_wave(self.rules, self.size, self.periodic, pins, self.twist)
 
     def start(self) -> Task[Wave]:
         """An arc-consistent wave. Raises `NoTiling` where it is certain that no tiling exists."""
         wave = self.wave()
         self._check_wrapping()
-        self._check_neighbouring_pins()
+        self._check_neighbouring_pins(wave)
         limit, wide = work_slice(self.rules), wide_of(self.rules)
         while (
             status := run_propagation(wave, self.rules, wide, int(wave.state[WORK]) + limit)
@@ -165,14 +202,14 @@ class Problem:
                 raise InputError(f"Two different tiles are pinned at {x},{y}. Keep one.")
         return pinned
 
-    def _check_neighbouring_pins(self) -> None:
-        width, height = self.size
+    def _check_neighbouring_pins(self, wave: Wave) -> None:
+        width = self.size[0]
         pinned = {(cell % width, cell // width): v for cell, v in self._pinned().items()}
         clashes, cells = [], []
         for (x, y), first in pinned.items():
-            for side, other in ((RIGHT, (x + 1, y)), (DOWN, (x, y + 1))):
-                if self.periodic:
-                    other = other[0] % width, other[1] % height
+            for side in (RIGHT, DOWN):
+                cell = neighbour(wave, x, y, side)
+                other = cell % width, cell // width
                 if other in pinned and not self.variants.allowed[side, first, pinned[other]]:
                     cells += [(x, y), other]
                     clashes.append(
@@ -186,11 +223,21 @@ class Problem:
                 dict.fromkeys(cells),
             )
 
+    def wrap_test(self, side: int) -> Callable[[int], bool]:
+        """`line_wrap_test` for this torus. A line across the twist meets its own start only after
+        two copies, and one along it has an even length."""
+        can_wrap = line_wrap_test(self.variants, side)
+        if self.stagger == "none":
+            return can_wrap
+        if (side == RIGHT) == (self.stagger == "half-drop"):
+            return lambda length: can_wrap(2 * length)
+        return lambda length: length % 2 == 0 and can_wrap(length)
+
     def _check_wrapping(self) -> None:
         if not self.periodic:
             return
         for side, line, length in ((RIGHT, "row", self.size[0]), (DOWN, "column", self.size[1])):
-            can_wrap = line_wrap_test(self.variants, side)
+            can_wrap = self.wrap_test(side)
             if not can_wrap(length):
                 near = [n for n in range(max(1, length - 2), length + 3) if can_wrap(n)]
                 remedy = f"Use {' or '.join(map(str, near))} tiles, or" if near else "So"

@@ -17,6 +17,7 @@ from texstudio.engines.tiles.solver.wave import (
     Wide,
     enqueue,
     reset_domain,
+    wrapped_cell,
 )
 from texstudio.imaging.pixels import Array
 from texstudio.jit import kernel
@@ -48,7 +49,7 @@ def repair(wave: Wave, rules: Rules, wide: Wide, zone_counts: Array) -> None:
         for dx in range(-across, across + 1):
             if not wave.periodic and not (0 <= x + dx < wave.width and 0 <= y + dy < wave.height):
                 continue
-            cell = (y + dy) % wave.height * wave.width + (x + dx) % wave.width
+            cell = wrapped_cell(wave, x + dx, y + dy)
             if max(abs(dx), abs(dy)) <= radius and cell >= state[LOCKED_CELLS]:
                 reset_domain(wave, rules, wide, cell)
                 state[CURSOR] = min(state[CURSOR], cell)

@@ -71,6 +71,10 @@ class Wave(NamedTuple):
     width: int
     height: int
     periodic: bool
+    drop: int
+    slide: int
+    """The twist of a periodic wave's torus, in cells: how far the copy to its right lies below it,
+    and how far the copy below it lies to its right. At most one of them is not 0."""
     domains: Array
     pins: Array
     queue: Array
@@ -133,12 +137,19 @@ def _bit_sets(flags: Array, words: int) -> Array:
     return packed.view("<u8").astype(np.uint64)
 
 
-def new_wave(rules: Rules, size: Size, periodic: bool, pins: dict[int, int] | None = None) -> Wave:
+def new_wave(
+    rules: Rules,
+    size: Size,
+    periodic: bool,
+    pins: dict[int, int] | None = None,
+    twist: tuple[int, int] = (0, 0),
+) -> Wave:
     """Step 1: full domains, except at `pins` (variants by cell). It is not yet propagated."""
     cells, words, count = size[0] * size[1], len(rules.full_domain), len(rules.weights)
     wave = Wave(
         *size,
         periodic,
+        *twist,
         domains=np.empty(cells * words, np.uint64),
         pins=np.full(cells, NO_PIN, np.int16),
         queue=np.empty(cells, np.int32),
@@ -165,6 +176,13 @@ def word_count(wide: Wide) -> int:
 
 
 @inline
+def wrapped_cell(wave: Wave, x: int, y: int) -> int:
+    """The cell that shows at (x, y) when copies of the wave fill the plane."""
+    column, row = x - y // wave.height * wave.slide, y - x // wave.width * wave.drop
+    return row % wave.height * wave.width + column % wave.width
+
+
+@inline
 def neighbour(wave: Wave, x: int, y: int, side: int) -> int:
     """The cell on that side of (x, y), or -1 beyond an edge that does not wrap."""
     x += (side == 0) - (side == 2)
@@ -172,7 +190,7 @@ def neighbour(wave: Wave, x: int, y: int, side: int) -> int:
     if not (0 <= x < wave.width and 0 <= y < wave.height):
         if not wave.periodic:
             return -1
-        x, y = x % wave.width, y % wave.height
+        return wrapped_cell(wave, x, y)
     return y * wave.width + x
 
 
@@ -253,6 +271,10 @@ def rewind(wave: Wave, rules: Rules, wide: Wide, cell: int) -> None:
     if wave.periodic:
         for earlier in range(min(cell, wave.width)):
             enqueue(wave, earlier)
+    if wave.drop:  # a row's ends touch those of other rows
+        for row_start in range(0, cell - wave.width, wave.width):
+            enqueue(wave, row_start)
+            enqueue(wave, row_start + wave.width - 1)
     if not rules.fully_supported:
         for untouched in range(touched_end, min(touched_end + wave.width, len(wave.queue))):
             enqueue(wave, untouched)
