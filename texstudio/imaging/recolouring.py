@@ -56,6 +56,15 @@ class Recolouring:
             result[image[..., 3] == 0] = image[image[..., 3] == 0]
         return result
 
+    def coverage(self, image: Pixels) -> Array:
+        """`[..., colour]`: the share, from 0 to 1, of each of `colours` in a pixel."""
+        pairs = sorted(self.pairs)
+        old = np.array([ink for ink, _ in pairs], np.int64)
+        becomes = np.array([[to == each for each in self.colours] for _, to in pairs], np.float32)
+        colours, nearby, where = distinct_pixels(image, old)
+        parts, shares = unmix(colours, nearby, old)
+        return np.einsum("np,npc->nc", shares.astype(np.float32) / WHOLE, becomes[parts])[where]
+
     def with_colour(self, ink: Rgb, colour: Rgb) -> "Recolouring":
         return Recolouring(tuple({**dict(self.pairs), ink: colour}.items()))
 

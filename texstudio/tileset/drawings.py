@@ -1,16 +1,14 @@
 """A tile's image as a drawing for output: its vector art, or else a trace of its pixels."""
 
 import threading
-from dataclasses import replace
-from functools import cache, lru_cache
+from functools import lru_cache
 from typing import TYPE_CHECKING
 from weakref import WeakKeyDictionary
 
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Size, size_of
-from texstudio.imaging.recolouring import Recolouring
 from texstudio.tileset.model import Tile
-from texstudio.vector.drawing import Drawing, Fill
+from texstudio.vector.drawing import Drawing
 
 if TYPE_CHECKING:
     from texstudio.vector.svg_drawing import Conversion
@@ -39,12 +37,13 @@ def tile_drawing(tile: Tile, index: int, *, smooth: bool | None = None) -> Noted
 
 def _draw(tile: Tile, index: int, smooth: bool | None) -> Noted:
     from texstudio.tileset.art import shows
+    from texstudio.vector.flat_colours import recolour_drawing
     from texstudio.vector.tracing import trace
 
     if tile.recoloured_from:
         original, recolouring = tile.recoloured_from
         drawing, notes = tile_drawing(original, index, smooth=smooth)
-        return _recoloured(drawing, recolouring), notes
+        return recolour_drawing(drawing, recolouring), notes
     image, problem = tile.images[index], None
     if tile.art:
         try:
@@ -65,14 +64,3 @@ def _converted(text: str, name: str, size: Size) -> "Conversion":
 
     sides = (max(side, *size) for side in (_PROOF_SIDE, _PICTURE_SIDE))
     return convert(sanitise(text, f"The art of '{name}'"), size, *sides)
-
-
-def _recoloured(drawing: Drawing, recolouring: Recolouring) -> Drawing:
-    colour = cache(recolouring.colour)
-    layers = (
-        replace(layer, colour=colour(layer.colour))
-        if isinstance(layer, Fill)
-        else replace(layer, pixels=recolouring.pixels(layer.pixels))
-        for layer in drawing.layers
-    )
-    return replace(drawing, layers=tuple(layers))
