@@ -4,7 +4,7 @@ from pathlib import Path
 import pytest
 
 import texstudio
-from tests.support import pdf_streams
+from tests.output.placed_images import texture_widths
 
 TILES = ("--", "tiles", "Ribbons")
 
@@ -127,8 +127,7 @@ def test_labels_fill_pages_at_their_width(run):
     table(*((name, "m") for name in ["x" * 300, "\U0010fff0", *"abcde"]))
     flags = "--labels", "out/l.pdf", "--print-width", "8cm"
     run("batch", "m.csv", "-o", "out", *flags, *TILES, "--size", "15")
-    pages = [page for page in pdf_streams(Path("out/l.pdf").read_bytes()) if b" Do\n" in page[:900]]
-    assert [page.count(b"226.7717 0 0 226.7717") for page in pages] == [6, 1]
+    assert texture_widths(Path("out/l.pdf").read_bytes()) == [[80] * 6, [80]]
     assert "show their number" in run.errors and "cut short" in run.errors
 
 

@@ -6,7 +6,8 @@ import pytest
 
 import texstudio
 from tests.footage import Camera, blank, plug_in, showing, write_video
-from texstudio.output.pdf import draw_image, pdf_canvas
+from tests.output.placed_images import draw_image
+from texstudio.output.pdf import pdf_canvas
 from texstudio.output.save import save_image
 from texstudio.reading.decode import Decoder
 from texstudio.reading.live import LiveReader

@@ -10,12 +10,13 @@ from PIL import Image
 from reportlab.pdfgen.canvas import Canvas
 
 import texstudio
+from tests.output.placed_images import draw_image
 from tests.support import random_image, shipped_tileset
 from texstudio.engines.tasks import finish
 from texstudio.imaging import pdf as pdf_module
 from texstudio.imaging.pdf import Pdf
 from texstudio.output.page import Page
-from texstudio.output.pdf import POINTS_PER_MM, draw_image, pdf_canvas
+from texstudio.output.pdf import POINTS_PER_MM, pdf_canvas
 from texstudio.output.save import encode_image
 from texstudio.reading.document import _undo_upscaling, _upscale_factor
 

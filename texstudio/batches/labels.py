@@ -1,7 +1,8 @@
 """A PDF sheet of printable labels: textures in a grid, each captioned with its name."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
+from typing import TYPE_CHECKING
 from unicodedata import normalize
 
 from texstudio.engines.tasks import Frame, Task
@@ -10,8 +11,12 @@ from texstudio.files import StrPath, check_destination, write_file
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import size_of
 from texstudio.message.display import printable
+from texstudio.output.layout import Layout
 from texstudio.output.page import MARGIN_MM, Page
-from texstudio.output.pdf import POINTS_PER_MM, draw_image, pdf_canvas, upscale_for_print
+from texstudio.output.pdf import POINTS_PER_MM, pdf_canvas
+
+if TYPE_CHECKING:
+    from texstudio.vector.artwork import Artwork
 
 DEFAULT_LABEL = Page(50.0, "a4")
 MAX_LABELS = 1000
@@ -19,7 +24,6 @@ MAX_LABELS = 1000
 _GAP_MM = 12.0
 """A cut down the middle of this gap leaves each label the white margin that a reader needs."""
 _CAPTION_POINTS, _CAPTION_DROP_MM = 7, 4.5
-_DPI = 240
 _DIRECTION_MARKS = "\u202a\u202b\u202c\u2066\u2067\u2068\u2069"
 """Embeddings and isolates, which right-to-left text may need. Overrides stay escaped."""
 _MAX_QUOTED = 40
@@ -34,13 +38,22 @@ def check_labels(path: StrPath, count: int, page: Page) -> None:
         raise InputError(f"A PDF holds {MAX_LABELS:,} labels at the most. Split the table.")
 
 
-def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -> Task[list[str]]:
+def save_labels(
+    path: StrPath,
+    labels: Sequence[tuple[str, Path]],
+    page: Page,
+    artworks: Mapping[Path, Callable[[], "Artwork"]] = {},
+) -> Task[list[str]]:
     """Lay out (name, image file) pairs, whose images all have one shape.
 
-    Returns notes on the names that could not be printed whole.
+    An image that has artwork is drawn from that. Returns notes on the art, and on the names that
+    could not be printed whole.
     """
     from texstudio.batches.captions import Captions, font_lock
     from texstudio.imaging.typesetting import elide
+    from texstudio.output.compose import Composer
+    from texstudio.output.pdf_writer import CanvasWriter
+    from texstudio.vector.artwork import Artwork
 
     shape = size_of(load_image(labels[0][1]))
     paper, (width, height) = page.paper_mm(shape), page.image_mm(shape)
@@ -51,6 +64,8 @@ def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -
     margin = (paper[0] - columns * (width + _GAP_MM) + _GAP_MM) / 2
     canvas, max_ems = pdf_canvas("Labels", paper), width * POINTS_PER_MM / _CAPTION_POINTS
     captions, missing, shortened = Captions(canvas, _CAPTION_POINTS), "", []
+    composer, writer = Composer(on_paper=True), CanvasWriter(canvas)
+    layout, art_notes = Layout((width, height), 0.0, (0.0, 0.0, width, height)), list[str]()
     for number, (name, file) in enumerate(labels):
         yield Frame("Laying out the labels", number / len(labels))
         row, column = divmod(number % (columns * rows), columns)
@@ -58,7 +73,10 @@ def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -
             canvas.showPage()
         left = margin + column * (width + _GAP_MM)
         bottom = paper[1] - MARGIN_MM - height - row * (height + _GAP_MM)
-        draw_image(canvas, upscale_for_print(load_image(file), width, _DPI), left, bottom, width)
+        draw = artworks.get(file)
+        artwork = draw() if draw else Artwork.of_pixels(load_image(file), sharp=True)
+        art_notes += artwork.notes
+        writer.draw(composer.page(artwork, layout), left, bottom + height)
         line = elide(caption := printable(name, keep=_DIRECTION_MARKS), max_ems)
         while line.missing:
             missing += line.missing
@@ -71,7 +89,7 @@ def save_labels(path: StrPath, labels: Sequence[tuple[str, Path]], page: Page) -
     with font_lock:
         pdf = canvas.getpdfdata()
     write_file(path, pdf)
-    return _notes("".join(dict.fromkeys(missing)), shortened)
+    return [*dict.fromkeys(art_notes), *_notes("".join(dict.fromkeys(missing)), shortened)]
 
 
 def _notes(missing: str, shortened: list[str]) -> list[str]:

@@ -8,22 +8,30 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
 
 from texstudio.batches.labels import DEFAULT_LABEL, check_labels, save_labels
 from texstudio.batches.manifest import MANIFEST, Outcome, read_manifest, write_manifest
 from texstudio.batches.table import Row, Table
 from texstudio.engines.contract import Engine
-from texstudio.engines.parameters import Parameters, controls_of, later_settings
+from texstudio.engines.parameters import Parameters, controls_of, later_settings, sources_of
 from texstudio.engines.recipe import Recipe, read_recipe
 from texstudio.engines.result import Result
-from texstudio.engines.tasks import Frame, Task, finish
+from texstudio.engines.tasks import Frame, Task, finish, map_frames
 from texstudio.errors import InputError, MessageTooLong, NoResult, StudioError
 from texstudio.files import make_folder, read_file, write_file
+from texstudio.imaging.load import load_image
+from texstudio.imaging.pixels import on_white
 from texstudio.message.envelope import Message
 from texstudio.message.password import derive_key
 from texstudio.output.page import Page
 from texstudio.threads import core_count, serial_blas
+from texstudio.tileset.model import Tileset
+
+if TYPE_CHECKING:
+    from texstudio.vector.artwork import Artwork
 
 _POLL_SECONDS = 0.05
 _MIN_SAVE_INTERVAL_SECONDS, _WORK_TO_SAVING_RATIO = 0.5, 20
@@ -105,7 +113,8 @@ def run_batch(batch: Batch, watch: Callable[[Outcome], None] = lambda _: None) -
     if replaced := sum(outcomes[k].status == "ok" for k in outdated):
         notes.insert(0, f"Replaced, since the message, settings or file had changed: {replaced:,}.")
     if batch.labels and made:
-        notes += yield from save_labels(batch.labels, made, page)
+        yield from worker.recover_artworks(outcomes)
+        notes += yield from save_labels(batch.labels, made, page, worker.artworks)
     elif batch.labels:
         notes.append(f"No labels were written to {batch.labels}.")
     return BatchReport(batch.folder, tuple(outcomes), tuple(filter(None, notes)))
@@ -154,6 +163,8 @@ def _abort_if_all_fail_alike(ended: Sequence[Outcome]) -> None:
 class _RowWorker:
     def __init__(self, batch: Batch) -> None:
         self._batch, self.stopping = batch, threading.Event()
+        self.artworks: dict[Path, Callable[[], Artwork]] = {}
+        """What draws each file's texture as vector art, if there are to be labels."""
         _refuse_link(batch.folder / MANIFEST)
         self._records = read_manifest(batch.folder)
         files = {row.file for row in batch.table.rows}
@@ -194,20 +205,47 @@ class _RowWorker:
             return replace(waiting, status="failed", note=f"{error}{stale}", error=error)
         data = result.encoded(".png")
         write_file(self._batch.folder / row.file, data)
+        self._keep_artwork(row, result)
         seed, size = result.figures["seed"], result.figures["size"]
         return Outcome(row, "ok", seed, size, " ".join(result.notes), self._digest(row, data))
+
+    def recover_artworks(self, outcomes: Sequence[Outcome]) -> Task[None]:
+        """Lay out an earlier run's tilings again from their seeds, since a file holds only pixels.
+
+        Other engines take too long for that, so their labels are made from the files.
+        """
+        batch, resumed = self._batch, [each for each in outcomes if each.resumed]
+        if not all(isinstance(each, Tileset) for each in sources_of(batch.parameters)):
+            return
+        for number, outcome in enumerate(resumed):
+            frame = Frame("Drawing the earlier labels", number / len(resumed))
+            parameters, message = self._inputs(outcome.row)
+            with suppress(StudioError):
+                run = batch.engine.run(replace(parameters, seed=outcome.seed), message)
+                result = yield from _showing(frame, run)
+                saved = load_image(batch.folder / outcome.row.file)
+                if np.array_equal(on_white(result.image), saved):
+                    self._keep_artwork(outcome.row, result)
 
     def save_manifest(self, outcomes: Sequence[Outcome]) -> None:
         write_manifest(
             self._batch.folder, outcomes, self._other_records, secret=bool(self._batch.password)
         )
 
-    def _synthesize(self, row: Row) -> Result:
+    def _keep_artwork(self, row: Row, result: Result) -> None:
+        if self._batch.labels and result.artwork:
+            self.artworks[self._batch.folder / row.file] = result.artwork
+
+    def _inputs(self, row: Row) -> tuple[Parameters, Message | None]:
         batch = self._batch
         if not row.message:
             raise InputError("The message is empty.")
-        parameters = _with_qr(batch.parameters, row.message) if batch.public else batch.parameters
-        message = None if batch.public else Message.of(row.message, batch.password)
+        if batch.public:
+            return _with_qr(batch.parameters, row.message), None
+        return batch.parameters, Message.of(row.message, batch.password)
+
+    def _synthesize(self, row: Row) -> Result:
+        batch, (parameters, message) = self._batch, self._inputs(row)
         for _ in range(_SEEDS_PER_ROW - 1 if batch.parameters.seed is None else 0):
             with suppress(NoResult):
                 return finish(batch.engine.run(parameters, message), self._raise_if_stopping)
@@ -224,6 +262,10 @@ class _RowWorker:
         """
         content = hmac.digest(self._key, row.message.encode(), "sha256") + file
         return "c" + hmac.digest(self._key, content, "sha256")[:10].hex()
+
+
+def _showing(frame: Frame, run: Task[Result]) -> Task[Result]:
+    return map_frames(run, lambda _: frame)
 
 
 def _settings_text(batch: Batch) -> str:

@@ -21,7 +21,7 @@ from texstudio.imaging.pixels import Pixels, size_of
 from texstudio.output.layout import REPEATS, Layout
 from texstudio.output.raster import render_drawing
 from texstudio.output.resolution import resolution_warning, true_resolution
-from texstudio.vector.artwork import Artwork
+from texstudio.vector.artwork import Artwork, Tiling
 
 _MAX_CROPPED_SHARE = 0.03
 """A pixel size rounds the page's proportions by far less than this."""
@@ -76,7 +76,7 @@ def _cut_out(design: Design, result: Result, artboard: Box) -> Result:
 
 def _artwork(result: Result, logos: list[tuple[Logo, Box]]) -> Artwork:
     below = result.artwork() if result.artwork else Artwork.of_pixels(result.image, sharp=True)
-    above = (layer for logo, box in logos for layer in logo.drawing.layers_in(box))
+    above = (Tiling.of_drawing(logo.drawing, box) for logo, box in logos)
     return replace(below, layers=(*below.layers, *above))
 
 

@@ -1,12 +1,13 @@
 """Rasterising parts of a PDF's pages as they would print. Only this module calls PDFium."""
 
+import ctypes
 import io
 import math
 import threading
 import time
 from collections.abc import Generator, Iterable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import islice
 from pathlib import Path
 from typing import NamedTuple, TypeVar
@@ -27,7 +28,12 @@ MAX_BYTES = 2 * 2**30
 """Twice the size of a PDF with that many coatings of 512x512 pixels."""
 MAX_IMAGES_PER_PAGE = 1000
 """No more images than this are listed. A3 paper holds 384 of our smallest labels."""
+TEXTURE_TAG = "Texture"
+"""Our own PDFs mark a texture of vector art by an empty form with this marked-content tag. Its
+Width and Height are the texture's in pixels, which are the units of the form's space."""
 
+_MAX_VECTOR_PIXELS = 36_000_000
+"""As for a whole page. A grid of 256x256 still has 23 pixels to a tile."""
 _SLICE_SECONDS = 0.02
 """The rendering time between chances to stop: a fifth of the 100 ms in which Stop must answer."""
 _OVERHANG_PIXELS = 0.25
@@ -56,6 +62,10 @@ class Box(NamedTuple):
     def size(self) -> tuple[float, float]:
         return self.right - self.left, self.top - self.bottom
 
+    def has_middle_of(self, other: "Box") -> bool:
+        x, y = (other.left + other.right) / 2, (other.bottom + other.top) / 2
+        return self.left < x < self.right and self.bottom < y < self.top
+
     def intersection(self, other: "Box") -> "Box":
         return Box(*map(max, self[:2], other[:2]), *map(min, self[2:], other[2:]))
 
@@ -66,6 +76,7 @@ class Area:
 
     box: Box
     pixels_per_point: tuple[float, float]
+    is_vector: bool = False
 
     @property
     def size(self) -> Size:
@@ -76,7 +87,7 @@ class Area:
         """The same area, at a lower resolution if it has more than `max_pixels`."""
         factor = min(1.0, math.sqrt(max_pixels / math.prod(self.size)))
         across, down = self.pixels_per_point
-        return Area(self.box, (across * factor, down * factor))
+        return replace(self, pixels_per_point=(across * factor, down * factor))
 
 
 class PdfPage:
@@ -84,10 +95,8 @@ class PdfPage:
         self._page = page
         self.box = Box(*page.get_bbox())
         self._quarter_turns = page.get_rotation() // 90
-        found = page.get_objects([raw.FPDF_PAGEOBJ_IMAGE])
-        areas = (self._area_of(image, name) for image in islice(found, MAX_IMAGES_PER_PAGE))
-        self.images = [area for area in areas if area]
-        """Where each image shows, at its own resolution."""
+        self.images = list(islice(self._find_images(name), MAX_IMAGES_PER_PAGE))
+        """Where each image shows, at its own resolution. A tagged texture counts as one."""
 
     def has_only_images_and_text(self) -> bool:
         """Whether nothing is drawn but text and the listed `images`."""
@@ -111,9 +120,8 @@ class PdfPage:
         """
         width, height = area.size[::-1] if self._quarter_turns % 2 else area.size
         pixels = np.full((height, width, 3), 255, np.uint8)
-        x, y = (
-            _OVERHANG_PIXELS * side / n for side, n in zip(area.box.size, area.size, strict=True)
-        )
+        overhang = 0 if area.is_vector else _OVERHANG_PIXELS
+        x, y = (overhang * side / n for side, n in zip(area.box.size, area.size, strict=True))
         shown = np.add(area.box, (-x, -y, x, y))
         # The callback always returns true. It is not Python code, in which a Ctrl-C would be raised
         # and then lost.
@@ -145,13 +153,30 @@ class PdfPage:
             raise pdfium.PdfiumError("Failed to render the page.")
         return pixels
 
-    def _area_of(self, image: pdfium.PdfImage, name: str) -> Area | None:
-        width, height = image.get_px_size()
-        if width * height > MAX_PIXELS:
-            raise InputError(
-                f"{name} holds an image of over {MAX_PIXELS // 10**6} megapixels. Shrink it."
-            )
-        matrix, form = image.get_matrix(), image.container
+    def _find_images(self, name: str) -> Iterator[Area]:
+        texture = None
+        for each in self._page.get_objects([raw.FPDF_PAGEOBJ_IMAGE, raw.FPDF_PAGEOBJ_FORM]):
+            if isinstance(each, pdfium.PdfImage):
+                size = each.get_px_size()
+                if math.prod(size) > MAX_PIXELS:
+                    raise InputError(
+                        f"{name} holds an image of over {MAX_PIXELS // 10**6} megapixels. "
+                        "Shrink it."
+                    )
+                area = self._area_of(each, each.get_matrix(), size)
+                # Tiles that are pictures are parts of the texture that was tagged before them.
+                if area and not (texture and texture.box.has_middle_of(area.box)):
+                    yield area
+            elif size := _tagged_size(each):
+                matrix = pdfium.PdfMatrix().scale(*size).multiply(each.get_matrix())
+                if texture := self._area_of(each, matrix, size):
+                    yield replace(texture, is_vector=True).limit_pixels(_MAX_VECTOR_PIXELS)
+
+    def _area_of(
+        self, shown: pdfium.PdfObject, matrix: pdfium.PdfMatrix, size: Size
+    ) -> Area | None:
+        """`matrix` takes the unit square to where the pixels lie in the object's container."""
+        (width, height), form = size, shown.container
         while form:
             matrix, form = matrix.multiply(form.get_matrix()), form.container
         box = Box(*matrix.on_rect(0, 0, 1, 1)).intersection(self.box)
@@ -161,6 +186,20 @@ class PdfPage:
         across, down = width / sides[0], height / sides[1]
         on_its_side = abs(matrix.b) > abs(matrix.a)
         return Area(box, (down, across) if on_its_side else (across, down)).limit_pixels(MAX_PIXELS)
+
+
+def _tagged_size(form: pdfium.PdfObject) -> Size | None:
+    """The size that a form's `TEXTURE_TAG` gives, if it has one."""
+    for index in range(raw.FPDFPageObj_CountMarks(form)):
+        mark, length = raw.FPDFPageObj_GetMark(form, index), ctypes.c_ulong()
+        name = (ctypes.c_ushort * (len(TEXTURE_TAG) + 1))()
+        raw.FPDFPageObjMark_GetName(mark, name, ctypes.sizeof(name), length)
+        if bytes(name) == f"{TEXTURE_TAG}\0".encode("utf-16-le"):
+            width, height = ctypes.c_int(), ctypes.c_int()
+            raw.FPDFPageObjMark_GetParamIntValue(mark, b"Width", width)
+            raw.FPDFPageObjMark_GetParamIntValue(mark, b"Height", height)
+            return width.value, height.value
+    return None
 
 
 class Pdf:
@@ -250,5 +289,6 @@ def impose(pdf: bytes, paper: tuple[float, float], places: Iterable[tuple[Box, B
             copy.transform(pdfium.PdfMatrix().translate(target.left, target.bottom))
             sheet.insert_obj(copy)
         sheet.gen_content()
+        raw.FPDF_CopyViewerPreferences(imposed, source)
         imposed.save(data)
     return data.getvalue()

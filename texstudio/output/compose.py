@@ -1,6 +1,6 @@
 """Composing a page as a tree of groups, in which each tile, strip and repeat is stored once."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import cache
 from itertools import pairwise
@@ -8,7 +8,7 @@ from itertools import pairwise
 import numpy as np
 
 from texstudio.imaging.pixels import compose, orient
-from texstudio.output.groups import Group, Use, orienting
+from texstudio.output.groups import Group, Matrix, Use, orienting
 from texstudio.output.layout import Layout
 from texstudio.output.placing import cell_size, cropped, moved
 from texstudio.output.raster import MAX_SIDE_PIXELS, Window, render_tilings
@@ -24,33 +24,78 @@ _MIN_REPEAT_CELLS = (4, 4)
 _ROUNDING_MM = 1e-6
 
 
-def compose_page(
-    artwork: Artwork, layout: Layout, *, tint: bool = True, on_paper: bool = False
-) -> Group:
-    """All that lies within the bleed, in the layout's millimetres. See `seal` for the options."""
-    window, (left, top, width, height) = layout.bleed_box, layout.texture_mm
-    parts = list(artwork.parts())
-    if not layout.repeat:
-        relative = window[0] - left, window[1] - top, *window[2:]
-        seen = moved(relative, (width, height), (0, 0, *artwork.size))
-        parts = [shown for part in parts if (shown := cropped(part, seen))]
-    layers = [
-        use
-        for number, part in enumerate(parts)
-        for use in _tiling(part, tint, on_paper and not number, bool(layout.repeat))
-    ]
-    name = "repeat" if layout.repeat else "texture"
-    texture = Group(name, (0, 0, *artwork.size), tuple(layers), shared=bool(layout.repeat))
-    boxes = [(x, y, width, height) for x, y in layout.copies()]
-    uses = [Use(texture, orienting(artwork.size, 0, box)) for box in boxes]
-    if len(boxes) > 1:
-        uses.insert(0, _seams(window, _between_copies(artwork, parts, layout.repeat, boxes)))
-    for drawing, box in layout.overlays:
-        logo = Group("overlay", (0, 0, *drawing.size), confined(drawing))
-        uses.append(Use(logo, orienting(drawing.size, 0, box)))
-        boxes.append(box)
-    overflows = bool(layout.repeat) or not all(_contains(window, box) for box in boxes)
-    return Group("page", window, tuple(uses), clipped=overflows)
+class Composer:
+    """One composer's pages share their tiles and strips. See `seal` for the options."""
+
+    def __init__(self, *, tint: bool = True, on_paper: bool = False) -> None:
+        self._tint, self._on_paper = tint, on_paper
+        self._tiles: dict[tuple[Drawing, bool], tuple[Group, tuple[Edge, ...]]] = {}
+        self._strips: dict[tuple[bytes, bytes, bytes, bool], Group] = {}
+        self._between = cache(self._strip_between)
+
+    def page(self, artwork: Artwork, layout: Layout) -> Group:
+        """All that lies within the bleed, in the layout's millimetres."""
+        window, (left, top, width, height) = layout.bleed_box, layout.texture_mm
+        parts, repeats = list(artwork.parts()), layout.repeat is not None
+        if not repeats:
+            relative = window[0] - left, window[1] - top, *window[2:]
+            seen = moved(relative, (width, height), (0, 0, *artwork.size))
+            parts = [shown for part in parts if (shown := cropped(part, seen))]
+        layers: list[Use] = []
+        for number, part in enumerate(parts):
+            on_paper = self._on_paper and not number
+            if part.labels.size > 1:
+                layers += self._grid(part, on_paper)
+            else:
+                layers += self._single(part, on_paper, repeats)
+        texture = Group(
+            "repeat" if repeats else "texture",
+            (0, 0, *artwork.size),
+            tuple(layers),
+            shared=repeats,
+            is_texture=not (repeats or artwork.is_picture),
+        )
+        boxes = [(x, y, width, height) for x, y in layout.copies()]
+        uses = [Use(texture, orienting(artwork.size, 0, box)) for box in boxes]
+        if len(boxes) > 1:
+            uses.insert(0, _seams(window, _between_copies(artwork, parts, layout.repeat, boxes)))
+        overflows = not all(_contains(window, box) for box in boxes)
+        return Group("page", window, tuple(uses), clipped=overflows or repeats)
+
+    def _single(self, tiling: Tiling, on_paper: bool, repeats: bool) -> Iterator[Use]:
+        """A tiling of one cell. It meets nothing, unless it meets its own copies."""
+        for drawing, matrix in _cells(tiling):
+            layers = self._seal(drawing, on_paper).layers if repeats else confined(drawing)
+            yield Use(Group("art", (0, 0, *drawing.size), layers), matrix)
+
+    def _grid(self, tiling: Tiling, on_paper: bool) -> tuple[Use, Use]:
+        """The strips beneath all of a tiling's seams, and then its tiles."""
+        edges = {}
+        for label in np.unique(tiling.labels[tiling.labels >= 0]).tolist():
+            index, orientation = tiling.variants[label]
+            _, lefts = self._tile(tiling.drawings[index], on_paper)
+            for side in (_LEFT, _RIGHT, _TOP, _BOTTOM):
+                edges[label, side] = lefts[compose(orientation, side)]
+        cells = (Use(self._tile(each, on_paper)[0], matrix) for each, matrix in _cells(tiling))
+        tiles = Use(Group("tiles", tiling.box, tuple(cells)))
+        return _seams(tiling.box, _strips(tiling, edges, self._between)), tiles
+
+    def _tile(self, drawing: Drawing, on_paper: bool) -> tuple[Group, tuple[Edge, ...]]:
+        if (drawing, on_paper) not in self._tiles:
+            sealed = self._seal(drawing, on_paper)
+            group = Group("tile", (0, 0, *drawing.size), sealed.layers, shared=True)
+            self._tiles[drawing, on_paper] = group, sealed.edges
+        return self._tiles[drawing, on_paper]
+
+    def _seal(self, drawing: Drawing, on_paper: bool) -> Sealed:
+        return seal(drawing, tint=self._tint, on_paper=on_paper)
+
+    def _strip_between(self, before: Edge, after: Edge, goes_on: bool) -> Group:
+        padded = goes_on and before.is_solid(_END) and after.is_solid(_END)
+        key = before.colours.tobytes(), before.depths.tobytes(), after.depths.tobytes(), padded
+        if key not in self._strips:
+            self._strips[key] = _strip_group(before, after, padded)
+        return self._strips[key]
 
 
 def _contains(window: Rectangle, box: Rectangle) -> bool:
@@ -61,48 +106,20 @@ def _contains(window: Rectangle, box: Rectangle) -> bool:
     )
 
 
-def _tiling(tiling: Tiling, tint: bool, on_paper: bool, repeats: bool) -> Iterator[Use]:
-    """The strips beneath all of a tiling's seams, and then its tiles."""
-    is_grid = tiling.labels.size > 1
-
-    @cache
-    def tile(drawing: Drawing) -> Group:
-        layers = sealed(drawing).layers if is_grid or repeats else confined(drawing)
-        return Group("tile" if is_grid else "art", (0, 0, *drawing.size), layers, shared=is_grid)
-
-    def sealed(drawing: Drawing) -> Sealed:
-        return seal(drawing, tint=tint, on_paper=on_paper)
-
+def _cells(tiling: Tiling) -> Iterator[tuple[Drawing, Matrix]]:
     (left, top), (width, height) = tiling.box[:2], cell_size(tiling)
-    cells = []
     for (row, column), label in np.ndenumerate(tiling.labels):
         if label >= 0:
             index, orientation = tiling.variants[label]
             drawing = tiling.drawings[index]
             box = left + column * width, top + row * height, width, height
-            cells.append(Use(tile(drawing), orienting(drawing.size, orientation, box)))
-    if is_grid:
-        edges = {}
-        for label in np.unique(tiling.labels[tiling.labels >= 0]).tolist():
-            index, orientation = tiling.variants[label]
-            lefts = sealed(tiling.drawings[index]).edges
-            for side in (_LEFT, _RIGHT, _TOP, _BOTTOM):
-                edges[label, side] = lefts[compose(orientation, side)]
-        yield _seams(tiling.box, _strips(tiling, edges))
-    yield Use(Group("tiles" if is_grid else "layer", tiling.box, tuple(cells)))
+            yield drawing, orienting(drawing.size, orientation, box)
 
 
-def _strips(tiling: Tiling, edges: dict[tuple[int, int], Edge]) -> Iterator[Use]:
+def _strips(
+    tiling: Tiling, edges: dict[tuple[int, int], Edge], between: Callable[[Edge, Edge, bool], Group]
+) -> Iterator[Use]:
     """Those down the grid, with the pads of the crossings, and then those across it."""
-    known: dict[tuple[bytes, bytes, bytes, bool], Group] = {}
-
-    @cache
-    def between(before: Edge, after: Edge, goes_on: bool) -> Group:
-        padded = goes_on and before.is_solid(_END) and after.is_solid(_END)
-        key = before.colours.tobytes(), before.depths.tobytes(), after.depths.tobytes(), padded
-        if key not in known:
-            known[key] = _strip_group(before, after, padded)
-        return known[key]
 
     @cache
     def begins_solid(label: int, side: int) -> bool:

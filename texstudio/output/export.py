@@ -1,7 +1,7 @@
 """From an artwork and its page to the files for a printer."""
 
 from collections.abc import Callable, Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from functools import partial
 from math import isqrt
 from pathlib import Path
@@ -10,7 +10,7 @@ from texstudio.errors import InputError
 from texstudio.imaging.pixels import MM_PER_INCH, Pixels, size_of
 from texstudio.imaging.recolouring import Rgb
 from texstudio.output.bitmaps import FORMATS, Tags, check_size, encode_bitmap, unstated
-from texstudio.output.compose import compose_page
+from texstudio.output.compose import Composer
 from texstudio.output.inks import inks_of, plate
 from texstudio.output.layout import Layout
 from texstudio.output.page import Page
@@ -78,11 +78,8 @@ class Job:
             notes.append(warning)
         if not press.inks:
             return Files({None: write(artwork, sheet)}, tuple(notes))
-        contents: dict[Rgb | None, bytes] = {}
-        for ink in inks_of(artwork, sheet.layout):
-            separated, layout = plate(artwork, sheet.layout, ink)
-            contents[ink] = write(separated, replace(sheet, layout=layout))
-        return Files(contents, tuple(notes))
+        inks = inks_of(artwork, sheet.layout)
+        return Files({ink: write(plate(artwork, ink), sheet) for ink in inks}, tuple(notes))
 
     def _sheet(self, suffix: str) -> Sheet:
         if self.layout:
@@ -131,12 +128,12 @@ _Writer = Callable[[Artwork, Sheet], bytes]
 
 
 def _encode_pdf(space: ColourSpace, artwork: Artwork, sheet: Sheet) -> bytes:
-    page = compose_page(artwork, sheet.layout, tint=space == "sRGB", on_paper=True)
+    page = Composer(tint=space == "sRGB", on_paper=True).page(artwork, sheet.layout)
     return write_pdf(page, sheet, space)
 
 
 def _encode_svg(artwork: Artwork, sheet: Sheet) -> bytes:
-    return write_svg(compose_page(artwork, sheet.layout), sheet)
+    return write_svg(Composer().page(artwork, sheet.layout), sheet)
 
 
 def _default_dpi(size_mm: tuple[float, float], suffix: str) -> float:

@@ -29,6 +29,8 @@ class Group:
     """Whether what lies outside the box is cut off."""
     shared: bool = False
     """Whether it is stored once and referred to, as an SVG definition or a PDF form."""
+    is_texture: bool = False
+    """Whether a PDF marks its box as a texture to be read, with a pixel to each unit."""
 
     @property
     def decimals(self) -> int:

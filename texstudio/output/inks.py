@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from typing import cast
 
 import numpy as np
 from PIL import Image
@@ -36,7 +37,7 @@ def inks_of(artwork: Artwork, layout: Layout) -> list[Rgb]:
     return sorted(inks)
 
 
-def plate(artwork: Artwork, layout: Layout, ink: Rgb) -> tuple[Artwork, Layout]:
+def plate(artwork: Artwork, ink: Rgb) -> Artwork:
     """The design in black where this ink prints. Other colours are white, and so knock it out."""
 
     def separated(layer: Fill | Picture) -> Fill | Picture:
@@ -56,8 +57,7 @@ def plate(artwork: Artwork, layout: Layout, ink: Rgb) -> tuple[Artwork, Layout]:
         else separated(layer)
         for layer in artwork.layers
     )
-    overlays = tuple((redrawn(drawing), box) for drawing, box in layout.overlays)
-    return replace(artwork, layers=layers), replace(layout, overlays=overlays)
+    return replace(artwork, layers=layers)
 
 
 def _inks_of_fill(fill: Fill) -> set[Rgb]:
@@ -71,7 +71,6 @@ def _inks_of_picture(picture: Picture) -> set[Rgb]:
     pixels = picture.pixels
     if pixels.shape[2] == 4:
         pixels = np.where(pixels[..., 3:] > 0, pixels[..., :3], np.uint8(255))
-    if Image.fromarray(pixels).getcolors(MAX_INKS + 1) is None:
+    if (counted := Image.fromarray(pixels).getcolors(MAX_INKS + 1)) is None:
         raise InputError(_NOT_FLAT.format(f"holds a picture of over {MAX_INKS} colours"))
-    counted = Image.fromarray(pixels).getcolors(MAX_INKS + 1) or []
-    return {colour for _, colour in counted if isinstance(colour, tuple)}  # type: ignore[misc]
+    return {cast(Rgb, colour) for _, colour in counted}

@@ -1,31 +1,46 @@
-"""A layout: where a texture and its logos lie on a page that will be trimmed.
+"""A layout: where a texture lies on a page that will be trimmed.
 
 Lengths are in mm from the trim's top left corner, so the bleed begins at negative ones.
 """
 
 import math
-from dataclasses import dataclass, field
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
-from texstudio.vector.drawing import Drawing, Rectangle
+from texstudio.errors import InputError
+
+if TYPE_CHECKING:
+    from texstudio.vector.drawing import Rectangle
 
 REPEATS = {"straight": "Straight", "half-drop": "Half-drop", "brick": "Brick"}
 """In a half-drop, each column of copies lies half a copy lower than the one to its left. In a
 brick, each row lies half a copy further right than the one above it."""
+MAX_COPIES = 100_000
+"""A square metre holds this many copies of a repeat of 3 mm."""
 
 
 @dataclass(frozen=True, eq=False)
 class Layout:
     trim_mm: tuple[float, float]
     bleed_mm: float
-    texture_mm: Rectangle
+    texture_mm: "Rectangle"
     """Where the texture lies, or one copy of it. What lies beyond the bleed is cut off."""
     repeat: str | None = None
     """One of `REPEATS`, if copies fill the page."""
-    overlays: tuple[tuple[Drawing, Rectangle], ...] = field(default=(), repr=False)
-    """Drawings such as logos, which lie over the texture, each stretched to its box."""
+
+    def __post_init__(self) -> None:
+        if self.repeat and self.coverage > MAX_COPIES:
+            raise InputError(
+                f"The page would hold over {MAX_COPIES:,} copies. Choose a larger repeat."
+            )
 
     @property
-    def bleed_box(self) -> Rectangle:
+    def coverage(self) -> float:
+        """How many times the texture's area goes into that of the page with its bleed."""
+        return math.prod(self.bleed_box[2:]) / math.prod(self.texture_mm[2:])
+
+    @property
+    def bleed_box(self) -> "Rectangle":
         bleed, (width, height) = self.bleed_mm, self.trim_mm
         return -bleed, -bleed, width + 2 * bleed, height + 2 * bleed
 

@@ -7,13 +7,17 @@ import hashlib
 import math
 import zlib
 from collections.abc import Iterator
+from itertools import count
 from typing import Any, Literal
+from weakref import WeakKeyDictionary
 
 import numpy as np
 from reportlab.pdfbase.pdfdoc import PDFArray, PDFDictionary, PDFDocument, PDFStream, PDFString
+from reportlab.pdfgen.canvas import Canvas
 
+from texstudio.imaging.pdf import TEXTURE_TAG
 from texstudio.imaging.pixels import Array, Pixels
-from texstudio.output.groups import Group, Use, format_numbers, walk
+from texstudio.output.groups import Group, Use, format_numbers
 from texstudio.output.pdf import POINTS_PER_MM
 from texstudio.output.profiles import Profile, srgb_profile
 from texstudio.output.sheet import Sheet
@@ -25,6 +29,10 @@ MAX_SIDE_UNITS = 14_400
 """The longest side of a page (annex C.2): 5,080 mm, unless the page has a larger unit."""
 _OPERATORS = {"M": "m", "L": "l", "C": "c", "Z": "h"}
 _COLOUR_OPERATORS = {"sRGB": "scn", "grey": "g", "device": "rg"}
+_Named = tuple[str, Any]
+"""An XObject, and its name among the resources."""
+_FRAME = Group("frame", (0, 0, 1, 1), (), shared=True)
+"""The empty form that carries a texture's tag."""
 
 
 def user_unit(sheet: Sheet) -> int:
@@ -58,13 +66,31 @@ def write_pixel_pdf(root: Group) -> bytes:
     return _Writer("device").write(Use(root, (1, 0, 0, -1, 0, height)), page, [])
 
 
+class CanvasWriter:
+    """Draws groups in sRGB on the pages of a ReportLab canvas. Shared ones are stored once."""
+
+    def __init__(self, canvas: Canvas) -> None:
+        self._canvas, self._document = canvas, canvas._doc
+        self._writer = _Writer("sRGB", self._document)
+
+    def draw(self, root: Group, left: float, top: float) -> None:
+        """Lengths are in mm, and the group's origin is placed from the page's lower left corner."""
+        name, form = self._writer.form(root)
+        self._document.addForm(name, form)
+        self._canvas.saveState()
+        self._canvas.transform(*(POINTS_PER_MM * each for each in (1, 0, 0, -1, left, top)))
+        self._canvas.doForm(name)
+        self._canvas.restoreState()
+
+
 class _Writer:
-    def __init__(self, space: ColourSpace) -> None:
+    def __init__(self, space: ColourSpace, document: PDFDocument | None = None) -> None:
         self._space = space
-        self._document = PDFDocument(invariant=True, pdfVersion=(1, 7))
+        self._document = document or PDFDocument(invariant=True, pdfVersion=(1, 7))
         self._digest = hashlib.sha256()
-        self._forms: dict[Group, tuple[str, Any]] = {}
-        self._images: dict[tuple[int, bool], tuple[str, Any]] = {}
+        self._forms: WeakKeyDictionary[Group, _Named] = WeakKeyDictionary()
+        self._images: WeakKeyDictionary[Picture, _Named] = WeakKeyDictionary()
+        self._numbers = count(1)
         self._is_translucent = False
         self._colour_space: Any = "/DeviceGray" if space == "grey" else "/DeviceRGB"
         if isinstance(space, Profile):
@@ -75,9 +101,6 @@ class _Writer:
 
     def write(self, root: Use, entries: dict[str, Any], marks: list[Rectangle]) -> bytes:
         document = self._document
-        for group in walk(root.group):
-            if group.shared:
-                self._add_form(group)
         resources: dict[str, dict[str, Any]] = {}
         lines = list(self._use(root, resources))
         if marks:
@@ -102,10 +125,13 @@ class _Writer:
         return document.format()
 
     def _stream(self, data: bytes, **entries: Any) -> Any:
+        return self._document.Reference(self._packed(data, **entries))
+
+    def _packed(self, data: bytes, **entries: Any) -> PDFStream:
         if self._space != "device":
             data, entries["Filter"] = zlib.compress(data), "/FlateDecode"
             self._digest.update(data)
-        return self._document.Reference(PDFStream(PDFDictionary(entries), data))
+        return PDFStream(PDFDictionary(entries), data)
 
     def _output_intent(self, profile: Profile) -> Any:
         """Says which press the CMYK amounts are meant for (section 14.11.5)."""
@@ -127,35 +153,38 @@ class _Writer:
         tint = {"FunctionType": 2, "Domain": "[0 1]", "C0": paper, "C1": black, "N": 1}
         return PDFArray(["/Separation", "/All", self._colour_space, PDFDictionary(tint)])
 
-    def _add_form(self, group: Group) -> None:
+    def form(self, group: Group) -> _Named:
+        """The group as a form XObject that is not yet in the document."""
         resources: dict[str, dict[str, Any]] = {}
         content = "\n".join(self._paint(group, resources)).encode()
         # A form is clipped to its box, and a clip along a tile's edge would show as a hairline.
         left, top, width, height = group.box
         room = left - width, top - height, left + 2 * width, top + 2 * height
-        self._forms[group] = (
-            f"{group.name.title()}{len(self._forms)}",
-            self._stream(
-                content,
-                Type="/XObject",
-                Subtype="/Form",
-                BBox=f"[ {format_numbers(room)} ]",
-                Resources=_nested(resources),
-            ),
-        )
+        entries = {"BBox": f"[ {format_numbers(room)} ]", "Resources": _nested(resources)}
+        form = self._packed(content, Type="/XObject", Subtype="/Form", **entries)
+        return f"{group.name.title()}{next(self._numbers)}", form
+
+    def _name_of(self, group: Group, resources: dict[str, dict[str, Any]]) -> str:
+        if group not in self._forms:
+            name, form = self.form(group)
+            self._forms[group] = name, self._document.Reference(form)
+        name, reference = self._forms[group]
+        resources.setdefault("XObject", {})[name] = reference
+        return name
 
     def _use(self, use: Use, resources: dict[str, dict[str, Any]]) -> Iterator[str]:
         placing = f"q {format_numbers(use.matrix)} cm"
         if use.group.shared:
-            name, form = self._forms[use.group]
-            resources.setdefault("XObject", {})[name] = form
-            yield f"{placing} /{name} Do Q"
+            yield f"{placing} /{self._name_of(use.group, resources)} Do Q"
         else:
             yield from (placing, *self._paint(use.group, resources), "Q")
 
     def _paint(self, group: Group, resources: dict[str, dict[str, Any]]) -> Iterator[str]:
         if group.clipped:
             yield f"{format_numbers(group.box)} re W n"
+        if group.is_texture:
+            size = "/Width {} /Height {}".format(*group.box[2:])
+            yield f"/{TEXTURE_TAG} << {size} >> BDC /{self._name_of(_FRAME, resources)} Do EMC"
         fills = [layer for layer in group.layers if isinstance(layer, Fill)]
         colours = iter(self._colour_operations(fills))
         if fills and self._space == "sRGB":
@@ -194,9 +223,9 @@ class _Writer:
             return self._space.separate(colours)
         return colours[..., :1] if self._space == "grey" else colours
 
-    def _image(self, picture: Picture) -> tuple[str, Any]:
-        pixels, key = picture.pixels, (id(picture.pixels), picture.sharp)
-        if key not in self._images:
+    def _image(self, picture: Picture) -> _Named:
+        pixels = picture.pixels
+        if picture not in self._images:
             entries: dict[str, Any] = {"Type": "/XObject", "Subtype": "/Image"}
             entries |= {"Width": pixels.shape[1], "Height": len(pixels), "BitsPerComponent": 8}
             entries["Interpolate"] = "false" if picture.sharp else "true"
@@ -206,8 +235,8 @@ class _Writer:
                 entries["SMask"] = self._stream(alpha, ColorSpace="/DeviceGray", **entries)
             data = self._components(pixels[..., :3]).tobytes()
             image = self._stream(data, ColorSpace=self._colour_space, **entries)
-            self._images[key] = f"Picture{len(self._images)}", image
-        return self._images[key]
+            self._images[picture] = f"Picture{next(self._numbers)}", image
+        return self._images[picture]
 
 
 def _nested(resources: dict[str, dict[str, Any]]) -> Any:

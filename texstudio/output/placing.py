@@ -1,4 +1,4 @@
-"""Where an artwork's tilings and a layout's overlays lie on the page, in millimetres."""
+"""Where an artwork's tilings lie on the page, in millimetres."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -38,22 +38,21 @@ def cropped(tiling: Tiling, window: Rectangle) -> Tiling | None:
 
 
 def tilings_on_page(artwork: Artwork, layout: Layout) -> Iterator[Tiling]:
-    """All that shows within the bleed, in the order of painting. An overlay is one cell."""
+    """All that shows within the bleed, in the order of painting."""
     parts, step = list(artwork.parts()), layout.texture_mm[2:]
-    tilings = [
-        replace(part, box=moved(part.box, artwork.size, (*corner, *step)))
-        for corner in layout.copies()
-        for part in parts
-    ]
-    tilings += [Tiling.of_drawing(drawing, box) for drawing, box in layout.overlays]
-    for tiling in tilings:
-        if min(tiling.box[2:]) > 0 and (shown := cropped(tiling, layout.bleed_box)):
-            yield shown
+    for corner in layout.copies():
+        for part in parts:
+            tiling = replace(part, box=moved(part.box, artwork.size, (*corner, *step)))
+            if shown := cropped(tiling, layout.bleed_box):
+                yield shown
 
 
 def drawings_on_page(artwork: Artwork, layout: Layout) -> dict[Drawing, tuple[float, float]]:
     """Each drawing that shows, and the largest width and height that it has, taken upright."""
     sizes: dict[Drawing, tuple[float, float]] = {}
+    if layout.repeat:  # one whole copy stands for them all
+        size = layout.texture_mm[2:]
+        layout = Layout(size, 0.0, (0.0, 0.0, *size))
     for tiling in tilings_on_page(artwork, layout):
         cell = cell_size(tiling)
         for label in np.unique(tiling.labels[tiling.labels >= 0]).tolist():

@@ -13,7 +13,6 @@ Both are planned on a rendering without anti-aliasing, and keep a sample clear o
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -62,7 +61,6 @@ class Sealed:
     """Its left edge in each of the eight orientations, from top to bottom."""
 
 
-@lru_cache(1024)
 def seal(drawing: Drawing, *, tint: bool = True, on_paper: bool = False) -> Sealed:
     """If `tint`, a translucent layer's edge is covered by an opaque patch of the colour that it
     gives. That is right only where colours are blended in sRGB. `on_paper` lets such a layer lie on

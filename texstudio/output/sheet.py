@@ -3,17 +3,13 @@
 Lengths are in mm from the trim's top left corner, as in a layout.
 """
 
-import math
 from dataclasses import dataclass
 
-from texstudio.errors import InputError
 from texstudio.imaging.pixels import Size
 from texstudio.output.layout import Layout
 from texstudio.output.page import Page
 from texstudio.vector.drawing import Rectangle
 
-MAX_COPIES = 100_000
-"""A square metre holds this many copies of a repeat of 3 mm."""
 _MARK_GAP_MM, _MARK_LENGTH_MM, _MARK_CLEARANCE_MM = 3.0, 5.0, 1.0
 """A mark keeps the gap from the trim, so that a cut that wanders misses it, and the clearance from
 the bleed and the sheet's edge. Without a bleed they fit in a `Page`'s margin."""
@@ -31,12 +27,6 @@ class Sheet:
 
     @classmethod
     def of_layout(cls, layout: Layout, marks: bool = False) -> "Sheet":
-        if layout.repeat:
-            counts = zip(layout.bleed_box[2:], layout.texture_mm[2:], strict=True)
-            if math.prod(side / step for side, step in counts) > MAX_COPIES:
-                raise InputError(
-                    f"The page would hold over {MAX_COPIES:,} copies. Choose a larger repeat."
-                )
         margin = layout.bleed_mm
         if marks:
             margin = _mark_gap(layout) + _MARK_LENGTH_MM + _MARK_CLEARANCE_MM

@@ -184,7 +184,7 @@ def _whole_page(page: "PdfPage | SvgPage") -> "Area":
 
 
 def _undo_upscaling(image: Pixels) -> Iterator[Pixels]:
-    """Yield the image as it was before `upscale_for_print` repeated its pixels.
+    """Yield the image as it was before its pixels were repeated, as older PDFs of ours have them.
 
     Tiles whose own artwork repeats pixels are reduced too far by that, so a larger copy follows.
     """

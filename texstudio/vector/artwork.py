@@ -38,6 +38,11 @@ class Artwork:
     def of_pixels(cls, image: Pixels, *, sharp: bool = False) -> "Artwork":
         return cls(size_of(image), Drawing.of_pixels(image, sharp=sharp).layers)
 
+    @property
+    def is_picture(self) -> bool:
+        """Whether the texture is kept as its pixels, whatever lies over them."""
+        return any(isinstance(layer, Picture) for layer in self.layers[:1])
+
     def parts(self) -> Iterator[Tiling]:
         """The layers as tilings alone: each run of other layers is the one cell of its own."""
         for are_tilings, run in groupby(self.layers, lambda layer: isinstance(layer, Tiling)):

@@ -6,12 +6,13 @@ from PySide6.QtGui import QImage
 
 import texstudio
 from tests.footage import PLACE, Camera, blank, plug_in, showing, write_video
+from tests.output.placed_images import draw_image
 from tests.support import shipped_tileset
 from texstudio.engines.tasks import Frame
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.read import screen_selector
 from texstudio.gui.read.card_content import OUTLINE_COLOUR
-from texstudio.output.pdf import draw_image, pdf_canvas
+from texstudio.output.pdf import pdf_canvas
 from texstudio.reading.decode import Decoder, Reading
 from texstudio.reading.live import LiveReader, LiveState
 
