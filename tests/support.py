@@ -21,6 +21,7 @@ from texstudio.engines.tiles.solver.wave import labels_of
 from texstudio.folders import bundled
 from texstudio.tileset.variants import expand
 
+BRAND_COLOURS = "#5a1428", "#c9a24b", "#f4ecd8"
 GUMIN_SETS = ["Circles", "Circuit", "Knots", "Castle", "Rooms", "Summer"]
 SHIPPED_SETS = sorted(path.name for path in bundled("tilesets").iterdir())
 
@@ -163,3 +164,18 @@ def likeness(image, picture):
         for each in (image, picture)
     )
     return np.corrcoef([each.ravel() for each in small])[0, 1]
+
+
+def logo_file(folder):
+    """A bunch of grapes in an oval, in the three `BRAND_COLOURS`."""
+    wine, gold, cream = BRAND_COLOURS
+    grapes = (46, 38), (60, 38), (74, 38), (53, 51), (67, 51), (60, 64)
+    path = folder / "logo.svg"
+    path.write_text(
+        '<svg xmlns="http://www.w3.org/2000/svg" viewBox="0 0 120 90">'
+        f'<ellipse cx="60" cy="45" rx="58" ry="43" fill="{cream}" stroke="{wine}" '
+        f'stroke-width="3"/><path d="M60 30C60 18 70 14 82 16C80 26 70 30 60 30" fill="{gold}"/>'
+        + "".join(f'<circle cx="{x}" cy="{y}" r="7" fill="{wine}"/>' for x, y in grapes)
+        + "</svg>"
+    )
+    return path

@@ -1,11 +1,15 @@
 import gc
+import os
+from pathlib import Path
 
 import pytest
+from PIL import Image
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
 from PySide6.QtWidgets import QApplication, QTabBar, QToolButton
 
 from texstudio.gui import dialogs
+from texstudio.gui.pictures import from_qimage
 from texstudio.gui.window import Window
 
 PATIENCE_MS = 120_000
@@ -81,11 +85,51 @@ class User:
         self.press("export")
         self.settle()
 
-    def drop(self, *paths, on=None):
+    def choose(self, box, text):
+        """Open a drop-down, and click the entry that has this text."""
+        self.click(box)
+        view, row = box.view(), box.findText(text, Qt.MatchFlag.MatchContains)
+        assert row >= 0
+        view.scrollTo(index := box.model().index(row, 0))
+        # Qt takes a release that comes at once after the list opens for a part of that click.
+        self.bot.wait(QApplication.doubleClickInterval() + 50)
+        self.bot.mouseMove(view.viewport(), spot := view.visualRect(index).center())
+        self.bot.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=spot)
+        assert box.currentIndex() == row or not view.isVisible()
+
+    def type(self, widget, text):
+        """Click in a box, and type over what it holds."""
+        self.click(widget)
+        widget.selectAll()
+        self.bot.keyClicks(widget, text)
+        self.bot.keyClick(widget, Qt.Key.Key_Tab)
+
+    def on_artboard(self, point):
+        rect = self.viewer.canvas.artboard_rect()
+        across, down = point[0] * rect.width(), point[1] * rect.height()
+        return (rect.topLeft() + QPointF(across, down)).toPoint()
+
+    def drag(self, *points, button=Qt.MouseButton.LeftButton):
+        """On the Create canvas, through points in shares of the artboard."""
+        canvas, spots = self.viewer.canvas, [self.on_artboard(point) for point in points]
+        self.bot.mousePress(canvas, button, pos=spots[0])
+        for spot in spots[1:]:
+            self.bot.mouseMove(canvas, spot)
+        self.bot.mouseRelease(canvas, button, pos=spots[-1])
+
+    def take_picture(self, name, widget=None):
+        """For the manual, if TEXTURE_STUDIO_PICTURES names its folder."""
+        if folder := os.environ.get("TEXTURE_STUDIO_PICTURES"):
+            self.bot.wait(300)
+            image = Image.fromarray(from_qimage((widget or self.window).grab().toImage()))
+            small = image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
+            small.save(Path(folder, f"{name}.png"), optimize=True)
+
+    def drop(self, *paths, on=None, at=None):
         mime = QMimeData()
         mime.setUrls([QUrl.fromLocalFile(path) for path in paths])
         target = on or self.window
-        spot = target.mapTo(self.window, QPoint(5, 5))
+        spot = target.mapTo(self.window, at or QPoint(5, 5))
         how = (
             Qt.DropAction.CopyAction,
             mime,

@@ -1,5 +1,4 @@
 import dataclasses
-import re
 from unittest import mock
 
 import numpy as np
@@ -11,15 +10,19 @@ from PySide6.QtPrintSupport import QPrinter
 from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLabel, QLineEdit
 
 import texstudio
+from tests.output.placed_images import texture_widths
+from tests.output.renderers import poppler
 from tests.support import page_content, random_bytes, shipped_tileset, tile, unconstrained_set
 from texstudio.degrade import camera
 from texstudio.engines.tiles.reader.photo.search import PhotoSearch
-from texstudio.gui.create.print_dialog import PrintDialog, print_image
+from texstudio.gui.create.print_dialog import PrintDialog
+from texstudio.gui.create.printer import print_pdf
 from texstudio.gui.create.stress_dialog import StressDialog
 from texstudio.gui.pictures import to_qimage
 from texstudio.gui.read.card_content import first_link
 from texstudio.gui.read.corners_dialog import CornersDialog
 from texstudio.output.page import Page
+from texstudio.tileset.model import Tile
 
 
 def last_step(user):
@@ -301,7 +304,7 @@ def test_testing_an_embed_advises_the_print_dialog(user, tmp_path, mildest_degra
     user.answer_dialogs(tmp_path / "t.pdf")
     user.click(dialog.save_button)
     user.settle()
-    assert b"\n144 0 0 144 " in page_content((tmp_path / "t.pdf").read_bytes())
+    assert texture_widths((tmp_path / "t.pdf").read_bytes()) == [[50.8]]
 
 
 def test_closing_the_test_stops_it(user):
@@ -316,12 +319,14 @@ def test_closing_the_test_stops_it(user):
 def test_a_printer_gets_the_true_size(qtbot, tmp_path):
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setOutputFileName(str(tmp_path / "p.pdf"))
-    print_image(printer, np.zeros((10, 20, 3), np.uint8), Page(50.8))
-    content = page_content((tmp_path / "p.pdf").read_bytes()).decode("latin1")
-    across = np.prod([float(m) for m in re.findall(r"([\d.]+) 0 0 -?[\d.]+ \S+ \S+ cm", content)])
-    assert across == pytest.approx(144, rel=0.002)
+    black = texstudio.tiles(
+        unconstrained_set(Tile("ink", (np.full((4, 4, 4), (0, 0, 0, 255), np.uint8),))), size=4
+    )
+    print_pdf(printer, black.encoded(".pdf", Page(50.8)), (50.8, 50.8))
+    inked = poppler(tmp_path / "p.pdf", dpi=254).max(axis=2) < 128
+    assert inked.any(axis=0).sum() == pytest.approx(508, abs=2)
     with pytest.raises(texstudio.InputError, match="larger than"):
-        print_image(printer, np.zeros((10, 20, 3), np.uint8), Page(900))
+        print_pdf(printer, black.encoded(".pdf", Page(900)), (900, 900))
 
 
 def test_it_fits_1280_by_720_and_every_control_has_a_name(user):

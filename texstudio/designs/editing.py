@@ -1,4 +1,4 @@
-"""Picking, moving and scaling a design's elements, and painting pins. Places are artboard shares."""
+"""Picking, moving and scaling elements, and painting pins. Places are shares of the artboard."""
 
 import math
 from collections.abc import Sequence
@@ -11,6 +11,8 @@ from texstudio.imaging.pixels import Size
 _MIN_SIDE = 0.01
 """Anything smaller could not be picked again."""
 _PROBE = 1 / 400
+_DROP_SNAP = 0.08
+"""A file is dropped by its icon, which covers about a sixth of a page in the window."""
 
 
 def shown_box(element: Element, aspect: float) -> Box:
@@ -48,6 +50,12 @@ def moved(element: Element, shift: Point, aspect: float, snap: Point = (0, 0)) -
     middle = [min(max(box[k] + box[k + 2] / 2 + shift[k], 0), 1) for k in (0, 1)]
     x, y = (0.5 if abs(at - 0.5) < near else at for at, near in zip(middle, snap, strict=True))
     return replace(element, box=(x - box[2] / 2, y - box[3] / 2, box[2], box[3]))
+
+
+def near_centre_lines(point: Point) -> Point:
+    """Where a drop was meant to fall. One that is close to a centre line is on it."""
+    x, y = (0.5 if abs(at - 0.5) < _DROP_SNAP else at for at in point)
+    return x, y
 
 
 def scaled(element: Element, corner: int, to: Point, aspect: float, *, uniform: bool) -> Element:

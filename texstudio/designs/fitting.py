@@ -23,7 +23,7 @@ class Fit:
     size: Size
     cell_mm: SizeMm
     overhang: int = 0
-    """How many tiles at each edge the trim cuts through or cuts off."""
+    """How many tiles or pixels at each edge the trim cuts through or cuts off."""
 
     @property
     def texture_mm(self) -> Box:
@@ -61,7 +61,8 @@ def tile_width_for(page: PageSetup, side: float, tile_aspect: float) -> float:
 def fit_pixels(page: PageSetup, size: Size) -> Fit:
     """Cover the page and its bleed. A texture of other proportions loses two of its edges."""
     pixel = max(side / count for side, count in zip(page.with_bleed_mm, size, strict=True))
-    return Fit(page, size, (pixel, pixel))
+    cut = max(count - side / pixel for side, count in zip(page.trim_mm, size, strict=True)) / 2
+    return Fit(page, size, (pixel, pixel), math.ceil(cut - _SLACK))
 
 
 def pixel_size_for(page: PageSetup, side: float, limits: tuple[int, int]) -> Size:

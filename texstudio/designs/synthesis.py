@@ -15,7 +15,7 @@ from texstudio.designs.fitting import (
     pixel_size_for,
     tile_width_for,
 )
-from texstudio.designs.masks import clear_mask, clear_pixels
+from texstudio.designs.masks import clear_mask
 from texstudio.designs.model import Design
 from texstudio.designs.page import PageSetup
 from texstudio.engines.guide import guide_picture
@@ -28,9 +28,8 @@ from texstudio.imaging.pixels import MM_PER_INCH, Size
 from texstudio.message.envelope import Message
 
 _PRINT_PPI = 300
-_CODE_SHARE = 0.84
-"""A QR code and its quiet zone take this share of the page's shorter side. The rest is a frame of
-pattern that stays even when the cut strays."""
+_CODE_SLACK_PIXELS = 4
+"""A page's size and its overhang are each rounded to whole pixels."""
 _GUIDED_DETAIL = 2.0
 """A guide needs twice as many tiles a side as a plain pattern to be recognised."""
 _GROWTH = 1.06, 1.5
@@ -78,6 +77,8 @@ def _fill_page(
 ) -> Task[tuple[Result, Fit]]:
     """Where the artist left the scale open, the grid grows until it holds the message."""
     side = _first_side(design, page)
+    if design.setting("qr") and not (page.tile_width_mm or design.setting("size")):
+        design, side = yield from _framed_code(design, page, side)
     while True:
         fit = _fit(design, page, side)
         settings = _settings(design, fit.size, fit.artboard, overhang=fit.overhang)
@@ -116,22 +117,24 @@ def _first_side(design: Design, page: PageSetup) -> float:
     width, height = page.trim_mm if design.tileset else page.with_bleed_mm
     least, most = design.engine.page_sides
     side = min(max(math.sqrt(width * height) / MM_PER_INCH * _PRINT_PPI, least), most)
-    if design.setting("qr"):
-        code = design.engine.code_side(design.parameters, _covered_share(design, page))
-        shorter = min(page.trim_mm[0], page.trim_mm[1] * design.cell_aspect)
-        cell_mm = _CODE_SHARE * shorter / code
-        needed = math.sqrt(width * height * design.cell_aspect) / cell_mm
-        return needed if design.tileset else max(side, needed)
     return side * (_GUIDED_DETAIL if design.tileset and _guide_aspect(design) else 1)
 
 
-def _covered_share(design: Design, page: PageSetup) -> float:
-    """How much of a QR code in the middle of the page the clear areas would cover."""
-    code = _CODE_SHARE * min(page.trim_mm)
-    across, down = (side / code for side in page.trim_mm)
-    artboard = (1 - across) / 2, (1 - down) / 2, across, down
-    mask = design.setting("keep_clear")
-    return float(clear_pixels(design.elements, mask, (128, 128), artboard, across / down).mean())
+def _framed_code(design: Design, page: PageSetup, side: float) -> Task[tuple[Design, float]]:
+    """The design with the frame of pattern that suits its QR code, and the side that gives it."""
+    aspect = page.trim_mm[0] / page.trim_mm[1]
+    size = proportioned(_UNSIZED_GRID, aspect)
+    mask = clear_mask(design.elements, design.setting("keep_clear"), size, WHOLE, aspect)
+    grid = yield from design.engine.code_grid(_changed(design, keep_clear=mask), aspect)
+    framed = replace(design, parameters=_changed(design, surround=grid.surround))
+    if design.tileset:
+        return framed, grid.columns * math.sqrt(design.cell_aspect / aspect)
+    pixel_mm = page.trim_mm[0] / (grid.columns + _CODE_SLACK_PIXELS * max(1, aspect))
+    return framed, max(side, math.sqrt(math.prod(page.with_bleed_mm)) / pixel_mm)
+
+
+def _changed(design: Design, **settings: Any) -> Parameters:
+    return replace(design.parameters, **settings)
 
 
 def _too_small(error: MessageTooLong, design: Design, fit: Fit, growth: float) -> MessageTooLong:

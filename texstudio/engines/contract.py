@@ -77,6 +77,16 @@ class PresetFormat:
     read: Callable[[Path], Preset]
 
 
+@dataclass(frozen=True, order=True)
+class CodeGrid:
+    """How to divide a page that is to be a QR code."""
+
+    columns: int
+    """The tiles or pixels across the trim."""
+    surround: int
+    """The modules of pattern that then fit around the code."""
+
+
 class Engine(ABC, Generic[P]):
     name: str
     """The name of the engine's command, which also identifies the engine in recipes."""
@@ -114,10 +124,9 @@ class Engine(ABC, Generic[P]):
         """Return the sources after preprocessing, or an empty list if the engine does none."""
         return []
 
-    def code_side(self, parameters: P, clear_share: float = 0.0) -> int:
-        """The side of the QR code with its quiet zone, in `size_unit`, if a square in its middle
-        is kept clear that covers this share of its area. The size, the mask and the seed are not
-        used. The first call for a source may take a second or more."""
+    def code_grid(self, parameters: P, aspect: float) -> Task[CodeGrid]:
+        """The grid that suits a QR code on a trimmed page of this width over height. The mask is
+        taken to cover that page. The size and the seed are not used."""
         raise InputError(f"{self.title} cannot form a QR code. Choose another engine.")
 
     def run(
@@ -174,10 +183,13 @@ class Engine(ABC, Generic[P]):
         result = yield from self.synthesize(parameters, message, pace)
         keep = partial(self._keep_snapshots, parameters, message is not None)
         notes = (*result.notes, *parameters.warnings())
-        notes += keep() if message else ()
+        notes += keep(with_images=False) if message else ()
         return dataclasses.replace(result, notes=notes, keep_snapshots=keep)
 
-    def _keep_snapshots(self, parameters: P, has_message: bool) -> tuple[str, ...]:
+    def _keep_snapshots(
+        self, parameters: P, has_message: bool, *, with_images: bool = True
+    ) -> tuple[str, ...]:
+        """Only a recipe needs the images, and a design makes a new mask with every drag."""
         used, images = list[Any](), list[Any]()
         map_sources(self.parameters, self._settings_of(parameters), used.append, images.append)
         # In a colourway, the recipe names the original, and a reader needs the recoloured source.
@@ -185,7 +197,8 @@ class Engine(ABC, Generic[P]):
         notes = [self.sources.keep_snapshot(each, has_message=True) for each in read]
         others = [each for each in used if not any(each is source for source in read)]
         notes += [self.sources.keep_snapshot(each, has_message=False) for each in others]
-        notes += [self.images.keep_snapshot(each, has_message=has_message) for each in images]
+        if with_images:
+            notes += [self.images.keep_snapshot(each, has_message=has_message) for each in images]
         return tuple(dict.fromkeys(filter(None, notes)))
 
     @staticmethod

@@ -72,7 +72,7 @@ def action_button(action: QAction, *, text: bool = True, role: str = "") -> QToo
     return button
 
 
-def narrow_combo(name: str, tip: str) -> QComboBox:
+def narrow_combo(name: str, tip: str = "") -> QComboBox:
     """A drop-down that its longest entry does not widen."""
     box = QComboBox(minimumContentsLength=8, toolTip=tip, accessibleName=name)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)

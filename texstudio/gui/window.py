@@ -179,7 +179,7 @@ class Window(QMainWindow):
         files = self.create_tab.files
         named = files.document and (files.document.path or files.modified)
         name = (
-            f"{printable(files.document.name)}{'*' * files.modified} – "
+            f"{printable(files.document.name)}{'*' * files.modified} - "
             if files.document and named
             else ""
         )

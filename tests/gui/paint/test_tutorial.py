@@ -3,8 +3,6 @@
 To take its pictures again, run this on a display with TEXTURE_STUDIO_PICTURES=docs/images.
 """
 
-import os
-from pathlib import Path
 
 import pytest
 from PIL import Image
@@ -16,19 +14,10 @@ from texstudio.degrade import camera
 from texstudio.gui.create.print_dialog import PrintDialog
 from texstudio.gui.create.stress_dialog import StressDialog
 from texstudio.gui.paint.new_dialog import NewDialog
-from texstudio.gui.pictures import from_qimage
 from texstudio.painter.templates import TEMPLATES
 
 YELLOW, PURPLE = 4, 7
 MESSAGE = "Made by me"
-
-
-def take_picture(user, name, widget=None):
-    if folder := os.environ.get("TEXTURE_STUDIO_PICTURES"):
-        user.bot.wait(300)
-        image = Image.fromarray(from_qimage((widget or user.window).grab().toImage()))
-        small = image.convert("RGB").quantize(method=Image.Quantize.FASTOCTREE)
-        small.save(Path(folder, f"tutorial-{name}.png"), optimize=True)
 
 
 def paint_the_tiles(artist):
@@ -47,7 +36,7 @@ def paint_the_tiles(artist):
     def choose_blank(dialog):
         user.pick(dialog.templates, list(TEMPLATES).index("Blank"))
         user.settle()
-        take_picture(user, "new", dialog)
+        user.take_picture("tutorial-new", dialog)
 
     user.press("new_set")
     artist.accept(NewDialog, choose_blank)
@@ -64,7 +53,7 @@ def paint_the_tiles(artist):
     artist.stroke((0, 10), (31, 21))
     artist.wait_for_preview()
     artist.finding_texts()
-    take_picture(user, "straight")
+    user.take_picture("tutorial-straight")
 
     duplicate_as("tee")
     artist.stroke((10, 0), (21, 15))
@@ -73,7 +62,7 @@ def paint_the_tiles(artist):
     artist.stroke((0, 10), (9, 21))
     assert len(artist.wait_for_preview().variants) == 1 + 2 + 4 + 4
     assert all("edge combination is missing" in text for text in artist.finding_texts())
-    take_picture(user, "tiles")
+    user.take_picture("tutorial-tiles")
 
 
 @pytest.mark.slow
@@ -83,18 +72,18 @@ def test_the_tutorial_can_be_followed(user, tmp_path):
     user.wait(lambda: user.create.panel.sources.current.name == "Labyrinth")
     user.bot.keyClicks(user.create.message.text, MESSAGE)
     made = user.finished()
-    take_picture(user, "message")
+    user.take_picture("tutorial-message")
 
     user.press("test")
     dialog = user.window.findChild(StressDialog)
     user.wait(lambda: dialog.button.text() == "Close")
     assert dialog.verdict.text().startswith(("Dependable", "Good"))
-    take_picture(user, "test", dialog)
+    user.take_picture("tutorial-test", dialog)
     dialog.reject()
 
     user.press("print")
     dialog = user.window.findChild(PrintDialog)
-    take_picture(user, "print", dialog)
+    user.take_picture("tutorial-print", dialog)
     user.answer_dialogs(tmp_path / "texture.pdf")
     user.click(dialog.save_button)
     user.settle()
@@ -104,4 +93,4 @@ def test_the_tutorial_can_be_followed(user, tmp_path):
     (tmp_path / "photo.jpg").write_bytes(photo)
     user.drop(tmp_path / "photo.jpg")
     assert user.read.cards[0].reading.text == MESSAGE
-    take_picture(user, "read")
+    user.take_picture("tutorial-read")

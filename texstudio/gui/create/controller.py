@@ -19,9 +19,9 @@ from texstudio.gui.actions import Actions, declared_actions
 from texstudio.gui.create.creation import Creation, create
 from texstudio.gui.create.design_state import DesignState
 from texstudio.gui.create.engine_panel import EnginePanel
-from texstudio.gui.create.fields import PlacesField
 from texstudio.gui.create.message_panel import MessagePanel
 from texstudio.gui.create.recent_results import RecentResults
+from texstudio.gui.create.source_fields import PlacesField
 from texstudio.gui.create.viewer import Viewer
 from texstudio.gui.runner import Job, Runner, describe
 from texstudio.gui.widgets import Offer

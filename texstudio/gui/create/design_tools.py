@@ -8,7 +8,7 @@ from PySide6.QtCore import QObject, QSize, Qt, Signal
 from PySide6.QtGui import QActionGroup, QIcon, QImage, QPixmap
 from PySide6.QtWidgets import QPushButton, QSlider
 
-from texstudio.designs.editing import element_at
+from texstudio.designs.editing import element_at, near_centre_lines
 from texstudio.designs.elements import Logo, Point
 from texstudio.designs.logos import LOGO_SUFFIXES, looks_like_logo
 from texstudio.designs.masks import place_logo
@@ -157,9 +157,10 @@ class DesignTools(QObject):
         view, elements = self._canvas.view, self._state.elements
         mask = self._design.setting("keep_clear") if self._design else None
         aspect = view.aspect if view else 1.0
+        at = point and near_centre_lines(point)
 
         def load() -> Logo | None:
-            return place_logo(Logo.load(path), elements, mask, aspect, point) if is_logo() else None
+            return place_logo(Logo.load(path), elements, mask, aspect, at) if is_logo() else None
 
         def read_instead(logo: Logo) -> None:
             self._state.update(elements=tuple(e for e in self._state.elements if e != logo))

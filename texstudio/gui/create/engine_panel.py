@@ -17,7 +17,6 @@ from PySide6.QtWidgets import (
     QFormLayout,
     QLabel,
     QSlider,
-    QToolButton,
     QWidget,
 )
 
@@ -40,13 +39,23 @@ from texstudio.gui.create.source_fields import (
     BoxField,
     ImageField,
     MaskField,
+    PlacesField,
     SharesField,
     SourceField,
 )
 from texstudio.gui.create.source_list import SourceEntry, SourceList
 from texstudio.gui.pictures import scale_to_fit, to_qimage
 from texstudio.gui.runner import Job, Runner, as_task
-from texstudio.gui.widgets import STRETCH, action_button, column, label, named, panel, row
+from texstudio.gui.widgets import (
+    STRETCH,
+    action_button,
+    column,
+    fold_button,
+    label,
+    named,
+    panel,
+    row,
+)
 from texstudio.imaging.pixels import Size
 from texstudio.tileset.colourway_storage import Saved
 from texstudio.tileset.colourways import Colourway
@@ -68,7 +77,7 @@ _EDITORS: dict[Kind, Callable[[Control], Field]] = {
     Kind.CHOICE: fields.ChoiceField,
     Kind.INTEGER: fields.IntegerField,
     Kind.NUMBER: fields.NumberField,
-    Kind.PLACES: fields.PlacesField,
+    Kind.PLACES: PlacesField,
 }
 
 
@@ -116,9 +125,7 @@ class EnginePanel(QWidget):
         self.prepared = named(QLabel(), f"The {engine.sources.noun}s in flat colours")
         self._prepared = panel(column(label("As it is used", "muted"), self.prepared, spacing=2))
         self._folded = panel(advanced)
-        self.advanced = named(QToolButton(), "Advanced", text="▸  Advanced", checkable=True)
-        self.advanced.setProperty("role", "fold")
-        self.advanced.toggled.connect(self._unfold)
+        self.advanced = fold_button("Advanced", self._folded)
         add = action_button(actions["add_source"], text=False, role="flat")
         mixing = "\nCtrl-click to mix several." * self._several
         hint = label(f"Drop a picture on the list to add it.{mixing}", "muted", wrap=True)
@@ -129,7 +136,6 @@ class EnginePanel(QWidget):
         self.setLayout(column(heading, self.sources, hint, self._prepared, *settings, STRETCH))
         hint.setVisible(self.sources.acceptDrops())
         self._prepared.hide()
-        self._folded.hide()
         for editor in (
             *self.findChildren(QAbstractSpinBox),
             *self.findChildren(QComboBox),
@@ -289,10 +295,6 @@ class EnginePanel(QWidget):
         for other in others:
             self.fields[other].changed.connect(follow)
         follow()
-
-    def _unfold(self, shown: bool) -> None:
-        self._folded.setVisible(shown)
-        self.advanced.setText(f"{'▾' if shown else '▸'}  Advanced")
 
 
 def _prepared_preview(

@@ -7,16 +7,14 @@ from PySide6.QtCore import QRegularExpression, QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QRegularExpressionValidator
 from PySide6.QtWidgets import (
     QCheckBox,
-    QComboBox,
     QLineEdit,
-    QPlainTextEdit,
     QSlider,
     QSpinBox,
     QWidget,
 )
 
-from texstudio.engines.parameters import Control, parse_place
-from texstudio.gui.widgets import column, label, named, row
+from texstudio.engines.parameters import Control
+from texstudio.gui.widgets import column, label, named, narrow_combo, row
 from texstudio.imaging.pixels import Size
 from texstudio.message.display import printable
 from texstudio.text import parse_number
@@ -63,10 +61,7 @@ class FlagField(Field):
 class ChoiceField(Field):
     def __init__(self, control: Control) -> None:
         super().__init__()
-        self.box = QComboBox(minimumContentsLength=8)
-        self.box.setSizeAdjustPolicy(
-            QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon
-        )
+        self.box = narrow_combo(control.label)
         for value, name in control.choices.items():
             self.box.addItem(name, value)
         self.box.currentIndexChanged.connect(self.changed)
@@ -219,20 +214,3 @@ class SizeField(Field):
     def show_size(self, size: Size) -> None:
         for box, side in zip(self.sides, size, strict=True):
             box.setValue(side)
-
-
-class PlacesField(Field):
-    def __init__(self, control: Control) -> None:
-        super().__init__()
-        self.lines = QPlainTextEdit(placeholderText="column, row, name", tabChangesFocus=True)
-        self.lines.setFixedHeight(56)
-        self.lines.setAcceptDrops(False)
-        self.lines.textChanged.connect(self.changed)
-        self._set_editor(self.lines, control)
-
-    def value(self) -> tuple[tuple[int, int, str], ...]:
-        lines = self.lines.toPlainText().splitlines()
-        return tuple(parse_place(line) for line in lines if line.strip())
-
-    def set_value(self, value: tuple[tuple[int, int, str], ...]) -> None:
-        self.lines.setPlainText("\n".join(f"{x}, {y}, {name}" for x, y, name in value))

@@ -55,7 +55,8 @@ class MessagePanel(QWidget):
         self.audience.changed.connect(self._show_audience)
         heading = row(label("Who should read it?", "heading"), STRETCH, self.file_button)
         heading.addStrut(self.file_button.sizeHint().height())
-        entry = self.text, self._file_label, row(self.password, reveal), self.meter, self.usage
+        room = row(self.meter, self.usage)
+        entry = self.text, self._file_label, row(self.password, reveal), room
         self._hidden = panel(column(*entry))
         self.setLayout(column(heading, self.audience, self._hidden))
         self.set_disabled_reason("")

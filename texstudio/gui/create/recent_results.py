@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 from PySide6.QtCore import QRect, QSignalBlocker, Signal
 from PySide6.QtGui import QAction, QColor, QIcon, QImage, QPainter
+from PySide6.QtWidgets import QSizePolicy
 
 from texstudio.gui.create.creation import Creation
 from texstudio.gui.create.source_list import SourceEntry
@@ -33,6 +34,7 @@ class RecentResults(Gallery):
         self._kept: list[_Kept] = []
         self._newest_is_draft, self._star = False, star
         self.setMinimumHeight(self.gridSize().height() + 2)
+        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.currentRowChanged.connect(self._choose)
         star.triggered.connect(self._set_star)
         self._show_star()

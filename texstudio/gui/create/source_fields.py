@@ -1,14 +1,16 @@
 """Editors for the parameters that depend on the chosen sources, or are images themselves."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 from PySide6.QtCore import QSignalBlocker, Qt, Signal
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QFormLayout, QLabel, QPushButton, QSlider, QToolButton
+from PySide6.QtWidgets import QFormLayout, QLabel, QPlainTextEdit, QPushButton, QSlider, QToolButton
 
-from texstudio.engines.parameters import Control
+from texstudio.engines.parameters import Control, parse_place
+from texstudio.errors import InputError
 from texstudio.exemplar.model import Crop, Exemplar
 from texstudio.gui import dialogs
 from texstudio.gui.create.crop_dialog import CropDialog
@@ -34,7 +36,8 @@ class SourceField(Field):
 
     def follow(self, entries: Sequence[SourceEntry]) -> None:
         if self.entries:
-            self._values[self._key] = self.value()
+            with suppress(InputError):  # a half-typed value is not remembered
+                self._values[self._key] = self.value()
         self.entries = entries
         self.set_value(self._values.get(self._key, self._default))
 
@@ -70,6 +73,23 @@ class BoxField(SourceField):
             dialog = CropDialog(*picture, self._crop, self.window())
             dialog.accepted.connect(lambda: self.set_value(dialog.crop))
             dialog.open()
+
+
+class PlacesField(SourceField):
+    def __init__(self, control: Control) -> None:
+        super().__init__(())
+        self.lines = QPlainTextEdit(placeholderText="column, row, name", tabChangesFocus=True)
+        self.lines.setFixedHeight(56)
+        self.lines.setAcceptDrops(False)
+        self.lines.textChanged.connect(self.changed)
+        self._set_editor(self.lines, control)
+
+    def value(self) -> tuple[tuple[int, int, str], ...]:
+        lines = self.lines.toPlainText().splitlines()
+        return tuple(parse_place(line) for line in lines if line.strip())
+
+    def set_value(self, value: tuple[tuple[int, int, str], ...]) -> None:
+        self.lines.setPlainText("\n".join(f"{x}, {y}, {name}" for x, y, name in value))
 
 
 class SharesField(SourceField):

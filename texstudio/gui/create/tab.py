@@ -10,6 +10,7 @@ from PySide6.QtCore import Qt
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
 
+from texstudio.designs.elements import Pin
 from texstudio.designs.model import Design, governed_settings
 from texstudio.engines.contract import Engine
 from texstudio.engines.declarations import ChoiceComparison
@@ -58,6 +59,7 @@ class CreateTab(QSplitter):
         super().__init__(Qt.Orientation.Horizontal, childrenCollapsible=False)
         self._runner, self._actions = runner, actions
         self.state = state = DesignState()
+        self._painters_pins: Sequence[Pin] = ()
         self.viewer, self.message = Viewer(runner, actions, state), MessagePanel(runner)
         self.press, self.recent = PressPanel(state, runner, actions), RecentResults(actions["star"])
         self.page = PagePanel(state, self.press)
@@ -135,15 +137,20 @@ class CreateTab(QSplitter):
         self.switch_to(engine)
         self.panel.sources.add(path)
 
-    def take_tileset(self, tileset: Tileset, name: str, settings: dict[str, Any]) -> None:
-        """Choose a set that the painter has saved, with its subset and pins."""
+    def take_tileset(
+        self, tileset: Tileset, name: str, subset: str | None, pins: Sequence[Pin]
+    ) -> None:
+        """Choose a set that the painter has saved. Its pins replace those that it gave before."""
         engine = engine_for(Tileset)
 
         def loaded(entry: SourceEntry) -> None:
             self.switch_to(engine)
             self.panel.sources.replace(entry)
-            for key, value in settings.items():
-                self.panel.fields[key].set_value(value)
+            self.panel.fields["subset"].set_value(subset)
+            own = [replace(pin, tileset=entry.source.name) for pin in pins]
+            others = (pin for pin in self.state.pins if pin not in (*self._painters_pins, *own))
+            self.state.update(pins=(*others, *own))
+            self._painters_pins = own
 
         self._runner.start(entry_for(engine.sources, tileset, name), loaded, self.show_error)
 
