@@ -11,18 +11,19 @@ import tempfile
 import time
 from collections.abc import Generator
 from dataclasses import dataclass, field
-from importlib.util import find_spec
 from pathlib import Path
 from typing import Any, TypeVar
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
+from PIL import Image
 
 from texstudio.errors import InputError
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Pixels, Size
 from texstudio.vector import svg_worker
 from texstudio.vector.drawing import Drawing, Fill, is_even_odd, segments_of
+from texstudio.vector.svg_fonts import font_options
 from texstudio.vector.svg_images import data_url
 
 T = TypeVar("T")
@@ -35,9 +36,6 @@ MAX_SECONDS = 120
 _MAX_PLAIN_PIXELS = 2**20
 """resvg takes about 50 ms for this many, which is as long as the window may stand still."""
 _SLICE_SECONDS = 0.02
-_FALLBACK_FONT = "Bitstream Vera Sans"
-"""It comes with ReportLab. resvg draws nothing at all for text whose font it cannot find."""
-_FAMILIES = ("font", "serif", "sans_serif", "cursive", "fantasy", "monospace")
 
 
 @dataclass(frozen=True, eq=False)
@@ -94,7 +92,9 @@ def render_drawing(drawing: Drawing, size: Size) -> Pixels:
         else:
             box = dict(zip(("x", "y", "width", "height"), map(str, layer.box), strict=True))
             box["image-rendering"] = "optimizeSpeed" if layer.sharp else "auto"
-            SubElement(root, "image", box, preserveAspectRatio="none", href=data_url(layer.pixels))
+            shown = np.multiply(layer.box[2:], size) / drawing.size
+            href = data_url(_reduced_to(layer.pixels, *np.ceil(shown).clip(1, 2**20).astype(int)))
+            SubElement(root, "image", box, preserveAspectRatio="none", href=href)
     return render(Svg("The drawing", root, drawing.size, is_plain=drawing.is_vector), size)
 
 
@@ -103,17 +103,20 @@ def premultiplied(image: Pixels) -> Pixels:
     return np.dstack([colour.astype(np.uint8), image[..., 3]])
 
 
+def _reduced_to(image: Pixels, width: int, height: int) -> Pixels:
+    """resvg samples an image that it shrinks, which leaves edges jagged."""
+    if width * 2 > image.shape[1] or height * 2 > image.shape[0]:
+        return image
+    return np.asarray(Image.fromarray(image).resize((width, height), Image.Resampling.BOX))
+
+
 def _request(svg: Svg, size: Size) -> dict[str, Any]:
     page = Element("svg", xmlns=NAMESPACE, width=str(size[0]), height=str(size[1]))
     page.attrib |= {"viewBox": "0 0 {} {}".format(*svg.size), "preserveAspectRatio": "none"}
     page.append(svg.root)
     request: dict[str, Any] = {"svg_string": tostring(page, "unicode"), "dpi": PIXELS_PER_INCH}
-    if page.find(".//text") is None:
-        return request | {"skip_system_fonts": True}
-    reportlab = find_spec("reportlab")
-    assert reportlab and reportlab.origin
-    request["font_files"] = sorted(map(str, Path(reportlab.origin).parent.glob("fonts/Vera*.ttf")))
-    return request | {f"{family}_family": _FALLBACK_FONT for family in _FAMILIES}
+    has_text = page.find(".//text") is not None
+    return request | (font_options() if has_text else {"skip_system_fonts": True})
 
 
 def _render_here(request: dict[str, Any]) -> bytes | None:

@@ -11,8 +11,9 @@ from defusedxml import DefusedXmlException, ElementTree
 
 from texstudio.errors import InputError
 from texstudio.vector.drawing import Rectangle
+from texstudio.vector.svg_fonts import with_stand_ins
 from texstudio.vector.svg_images import MAX_EMBEDDED_PIXELS, embedded_image, is_data_url
-from texstudio.vector.svg_limits import LINK, MAX_DEPTH, MAX_SHAPES, by_id, checked_extent
+from texstudio.vector.svg_limits import LINK, MAX_DEPTH, MAX_SHAPES, Extent, by_id, checked_extent
 from texstudio.vector.svg_rendering import NAMESPACE, Svg, render
 from texstudio.vector.svg_styles import cascade
 from texstudio.vector.svg_values import length, view_box
@@ -63,8 +64,8 @@ _PROPERTY = re.compile(
 )
 _STYLE_ONLY = ("mix-blend-mode", "isolation", "font", "marker")
 """resvg takes these from a `style` attribute alone."""
-_MAX_PLAIN = (1000, 200_000, 16)
-"""The extent up to which resvg needs no more than some 50 ms."""
+_MAX_PLAIN = Extent(shapes=1000, outline_length=200_000, depth=16, offscreen_layers=6)
+"""The extent up to which resvg is quick. At worst it takes 50 ms for an offscreen layer."""
 _PAGE_SIDES = (1e-3, 1e7)
 """In pixels. Beyond these, resvg's single-precision numbers fail."""
 _SEARCHED_BOX, _SEARCH_SIDE = (-4096.0, -4096.0, 16384.0, 16384.0), 1024
@@ -76,7 +77,7 @@ def sanitise(text: str, name: str) -> Svg:
         copier = _Copier(source)
         root = copier.copy_root()
         extent = checked_extent(root)
-    except RecursionError as error:
+    except (RecursionError, SyntaxError, MemoryError) as error:  # selectors are compiled as Python
         raise InputError(f"{name}: Its styles are nested too deeply.") from error
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
@@ -116,7 +117,8 @@ def _parse(text: str) -> Element:
                 "It uses XML entities, which are never expanded. Save it as plain SVG; in "
                 "Illustrator, set CSS Properties to Presentation Attributes."
             ) from error
-        raise InputError(f"It is not a well-formed SVG file ({str(error)[:80]}).") from error
+        cause = "its DOCTYPE is damaged" if isinstance(error, DefusedXmlException) else error
+        raise InputError(f"It is not a well-formed SVG file ({str(cause)[:80]}).") from error
     if _tag(root) != "svg":
         raise InputError(f"It starts with <{root.tag[:60]}>, where <svg> was expected.")
     level = [root]
@@ -185,6 +187,8 @@ class _Copier:
                 kept[key] = self._local(value.strip())
         if shorthand := [f"{key}:{self._local(style[key])}" for key in _STYLE_ONLY if key in style]:
             kept["style"] = ";".join(shorthand)
+        if kept.get("font-family", "inherit") != "inherit" or source is self._source:
+            kept = with_stand_ins(kept)
         href = source.get("href", source.get(f"{{{_XLINK}}}href", "")).strip()
         if href and _tag(source) != "a" and (href := self._safe_href(href, tag)):
             kept["href"] = href
