@@ -141,7 +141,7 @@ TABLE: dict[str, tuple[Row, ...]] = {
         Row("new_set", "&New…", "Start a tileset from a template", "Ctrl+N", "sheet"),
         Row("edit_set", "&Paint this one", "Open the chosen tileset in Paint", icon="pencil"),
         Row("open_set", "&Open…", "Paint a tileset of ours, Gumin’s or Tiled’s", icon="folder"),
-        Row("open_folder", "Open a &folder of PNGs…", "It is reloaded when another editor saves"),
+        Row("open_folder", "Open a &folder of tiles…", "It is reloaded when another editor saves"),
         Row("open_sheet", "&Cut up an image…", "Take tiles from a sprite sheet or an example map"),
         Row("save_set", "&Save", "Save the tileset", "Ctrl+S", "disk", starts_group=True),
         Row("save_set_as", "Save &as…", "Save a file, or export to another format", "Ctrl+Shift+S"),
