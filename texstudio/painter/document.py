@@ -10,6 +10,7 @@ from texstudio.files import safe_stem, unused_name
 from texstudio.folders import bundled
 from texstudio.painter.reloading import Stamp, stamp_of
 from texstudio.tileset import library
+from texstudio.tileset.edits import lost_art
 from texstudio.tileset.formats import native
 from texstudio.tileset.formats.manifest import MANIFEST
 from texstudio.tileset.formats.pictures import loose_art, loose_images
@@ -49,7 +50,8 @@ class Document(UndoStack[UndoStep]):
 
     def save_request(self) -> "SaveRequest":
         renamed = self.saved is not None and self.saved.name != self.draft.name
-        return SaveRequest(self.draft, self.path, renamed, self._saved_stamp)
+        loses_art = self.saved is not None and lost_art(self.saved, self.draft)
+        return SaveRequest(self.draft, self.path, renamed, None if loses_art else self._saved_stamp)
 
     def mark_saved(self, draft: Tileset, path: Path) -> None:
         self.path, self.saved, self._saved_stamp = path, draft, _stamp(path)
@@ -88,7 +90,8 @@ class SaveRequest:
     path: Path | None
     renamed: bool
     saved_stamp: Stamp | None
-    """The file's stamp after our last save. Any other version of the file is kept as a snapshot."""
+    """The file's stamp after our last save. Any other version of the file is kept as a snapshot,
+    and so is one whose art has been painted over."""
 
     def save(self) -> Path:
         """A set with no file goes into the library, where its file follows its name."""
