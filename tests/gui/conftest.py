@@ -6,7 +6,7 @@ import pytest
 from PIL import Image
 from PySide6.QtCore import QMimeData, QPoint, QPointF, Qt, QUrl
 from PySide6.QtGui import QDragEnterEvent, QDropEvent
-from PySide6.QtWidgets import QApplication, QTabBar, QToolButton
+from PySide6.QtWidgets import QApplication, QCheckBox, QRadioButton, QTabBar, QToolButton
 
 from texstudio.gui import dialogs
 from texstudio.gui.pictures import from_qimage
@@ -14,6 +14,8 @@ from texstudio.gui.window import Window
 
 PATIENCE_MS = 120_000
 """Long enough for the kernels to be compiled."""
+_TICKED = QCheckBox, QRadioButton
+"""The middle of these may lie beyond their text, where a click does nothing."""
 
 
 class User:
@@ -58,7 +60,8 @@ class User:
 
     def click(self, widget):
         assert widget.isVisible() and widget.isEnabled()
-        self.bot.mouseClick(widget, Qt.MouseButton.LeftButton)
+        box = QPoint(8, widget.height() // 2) if isinstance(widget, _TICKED) else QPoint()
+        self.bot.mouseClick(widget, Qt.MouseButton.LeftButton, pos=box)
 
     def press(self, name):
         action = self.window.commands[name]

@@ -83,12 +83,16 @@ def _artwork(result: Result, logos: list[tuple[Logo, Box]]) -> Artwork:
 def _with_logos(image: Pixels, logos: list[tuple[Logo, Box]]) -> Pixels:
     if not logos:
         return image
-    canvas = Image.fromarray(image).convert("RGBA")
+    image = image.copy()
     for logo, box in logos:
         left, top, width, height = (round(each) for each in box)
         drawn = render_drawing(logo.drawing, (max(1, width), max(1, height)))
-        canvas.alpha_composite(Image.fromarray(drawn), (left, top))
-    return np.array(canvas)[..., : image.shape[2]]
+        part = image[max(top, 0) : max(top + height, 0), max(left, 0) : max(left + width, 0)]
+        if part.size:
+            below = Image.fromarray(part).convert("RGBA")
+            below.alpha_composite(Image.fromarray(drawn), (min(left, 0), min(top, 0)))
+            part[:] = np.asarray(below)[..., : image.shape[2]]
+    return image
 
 
 def _logo_notes(logos: list[Logo], fit: Fit | None) -> Iterator[str]:

@@ -87,7 +87,7 @@ def test_a_poster_with_bleed(designer, user, tmp_path):
     designer.click(tab.press.fold)
     designer.click(tab.press.marks)
     user.finished()
-    assert tab.page.facts.text() == "Tiles of 20 mm, all vector."
+    assert tab.state.press.marks and tab.page.facts.text() == "Tiles of 20 mm, all vector."
     user.take_picture("poster")
     pdf = designer.export(tmp_path / "poster.pdf")
 

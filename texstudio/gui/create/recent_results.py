@@ -2,9 +2,8 @@
 
 from dataclasses import dataclass
 
-from PySide6.QtCore import QRect, QSignalBlocker, Signal
+from PySide6.QtCore import QRect, QSignalBlocker, QSize, Signal
 from PySide6.QtGui import QAction, QColor, QIcon, QImage, QPainter
-from PySide6.QtWidgets import QSizePolicy
 
 from texstudio.gui.create.creation import Creation
 from texstudio.gui.create.source_list import SourceEntry
@@ -34,10 +33,13 @@ class RecentResults(Gallery):
         self._kept: list[_Kept] = []
         self._newest_is_draft, self._star = False, star
         self.setMinimumHeight(self.gridSize().height() + 2)
-        self.setSizePolicy(QSizePolicy.Policy.Expanding, QSizePolicy.Policy.Ignored)
         self.currentRowChanged.connect(self._choose)
         star.triggered.connect(self._set_star)
         self._show_star()
+
+    def sizeHint(self) -> QSize:
+        """One row. It takes more only where the settings above it leave room."""
+        return QSize(super().sizeHint().width(), self.minimumHeight())
 
     def add(self, creation: Creation, entries: list[SourceEntry], *, draft: bool) -> None:
         """A draft is a result that was made while the settings were being changed. The next result
