@@ -24,6 +24,7 @@ class _GuideSettings(TypedDict, total=False):
     qr: str | None
     safety: int
     surround: int
+    overhang: int
 
 
 class TileSettings(_GuideSettings, total=False):
@@ -33,7 +34,6 @@ class TileSettings(_GuideSettings, total=False):
     size: _Size | None
     periodic: bool
     stagger: Literal["none", "half-drop", "brick"]
-    overhang: int
     keep_clear: Exemplar | ImageSource | None
     frame: bool
     scale: int

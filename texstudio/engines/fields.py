@@ -108,6 +108,20 @@ def surround_field() -> Any:
     )
 
 
+def code_overhang_field(max_side: int) -> Any:
+    return parameter(
+        0,
+        Kind.INTEGER,
+        "Overhang",
+        "How many pixels at each edge will be cut off. A QR code and its quiet zone keep off them.",
+        limits=(0, max_side // 2),
+        unit=" pixels",
+        advanced=True,
+        needs=("qr",),
+        before=0,
+    )
+
+
 def check_one_guide(parameters: Parameters, picture: str, *not_with_qr: str) -> None:
     """A texture follows a picture, lettering or a QR code. `picture` names the first's
     parameter."""

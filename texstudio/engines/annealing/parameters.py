@@ -4,6 +4,7 @@ from dataclasses import MISSING, dataclass
 
 from texstudio.engines.fields import (
     check_one_guide,
+    code_overhang_field,
     guide_field,
     keep_clear_field,
     lettering_field,
@@ -60,6 +61,7 @@ class AnnealParameters(Parameters):
     qr: str | None = qr_field()
     safety: int = safety_field()
     surround: int = surround_field()
+    overhang: int = code_overhang_field(MAX_SIDE)
     ipp: int = parameter(
         60,
         Kind.INTEGER,

@@ -6,6 +6,7 @@ from texstudio.engines.fields import (
     DEFAULT_LIKENESS,
     border_field,
     check_one_guide,
+    code_overhang_field,
     guide_field,
     keep_clear_field,
     lettering_field,
@@ -57,6 +58,7 @@ class CoatParameters(Parameters):
     qr: str | None = qr_field()
     safety: int = safety_field()
     surround: int = surround_field()
+    overhang: int = code_overhang_field(MAX_SIDE)
     frame: bool = border_field()
     protection: str = protection_field("the code")
     method: str = parameter(

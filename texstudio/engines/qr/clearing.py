@@ -35,10 +35,6 @@ class ClearArea:
         clear = 1 - shape.coverage((width, height)).astype(np.float64)
         return cls(cv2.integral(clear) / clear.size, np.zeros(2), np.ones(2))
 
-    @classmethod
-    def square(cls, middle: Array, sides: Array) -> "ClearArea":
-        return cls(np.array([[0.0, 0.0], [0.0, 1.0]]), middle - sides / 2, sides)
-
     def over(self, pixels: Size) -> "ClearArea":
         """The mask stretched over a texture."""
         return replace(self, start=np.zeros(2), extent=np.array(pixels, float))

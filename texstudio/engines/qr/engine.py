@@ -2,13 +2,13 @@
 
 from abc import abstractmethod
 from collections.abc import Callable
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
-from texstudio.engines.contract import Engine, P
+from texstudio.engines.contract import CodeGrid, Engine, P
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
-from texstudio.engines.tasks import Pace, Task, finish
-from texstudio.errors import InputError
+from texstudio.engines.tasks import Pace, Task
 from texstudio.imaging.pixels import Size
 from texstudio.message.envelope import Message
 
@@ -19,7 +19,7 @@ RecipeAt = Callable[[Size], Recipe]
 
 
 class QrEngine(Engine[P]):
-    """An engine whose parameters have `qr`, `safety`, `surround` and `keep_clear`."""
+    """An engine whose parameters have `qr`, `safety`, `surround`, `overhang` and `keep_clear`."""
 
     @abstractmethod
     def synthesize_pattern(
@@ -39,10 +39,11 @@ class QrEngine(Engine[P]):
         maker = self.code_maker(parameters, recipe_at)
         return (yield from synthesize_qr(maker, message, pace, recipe_at))
 
-    def code_side(self, parameters: P, clear_share: float = 0.0) -> int:
+    def code_grid(self, parameters: P, aspect: float) -> Task[CodeGrid]:
         from texstudio.engines.qr.fitting import Fitter
+        from texstudio.engines.qr.page_grid import page_grid
 
-        if not vars(parameters)["qr"]:
-            raise InputError("There is no text for a QR code. Type one.")
-        maker = self.code_maker(parameters, self.recipe_by_size(parameters))
-        return Fitter(maker, finish(maker.module_sizes(None))).side(max(clear_share, 0))
+        uncut = replace(parameters, **dict[str, Any](size=None, overhang=0))
+        maker = self.code_maker(uncut, self.recipe_by_size(uncut))
+        yield from maker.warm_up()
+        return page_grid((yield from Fitter.of(maker)), aspect)

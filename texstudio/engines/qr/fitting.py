@@ -1,10 +1,10 @@
 """Fitting a QR code to a page: within what is not cut off, and around what is kept clear.
 
-The code stays in the middle and pays for the clear area with error correction if it can. Otherwise
-it moves to where it is free, or to where the area lies in its own middle.
+An area near the middle is meant to lie in the code, which centres on it and pays for it with error
+correction. From any other area, or one that is too large, the code moves to where it is free.
 """
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import Any
@@ -17,6 +17,7 @@ from texstudio.engines.qr.maker import CodeMaker, ModuleSizes
 from texstudio.engines.qr.placement import MAX_CODES_ACROSS, Placement, overhang_of
 from texstudio.engines.qr.safety import symbols_for
 from texstudio.engines.shape import Shape, shape_of
+from texstudio.engines.tasks import Task
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Size
 from texstudio.message.qr import Symbol, symbols_from
@@ -24,9 +25,11 @@ from texstudio.message.qr import Symbol, symbols_from
 _ALIGNMENT_VERSIONS = 2.5
 """A symbol that loses an alignment pattern ranks as this many versions larger. Versions 7 to 13 all
 have one in the middle, and to pass them all would halve the modules."""
-_NEAR_SHARE = 0.25
-"""An area whose middle is within this share of a code's side of the code's was meant to lie in it.
-For one further off, the code moves aside before it grows."""
+_NEAR_SHARE = 0.18
+"""An area was meant to lie in the code if it is off the texture's middle by less than this share of
+the shorter side. For one further off, the code moves aside before it grows."""
+_ROUNDING_UP = 0.4
+"""Under a half, so that an area in the very middle leaves the code where it would lie anyway."""
 _PLACES_TRIED = 48
 """So many places are tried to each side of the middle, at most."""
 _SHRINKING_PERCENTS = range(95, 5, -5)
@@ -36,12 +39,24 @@ def needs_fitting(parameters: Any) -> bool:
     return bool(overhang_of(parameters) or shape_of(parameters.keep_clear))
 
 
+def modules_counted(symbol: Symbol) -> float:
+    """The side by which symbols are ranked. Few and large modules are best."""
+    loses_alignment = (symbol.is_cleared & symbol.in_marker).any()
+    return float(symbol.outer_side + 4 * _ALIGNMENT_VERSIONS * loses_alignment)
+
+
 @dataclass(frozen=True)
 class Fitter:
     """Sizes are in the engine's unit."""
 
     maker: CodeMaker[Any]
     sizes: ModuleSizes[Any]
+    surround: int
+    """The modules of pattern that must remain around the code."""
+
+    @classmethod
+    def of(cls, maker: CodeMaker[Any], within: Size | None = None) -> Task["Fitter"]:
+        return cls(maker, (yield from maker.module_sizes(within)), maker.parameters.surround)
 
     def placement(self, size: Size) -> Placement:
         """Its symbol's mask is yet to be chosen."""
@@ -51,11 +66,26 @@ class Fitter:
         if found := self._placement(size, area):
             return found
         assert area, "without one, any code that fits has a place"
-        raise self._crowded_error(size, area)
+        raise crowded_error(area, lambda scale: self._placement(size, area.scaled(scale)))
+
+    def notes(self, placement: Placement) -> tuple[str, ...]:
+        """A warning, if an area that was meant to lie in the code lies beside it."""
+        area = self._area_over(placement.size)
+        if not area or area.is_outline or placement.layout.symbol.clearing:
+            return ()
+        if not (placement.is_moved and self.is_near(placement.size, area)):
+            return ()
+        centred = self._centred(placement.size)
+        percent = _fitting_percent(lambda scale: self._best_paid(centred, area.scaled(scale)))
+        advice = f" Shrink it to {percent}% of its width and height to have it in the code."
+        note = (
+            "The logo or clear area is too large to lie in the QR code, so the code lies beside it."
+        )
+        return (note + advice * bool(percent),)
 
     def automatic_size(self, surround: int) -> Size:
         """The least that takes the code with its usual modules, and so many of them around it."""
-        layouts = [self.sizes.usual.with_symbol(symbol) for symbol in self._strong_symbols]
+        layouts = [self.sizes.usual.with_symbol(symbol) for symbol in self.strong_symbols]
         sizes = [self._size_around(layout, surround) for layout in layouts]
         for layout, size in zip(layouts, sizes, strict=True):
             if max(size) <= self.maker.max_side and self._paid(
@@ -65,7 +95,7 @@ class Fitter:
         side = layouts[0].symbol.outer_side
         for modules in range(surround + 1, (MAX_CODES_ACROSS - 1) * side // 2):
             size = self._size_around(layouts[0], modules)
-            if (area := self._area_over(size)) and self._free(layouts[0], size, area):
+            if (area := self._area_over(size)) and self.free(layouts[0], size, area):
                 return size
         return sizes[0]
 
@@ -74,35 +104,12 @@ class Fitter:
         size = self.automatic_size(surround)
         return self._placement(size, self._area_over(size))
 
-    def side(self, clear_share: float) -> int:
-        """The code's, with its usual modules, if a square in its middle covers this share of it."""
-        if layout := self._layout_around_square(clear_share):
-            return int(np.floor_divide(layout.size, self.maker.unit).max())
-        fitting = (
-            p for p in _SHRINKING_PERCENTS if self._layout_around_square(clear_share * p**2 / 1e4)
-        )
-        advice = f"Shrink it to {p}% of its width and height" if (p := next(fitting, 0)) else ""
-        raise InputError(
-            "The area to keep clear covers more of the QR code than it can do without. "
-            f"{advice or 'Shorten the text'}, or move the area aside."
-        )
-
-    def _layout_around_square(self, share: float) -> Layout | None:
-        for symbol in self._strong_symbols:
-            layout = self.sizes.usual.with_symbol(symbol)
-            pixels = np.array(layout.size)
-            # A code may lie half a unit off the middle of its texture.
-            area = ClearArea.square(pixels / 2, pixels * np.sqrt(share) + self.maker.unit)
-            if not share or cleared_symbol(layout, np.zeros(2), area, self.maker.parameters.safety):
-                return layout
-        return None
-
     @cached_property
     def _usual_symbols(self) -> list[Symbol]:
         return symbols_for(self.maker.parameters.qr, self.maker.parameters.safety)
 
     @cached_property
-    def _strong_symbols(self) -> list[Symbol]:
+    def strong_symbols(self) -> list[Symbol]:
         """Those with at least the error correction that the safety asks for."""
         return symbols_from(self._usual_symbols[0])
 
@@ -111,12 +118,12 @@ class Fitter:
         return shape_of(self.maker.parameters.keep_clear)
 
     @cached_property
-    def _area(self) -> ClearArea | None:
+    def area(self) -> ClearArea | None:
         return self._shape and ClearArea.of(self._shape)
 
     def _area_over(self, size: Size) -> ClearArea | None:
         (width, height), (across, down) = size, self.maker.unit
-        return self._area and self._area.over((width * across, height * down))
+        return self.area and self.area.over((width * across, height * down))
 
     def _size_around(self, layout: Layout, surround: int) -> Size:
         """A mask gives it its proportions."""
@@ -130,33 +137,39 @@ class Fitter:
         """Those with the largest modules first."""
         for each in self.sizes.layouts:
             layout = each.with_symbol(symbol)
-            width, height = Placement.with_surround(
-                self.maker, layout, self.maker.parameters.surround
-            ).size
+            width, height = Placement.with_surround(self.maker, layout, self.surround).size
             if width <= size[0] and height <= size[1]:
                 yield layout
 
     def _largest_layouts(self, size: Size) -> list[Layout]:
-        symbols = dict.fromkeys((*self._strong_symbols, *self._usual_symbols))
+        symbols = dict.fromkeys((*self.strong_symbols, *self._usual_symbols))
         return [e for symbol in symbols if (e := next(self._fitting_layouts(symbol, size), None))]
 
+    def _centred(self, size: Size) -> list[Placement]:
+        return [Placement(self.maker, each, size) for each in self._largest_layouts(size)]
+
     def _placement(self, size: Size, area: ClearArea | None) -> Placement | None:
-        centred = [Placement(self.maker, each, size) for each in self._largest_layouts(size)]
+        centred = self._centred(size)
         if not area:
             return centred[0]
-        pixels = np.multiply(size, self.maker.unit)
-        is_near = np.abs(area.middle - pixels / 2) < np.multiply(
-            _NEAR_SHARE, centred[0].layout.size
-        )
         first, *weaker = self._usual_symbols
         strong = [each for each in centred if each.layout.symbol.version >= first.version]
         return (
-            self._best_paid(strong if is_near.all() else strong[:1], area)
+            (self._best_paid(strong, area) if self.is_near(size, area) else None)
             or self._moved_aside([first], size, area)
             or self._best_paid(centred, area)
-            or self._best_paid([self._centred_on(each, area) for each in centred], area)
             or self._moved_aside(weaker, size, area)
         )
+
+    def is_near(self, size: Size, area: ClearArea) -> bool:
+        pixels = np.multiply(size, self.maker.unit)
+        shorter = pixels.min() - 2 * overhang_of(self.maker.parameters) * min(self.maker.unit)
+        return bool((np.abs(area.middle - pixels / 2) < _NEAR_SHARE * shorter).all())
+
+    def paid_near(self, centred: Placement, area: ClearArea | None) -> Placement | None:
+        """The code with the area in its middle, or else in the texture's, if it can pay."""
+        moved = area and self._paid(self._centred_on(centred, area), area)
+        return moved or self._paid(centred, area)
 
     def _paid(self, placement: Placement, area: ClearArea | None) -> Placement | None:
         """The placement with its symbol's clearing, if the error correction affords that."""
@@ -168,75 +181,85 @@ class Fitter:
 
     def _best_paid(self, placements: list[Placement], area: ClearArea) -> Placement | None:
         def rank(placement: Placement) -> tuple[bool, float]:
-            """Few and large modules are best."""
             layout, symbol = placement.layout, placement.layout.symbol
             is_weak = symbol.version < self._usual_symbols[0].version
-            lost = _ALIGNMENT_VERSIONS * (symbol.is_cleared & symbol.in_marker).any()
-            return is_weak, (symbol.side + 4 * lost) / min(layout.pitch)
+            return is_weak, modules_counted(symbol) / min(layout.pitch)
 
-        paid = (self._paid(each, area) for each in placements)
+        paid = (self.paid_near(each, area) for each in placements)
         return min(filter(None, paid), key=rank, default=None)
 
     def _slack(self, layout: Layout, size: Size) -> Array:
         """How far a code may move from the middle each way, and keep its surround."""
-        least = Placement.with_surround(self.maker, layout, self.maker.parameters.surround).size
+        least = Placement.with_surround(self.maker, layout, self.surround).size
         return np.subtract(size, least) / 2
 
     def _centred_on(self, placement: Placement, area: ClearArea) -> Placement:
         unit, size = np.array(self.maker.unit), np.array(placement.size)
         slack = self._slack(placement.layout, placement.size)
         shift = np.clip(area.middle / unit - size / 2, -slack, slack)
-        left, top = np.rint((size - placement.layout.size / unit) / 2 + shift).astype(int).tolist()
+        corner = (size - placement.layout.size / unit) / 2 + shift
+        left, top = np.floor(corner + _ROUNDING_UP).astype(int).tolist()
         return replace(placement, corner=(left, top))
 
     def _moved_aside(self, symbols: list[Symbol], size: Size, area: ClearArea) -> Placement | None:
         for symbol in symbols:
             layouts = list(self._fitting_layouts(symbol, size))
-            if layouts and self._free(layouts[-1], size, area):
-                return next(filter(None, (self._free(each, size, area) for each in layouts)))
+            if layouts and self.free(layouts[-1], size, area):
+                return next(filter(None, (self.free(each, size, area) for each in layouts)))
         return None
 
-    def _free(self, layout: Layout, size: Size, area: ClearArea) -> Placement | None:
-        """The place with the widest free rim. Of several, it is the nearest to the middle."""
+    def free(self, layout: Layout, size: Size, area: ClearArea) -> Placement | None:
+        """The place with the widest free rim. Of several, it is the nearest to the middle. Beside
+        an area in the middle it is on a centre line, since a corner would look like an accident."""
         unit, slack = np.array(self.maker.unit), self._slack(layout, size)
         middle, found = (size - layout.size / unit) / 2, None
         shares = np.linspace(-1, 1, 2 * _PLACES_TRIED + 1)
+        is_central = not area.is_outline and self.is_near(size, area)
+        allowed = (np.abs(np.outer(shares, shares)) < 1e-9) | (not is_central)
         while (slack >= 0).all():
             rim = self._slack(layout, size) - slack
             lefts, tops = np.floor(middle[:, None] + np.outer(slack, shares))
             xs, ys = (lefts - rim[0]) * unit[0], (tops - rim[1]) * unit[1]
             covered = area.covers(xs, ys, layout.size + 2 * rim * unit)
-            if not (free := covered <= TOUCHING_SHARE * np.prod(layout.pitch)).any():
+            if not (free := allowed & (covered <= TOUCHING_SHARE * np.prod(layout.pitch))).any():
                 break
-            distances = np.hypot(lefts - middle[0], (tops - middle[1])[:, None])
+            # Of two places that are as near, the lower wins, since a logo leads on a label.
+            distances = np.hypot(lefts - middle[0], (tops - middle[1] - 1)[:, None])
             row, column = np.unravel_index(np.where(free, distances, np.inf).argmin(), free.shape)
             found = Placement(self.maker, layout, size, (int(lefts[column]), int(tops[row])))
             slack = slack - layout.pitch // unit
         return found
 
     def _too_small_error(self, size: Size) -> InputError:
-        width, height = self.automatic_size(self.maker.parameters.surround)
+        width, height = self.automatic_size(self.surround)
         overhang = overhang_of(self.maker.parameters)
+        is_tiled_page = overhang > 0 and self.maker.unit != (1, 1)
         return InputError(
             f"{size[0]}x{size[1]} {self.maker.unit_name} are too few for this QR code"
             + f", with {overhang} cut off at each edge" * bool(overhang)
             + f". It takes {width}x{height}; choose that size, or the automatic one."
+            + " On a page, narrower tiles make a larger grid." * is_tiled_page
         )
 
-    def _crowded_error(self, size: Size, area: ClearArea) -> InputError:
-        if area.is_outline:
-            return InputError(
-                "The mask leaves no square that is large enough for the QR code and its quiet "
-                "zone. Keep less clear, choose a larger size, or shorten the text."
-            )
-        fitting = (p for p in _SHRINKING_PERCENTS if self._placement(size, area.scaled(p / 100)))
-        if percent := next(fitting, None):
-            return InputError(
-                "The area to keep clear covers more of the QR code than it can do without, and "
-                f"there is no room beside it. Shrink the area to {percent}% of its width and "
-                "height, or choose a larger size, less safety or a shorter text."
-            )
+
+def crowded_error(area: ClearArea, fits: Callable[[float], object]) -> InputError:
+    """`fits` tells whether the code would have a place if the area were scaled so."""
+    if area.is_outline:
         return InputError(
-            "The area to keep clear lies on a part that the QR code cannot do without, such as a "
-            "finder or the quiet zone. Move it to the middle, or choose a larger size."
+            "The mask leaves no square that is large enough for the QR code and its quiet "
+            "zone. Keep less clear, choose a larger size, or shorten the text."
         )
+    if percent := _fitting_percent(fits):
+        return InputError(
+            "The logo or clear area covers more of the QR code than it can do without, and "
+            f"there is no room beside it. Shrink it to {percent}% of its width and height, "
+            "or choose less safety or a shorter text."
+        )
+    return InputError(
+        "The logo or clear area lies on a part that the QR code cannot do without, such as a "
+        "finder or the quiet zone. Move it to the middle, or choose a larger size."
+    )
+
+
+def _fitting_percent(fits: Callable[[float], object]) -> int | None:
+    return next((each for each in _SHRINKING_PERCENTS if fits(each / 100)), None)

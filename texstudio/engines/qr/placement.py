@@ -26,7 +26,7 @@ MAX_CODES_ACROSS = 4
 
 
 def overhang_of(parameters: Any) -> int:
-    return int(getattr(parameters, "overhang", 0))
+    return int(parameters.overhang)
 
 
 @dataclass(frozen=True)
@@ -38,6 +38,7 @@ class Placement:
     size: Size
     corner: tuple[int, int] | None = None
     """The code's left and top, unless it lies in the middle."""
+    notes: tuple[str, ...] = ()
 
     @classmethod
     def with_surround(cls, maker: CodeMaker[Any], layout: Layout, modules: int) -> "Placement":

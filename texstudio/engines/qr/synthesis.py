@@ -84,12 +84,11 @@ def _synthesize(
         "module_pixels": min(layout.pitch) * scale,
         "retouched": round(code.retouched, 4),
     }
+    notes = *placement.notes, *code.notes, *result.notes
     return replace(
         result,
         figures={**result.figures, **figures},
-        notes=tuple(
-            dict.fromkeys((*code.notes, *result.notes, *mask_notes(parameters.keep_clear, size)))
-        ),
+        notes=tuple(dict.fromkeys((*notes, *mask_notes(parameters.keep_clear, size)))),
         remark=f"QR code, {_percent(code.retouched)} {code.retouching}",
         reads_back=partial(_reads_back, symbol.text, reads_hidden),
         dots=None,
@@ -140,14 +139,14 @@ def _fitted_placement(
     maker: CodeMaker[Any], size: Size | None, hiding: bool
 ) -> Task[tuple[Placement, Fitter]]:
     """An automatic size is treated as if it had been given, since the recipe will give it."""
-    fitter = Fitter(maker, (yield from maker.module_sizes(None)))
+    fitter = yield from Fitter.of(maker)
     size = size or fitter.automatic_size(maker.parameters.surround)
     if not hiding:
-        fitter = Fitter(maker, (yield from maker.module_sizes(size)))
+        fitter = yield from Fitter.of(maker, size)
     yield Frame("Placing the code")
     placement = fitter.placement(size)
     layout = yield from maker.with_best_mask(placement.layout, hiding=hiding)
-    return replace(placement, layout=layout), fitter
+    return replace(placement, layout=layout, notes=fitter.notes(placement)), fitter
 
 
 def _proven_code(placement: Placement, pace: Pace) -> Task[tuple[Placement, Code]]:
