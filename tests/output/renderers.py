@@ -17,7 +17,8 @@ _NEAREST = cv2.INTER_NEAREST_EXACT
 GHOSTSCRIPT = "gs", "-q", "-dSAFER", "-dBATCH", "-dNOPAUSE", "-sOutputFile=-"
 
 
-def _image_from(command, data):
+def _image_from(command, source):
+    data = source if isinstance(source, bytes) else source.read_bytes()
     output = subprocess.run(command, input=data, capture_output=True, check=True).stdout
     return np.array(Image.open(io.BytesIO(output)).convert("RGB"))
 

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
 from unicodedata import normalize
 
 from texstudio.engines.tasks import Frame, Task
@@ -14,9 +13,7 @@ from texstudio.message.display import printable
 from texstudio.output.layout import Layout
 from texstudio.output.page import MARGIN_MM, Page
 from texstudio.output.pdf import POINTS_PER_MM, pdf_canvas
-
-if TYPE_CHECKING:
-    from texstudio.vector.artwork import Artwork
+from texstudio.vector.artwork import Artwork
 
 DEFAULT_LABEL = Page(50.0, "a4")
 MAX_LABELS = 1000
@@ -42,7 +39,7 @@ def save_labels(
     path: StrPath,
     labels: Sequence[tuple[str, Path]],
     page: Page,
-    artworks: Mapping[Path, Callable[[], "Artwork"]] = {},
+    artworks: Mapping[Path, Callable[[], Artwork]] = {},
 ) -> Task[list[str]]:
     """Lay out (name, image file) pairs, whose images all have one shape.
 
@@ -53,7 +50,6 @@ def save_labels(
     from texstudio.imaging.typesetting import elide
     from texstudio.output.compose import Composer
     from texstudio.output.pdf_writer import CanvasWriter
-    from texstudio.vector.artwork import Artwork
 
     shape = size_of(load_image(labels[0][1]))
     paper, (width, height) = page.paper_mm(shape), page.image_mm(shape)

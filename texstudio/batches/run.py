@@ -8,7 +8,7 @@ from concurrent.futures import CancelledError, ThreadPoolExecutor, wait
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
@@ -29,9 +29,7 @@ from texstudio.message.password import derive_key
 from texstudio.output.page import Page
 from texstudio.threads import core_count, serial_blas
 from texstudio.tileset.model import Tileset
-
-if TYPE_CHECKING:
-    from texstudio.vector.artwork import Artwork
+from texstudio.vector.artwork import Artwork
 
 _POLL_SECONDS = 0.05
 _MIN_SAVE_INTERVAL_SECONDS, _WORK_TO_SAVING_RATIO = 0.5, 20

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from texstudio.engines.recipe import PNG_KEY, Recipe
 from texstudio.engines.tasks import Curves, Dots, Task, finish
@@ -12,15 +12,13 @@ from texstudio.files import StrPath, check_destination, write_file
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Pixels, Size
 from texstudio.output.bitmaps import FORMATS
+from texstudio.output.export import Job
+from texstudio.output.layout import Layout
 from texstudio.output.page import DEFAULT_WIDTH_MM, Page
 from texstudio.output.press import Press
 from texstudio.output.profiles import Profile
 from texstudio.output.save import SUFFIXES, check_image_path
-
-if TYPE_CHECKING:
-    from texstudio.output.export import Job
-    from texstudio.output.layout import Layout
-    from texstudio.vector.artwork import Artwork
+from texstudio.vector.artwork import Artwork
 
 
 @dataclass(frozen=True)
@@ -59,9 +57,9 @@ class Result:
     """Stores the sources that the recipe names in the library, and returns any warnings."""
     smallest_piece: Size | None = None
     """The pixels of the smallest piece that reads wherever it is cut, if a piece reads at all."""
-    artwork: "Callable[[], Artwork] | None" = field(default=None, repr=False)
+    artwork: Callable[[], Artwork] | None = field(default=None, repr=False)
     """Draws the texture as vector art, if it is more than its pixels."""
-    layout: "Layout | None" = field(default=None, repr=False)
+    layout: Layout | None = field(default=None, repr=False)
     """The page that it is saved as, if it was made for one."""
 
     def encoded(self, suffix: str, page: Page | None = None, press: Press | None = None) -> bytes:
@@ -90,6 +88,8 @@ class Result:
         A PNG holds the recipe. Returns any warnings that `notes` does not have already.
         """
         sized = width_mm is not None or paper != "fit"
+        if sized and self.layout:
+            raise InputError("The trim sets this page's size. Leave width_mm and paper out.")
         page = Page(DEFAULT_WIDTH_MM if width_mm is None else width_mm, paper) if sized else None
         profile = cmyk if isinstance(cmyk, Profile | None) else Profile.load(cmyk)
         return self.export(path, page, Press(marks, dpi, profile, inks)).notes
@@ -132,9 +132,7 @@ class Result:
     def _text(self) -> Mapping[str, str]:
         return {PNG_KEY: self.recipe.to_json()}
 
-    def _job(self, page: Page | None, press: Press | None) -> "Job":
-        from texstudio.output.export import Job  # PDFium and ReportLab are slow to load
-
+    def _job(self, page: Page | None, press: Press | None) -> Job:
         return Job(self.image, self.artwork, self.layout, page, press or Press())
 
     def _keep_recipe_usable(self, suffix: str) -> tuple[str, ...]:

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
-from functools import partial
 from math import isqrt
 from pathlib import Path
 
@@ -10,20 +9,18 @@ from texstudio.errors import InputError
 from texstudio.imaging.pixels import MM_PER_INCH, Pixels, size_of
 from texstudio.imaging.recolouring import Rgb
 from texstudio.output.bitmaps import FORMATS, Tags, check_size, encode_bitmap, unstated
-from texstudio.output.compose import Composer
 from texstudio.output.inks import inks_of, plate
 from texstudio.output.layout import Layout
 from texstudio.output.page import Page
-from texstudio.output.pdf_writer import ColourSpace, user_unit, write_pdf
 from texstudio.output.press import DEFAULT_DPI, Press
 from texstudio.output.raster import MAX_SIDE_PIXELS, check_drawable, pixel_size, render_sheet
 from texstudio.output.resolution import resolution_warning
 from texstudio.output.sheet import Sheet
-from texstudio.output.svg import write_svg
 from texstudio.vector.artwork import Artwork
 
 _MAX_DEFAULT_PIXELS = 100_000_000
 """Unless a dpi is asked for, an image stays within this, and so within about a gigabyte."""
+_Writer = Callable[[Artwork], bytes]
 
 
 @dataclass(frozen=True)
@@ -77,9 +74,9 @@ class Job:
         if self.layout and (warning := resolution_warning(artwork, self.layout)):
             notes.append(warning)
         if not press.inks:
-            return Files({None: write(artwork, sheet)}, tuple(notes))
+            return Files({None: write(artwork)}, tuple(notes))
         inks = inks_of(artwork, sheet.layout)
-        return Files({ink: write(plate(artwork, ink), sheet) for ink in inks}, tuple(notes))
+        return Files({ink: write(plate(artwork, ink)) for ink in inks}, tuple(notes))
 
     def _sheet(self, suffix: str) -> Sheet:
         if self.layout:
@@ -89,22 +86,32 @@ class Job:
         make = Sheet.of_paper if on_paper else Sheet.of_texture
         return make(size_of(self.image), page, self.press.marks)
 
-    def _vector_writer(self, sheet: Sheet, suffix: str) -> tuple["_Writer", list[str]]:
+    def _vector_writer(self, sheet: Sheet, suffix: str) -> tuple[_Writer, list[str]]:
+        from texstudio.output.compose import Composer  # their libraries are slow to load
+        from texstudio.output.pdf_writer import ColourSpace, user_unit, write_pdf
+        from texstudio.output.svg import write_svg
+
         press, notes = self.press, []
         if press.dpi:
             notes.append(f"A {suffix} file keeps the art as it is, so the dpi is not used.")
         if suffix == ".svg":
-            return _encode_svg, notes
+            return lambda artwork: write_svg(Composer().page(artwork, sheet.layout), sheet), notes
         if (unit := user_unit(sheet)) > 1:
             notes.append(
                 "The page is over 5,080 mm, so the PDF measures it in larger units (UserUnit "
                 f"{unit}). A program that ignores them shows it at 1:{unit}."
             )
-        return partial(_encode_pdf, press.cmyk or ("grey" if press.inks else "sRGB")), notes
+        space: ColourSpace = press.cmyk or ("grey" if press.inks else "sRGB")
+
+        def write(artwork: Artwork) -> bytes:
+            page = Composer(tint=space == "sRGB", on_paper=True).page(artwork, sheet.layout)
+            return write_pdf(page, sheet, space)
+
+        return write, notes
 
     def _bitmap_writer(
         self, sheet: Sheet, suffix: str, text: Mapping[str, str]
-    ) -> tuple["_Writer", list[str]]:
+    ) -> tuple[_Writer, list[str]]:
         press, size_mm = self.press, sheet.media[2:]
         dpi = press.dpi or _default_dpi(size_mm, suffix)
         size = pixel_size(size_mm, dpi)
@@ -117,23 +124,11 @@ class Job:
         if not (self.layout or self.page):
             notes.append(f"No width was chosen, so the texture is {Page().width_mm:g} mm wide.")
 
-        def write(artwork: Artwork, shown: Sheet) -> bytes:
-            image = render_sheet(artwork, shown, dpi, smooth=suffix != ".pbm")
+        def write(artwork: Artwork) -> bytes:
+            image = render_sheet(artwork, sheet, dpi, smooth=suffix != ".pbm")
             return encode_bitmap(image, suffix, text, tags)
 
         return write, notes
-
-
-_Writer = Callable[[Artwork, Sheet], bytes]
-
-
-def _encode_pdf(space: ColourSpace, artwork: Artwork, sheet: Sheet) -> bytes:
-    page = Composer(tint=space == "sRGB", on_paper=True).page(artwork, sheet.layout)
-    return write_pdf(page, sheet, space)
-
-
-def _encode_svg(artwork: Artwork, sheet: Sheet) -> bytes:
-    return write_svg(Composer().page(artwork, sheet.layout), sheet)
 
 
 def _default_dpi(size_mm: tuple[float, float], suffix: str) -> float:

@@ -1,11 +1,11 @@
 """The tree that PDF and SVG are both written from: groups of layers, placed by matrices."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from texstudio.vector.drawing import Fill, Picture, Rectangle
+from texstudio.vector.drawing import Fill, Picture, Rectangle, Segment
 
 Matrix = tuple[float, float, float, float, float, float]
 """(a, b, c, d, e, f) takes (x, y) to (ax + cy + e, bx + dy + f), as in both formats."""
@@ -67,4 +67,19 @@ def walk(root: Group) -> Iterator[Group]:
 
 def format_numbers(values: Iterable[float], decimals: int = 8) -> str:
     """Without exponents, which PDF does not have."""
-    return " ".join(f"{value:z.{decimals}f}".rstrip("0").rstrip(".") for value in values)
+    numbers = tuple(values)
+    return _filled("# " * len(numbers), numbers, decimals)
+
+
+def format_path(segments: list[Segment], templates: Mapping[str, str], decimals: int) -> str:
+    """Each command's template has a # and a space for each of its numbers."""
+    template = "".join([templates[command] for command, _ in segments])
+    return _filled(template, tuple([v for _, values in segments for v in values]), decimals)
+
+
+def _filled(template: str, numbers: tuple[float, ...], decimals: int) -> str:
+    """Trailing zeros are dropped from the whole text at once, which is several times faster."""
+    text = template.replace("#", f"%.{decimals}f") % numbers
+    for _ in range(decimals):
+        text = text.replace("0 ", " ")
+    return text.replace(". ", " ").replace("-0 ", "0 ").rstrip()

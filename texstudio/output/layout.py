@@ -5,12 +5,9 @@ Lengths are in mm from the trim's top left corner, so the bleed begins at negati
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 from texstudio.errors import InputError
-
-if TYPE_CHECKING:
-    from texstudio.vector.drawing import Rectangle
+from texstudio.vector.drawing import Rectangle
 
 REPEATS = {"straight": "Straight", "half-drop": "Half-drop", "brick": "Brick"}
 """In a half-drop, each column of copies lies half a copy lower than the one to its left. In a
@@ -23,7 +20,7 @@ MAX_COPIES = 100_000
 class Layout:
     trim_mm: tuple[float, float]
     bleed_mm: float
-    texture_mm: "Rectangle"
+    texture_mm: Rectangle
     """Where the texture lies, or one copy of it. What lies beyond the bleed is cut off."""
     repeat: str | None = None
     """One of `REPEATS`, if copies fill the page."""
@@ -40,7 +37,7 @@ class Layout:
         return math.prod(self.bleed_box[2:]) / math.prod(self.texture_mm[2:])
 
     @property
-    def bleed_box(self) -> "Rectangle":
+    def bleed_box(self) -> Rectangle:
         bleed, (width, height) = self.bleed_mm, self.trim_mm
         return -bleed, -bleed, width + 2 * bleed, height + 2 * bleed
 

@@ -17,7 +17,7 @@ from reportlab.pdfgen.canvas import Canvas
 
 from texstudio.imaging.pdf import TEXTURE_TAG
 from texstudio.imaging.pixels import Array, Pixels
-from texstudio.output.groups import Group, Use, format_numbers
+from texstudio.output.groups import Group, Use, format_numbers, format_path
 from texstudio.output.pdf import POINTS_PER_MM
 from texstudio.output.profiles import Profile, srgb_profile
 from texstudio.output.sheet import Sheet
@@ -27,12 +27,14 @@ ColourSpace = Profile | Literal["sRGB", "grey", "device"]
 """`device` is untagged RGB, which a renderer copies to its bitmap without rounding."""
 MAX_SIDE_UNITS = 14_400
 """The longest side of a page (annex C.2): 5,080 mm, unless the page has a larger unit."""
-_OPERATORS = {"M": "m", "L": "l", "C": "c", "Z": "h"}
+_OPERATORS = {"M": "# # m ", "L": "# # l ", "C": "# # # # # # c ", "Z": "h "}
 _COLOUR_OPERATORS = {"sRGB": "scn", "grey": "g", "device": "rg"}
 _Named = tuple[str, Any]
 """An XObject, and its name among the resources."""
 _FRAME = Group("frame", (0, 0, 1, 1), (), shared=True)
 """The empty form that carries a texture's tag."""
+_outlines: WeakKeyDictionary[Fill, dict[int, str]] = WeakKeyDictionary()
+"""Writing a path is most of the work, and a tile is rendered several times before it is saved."""
 
 
 def user_unit(sheet: Sheet) -> int:
@@ -244,11 +246,11 @@ def _nested(resources: dict[str, dict[str, Any]]) -> Any:
 
 
 def _fill_operations(fill: Fill, decimals: int) -> str:
-    operations = [
-        f"{format_numbers(values, decimals)} {_OPERATORS[command]}".lstrip()
-        for command, values in _unsnapped(list(segments_of(fill.path)))
-    ]
-    return " ".join([*operations, "f*" if is_even_odd(fill.path) else "f"]) if operations else ""
+    known = _outlines.setdefault(fill, {})
+    if decimals not in known:
+        outline = format_path(_unsnapped(list(segments_of(fill.path))), _OPERATORS, decimals)
+        known[decimals] = outline and f"{outline} {'f*' if is_even_odd(fill.path) else 'f'}"
+    return known[decimals]
 
 
 def _unsnapped(segments: list[Segment]) -> list[Segment]:

@@ -13,11 +13,9 @@ import numpy as np
 from PIL import Image
 
 from texstudio.errors import InputError
-from texstudio.imaging.pdf import rasterise
 from texstudio.imaging.pixels import MAX_PIXELS, MM_PER_INCH, Pixels, Size, orient, size_of
 from texstudio.output.groups import Group, Use, orienting
 from texstudio.output.layout import Layout
-from texstudio.output.pdf_writer import write_pixel_pdf
 from texstudio.output.placing import cell_size, cropped, moved, tilings_on_page
 from texstudio.output.sheet import Sheet
 from texstudio.vector.artwork import Artwork, Tiling
@@ -58,13 +56,11 @@ def render_sheet(artwork: Artwork, sheet: Sheet, dpi: float, *, smooth: bool = T
     tilings = [
         replace(each, box=in_pixels(each.box)) for each in tilings_on_page(artwork, sheet.layout)
     ]
-    image = render_tilings(tilings, window, smooth=smooth)
-    if window[2:] != size:
-        page, image = image, np.full((size[1], size[0], 4), 255, np.uint8)
-        _part(image, window)[:] = page
+    image = np.full((size[1], size[0], 4), 255, np.uint8)
+    _paint(_part(image, window), tilings, window[:2], smooth)
     for mark in sheet.marks:
         _part(image, _snapped(in_pixels(mark)))[..., :3] = 0
-    return image if image[..., 3].min() < 255 else np.ascontiguousarray(image[..., :3])
+    return image if image[..., 3].min() < 255 else _without_alpha(image)
 
 
 def render_drawing(drawing: Drawing, size: Size, *, smooth: bool = True) -> Pixels:
@@ -79,20 +75,37 @@ Window = tuple[int, int, int, int]
 
 def render_tilings(tilings: list[Tiling], window: Window, *, smooth: bool = True) -> Pixels:
     """A window, as RGBA, on tilings whose boxes are in pixels."""
+    image = np.empty((window[3], window[2], 4), np.uint8)
+    _paint(image, tilings, window[:2], smooth)
+    return image
+
+
+def _paint(image: Pixels, tilings: list[Tiling], corner: tuple[int, int], smooth: bool) -> None:
+    """Replace the image's pixels with what the tilings show from this corner on."""
+    width, height = size_of(image)
     grids = [min(cell_size(each)) for each in tilings if each.labels.size > 1]
     wanted = math.ceil(_FINE_CELL_PIXELS / min(grids, default=math.inf)) if smooth else 1
-    room = math.isqrt(_MAX_ENLARGED_PIXELS // math.prod(window[2:]))
-    factor = max(1, min(wanted, room, MAX_SIDE_PIXELS // max(window[2:])))
-    canvas = _Canvas((window[2] * factor, window[3] * factor), smooth)
-    frame = -window[0] * factor, -window[1] * factor, factor, factor
+    room = math.isqrt(_MAX_ENLARGED_PIXELS // (width * height))
+    factor = max(1, min(wanted, room, MAX_SIDE_PIXELS // max(width, height)))
+    enlarged = np.empty((height * factor, width * factor, 4), np.uint8) if factor > 1 else image
+    canvas = _Canvas(enlarged, smooth)
+    frame = -corner[0] * factor, -corner[1] * factor, factor, factor
     for tiling in tilings:
         canvas.paint(replace(tiling, box=moved(tiling.box, (1, 1), frame)))
-    return np.array(Image.fromarray(canvas.pixels).reduce(factor)) if factor > 1 else canvas.pixels
+    if factor > 1:
+        image[:] = Image.fromarray(enlarged).reduce(factor)
+
+
+def _without_alpha(image: Pixels) -> Pixels:
+    """OpenCV does this many times faster than a slice is copied."""
+    import cv2  # which is slow to load
+
+    return np.asarray(cv2.cvtColor(image, cv2.COLOR_RGBA2RGB), np.uint8)
 
 
 class _Canvas:
-    def __init__(self, size: Size, smooth: bool) -> None:
-        self.pixels = np.empty((size[1], size[0], 4), np.uint8)
+    def __init__(self, pixels: Pixels, smooth: bool) -> None:
+        self.pixels = pixels
         self.pixels.view(np.uint32)[:] = np.array(_CLEAR, np.uint8).view(np.uint32)
         self._smooth = smooth
         self._stamps: dict[tuple[Drawing, int, int, int], tuple[Pixels, bool]] = {}
@@ -150,11 +163,11 @@ class _Canvas:
     def _render(
         self, drawing: Drawing, orientation: int, size: Size, windows: Iterable[Window]
     ) -> Iterator[Pixels]:
-        upright = size[::-1] if orientation % 2 else size
-        art = Group("tile", (0, 0, *upright), drawing.layers_in((0, 0, *upright)))
-        page = Group(
-            "page", (0, 0, *size), (Use(art, orienting(upright, orientation, (0, 0, *size))),)
-        )
+        from texstudio.imaging.pdf import rasterise  # PDFium and ReportLab are slow to load
+        from texstudio.output.pdf_writer import write_pixel_pdf
+
+        art, box = Group("tile", (0, 0, *drawing.size), drawing.layers), (0, 0, *size)
+        page = Group("page", box, (Use(art, orienting(drawing.size, orientation, box)),))
         return rasterise(write_pixel_pdf(page), size, windows, smooth=self._smooth)
 
     def _lay(self, pixels: Pixels, x: int, y: int, is_opaque: bool) -> None:

@@ -7,6 +7,7 @@ from texstudio.errors import InputError
 from texstudio.files import StrPath, check_destination, write_file
 from texstudio.imaging.pixels import Pixels
 from texstudio.output.bitmaps import FORMATS, encode_bitmap
+from texstudio.output.export import Job
 from texstudio.output.page import Page
 
 SUFFIXES = (*FORMATS, ".pdf", ".svg")
@@ -27,8 +28,6 @@ def encode_image(
     """The file's bytes. Only PNG keeps `text`. A page sets its physical size."""
     if suffix in FORMATS and page is None:
         return encode_bitmap(image, suffix, text)
-    from texstudio.output.export import Job  # PDFium and ReportLab are slow to load
-
     return Job(image, page=page).encode(suffix, text).contents[None]
 
 

@@ -13,6 +13,7 @@ Both are planned on a rendering without anti-aliasing, and keep a sample clear o
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -158,6 +159,11 @@ def _staircase(left: Array, right: Array, top: int = 0) -> pathops.Path:
     return path
 
 
+@lru_cache(16)
+def _to_samples(size: tuple[float, float], turns: int) -> Matrix:
+    return orienting(size, turns, (0, 0, SAMPLES, SAMPLES))
+
+
 def _from_samples(size: tuple[float, float], turns: int) -> Matrix:
     """Takes the samples of a drawing that was turned so back to the drawing's own space."""
     return orienting((SAMPLES, SAMPLES), -turns % 4, (0, 0, *size))
@@ -180,12 +186,14 @@ def _patches(drawing: Drawing, image: Pixels) -> Iterator[Fill]:
     """Opaque shapes that look like the translucent layers do where they reach an edge."""
     if not drawing.is_vector:
         return
-    colours = np.array([layer.colour for layer in drawing.layers if isinstance(layer, Fill)])
-    tinted = (image[..., 3] == 255) & (image[..., :3] != colours[_topmost(drawing)]).any(axis=2)
+    fills = [layer for layer in drawing.layers if isinstance(layer, Fill)]
+    colours = np.array([(*fill.colour, 255) for fill in fills], np.uint8).view(np.uint32)[:, 0]
+    codes, topmost = image.view(np.uint32)[..., 0], _topmost(drawing)
     for turns in range(4):
-        band, shaded = orient(image, turns)[:, :REACH], orient(tinted, turns)[:, 0]
-        for colour in np.unique(band[shaded, 0], axis=0):
-            depths = _depths((band == colour).all(axis=2))
+        band, edge = orient(codes, turns)[:, :REACH], orient(image, turns)[:, 0]
+        tinted = (edge[:, 3] == 255) & (band[:, 0] != colours[orient(topmost, turns)[:, 0]])
+        for code, row in zip(*np.unique(band[tinted, 0], return_index=True), strict=True):
+            depths, colour = _depths(band == code), edge[tinted][row]
             if depths.any():
                 path = _staircase(np.zeros_like(depths), depths)
                 path = path.transform(*_from_samples(drawing.size, turns))
@@ -200,10 +208,11 @@ def _notched(drawing: Drawing) -> Drawing:
     layers: list[Fill | Picture] = []
     for index, layer in enumerate(drawing.layers):
         if isinstance(layer, Fill):
+            bounds = rectangle_path(_bounds(layer))
             notches = [
                 notch
                 for turns, cover in enumerate(covers)
-                if (notch := _notch(layer, index, cover, size, turns))
+                if (notch := _notch(bounds, index, cover, size, turns))
             ]
             layer = _cut(layer, notches, size)
         if isinstance(layer, Picture) or len(layer.path):
@@ -212,18 +221,17 @@ def _notched(drawing: Drawing) -> Drawing:
 
 
 def _notch(
-    fill: Fill, index: int, cover: Array, size: tuple[float, float], turns: int
+    bounds: pathops.Path, index: int, cover: Array, size: tuple[float, float], turns: int
 ) -> pathops.Path | None:
-    turned = rectangle_path(_bounds(fill)).transform(
-        *orienting(size, turns, (0, 0, SAMPLES, SAMPLES))
-    )
-    left, top, _, bottom = turned.bounds
+    left, top, _, bottom = bounds.transform(*_to_samples(size, turns)).bounds
     rows = slice(max(0, int(top) - 1), max(0, int(bottom) + 2))
     if left > 1 or not (cover[rows, 0] > index).any():
         return None
     # Half the depth keeps the notch's own outline well under what hides it.
-    depths = (_depths(cover > index) + 1) // 2
-    if not depths[rows].any():
+    depths, near = np.zeros(SAMPLES, int), slice(max(0, rows.start - 1), rows.stop + 1)
+    depths[near] = (_depths(cover[near] > index) + 1) // 2
+    depths[: rows.start] = depths[rows.stop :] = 0
+    if not depths.any():
         return None
     # The notch begins outside the drawing, since outlines that coincide are what Skia fails on.
     depths = np.pad(depths, 1, "edge")

@@ -7,11 +7,12 @@ from collections.abc import Iterator
 
 from PIL import Image
 
-from texstudio.output.groups import IDENTITY, Group, Use, format_numbers, walk
+from texstudio.output.groups import IDENTITY, Group, Use, format_numbers, format_path, walk
 from texstudio.output.sheet import Sheet
 from texstudio.vector.drawing import Fill, Picture, Rectangle, is_even_odd, segments_of
 
 _NAMESPACES = 'xmlns="http://www.w3.org/2000/svg" xmlns:xlink="http://www.w3.org/1999/xlink"'
+_COMMANDS = {"M": "M# # ", "L": "L# # ", "C": "C# # # # # # ", "Z": "Z"}
 _SHARP = ' image-rendering="optimizeSpeed" style="image-rendering:pixelated"'
 """SVG 1.1's way of asking for square pixels, then that of browsers."""
 
@@ -61,9 +62,7 @@ def _group(group: Group, ids: dict[Group, str], transform: str = "") -> Iterator
 
 
 def _path(fill: Fill, decimals: int) -> str:
-    outline = "".join(
-        command + format_numbers(values, decimals) for command, values in segments_of(fill.path)
-    )
+    outline = format_path(list(segments_of(fill.path)), _COMMANDS, decimals)
     rule = ' fill-rule="evenodd"' if is_even_odd(fill.path) else ""
     opacity = f' fill-opacity="{format_numbers([fill.opacity], 4)}"' if fill.opacity < 1 else ""
     return f'<path fill="#{bytes(fill.colour).hex()}"{rule}{opacity} d="{outline}"/>'

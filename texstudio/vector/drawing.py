@@ -1,15 +1,18 @@
 """A drawing: filled outlines and pictures, painted in order. Every vector format is made from it.
 
-The origin is at the top left, and y runs down.
+The origin is at the top left, and y runs down. Skia is loaded only once a path is needed, so that a
+texture that stays pixels does not wait for it.
 """
 
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-
-import pathops
+from typing import TYPE_CHECKING
 
 from texstudio.imaging.pixels import Pixels, size_of
 from texstudio.imaging.recolouring import Rgb
+
+if TYPE_CHECKING:
+    import pathops
 
 Rectangle = tuple[float, float, float, float]
 """Left, top, width and height."""
@@ -21,7 +24,7 @@ Segment = tuple[str, tuple[float, ...]]
 class Fill:
     """The path's `fillType` is its fill rule. A path is never changed once it is in a fill."""
 
-    path: pathops.Path = field(repr=False)
+    path: "pathops.Path" = field(repr=False)
     colour: Rgb
     opacity: float = 1.0
 
@@ -65,7 +68,9 @@ class Drawing:
         return tuple(map(moved, self.layers))
 
 
-def rectangle_path(box: Rectangle) -> pathops.Path:
+def rectangle_path(box: Rectangle) -> "pathops.Path":
+    import pathops
+
     left, top, width, height = box
     path = pathops.Path()
     path.moveTo(left, top)
@@ -76,36 +81,32 @@ def rectangle_path(box: Rectangle) -> pathops.Path:
     return path
 
 
-def ring_path(outer: Rectangle, inner: Rectangle) -> pathops.Path:
+def ring_path(outer: Rectangle, inner: Rectangle) -> "pathops.Path":
+    import pathops
+
     path = rectangle_path(outer)
     path.addPath(rectangle_path(inner))
     path.fillType = pathops.FillType.EVEN_ODD
     return path
 
 
-def is_even_odd(path: pathops.Path) -> bool:
-    return bool(path.fillType == pathops.FillType.EVEN_ODD)
+def is_even_odd(path: "pathops.Path") -> bool:
+    return bool(path.fillType.name == "EVEN_ODD")
 
 
-def segments_of(path: pathops.Path) -> Iterator[Segment]:
+def segments_of(path: "pathops.Path") -> Iterator[Segment]:
     """The path in lines and cubic Bézier curves, which both SVG and PDF have."""
-    plain = pathops.Path(path)
+    import pathops
+
+    plain, verbs = pathops.Path(path), pathops.PathVerb
     plain.convertConicsToQuads(1e-4 * max(1e-3, *map(abs, path.bounds)))
-    x = y = 0.0
+    commands = {verbs.MOVE: "M", verbs.LINE: "L", verbs.CUBIC: "C", verbs.CLOSE: "Z"}
+    flat: tuple[float, ...] = ()
     for verb, points in plain:
-        flat = tuple(value for point in points for value in point)
-        if verb == pathops.PathVerb.QUAD:
-            a, b, c, d = flat
-            yield "C", ((x + 2 * a) / 3, (y + 2 * b) / 3, (c + 2 * a) / 3, (d + 2 * b) / 3, c, d)
-        else:
-            yield _COMMANDS[verb], flat
-        if flat:
-            x, y = flat[-2:]
-
-
-_COMMANDS = {
-    pathops.PathVerb.MOVE: "M",
-    pathops.PathVerb.LINE: "L",
-    pathops.PathVerb.CUBIC: "C",
-    pathops.PathVerb.CLOSE: "Z",
-}
+        if verb in commands:
+            flat = sum(points, ())
+            yield commands[verb], flat
+        else:  # a quadratic curve, which never follows a Z without an M between
+            (x, y), ((a, b), (c, d)) = flat[-2:], points
+            flat = (x + 2 * a) / 3, (y + 2 * b) / 3, (c + 2 * a) / 3, (d + 2 * b) / 3, c, d
+            yield "C", flat

@@ -5,7 +5,6 @@ import numpy as np
 from texstudio.imaging.pixels import Array, Pixels, size_of
 from texstudio.vector.artwork import Artwork
 from texstudio.vector.drawing import Drawing
-from texstudio.vector.tracing import trace, trace_rounded
 
 _MAX_CURVED_CORNERS, _MAX_CURVED_PIXELS, _MAX_CORNERS = 120_000, 768**2, 600_000
 """Within these a trace takes a few seconds, and its file a few megabytes."""
@@ -17,6 +16,8 @@ _PICTURE_NOTE = "The pattern has too much detail for outlines, so it is kept as 
 
 def pattern_artwork(pattern: Pixels, scale: int, *, periodic: bool) -> Artwork:
     """`pattern` is not yet enlarged by `scale`. Whoever enlarges pixels means them to show."""
+    from texstudio.vector.tracing import trace, trace_rounded  # its libraries are slow to load
+
     codes = pattern.astype(np.int32) @ np.array([1 << 16, 1 << 8, 1], np.int32)
     count, notes = _count_corners(codes), []
     curved = scale == 1 and _count_steps(codes) > _MIN_STEP_SHARE * count
