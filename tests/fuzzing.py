@@ -12,30 +12,39 @@ import multiprocessing
 import os
 import random
 import re
+import shutil
 import tempfile
 import time
 import traceback
+import zipfile
 import zlib
 from collections import defaultdict
+from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
 
 import texstudio
-from tests.support import tile, unconstrained_set
+from tests.support import logo_file, tile, unconstrained_set
+from tests.vector import svg_samples
 from texstudio import StudioError
 from texstudio.api import parameters_for
 from texstudio.batches.manifest import MANIFEST, Outcome, read_manifest, write_manifest
 from texstudio.batches.table import read_table
+from texstudio.designs.elements import ClearArea, Pin, Stroke
 from texstudio.engines.recipe import Recipe
 from texstudio.engines.registry import ENGINES, engine_named
 from texstudio.imaging.palette import read_palette
+from texstudio.imaging.recolouring import Recolouring
 from texstudio.message import envelope
 from texstudio.painter.templates import from_template
 from texstudio.tileset import edits
+from texstudio.tileset.drawings import tile_drawing
+from texstudio.tileset.formats.native import write_folder
 from texstudio.tileset.placing import Placed
 from texstudio.tileset.rules import with_rules
 from texstudio.tileset.variants import expand_uncached
+from texstudio.vector.loading import load_drawing
 
 TOKEN = re.compile(rb'"[^"\n]*"|[\w.+-]+|\s+|.', re.DOTALL)
 ODD_TOKENS = [
@@ -127,6 +136,12 @@ def open_tileset(path):
     return expand_uncached(tileset := texstudio.load_tileset(path)).allowed, tileset.fingerprint
 
 
+def open_drawn_tileset(path):
+    """The path is the manifest or one of the SVG files of a set with vector art."""
+    tileset = texstudio.load_tileset(path.parent)
+    return [tile_drawing(each, 0) for each in tileset.tiles if each.art], tileset.edition
+
+
 def open_config(path):
     engine = ENGINES["anneal"]
     settings = dict(engine.preset_format.read(path).settings)
@@ -155,6 +170,14 @@ def _tilesets(suffix, folder):
         yield folder / f"{name}{suffix}" if suffix else folder / name / "tileset.json"
     if suffix == ".tsx":
         yield from _texts({"terrains.tsx": TERRAINS}, folder)
+
+
+def _drawn_tilesets(folder):
+    for name in ("manifest", "art"):
+        tileset = texstudio.load_tileset(svg_samples.write_pipes(folder / name, "line", "turn"))
+        colourways = {"Night": Recolouring((((255, 255, 255), (0, 0, 40)),))}
+        write_folder(replace(tileset, colourways=colourways), folder / name, {})
+    yield from (folder / "manifest/tileset.json", folder / "art/turn.svg")
 
 
 def _texts(texts, folder):
@@ -187,6 +210,25 @@ def _recipes(folder):
         yield folder / name
 
 
+def _designs(folder):
+    """The manifests of designs, beside the files that they name."""
+    plain = unconstrained_set(tile("a", 1), tile("b", 2))
+    tiled = texstudio.design("tiles", plain, trim="A6", bleed=3, logo=logo_file(folder))
+    drawn = ClearArea("ellipse", (0, 0, 0.2, 0.1)), Stroke.through([(0.1, 0.9)], 0.1, 1)
+    placed = {"elements": (*tiled.elements, *drawn), "pins": (Pin("Free", "a", (0.9, 0.9)),)}
+    mixed = texstudio.design("anneal", ["Maze", "Coral"], trim="A6", repeat="brick")
+    for name, design in (("a", replace(tiled, message=b"m", **placed)), ("b", mixed)):
+        design.save(folder / "d.design")
+        with zipfile.ZipFile(folder / "d.design") as archive:
+            archive.extractall(folder / name)
+        yield folder / name / "design.json"
+
+
+def open_design(manifest):
+    archive = shutil.make_archive(manifest.parent, "zip", manifest.parent)
+    return texstudio.load_design(archive).save(archive)
+
+
 def _manifests(folder):
     (path,) = _texts({"m.csv": "name,message\na,=1\nb,two"}, folder)
     write_manifest(folder, map(Outcome, read_table(path).rows), secret=False)
@@ -201,6 +243,7 @@ PALETTES = {
     "p.gpl": "GIMP Palette\nName: A\nChannels: RGBA\n# note\n0 10 255 255 sky\n1 2 3 4\n",
     "p.hex": "ff8800\n#00112233\n; note\n",
 }
+SVGS = {f"{name}.svg": text for name, text in svg_samples.FLAT.items()}
 ENVELOPES = {
     f"e{k}": envelope.seal(envelope.Message(data), 1)
     for k, data in enumerate((b"a few words", b"again and " * 30, b""))
@@ -208,6 +251,8 @@ ENVELOPES = {
 TARGETS = {
     "tileset.json": (partial(_tilesets, ""), open_tileset),
     "archive": (partial(_tilesets, ".tileset"), open_tileset),
+    "version-3": (_drawn_tilesets, open_drawn_tileset),
+    "svg": (partial(_texts, SVGS), lambda path: load_drawing(path.read_bytes(), path.name)),
     "xml": (partial(_tilesets, ".xml"), open_tileset),
     "tsx": (partial(_tilesets, ".tsx"), open_tileset),
     "tsj": (partial(_tilesets, ".tsj"), open_tileset),
@@ -217,6 +262,7 @@ TARGETS = {
     "csv": (partial(_texts, TABLES), read_table),
     "manifest": (_manifests, lambda path: read_manifest(path.parent)),
     "recipe": (_recipes, open_recipe),
+    "design": (_designs, open_design),
     "envelope": (partial(_texts, ENVELOPES), open_envelope),
 }
 

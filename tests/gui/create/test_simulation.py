@@ -50,6 +50,19 @@ def test_all_schemes_are_compared_and_one_is_picked(mixer):
     assert mixer.finished().result.figures["entropy_bits"] == bits
 
 
+def test_a_message_from_another_engine_waits_to_be_asked_for(user):
+    user.bot.keyClicks(user.create.message.text, "left over")
+    user.finished()
+    user.switch_to("LZ")
+    user.create.panel.fields["size"].set_value((128, 128))
+    made = user.finished()
+    assert (made.message, made.parameters.scheme) == (None, "smooth")
+    assert "not in this texture" in user.viewer.notice.text
+    user.click(user.viewer.notice.offer_button)
+    made = user.finished()
+    assert (made.message.data, made.parameters.scheme) == (b"left over", "basic")
+
+
 def test_a_message_picks_basic_says_that_it_is_fragile_and_reads_back(mixer, tmp_path):
     mixer.bot.keyClicks(mixer.create.message.text, "files only")
     made = mixer.finished()
