@@ -22,6 +22,7 @@ _MAX_ERROR, _MAX_FLAT_ERROR = 56, 6
 quarter of the contrast in a pixel, since resvg takes four samples down each."""
 _MAX_RESAMPLING_ERROR = 24
 """In the mean of 15x15 pixels, where an image is involved."""
+_MIN_PICTURE_SIDE = 1024
 
 
 class Conversion(NamedTuple):
@@ -45,7 +46,7 @@ def convert(svg: Svg, size: tuple[float, float], proof_side: int, picture_side: 
             if _is_true_to(drawing, rendering, proof):
                 return Conversion(drawing, svg.notes, rendering)
             causes = ["effects that outlines do not reproduce"]
-    pixels = render(svg, with_longer_side(size, picture_side))
+    pixels = render(svg, with_longer_side(size, _affordable_side(svg, picture_side)))
     remedy = "Convert the text to outlines, since a missing font is replaced. " * ("text" in causes)
     note = (
         f"{svg.name} has {' and '.join(causes)}, so it is used as a picture of "
@@ -66,6 +67,12 @@ def local_error(first: Pixels, second: Pixels, window: int) -> float:
     """The largest difference of two RGBA images in the mean of a square of pixels, out of 255."""
     difference = premultiplied(first).astype(np.float32) - premultiplied(second)
     return float(np.abs(cv2.blur(difference, (window, window))).max())
+
+
+def _affordable_side(svg: Svg, side: int) -> int:
+    """Each step of a filter takes resvg up to half a second for a million pixels."""
+    steps = sum(len(each) for each in svg.root.iter("filter"))
+    return max(min(side, _MIN_PICTURE_SIDE), round(side / max(1, steps) ** 0.5))
 
 
 def _is_true_to(drawing: Drawing, rendering: Pixels, size: Size) -> bool:

@@ -244,10 +244,11 @@ def _set_page(root: Element, size: tuple[float, float]) -> None:
 
 
 def _fit_page_to_art(root: Element, name: str, is_plain: bool) -> tuple[float, float]:
-    """Each rendering narrows the box to the pixels that were drawn on."""
+    """Each rendering narrows the box to the pixels that were drawn on. All but the last leave a
+    margin, since art that covers only a sliver of a pixel does not show."""
     box: Rectangle = _SEARCHED_BOX
     root.attrib.pop("preserveAspectRatio", None)
-    for _ in range(3):
+    for margin in (1, 1, 0):
         root.set("viewBox", "{} {} {} {}".format(*box))
         _set_page(root, box[2:])
         drawn = render(Svg(name, root, box[2:], (), is_plain), (_SEARCH_SIDE,) * 2)[..., 3] > 0
@@ -255,8 +256,9 @@ def _fit_page_to_art(root: Element, name: str, is_plain: bool) -> tuple[float, f
             raise InputError(f"{name} states no size, and no art was found. Give it a viewBox.")
         xs, ys = (np.flatnonzero(drawn.any(axis=axis)).tolist() for axis in (0, 1))
         across, down = box[2] / _SEARCH_SIDE, box[3] / _SEARCH_SIDE
-        width, height = (xs[-1] + 1 - xs[0]) * across, (ys[-1] + 1 - ys[0]) * down
-        box = box[0] + xs[0] * across, box[1] + ys[0] * down, width, height
+        left, top, right, bottom = xs[0] - margin, ys[0] - margin, xs[-1] + margin, ys[-1] + margin
+        width, height = (right + 1 - left) * across, (bottom + 1 - top) * down
+        box = box[0] + left * across, box[1] + top * down, width, height
     root.set("viewBox", "{} {} {} {}".format(*box))
     return box[2:]
 
