@@ -96,7 +96,7 @@ class User:
         view.scrollTo(index := box.model().index(row, 0))
         # Qt takes a release that comes at once after the list opens for a part of that click.
         self.bot.wait(QApplication.doubleClickInterval() + 50)
-        self.bot.mouseMove(view.viewport(), spot := view.visualRect(index).center())
+        self.bot.mouseMove(view.viewport(), spot := view.visualRect(index).topLeft() + QPoint(8, 8))
         self.bot.mouseClick(view.viewport(), Qt.MouseButton.LeftButton, pos=spot)
         assert box.currentIndex() == row or not view.isVisible()
 

@@ -6,6 +6,7 @@ from typing import TypeVar
 from PySide6.QtCore import QEvent, QObject, QSize, Qt
 from PySide6.QtGui import QAction
 from PySide6.QtWidgets import (
+    QAbstractSpinBox,
     QBoxLayout,
     QComboBox,
     QFrame,
@@ -16,6 +17,7 @@ from PySide6.QtWidgets import (
     QPushButton,
     QScrollArea,
     QSizePolicy,
+    QSlider,
     QToolButton,
     QVBoxLayout,
     QWidget,
@@ -139,6 +141,23 @@ class _SnugArea(QScrollArea):
         return super().eventFilter(watched, event)
 
 
+class _WheelPasser(QObject):
+    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
+        if event.type() == QEvent.Type.Wheel and not watched.property("focus"):
+            event.ignore()
+            return True
+        return False
+
+
+def scroll_past_editors(area: QScrollArea) -> None:
+    """The wheel scrolls the area past an editor, unless that has been clicked."""
+    passer = _WheelPasser(area)
+    for editor in area.findChildren(QWidget):
+        if isinstance(editor, QAbstractSpinBox | QComboBox | QSlider):
+            editor.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
+            editor.installEventFilter(passer)
+
+
 def scrolling(layout: QLayout, *, snug: bool = False) -> QScrollArea:
     area = _SnugArea() if snug else QScrollArea()
     area.setWidget(panel(layout))
@@ -186,4 +205,5 @@ class Notice(QFrame):
         self.button.setText(name)
         self._label.setText(printable(text, keep="\n"))
         set_role(self, "error" if error else "news")
+        self.setEnabled(True)
         self.show()

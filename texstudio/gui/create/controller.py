@@ -82,7 +82,10 @@ class RunController(QObject):
     def settings_changed(self) -> None:
         self._cancel_run()
         self._news = "", None
-        self._viewer.notice.hide()
+        # On a design it only fades until the run ends, or the canvas would jump under the pointer.
+        self._viewer.notice.setEnabled(False)
+        if not self._state.is_placed:
+            self._viewer.notice.hide()
         self._message.show_usage(0, None)
         self._debounce.start()
         self._update_enabled()
@@ -100,8 +103,8 @@ class RunController(QObject):
         )
         self._cancel_run()
         self._animated = animated
-        is_placed = self._state.page or self._state.elements or self._state.pins
-        self._viewer.begin(holding=bool(is_placed) and not animated)
+        self._viewer.begin(holding=self._state.is_placed and not animated)
+        self._viewer.plot.setVisible(animated or not self._state.page)  # a page needs the room
         self._panel().show_prepared()
         try:
             message = self._message.message() if self._panel().engine.carrier else None
@@ -147,6 +150,8 @@ class RunController(QObject):
             offer = "Hide it anyway", self._message.release
         if notes:
             self._viewer.notice.show_message("\n".join(notes), offer=offer)
+        elif not self._viewer.notice.isEnabled():
+            self._viewer.notice.hide()
 
     def _show(self, creation: Creation) -> None:
         self.creation = creation

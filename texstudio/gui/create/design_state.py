@@ -25,6 +25,11 @@ class DesignState(QObject):
         self.pins: tuple[Pin, ...] = ()
         self.press = Press()
 
+    @property
+    def is_placed(self) -> bool:
+        """Whether there is more to the design than a texture."""
+        return bool(self.page or self.elements or self.pins)
+
     def update(self, **parts: Any) -> None:
         altered = {name for name, value in parts.items() if getattr(self, name) != value}
         for name in altered:

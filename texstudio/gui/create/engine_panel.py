@@ -9,14 +9,11 @@ from functools import partial
 from typing import Any
 
 import numpy as np
-from PySide6.QtCore import QEvent, QObject, QSignalBlocker, Qt, Signal
+from PySide6.QtCore import QSignalBlocker, Signal
 from PySide6.QtGui import QImage, QPixmap
 from PySide6.QtWidgets import (
-    QAbstractSpinBox,
-    QComboBox,
     QFormLayout,
     QLabel,
-    QSlider,
     QWidget,
 )
 
@@ -136,20 +133,6 @@ class EnginePanel(QWidget):
         self.setLayout(column(heading, self.sources, hint, self._prepared, *settings, STRETCH))
         hint.setVisible(self.sources.acceptDrops())
         self._prepared.hide()
-        for editor in (
-            *self.findChildren(QAbstractSpinBox),
-            *self.findChildren(QComboBox),
-            *self.findChildren(QSlider),
-        ):
-            editor.setFocusPolicy(Qt.FocusPolicy.StrongFocus)
-            editor.installEventFilter(self)
-
-    def eventFilter(self, watched: QObject, event: QEvent) -> bool:
-        """The wheel scrolls the panel past an editor, unless that has been clicked."""
-        if event.type() == QEvent.Type.Wheel and not watched.property("focus"):
-            event.ignore()
-            return True
-        return False
 
     def parameters(self) -> Parameters | None:
         """Return the parameters, or None until a source is loaded.

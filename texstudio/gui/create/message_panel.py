@@ -21,7 +21,7 @@ from texstudio.gui.widgets import STRETCH, column, label, named, panel, row, set
 from texstudio.message.display import printable
 from texstudio.message.envelope import MAX_MESSAGE_BYTES, Message
 
-_TEXT_HEIGHT = 72
+_TEXT_HEIGHT = 60
 
 
 class MessagePanel(QWidget):

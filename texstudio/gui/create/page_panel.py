@@ -62,6 +62,8 @@ class PagePanel(QWidget):
             LengthBox(name, limits.TRIM_LIMITS_MM, f"The {name.lower()}, once it is cut")
             for name in ("Trim width", "Trim height")
         ]
+        for box in self.sides:  # the room is needed for a length such as 215.9
+            box.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
         self.turn = named(QToolButton(), "Swap the width and the height", text="⇄", role="flat")
         self.turn.setToolTip("Swap the width and the height")
         self.unit = named(QComboBox(), "Unit")

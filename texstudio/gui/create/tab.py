@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt
+from PySide6.QtCore import Qt, QTimer
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
 
@@ -47,11 +47,13 @@ from texstudio.gui.widgets import (
     named,
     panel,
     row,
+    scroll_past_editors,
     scrolling,
 )
 from texstudio.tileset.model import Tileset
 
 _SIDE_WIDTH = 284
+_LAYOUT_MS = 50
 
 
 class CreateTab(QSplitter):
@@ -233,11 +235,17 @@ class CreateTab(QSplitter):
         left = scrolling(column(self._engines, self._panels, margin=12))
         star = action_button(self._actions["star"], text=False, role="flat")
         heading = row(label("Recent results", "heading"), STRETCH, star)
-        upper = scrolling(
-            column(self.message, self.page, STRETCH, margin=12, spacing=10), snug=True
+        settings = column(self.message, self.page, STRETCH, spacing=8)
+        settings.setContentsMargins(12, 8, 12, 0)
+        upper = scrolling(settings, snug=True)
+        for area in (left, upper):
+            scroll_past_editors(area)
+        bar = upper.verticalScrollBar()
+        self.press.fold.toggled.connect(  # once the layout has made room for what was folded
+            lambda: QTimer.singleShot(_LAYOUT_MS, bar, lambda: bar.setValue(bar.maximum()))
         )
         lower = column(self.output, heading, self.recent, spacing=4)
-        lower.setContentsMargins(12, 0, 12, 6)
+        lower.setContentsMargins(12, 8, 12, 4)
         right = panel(sides := column(upper, lower, spacing=0))
         sides.setStretch(1, 1)
         for index, part in enumerate((left, self.viewer, right)):

@@ -176,8 +176,7 @@ class Viewer(QWidget):
     def _show_page_tools(self) -> None:
         """A page has a repeat of its own, and only a page has lines."""
         state = self._state
-        has_lines = bool(state.page or state.elements or state.pins)
-        offers = {"repeat": not state.page, "page_lines": has_lines}
+        offers = {"repeat": not state.page, "page_lines": state.is_placed}
         for name, offered in (offers | {"proof": self._proof.profile is not None}).items():
             self._buttons[name].setVisible(offered)
             self._actions[name].setEnabled(offered)
