@@ -6,10 +6,10 @@ all in integers.
 
 import numpy as np
 
-from texstudio.imaging.pixels import Array
+from texstudio.imaging.pixels import Array, Pixels
 from texstudio.tileset.variants import Variants, cached_on_variants
 
-_THUMBNAIL_SIDE = 4
+THUMBNAIL_SIDE = 4
 CONFUSION_RMS = 17
 """Variants are confused below this root mean square difference, in 8-bit steps, at 4x4 samples."""
 
@@ -17,10 +17,14 @@ CONFUSION_RMS = 17
 @cached_on_variants
 def appearance_classes(variants: Variants) -> Array:
     """For each variant, the leader of its appearance class: the first leader that is near it."""
-    samples = thumbnails(variants)
-    limit = (4 * CONFUSION_RMS) ** 2 * _THUMBNAIL_SIDE**2
-    classes = np.full(len(variants), -1, np.int32)
-    for v in range(len(variants)):
+    return leader_classes(thumbnails(variants))
+
+
+def leader_classes(samples: Array) -> Array:
+    """The classes of variants that have these thumbnails."""
+    limit = (4 * CONFUSION_RMS) ** 2 * THUMBNAIL_SIDE**2
+    classes = np.full(len(samples), -1, np.int32)
+    for v in range(len(samples)):
         if classes[v] < 0:
             near = np.square(samples - samples[v]).sum(axis=1) < limit
             classes[near & (classes < 0)] = v
@@ -29,17 +33,21 @@ def appearance_classes(variants: Variants) -> Array:
 
 def thumbnails(variants: Variants) -> Array:
     """Each variant's 4x4 area means, as four times the luma and two weaker colour differences."""
-    width, height = variants.tile_size
-    down, across = (_box_weights(length) for length in (height, width))
-    sums = np.einsum("ay,vyxc->vaxc", down, variants.on_paper)
+    return thumbnails_of(variants.on_paper)
+
+
+def thumbnails_of(images: Pixels) -> Array:
+    height, width = images.shape[1:3]
+    down, across = (box_weights(length, THUMBNAIL_SIDE) for length in (height, width))
+    sums = np.einsum("ay,vyxc->vaxc", down, images)
     red, green, blue = np.einsum("bx,vaxc->cvab", across, sums) // (width * height)
     channels = (red + 2 * green + blue, red - green, blue - green)
-    return np.stack(channels, axis=1).reshape(len(variants), -1)
+    return np.stack(channels, axis=1).reshape(len(images), -1)
 
 
-def _box_weights(length: int) -> Array:
-    """`[sample, pixel]`: the quarters of each pixel that lie in each sample."""
-    quarters = np.arange(_THUMBNAIL_SIDE * length)
-    table = np.zeros((_THUMBNAIL_SIDE, length), np.int64)
-    np.add.at(table, (quarters // length, quarters // _THUMBNAIL_SIDE), 1)
+def box_weights(length: int, samples: int) -> Array:
+    """`[sample, pixel]`: of a pixel's `samples` equal parts, how many lie in each sample."""
+    parts = np.arange(samples * length)
+    table = np.zeros((samples, length), np.int64)
+    np.add.at(table, (parts // length, parts // samples), 1)
     return table

@@ -7,6 +7,7 @@ import numpy as np
 
 from texstudio.engines.readers import Events, Sighting, Stage, Tracker
 from texstudio.engines.tasks import Frame
+from texstudio.engines.tiles.reader.colourway_search import read_in_other_colours
 from texstudio.engines.tiles.reader.decoding import EnvelopeDecoder
 from texstudio.engines.tiles.reader.file_search import read_altered, read_cut_out, read_exact
 from texstudio.engines.tiles.reader.index import Family, Index
@@ -42,6 +43,10 @@ class TileReader:
         for stage, grow in stages.items():
             yield stage
             yield from self._decode_textures(scene, search, grow(), decoder, identified)
+        unread = [] if any(each.decoded for each in identified) else search.growths
+        if recoloured := (yield from read_in_other_colours(unread, decoder)):
+            scene.claim(recoloured.texture.mesh.boundary(recoloured.texture.box))
+            yield _snap_to_region(recoloured.sighting(), scene, recoloured.texture.mesh.pitch)
         yield Stage.ALTERED_FILE
         families: list[Family] = [each.family for each in identified] or self._index.families
         yield from read_altered(

@@ -150,6 +150,11 @@ class PhotoSearch:
         if search_count % _RESUME_INTERVAL == 0:
             yield from self._resume(_FAINT_SEED_SCORE)
 
+    @property
+    def growths(self) -> list[Growth]:
+        """Those that were finished, and those that were left as doubtful."""
+        return list(dict.fromkeys([*self._finished, *self._doubtful]))
+
     def charge_fine_fit(self, growth: Growth) -> None:
         """Count the caller's fine fit of the texture that was last yielded against the budget."""
         self._fine_fit_cells += _FINE_FIT_COST * growth.texture.inlier_weights.size
