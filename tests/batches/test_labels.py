@@ -1,3 +1,4 @@
+import re
 import shutil
 import subprocess
 
@@ -6,6 +7,9 @@ import pypdfium2
 import pytest
 from PIL import Image
 
+import texstudio
+from tests.output.renderers import pdfium
+from tests.support import pdf_streams
 from texstudio.batches.labels import DEFAULT_LABEL, save_labels
 from texstudio.engines.tasks import finish
 from texstudio.imaging.fonts import find_font
@@ -66,3 +70,21 @@ def test_a_character_without_a_font_is_noted_and_the_rest_is_printed(sheet):
 def test_shortened_captions_are_counted(sheet):
     _, (note,) = sheet("long " * 40, "short", "", "x" * 10_000)
     assert "labels: 2, such as 'long" in note
+
+
+def test_tile_labels_are_vector_art_with_each_tile_stored_once_even_when_resumed(tmp_path):
+    (tmp_path / "m.csv").write_text("message\none\ntwo\nthree")
+    for name in ("first.pdf", "resumed.pdf"):
+        texstudio.batch(tmp_path / "m.csv", tmp_path, "tiles", "Bauhaus", labels=tmp_path / name)
+    pdf = (tmp_path / "first.pdf").read_bytes()
+    assert b"/Subtype /Image" not in pdf
+    assert 1 < len(set(re.findall(rb"/Tile\d+ Do", b"".join(pdf_streams(pdf))))) <= 16
+    assert np.array_equal(pdfium(pdf, 50), pdfium((tmp_path / "resumed.pdf").read_bytes(), 50))
+
+
+def test_a_label_without_art_keeps_its_pixels_upright(tmp_path):
+    Image.fromarray(np.uint8([[0, 255], [255, 255]])).save(file := tmp_path / "corner.png")
+    finish(save_labels(tmp_path / "l.pdf", [("", file)], DEFAULT_LABEL))
+    rows, columns = np.nonzero(pdfium((tmp_path / "l.pdf").read_bytes(), 25.4)[..., 0] < 128)
+    corners = rows.min(), rows.max(), columns.min(), columns.max()
+    assert corners == pytest.approx((10, 34, 18, 42), abs=1)

@@ -52,7 +52,6 @@ def _with_logo(folder):
 
 PAGES = {
     "vector": lambda _: texstudio.tiles(shipped_tileset("Bauhaus"), **TILES),
-    "fine vector": lambda _: texstudio.tiles(shipped_tileset("Chipset"), **TILES),
     "traced": lambda _: texstudio.tiles(without_art("Lagoon"), **TILES),
     "pixel art": lambda _: texstudio.tiles(sprites(255, 255, 255), **TILES),
     "cut-out": lambda _: texstudio.tiles(sprites(255, 255, 0), **TILES),

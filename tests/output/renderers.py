@@ -3,6 +3,7 @@
 import io
 import shutil
 import subprocess
+from pathlib import Path
 
 import cv2
 import numpy as np
@@ -12,6 +13,8 @@ from PIL import Image
 
 from texstudio.imaging.pixels import MM_PER_INCH, on_white, size_of
 
+CMYK_PROFILE = Path("/usr/share/color/icc/ghostscript/default_cmyk.icc")
+"""A SWOP profile, from Debian's libgs-common."""
 REFERENCE_DPI = 600
 _NEAREST = cv2.INTER_NEAREST_EXACT
 GHOSTSCRIPT = "gs", "-q", "-dSAFER", "-dBATCH", "-dNOPAUSE", "-sOutputFile=-"
@@ -41,6 +44,12 @@ def ghostscript_smooth(pdf, dpi):
     return _image_from(
         [*GHOSTSCRIPT, "-sDEVICE=ppmraw", "-dGraphicsAlphaBits=4", f"-r{dpi}", "-"], pdf
     )
+
+
+def ink_coverage(pdf):
+    """The share of the page on which each of cyan, magenta, yellow and black prints."""
+    output = subprocess.check_output([*GHOSTSCRIPT, "-sDEVICE=inkcov", "-"], input=pdf)
+    return [float(each) for each in output.split()[:4]]
 
 
 def pdfium(pdf, dpi):

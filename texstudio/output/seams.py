@@ -139,6 +139,12 @@ def _runs(values: Array) -> Iterator[tuple[int, int]]:
     return pairwise([0, *(np.flatnonzero(changes) + 1).tolist(), len(values)])
 
 
+def _ends_of_runs(rows: Array) -> Array:
+    """The mask of the first and last of each run of consecutive numbers."""
+    gaps = np.diff(rows, prepend=-2, append=rows[-1] + 2) > 1
+    return gaps[:-1] | gaps[1:]
+
+
 def _staircase(left: Array, right: Array, top: int = 0) -> pathops.Path:
     """The outline of rows of one unit, each of which spans from its `left` to its `right`."""
     path = pathops.Path()
@@ -209,10 +215,13 @@ def _notched(drawing: Drawing) -> Drawing:
     for index, layer in enumerate(drawing.layers):
         if isinstance(layer, Fill):
             bounds = rectangle_path(_bounds(layer))
+            # White at the bottom is like the paper beneath it, so it needs no trap.
+            trapped = index > 0 or layer.colour != PAPER
             notches = [
-                notch
+                notch.transform(*_from_samples(size, turns))
                 for turns, cover in enumerate(covers)
-                if (notch := _notch(bounds, index, cover, size, turns))
+                if (rows := _rows_at_edge(bounds.transform(*_to_samples(size, turns))))
+                and (notch := _notch(index, cover, rows, trapped))
             ]
             layer = _cut(layer, notches, size)
         if isinstance(layer, Picture) or len(layer.path):
@@ -220,12 +229,15 @@ def _notched(drawing: Drawing) -> Drawing:
     return Drawing(size, tuple(layers))
 
 
-def _notch(
-    bounds: pathops.Path, index: int, cover: Array, size: tuple[float, float], turns: int
-) -> pathops.Path | None:
-    left, top, _, bottom = bounds.transform(*_to_samples(size, turns)).bounds
-    rows = slice(max(0, int(top) - 1), max(0, int(bottom) + 2))
-    if left > 1 or not (cover[rows, 0] > index).any():
+def _rows_at_edge(outline: pathops.Path) -> slice | None:
+    """The rows of samples that an outline spans, if it reaches the left edge."""
+    left, top, _, bottom = outline.bounds
+    return slice(max(0, int(top) - 1), max(0, int(bottom) + 2)) if left <= 1 else None
+
+
+def _notch(index: int, cover: Array, rows: slice, trapped: bool) -> pathops.Path | None:
+    """What can be cut from the left edge of this layer, in samples."""
+    if not (cover[rows, 0] > index).any():
         return None
     # Half the depth keeps the notch's own outline well under what hides it.
     depths, near = np.zeros(SAMPLES, int), slice(max(0, rows.start - 1), rows.stop + 1)
@@ -233,11 +245,13 @@ def _notch(
     depths[: rows.start] = depths[rows.stop :] = 0
     if not depths.any():
         return None
+    # Where the fill comes into view the notch is mitred, to spare the trap between the two.
+    if trapped and len(shown := np.flatnonzero(cover[:, 0] == index)):
+        distances = np.abs(np.arange(SAMPLES)[:, None] - shown[_ends_of_runs(shown)]).min(axis=1)
+        depths = np.minimum(depths, _floor_to_power_of_two(distances))
     # The notch begins outside the drawing, since outlines that coincide are what Skia fails on.
     depths = np.pad(depths, 1, "edge")
-    return _staircase(np.where(depths > 0, -1, 0), depths, -1).transform(
-        *_from_samples(size, turns)
-    )
+    return _staircase(np.where(depths > 0, -1, 0), depths, -1)
 
 
 def _cut(fill: Fill, notches: list[pathops.Path], size: tuple[float, float]) -> Fill:
