@@ -5,8 +5,16 @@ import pytest
 
 import texstudio
 from tests import oracles
-from tests.support import random_bytes, shape_mask, shipped_tileset, solve, wang_set
-from texstudio import InputError, MessageTooLong
+from tests.support import (
+    random_bytes,
+    random_image,
+    shape_mask,
+    shipped_tileset,
+    solve,
+    unconstrained_set,
+    wang_set,
+)
+from texstudio import InputError, MessageTooLong, Symmetry, Tile
 
 RIBBONS = shipped_tileset()
 TILE = RIBBONS.tile_size[0]
@@ -62,6 +70,19 @@ def test_an_overhang_goes_with_the_other_settings(settings):
     settings = {"overhang": 4} | settings
     made = texstudio.tiles(RIBBONS, message="bleed", seed=1, **settings)
     assert read(made.image) == read(cut(made.image, settings["overhang"])) == b"bleed"
+
+
+@pytest.mark.parametrize("settings", [{}, {"keep_clear": shape_mask("disc")}], ids=["all", "disc"])
+def test_a_fragile_texture_reads_with_its_overhang(settings):
+    image = random_image(1)
+    tiles = [
+        Tile(f"t{k}", (image ^ np.uint8([k, 0, 0, 0]),), Symmetry.parse("upright"))
+        for k in range(8)
+    ]
+    alike = unconstrained_set(*tiles)
+    made = texstudio.tiles(alike, message="bleed", overhang=3, seed=1, **settings)
+    assert any("fragile" in note for note in made.notes)
+    assert read(made.image, alike) == b"bleed"
 
 
 def test_a_dense_overhang_obeys_the_rules():

@@ -80,6 +80,11 @@ def test_lettering_gets_an_even_side_and_joins(stagger):
     assert oracles.is_legal(sheet(labels_in(made.image, RIBBONS), stagger), RIBBONS, periodic=True)
 
 
+def test_a_qr_code_gets_an_even_side():
+    made = texstudio.tiles("Bauhaus", qr="hi", periodic=True, stagger="brick", surround=6, seed=1)
+    assert made.figures["size"][0] % 2 == 0
+
+
 def test_a_checkerboard_joins_at_an_odd_width_with_an_odd_drop():
     labels = solve(checkerboard(), (5, 6), periodic=True, stagger="half-drop")
     assert oracles.is_legal(sheet(labels, "half-drop"), checkerboard(), periodic=True)

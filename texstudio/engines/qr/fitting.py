@@ -17,6 +17,7 @@ from texstudio.engines.qr.maker import CodeMaker, ModuleSizes
 from texstudio.engines.qr.placement import MAX_CODES_ACROSS, Placement, overhang_of
 from texstudio.engines.qr.safety import symbols_for
 from texstudio.engines.shape import Shape, shape_of
+from texstudio.engines.stagger import stagger_of, staggerable_size
 from texstudio.engines.tasks import Task
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import Array, Size
@@ -131,7 +132,8 @@ class Fitter:
         if not self._shape:
             return width, height
         aspect = self._shape.aspect
-        return max(width, round(height * aspect)), max(height, round(width / aspect))
+        size = max(width, round(height * aspect)), max(height, round(width / aspect))
+        return staggerable_size(size, stagger_of(self.maker.parameters))
 
     def _fitting_layouts(self, symbol: Symbol, size: Size) -> Iterator[Layout]:
         """Those with the largest modules first."""

@@ -12,6 +12,7 @@ from texstudio.engines.qr.clearing import TOUCHING_SHARE
 from texstudio.engines.qr.layout import Box, Layout
 from texstudio.engines.qr.maker import CodeMaker, Place
 from texstudio.engines.shape import Shape, shape_of
+from texstudio.engines.stagger import stagger_of, staggerable_size
 from texstudio.engines.tasks import Frame, Task
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import MAX_PIXELS, Array, Size
@@ -44,7 +45,8 @@ class Placement:
     def with_surround(cls, maker: CodeMaker[Any], layout: Layout, modules: int) -> "Placement":
         """So many modules of pattern lie around the code, and the overhang beyond them."""
         (width, height), cut = layout.size_with(modules), 2 * overhang_of(maker.parameters)
-        return cls(maker, layout, (width // maker.unit[0] + cut, height // maker.unit[1] + cut))
+        size = width // maker.unit[0] + cut, height // maker.unit[1] + cut
+        return cls(maker, layout, staggerable_size(size, stagger_of(maker.parameters)))
 
     @property
     def place(self) -> Place:

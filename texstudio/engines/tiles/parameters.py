@@ -19,6 +19,7 @@ from texstudio.engines.fields import (
     surround_field,
 )
 from texstudio.engines.parameters import Kind, Parameters, check_loaded, parameter
+from texstudio.engines.stagger import stagger_of
 from texstudio.errors import InputError
 from texstudio.exemplar.model import Exemplar
 from texstudio.imaging.pixels import Size
@@ -30,7 +31,7 @@ DEFAULT_SIZE = (24, 24)
 MAX_SIDE = 4096
 MAX_CELLS = 2048 * 2048
 MAX_MESSAGE_OVERHANG = 32
-"""A reader tries each overhang up to this, which is a bleed of 10 mm in tiles of a third of one."""
+"""A reader tries each overhang up to this, which is a bleed of 10 mm in tiles of 0.32 mm."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -145,16 +146,12 @@ class TileParameters(Parameters):
                 "tiles. Choose a larger size, or a smaller overhang."
             )
         halved = {"half-drop": ("height", height), "brick": ("width", width)}
-        name, side = halved.get(self.effective_stagger, ("", 0))
+        name, side = halved.get(stagger_of(self), ("", 0))
         if side % 2:
             raise InputError(
                 f"A {self.stagger} repeat shifts its copies by half their {name}, so that must be "
                 f"an even number of tiles, and it is {side}. Use {side + 1}."
             )
-
-    @property
-    def effective_stagger(self) -> str:
-        return self.stagger if self.periodic else "none"
 
     def in_colourway(self) -> Self:
         if self.colourway is None:

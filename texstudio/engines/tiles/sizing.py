@@ -11,6 +11,7 @@ import numpy as np
 from texstudio.engines.guide import guide_picture
 from texstudio.engines.message_checks import too_long_error
 from texstudio.engines.shape import Shape, proportioned, shape_of, too_thin_text
+from texstudio.engines.stagger import stagger_of, staggerable_size
 from texstudio.engines.tasks import Pace, Task
 from texstudio.engines.tiles.dense.carrier import DenseCarrier
 from texstudio.engines.tiles.guidance.picture import PictureGuide
@@ -91,7 +92,7 @@ def shaped_problem(parameters: TileParameters, size: Size, shape: Shape | None) 
         parameters.pins,
         shape,
         ground,
-        stagger=parameters.effective_stagger,
+        stagger=stagger_of(parameters),
         overhang=parameters.overhang,
     )
 
@@ -159,7 +160,8 @@ def _with_side(problem: Problem, side: int) -> Problem:
         aspect = problem.guide.picture.aspect * down / across
         width, height = proportioned((side - cut, side - cut), aspect)
         size = width + cut, height + cut
-    return problem.with_size((max(size[0], cut + 1), max(size[1], cut + 1)))
+    size = max(size[0], cut + 1), max(size[1], cut + 1)
+    return dataclasses.replace(problem, size=staggerable_size(size, problem.stagger))
 
 
 def _possible_sides(problem: Problem) -> list[int]:

@@ -1,7 +1,7 @@
 """The constraint satisfaction problem of tiling one grid, and its errors when unsolvable."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Protocol
 
@@ -91,13 +91,6 @@ class Problem:
     def interior(self) -> "Problem":
         """The interior as a grid of its own, with nothing but the rules."""
         return Problem(self.variants, self.interior_size, uniform=self.uniform)
-
-    def with_size(self, size: Size) -> "Problem":
-        """A side that the stagger halves is rounded up to an even one."""
-        width, height = size
-        width += width % 2 * (self.stagger == "brick")
-        height += height % 2 * (self.stagger == "half-drop")
-        return replace(self, size=(width, height))
 
     def guide_costs(self, guide: Guide) -> Array:
         """The guide fills the interior, and its edges go on through the overhang."""
