@@ -65,7 +65,7 @@ def test_a_thin_light_line_counts_against_a_module_only_in_a_sharp_file():
 def test_beads_make_a_faint_code_pass_its_proof():
     symbol = smallest_symbol(LINK, "Q")
     layout, faint = Layout.square(symbol, 20), plain(symbol, 20, 138, 142)
-    beaded = finish(with_beads(faint, layout, INKS, 20))
+    beaded, _ = finish(with_beads(faint, layout, INKS, 20))
     assert 0.1 < retouched_share(faint, beaded, layout) < 0.6
     for image in (faint, beaded):
         draw_markers(image, layout, INKS)

@@ -7,11 +7,12 @@ only where it must.
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cached_property
+from functools import cached_property, partial
 
 import cv2
 import numpy as np
 
+from texstudio.engines.annealing.artwork import pattern_artwork
 from texstudio.engines.annealing.parameters import MAX_SIDE, AnnealParameters
 from texstudio.engines.annealing.sizing import room_of
 from texstudio.engines.annealing.solver.patches import UNKNOWN, SampleModel
@@ -22,7 +23,7 @@ from texstudio.engines.qr.inks import Inks, inks_of
 from texstudio.engines.qr.layout import Layout
 from texstudio.engines.qr.maker import Code, ModuleSizes, Place
 from texstudio.engines.qr.margins import margins, plane_of
-from texstudio.engines.qr.markers import draw_markers, with_markers
+from texstudio.engines.qr.markers import draw_markers, hidden_modules, with_markers
 from texstudio.engines.qr.pixel_layout import pixel_layout, pixel_module_sizes, with_smoothest_mask
 from texstudio.engines.qr.retouch import retouched_share
 from texstudio.engines.qr.safety import wanted_margin
@@ -34,6 +35,8 @@ from texstudio.errors import InputError
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array, Pixels, Size
 from texstudio.message.envelope import Message
+from texstudio.vector.artwork import Artwork, Tiling
+from texstudio.vector.drawing import Drawing
 
 _PITCH_RUNS, _MIN_PITCH, _MAX_PITCH = 0.95, 5, 8
 """A module is this many of the sample's runs of one tone wide, within these pixels."""
@@ -122,11 +125,16 @@ class AnnealedCodeMaker:
             restyle=term.update,
         )
         solver, figures, nudged = yield from anneal(guided, parameters, pace)
-        image = yield from with_beads(solver.image(), layout, inks, wanted_margin(symbol, safety))
+        pattern = solver.image()
+        image, beads = yield from with_beads(pattern, layout, inks, wanted_margin(symbol, safety))
         retouched = retouched_share(problem.palette[solver.pixels], image, layout)
+        if layout.is_pixel_art:  # Its beads are a few pixels each, which are traced with the rest.
+            pattern, beads = image.copy(), np.zeros_like(beads)
         draw_markers(image, layout, inks)
         notes = (NUDGED_NOTE,) * nudged
-        return Code(image, retouched, figures, notes, curves=solver.curves(), repeatable=not nudged)
+        artwork = partial(_artwork, pattern, parameters.scale, layout, inks, beads)
+        code = Code(image, retouched, figures, notes, curves=solver.curves(), artwork=artwork)
+        return replace(code, repeatable=not nudged)
 
     def surround_capacity(self, size: Size, shape: Shape) -> Task[int]:
         yield from ()
@@ -169,6 +177,21 @@ class _ModuleTerm:
         self._multipliers *= np.exp((self._margin - self.margins(image)) / _STEPS_PER_FOLD)
         self._multipliers = self._multipliers.clip(_MIN_MULTIPLIER, self._max_multiplier)
         return self.costs()
+
+
+def _artwork(pattern: Pixels, scale: int, layout: Layout, inks: Inks, beads: Array) -> Artwork:
+    """The pattern is traced to a module beyond the symbol, where the quiet zone hides its end."""
+    from texstudio.engines.qr.outlines import marker_fills  # Skia is slow to load
+    from texstudio.engines.qr.overprints import bead_fills
+
+    left, top, right, bottom = layout.box(1)
+    hidden = layout.spread(hidden_modules(layout), layout.size, True)[..., None]
+    bare = np.where(hidden, inks.paper.astype(np.uint8), pattern)[top:bottom, left:right]
+    traced = pattern_artwork(bare, scale, periodic=False)
+    art = Drawing(traced.size, tuple(e for e in traced.layers if not isinstance(e, Tiling)))
+    layers = art.layers_in((left, top, right - left, bottom - top))
+    above = *bead_fills(layout, inks, beads, None), *marker_fills(layout, inks)
+    return Artwork(layout.size, (*layers, *above), traced.notes)
 
 
 def _dark_pixels(problem: Problem) -> Array:

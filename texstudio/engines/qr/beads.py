@@ -10,7 +10,7 @@ from functools import lru_cache
 import cv2
 import numpy as np
 
-from texstudio.engines.qr.inks import Inks
+from texstudio.engines.qr.inks import Inks, as_rgb
 from texstudio.engines.qr.layout import Layout
 from texstudio.engines.qr.margins import (
     PROXY_SAMPLES,
@@ -22,13 +22,14 @@ from texstudio.engines.qr.margins import (
 )
 from texstudio.engines.qr.markers import with_markers
 from texstudio.engines.tasks import Frame, Task
-from texstudio.imaging.colour import luma_of
+from texstudio.imaging.colour import YCBCR, luma_of
 from texstudio.imaging.pixels import Array, Pixels, Size, mosaic, on_white
+from texstudio.imaging.recolouring import Rgb
 from texstudio.message.qr import QUIET_MODULES, Symbol
 
-_RADII = (0.0, 0.16, 0.21, 0.26, 0.3, 0.34, 0.38, 0.42)
+RADII = (0.0, 0.16, 0.21, 0.26, 0.3, 0.34, 0.38, 0.42)
 """A bead's sizes, in modules. Even the largest leaves the art showing between two beads."""
-_ROUNDS = len(_RADII) + 1
+_ROUNDS = len(RADII) + 1
 _COMMON_QUANTILE = 0.25
 """No bead is smaller than this quantile of the beads of its colour, so that they look like a
 set."""
@@ -42,8 +43,11 @@ paper."""
 _BEADING = Frame("Adding beads", 1.0)
 
 
-def with_beads(image: Pixels, layout: Layout, inks: Inks, margin: float) -> Task[Pixels]:
-    """A copy of a picture whose markers are not drawn yet. It gains no new colour."""
+def with_beads(
+    image: Pixels, layout: Layout, inks: Inks, margin: float
+) -> Task[tuple[Pixels, Array]]:
+    """A copy of a picture whose markers are not drawn yet, and the number of each module's radius.
+    The copy gains no new colour."""
     yield _BEADING
     (left, top, right, bottom), beaded = layout.box(), image.copy()
     art = beaded[top:bottom, left:right]
@@ -51,7 +55,13 @@ def with_beads(image: Pixels, layout: Layout, inks: Inks, margin: float) -> Task
     sizes = _plan_beads(art, layout.symbol, inks, margin)
     yield _BEADING
     _draw_beads(art, layout, inks, sizes)
-    return beaded
+    return beaded, sizes
+
+
+def colour_under_bead(inks: Inks, dark: bool, colour: Rgb) -> Rgb:
+    """What becomes of a flat colour of the art: it stays in front, or the bead replaces it."""
+    is_replaced = _opacities(inks, dark)[round(float(YCBCR[0] @ colour))] >= 0.5
+    return as_rgb(inks.ink if dark else inks.paper) if is_replaced else colour
 
 
 def _plan_beads(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array:
@@ -69,7 +79,7 @@ def _plan_beads(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array
     )
     for _ in range(_ROUNDS):
         short = (margins(_beaded_plane(plane, filled, sizes), symbol) < margin) & ~symbol.is_flat
-        if not (short := short & (sizes < len(_RADII) - 1)).any():
+        if not (short := short & (sizes < len(RADII) - 1)).any():
             break
         sizes += short
     for tone in (symbol.dark, ~symbol.dark):
@@ -81,13 +91,13 @@ def _plan_beads(art: Pixels, symbol: Symbol, inks: Inks, margin: float) -> Array
 
 def _draw_beads(art: Pixels, layout: Layout, inks: Inks, sizes: Array) -> None:
     """Draw on the symbol's own part of a picture, in place."""
-    modules, coverages = _by_module(art, layout.pitch), _coverages(layout.pitch)
+    modules, covers = _by_module(art, layout.pitch), coverages(layout.pitch)
     for dark, colour in zip((True, False), inks, strict=True):
         flat, opacities = np.empty(modules.shape[2:], np.uint8), _opacities(inks, dark)
         flat[:] = np.append(colour, 255)[: art.shape[2]]
         for row, column in np.argwhere((layout.symbol.dark == dark) & (sizes > 0)):
             module = modules[row, column]
-            share = coverages[sizes[row, column]] * opacities.take(luma_of(on_white(module)))
+            share = covers[sizes[row, column]] * opacities.take(luma_of(on_white(module)))
             share = np.rint(share) if layout.is_pixel_art else share
             module[:] = cv2.blendLinear(flat, module, share, 1 - share)
 
@@ -102,7 +112,7 @@ def _opacities(inks: Inks, dark: bool) -> Array:
 
 def _beaded_plane(plane: Array, filled: Array, sizes: Array) -> Array:
     """`filled` is the plane as it would be if every bead covered its whole module."""
-    coverage = mosaic(_coverages((SAMPLES, SAMPLES))[..., None], sizes)[..., 0]
+    coverage = mosaic(coverages((SAMPLES, SAMPLES))[..., None], sizes)[..., 0]
     return plane + np.pad(coverage, QUIET_MODULES * SAMPLES) * (filled - plane)
 
 
@@ -113,12 +123,12 @@ def _by_module(symbol: Array, pitch: Size) -> Array:
 
 
 @lru_cache(8)
-def _coverages(pitch: Size) -> Array:
+def coverages(pitch: Size) -> Array:
     """`[size, y, x]`: how much of each of a module's pixels a bead covers."""
     times = max(2, _SUPERSAMPLING * SAMPLES // min(pitch))
     x, y = (
         (np.arange(times * side, dtype=np.float32) + 0.5) / (times * side) - 0.5 for side in pitch
     )
     distances = np.hypot(x, y[:, None])
-    discs = ((distances < radius).astype(np.float32) for radius in _RADII)
+    discs = ((distances < radius).astype(np.float32) for radius in RADII)
     return np.stack([cv2.resize(each, pitch, interpolation=cv2.INTER_AREA) for each in discs])

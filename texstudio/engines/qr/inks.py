@@ -7,6 +7,7 @@ import numpy as np
 from texstudio.engines.qr.margins import to_light
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array
+from texstudio.imaging.recolouring import Rgb
 
 _PAPER_LUMA, _INK_LUMA = 232.0, 50.0
 """ZBar compares each pixel with the mean of a wide square, which includes the white sheet around a
@@ -50,6 +51,11 @@ def inks_of(colours: Array) -> Inks:
     palette = np.array([np.median(colours[bins == each], axis=0) for each in common], np.float32)
     ink = _darkest(palette, shares[common], _INK_LUMA)
     return Inks(ink, 255 - _darkest(255 - palette, shares[common], 255 - _PAPER_LUMA))
+
+
+def as_rgb(colour: Array) -> Rgb:
+    red, green, blue = np.rint(colour).astype(int).tolist()
+    return red, green, blue
 
 
 def colour_bins(colours: Array) -> Array:

@@ -11,6 +11,7 @@ from texstudio.engines.shape import Shape
 from texstudio.engines.tasks import Curves, Pace, Task
 from texstudio.imaging.pixels import Pixels, Size
 from texstudio.message.envelope import Message
+from texstudio.vector.artwork import Artwork
 
 
 class Place(NamedTuple):
@@ -46,6 +47,8 @@ class Code:
     """What was done to that share, as a past participle."""
     reads_hidden: Callable[[Pixels], Task[bool]] | None = None
     """Checks a copy of the texture for the message that lies in the code's own choices."""
+    artwork: Callable[[], Artwork] | None = None
+    """Draws the code as vector art, as far as `placed_artwork` does not fill it with paper."""
 
 
 class CodeMaker(Protocol[L]):

@@ -6,6 +6,8 @@ Finders stay square, with only their corners eased, since iPhones are reported t
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import lru_cache
+from itertools import product
+from typing import NamedTuple
 
 import cv2
 import numpy as np
@@ -16,11 +18,51 @@ from texstudio.engines.qr.margins import SAMPLES
 from texstudio.imaging.pixels import Array, Pixels
 from texstudio.message.qr import ALIGNMENT_MODULES, FINDER_MODULES, Symbol
 
-_CORNER_SHARE = 0.18
+CORNER_SHARE = 0.18
 """A ring's corner radius, as a share of half its side. At a quarter, zxing-cpp lost some curled
 prints."""
 _ALIGNMENT_GAIN = 0.1
 """An alignment pattern's middle is widened by this many modules, since light bleeds into it."""
+
+
+class Marker(NamedTuple):
+    """Lengths are in modules."""
+
+    column: int
+    row: int
+    side: int
+    separator: int
+
+    @property
+    def middle(self) -> complex:
+        return complex(self.column + self.side / 2, self.row + self.side / 2)
+
+    @property
+    def reach(self) -> float:
+        return self.side / 2 + self.separator
+
+    @property
+    def half_sides(self) -> tuple[float, float, float]:
+        """Those of its ring, the gap in that, and its core."""
+        half = self.side / 2
+        return half, half - 1, half - 2 + _ALIGNMENT_GAIN * (not self.separator)
+
+
+def markers_of(symbol: Symbol) -> list[Marker]:
+    finders = (Marker(*each, FINDER_MODULES, 1) for each in symbol.finders)
+    alignments = (Marker(*each, ALIGNMENT_MODULES, 0) for each in symbol.alignments)
+    return [e for e in (*finders, *alignments) if not symbol.is_cleared[e.row, e.column]]
+
+
+def hidden_modules(layout: Layout) -> Array:
+    """`[row, column]`: whether no art shows in each. Some does beside an eased corner."""
+    hidden = layout.symbol.is_flat.copy()
+    for column, row, side, separator in markers_of(layout.symbol) * (not layout.is_pixel_art):
+        xs, ys = ((start - separator, start + side + separator - 1) for start in (column, row))
+        for x, y in product(xs, ys):
+            if min(x, y) >= 0 and max(x, y) < len(hidden):
+                hidden[y, x] = False
+    return hidden
 
 
 def draw_markers(image: Pixels, layout: Layout, inks: Inks) -> None:
@@ -68,24 +110,23 @@ def _paper_boxes(layout: Layout) -> list[Box]:
 
 def _marker_masks(layout: Layout) -> Iterator[tuple[Box, Array, Array]]:
     """Each marker's box, and for its pixels from 0 to 1: how far it covers the art, and its ink."""
-    symbol = layout.symbol
-    kinds = (symbol.finders, FINDER_MODULES, 1), (symbol.alignments, ALIGNMENT_MODULES, 0)
-    for places, side, separator in kinds:
-        reach = side / 2 + separator
-        halves = side / 2, side / 2 - 1, side / 2 - 2 + _ALIGNMENT_GAIN * (not separator)
-        outer, gap, core = (_square(layout, reach, half) for half in halves)
-        darkness, cover = outer - gap + core, _square(layout, reach, reach)
-        for column, row in (each for each in places if not symbol.is_cleared[each[::-1]]):
-            left = layout.origin[0] + (column - separator) * layout.pitch[0]
-            top = layout.origin[1] + (row - separator) * layout.pitch[1]
-            box = left, top, left + cover.shape[1], top + cover.shape[0]
-            yield box, _open_to_quiet_zone(cover, column, row) if separator else cover, darkness
+    kinds: dict[int, tuple[Array, Array]] = {}
+    for marker in markers_of(layout.symbol):
+        (column, row, side, separator), reach = marker, marker.reach
+        if side not in kinds:
+            outer, gap, core = (_square(layout, reach, half) for half in marker.half_sides)
+            kinds[side] = _square(layout, reach, reach), outer - gap + core
+        cover, darkness = kinds[side]
+        left = layout.origin[0] + (column - separator) * layout.pitch[0]
+        top = layout.origin[1] + (row - separator) * layout.pitch[1]
+        box = left, top, left + cover.shape[1], top + cover.shape[0]
+        yield box, _open_to_quiet_zone(cover, column, row) if separator else cover, darkness
 
 
 def _square(layout: Layout, reach: float, half_side: float) -> Array:
     """The coverage of a square with eased corners, in the middle of a box of twice `reach`."""
     smooth = not layout.is_pixel_art
-    radius = _CORNER_SHARE * half_side * smooth
+    radius = CORNER_SHARE * half_side * smooth
     x, y = (
         np.abs((np.arange(round(2 * reach * pitch), dtype=np.float32) + 0.5) / pitch - reach)
         - np.float32(half_side - radius)

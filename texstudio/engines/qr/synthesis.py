@@ -13,7 +13,9 @@ from typing import Any
 
 import numpy as np
 
+from texstudio.engines.qr.artwork import placed_artwork
 from texstudio.engines.qr.fitting import Fitter, needs_fitting
+from texstudio.engines.qr.inks import as_rgb
 from texstudio.engines.qr.maker import Code, CodeMaker, HidingMaker
 from texstudio.engines.qr.placement import Placement
 from texstudio.engines.qr.proof import passes_proof, shows_text
@@ -25,8 +27,10 @@ from texstudio.errors import InputError, NoResult
 from texstudio.exemplar.library import load_exemplar
 from texstudio.imaging.border import add_border
 from texstudio.imaging.pixels import Array, Pixels, Size, on_white, size_of
+from texstudio.imaging.recolouring import Rgb
 from texstudio.message.envelope import Message, longest_message, sealed_size
 from texstudio.message.qr import with_each_mask
+from texstudio.vector.artwork import Artwork
 
 _ATTEMPTS = (0, 0), (30, 0), (15, 1), (70, 2)
 """The further safety of each attempt at the proof, and how many masks it moves on. With some texts
@@ -63,7 +67,7 @@ def _synthesize(
         recipe_at(size),
         writers=code.writers,
     )
-    reads_hidden = code.reads_hidden
+    reads_hidden, paper = code.reads_hidden, as_rgb(code.image[0, 0, :3])
     if placement.has_surround:
         surround = _surround(placement, None if reads_hidden else message, pace)
         around = yield from map_frames(surround, partial(_counted_from, steps))
@@ -92,9 +96,16 @@ def _synthesize(
         remark=f"QR code, {_percent(code.retouched)} {code.retouching}",
         reads_back=partial(_reads_back, symbol.text, reads_hidden),
         dots=None,
+        artwork=code.artwork and partial(_artwork, code.artwork, paper, placement, result.artwork),
         curves=code.curves,
         repeatable=code.repeatable and result.repeatable,
     )
+
+
+def _artwork(
+    code: Callable[[], Artwork], paper: Rgb, at: Placement, around: Callable[[], Artwork] | None
+) -> Artwork:
+    return placed_artwork(code(), paper, at, around() if around else None)
 
 
 def _placed_code(

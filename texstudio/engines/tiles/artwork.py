@@ -4,11 +4,12 @@ import numpy as np
 
 from texstudio.engines.tiles.render import EMPTY, render
 from texstudio.imaging.border import border_margin
-from texstudio.imaging.pixels import Array, Size
+from texstudio.imaging.pixels import Array
 from texstudio.tileset.drawings import tile_drawing
 from texstudio.tileset.variants import Variants, cached_on_variants
 from texstudio.vector.artwork import Artwork, Tiling
-from texstudio.vector.drawing import Drawing, Fill, ring_path
+from texstudio.vector.border import border_fills
+from texstudio.vector.drawing import Drawing
 
 MAX_VECTOR_CELLS = 256 * 256
 """Viewers build each placed tile anew, so they need gigabytes for a larger grid."""
@@ -41,7 +42,7 @@ def tiling_artwork(
     size = width + 2 * margin, height + 2 * margin
     cells = np.where(labels == EMPTY, -1, np.searchsorted(used, labels))
     tiling = Tiling(tuple(numbers), tuple(placements), cells, (margin, margin, width, height))
-    return Artwork(size, (tiling, *_border(size, margin)), tuple(dict.fromkeys(notes)))
+    return Artwork(size, (tiling, *border_fills(size, margin)), tuple(dict.fromkeys(notes)))
 
 
 @cached_on_variants
@@ -55,17 +56,3 @@ def _traces_smoothly(variants: Variants) -> bool | None:
     from texstudio.vector.tracing import is_smooth  # its libraries are slow to load
 
     return is_smooth(images)
-
-
-def _border(size: Size, margin: int) -> tuple[Fill, ...]:
-    """The match of `add_border`. The white runs on under the black, so that no hairline shows."""
-    if not margin:
-        return ()
-
-    def ring(outer: float, inner: float, grey: int) -> Fill:
-        boxes = (
-            (inset, inset, size[0] - 2 * inset, size[1] - 2 * inset) for inset in (outer, inner)
-        )
-        return Fill(ring_path(*boxes), (grey, grey, grey))
-
-    return ring(margin / 4, margin, 255), ring(0, margin / 2, 0)

@@ -18,9 +18,10 @@ from texstudio.engines.recipe import Recipe
 from texstudio.engines.result import Result
 from texstudio.engines.shape import Shape, shape_of
 from texstudio.engines.tasks import Frame, Pace, Task
-from texstudio.engines.tiles.guidance.counterchange import counterchange
+from texstudio.engines.tiles.artwork import MAX_VECTOR_CELLS, tiling_artwork
+from texstudio.engines.tiles.guidance.counterchange import FlatTones, counterchange
 from texstudio.engines.tiles.guidance.design import REMEDY, Designer
-from texstudio.engines.tiles.guidance.grounds import grounds_of
+from texstudio.engines.tiles.guidance.grounds import grounds_of, scheme_of
 from texstudio.engines.tiles.guidance.hiding import Room, find_room, write
 from texstudio.engines.tiles.guidance.layouts import TileLayout, needs_retouching
 from texstudio.engines.tiles.guidance.modules import tile_inks
@@ -38,7 +39,8 @@ from texstudio.imaging.pixels import Array, Pixels, Size, on_white
 from texstudio.message.envelope import Message, seal
 from texstudio.message.protection import PROTECTIONS, Protection
 from texstudio.tileset.formats.tiled.maps import MAP_SUFFIX
-from texstudio.tileset.variants import expand
+from texstudio.tileset.variants import Variants, expand
+from texstudio.vector.artwork import Artwork
 
 _HIDING_ATTEMPTS = 8
 _PHOTO_PITCH, _PHOTO_BLUR = 18, 1.2
@@ -151,7 +153,7 @@ class TileCodeMaker:
 
     def _code(self, layout: TileLayout, problem: Problem, wave: Wave, safety: int) -> Task[Code]:
         labels, covered = labels_of(wave, problem.rules), layout.covered(problem.size)
-        image, retouched = yield from self._picture(layout, labels, safety)
+        image, retouched, retouching = yield from self._picture(layout, labels, safety)
         hidden = sum(covered[y, x] for x, y, _ in problem.pins)
         parts = "finders, clearing" if layout.symbol.clearing else "finders"
         return Code(
@@ -161,25 +163,29 @@ class TileCodeMaker:
             (_COVERED_PINS.format(parts, hidden),) * bool(hidden),
             {MAP_SUFFIX: partial(self._save_map, labels, image)},
             retouching="recoloured" if layout.counterchanged else "retouched",
+            artwork=partial(_artwork, self._variants, layout, labels, retouching)
+            if labels.size <= MAX_VECTOR_CELLS
+            else None,
         )
 
     def _picture(
         self, layout: TileLayout, labels: Array, safety: int
-    ) -> Task[tuple[Pixels, float]]:
-        """The finished code, and the share of it that was retouched."""
+    ) -> Task[tuple[Pixels, float, Array | FlatTones]]:
+        """The finished code, the share of it that was retouched, and its beads or its tones."""
         variants, symbol = self._variants, layout.symbol
         yield Frame("Drawing", 1.0)
         image = tiling = render(variants, labels)
         inks, margin = tile_inks(variants), wanted_margin(symbol, safety)
+        retouching: Array | FlatTones = np.zeros(symbol.dark.shape, int)
         if layout.counterchanged:
-            image = yield from counterchange(variants, layout, labels, margin)
+            image, retouching = yield from counterchange(variants, layout, labels, margin)
             inks = grounds_of(variants).inks
         elif safety > self.parameters.safety or needs_retouching(variants, layout, labels, safety):
-            image = yield from with_beads(tiling, layout, inks, margin)
+            image, retouching = yield from with_beads(tiling, layout, inks, margin)
         yield Frame("Drawing", 1.0)
         retouched = retouched_share(tiling, image, layout)
         draw_markers(image, layout, inks)
-        return image, retouched
+        return image, retouched, retouching
 
     def _pins(self, place: Place, *, inside: bool) -> list[tuple[int, int, str]]:
         left, top, right, bottom = place.box
@@ -194,6 +200,17 @@ class TileCodeMaker:
             drawn |= tiling[..., 3] != (image[..., 3] if image.shape[2] == 4 else 255)
         overlay = np.dstack([image[..., :3], np.full_like(image[..., 0], 255)]) * drawn[..., None]
         save_map(self._variants, labels, self.parameters, path, overlay)
+
+
+def _artwork(
+    variants: Variants, layout: TileLayout, labels: Array, retouching: Array | FlatTones
+) -> Artwork:
+    from texstudio.engines.tiles.guidance import code_artwork  # Skia is slow to load
+
+    tiles = tiling_artwork(variants, labels)
+    if isinstance(retouching, FlatTones):
+        return code_artwork.counterchanged_artwork(tiles, layout, scheme_of(variants), retouching)
+    return code_artwork.beaded_artwork(tiles, layout, tile_inks(variants), retouching)
 
 
 def _as_photographed(image: Pixels, layout: TileLayout) -> Pixels:

@@ -4,6 +4,8 @@ It gives contrast to a set of thin motifs, and leaves those whole. They are dimm
 module needs it. The few that stray into a light module show faintly, so no line breaks off.
 """
 
+from typing import NamedTuple
+
 import cv2
 import numpy as np
 
@@ -19,9 +21,11 @@ from texstudio.imaging.pixels import Array, Pixels, Size, mosaic, size_of
 from texstudio.message.qr import QUIET_MODULES
 from texstudio.tileset.variants import Variants
 
-_OUTLINE_SAMPLES, _ROUNDING_SIGMA, _SPREAD = 2 * SAMPLES, 0.21, 0.03
+_OUTLINE_SAMPLES, _ROUNDING_SIGMA, SPREAD = 2 * SAMPLES, 0.21, 0.03
 """In modules: the blur that rounds the dark modules' outline, and how far that is moved outwards,
 since light bleeds into dark."""
+CORNER_RADIUS = 1.86 * _ROUNDING_SIGMA
+"""That of the arc that cuts as much off a corner, along its diagonal, as the blur does."""
 _PIXEL_ART_SIGMA = 0.13
 """A wider corner of so few pixels would look ragged."""
 _GHOST_OPACITY, _MAX_FADING = 0.42, 0.7
@@ -34,19 +38,30 @@ _EVENNESS, _MARGIN_PER_UNEVENNESS = 0.8, 60.0
 """No module is dimmed less than this share of the median, so that a line keeps one colour. Nor is
 one dimmed much more unless safety asks for it, since it would look scorched."""
 _FLAT_QUANTILE = 0.8
-"""Pixel art keeps flat colours, so all of it is dimmed as much as this share of it needs."""
+"""Pixel art and vector art keep flat colours, so all of it is dimmed as much as this share of it
+needs."""
 _DARK_EXTRA_MARGIN = 5.0
 """A light line runs through the very middle of a dark module, where a reader samples it."""
 _BAND_PIXELS = 2**19
 _DRAWING = Frame("Changing the ground", 1.0)
 
 
-def counterchange(variants: Variants, layout: Layout, labels: Array, margin: float) -> Task[Pixels]:
-    """The picture of a tiling, before its markers are drawn."""
+class FlatTones(NamedTuple):
+    """One dimming for all the motifs of a code, and one opacity for those on the paper."""
+
+    dimming: float
+    ghost: float
+
+
+def counterchange(
+    variants: Variants, layout: Layout, labels: Array, margin: float
+) -> Task[tuple[Pixels, FlatTones]]:
+    """The picture of a tiling before its markers are drawn, and the tones for its vector art."""
     yield _DRAWING
     grounds, outline = grounds_of(variants), _outline(layout)
     yield _DRAWING
-    fields = outline, *_plan(grounds, layout, labels, outline, margin)
+    planes, tones = _plan(grounds, layout, labels, outline, margin)
+    fields = outline, *planes
     (width, height), tile = layout.size, variants.tile_size
     image = np.empty((height, width, 3), np.uint8)
     image[:] = np.tile(grounds.inks.paper.astype(np.uint8), (width, 1))
@@ -65,7 +80,12 @@ def counterchange(variants: Variants, layout: Layout, labels: Array, margin: flo
             _blend(deep, dimmed, dimming),
             np.rint(inside) if layout.is_pixel_art else inside,
         )
-    return image
+    return image, tones
+
+
+def dark_pixels(layout: Layout) -> Array:
+    """Whether each pixel of the picture is within the dark modules' outline."""
+    return _enlarged(_outline(layout), layout, (0, 0), layout.size) > 0
 
 
 def _outline(layout: Layout) -> Array:
@@ -75,12 +95,12 @@ def _outline(layout: Layout) -> Array:
     dark = np.pad(symbol.dark & ~symbol.is_flat, QUIET_MODULES).astype(np.float32)
     fine = dark.repeat(_OUTLINE_SAMPLES, axis=0).repeat(_OUTLINE_SAMPLES, axis=1)
     slope = 1 / (sigma * (2 * np.pi) ** 0.5)
-    return (gaussian_blur(fine, sigma * _OUTLINE_SAMPLES) - 0.5) / slope + _SPREAD
+    return (gaussian_blur(fine, sigma * _OUTLINE_SAMPLES) - 0.5) / slope + SPREAD
 
 
 def _plan(
     grounds: Grounds, layout: Layout, labels: Array, outline: Array, margin: float
-) -> tuple[Array, Array]:
+) -> tuple[tuple[Array, Array], FlatTones]:
     """Two planes: how far the motifs are dimmed, and their opacity on the paper.
 
     This is a fixed-point iteration, since a module's tone moves its neighbours' thresholds.
@@ -106,7 +126,8 @@ def _plan(
             ) / _STEPS_PER_AMOUNT
             amounts = amounts.clip(0, np.where(dark, 1, _MAX_FADING), dtype=np.float32)
             amounts[dark] = _evened(amounts[dark], margin, flat=layout.is_pixel_art)
-    return dimming, ghost
+    most, faintest = (float(np.quantile(amounts[e], _FLAT_QUANTILE)) for e in (dark, light))
+    return (dimming, ghost), FlatTones(most, _GHOST_OPACITY * (1 - faintest))
 
 
 def _evened(dimming: Array, margin: float, *, flat: bool) -> Array:

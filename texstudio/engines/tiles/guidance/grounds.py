@@ -37,6 +37,30 @@ apart than the second. Pure yellow would glare."""
 _MAX_PIXELS = 200_000
 
 
+class Scheme(NamedTuple):
+    """How a set's colours change, whether they are those of pixels or of flat shapes."""
+
+    ground: Array
+    inks: Inks
+    is_reversed: bool = False
+
+    def on_grounds(self, colours: Array, mattes: Array) -> tuple[Array, Array, Array]:
+        """The pictures of `Grounds`, as floats. `mattes` has no axis for the channels."""
+        ground, (ink, paper), mattes = self.ground, self.inks, mattes[..., None]
+        motifs, luma = colours, float(ground @ YCBCR[0])
+        if _DARK_GROUND <= luma < _LIGHT_GROUND:
+            darker = np.clip((luma - colours @ YCBCR[0]) / _OPAQUE_STEPS, 0, 1)[..., None]
+            motifs = colours * (1 - darker * mattes * (1 - np.sqrt(_DEEPENED_LUMA / luma)))
+        deep = (motifs + (1 - mattes) * (ink - ground)).clip(0, 255)
+        if self.is_reversed:
+            deep = ink + (paper - ink) * mattes * _REVERSED_TINT
+        lighter = np.clip((deep - ink) @ YCBCR[0] / _OPAQUE_STEPS, 0, 1)[..., None]
+        dull = _DIMMED_GAIN * _deepened(_deepened(deep))
+        dull *= np.minimum(1, (ink @ YCBCR[0] + _DIMMED_STEPS) / (dull @ YCBCR[0] + 1))[..., None]
+        pale = (colours + (1 - mattes) * (paper - ground)).clip(0, 255)
+        return deep, ink + lighter * (dull - ink), pale
+
+
 class Grounds(NamedTuple):
     """Each picture is `[variant, y, x, channel]`."""
 
@@ -63,38 +87,38 @@ def motif_distances(variants: Variants) -> Array:
 def motif_mattes(variants: Variants) -> Array:
     """`[variant, y, x]`: the motifs' opacity. An anti-aliased edge is judged against the motif
     beside it, so that it keeps no fringe of the old ground."""
-    distances = full = motif_distances(variants)
-    if min(variants.tile_size) >= _MIN_SMOOTH_SIDE:
+    return mattes_of(motif_distances(variants), smooth=min(variants.tile_size) >= _MIN_SMOOTH_SIDE)
+
+
+def mattes_of(distances: Array, *, smooth: bool) -> Array:
+    full = distances
+    if smooth:
         full = np.stack([cv2.dilate(each, np.ones((3, 3), np.uint8)) for each in distances])
     return distances / np.maximum(full, _OPAQUE_STEPS)
 
 
 @cached_on_variants
-def grounds_of(variants: Variants) -> Grounds:
-    tiles, mattes = variants.on_paper.astype(np.float32), motif_mattes(variants)[..., None]
+def scheme_of(variants: Variants) -> Scheme:
+    tiles, mattes = variants.on_paper.astype(np.float32), motif_mattes(variants)
     ground, paper = ground_colour(variants), tile_inks(variants).paper
-    motifs, luma = tiles, float(ground @ YCBCR[0])
+    luma = float(ground @ YCBCR[0])
     if luma < _DARK_GROUND:
         ink = ground
     elif luma < _LIGHT_GROUND:
         ink = at_luma(_deepened(ground), _DEEPENED_LUMA)
-        darker = np.clip((luma - tiles @ YCBCR[0]) / _OPAQUE_STEPS, 0, 1)[..., None]
-        motifs = tiles * (1 - darker * mattes * (1 - np.sqrt(_DEEPENED_LUMA / luma)))
     else:
-        ink = at_luma(_deepened(_commonest(variants, mattes[..., 0] ** 2)), _BACKING_LUMA)
-    if luma < _LIGHT_GROUND:
-        paper = _tinted(paper)
-    deep = (motifs + (1 - mattes) * (ink - ground)).clip(0, 255)
-    lost = np.abs(deep[:, ::2, ::2] - ink).max(axis=3, keepdims=True) < _LOST_STEPS
-    if (solid := mattes[:, ::2, ::2] > 0.5).any() and lost[solid].mean() > 0.5:
-        deep = ink + (paper - ink) * mattes * _REVERSED_TINT
-    lighter = np.clip((deep - ink) @ YCBCR[0] / _OPAQUE_STEPS, 0, 1)[..., None]
-    dull = _DIMMED_GAIN * _deepened(_deepened(deep))
-    dull *= np.minimum(1, (ink @ YCBCR[0] + _DIMMED_STEPS) / (dull @ YCBCR[0] + 1))[..., None]
-    dimmed = ink + lighter * (dull - ink)
-    pale = (tiles + (1 - mattes) * (paper - ground)).clip(0, 255)
-    pictures = (np.rint(each).astype(np.uint8) for each in (deep, dimmed, pale))
-    return Grounds(Inks(ink, paper), *pictures)
+        ink = at_luma(_deepened(_commonest(variants, mattes**2)), _BACKING_LUMA)
+    scheme = Scheme(ground, Inks(ink, _tinted(paper) if luma < _LIGHT_GROUND else paper))
+    deep, _, _ = scheme.on_grounds(tiles[:, ::2, ::2], mattes[:, ::2, ::2])
+    lost, solid = np.abs(deep - ink).max(axis=3) < _LOST_STEPS, mattes[:, ::2, ::2] > 0.5
+    return scheme._replace(is_reversed=bool(solid.any() and lost[solid].mean() > 0.5))
+
+
+@cached_on_variants
+def grounds_of(variants: Variants) -> Grounds:
+    scheme = scheme_of(variants)
+    pictures = scheme.on_grounds(variants.on_paper.astype(np.float32), motif_mattes(variants))
+    return Grounds(scheme.inks, *(np.rint(each).astype(np.uint8) for each in pictures))
 
 
 def has_light_middles(variants: Variants) -> bool:
