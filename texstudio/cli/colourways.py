@@ -10,7 +10,7 @@ from typing import Any
 from texstudio.cli.output import DONE, say, say_json, warn
 from texstudio.tileset.colourway_storage import Edit, save_edit
 from texstudio.tileset.colourways import add_colourway, colourway_from, remove_colourway
-from texstudio.tileset.legibility import colour_report
+from texstudio.tileset.legibility import SHARING, colour_report
 from texstudio.tileset.library import load_tileset, save_tileset
 from texstudio.tileset.model import Tileset
 
@@ -55,6 +55,8 @@ def _run(arguments: argparse.Namespace) -> int:
     say(f"{tileset.name}, saved in {output}" if output else tileset.name)
     for label, line in report_rows(report):
         say(f"  {label:<12} {line}")
+    if arguments.add:
+        say(SHARING)
     return DONE
 
 

@@ -60,7 +60,7 @@ def _add_flag(parser: argparse.ArgumentParser, name: str, control: Control, defa
         Kind.NUMBER: {"metavar": "X", "type": float},
         Kind.TEXT: {"metavar": "TEXT"},
         Kind.PART: {"metavar": "NAME"},
-        Kind.COLOURWAY: {"metavar": "NAME"},
+        Kind.COLOURWAY: {"metavar": "NAME|COLOURS"},
         Kind.BOX: {"metavar": "X,Y,W,H", "type": values.box},
         Kind.SIZE: {"metavar": "WxH", "type": values.size},
         Kind.SEED: {"metavar": "N", "type": values.whole},

@@ -182,7 +182,7 @@ class Engine(ABC, Generic[P]):
         """
         result = yield from self.synthesize(parameters, message, pace)
         keep = partial(self._keep_snapshots, parameters, message is not None)
-        notes = (*result.notes, *parameters.warnings())
+        notes = (*result.notes, *parameters.warnings(has_message=message is not None))
         notes += keep(with_images=False) if message else ()
         return dataclasses.replace(result, notes=notes, keep_snapshots=keep)
 

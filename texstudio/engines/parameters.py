@@ -109,7 +109,7 @@ class Parameters:
         """The source with all that somebody else needs to read the texture."""
         return sources_of(self)[0]
 
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self, *, has_message: bool) -> tuple[str, ...]:
         """What is wrong with the settings, short of an error. A run adds these to its notes."""
         return ()
 

@@ -1,10 +1,12 @@
 """Colours as text, and palette files: GIMP's `.gpl`, and `.hex` with a colour a line."""
 
 import re
+import unicodedata
 from collections.abc import Iterable
 from pathlib import Path
 
 import numpy as np
+from PIL import ImageColor
 
 from texstudio.errors import InputError
 from texstudio.files import read_file
@@ -17,7 +19,9 @@ Colour = tuple[int, int, int, int]
 PALETTE_SUFFIXES = (".gpl", ".hex")
 MAX_COLOURS = 1024
 _MAX_BYTES = 2**20
-_LISTED_COLOUR = re.compile(r"""rgb\s*\([^()]*\)|#?[^\s,;#"'\[\]]+|#""", re.IGNORECASE)
+_LISTED_COLOUR = re.compile(
+    r"""[a-z]+\s*\([^()]*\)|#?[^\s,;/|#"'\[\]\u2018-\u201d\u200b\ufeff]+|#""", re.IGNORECASE
+)
 
 
 def parse_colour(text: str) -> Colour:
@@ -42,9 +46,10 @@ def opaque(colour: Colour) -> Rgb:
 
 
 def parse_colours(text: str) -> tuple[Rgb, ...]:
-    """Colours as brand guides and style sheets give them: #ff8800, #f80 or rgb(255, 136, 0), with
-    spaces, commas or semicolons between them."""
-    return tuple(map(_parse_listed_colour, _LISTED_COLOUR.findall(text)))
+    """Colours as brand guides and style sheets give them: #ff8800, #f80, rgb(255, 136, 0) or a
+    CSS name, with spaces, commas, semicolons or slashes between them."""
+    words = _LISTED_COLOUR.findall(unicodedata.normalize("NFKC", text).strip().removesuffix("."))
+    return tuple(map(_parse_listed_colour, words))
 
 
 def read_palette(path: Path) -> tuple[Colour, ...]:
@@ -93,6 +98,7 @@ def _parse_gimp_colour(line: str, channels: int) -> Colour:
 def _parse_listed_colour(word: str) -> Rgb:
     if found := re.fullmatch(r"rgb\s*\(\s*(\d+)[\s,]+(\d+)[\s,]+(\d+)\s*\)", word.lower()):
         return opaque(_parse_gimp_colour(" ".join(found.groups()), 3))
-    if re.fullmatch("#[0-9a-fA-F]{3}", word):
-        word = "".join(2 * digit for digit in word[1:])
+    if re.fullmatch("#[0-9a-fA-F]{3}", word) or word.lower() in ImageColor.colormap:
+        red, green, blue, *_ = ImageColor.getrgb(word)
+        return red, green, blue
     return opaque(parse_colour(word))

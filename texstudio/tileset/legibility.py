@@ -7,7 +7,7 @@ import numpy as np
 from texstudio.imaging.palette import format_rgb
 from texstudio.imaging.recolouring import Recolouring
 from texstudio.tileset.appearance import appearance_classes, thumbnails
-from texstudio.tileset.colourways import as_text, inks_of, recoloured
+from texstudio.tileset.colourways import Colourway, as_text, inks_of, recoloured
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.variants import Variants, expand
 
@@ -15,9 +15,17 @@ MIN_CONTRAST = 12
 """Simulated phone photos begin to fail below this, in `python -m benchmarks.colourways`."""
 _FAINTER = 0.75
 """A sparse set has little contrast in any colours, so a colourway must also have lost some."""
+_MIN_DISTINCT_SHARE = 0.75
+"""Nearly every palette of three colours merges a few tiles, which does not change a message's size.
+The shipped sets first need more room where they lose a fifth to a third."""
 TOO_FAINT = (
     "These colours are too faint for a camera to read a message reliably. Choose a darker dark or "
     "a lighter light."
+)
+SHARING = "To be sure of reading a hidden message, others need the set with its colourway."
+_UNKEPT = (
+    "This computer will read the message, but another may not, since the tileset does not keep "
+    "these colours. To be sure, add them to it as a colourway and send the set."
 )
 
 
@@ -43,7 +51,14 @@ def colourway_warnings(tileset: Tileset, recolouring: Recolouring) -> tuple[str,
         f"Some tiles look the same in these colours: {after:,} of {before:,} can be told apart. "
         "A message may need more room."
     )
-    return (alike,) * (after < before)
+    return (alike,) * (after < _MIN_DISTINCT_SHARE * before)
+
+
+def run_warnings(tileset: Tileset, colourway: Colourway, *, has_message: bool) -> tuple[str, ...]:
+    """What somebody who makes a texture in this colourway should know."""
+    faint = is_too_faint(tileset, colourway.recolouring)
+    unkept = has_message and colourway.recolouring not in tileset.colourways.values()
+    return tuple(filter(None, (colourway.note, TOO_FAINT * faint, _UNKEPT * unkept)))
 
 
 def colour_report(tileset: Tileset) -> dict[str, Any]:

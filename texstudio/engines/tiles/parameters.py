@@ -24,7 +24,7 @@ from texstudio.errors import InputError
 from texstudio.exemplar.model import Exemplar
 from texstudio.imaging.pixels import Size
 from texstudio.tileset.colourways import Colourway, choose_colourway, recoloured, with_colourway
-from texstudio.tileset.legibility import TOO_FAINT, is_too_faint
+from texstudio.tileset.legibility import run_warnings
 from texstudio.tileset.model import Tileset
 
 DEFAULT_SIZE = (24, 24)
@@ -159,11 +159,10 @@ class TileParameters(Parameters):
         drawn = recoloured(self.tileset, self.colourway.recolouring)
         return replace(self, tileset=drawn, colourway=None)
 
-    def warnings(self) -> tuple[str, ...]:
+    def warnings(self, *, has_message: bool) -> tuple[str, ...]:
         if self.colourway is None:
             return ()
-        faint = is_too_faint(self.tileset, self.colourway.recolouring)
-        return tuple(filter(None, (self.colourway.note, TOO_FAINT * faint)))
+        return run_warnings(self.tileset, self.colourway, has_message=has_message)
 
     def source_to_share(self) -> Tileset:
         return with_colourway(self.tileset, self.colourway) if self.colourway else self.tileset

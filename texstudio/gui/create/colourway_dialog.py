@@ -38,11 +38,10 @@ from texstudio.tileset.colourways import (
     palette_from,
     palette_note,
 )
-from texstudio.tileset.legibility import TOO_FAINT
+from texstudio.tileset.legibility import SHARING, TOO_FAINT
 from texstudio.tileset.model import Tileset
 
 _COLUMNS, _TYPING_PAUSE_MS, _MAX_NAME_CHARACTERS = 5, 250, 60
-_HINT = "To read a hidden message, another computer needs this tileset with its colourway."
 
 
 class ColourwayDialog(QDialog):
@@ -90,7 +89,7 @@ class ColourwayDialog(QDialog):
         self.use = _button("Keep and use", "Save the colourways with the tileset.", self._use)
         self.cancel = _button("Cancel", "Leave the colourways as they were.", self.reject)
         self.use.setDefault(True)
-        self.status = label(_HINT, "muted", wrap=True)
+        self.status = label(SHARING, "muted", wrap=True)
         self._grid, self._group = QGridLayout(), QButtonGroup(self)
         self._grid.setColumnStretch(_COLUMNS, 1)
         self._area = scrolling(column(self._grid, STRETCH))
@@ -119,7 +118,7 @@ class ColourwayDialog(QDialog):
     def _forget(self) -> None:
         self._jobs = {key: job for key, job in self._jobs.items() if job is not self.sender()}
 
-    def _say(self, text: str = _HINT, role: str = "muted") -> None:
+    def _say(self, text: str = SHARING, role: str = "muted") -> None:
         self.status.setText(printable(text))
         set_role(self.status, role)
 
@@ -200,7 +199,7 @@ class ColourwayDialog(QDialog):
     def _take_mapping(self, mapping: tuple[Recolouring, tuple[Rgb, ...]]) -> None:
         self._has_unmapped_text = False
         self.drafts.set_colours(*mapping)
-        self._say(palette_note(*mapping) or _HINT)
+        self._say(palette_note(*mapping) or SHARING)
         self._refresh()
         if self._wants_to_use:
             self._use()
