@@ -1,6 +1,7 @@
 """Smooth outlines around the inks of an image, fitted by VTracer to an enlargement."""
 
 import io
+import math
 import re
 from collections.abc import Iterator
 from itertools import pairwise
@@ -17,8 +18,9 @@ from texstudio.vector.stacking import trapped
 
 MARGIN = 4
 """In pixels: how far the coverage goes on beyond the image, so that outlines run off its edges."""
-_MAX_SCALE, _MIN_SCALE, _ENLARGED_PIXELS = 12, 3, 1200**2
-"""VTracer follows whole pixels, so it gets an enlargement: of about this area, within limits."""
+_SCALES = ((12, 1200**2), (6, 3000**2), (3, math.inf))
+"""VTracer follows whole pixels, so it gets the first of these enlargements that stays within the
+area beside it. At four times, it left nicks in the slopes of annealed patterns."""
 _TRAP = 0.6
 """In pixels: more than two fits of one boundary differ, and less than a thin line is wide."""
 _MAX_SNAP = 0.75
@@ -34,7 +36,7 @@ def spline_paths(coverage: Array, opaque: Array, *, periodic: bool = False) -> l
     margin join exactly, as the opposite edges of a periodic one do.
     """
     height, width = (side - 2 * MARGIN for side in coverage.shape[1:])
-    scale = int(np.clip(np.sqrt(_ENLARGED_PIXELS / coverage[0].size), _MIN_SCALE, _MAX_SCALE))
+    scale = next(scale for scale, area in _SCALES if coverage[0].size * scale**2 <= area)
     paths = []
     for mask in trapped(_enlarged_labels(coverage, scale), opaque, round(_TRAP * scale)):
         if mask.all():

@@ -1,20 +1,19 @@
 """Tracing: outlines from pixels, as exact squares or as smooth curves."""
 
-import io
 from collections.abc import Sequence
 
 import cv2
 import numpy as np
 import pathops
-import resvg_py
-from PIL import Image
 
 from texstudio.imaging.pixels import Array, Pixels, size_of
-from texstudio.vector.drawing import Drawing, Fill, segments_of
+from texstudio.imaging.recolouring import Recolouring, Rgb
+from texstudio.imaging.unmixing import MAX_INKS, pair_fits
+from texstudio.vector.drawing import Drawing, Fill
 from texstudio.vector.splines import MARGIN, spline_paths
 from texstudio.vector.squares import square_paths
 from texstudio.vector.stacking import painting_order
-from texstudio.vector.unmixing import MAX_INKS, distinct_colours, premultiplied, unmix
+from texstudio.vector.svg_rendering import premultiplied, render_drawing
 
 _MIN_SMOOTH_SIDE = 16
 """Art with fewer pixels to a side is pixel art, whatever its colours."""
@@ -29,6 +28,11 @@ _MIN_BLENDED_SHARE = 0.5
 """Of the changes of colour, those beside a blend of two inks. Anti-aliasing makes it nearly all."""
 _MAX_TRACED_PIXELS = 1024**2
 """Beyond this a trace takes many seconds, and the pixels are fine enough for print."""
+_MAX_BLEND_ERROR, _MIN_REPEATS = 14**2, 4
+"""An ink too thin to fill 2x2 pixels is known by so many pixels of one colour, at over this squared
+distance from every blend of two others. Trellis's lattice is the faintest such ink that we ship."""
+_CANDIDATES = 1024
+"""Only the commonest colours can be inks, which bounds the work on a photo."""
 _MAX_MEAN_ERROR, _MAX_LOCAL_ERROR = 3.0, 48.0
 """In 8-bit steps: how far a smooth trace may be from the image, both blurred by a pixel. Of the
 shipped tiles, those that lose lines thinner than a pixel fail."""
@@ -44,7 +48,7 @@ def trace(image: Pixels, *, smooth: bool | None = None) -> Drawing:
     pixels decide. A smooth trace's outlines leave each edge at a right angle to it.
     """
     rgba = _with_alpha(image)
-    colours, labels = distinct_colours(rgba)
+    colours, labels = _distinct_colours(rgba)
     if len(colours) == 1 or not (is_smooth([image]) if smooth is None else smooth):
         if not _is_indexed_art(colours, labels):
             return Drawing.of_pixels(image, sharp=smooth is False)
@@ -52,9 +56,10 @@ def trace(image: Pixels, *, smooth: bool | None = None) -> Drawing:
         ranks = np.argsort(order).astype(np.uint8)
         paths = square_paths(ranks[labels], colours[order, 3] == 255)
         return _drawing(image, colours[order], paths)
-    if labels.size <= _MAX_TRACED_PIXELS and (mixture := unmix(colours, labels)):
-        coverage = np.pad(mixture.coverage, ((0, 0), (MARGIN,) * 2, (MARGIN,) * 2), "edge")
-        drawing = _smooth_drawing(image, mixture.inks, coverage, periodic=False)
+    if labels.size <= _MAX_TRACED_PIXELS and (found := _inks_of(colours, labels)):
+        inks, coverage = _unmixed(rgba, found)
+        coverage = np.pad(coverage, ((0, 0), (MARGIN,) * 2, (MARGIN,) * 2), "edge")
+        drawing = _smooth_drawing(image, inks, coverage, periodic=False)
         if _is_faithful(drawing, rgba):
             return drawing
     return Drawing.of_pixels(image)
@@ -65,7 +70,7 @@ def trace_rounded(image: Pixels, *, periodic: bool = False) -> Drawing:
 
     The middle of each pixel keeps its colour. A periodic image still joins its own copies.
     """
-    colours, labels = distinct_colours(_with_alpha(image))
+    colours, labels = _distinct_colours(_with_alpha(image))
     # The blur's own edge effects must stay outside the margin.
     extra = 4 * MARGIN
     padded = np.pad(labels, MARGIN + extra, "wrap" if periodic else "edge")
@@ -85,8 +90,8 @@ def is_smooth(images: Sequence[Pixels]) -> bool:
     for image in images:
         if min(size_of(image)) < _MIN_SMOOTH_SIDE:
             return False
-        colours, labels = distinct_colours(_with_alpha(image))
-        points = premultiplied(colours)
+        colours, labels = _distinct_colours(_with_alpha(image))
+        points = premultiplied(colours[None])[0].astype(np.float32)
         for lines in (labels, labels.T):
             before, here, after = lines[:, :-2], lines[:, 1:-1], lines[:, 2:]
             changes += np.count_nonzero(before != here)
@@ -117,6 +122,48 @@ def _with_alpha(image: Pixels) -> Pixels:
     return image * (image[..., 3:] > 0)
 
 
+def _distinct_colours(rgba: Pixels) -> tuple[Pixels, Array]:
+    """The image's colours, and each pixel's index among them."""
+    codes, labels = np.unique(np.ascontiguousarray(rgba).view("<u4")[..., 0], return_inverse=True)
+    return codes.view(np.uint8).reshape(-1, 4), labels
+
+
+def _inks_of(colours: Pixels, labels: Array) -> dict[Rgb, int] | None:
+    """Each ink with its alpha, or None if the image takes too many.
+
+    A colourway's inks, from `find_inks`, leave out faint shades and lines that a trace must keep.
+    """
+    corner = labels[:-1, :-1]
+    flat = (corner == labels[1:, :-1]) & (corner == labels[:-1, 1:]) & (corner == labels[1:, 1:])
+    counts = np.bincount(labels.ravel()) * (colours[:, 3] > 0)
+    chosen = [each for each in np.unique(corner[flat]).tolist() if counts[each]]
+    chosen = chosen or [int(counts.argmax())]
+    points = colours[:, :3].astype(np.int64)
+    repeated = np.argsort(-counts, kind="stable")[:_CANDIDATES]
+    while len(chosen) <= MAX_INKS:
+        errors = pair_fits(points[repeated], points[chosen])[3].min(axis=1)
+        errors[counts[repeated] < _MIN_REPEATS] = 0
+        if errors.max() <= _MAX_BLEND_ERROR:
+            alphas = (colours[(points == points[each]).all(axis=1), 3].max() for each in chosen)
+            return {tuple(points[k].tolist()): int(a) for k, a in zip(chosen, alphas, strict=True)}
+        # A thin line's blends may outnumber its pure pixels, but those lie furthest out.
+        chosen.append(int(repeated[errors.argmax()]))
+    return None
+
+
+def _unmixed(rgba: Pixels, inks: dict[Rgb, int]) -> tuple[Pixels, Array]:
+    """The inks as RGBA, and by `[ink, y, x]` their shares. What is left clear is one more ink."""
+    shares = Recolouring(tuple((ink, ink) for ink in inks)).coverage(rgba)
+    shares *= rgba[..., 3:] / (shares @ np.array(list(inks.values())))[..., None]
+    colours, planes = (
+        [(*ink, alpha) for ink, alpha in inks.items()],
+        list(shares.transpose(2, 0, 1)),
+    )
+    if rgba[..., 3].min() < 255:
+        colours, planes = [*colours, (0, 0, 0, 0)], [*planes, 1 - shares.sum(axis=2)]
+    return np.array(colours, np.uint8), np.array(planes, np.float32)
+
+
 def _smooth_drawing(image: Pixels, inks: Pixels, coverage: Array, *, periodic: bool) -> Drawing:
     order = painting_order(inks, coverage.sum(axis=(1, 2)))
     paths = spline_paths(coverage[order], inks[order, 3] == 255, periodic=periodic)
@@ -133,19 +180,7 @@ def _drawing(image: Pixels, colours: Pixels, paths: list[pathops.Path]) -> Drawi
 
 
 def _is_faithful(drawing: Drawing, rgba: Pixels) -> bool:
-    difference = premultiplied(_rendered(drawing)) - premultiplied(rgba)
+    difference = premultiplied(render_drawing(drawing, size_of(rgba))).astype(np.float32)
+    difference -= premultiplied(rgba)
     errors = np.abs(cv2.GaussianBlur(difference, (0, 0), 1)).max(axis=2)
     return bool(errors.mean() <= _MAX_MEAN_ERROR and errors.max() <= _MAX_LOCAL_ERROR)
-
-
-def _rendered(drawing: Drawing) -> Pixels:
-    """A trace at the size of its image."""
-    svg = '<svg xmlns="http://www.w3.org/2000/svg" width="{}" height="{}">'.format(*drawing.size)
-    for fill in (layer for layer in drawing.layers if isinstance(layer, Fill)):
-        data = "".join(
-            command + " ".join(f"{value:.3f}" for value in values)
-            for command, values in segments_of(fill.path)
-        )
-        svg += f'<path fill="rgb{fill.colour}" fill-opacity="{fill.opacity}" d="{data}"/>'
-    png = resvg_py.svg_to_bytes(svg + "</svg>", skip_system_fonts=True)
-    return np.array(Image.open(io.BytesIO(png)).convert("RGBA"))
