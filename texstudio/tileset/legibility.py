@@ -15,9 +15,9 @@ MIN_CONTRAST = 12
 """Simulated phone photos begin to fail below this, in `python -m benchmarks.colourways`."""
 _FAINTER = 0.75
 """A sparse set has little contrast in any colours, so a colourway must also have lost some."""
-_MIN_DISTINCT_SHARE = 0.75
-"""Nearly every palette of three colours merges a few tiles, which does not change a message's size.
-The shipped sets first need more room where they lose a fifth to a third."""
+_MIN_DISTINCT_SHARE = 0.5
+"""Most palettes merge a few tiles. Of six shipped sets in two and in three colours, all kept their
+capacity with 0.6 of their appearance classes or more, and one of two lost some with 0.39."""
 TOO_FAINT = (
     "These colours are too faint for a camera to read a message reliably. Choose a darker dark or "
     "a lighter light."
