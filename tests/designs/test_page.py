@@ -117,3 +117,13 @@ def test_a_repeat_is_seamless_and_a_stagger_that_shows_seams_is_said_to():
 def test_a_message_that_no_print_holds_gets_no_page():
     with pytest.raises(InputError, match="exact pixels"):
         texstudio.simulate("Oak", trim="A4", message="a")
+
+
+@pytest.mark.slow
+def test_a_message_in_pixels_does_not_rely_on_the_bleed():
+    settings = {"trim": (30, 30), "bleed": 12, "message": "https://example.org/wine", "seed": 1}
+    result = texstudio.coat("Oak", **settings)
+    bleed = round(len(result.image) * 12 / 54)
+    assert texstudio.decode(result.image[bleed:-bleed, bleed:-bleed]).text == settings["message"]
+    with pytest.raises(InputError, match="once the bleed is cut off"):
+        texstudio.coat("Oak", size=(320, 320), **settings)

@@ -5,7 +5,9 @@ import secrets
 from dataclasses import replace
 from typing import Any
 
-from texstudio.designs.elements import WHOLE, Box
+import numpy as np
+
+from texstudio.designs.elements import WHOLE, Box, within
 from texstudio.designs.finishing import finished
 from texstudio.designs.fitting import (
     Fit,
@@ -24,7 +26,7 @@ from texstudio.engines.result import Result
 from texstudio.engines.shape import proportioned
 from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.errors import InputError, MessageTooLong
-from texstudio.imaging.pixels import MM_PER_INCH, Size
+from texstudio.imaging.pixels import MM_PER_INCH, Size, size_of
 from texstudio.message.envelope import Message
 
 _PRINT_PPI = 300
@@ -34,6 +36,8 @@ _GUIDED_DETAIL = 2.0
 """A guide needs twice as many tiles a side as a plain pattern to be recognised."""
 _GROWTH = 1.06, 1.5
 """The least and the most by which a grid's side grows after its message did not fit."""
+_STRAY = 0.03
+"""How much of each side a cut may take beyond the trim, as for a texture's own shape."""
 _UNSIZED_GRID = 256, 256
 
 
@@ -75,7 +79,7 @@ def _check(design: Design, message: Message | None) -> None:
 def _fill_page(
     design: Design, page: PageSetup, message: Message | None, pace: Pace
 ) -> Task[tuple[Result, Fit]]:
-    """Where the artist left the scale open, the grid grows until it holds the message."""
+    """Where the artist left the scale open, the grid grows until the trim holds the message."""
     side = _first_side(design, page)
     if design.setting("qr") and not (page.tile_width_mm or design.setting("size")):
         design, side = yield from _framed_code(design, page, side)
@@ -83,7 +87,7 @@ def _fill_page(
         fit = _fit(design, page, side)
         settings = _settings(design, fit.size, fit.artboard, overhang=fit.overhang)
         try:
-            return (yield from design.engine.run(settings, message, pace)), fit
+            result = yield from design.engine.run(settings, message, pace)
         except MessageTooLong as error:
             if error.size is None:
                 raise
@@ -94,6 +98,30 @@ def _fill_page(
             side *= min(max(min(growth, shortfall), _GROWTH[0]), _GROWTH[1])
             if _fit(design, page, side * _GROWTH[1] ** 4).size == fit.size:
                 raise  # the engine's largest size
+            continue
+        if (yield from _survives_the_cut(design, result, fit)):
+            return result, fit
+        side *= _GROWTH[1]
+        if design.setting("size") or _fit(design, page, side).size == fit.size:
+            raise InputError(
+                "The message does not read once the bleed is cut off. Choose a larger size, or "
+                "less bleed."
+            )
+
+
+def _survives_the_cut(design: Design, result: Result, fit: Fit) -> Task[bool]:
+    """Tiles and QR codes keep out of their overhang. The torus code runs on into the bleed."""
+    if design.tileset or design.setting("qr") or result.reads_back is None:
+        return True
+    left, top, width, height = within(fit.artboard, (0, 0, *size_of(result.image)))
+    repeat = result.figures.get("repeat", (0, 0))
+    if math.prod(fit.size) * math.prod(fit.artboard[2:]) < math.prod(repeat):
+        return False  # a reader would not find the repeat's size
+    x, y = round(left + _STRAY * width), round(top + _STRAY * height)
+    inside = slice(y, len(result.image) - y), slice(x, result.image.shape[1] - x)
+    cut = np.full_like(result.image, 255)
+    cut[inside] = result.image[inside]
+    return (yield from result.reads_back(cut))
 
 
 def _fit(design: Design, page: PageSetup, side: float) -> Fit:

@@ -97,9 +97,9 @@ class Engine(ABC, Generic[P]):
     parameters: type[P]
     sources: Sources
     size_unit = "pixels"
-    page_sides = (512, 1024)
+    page_sides = (512, 1300)
     """A page of automatic scale gets 300 pixels an inch, but its area is that of a square whose
-    side is within these. The upper one keeps a run to seconds."""
+    side is within these. The upper one serves a wine label, and keeps a run to seconds."""
 
     actions: tuple[Action, ...] = ()
     figures: tuple[Figure, ...] = ()
