@@ -21,8 +21,9 @@ from texstudio.imaging.pixels import MAX_PIXELS
 _FRAME_COSTS = {3: 0, 4: 0, 2: 6, 0: 17}
 """By the modules of pattern beside the quiet zone. By eye, three look even when the cut strays,
 and a code without any is better only than one that is three versions larger."""
-_OFF_CENTRE_COST = 2.5
-"""That of a code that lies half a tile off the page's middle, which a wider frame may mend."""
+_OFF_CENTRE_COSTS = 9.0, 2.5
+"""Those of a code that lies half a tile off the middle of the page's shorter side, where its frame
+shows that, and of the longer."""
 _ASIDE_FRAME, _ASIDE_GROWTH, _MAX_ASIDE_GROWTH = 2, 1.04, 3
 """A code under a third as wide as the page is no longer found in a photo of the whole page."""
 _MAX_TRIM_PIXELS = 0.75 * MAX_PIXELS
@@ -65,9 +66,8 @@ class _Page:
                     replace(self._fitter, surround=frame),
                 )
                 if paid := fitter.paid_near(centred, self.area(columns)):
-                    is_odd = np.subtract(centred.size, np.divide(layout.size, self._maker.unit)) % 2
                     cost = modules_counted(paid.layout.symbol) + 2 * frame + frames[frame]
-                    cost += _OFF_CENTRE_COST * is_odd.any() + (columns - least) / 2
+                    cost += self._off_centre_cost(centred) + (columns - least) / 2
                     yield cost, CodeGrid(columns, frame)
 
     def beside_area(self) -> tuple[float, CodeGrid] | None:
@@ -101,6 +101,12 @@ class _Page:
         start = unit * (0, (self._whole_rows(columns) - rows) / 2)
         stretched = replace(area, start=start, extent=unit * (columns, rows))
         return stretched.scaled(self._area_scale * (1 if area.is_outline else _ROUNDING))
+
+    def _off_centre_cost(self, centred: Placement) -> float:
+        if self._maker.unit == (1, 1):
+            return 0.0
+        spare = centred.size - np.floor_divide(centred.layout.size, self._maker.unit)
+        return float(np.dot(np.sort(spare) % 2, _OFF_CENTRE_COSTS))
 
     def _whole_rows(self, columns: int) -> int:
         return math.floor(columns * self._rows_per_column + 1e-6)

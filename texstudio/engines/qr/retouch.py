@@ -6,7 +6,7 @@ import numpy as np
 from texstudio.engines.qr.layout import Layout
 from texstudio.imaging.pixels import Pixels, on_white
 
-_VISIBLE_STEPS = 8
+VISIBLE_STEPS = 8
 """A pixel counts as retouched if one of its channels changes by more than this."""
 _COUNTED_SIDE = 600
 
@@ -19,7 +19,7 @@ def retouched_share(before: Pixels, after: Pixels, layout: Layout) -> float:
         on_white(np.ascontiguousarray(each[top:bottom:step, left:right:step]))
         for each in (before, after)
     )
-    changed = cv2.absdiff(old, new).max(axis=2) > _VISIBLE_STEPS
+    changed = cv2.absdiff(old, new).max(axis=2) > VISIBLE_STEPS
     counted = cv2.resize(
         (~layout.symbol.is_flat).astype(np.uint8),
         changed.shape[::-1],

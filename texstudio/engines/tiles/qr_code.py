@@ -1,6 +1,6 @@
 """The tile engine's part in a QR texture."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import replace
 from functools import partial
 from pathlib import Path
@@ -9,6 +9,7 @@ import cv2
 import numpy as np
 
 from texstudio.engines.qr.beads import with_beads
+from texstudio.engines.qr.inks import Inks, as_rgb
 from texstudio.engines.qr.maker import Code, ModuleSizes, Place
 from texstudio.engines.qr.markers import draw_markers
 from texstudio.engines.qr.proof import passes_proof, with_stand_in_logos
@@ -21,7 +22,7 @@ from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.engines.tiles.artwork import MAX_VECTOR_CELLS, tiling_artwork
 from texstudio.engines.tiles.guidance.counterchange import FlatTones, counterchange
 from texstudio.engines.tiles.guidance.design import REMEDY, Designer
-from texstudio.engines.tiles.guidance.grounds import grounds_of, scheme_of
+from texstudio.engines.tiles.guidance.grounds import colourway_colours, scheme_of
 from texstudio.engines.tiles.guidance.hiding import Room, find_room, write
 from texstudio.engines.tiles.guidance.layouts import TileLayout, needs_retouching
 from texstudio.engines.tiles.guidance.modules import tile_inks
@@ -35,6 +36,7 @@ from texstudio.engines.tiles.solver.problem import Problem, check_pins_within
 from texstudio.engines.tiles.solver.wave import Wave, entropy_bits, labels_of
 from texstudio.engines.tiles.synthesis import save_map, synthesize
 from texstudio.errors import InputError
+from texstudio.imaging.palette import format_rgb
 from texstudio.imaging.pixels import Array, Pixels, Size, on_white
 from texstudio.message.envelope import Message, seal
 from texstudio.message.protection import PROTECTIONS, Protection
@@ -46,6 +48,13 @@ _HIDING_ATTEMPTS = 8
 _PHOTO_PITCH, _PHOTO_BLUR = 18, 1.2
 """In pixels: a module's side, and the blur's sigma, in a fair photo by a phone."""
 _COVERED_PINS = "The QR code's {} or quiet zone cover {} of the pins."
+_OTHER_COLOUR = (
+    "The colourway has no colour {0} enough for the QR code's {1}, so it is {colour}. Give the "
+    "colourway a {0}er colour to keep the code to its own."
+)
+_OTHER_COLOUR_WORDS = ("dark", "ink"), ("light", "paper")
+_SAME_COLOUR_STEPS = 2
+"""The median of a flat colour's pixels may be so far from it."""
 
 
 class TileCodeMaker:
@@ -160,7 +169,7 @@ class TileCodeMaker:
             image,
             retouched,
             {"entropy_bits": entropy_bits(wave)},
-            (_COVERED_PINS.format(parts, hidden),) * bool(hidden),
+            (*[_COVERED_PINS.format(parts, hidden)] * bool(hidden), *self._colour_notes(layout)),
             {MAP_SUFFIX: partial(self._save_map, labels, image)},
             retouching="recoloured" if layout.counterchanged else "retouched",
             artwork=partial(_artwork, self._variants, layout, labels, retouching)
@@ -175,17 +184,23 @@ class TileCodeMaker:
         variants, symbol = self._variants, layout.symbol
         yield Frame("Drawing", 1.0)
         image = tiling = render(variants, labels)
-        inks, margin = tile_inks(variants), wanted_margin(symbol, safety)
+        inks, margin = _inks(variants, layout), wanted_margin(symbol, safety)
         retouching: Array | FlatTones = np.zeros(symbol.dark.shape, int)
         if layout.counterchanged:
             image, retouching = yield from counterchange(variants, layout, labels, margin)
-            inks = grounds_of(variants).inks
         elif safety > self.parameters.safety or needs_retouching(variants, layout, labels, safety):
             image, retouching = yield from with_beads(tiling, layout, inks, margin)
         yield Frame("Drawing", 1.0)
         retouched = retouched_share(tiling, image, layout)
         draw_markers(image, layout, inks)
         return image, retouched, retouching
+
+    def _colour_notes(self, layout: TileLayout) -> Iterator[str]:
+        """A brand is told of an ink or a paper that is not one of its colours."""
+        brand, inks = colourway_colours(self._variants), _inks(self._variants, layout)
+        for colour, words in zip(inks, _OTHER_COLOUR_WORDS, strict=True):
+            if brand and np.abs(brand - colour).max(axis=1).min() > _SAME_COLOUR_STEPS:
+                yield _OTHER_COLOUR.format(*words, colour=format_rgb(as_rgb(colour)))
 
     def _pins(self, place: Place, *, inside: bool) -> list[tuple[int, int, str]]:
         left, top, right, bottom = place.box
@@ -200,6 +215,10 @@ class TileCodeMaker:
             drawn |= tiling[..., 3] != (image[..., 3] if image.shape[2] == 4 else 255)
         overlay = np.dstack([image[..., :3], np.full_like(image[..., 0], 255)]) * drawn[..., None]
         save_map(self._variants, labels, self.parameters, path, overlay)
+
+
+def _inks(variants: Variants, layout: TileLayout) -> Inks:
+    return scheme_of(variants).inks if layout.counterchanged else tile_inks(variants)
 
 
 def _artwork(

@@ -10,6 +10,7 @@ from texstudio.engines.qr.layout import Layout
 from texstudio.engines.qr.markers import hidden_modules
 from texstudio.engines.qr.outlines import light_path, marker_fills, mask_path
 from texstudio.engines.qr.overprints import bead_fills, overprint
+from texstudio.engines.qr.retouch import VISIBLE_STEPS
 from texstudio.engines.tiles.guidance.counterchange import (
     CORNER_RADIUS,
     SPREAD,
@@ -46,7 +47,8 @@ def counterchanged_artwork(
     @cache
     def flat(colour: Rgb) -> tuple[Rgb, Rgb]:
         deep, ghost = on_grounds(np.array([[colour]]))
-        return as_rgb(deep.ravel()), as_rgb(ghost.ravel())
+        is_visible = np.abs(ghost - paper).max() > VISIBLE_STEPS
+        return as_rgb(deep.ravel()), as_rgb(ghost.ravel() if is_visible else paper)
 
     def deepened(layer: Fill | Picture) -> Fill | Picture:
         if isinstance(layer, Fill):

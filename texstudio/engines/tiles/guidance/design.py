@@ -16,7 +16,7 @@ from texstudio.engines.qr.maker import ModuleSizes
 from texstudio.engines.qr.margins import margins
 from texstudio.engines.qr.safety import load, symbols_for
 from texstudio.engines.tasks import Frame, Task, map_frames
-from texstudio.engines.tiles.guidance.grounds import has_light_middles
+from texstudio.engines.tiles.guidance.grounds import colourway_colours, has_light_middles
 from texstudio.engines.tiles.guidance.layouts import (
     TileLayout,
     grid_of,
@@ -244,8 +244,11 @@ class Designer:
         labels = labels_of(wave, problem.rules)
         if layout.counterchanged:
             contrast = motif_contrast(self.variants, layout, labels)
-            enough = contrast >= _MIN_MOTIF_CONTRAST
-            return Trial(layout, enough, enough, contrast)
+            # A colourway is as faint as its artist chose, and its code reads by the grounds.
+            brand = colourway_colours(self.variants)
+            strength = np.ptp(brand, axis=0).max() / 255 if brand else 1
+            enough = bool(contrast >= _MIN_MOTIF_CONTRAST * strength)
+            return Trial(layout, enough, enough or bool(brand), contrast)
         found = margins(tiling_plane(self.variants, layout, labels), symbol)
         taken = load(found, symbol, self.safety)
         usable = load(found, symbol, min(self.safety, _USUAL_SAFETY)) <= _MAX_BEADED_LOAD

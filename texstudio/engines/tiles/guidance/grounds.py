@@ -5,10 +5,12 @@ from typing import NamedTuple
 import cv2
 import numpy as np
 
-from texstudio.engines.qr.inks import Inks, at_luma, colour_bins
+from texstudio.engines.qr.inks import Inks, as_rgb, at_luma, colour_bins
 from texstudio.engines.tiles.guidance.modules import tile_inks
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array
+from texstudio.imaging.recolouring import Recolouring, Rgb
+from texstudio.imaging.unmixing import MAX_INKS
 from texstudio.tileset.variants import Variants, cached_on_variants
 
 _OPAQUE_STEPS = 60.0
@@ -34,6 +36,9 @@ reversed out of it, in this tint of the paper."""
 _PAPER_LUMA, _PAPER_CHROMA = 238.0, 44.0
 """An accent that becomes the paper is tinted to this luma, and until its channels are no more steps
 apart than the second. Pure yellow would glare."""
+_BRAND_INK_LUMA, _BRAND_PAPER_LUMA = 50.0, 220.0
+"""A brand colour that is too light for the ink is deepened to the first. One with the second serves
+as the paper as it is. Both are from the measurements in `qr/inks.py`."""
 _MAX_PIXELS = 200_000
 
 
@@ -43,22 +48,32 @@ class Scheme(NamedTuple):
     ground: Array
     inks: Inks
     is_reversed: bool = False
+    exchange: Recolouring | None = None
+    """For a colourway: it lays the motifs on the ink, and they are then dimmed to tints of that."""
 
     def on_grounds(self, colours: Array, mattes: Array) -> tuple[Array, Array, Array]:
         """The pictures of `Grounds`, as floats. `mattes` has no axis for the channels."""
         ground, (ink, paper), mattes = self.ground, self.inks, mattes[..., None]
-        motifs, luma = colours, float(ground @ YCBCR[0])
-        if _DARK_GROUND <= luma < _LIGHT_GROUND:
-            darker = np.clip((luma - colours @ YCBCR[0]) / _OPAQUE_STEPS, 0, 1)[..., None]
-            motifs = colours * (1 - darker * mattes * (1 - np.sqrt(_DEEPENED_LUMA / luma)))
-        deep = (motifs + (1 - mattes) * (ink - ground)).clip(0, 255)
-        if self.is_reversed:
-            deep = ink + (paper - ink) * mattes * _REVERSED_TINT
-        lighter = np.clip((deep - ink) @ YCBCR[0] / _OPAQUE_STEPS, 0, 1)[..., None]
+        pale = (colours + (1 - mattes) * (paper - ground)).clip(0, 255)
+        deep = self._on_ink(colours, mattes)
+        lift = ((deep - ink) @ YCBCR[0])[..., None]
+        if self.exchange:
+            tints = np.minimum(1, _DIMMED_STEPS / np.maximum(lift, 1)) * (lift > 0)
+            return deep, ink + tints * (deep - ink), pale
         dull = _DIMMED_GAIN * _deepened(_deepened(deep))
         dull *= np.minimum(1, (ink @ YCBCR[0] + _DIMMED_STEPS) / (dull @ YCBCR[0] + 1))[..., None]
-        pale = (colours + (1 - mattes) * (paper - ground)).clip(0, 255)
-        return deep, ink + lighter * (dull - ink), pale
+        return deep, ink + np.clip(lift / _OPAQUE_STEPS, 0, 1) * (dull - ink), pale
+
+    def _on_ink(self, colours: Array, mattes: Array) -> Array:
+        (ink, paper), luma = self.inks, float(self.ground @ YCBCR[0])
+        if self.is_reversed:
+            return ink + (paper - ink) * mattes * _REVERSED_TINT
+        if self.exchange:
+            return self.exchange.pixels(colours.astype(np.uint8)).astype(np.float32)
+        if _DARK_GROUND <= luma < _LIGHT_GROUND:
+            darker = np.clip((luma - colours @ YCBCR[0]) / _OPAQUE_STEPS, 0, 1)[..., None]
+            colours = colours * (1 - darker * mattes * (1 - np.sqrt(_DEEPENED_LUMA / luma)))
+        return (colours + (1 - mattes) * (ink - self.ground)).clip(0, 255)
 
 
 class Grounds(NamedTuple):
@@ -100,17 +115,11 @@ def mattes_of(distances: Array, *, smooth: bool) -> Array:
 @cached_on_variants
 def scheme_of(variants: Variants) -> Scheme:
     tiles, mattes = variants.on_paper.astype(np.float32), motif_mattes(variants)
-    ground, paper = ground_colour(variants), tile_inks(variants).paper
-    luma = float(ground @ YCBCR[0])
-    if luma < _DARK_GROUND:
-        ink = ground
-    elif luma < _LIGHT_GROUND:
-        ink = at_luma(_deepened(ground), _DEEPENED_LUMA)
-    else:
-        ink = at_luma(_deepened(_commonest(variants, mattes**2)), _BACKING_LUMA)
-    scheme = Scheme(ground, Inks(ink, _tinted(paper) if luma < _LIGHT_GROUND else paper))
+    brand = colourway_colours(variants)
+    scheme = _brand_scheme(ground_colour(variants), brand) if brand else _own_scheme(variants)
     deep, _, _ = scheme.on_grounds(tiles[:, ::2, ::2], mattes[:, ::2, ::2])
-    lost, solid = np.abs(deep - ink).max(axis=3) < _LOST_STEPS, mattes[:, ::2, ::2] > 0.5
+    lost = np.abs(deep - scheme.inks.ink).max(axis=3) < _LOST_STEPS
+    solid = mattes[:, ::2, ::2] > 0.5
     return scheme._replace(is_reversed=bool(solid.any() and lost[solid].mean() > 0.5))
 
 
@@ -121,11 +130,43 @@ def grounds_of(variants: Variants) -> Grounds:
     return Grounds(scheme.inks, *(np.rint(each).astype(np.uint8) for each in pictures))
 
 
+def colourway_colours(variants: Variants) -> tuple[Rgb, ...]:
+    """The darkest first. A set in its own colours has none."""
+    source = variants.tileset.tiles[0].recoloured_from
+    return tuple(sorted(source[1].colours, key=YCBCR[0].dot)) if source else ()
+
+
 def has_light_middles(variants: Variants) -> bool:
     """Whether most tiles have a very light motif at their middle, on the deep ground."""
     (inks, deep, *_), (width, height) = grounds_of(variants), variants.tile_size
     middles = deep[:, height // 2, width // 2] @ YCBCR[0]
     return bool(np.median(middles) - inks.lumas[0] > MAX_MIDDLE_STEPS)
+
+
+def _own_scheme(variants: Variants) -> Scheme:
+    ground, paper = ground_colour(variants), tile_inks(variants).paper
+    luma = float(ground @ YCBCR[0])
+    if luma < _DARK_GROUND:
+        ink = ground
+    elif luma < _LIGHT_GROUND:
+        ink = at_luma(_deepened(ground), _DEEPENED_LUMA)
+    else:
+        ink = at_luma(_deepened(_commonest(variants, motif_mattes(variants) ** 2)), _BACKING_LUMA)
+    return Scheme(ground, Inks(ink, _tinted(paper) if luma < _LIGHT_GROUND else paper))
+
+
+def _brand_scheme(ground: Array, brand: tuple[Rgb, ...]) -> Scheme:
+    """A brand's colours stay exact if they can, so the darkest changes places with the ground."""
+    darkest, paper = np.array([brand[0], brand[-1]], np.float32)
+    darkest = ink = ground if ground @ YCBCR[0] < _DARK_GROUND else darkest
+    if ink @ YCBCR[0] >= _DARK_GROUND:
+        ink = at_luma(_deepened(ink), _BRAND_INK_LUMA)
+    if paper @ YCBCR[0] < _BRAND_PAPER_LUMA:
+        paper = _tinted(paper)
+    pairs = {each: each for each in brand}
+    pairs |= {as_rgb(darkest): as_rgb(ground), as_rgb(ground): as_rgb(ink)}
+    exchange = Recolouring(tuple(pairs.items())[-MAX_INKS:])
+    return Scheme(ground, Inks(ink, paper), exchange=exchange)
 
 
 def _commonest(variants: Variants, opacities: Array) -> Array:
