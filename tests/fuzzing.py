@@ -23,6 +23,7 @@ from dataclasses import replace
 from functools import partial
 from itertools import count
 from pathlib import Path
+from unittest import mock
 
 import texstudio
 from tests.support import logo_file, tile, unconstrained_set
@@ -44,7 +45,7 @@ from texstudio.tileset.formats.native import write_folder
 from texstudio.tileset.placing import Placed
 from texstudio.tileset.rules import with_rules
 from texstudio.tileset.variants import expand_uncached
-from texstudio.vector.loading import load_drawing
+from texstudio.vector import loading
 
 TOKEN = re.compile(rb'"[^"\n]*"|[\w.+-]+|\s+|.', re.DOTALL)
 ODD_TOKENS = [
@@ -107,7 +108,20 @@ def mutate_json(data, rng):
     return json.dumps(root).encode()
 
 
+def mutate_svg(data, rng):
+    """Only attributes' values change, so the result is mostly still well formed."""
+    parts = re.split(rb'(?<==")([^"]*)', data)
+    for _ in range(rng.choice((1, 2, 4))):
+        k, other = (rng.randrange(1, len(parts), 2) for _ in range(2))
+        tokens = TOKEN.findall(parts[k]) or [b""]
+        tokens[rng.randrange(len(tokens))] = rng.choice([rng.choice(ODD_TOKENS), parts[other]])
+        parts[k] = b"".join(tokens)
+    return b"".join(parts)
+
+
 def mutate(data, rng):
+    if b"<svg" in data and rng.random() < 0.7:
+        return mutate_svg(data, rng)
     if data[:1] == b"{" and rng.random() < 0.7:
         return mutate_json(data, rng)
     tokens = TOKEN.findall(data)
@@ -140,6 +154,11 @@ def open_drawn_tileset(path):
     """The path is the manifest or one of the SVG files of a set with vector art."""
     tileset = texstudio.load_tileset(path.parent)
     return [tile_drawing(each, 0) for each in tileset.tiles if each.art], tileset.edition
+
+
+def open_svg(path):
+    with mock.patch.multiple(loading, _PROOF_SIDE=64, _PICTURE_SIDE=64):
+        return loading.load_drawing(path.read_bytes(), path.name)
 
 
 def open_config(path):
@@ -252,7 +271,7 @@ TARGETS = {
     "tileset.json": (partial(_tilesets, ""), open_tileset),
     "archive": (partial(_tilesets, ".tileset"), open_tileset),
     "version-3": (_drawn_tilesets, open_drawn_tileset),
-    "svg": (partial(_texts, SVGS), lambda path: load_drawing(path.read_bytes(), path.name)),
+    "svg": (partial(_texts, SVGS), open_svg),
     "xml": (partial(_tilesets, ".xml"), open_tileset),
     "tsx": (partial(_tilesets, ".tsx"), open_tileset),
     "tsj": (partial(_tilesets, ".tsj"), open_tileset),

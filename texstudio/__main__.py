@@ -9,7 +9,7 @@ def main(argv: Sequence[str] | None = None) -> int:
 
     arguments = list(sys.argv[1:] if argv is None else argv)
     if getattr(sys, "frozen", False) and arguments[:1] == [svg_worker.WORKER_FLAG]:
-        return svg_worker.main(arguments[-1])
+        return svg_worker.main()
 
     from texstudio.cli.main import run
 

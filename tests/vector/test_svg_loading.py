@@ -10,6 +10,7 @@ from texstudio import InputError
 from texstudio.vector import loading
 from texstudio.vector.drawing import Drawing
 from texstudio.vector.loading import load_drawing
+from texstudio.vector.svg_drawing import convert
 from texstudio.vector.svg_fonts import with_stand_ins
 from texstudio.vector.svg_images import data_url
 from texstudio.vector.svg_rendering import render, render_drawing
@@ -89,6 +90,12 @@ def test_text_in_a_missing_font_is_drawn_in_its_weight():
 def test_a_postscript_name_gives_its_family_and_style(name, family, implied):
     found = with_stand_ins({"font-family": f"'{name}'"})
     assert f"'{family}'" in found.pop("font-family") and found == implied
+
+
+def test_a_vast_background_stays_vector_and_near_its_page():
+    opened = sanitise(svg('<path d="M-9000-9000H9000V9000H-9000"/>'), "a.svg")
+    (layer,) = convert(opened, (10, 10), 32, 32).drawing.layers
+    assert layer.path.bounds == pytest.approx((-10, -10, 20, 20))
 
 
 def test_an_embedded_image_keeps_its_own_pixels():

@@ -13,7 +13,7 @@ import pytest
 from tests.vector.svg_samples import BLUE, RED, svg
 from texstudio import InputError, load_image
 from texstudio.output.save import save_image
-from texstudio.vector import svg_rendering, svg_sanitising, svg_text, svg_worker
+from texstudio.vector import svg_processes, svg_sanitising, svg_text, svg_worker
 from texstudio.vector.loading import load_drawing
 from texstudio.vector.svg_images import data_url
 from texstudio.vector.svg_rendering import render
@@ -151,10 +151,15 @@ def test_what_is_packed_is_limited_as_it_is_unpacked(monkeypatch):
         sanitise(svg(image * 2), "a.svg")
 
 
-def test_costly_art_is_drawn_apart_and_stopped(monkeypatch):
-    assert sanitise(svg(GROUND), "a.svg").is_plain
-    assert not sanitise(svg(f'<rect {BOX} opacity=".5"/>' * 20), "a.svg").is_plain
-    monkeypatch.setattr(svg_rendering, "MAX_SECONDS", 0.1)
+def test_a_shape_that_aborts_the_renderer_harms_nothing_else():
+    vast = svg('<ellipse cx="47" cy="47" rx="6.4" ry="2.7e9"/>', 'viewBox="0 0 64 64"')
+    with pytest.raises(InputError, match="too complex to draw"):
+        render(sanitise(vast, "a.svg"), (64, 64))
+    assert (render(sanitise(svg(GROUND), "a.svg"), (8, 8)) == BLUE).all()
+
+
+def test_an_endless_rendering_is_stopped(monkeypatch):
+    monkeypatch.setattr(svg_processes, "MAX_SECONDS", 0.1)
     noise = '<filter id="f"><feTurbulence baseFrequency="1" numOctaves="100000"/></filter>'
     with pytest.raises(InputError, match=r"a\.svg takes over 0\.1 seconds"):
         render(sanitise(svg(f'{noise}<rect {BOX} filter="url(#f)"/>'), "a.svg"), (512, 512))

@@ -70,8 +70,10 @@ def local_error(first: Pixels, second: Pixels, window: int) -> float:
 
 
 def _affordable_side(svg: Svg, side: int) -> int:
-    """Each step of a filter takes resvg up to half a second for a million pixels."""
+    """Each step of a filter takes resvg up to half a second for a million pixels, and a mask
+    some 20 ms."""
     steps = sum(len(each) for each in svg.root.iter("filter"))
+    steps += len(svg.root.findall(".//mask")) // 25
     return max(min(side, _MIN_PICTURE_SIDE), round(side / max(1, steps) ** 0.5))
 
 

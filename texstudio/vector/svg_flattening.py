@@ -37,6 +37,7 @@ Layer = Fill | Picture
 
 _WORKING_SIDE = 4096
 """The page's longer side while outlines are stroked and cut, as Skia's tolerances are absolute."""
+_MAX_REACH = 16 * _WORKING_SIDE
 _MAX_CUTS = 2000
 """Each cut takes up to a few milliseconds."""
 _INHERITED = re.compile(
@@ -155,7 +156,14 @@ class _Walk:
                 )
                 opacity = paint[1] * _share(style.get(f"{part}-opacity"))
                 if opacity and len(path.verbs) > 2 and overlap(path.bounds, self._page):
-                    yield Fill(path, paint[0], opacity)
+                    yield Fill(self._within_reach(path), paint[0], opacity)
+
+    def _within_reach(self, path: pathops.Path) -> pathops.Path:
+        """Renderers fail on coordinates that lie very far from the page."""
+        if max(map(abs, path.controlPointBounds)) <= _MAX_REACH:
+            return path
+        width, height = self._page[2:]
+        return clipped(path, rectangle_path((-width, -height, 3 * width, 3 * height)))
 
     def _paint(self, text: str, style: Mapping[str, str]) -> tuple[Rgb, float] | None:
         """Inkscape saves a named swatch as a gradient with one stop."""

@@ -20,8 +20,6 @@ class Extent(NamedTuple):
     shapes: int
     outline_length: int
     depth: int
-    offscreen_layers: int
-    """The parts that are clipped or faded, which resvg first draws on a canvas of their own."""
 
 
 def by_id(root: Element) -> dict[str, Element]:
@@ -45,7 +43,6 @@ def checked_extent(root: Element) -> Extent:
                 1 + sum(part.shapes for part in parts),
                 own + sum(part.outline_length for part in parts),
                 1 + max((part.depth for part in parts), default=0),
-                _is_drawn_offscreen(element) + sum(part.offscreen_layers for part in parts),
             )
         extent = known.get(element)
         if extent is None or extent.depth > MAX_DEPTH:
@@ -60,15 +57,6 @@ def checked_extent(root: Element) -> Extent:
         return extent
 
     return measure(root, 1)
-
-
-def _is_drawn_offscreen(element: Element) -> bool:
-    return (
-        element.get("opacity", "1") != "1"
-        or element.get("clip-path", "none") != "none"
-        or element.tag in ("svg", "use")
-        or "style" in element.attrib
-    )
 
 
 def _links(element: Element) -> list[str]:

@@ -1,41 +1,25 @@
-"""Rendering a sanitised SVG, or a drawing, with resvg.
+"""Rendering a sanitised SVG, or a drawing, with resvg."""
 
-resvg holds Python's lock, cannot be stopped, and ends its process if memory runs out. So all but
-small, plain drawings are rendered in a process of their own.
-"""
-
-import json
-import subprocess
-import sys
-import tempfile
-import time
 from collections.abc import Generator
 from dataclasses import dataclass, field
-from pathlib import Path
 from typing import Any, TypeVar
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
 from PIL import Image
 
-from texstudio.errors import InputError
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Pixels, Size
-from texstudio.vector import svg_worker
 from texstudio.vector.drawing import Drawing, Fill, is_even_odd, segments_of
 from texstudio.vector.svg_fonts import font_options
 from texstudio.vector.svg_images import data_url
+from texstudio.vector.svg_processes import render_png
 
 T = TypeVar("T")
 
 NAMESPACE = "http://www.w3.org/2000/svg"
 PIXELS_PER_INCH = 96
 """CSS's definition of a pixel."""
-MAX_SECONDS = 120
-
-_MAX_PLAIN_PIXELS = 2**20
-"""resvg takes about 50 ms for this many, which is as long as the window may stand still."""
-_SLICE_SECONDS = 0.02
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,8 +31,6 @@ class Svg:
     size: tuple[float, float]
     """The page, in CSS pixels."""
     notes: tuple[str, ...] = ()
-    is_plain: bool = False
-    """Whether it is a few simple shapes, which resvg is sure to draw quickly."""
 
 
 def render(svg: Svg, size: Size) -> Pixels:
@@ -66,12 +48,7 @@ def render_in_steps(
 ) -> Generator[T, None, Pixels]:
     """Yields `tick` wherever it may be stopped. `on_paper`, the picture is RGB."""
     request = _request(svg, size) | {"background": "white" if on_paper else None}
-    if svg.is_plain and size[0] * size[1] <= _MAX_PLAIN_PIXELS:
-        png = _render_here(request)
-    else:
-        png = yield from _render_apart(request, svg.name, tick)
-    if png is None:
-        raise InputError(f"{svg.name} is too complex to draw, or is damaged. Simplify it.")
+    png = yield from render_png(request, svg.name, tick)
     return load_image(png, keep_alpha=not on_paper)
 
 
@@ -95,7 +72,7 @@ def render_drawing(drawing: Drawing, size: Size) -> Pixels:
             shown = np.multiply(layer.box[2:], size) / drawing.size
             href = data_url(_reduced_to(layer.pixels, *np.ceil(shown).clip(1, 2**20).astype(int)))
             SubElement(root, "image", box, preserveAspectRatio="none", href=href)
-    return render(Svg("The drawing", root, drawing.size, is_plain=drawing.is_vector), size)
+    return render(Svg("The drawing", root, drawing.size), size)
 
 
 def premultiplied(image: Pixels) -> Pixels:
@@ -117,43 +94,3 @@ def _request(svg: Svg, size: Size) -> dict[str, Any]:
     request: dict[str, Any] = {"svg_string": tostring(page, "unicode"), "dpi": PIXELS_PER_INCH}
     has_text = page.find(".//text") is not None
     return request | (font_options() if has_text else {"skip_system_fonts": True})
-
-
-def _render_here(request: dict[str, Any]) -> bytes | None:
-    try:
-        return svg_worker.render_png(request)
-    except BaseException as error:
-        if isinstance(error, ValueError) or type(error).__name__ == "PanicException":
-            return None
-        raise
-
-
-def _render_apart(request: dict[str, Any], name: str, tick: T) -> Generator[T, None, bytes | None]:
-    """The two sides exchange files, since a bundled app on Windows has no standard streams."""
-    bundled = getattr(sys, "frozen", False)
-    program = [svg_worker.WORKER_FLAG] if bundled else ["-P", svg_worker.__file__]
-    try:
-        with tempfile.TemporaryDirectory() as folder:
-            Path(folder, svg_worker.REQUEST).write_text(json.dumps(request), "ascii")
-            nowhere = subprocess.DEVNULL
-            worker = subprocess.Popen(
-                [sys.executable, *program, folder], stdin=nowhere, stdout=nowhere, stderr=nowhere
-            )
-            try:
-                yield from _wait_for(worker, name, tick)
-            finally:
-                worker.kill()
-                worker.wait()
-            return None if worker.returncode else Path(folder, svg_worker.PICTURE).read_bytes()
-    except OSError as error:
-        raise InputError(f"Cannot draw {name}: {error.strerror}.") from error
-
-
-def _wait_for(worker: "subprocess.Popen[bytes]", name: str, tick: T) -> Generator[T, None, None]:
-    """Slices are counted in place of the clock, so that a paused task does not run out of time."""
-    for _ in range(round(MAX_SECONDS / _SLICE_SECONDS)):
-        time.sleep(_SLICE_SECONDS)
-        if worker.poll() is not None:
-            return
-        yield tick
-    raise InputError(f"{name} takes over {MAX_SECONDS} seconds to draw. Simplify it.")

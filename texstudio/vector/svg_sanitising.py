@@ -13,7 +13,7 @@ from texstudio.errors import InputError
 from texstudio.vector.drawing import Rectangle
 from texstudio.vector.svg_fonts import with_stand_ins
 from texstudio.vector.svg_images import MAX_EMBEDDED_PIXELS, embedded_image, is_data_url
-from texstudio.vector.svg_limits import LINK, MAX_DEPTH, MAX_SHAPES, Extent, by_id, checked_extent
+from texstudio.vector.svg_limits import LINK, MAX_DEPTH, MAX_SHAPES, by_id, checked_extent
 from texstudio.vector.svg_rendering import NAMESPACE, Svg, render
 from texstudio.vector.svg_styles import cascade
 from texstudio.vector.svg_values import length, view_box
@@ -34,12 +34,12 @@ _ADOBE_ENTITIES = {"ns_svg": NAMESPACE, "ns_xlink": _XLINK} | {
 }
 """Illustrator declares its namespaces as entities. Whatever the file says, they mean this."""
 
-_PLAIN = frozenset((
-    "svg", "g", "defs", "symbol", "use", "clipPath", "path", "rect", "circle", "ellipse", "line",
-    "polyline", "polygon", "linearGradient", "radialGradient", "stop",
-))  # fmt: skip
 _TEXT = frozenset(("text", "tspan", "textPath", "tref"))
-_DRAWING = _PLAIN | _TEXT | {"a", "switch", "image", "mask", "pattern", "marker", "filter"}
+_DRAWING = _TEXT | {
+    "svg", "g", "defs", "symbol", "use", "clipPath", "path", "rect", "circle", "ellipse", "line",
+    "polyline", "polygon", "linearGradient", "radialGradient", "stop", "a", "switch", "image",
+    "mask", "pattern", "marker", "filter",
+}  # fmt: skip
 _NOTED = {
     "script": "scripts",
     "handler": "scripts",
@@ -64,8 +64,6 @@ _PROPERTY = re.compile(
 )
 _STYLE_ONLY = ("mix-blend-mode", "isolation", "font", "marker")
 """resvg takes these from a `style` attribute alone."""
-_MAX_PLAIN = Extent(shapes=1000, outline_length=200_000, depth=16, offscreen_layers=6)
-"""The extent up to which resvg is quick. At worst it takes 50 ms for an offscreen layer."""
 _PAGE_SIDES = (1e-3, 1e7)
 """In pixels. Beyond these, resvg's single-precision numbers fail."""
 _SEARCHED_BOX, _SEARCH_SIDE = (-4096.0, -4096.0, 16384.0, 16384.0), 1024
@@ -76,15 +74,11 @@ def sanitise(text: str, name: str) -> Svg:
         source = _parse(text)
         copier = _Copier(source)
         root = copier.copy_root()
-        extent = checked_extent(root)
+        checked_extent(root)
     except (RecursionError, SyntaxError, MemoryError) as error:  # selectors are compiled as Python
         raise InputError(f"{name}: Its styles are nested too deeply.") from error
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
-    is_plain = all(np.less_equal(extent, _MAX_PLAIN)) and all(
-        each.tag in _PLAIN and each.get("filter", "none") == "none" and not _is_dashed(each)
-        for each in root.iter()
-    )
     notes = []
     if left_out := sorted(copier.left_out):
         remedies = (_REMEDIES[each] for each in left_out if each in _REMEDIES)
@@ -92,12 +86,12 @@ def sanitise(text: str, name: str) -> Svg:
             " ".join([f"{name} is drawn without its {' and '.join(left_out)}.", *remedies])
         )
     if not (size := _page_size(root)):
-        size = _fit_page_to_art(root, name, is_plain)
+        size = _fit_page_to_art(root, name)
         notes.append(f"{name} states no size, so the bounds of its art were taken.")
     if not all(_PAGE_SIDES[0] <= side <= _PAGE_SIDES[1] for side in size):
         raise InputError(f"{name} has a page of {size[0]:g}x{size[1]:g} pixels. Resize it.")
     _set_page(root, size)
-    return Svg(name, _with_background(root), size, tuple(notes), is_plain)
+    return Svg(name, _with_background(root), size, tuple(notes))
 
 
 def _parse(text: str) -> Element:
@@ -224,10 +218,6 @@ class _Copier:
         return ""
 
 
-def _is_dashed(element: Element) -> bool:
-    return element.get("stroke-dasharray", "none") != "none"
-
-
 def _page_size(root: Element) -> tuple[float, float] | None:
     """A percentage says nothing about a file that stands alone."""
     width, height = (length(root.get(key), 0) for key in ("width", "height"))
@@ -243,7 +233,7 @@ def _set_page(root: Element, size: tuple[float, float]) -> None:
     root.set("overflow", "visible")
 
 
-def _fit_page_to_art(root: Element, name: str, is_plain: bool) -> tuple[float, float]:
+def _fit_page_to_art(root: Element, name: str) -> tuple[float, float]:
     """Each rendering narrows the box to the pixels that were drawn on. All but the last leave a
     margin, since art that covers only a sliver of a pixel does not show."""
     box: Rectangle = _SEARCHED_BOX
@@ -251,7 +241,7 @@ def _fit_page_to_art(root: Element, name: str, is_plain: bool) -> tuple[float, f
     for margin in (1, 1, 0):
         root.set("viewBox", "{} {} {} {}".format(*box))
         _set_page(root, box[2:])
-        drawn = render(Svg(name, root, box[2:], (), is_plain), (_SEARCH_SIDE,) * 2)[..., 3] > 0
+        drawn = render(Svg(name, root, box[2:]), (_SEARCH_SIDE,) * 2)[..., 3] > 0
         if not drawn.any():
             raise InputError(f"{name} states no size, and no art was found. Give it a viewBox.")
         xs, ys = (np.flatnonzero(drawn.any(axis=axis)).tolist() for axis in (0, 1))
