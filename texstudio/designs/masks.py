@@ -24,8 +24,9 @@ from texstudio.imaging.pixels import Array, Size, size_of
 LOGO_MARGIN = 0.06
 """The space left around a logo, as a share of its longer side. With less, by eye, the pattern
 reads as a part of the logo."""
-_LOGO_SHARE = 1 / 3
-"""A logo's first size, as a share of the artboard's shorter side. A QR code can afford this."""
+_LOGO_SHARE = 0.22
+"""A logo's first size, as a share of the artboard's shorter side. A QR code of a short link affords
+this with version 4; at a third it takes version 12, or lies beside the logo."""
 _MASK_SIDE, _SEARCH_SIDE = 1024, 256
 _SUBPIXEL_BITS = 4
 _ELLIPSE = np.exp(2j * np.pi * np.arange(180) / 180)
@@ -73,7 +74,7 @@ def place_logo(
 ) -> Logo:
     """Put a logo in the clear area that is `at` this point, or else in the roomiest one.
 
-    Where there is none, it gets a third of the artboard, at the point or in the middle.
+    Where there is none, it gets a size that a QR code affords, at the point or in the middle.
     """
     size = _search_size(aspect)
     areas = [each for each in elements if not isinstance(each, Logo)]

@@ -110,8 +110,8 @@ def _fill_page(
 
 
 def _survives_the_cut(design: Design, result: Result, fit: Fit) -> Task[bool]:
-    """Tiles and QR codes keep out of their overhang. The torus code runs on into the bleed."""
-    if design.tileset or design.setting("qr") or result.reads_back is None:
+    """Tiles keep out of their overhang. The torus code runs on into the bleed."""
+    if design.tileset or result.reads_back is None:
         return True
     left, top, width, height = within(fit.artboard, (0, 0, *size_of(result.image)))
     repeat = result.figures.get("repeat", (0, 0))
