@@ -94,22 +94,32 @@ class EnvelopeDecoder:
             return None
         if ring := (yield from find_ring(oriented_cells, variants, exhaustive=True)):
             return Decoded(ring[1].envelope, family.members[0], ring[0], ring[1].used)
-        if decoded := (yield from self._decode_interior(oriented_cells, family)):
-            return decoded
-        if repeats[0] or not try_repeats:
-            return None
-        repeats = [[Repeat(*size_of(each.labels))] for each in oriented_cells]  # one copy, rolled
-        return (yield from self._decode_repeats(oriented_cells, repeats, family, False))
+        if try_repeats and not repeats[0]:
+            rolled = [[Repeat(*size_of(each.labels))] for each in oriented_cells]  # one copy
+            if decoded := (yield from self._decode_repeats(oriented_cells, rolled, family, False)):
+                return decoded
+        return (yield from self._decode_interior(oriented_cells, family))
 
     def _decode_interior(self, grids: list[Cells], family: Family) -> Task[Decoded | None]:
         if ring := (yield from find_ring_inside_overhang(grids, family.variants)):
             return Decoded(ring[1].envelope, family.members[0], ring[0], ring[1].used)
         for (orientation, grid), tileset in product(enumerate(grids), family.members):
+            variants, middle = expand(tileset), grid.inset(1, 1).labels
+            subsets = [
+                subset
+                for subset in self._subsets(tileset)
+                if (_subset_numbers(expand(tileset, subset))[middle] >= 0).all()
+            ]
             for across, down in possible_insets(grid):
                 inner = grid.inset(across, down)
-                if envelope := (yield from self._decode_dense(inner, expand(tileset), [_OPEN])):
+                if envelope := (yield from self._decode_dense(inner, variants, [_OPEN], subsets)):
                     return Decoded(envelope, tileset, orientation)
         return None
+
+    def _subsets(self, tileset: Tileset) -> list[str | None]:
+        if self._subset:
+            return [self._subset] if self._subset in tileset.subsets else []
+        return [None, *tileset.subsets]
 
     def _decode_repeats(
         self, grids: list[Cells], repeats: list[list[Repeat]], family: Family, exhaustive: bool
@@ -150,11 +160,13 @@ class EnvelopeDecoder:
         return None
 
     def _decode_dense(
-        self, cells: Cells, variants: Variants, wrapping: list[Wrapping] | None = None
+        self,
+        cells: Cells,
+        variants: Variants,
+        wrapping: list[Wrapping] | None = None,
+        subsets: list[str | None] | None = None,
     ) -> Task[Envelope | None]:
-        subsets = [self._subset] if self._subset else [None, *variants.tileset.subsets]
-        if self._subset and self._subset not in variants.tileset.subsets:
-            return None
+        subsets = self._subsets(variants.tileset) if subsets is None else subsets
         wrapping = wrapping or [_OPEN, _STRAIGHT, *_staggers(cells.labels, variants)]
         for labels, subset in product(cells.candidate_labels(), subsets):
             used = expand(variants.tileset, subset)
