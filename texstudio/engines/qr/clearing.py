@@ -9,7 +9,6 @@ import cv2
 import numpy as np
 
 from texstudio.engines.qr.layout import Layout
-from texstudio.engines.qr.safety import least_spare_share
 from texstudio.engines.shape import Shape
 from texstudio.imaging.pixels import Array, Size
 from texstudio.message.qr import ALIGNMENT_MODULES, QUIET_MODULES, Symbol
@@ -83,10 +82,11 @@ class ClearArea:
         return np.asarray(upper + (y - top) * (lower - upper))
 
 
-def cleared_symbol(layout: Layout, corner: Array, area: ClearArea, safety: int) -> Symbol | None:
+def cleared_symbol(layout: Layout, corner: Array, area: ClearArea, spare: float) -> Symbol | None:
     """The symbol without the modules under the area, or None if it cannot do without them.
 
-    `corner` is where the layout's top left pixel lies in the texture.
+    `corner` is where the layout's top left pixel lies in the texture, and `spare` is the share of
+    each block that must still be correctable.
     """
     symbol = layout.symbol
     steps = np.arange(-QUIET_MODULES, symbol.side + QUIET_MODULES)
@@ -104,4 +104,4 @@ def cleared_symbol(layout: Layout, corner: Array, area: ClearArea, safety: int) 
     symbol = replace(symbol, clearing=frozenset(np.flatnonzero(cleared).tolist()))
     if (symbol.is_cleared & symbol.is_essential).any():
         return None
-    return symbol if symbol.spare_shares.min() >= least_spare_share(safety) else None
+    return symbol if symbol.spare_shares.min() >= spare else None

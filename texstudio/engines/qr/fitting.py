@@ -15,7 +15,7 @@ from texstudio.engines.qr.clearing import TOUCHING_SHARE, ClearArea, cleared_sym
 from texstudio.engines.qr.layout import Layout
 from texstudio.engines.qr.maker import CodeMaker, ModuleSizes
 from texstudio.engines.qr.placement import MAX_CODES_ACROSS, Placement, overhang_of
-from texstudio.engines.qr.safety import symbols_for
+from texstudio.engines.qr.safety import least_spare_share, symbols_for
 from texstudio.engines.shape import Shape, shape_of
 from texstudio.engines.stagger import stagger_of, staggerable_size
 from texstudio.engines.tasks import Task
@@ -54,10 +54,13 @@ class Fitter:
     sizes: ModuleSizes[Any]
     surround: int
     """The modules of pattern that must remain around the code."""
+    spare: float
+    """The share of each block that a clearing must leave correctable."""
 
     @classmethod
     def of(cls, maker: CodeMaker[Any], within: Size | None = None) -> Task["Fitter"]:
-        return cls(maker, (yield from maker.module_sizes(within)), maker.parameters.surround)
+        sizes, parameters = (yield from maker.module_sizes(within)), maker.parameters
+        return cls(maker, sizes, parameters.surround, least_spare_share(parameters.safety))
 
     def placement(self, size: Size) -> Placement:
         """Its symbol's mask is yet to be chosen."""
@@ -156,8 +159,11 @@ class Fitter:
             return centred[0]
         first, *weaker = self._usual_symbols
         strong = [each for each in centred if each.layout.symbol.version >= first.version]
+        # Before the code gives up its place, the spare codewords are cut to those of no safety.
+        near = strong if self.is_near(size, area) else []
         return (
-            (self._best_paid(strong, area) if self.is_near(size, area) else None)
+            self._best_paid(near, area)
+            or replace(self, spare=least_spare_share(0))._best_paid(near, area)
             or self._moved_aside([first], size, area)
             or self._best_paid(centred, area)
             or self._moved_aside(weaker, size, area)
@@ -178,7 +184,7 @@ class Fitter:
         if not area:
             return placement
         corner, layout = np.multiply(placement.place.box[:2], self.maker.unit), placement.layout
-        symbol = cleared_symbol(layout, corner, area, self.maker.parameters.safety)
+        symbol = cleared_symbol(layout, corner, area, self.spare)
         return symbol and replace(placement, layout=layout.with_symbol(symbol))
 
     def _best_paid(self, placements: list[Placement], area: ClearArea) -> Placement | None:
