@@ -23,8 +23,9 @@ _SCALES = ((12, 1200**2), (6, 3000**2), (3, math.inf))
 area beside it. At four times, it left nicks in the slopes of annealed patterns."""
 _TRAP = 0.6
 """In pixels: more than two fits of one boundary differ, and less than a thin line is wide."""
-_MAX_SNAP = 0.75
-"""In pixels: how far an outline may be moved along an edge, to where the ink crosses it."""
+_MAX_SNAP = 3.0
+"""In pixels: how far an outline may be moved along an edge, to where the ink crosses it. A fit that
+is off by a tenth of a pixel misses by this much if it crosses at two degrees."""
 _PATH = re.compile(r'<path d="([^"]*)"[^>]*translate\(([^,]+),([^)]+)\)')
 _NUMBER = re.compile(r"-?[\d.]+")
 

@@ -28,7 +28,10 @@ _MIN_BLENDED_SHARE = 0.5
 """Of the changes of colour, those beside a blend of two inks. Anti-aliasing makes it nearly all."""
 _MAX_TRACED_PIXELS = 1024**2
 """Beyond this a trace takes many seconds, and the pixels are fine enough for print."""
-_MAX_BLEND_ERROR, _MIN_REPEATS = 14**2, 4
+_MIN_FLAT_SHARE, _MAX_FLAT_SPREAD = 0.15, 6
+"""An image in which fewer squares of 2x2 pixels are flat, to within so many 8-bit steps, is a
+photo. The shipped tiles have 0.36 or more, and those of Gumin's Summer 0.1 or less."""
+_MAX_BLEND_ERROR, _MIN_REPEATS = 10**2, 4
 """An ink too thin to fill 2x2 pixels is known by so many pixels of one colour, at over this squared
 distance from every blend of two others. Trellis's lattice is the faintest such ink that we ship."""
 _CANDIDATES = 1024
@@ -56,7 +59,8 @@ def trace(image: Pixels, *, smooth: bool | None = None) -> Drawing:
         ranks = np.argsort(order).astype(np.uint8)
         paths = square_paths(ranks[labels], colours[order, 3] == 255)
         return _drawing(image, colours[order], paths)
-    if labels.size <= _MAX_TRACED_PIXELS and (found := _inks_of(colours, labels)):
+    is_traceable = labels.size <= _MAX_TRACED_PIXELS and _flat_share(rgba) >= _MIN_FLAT_SHARE
+    if is_traceable and (found := _inks_of(colours, labels)):
         inks, coverage = _unmixed(rgba, found)
         coverage = np.pad(coverage, ((0, 0), (MARGIN,) * 2, (MARGIN,) * 2), "edge")
         drawing = _smooth_drawing(image, inks, coverage, periodic=False)
@@ -113,6 +117,11 @@ def _is_indexed_art(colours: Pixels, labels: Array) -> bool:
         return len(colours) <= _MAX_SQUARE_COLOURS
     changes = sum(np.count_nonzero(np.diff(labels, axis=axis)) for axis in (0, 1))
     return len(colours) <= _MAX_SQUARE_COLOURS and changes <= _MAX_PHOTO_SIDES * labels.size
+
+
+def _flat_share(rgba: Pixels) -> float:
+    spread = cv2.morphologyEx(premultiplied(rgba), cv2.MORPH_GRADIENT, np.ones((2, 2), np.uint8))
+    return float(np.mean(spread.max(axis=2) <= _MAX_FLAT_SPREAD))
 
 
 def _with_alpha(image: Pixels) -> Pixels:
