@@ -4,6 +4,7 @@ An area near the middle is meant to lie in the code, which centres on it and pay
 correction. From any other area, or one that is too large, the code moves to where it is free.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -270,4 +271,5 @@ def crowded_error(area: ClearArea, fits: Callable[[float], object]) -> InputErro
 
 
 def _fitting_percent(fits: Callable[[float], object]) -> int | None:
-    return next((each for each in _SHRINKING_PERCENTS if fits(each / 100)), None)
+    first = bisect_left(_SHRINKING_PERCENTS, True, key=lambda each: bool(fits(each / 100)))
+    return next(iter(_SHRINKING_PERCENTS[first:]), None)
