@@ -13,7 +13,7 @@ from texstudio.gui.window import Window
 from texstudio.painter.document import Document
 from texstudio.painter.templates import from_template
 from texstudio.tileset import edits
-from texstudio.tileset.design import METHODS
+from texstudio.tileset.editing_state import METHODS
 from texstudio.tileset.rules import with_rules
 
 STROKES = 40

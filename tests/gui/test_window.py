@@ -11,7 +11,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLab
 
 import texstudio
 from tests.output.placed_images import texture_widths
-from tests.output.renderers import poppler
+from tests.output.renderers import pdfium
 from tests.support import page_content, random_bytes, shipped_tileset, tile, unconstrained_set
 from texstudio.degrade import camera
 from texstudio.engines.tiles.reader.photo.search import PhotoSearch
@@ -319,11 +319,10 @@ def test_closing_the_test_stops_it(user):
 def test_a_printer_gets_the_true_size(qtbot, tmp_path):
     printer = QPrinter(QPrinter.PrinterMode.HighResolution)
     printer.setOutputFileName(str(tmp_path / "p.pdf"))
-    black = texstudio.tiles(
-        unconstrained_set(Tile("ink", (np.full((4, 4, 4), (0, 0, 0, 255), np.uint8),))), size=4
-    )
+    ink = Tile("ink", (np.full((4, 4, 4), (0, 0, 0, 255), np.uint8),))
+    black = texstudio.tiles(unconstrained_set(ink), size=(4, 4))
     print_pdf(printer, black.encoded(".pdf", Page(50.8)), (50.8, 50.8))
-    inked = poppler(tmp_path / "p.pdf", dpi=254).max(axis=2) < 128
+    inked = pdfium(tmp_path / "p.pdf", dpi=254).max(axis=2) < 128
     assert inked.any(axis=0).sum() == pytest.approx(508, abs=2)
     with pytest.raises(texstudio.InputError, match="larger than"):
         print_pdf(printer, black.encoded(".pdf", Page(900)), (900, 900))

@@ -28,7 +28,7 @@ from texstudio.painter.recovery import recover, write_copy
 from texstudio.painter.reloading import apply_change, changes_in, stamps_in
 from texstudio.painter.templates import TEMPLATES, from_template
 from texstudio.tileset import edits, library
-from texstudio.tileset.design import METHODS
+from texstudio.tileset.editing_state import METHODS
 from texstudio.tileset.rules import with_rules
 from texstudio.tileset.storage import write_tileset
 

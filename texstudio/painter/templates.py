@@ -11,9 +11,9 @@ import numpy as np
 from texstudio.errors import InputError
 from texstudio.imaging.palette import parse_colour
 from texstudio.imaging.pixels import Array
-from texstudio.tileset.design import Design
 from texstudio.tileset.detection import symmetry_of
 from texstudio.tileset.edge_labels import SLOT_CELLS, Labels
+from texstudio.tileset.editing_state import EditingState
 from texstudio.tileset.model import Tile, Tileset
 from texstudio.tileset.rules import with_rules
 
@@ -158,7 +158,7 @@ def from_template(name: str, side: int = DEFAULT_SIDE) -> Tileset:
             np.searchsorted(template.thresholds, distances.round(9))
         ]
         tiles.append(Tile(tile, (image,), symmetry_of(image, labels[tile]), weight))
-    design = Design(
+    design = EditingState(
         "labels" if template.thresholds else "pixels",
         labels=labels,
         detected=frozenset(() if template.thresholds else labels),

@@ -18,7 +18,7 @@ import numpy as np
 from texstudio.errors import InputError
 from texstudio.imaging.pixels import ORIENTATIONS, Pixels, Size, orient, size_of
 from texstudio.imaging.recolouring import Recolouring
-from texstudio.tileset.design import Design
+from texstudio.tileset.editing_state import EditingState
 from texstudio.tileset.placing import Placed, Rule
 from texstudio.tileset.symmetry import Symmetry
 
@@ -80,7 +80,7 @@ class Tileset:
     subsets: Mapping[str, tuple[str, ...]] = field(default_factory=dict, repr=False)
     default_subset: str | None = None
     """The subset to use when none is named, in a set whose subsets are not meant to be mixed."""
-    design: Design = field(default_factory=Design, repr=False)
+    design: EditingState = field(default_factory=EditingState, repr=False)
     colourways: Mapping[str, Recolouring] = field(default_factory=dict, repr=False)
     notes: tuple[str, ...] = field(default=(), repr=False)
     """What was left out or changed while the set was opened. They are not saved."""

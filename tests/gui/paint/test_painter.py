@@ -271,7 +271,10 @@ def test_rules_labels_findings_and_pins_by_clicking(artist, user):
     assert sorted(tab.live.canvas.marks) == [(2, 2), (3, 2)]
     assert artist.pin((3, 2), RIGHT).grid[2, 2] == artist.workspace.preview.shown.index("cross")
     user.press("use_set")
-    user.wait(lambda: user.create.panel.fields["pins"].value() == ((2, 2, "cross 0"),))
+    user.wait(lambda: user.create.state.pins)
+    (pin,), side = user.create.state.pins, artist.workspace.side
+    assert (pin.tile, pin.cell((side, side), (0, 0, 1, 1))) == ("cross 0", (2, 2))
+    assert user.finished().result.recipe.settings["pins"][0][2] == "cross 0"
 
 
 def test_a_finding_pictures_and_marks_the_pixel_that_breaks_an_edge(artist, user):

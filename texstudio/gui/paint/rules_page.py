@@ -27,7 +27,7 @@ from texstudio.gui.widgets import (
 )
 from texstudio.imaging.load import IMAGE_SUFFIXES
 from texstudio.tileset import edits
-from texstudio.tileset.design import METHODS
+from texstudio.tileset.editing_state import METHODS
 from texstudio.tileset.formats.sheet import Cutting
 from texstudio.tileset.formats.tiled.maps import MAP_SUFFIX
 from texstudio.tileset.labelling import label_colour

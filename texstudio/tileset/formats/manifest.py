@@ -14,7 +14,7 @@ from texstudio.imaging.palette import format_colour, parse_colour
 from texstudio.imaging.pixels import Size
 from texstudio.imaging.recolouring import Recolouring, Rgb
 from texstudio.text import parse_number
-from texstudio.tileset.design import DEFAULT_TOLERANCE, Design
+from texstudio.tileset.editing_state import DEFAULT_TOLERANCE, EditingState
 from texstudio.tileset.formats.art_files import (
     art_shown_by,
     hash_art,
@@ -175,9 +175,9 @@ def _load_manifest(fetch: Fetch, name: str) -> dict[str, Any]:
     return manifest
 
 
-def _parse_design(manifest: dict[str, Any], parse: _Parse) -> Design:
+def _parse_design(manifest: dict[str, Any], parse: _Parse) -> EditingState:
     tiles = manifest["tiles"]
-    return Design(
+    return EditingState(
         get(manifest, "method", str, "listed"),
         get(manifest, "tolerance", int, DEFAULT_TOLERANCE),
         {_name(entry): _parse_labels(entry) for entry in tiles if "labels" in entry},

@@ -9,8 +9,8 @@ import numpy as np
 from texstudio.errors import InputError
 from texstudio.imaging.media import SVG_SUFFIXES
 from texstudio.imaging.pixels import ORIENTATIONS, Pixels, Size, orient, size_of
-from texstudio.tileset.design import DEFAULT_TOLERANCE, Design
 from texstudio.tileset.detection import symmetry_of
+from texstudio.tileset.editing_state import DEFAULT_TOLERANCE, EditingState
 from texstudio.tileset.formats.art_files import art_shown_by, load_art, render_missing
 from texstudio.tileset.formats.folder import Fetch, from_folder, load_tile_images
 from texstudio.tileset.formats.sheet import Cutting
@@ -164,7 +164,7 @@ def _from_pictures(
             seen |= {tiles[-1].image(v).tobytes() for v in range(tiles[-1].symmetry.variants)}
             check_extent(len(seen), (image.shape[1], image.shape[0]))
     bare = Tileset(name, tuple(tiles), ())
-    design = Design(
+    design = EditingState(
         "pixels",
         max(least_tolerance, choose_tolerance(bare)) if tolerance is None else tolerance,
         detected=frozenset(tile.name for tile in tiles if tile.symmetry is not Symmetry.UPRIGHT),

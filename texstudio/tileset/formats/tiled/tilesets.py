@@ -7,8 +7,8 @@ from pathlib import Path
 from texstudio.errors import InputError
 from texstudio.files import unused_name
 from texstudio.imaging.pixels import compose, orient, size_of
-from texstudio.tileset.design import Design
 from texstudio.tileset.edge_labels import Labels, orient_labels
+from texstudio.tileset.editing_state import EditingState
 from texstudio.tileset.formats.documents import get, parse_flag, parse_json
 from texstudio.tileset.formats.tiled.pictures import pictures_of, tiles_by_id
 from texstudio.tileset.formats.tiled.syntax import (
@@ -67,7 +67,9 @@ def read_tiled(path: Path) -> Tileset:
     name = get(description, "name", str, "").strip() or path.stem
     default = next(iter(subsets)) if len(imported) > 1 else None
     bare = Tileset(name, tuple(tiles.values()), (), subsets, default)
-    design = Design("labels", labels=labels, overrides=_read_overrides(description, imported[0][1]))
+    design = EditingState(
+        "labels", labels=labels, overrides=_read_overrides(description, imported[0][1])
+    )
     return with_rules(dataclasses.replace(bare, design=design))
 
 

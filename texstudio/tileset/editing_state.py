@@ -18,7 +18,7 @@ MAX_LABEL = 2**20
 
 
 @dataclass(frozen=True)
-class Design:
+class EditingState:
     method: str = "listed"
     """Where the rules come from: one of `METHODS`."""
     tolerance: int = DEFAULT_TOLERANCE
