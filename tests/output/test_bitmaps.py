@@ -109,6 +109,12 @@ def test_a_bad_profile_is_named_with_its_fault(spoil, words, profile, tmp_path):
         Profile.load(path)
 
 
+def test_a_profile_that_little_cms_cannot_write_out_still_separates(profile):
+    simple = Profile.load(CMYK_PROFILE.with_name("ps_cmyk.icc"))
+    cyan, magenta, yellow, _ = simple.separate(np.uint8([[(255, 0, 0)]]))[0, 0]
+    assert cyan < min(magenta, yellow)
+
+
 def test_a_profile_with_a_damaged_header_works_or_is_refused(profile):
     random, refused = np.random.default_rng(0), 0
     for _ in range(12):

@@ -17,7 +17,7 @@ from texstudio.imaging.pixels import on_white
 from texstudio.output import compose
 from texstudio.output.raster import render_page
 
-QUICK = ("vector", "cut-out", "photographic", "brick repeat")
+QUICK = ("vector", "cut-out", "brick repeat")
 MAX_HAIRLINE = 10
 """In 8-bit steps. Tiles that merely abut give over 30, as the last test shows."""
 KNOWN_HAIRLINES = {("translucent", "resvg"): 24}

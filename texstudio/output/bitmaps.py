@@ -17,6 +17,8 @@ _SIZE_TOLERANCE_MM = 0.1
 """A stated size that is out by less than this is true: no guillotine cuts closer."""
 _RELATIVE_COLORIMETRIC = b"\x01"
 _EXIF_INCHES = 2
+_LARGE_WEBP_PIXELS, _LARGE_WEBP_EFFORT = 4096**2, {"method": 1, "quality": 20}
+"""Still lossless. On a poster it takes half the time and memory, and the file is a third larger."""
 
 
 @dataclass(frozen=True)
@@ -97,6 +99,8 @@ def encode_bitmap(
     kind, size = FORMATS[suffix], size_of(image)
     check_size(suffix, size)
     options = {**kind.options, **(_stating(tags, kind, size) if tags else {})}
+    if kind.name == "WebP" and size[0] * size[1] > _LARGE_WEBP_PIXELS:
+        options |= _LARGE_WEBP_EFFORT
     if kind.name == "PNG":
         options["pnginfo"] = info = PngImagePlugin.PngInfo()
         if tags and not tags.is_plate:

@@ -89,10 +89,11 @@ def _transforms(data: bytes) -> tuple[ImageCms.ImageCmsTransform, ImageCms.Image
     """
     press, screen = ImageCms.ImageCmsProfile(io.BytesIO(data)), ImageCms.createProfile("sRGB")
     intent, flags = ImageCms.Intent.RELATIVE_COLORIMETRIC, ImageCms.Flags.BLACKPOINTCOMPENSATION
-    return (
-        ImageCms.buildTransform(screen, press, "RGB", "CMYK", intent, flags),
-        ImageCms.buildTransform(press, screen, "CMYK", "RGB", intent, flags),
-    )
+    to_press = ImageCms.buildTransform(screen, press, "RGB", "CMYK", intent, flags)
+    # Pillow tags each image that it converts by writing the profile out again, which Little CMS
+    # cannot do for every valid profile. That tag is never used.
+    to_press.output_profile = ImageCms.ImageCmsProfile(screen)
+    return to_press, ImageCms.buildTransform(press, screen, "CMYK", "RGB", intent, flags)
 
 
 def _bands(image: Pixels) -> list[slice]:

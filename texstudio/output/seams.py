@@ -66,18 +66,17 @@ def seal(drawing: Drawing, *, tint: bool = True, on_paper: bool = False) -> Seal
     """If `tint`, a translucent layer's edge is covered by an opaque patch of the colour that it
     gives. That is right only where colours are blended in sRGB. `on_paper` lets such a layer lie on
     white."""
-    image, size = _sampled(drawing), drawing.size
     if tint and any(isinstance(layer, Fill) and layer.opacity < 1 for layer in drawing.layers):
-        if on_paper and ((image[..., 3] > 0) & (image[..., 3] < 255)).any():
-            paper = Fill(rectangle_path((0, 0, *size)), PAPER)
-            drawing = replace(drawing, layers=(paper, *drawing.layers))
-            image = _sampled(drawing)
-        drawing = replace(drawing, layers=(*drawing.layers, *_patches(drawing, image)))
-    notched = _notched(drawing)
-    if notched.layers != drawing.layers and _differ(_sampled(notched), image):
-        notched = drawing  # Skia's path operations may fail without saying so
+        drawing = _patched(drawing, on_paper)
+    rim = _rim(drawing)
+    image, notched = _sampled(rim), _notched(rim)
+    if notched.layers != rim.layers and _differ(_sampled(notched), image):
+        notched = rim  # Skia's path operations may fail without saying so
+    cut = dict(zip(rim.layers, notched.layers, strict=True))
+    layers = (cut.get(layer, layer) for layer in drawing.layers)
+    shown = tuple(layer for layer in layers if isinstance(layer, Picture) or len(layer.path))
     lefts = [Edge.on_left_of(orient(image, orientation)) for orientation in range(8)]
-    return Sealed(confined(notched), tuple(lefts))
+    return Sealed(confined(replace(drawing, layers=shown)), tuple(lefts))
 
 
 def confined(drawing: Drawing) -> tuple[Fill | Picture | Use, ...]:
@@ -109,6 +108,12 @@ def strip(before: Edge, after: Edge, padded: bool) -> tuple[Fill, ...]:
     return tuple(fills)
 
 
+def _rim(drawing: Drawing) -> Drawing:
+    """Only the layers that come within a sample of an edge, since no others end on a seam."""
+    reaching = (each for each in drawing.layers if _overhangs(each, drawing.size, -1 / SAMPLES))
+    return replace(drawing, layers=tuple(reaching))
+
+
 def _sampled(drawing: Drawing) -> Pixels:
     return render_drawing(drawing, (SAMPLES, SAMPLES), smooth=False)
 
@@ -123,9 +128,14 @@ def _differ(first: Pixels, second: Pixels) -> bool:
 def _depths(inside: Array) -> Array:
     """For each row, how far from the left it and its two neighbours stay inside, rounded down."""
     depths = np.where(inside.all(axis=1), inside.shape[1], inside.argmin(axis=1) - 1)
-    padded = np.pad(depths, 1, "edge")
+    padded = _extended(depths)
     depths = np.minimum(depths, np.minimum(padded[:-2], padded[2:]))
     return _floor_to_power_of_two(depths)
+
+
+def _extended(values: Array) -> Array:
+    """With each end repeated. `np.pad` takes ten times as long, which adds up over a tileset."""
+    return np.concatenate([values[:1], values, values[-1:]])
 
 
 def _floor_to_power_of_two(lengths: Array) -> Array:
@@ -185,12 +195,21 @@ def _topmost(drawing: Drawing) -> Array:
         elif layer.pixels.shape[2] == 3 or layer.pixels[..., 3].min() == 255:
             numbered.append(Fill(rectangle_path(layer.box), colour))
     image = _sampled(Drawing(drawing.size, tuple(numbered)))
-    return np.where(image[..., 3] == 255, image.view(">u4")[..., 0] >> 8, np.int32(-1))
+    return np.where(image[..., 3] == 255, (image.view(">u4")[..., 0] >> 8).astype(np.int32), -1)
+
+
+def _patched(drawing: Drawing, on_paper: bool) -> Drawing:
+    image = _sampled(drawing)
+    if on_paper and ((image[..., 3] > 0) & (image[..., 3] < 255)).any():
+        paper = Fill(rectangle_path((0, 0, *drawing.size)), PAPER)
+        drawing = replace(drawing, layers=(paper, *drawing.layers))
+        image = _sampled(drawing)
+    return replace(drawing, layers=(*drawing.layers, *_patches(_rim(drawing), image)))
 
 
 def _patches(drawing: Drawing, image: Pixels) -> Iterator[Fill]:
     """Opaque shapes that look like the translucent layers do where they reach an edge."""
-    if not drawing.is_vector:
+    if not (drawing.layers and drawing.is_vector):
         return
     fills = [layer for layer in drawing.layers if isinstance(layer, Fill)]
     colours = np.array([(*fill.colour, 255) for fill in fills], np.uint8).view(np.uint32)[:, 0]
@@ -224,8 +243,7 @@ def _notched(drawing: Drawing) -> Drawing:
                 and (notch := _notch(index, cover, rows, trapped))
             ]
             layer = _cut(layer, notches, size)
-        if isinstance(layer, Picture) or len(layer.path):
-            layers.append(layer)
+        layers.append(layer)
     return Drawing(size, tuple(layers))
 
 
@@ -250,7 +268,7 @@ def _notch(index: int, cover: Array, rows: slice, trapped: bool) -> pathops.Path
         distances = np.abs(np.arange(SAMPLES)[:, None] - shown[_ends_of_runs(shown)]).min(axis=1)
         depths = np.minimum(depths, _floor_to_power_of_two(distances))
     # The notch begins outside the drawing, since outlines that coincide are what Skia fails on.
-    depths = np.pad(depths, 1, "edge")
+    depths = _extended(depths)
     return _staircase(np.where(depths > 0, -1, 0), depths, -1)
 
 
@@ -273,7 +291,7 @@ def _bounds(layer: Fill | Picture) -> Rectangle:
     return left, top, right - left, bottom - top
 
 
-def _overhangs(layer: Fill | Picture, size: tuple[float, float]) -> bool:
+def _overhangs(layer: Fill | Picture, size: tuple[float, float], share: float = _OVERHANG) -> bool:
     left, top, width, height = _bounds(layer)
     beyond = -left, -top, left + width - size[0], top + height - size[1]
-    return max(beyond) > _OVERHANG * max(size)
+    return max(beyond) > share * max(size)
