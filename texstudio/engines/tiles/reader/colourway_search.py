@@ -26,15 +26,17 @@ from texstudio.engines.tiles.reader.photo.growth import Growth, Outcome
 from texstudio.engines.tiles.reader.photo.region_seeds import RenderedFamily, region_seed_of
 from texstudio.engines.tiles.reader.photo.texture_decoding import TextureReading
 from texstudio.engines.tiles.reader.photo.texture_fit import TextureFit
-from texstudio.engines.tiles.reader.photo.verification import has_slipped
+from texstudio.engines.tiles.reader.photo.verification import has_slipped, is_plausible
 from texstudio.imaging.colour import YCBCR
 from texstudio.imaging.pixels import Array
 from texstudio.tileset.appearance import leader_classes, thumbnails_of
 from texstudio.tileset.variants import Variants
 
 _MIN_EXPLAINED, _MIN_CELLS = 0.8, 144
-"""In simulated photos the original set explains 0.86 or more of a colourway. Other sets reach that
-only on a patch of about 100 cells."""
+"""In simulated photos the original set explains 0.86 or more of a colourway. Other sets seldom
+reach that beyond a patch of about 100 cells."""
+_MAX_SETS = 2
+"""A colourway of two-corner terrain may be explained best by another set of the kind."""
 _MIN_RECOLOURED_SHARE = 0.006
 """In simulated phone photos the shipped sets have up to 0.0045 in their own colours, and 0.007 or
 more in the colourways that need this search."""
@@ -51,13 +53,23 @@ _ESTIMATING = Frame("Working out the colours")
 def read_in_other_colours(
     growths: Sequence[Growth], decoder: EnvelopeDecoder
 ) -> Task[TextureReading | None]:
-    """Try the texture that its set explains best, of those that gave no message."""
-    candidates = (each for each in growths if _may_be_recoloured(each.texture))
-    if not (growth := max(candidates, key=lambda each: each.texture.explained, default=None)):
-        return None
+    """Try the textures that their sets explain best, of those that gave no message."""
+    best: dict[Variants, Growth] = {}
+    for growth in sorted(growths, key=lambda each: -each.texture.explained):
+        if _may_be_recoloured(growth.texture):
+            best.setdefault(growth.texture.variants, growth)
+    for growth in islice(best.values(), _MAX_SETS):
+        if reading := (yield from _read(growth, decoder)):
+            return reading
+    return None
+
+
+def _read(growth: Growth, decoder: EnvelopeDecoder) -> Task[TextureReading | None]:
     original = growth.texture.variants
     palettes = yield from _palettes(growth.texture, original)
     texture = (yield from _regrown(growth, original, palettes[0])) or growth.texture
+    if has_slipped(texture, texture.box):
+        return None
     palettes = yield from _palettes(texture, original)
     cells = texture.cells()
     for colours in (yield from in_background(partial(_classings, original, palettes), _ESTIMATING)):
@@ -73,7 +85,7 @@ def _may_be_recoloured(texture: TextureFit) -> bool:
         texture.explained >= _MIN_EXPLAINED
         and texture.inlier_weights.size >= _MIN_CELLS
         and len(texture.variants) <= _MAX_VARIANTS
-        and not has_slipped(texture, texture.box)
+        and is_plausible(texture, texture.box, early=False)
         and recoloured_share(texture) >= _MIN_RECOLOURED_SHARE
     )
 

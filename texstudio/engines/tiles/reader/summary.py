@@ -27,6 +27,8 @@ class TilesetSummary(NamedTuple):
     fingerprint: str
     family: str
     """A hash that tilesets with the same pictures and rules share."""
+    rules: str
+    """A hash that tilesets with the same rules share, as the colourways of one do."""
     tile_size: Size
     variants: int
     orientations: int
@@ -58,6 +60,7 @@ def summarize(variants: Variants) -> TilesetSummary:
     return TilesetSummary(
         variants.tileset.fingerprint,
         family.hexdigest(),
+        hashlib.sha256(variants.allowed.tobytes() + variants.action.tobytes()).hexdigest(),
         variants.tile_size,
         len(variants),
         len(orientations_to_try(variants)),

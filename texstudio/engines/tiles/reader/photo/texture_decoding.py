@@ -9,12 +9,17 @@ from texstudio.engines.tasks import Task
 from texstudio.engines.tiles.reader.decoding import Decoded, EnvelopeDecoder
 from texstudio.engines.tiles.reader.index import Family, Index
 from texstudio.engines.tiles.reader.photo.growth import FINAL_PRIOR, fit_finely
-from texstudio.engines.tiles.reader.photo.region_seeds import rank_families
+from texstudio.engines.tiles.reader.photo.region_seeds import FamilyMatch, rank_families
 from texstudio.engines.tiles.reader.photo.seams import cells_across_seams
 from texstudio.engines.tiles.reader.photo.texture_fit import TextureFit
-from texstudio.engines.tiles.reader.photo.verification import is_identified, is_promising
+from texstudio.engines.tiles.reader.photo.verification import (
+    has_slipped,
+    is_identified,
+    is_promising,
+)
 from texstudio.engines.tiles.reader.photo.views import View, apply_view, likely_views, make_upright
 from texstudio.engines.tiles.reader.sighting import make_sighting
+from texstudio.tileset.appearance import appearance_classes
 from texstudio.vision.quality import measure_quality
 from texstudio.vision.rectifier import rectify
 
@@ -23,6 +28,8 @@ _BETTER_FAMILY_MARGIN, VERSION_MARGIN = -0.1, 0.02
 that differ in a tile or two are within `VERSION_MARGIN` of each other."""
 _MIN_EXPLAINED_FOR_ALL_VIEWS = 0.8
 """A texture that is this well explained, yet is not identified, may only be in the wrong view."""
+_MAX_COLOURWAYS = 16
+"""Of one set, those that fit a photo best. Each may have to be loaded, which takes up to 0.3 s."""
 _PICTURE_SIDE_PIXELS = 640
 _QUALITY_LIMITS = 6.0, 0.22
 """The minimum pixels of a tile, and the maximum blur in tiles. Beyond either, more than half of the
@@ -75,6 +82,8 @@ def decode_texture(
         )
         if decoded := (yield from _decode_briefly(texture, family, decoder)):
             return TextureReading(texture, family, decoded)
+    if reading := (yield from _decode_as_other_colourways(texture, family, ranked, decoder)):
+        return reading
     if not is_promising(texture):
         return TextureReading(texture, family)
     if (joined := (yield from cells_across_seams(texture))) and (
@@ -107,6 +116,27 @@ def decode_texture(
             ):
                 return TextureReading(other, version.family, decoded)
     return TextureReading(texture, family, had_fine_fit=True)
+
+
+def _decode_as_other_colourways(
+    texture: TextureFit, family: Family, ranked: list[FamilyMatch], decoder: EnvelopeDecoder
+) -> Task[TextureReading | None]:
+    """A photo may not tell a set's colourways apart. They give the same labels, but each has its
+    own appearance classes."""
+    others = [
+        each.family
+        for each in ranked
+        if each.family is not family and each.family.summary.rules == family.summary.rules
+    ]
+    if not others or has_slipped(texture, texture.box):
+        return None
+    cells, tried = texture.cells(), {appearance_classes(family.variants).tobytes()}
+    for other in others[:_MAX_COLOURWAYS]:
+        if other.is_loadable and (key := appearance_classes(other.variants).tobytes()) not in tried:
+            tried.add(key)
+            if decoded := (yield from decoder.decode(cells, other, exhaustive=False)):
+                return TextureReading(texture, other, decoded)
+    return None
 
 
 def _decode_briefly(
