@@ -104,6 +104,13 @@ def test_an_embedded_image_keeps_its_own_pixels():
     assert np.array_equal(layer.pixels, QUARTERED) and layer.box == pytest.approx((20, 0, 80, 80))
 
 
+def test_an_image_that_overhangs_the_page_is_cropped():
+    href = data_url(QUARTERED.repeat(10, 0).repeat(10, 1))
+    body = f'<image x="-100" y="-100" width="200" height="200" href="{href}"/>'
+    (layer,) = load_drawing(svg(body).encode(), "a.svg")[0].layers
+    assert (layer.pixels == BLUE).all() and layer.box == pytest.approx((0, 0, 100, 100))
+
+
 def test_a_large_picture_is_averaged_when_it_is_drawn_small():
     stripes = np.array([[RED, BLUE, BLUE]], np.uint8).repeat(90, 0)[:, np.arange(90) % 3]
     small = render_drawing(Drawing.of_pixels(stripes), (10, 10))
@@ -124,10 +131,11 @@ def test_a_file_without_a_size_gets_the_bounds_of_its_art():
         (gzip.compress(INKSCAPE.encode())[:200], "damaged or cut short"),
         (b"<html><p>Not found</p></html>", "starts with <html>"),
         (svg('<rect x="200" width="5" height="5"/>').encode(), "shows nothing"),
+        (svg(f"<style>a{{x:{'9' * 5000}}}</style>").encode(), "styles are damaged"),
         (svg("<g/>", 'width="1e9" height="5"').encode(), "Resize it"),
         (svg('<image href="photo.png" width="9" height="9"/>').encode(), "Embed the images"),
     ],
-    ids=["empty", "cut", "cut svgz", "html", "off the page", "huge", "only a link"],
+    ids=["empty", "cut", "cut svgz", "html", "off the page", "digits", "huge", "only a link"],
 )
 def test_a_bad_file_is_named_with_the_cause(data, words):
     with pytest.raises(InputError, match=f"^a.svg.*{words}"):

@@ -2,9 +2,12 @@
 
 from dataclasses import replace
 
+import numpy as np
+
 from texstudio.errors import InputError
 from texstudio.imaging.load import load_image
 from texstudio.imaging.media import SVG_SUFFIXES, sniff_kind
+from texstudio.imaging.pixels import size_of
 from texstudio.vector.drawing import Drawing, Fill, Picture, rectangle_path
 from texstudio.vector.svg_text import decode_svg
 
@@ -43,9 +46,20 @@ def _on_page(layer: Fill | Picture, drawing: Drawing) -> Fill | Picture:
     """Art that overflows its page is cut there, since a logo is laid over other art."""
     from texstudio.vector.svg_outlines import NotOutlines, clipped
 
+    if isinstance(layer, Picture):
+        return _cropped(layer, drawing.size)
     try:
-        if isinstance(layer, Fill):
-            return replace(layer, path=clipped(layer.path, rectangle_path((0, 0, *drawing.size))))
+        return replace(layer, path=clipped(layer.path, rectangle_path((0, 0, *drawing.size))))
     except NotOutlines:
-        pass
-    return layer
+        return layer
+
+
+def _cropped(picture: Picture, page: tuple[float, float]) -> Picture:
+    """The picture's whole pixels that show on the page, and at least one."""
+    corner, counts = np.array(picture.box[:2]), np.array(size_of(picture.pixels))
+    pitch = np.maximum(picture.box[2:], 1e-9) / counts
+    low = np.floor(-corner / pitch).clip(0, counts - 1).astype(int)
+    high = np.ceil((page - corner) / pitch).clip(low + 1, counts).astype(int)
+    left, top, width, height = np.r_[corner + low * pitch, (high - low) * pitch].tolist()
+    pixels = np.ascontiguousarray(picture.pixels[low[1] : high[1], low[0] : high[0]])
+    return replace(picture, pixels=pixels, box=(left, top, width, height))

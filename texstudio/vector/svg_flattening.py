@@ -302,5 +302,5 @@ def _colour(text: str, style: Mapping[str, str]) -> tuple[Rgb, float] | None:
         red, green, blue = (min(255, max(0, round(length(found[k], 255)))) for k in (2, 3, 4))
         return (red, green, blue), _share(found[5])
     plain = "hsl({},{},{})".format(*found.group(2, 3, 4)) if found else text
-    red, green, blue, alpha = (*ImageColor.getrgb(plain), 255)[:4]
+    red, green, blue, alpha = np.clip((*ImageColor.getrgb(plain), 255)[:4], 0, 255).tolist()
     return (red, green, blue), _share(found[5]) if found else alpha / 255

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Mapping
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any
 from xml.etree.ElementTree import Element
 
@@ -20,6 +21,7 @@ SHAPES = frozenset(("path", "rect", "circle", "ellipse", "line", "polyline", "po
 CURVE_TOLERANCE = 0.01
 """How far a curve may move when it is restated, on a page that is thousands of units wide."""
 
+_MAX_CACHED_LENGTH = 10_000
 _MAX_DASHES = 20_000
 _CAPS = {"round": pathops.LineCap.ROUND_CAP, "square": pathops.LineCap.SQUARE_CAP}
 _JOINS = {"round": pathops.LineJoin.ROUND_JOIN, "bevel": pathops.LineJoin.BEVEL_JOIN}
@@ -30,6 +32,8 @@ class NotOutlines(Exception):
 
 
 def outline_of(shape: Element, viewport: Viewport) -> pathops.Path:
+    """The path may be shared, so a caller that changes it takes a copy."""
+
     def across(*keys: str) -> list[float]:
         return [length(shape.get(key), viewport[0]) for key in keys]
 
@@ -58,6 +62,12 @@ def outline_of(shape: Element, viewport: Viewport) -> pathops.Path:
             data = shape.get("d", "")
         case _:
             data = f"M{shape.get('points', '')}" + "Z" * (shape.tag == "polygon")
+    return _parsed(data) if len(data) <= _MAX_CACHED_LENGTH else _parsed.__wrapped__(data)
+
+
+@lru_cache(1024)
+def _parsed(data: str) -> pathops.Path:
+    """The tiles of a set share many outlines, and svgelements is slow."""
     path = svgelements.Path()
     # SVG draws a path up to its first error.
     with suppress(ValueError, TypeError, IndexError, AttributeError):

@@ -79,12 +79,13 @@ def sanitise(text: str, name: str) -> Svg:
         raise InputError(f"{name}: Its styles are nested too deeply.") from error
     except InputError as error:
         raise InputError(f"{name}: {error}") from error
+    except ValueError as error:  # such as a number of thousands of digits
+        raise InputError(f"{name}: Its styles are damaged.") from error
     notes = []
     if left_out := sorted(copier.left_out):
         remedies = (_REMEDIES[each] for each in left_out if each in _REMEDIES)
-        notes.append(
-            " ".join([f"{name} is drawn without its {' and '.join(left_out)}.", *remedies])
-        )
+        parts = " and ".join(filter(None, (", ".join(left_out[:-1]), left_out[-1])))
+        notes.append(" ".join([f"{name} is drawn without its {parts}.", *remedies]))
     if not (size := _page_size(root)):
         size = _fit_page_to_art(root, name)
         notes.append(f"{name} states no size, so the bounds of its art were taken.")

@@ -56,3 +56,7 @@ def test_svg_tiles_are_dropped_edited_outside_and_painted_over(
     artist.do("save_set")
     user.settle()
     assert load_tileset(folder).by_name["turn"].art == (pipe("turn", "red"),)
+
+    user.press("use_set")
+    user.wait(lambda: user.create.isVisible() and user.create.panel.sources.current.name == "pipes")
+    assert user.create.panel.sources.current.source.includes(load_tileset(folder))
