@@ -2,6 +2,7 @@ import json
 import shutil
 import zipfile
 from dataclasses import replace
+from pathlib import Path
 
 import pytest
 
@@ -88,3 +89,15 @@ def test_a_damaged_design_is_refused_with_its_cause(design, tmp_path, edit, caus
     design.save(tmp_path / "a.design")
     with pytest.raises(InputError, match=f"a.design: .*{cause}"):
         texstudio.load_design(rewritten(tmp_path / "a.design", edit))
+
+
+def test_a_file_of_version_1_still_opens():
+    """Never write this file again: it stands for those that users have."""
+    design = texstudio.load_design(Path(__file__).with_name("version-1.design"))
+    assert design.page == texstudio.PageSetup((90, 120), 3, 4)
+    assert design.press == Press(marks=True, dpi=600)
+    assert [type(each).__name__ for each in design.elements] == ["ClearArea", "Stroke", "Logo"]
+    assert design.pins == (Pin("Ribbons", "flower", (0.1, 0.9)),)
+    assert design.parameters.colourway.name == "Brand" and "Brand" in design.tileset.colourways
+    result = design.make()
+    assert result.figures["ppi"] is None and texstudio.decode(result.image).text == "golden"

@@ -19,8 +19,8 @@ from texstudio.message.envelope import LOCKED, Message
 from texstudio.reading.decode import Decoder
 
 _DIFFERS_WARNING = (
-    "The new texture differs from the file, which may have been edited, changed during its run, or "
-    "made on another processor."
+    "The new texture differs from the file, which may have been edited, changed during its run, "
+    "made on another processor, or exported with a page or a logo, which only a design keeps."
 )
 
 

@@ -189,6 +189,11 @@ class CreateTab(QSplitter):
         password = None if public else self.message.password.text() or None
         dialog = BatchDialog(engine, parameters, names, password, self._runner, self, public=public)
         dialog.open()
+        if self.state.is_placed:
+            self.viewer.notice.show_message(
+                "A batch uses the settings on the left. It leaves out the page, and whatever you "
+                "have placed on the canvas."
+            )
         if table:
             dialog.take(table)
 
