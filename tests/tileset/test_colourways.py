@@ -141,6 +141,14 @@ def test_typed_colours_read_here_and_with_only_the_original_set(name, colours, f
     assert texstudio.decode(photo, first=True).data == message
 
 
+def test_a_colourway_that_a_photo_cannot_tell_from_the_original_reads():
+    """Both are near to grey, but the fainter has 5 appearance classes for the original's 26."""
+    result = texstudio.tiles(
+        "Inkwell", colourway="#bbb9b1,#f0e8d8", message=bytes(range(32)), seed=6
+    )
+    assert texstudio.decode(phone_photo(result.image), first=True).data == bytes(range(32))
+
+
 def test_a_recoloured_texture_without_a_message_gives_none():
     image = texstudio.tiles("Ribbons", colourway="#0b5394,#fff2cc", size=(20, 20), seed=1).image
     assert texstudio.decode(phone_photo(image), tileset="Ribbons").status == "none"

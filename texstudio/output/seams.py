@@ -99,8 +99,9 @@ def strip(before: Edge, after: Edge, padded: bool) -> tuple[Fill, ...]:
     left, right = np.minimum(before.depths, room), np.minimum(after.depths, room)
     pad = rectangle_path((-PAD, count - PAD, 2 * PAD, 2 * PAD))
     fills = [Fill(pad, tuple(before.colours[-1].tolist()))] * padded
-    for start, end in _runs(before.colours):
-        if room[start:end].any():
+    for (first, _), (start, end) in pairwise([(0, 0), *_runs(before.colours)]):
+        is_blend = end - start == 1 < start - first  # it would be one more ink in the file
+        if room[start:end].any() and not is_blend:
             # Each colour runs on under the next, or a pinhole would show between them.
             span = slice(start, end + PAD)
             path = _staircase(-left[span], right[span], start)
