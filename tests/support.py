@@ -98,10 +98,6 @@ def pdf_streams(pdf):
     return [zlib.decompressobj().decompress(each) for each in packed if each[:1] == b"x"]
 
 
-def page_content(pdf):
-    return next(stream for stream in pdf_streams(pdf) if b" Do" in stream[:2000])
-
-
 def solve(tileset, size, seed=0, *, envelope=None, by_entropy=False, subset=None, **settings):
     """The grid of variant numbers, without drawing it."""
     problem = Problem(expand(tileset, subset), size, **settings)

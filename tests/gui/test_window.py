@@ -12,7 +12,7 @@ from PySide6.QtWidgets import QAbstractButton, QAbstractSpinBox, QComboBox, QLab
 import texstudio
 from tests.output.placed_images import texture_widths
 from tests.output.renderers import pdfium
-from tests.support import page_content, random_bytes, shipped_tileset, tile, unconstrained_set
+from tests.support import random_bytes, shipped_tileset, tile, unconstrained_set
 from texstudio.degrade import camera
 from texstudio.engines.tiles.reader.photo.search import PhotoSearch
 from texstudio.gui.create.print_dialog import PrintDialog

@@ -58,7 +58,7 @@ class Profile:
         inks = np.empty((*image.shape[:2], 4), np.uint8)
         for rows in _bands(image):
             band = on_white(image[rows])
-            inks[rows] = _transforms(self.data)[0].apply(Image.fromarray(band))
+            inks[rows] = np.asarray(_transforms(self.data)[0].apply(Image.fromarray(band)))
             # A profile's table may miss white by a percent, which prints as a scum of dots.
             inks[rows][band[..., 0] & band[..., 1] & band[..., 2] == 255] = 0
         return inks
@@ -69,7 +69,7 @@ def soft_proof(image: Pixels, profile: Profile) -> Pixels:
     proof = image.copy()
     for rows in _bands(image):
         inks = Image.fromarray(profile.separate(image[rows, :, :3]), "CMYK")
-        proof[rows, :, :3] = _transforms(profile.data)[1].apply(inks)
+        proof[rows, :, :3] = np.asarray(_transforms(profile.data)[1].apply(inks))
     return proof
 
 

@@ -93,7 +93,7 @@ def _paint(image: Pixels, tilings: list[Tiling], corner: tuple[int, int], smooth
     for tiling in tilings:
         canvas.paint(replace(tiling, box=moved(tiling.box, (1, 1), frame)))
     if factor > 1:
-        image[:] = Image.fromarray(enlarged).reduce(factor)
+        image[:] = np.asarray(Image.fromarray(enlarged).reduce(factor))
 
 
 def _without_alpha(image: Pixels) -> Pixels:
@@ -175,7 +175,8 @@ class _Canvas:
         if is_opaque:
             below[:] = pixels
         else:
-            below[:] = Image.alpha_composite(Image.fromarray(below), Image.fromarray(pixels))
+            laid = Image.alpha_composite(Image.fromarray(below), Image.fromarray(pixels))
+            below[:] = np.asarray(laid)
 
 
 def check_drawable(size: Size) -> None:

@@ -43,5 +43,5 @@ def _count_steps(codes: Array) -> int:
         level, upright = lines[1:] != lines[:-1], (lines[:, 1:] != lines[:, :-1])[1:-1]
         upper, lower = level[:-1] & ~level[1:], level[1:] & ~level[:-1]
         shifted = (upper[:, :-1] & lower[:, 1:]) | (lower[:, :-1] & upper[:, 1:])
-        count += np.count_nonzero(shifted & upright)
-    return int(count)
+        count += int(np.count_nonzero(shifted & upright))
+    return count

@@ -28,7 +28,7 @@ def tiling_artwork(
         return Artwork(squares.size, squares.layers, (_TOO_MANY_CELLS,))
     used = np.unique(labels[labels != EMPTY])
     numbers: dict[Drawing, int] = {}
-    placements, notes, smooth = [], [], _traces_smoothly(variants)
+    placements, notes, smooth = [], list[str](), _traces_smoothly(variants)
     for placed in (variants.placed[label] for label in used):
         tile = variants.tileset.by_name[placed.tile]
         index, orientation = 0, placed.orientation
