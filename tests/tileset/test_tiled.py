@@ -192,7 +192,8 @@ def assert_same_variants(a, b):
     ("name", "suffix"), list(product(["Ribbons", "Orchard"], [".tsx", ".tsj"]))
 )
 def test_an_export_loads_back_with_the_same_tiles_pairs_and_subsets(tmp_path, name, suffix):
-    assert save_tileset(shipped_tileset(name), tmp_path / f"a{suffix}", margin=3, spacing=2) == []
+    notes = save_tileset(shipped_tileset(name), tmp_path / f"a{suffix}", margin=3, spacing=2)
+    assert notes == ["Only a .tileset file or a folder keeps the set's vector art."]
     loaded = load_tileset(tmp_path / f"a{suffix}")
     for subset in (None, *shipped_tileset(name).subsets):
         assert_same_variants(expand(loaded, subset), expand(shipped_tileset(name), subset))

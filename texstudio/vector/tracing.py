@@ -72,7 +72,7 @@ def trace(image: Pixels, *, smooth: bool | None = None) -> Drawing:
 def trace_rounded(image: Pixels, *, periodic: bool = False) -> Drawing:
     """An image of a few flat colours with hard edges, with curves in place of its steps.
 
-    The middle of each pixel keeps its colour. A periodic image still joins its own copies.
+    The middle of nearly every pixel keeps its colour. A periodic image still joins its own copies.
     """
     colours, labels = _distinct_colours(_with_alpha(image))
     # The blur's own edge effects must stay outside the margin.
