@@ -98,7 +98,7 @@ def is_smooth(images: Sequence[Pixels]) -> bool:
         points = premultiplied(colours[None])[0].astype(np.float32)
         for lines in (labels, labels.T):
             before, here, after = lines[:, :-2], lines[:, 1:-1], lines[:, 2:]
-            changes += np.count_nonzero(before != here)
+            changes += int(np.count_nonzero(before != here))
             lone = (before != here) & (here != after) & (before != after)
             blended += 2 * _count_between(*(points[each[lone]] for each in (before, here, after)))
     return blended > _MIN_BLENDED_SHARE * changes
@@ -115,7 +115,7 @@ def _count_between(before: Array, here: Array, after: Array) -> int:
 def _is_indexed_art(colours: Pixels, labels: Array) -> bool:
     if len(colours) <= MAX_INKS or max(labels.shape) <= _MAX_SPRITE_SIDE:
         return len(colours) <= _MAX_SQUARE_COLOURS
-    changes = sum(np.count_nonzero(np.diff(labels, axis=axis)) for axis in (0, 1))
+    changes = sum(int(np.count_nonzero(np.diff(labels, axis=axis))) for axis in (0, 1))
     return len(colours) <= _MAX_SQUARE_COLOURS and changes <= _MAX_PHOTO_SIDES * labels.size
 
 
