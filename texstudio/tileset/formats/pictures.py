@@ -64,7 +64,7 @@ def read_loose(
         names, no_images = list(svgs.values()), [()] * len(svgs)
         art = load_art(fetch, names, no_images, notes)
         images = render_missing(no_images, art, names, size, notes)
-        pictures = [(tile, *each, text) for tile, each, text in zip(svgs, images, art, strict=True)]
+        pictures = list(zip(svgs, (image for (image,) in images), art, strict=True))
     rendered = [tile for tile, _, _ in pictures if tile not in stored]
     if rendered:
         from texstudio.tileset.art import with_exact_repeats
