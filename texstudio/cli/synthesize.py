@@ -180,7 +180,8 @@ def _make(design: Design, arguments: argparse.Namespace) -> int:
     if arguments.save_design:
         seeded = replace(design.parameters, seed=result.figures["seed"])
         replace(design, parameters=seeded, message=None).save(arguments.save_design)
-    too_small = page and small_code_note(result.figures, page.width_mm / result.image.shape[1])
+    pixel_mm = page.width_mm / result.image.shape[1] if page else None
+    too_small = small_code_note(result.figures, pixel_mm) if pixel_mm else None
     for note in filter(None, (*result.notes, *exported.notes, too_small)):
         warn(note)
     files = [str(path) for path in exported.paths] if design.press.inks else [arguments.output]

@@ -110,7 +110,7 @@ def _checked(name: str, value: object, limits: tuple[float, float]) -> float:
     low, high = limits
     if isinstance(value, bool) or not isinstance(value, numbers.Real):
         raise InputError(f"The {name} is {value!r}; it must be a length.")
-    length = float(value) if abs(value) < 1e300 else math.inf
+    length = float(value) if not isinstance(value, int) or value.bit_length() < 1000 else math.inf
     if not low <= length <= high:
         raise InputError(f"The {name} is {length:g} mm; it must be from {low:g} to {high:,g} mm.")
     return length

@@ -46,7 +46,7 @@ class CurveName(str):
     titles: Titles
 
     @classmethod
-    def titled(cls, name: str, titles: Titles) -> "CurveName":
+    def titled(cls, name: str, titles: Titles) -> str:
         named = cls(name)
         named.titles = titles
         return named

@@ -76,7 +76,7 @@ def action_button(action: QAction, *, text: bool = True, role: str = "") -> QToo
 
 def narrow_combo(name: str, tip: str = "") -> QComboBox:
     """A drop-down that its longest entry does not widen."""
-    box = QComboBox(minimumContentsLength=8, toolTip=tip, accessibleName=name)
+    box = named(QComboBox(minimumContentsLength=8), name, toolTip=tip)
     box.setSizeAdjustPolicy(QComboBox.SizeAdjustPolicy.AdjustToMinimumContentsLengthWithIcon)
     return box
 

@@ -164,7 +164,11 @@ class Window(QMainWindow):
             box.installEventFilter(self)
 
     def _tab_changed(self) -> None:
-        """Bind Esc to the visible tab's Stop, and stop any camera when the Read tab is hidden."""
+        """Bind Esc and Ctrl+S to the visible tab, and stop any camera when Read is hidden."""
+        for names in (("save_design", "save_set"), ("save_design_as", "save_set_as")):
+            other, own = (self.commands[name] for name in names[:: 1 if self._in_paint_tab else -1])
+            own.setShortcuts(own.shortcuts() or other.shortcuts())
+            other.setShortcuts([])
         reading, scope = self.tabs.currentWidget() is self.read_tab, Qt.ShortcutContext
         for name, active in (("stop", not reading), ("stop_reading", reading)):
             context = scope.WindowShortcut if active else scope.WidgetShortcut

@@ -31,8 +31,8 @@ _MIN_KEPT_SHARE = 0.7
 
 class Glyph(NamedTuple):
     font: hb.Font
-    index: int
-    """Its number in the font."""
+    number: int
+    """Its place in the font."""
     x: float
     y: float
     advance: float
@@ -115,7 +115,7 @@ def rasterise(lines: Sequence[Line], em_pixels: float, leading: float) -> Array:
         start = -line.width / 2 * em_pixels, -number * leading * em_pixels
         for glyph in line.glyphs:
             raster.transform = glyph.transform(em_pixels, *start)
-            raster.draw_glyph(glyph.font, glyph.index)
+            raster.draw_glyph(glyph.font, glyph.number)
     image = raster.render()
     rows = np.frombuffer(image.buffer, np.uint8).reshape(image.extents.height, image.extents.stride)
     return rows[::-1, : image.extents.width]

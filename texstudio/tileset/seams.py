@@ -48,7 +48,7 @@ def nearest_seam(variants: Variants, v: int, side: int, among: Array) -> Seam | 
         if moved[v] >= 0:
             squares = _squared_errors(edges[turned][moved[v]], edges[opposite(turned)][moved])
             errors[orientation] = np.where(moved >= 0, squares.mean(axis=1), 0)
-    other = np.where(among, errors.max(axis=0), np.inf).argmin()
+    other = int(np.where(among, errors.max(axis=0), np.inf).argmin())
     worst = errors[:, other].argmax()
     if not among[other] or errors[worst, other] <= tolerance**2:
         return None

@@ -173,3 +173,13 @@ def test_a_starred_result_is_never_pushed_out(user, monkeypatch):
     assert recent.count() == 3
     user.pick(recent, 2)
     assert user.create.creation is starred and user.window.commands["star"].isChecked()
+
+
+def test_the_save_key_belongs_to_the_tab_in_view(user):
+    def owners():
+        keys = {name: each.shortcut().toString() for name, each in user.window.commands.items()}
+        return [name for name, key in keys.items() if key == "Ctrl+S"]
+
+    assert owners() == ["save_design"]
+    command(user, "paint_tab")
+    assert owners() == ["save_set"]

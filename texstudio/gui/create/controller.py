@@ -164,7 +164,8 @@ class RunController(QObject):
         self._update_enabled()
 
     def _failed(self, error: BaseException) -> None:
-        self.job, remedy = None, None
+        self.job = None
+        remedy: Offer | None = None
         self._viewer.canvas.dim()
         self._viewer.canvas.set_placeholder("")
         self._viewer.status.setText("No texture")

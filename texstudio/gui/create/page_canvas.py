@@ -16,7 +16,7 @@ from PySide6.QtGui import (
 )
 
 from texstudio.designs import editing
-from texstudio.designs.elements import AREA_SHAPES, Element, Logo, Point, Stroke, shares_of
+from texstudio.designs.elements import AREA_SHAPES, Box, Element, Logo, Point, Stroke, shares_of
 from texstudio.designs.view import PageView
 from texstudio.gui.canvas import Canvas
 from texstudio.gui.create import page_overlays as overlays
@@ -59,7 +59,9 @@ class PageCanvas(Canvas):
         self._shows_lines = True
         self._gesture: Gesture | Pinning | None = None
         self._draft: Element | None = None
-        self._pressed_at, self._copy = QPointF(), None
+        self._pressed_at = QPointF()
+        self._copy: Box | None = None
+        """The copy of a repeat that is being edited."""
         self.setAcceptDrops(True)
         state.changed.connect(self._state_changed)
 

@@ -30,7 +30,8 @@ class LengthBox(QDoubleSpinBox):
     """It keeps the millimetres that it was given, which are not rounded until it is edited."""
 
     def __init__(self, name: str, limits_mm: tuple[float, float], tip: str) -> None:
-        super().__init__(keyboardTracking=False, toolTip=tip, accessibleName=name)
+        super().__init__()
+        named(self, name, keyboardTracking=False, toolTip=tip)
         self.mm, self._unit_mm, self._limits_mm = limits_mm[0], 1.0, limits_mm
         self.setMinimumWidth(56)
         self.valueChanged.connect(self._edited)
@@ -78,7 +79,8 @@ class PagePanel(QWidget):
         self.tile.setSpecialValueText("Auto")
         self._tile_label = label("Tile")
         self.repeat = narrow_combo("Repeat", "Fill the page with copies of a seamless texture")
-        for name, title in {None: "None: one texture", **REPEATS}.items():
+        self.repeat.addItem("None: one texture", None)
+        for name, title in REPEATS.items():
             self.repeat.addItem(title, name)
         self.facts = label(role="muted", wrap=True)
         form = QFormLayout()

@@ -28,9 +28,9 @@ class PressPanel(QWidget):
         self._state, self._runner, self._proof = state, runner, actions["proof"]
         self._profile: Profile | None = None
         """The last one that was chosen. It stays in the list while sRGB is in use."""
-        self.marks = QCheckBox("Crop marks", toolTip="Show where to cut, outside the bleed")
-        self.inks = QCheckBox("One file for each ink", toolTip="For screens, risographs and foil")
-        self.sheet = QCheckBox(toolTip="Export or print a whole sheet of this label, as a PDF")
+        self.marks = _tick_box("Crop marks", "Show where to cut, outside the bleed")
+        self.inks = _tick_box("One file for each ink", "For screens, risographs and foil")
+        self.sheet = _tick_box("", "Export or print a whole sheet of this label, as a PDF")
         self.colour = narrow_combo("Colour", "sRGB, or CMYK through your printer’s ICC profile")
         self.dpi = named(
             QSpinBox(), "Resolution", maximum=int(DPI_LIMITS[1]), singleStep=50, suffix=" dpi"
@@ -99,3 +99,9 @@ class PressPanel(QWidget):
         sheet = preset.sheet if preset else None
         self.sheet.setVisible(sheet is not None)
         self.sheet.setText(f"Fill a sheet of {sheet.count} labels" if sheet else "")
+
+
+def _tick_box(text: str, tip: str) -> QCheckBox:
+    box = QCheckBox(text)
+    box.setToolTip(tip)
+    return box
