@@ -19,7 +19,7 @@ def left_to_right(line):
 
 
 def shapes(text):
-    return [glyph.index for glyph in set_line(text).glyphs]
+    return [glyph.number for glyph in set_line(text).glyphs]
 
 
 def forget_fonts():

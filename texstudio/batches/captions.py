@@ -42,9 +42,9 @@ class Captions:
 
     def _form(self, glyph: Glyph) -> str:
         """The name of the form XObject with the glyph's outline. A space has none."""
-        if (key := (glyph.font, glyph.index)) not in self._forms:
+        if (key := (glyph.font, glyph.number)) not in self._forms:
             outline = pathops.Path()
-            glyph.font.draw_glyph_with_pen(glyph.index, outline.getPen())
+            glyph.font.draw_glyph_with_pen(glyph.number, outline.getPen())
             self._forms[key] = name = f"g{len(self._forms)}" if len(outline) else ""
             if name:
                 self._define_form(name, outline)
