@@ -61,8 +61,9 @@ def find_ring_inside_overhang(
 ) -> Task[tuple[int, Corrected] | None]:
     """Find which of the oriented grids holds a message, and return its index with that message."""
     groupings = [appearance_classes(variants)]
-    groupings += [variants.pixel_classes] * (not np.array_equal(*groupings, variants.pixel_classes))
-    exact = grids[0].confidence.min() == 1 or np.isin(grids[0].confidence, (0, 1)).all()
+    if not np.array_equal(groupings[0], variants.pixel_classes):
+        groupings.append(variants.pixel_classes)
+    exact = np.isin(grids[0].confidence, (0, 1)).all()
     budget = math.inf if exact else search_budget(grids[0].labels.size)
     for grouping, (orientation, cells) in product(groupings, enumerate(grids)):
         grid = ClassGrid.of(cells, grouping)
