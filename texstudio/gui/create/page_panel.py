@@ -67,7 +67,7 @@ class PagePanel(QWidget):
             box.setButtonSymbols(QDoubleSpinBox.ButtonSymbols.NoButtons)
         self.turn = named(QToolButton(), "Swap the width and the height", text="⇄", role="flat")
         self.turn.setToolTip("Swap the width and the height")
-        self.unit = named(QComboBox(), "Unit")
+        self.unit = named(QComboBox(), "Unit of the page")
         self.unit.addItems(list(_UNITS_MM))
         self.unit.setCurrentText(Settings().text("page/unit"))
         self.bleed = LengthBox(
