@@ -11,17 +11,19 @@ from texstudio.vision.mesh import Box, Mesh
 from texstudio.vision.rectifier import rectify
 
 _MODULES, _SAMPLES = 10, 5
-"""The side of the patch in the code's middle, and the samples across each of its modules."""
+"""The side of the patch, and the samples across each of its modules."""
 
 
-def ornament_share(pyramid: Pyramid, code: QrCode) -> float:
-    """The share of a patch's variance that its modules' tones leave unexplained.
+def ornament_share(pyramid: Pyramid, code: QrCode, at: tuple[float, float] = (0.5, 0.5)) -> float:
+    """The share of a patch's variance that its modules' tones leave unexplained. The patch lies
+    `at` these shares of the symbol's side.
 
     Each place in a module is regressed on the tones of the nine modules around it, which explains
     any blur, and any error in where the modules were taken to be.
     """
-    middle, reach = code.modules // 2, _MODULES // 2 + 1
-    mesh = Mesh.of_quad(code.quad, Box(0, 0, code.modules, code.modules)).shifted(middle, middle)
+    reach = _MODULES // 2 + 1
+    x, y = (min(max(int(each * code.modules), reach), code.modules - reach - 1) for each in at)
+    mesh = Mesh.of_quad(code.quad, Box(0, 0, code.modules, code.modules)).shifted(x, y)
     count = 2 * reach + 1
     box = Box(-reach, -reach, reach + 1, reach + 1)
     luma = rectify(pyramid, mesh, box, (count * _SAMPLES,) * 2) @ YCBCR[0]

@@ -124,3 +124,20 @@ def test_a_fitted_code_replays_and_hides_a_message_too(tmp_path):
     reading = texstudio.decode(tmp_path / "code.png")
     assert (reading.text, [each.text for each in reading.others]) == ("Lot 7", [LINK])
     assert np.array_equal(texstudio.replay(tmp_path / "code.png").image, result.image)
+
+
+@pytest.mark.slow
+def test_a_message_in_the_codes_own_tiles_reads_beside_a_logo():
+    mask = np.zeros((100, 100), np.uint8)
+    mask[39:61, 39:61] = 255
+    settings = {"qr": LINK, "keep_clear": mask, "seed": 1}
+    result = texstudio.tiles("Bracken", message="B7", **settings)
+    assert result.figures["size"] == texstudio.tiles("Bracken", **settings).figures["size"]
+    image, middle = (
+        result.image.copy(),
+        slice(*(np.array([0.4, 0.6]) * len(result.image)).astype(int)),
+    )
+    image[middle, middle] = 90, 20, 40
+    photo, _ = camera.photograph(Image.fromarray(image), camera.LEVELS["phone"], 3)
+    reading = texstudio.decode(photo)
+    assert (reading.text, [each.text for each in reading.others]) == ("B7", [LINK])

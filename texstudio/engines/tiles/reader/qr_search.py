@@ -56,10 +56,9 @@ _LOOKING = Frame("Looking for the message")
 
 
 def read_qr_code(pyramid: Pyramid, code: QrCode, index: Index) -> Iterator[Sighting | Frame]:
-    if ornament_share(pyramid, code) < _MIN_ORNAMENT:
-        return
     places = _BESIDE_A_LOGO if _has_logo(code) else (_MIDDLE,)
-    for place, (tiles, phase) in product(places, QR_GRIDS):
+    ornate = (each for each in places if ornament_share(pyramid, code, each) >= _MIN_ORNAMENT)
+    for place, (tiles, phase) in product(ornate, QR_GRIDS):
         side = tiles * code.modules
         x, y = (int(share * side) + phase for share in place)
         whole = Mesh.of_quad(code.quad, Box(0, 0, side, side))
