@@ -1,5 +1,6 @@
 """A list of immutable states, and a place in it."""
 
+from collections.abc import Callable
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
@@ -30,6 +31,10 @@ class UndoStack(Generic[T]):
     def amend(self, step: T) -> None:
         """Replace the current step by an equivalent one, and keep what can be redone."""
         self._steps[self._index] = step
+
+    def amend_all(self, change: Callable[[T], T]) -> None:
+        """Make a change that undoing does not take back."""
+        self._steps = [change(step) for step in self._steps]
 
     def undo(self) -> T | None:
         step = self.to_undo

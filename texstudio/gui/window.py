@@ -156,6 +156,7 @@ class Window(QMainWindow):
         self.paint_tab.files.saved.connect(self.create_tab.take_tileset)
         self.paint_tab.files.handed_over.connect(slots["create_tab"])
         self.create_tab.files.wants_attention.connect(slots["create_tab"])
+        self.create_tab.colourways_kept.connect(self.paint_tab.files.take_colourways)
         self.create_tab.files.used.connect(self._remember)
         self.create_tab.files.changed.connect(self._show_title)
         self.create_tab.viewer.tools.passed_on.connect(lambda path: self.take([path]))

@@ -56,6 +56,16 @@ class Document(UndoStack[UndoStep]):
     def mark_saved(self, draft: Tileset, path: Path) -> None:
         self.path, self.saved, self._saved_stamp = path, draft, _stamp(path)
 
+    def take_colourways(self, stored: Tileset) -> None:
+        """Follow the file when its colourways are changed elsewhere, so that saving keeps them."""
+        copies: dict[int, Tileset] = {}
+
+        def changed(draft: Tileset) -> Tileset:
+            return copies.setdefault(id(draft), replace(draft, colourways=stored.colourways))
+
+        self.saved = self.saved and changed(self.saved)
+        self.amend_all(lambda step: step._replace(draft=changed(step.draft)))
+
     def record(self, step: UndoStep) -> None:
         merges = step.merge_key is not None and step.merge_key == self.current.merge_key
         self.push(step, merge=merges and self.modified and self.to_redo is None)

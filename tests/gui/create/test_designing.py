@@ -4,9 +4,10 @@ import pytest
 from PySide6.QtCore import Qt
 
 import texstudio
-from tests.support import logo_file
+from tests.support import BRAND_COLOURS, logo_file
 from texstudio.designs.elements import ClearArea, Logo, Stroke
 from texstudio.designs.page import PageSetup
+from texstudio.gui.create.colourway_dialog import ColourwayDialog
 
 RIGHT = Qt.MouseButton.RightButton
 
@@ -183,3 +184,21 @@ def test_the_save_key_belongs_to_the_tab_in_view(user):
     assert owners() == ["save_design"]
     command(user, "paint_tab")
     assert owners() == ["save_set"]
+
+
+def test_a_colourway_outlives_a_later_save_in_the_painter(user):
+    user.window.tabs.setCurrentWidget(painter := user.window.paint_tab)
+    user.press("use_set")
+    user.wait(lambda: painter.workspace.document.path and user.create.isVisible())
+    user.finished()
+    user.click(user.create.panel.fields["colourway"].button)
+    dialog = user.window.findChild(ColourwayDialog)
+    user.type(dialog.colours, ", ".join(BRAND_COLOURS))
+    user.click(dialog.use)
+    user.wait(lambda: user.create.creation and user.create.creation.parameters.colourway)
+    assert not painter.workspace.document.modified
+    command(user, "paint_tab")
+    user.press("duplicate_tile")
+    command(user, "save_set")
+    stored = texstudio.load_tileset(painter.workspace.document.path)
+    assert len(stored.tiles) == len(painter.workspace.draft.tiles) and "Brand" in stored.colourways

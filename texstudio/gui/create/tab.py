@@ -6,7 +6,7 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from PySide6.QtCore import Qt, QTimer
+from PySide6.QtCore import Qt, QTimer, Signal
 from PySide6.QtGui import QHideEvent, QShowEvent
 from PySide6.QtWidgets import QSizePolicy, QSplitter, QStackedWidget, QTabBar
 
@@ -57,6 +57,8 @@ _LAYOUT_MS = 50
 
 
 class CreateTab(QSplitter):
+    colourways_kept = Signal(object)
+
     def __init__(self, runner: Runner, actions: Actions) -> None:
         super().__init__(Qt.Orientation.Horizontal, childrenCollapsible=False)
         self._runner, self._actions = runner, actions
@@ -231,6 +233,7 @@ class CreateTab(QSplitter):
     def _add_engine(self, engine: Engine[Any]) -> None:
         added = EnginePanel(engine, self._runner, self._actions, self.message.audience.fields)
         added.changed.connect(partial(self._panel_changed, added))
+        added.colourways_kept.connect(self.colourways_kept)
         added.sources.failed.connect(self.show_error)
         added.sources.load_library()
         self._panels.addWidget(added)

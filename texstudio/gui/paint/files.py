@@ -23,6 +23,7 @@ from texstudio.imaging.pixels import Pixels
 from texstudio.painter import recovery
 from texstudio.painter.document import Document, document_for, in_library, open_document
 from texstudio.painter.templates import from_template
+from texstudio.tileset.colourway_storage import Saved
 from texstudio.tileset.formats.folder import load_picture
 from texstudio.tileset.formats.native import ARCHIVE_SUFFIX
 from texstudio.tileset.formats.sheet import likely_side
@@ -102,6 +103,11 @@ class FileCommands(QObject):
             self.wants_attention.emit()
         else:
             self._open(partial(document_for, tileset, name))
+
+    def take_colourways(self, saved: Saved) -> None:
+        document = self._workspace.document
+        if document.path and document.path.resolve() == saved.path.resolve():
+            document.take_colourways(saved.tileset)
 
     def save(self, then: Callable[[], None] | None = None) -> None:
         self._queue.finish()
