@@ -86,7 +86,8 @@ def _edge_costs(old: Array, new: Array, contacts: Array) -> Callable[[Array], in
         lost = np.maximum(old_steps - new_steps[choice][:, choice], 0)
         is_reversed = darker * (choice[:, None] > choice)
         costs = _LOST_EDGE_WEIGHT * lost * old_steps
-        return int((contacts * (costs + _REVERSED_EDGE_WEIGHT * _CLEAR_STEP**2 * is_reversed)).sum())
+        costs += _REVERSED_EDGE_WEIGHT * _CLEAR_STEP**2 * is_reversed
+        return int((contacts * costs).sum())
 
     return cost
 

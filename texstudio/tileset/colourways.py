@@ -256,10 +256,11 @@ def _one_colour(colour: object) -> Rgb:
         case str():
             found = parse_colours(colour)
             return found[0] if len(found) == 1 else opaque(parse_colour(colour))
-        case [red, green, blue] if all(
+        case [_, _, _] if all(
             isinstance(each, numbers.Integral) and 0 <= int(each) <= 255 for each in colour
         ):
-            return int(red), int(green), int(blue)
+            red, green, blue = np.array(colour).tolist()
+            return red, green, blue
     raise InputError(f"{colour!r} is not a colour. Write it like '#ff8800' or (255, 136, 0).")
 
 

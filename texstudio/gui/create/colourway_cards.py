@@ -19,7 +19,7 @@ _RIM = "#8a8d93"
 
 def stripes(colours: Sequence[Rgb], size: QSize) -> QIcon:
     """The colours side by side in a grey rim, so that white shows on white."""
-    pixmap = QPixmap(2 * size)
+    pixmap = QPixmap(size * 2)
     pixmap.fill(QColor(_RIM))
     width, height = pixmap.width() - 4, pixmap.height() - 4
     with QPainter(pixmap) as painter:
@@ -39,7 +39,8 @@ def ask_colour(parent: QWidget, start: Rgb) -> Rgb | None:
 class Card(QWidget):
     def __init__(self) -> None:
         super().__init__()
-        self.button = QToolButton(checkable=True)
+        self.button = QToolButton()
+        self.button.setCheckable(True)
         self.button.setToolButtonStyle(Qt.ToolButtonStyle.ToolButtonTextUnderIcon)
         self.button.setIconSize(QSize(SAMPLE_SIDE, SAMPLE_SIDE))
         self.button.setFixedSize(SAMPLE_SIDE + 16, SAMPLE_SIDE + 22 + self.fontMetrics().height())

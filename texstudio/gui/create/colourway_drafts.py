@@ -53,7 +53,8 @@ class Drafts:
 
     @property
     def colourway(self) -> Colourway | None:
-        return self.chosen and Colourway(self.chosen.recolouring, self.chosen.name.strip())
+        chosen = self.chosen
+        return Colourway(chosen.recolouring, chosen.name.strip()) if chosen else None
 
     def add(self, recolouring: Recolouring, palette: tuple[Rgb, ...]) -> None:
         names = {each.name.strip().casefold() for each in self}

@@ -126,4 +126,5 @@ def _classings(original: Variants, palettes: list[Array]) -> list[Array]:
 
 
 def _draw(random: np.random.Generator, limits: tuple[float, float], count: int = 1) -> Array:
-    return np.exp(random.uniform(*np.log(limits), count))
+    low, high = np.log(limits)
+    return np.exp(random.uniform(low, high, count))
