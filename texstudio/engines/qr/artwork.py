@@ -20,7 +20,7 @@ def placed_artwork(
     are paper too, and it becomes one grid with the tiles around it."""
     parameters = placement.maker.parameters
     unit = np.multiply(placement.maker.unit, getattr(parameters, "scale", 1))
-    width, height = (placement.size * unit).tolist()
+    width, height = np.multiply(placement.size, unit).tolist()
     margin = border_margin((width, height)) if getattr(parameters, "frame", False) else 0
     size = width + 2 * margin, height + 2 * margin
     around = around or Artwork(size, border_fills(size, margin))

@@ -76,9 +76,10 @@ class Fitter:
     def notes(self, placement: Placement) -> tuple[str, ...]:
         """A warning, if an area that was meant to lie in the code lies beside it."""
         area = self._area_over(placement.size)
-        if not area or area.is_outline or placement.layout.symbol.clearing:
+        if not area or area.is_outline or not self.is_near(placement.size, area):
             return ()
-        if not (placement.is_moved and self.is_near(placement.size, area)):
+        start, end = np.reshape(placement.place.box, (2, 2)) * self.maker.unit
+        if ((start < area.middle) & (area.middle < end)).all():
             return ()
         centred = self._centred(placement.size)
         percent = _fitting_percent(lambda scale: self._best_paid(centred, area.scaled(scale)))
@@ -124,7 +125,7 @@ class Fitter:
 
     @cached_property
     def area(self) -> ClearArea | None:
-        return self._shape and ClearArea.of(self._shape)
+        return ClearArea.of(self._shape) if self._shape else None
 
     def _area_over(self, size: Size) -> ClearArea | None:
         (width, height), (across, down) = size, self.maker.unit
@@ -186,7 +187,7 @@ class Fitter:
             return placement
         corner, layout = np.multiply(placement.place.box[:2], self.maker.unit), placement.layout
         symbol = cleared_symbol(layout, corner, area, self.spare)
-        return symbol and replace(placement, layout=layout.with_symbol(symbol))
+        return replace(placement, layout=layout.with_symbol(symbol)) if symbol else None
 
     def _best_paid(self, placements: list[Placement], area: ClearArea) -> Placement | None:
         def rank(placement: Placement) -> tuple[bool, float]:

@@ -1,7 +1,7 @@
 """Where a QR code lies in its texture, and how large that must be to hide a message around it."""
 
 from collections.abc import Callable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
@@ -53,10 +53,6 @@ class Placement:
         width, height = np.floor_divide(self.layout.size, self.maker.unit).tolist()
         left, top = self.corner or ((self.size[0] - width) // 2, (self.size[1] - height) // 2)
         return Place((left, top, left + width, top + height), self.size)
-
-    @property
-    def is_moved(self) -> bool:
-        return self.place != replace(self, corner=None).place
 
     @cached_property
     def hole(self) -> Box:
