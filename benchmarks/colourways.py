@@ -12,7 +12,7 @@ from benchmarks.common import SHIPPED_SETS, header, row
 from texstudio.errors import StudioError
 from texstudio.imaging.palette import parse_colours
 from texstudio.tileset.colourways import map_to_palette, recoloured
-from texstudio.tileset.legibility import contrast, is_too_faint
+from texstudio.tileset.legibility import contrast
 from texstudio.tileset.library import snapshots
 
 FADED_PALETTES = (
@@ -57,7 +57,7 @@ def forget_colourways():
 
 
 def faded_trials(number, photos):
-    """For each photo, the colourway's contrast, whether it is warned of, and whether it read."""
+    """For each photo, the colourway's contrast and whether it read."""
     tileset = texstudio.load_tileset(SHIPPED_SETS[number])
     for k, target in enumerate(CONTRASTS):
         palette = parse_colours(FADED_PALETTES[(number + k) % len(FADED_PALETTES)])
@@ -69,19 +69,19 @@ def faded_trials(number, photos):
             continue
         for seed in range(photos):
             was_read = reads(photo(image, 1000 * number + 10 * k + seed), message)
-            yield contrast(recoloured(tileset, way)), is_too_faint(tileset, way), was_read
+            yield contrast(recoloured(tileset, way)), was_read
         forget_colourways()
 
 
 def by_contrast(photos):
-    tried, warned, read = Counter(), Counter(), Counter()
+    tried, read = Counter(), Counter()
     for number in range(len(SHIPPED_SETS)):
-        for measured, was_warned, was_read in faded_trials(number, photos):
-            for counter, count in ((tried, 1), (warned, was_warned), (read, was_read)):
-                counter[bisect(BOUNDS, measured)] += count
-    header("Contrast", "Photos", "Read", "Warned of")
+        for measured, was_read in faded_trials(number, photos):
+            tried[bisect(BOUNDS, measured)] += 1
+            read[bisect(BOUNDS, measured)] += was_read
+    header("Contrast", "Photos", "Read")
     for k, (low, high) in enumerate(zip((0, *BOUNDS), (*BOUNDS, None), strict=True)):
-        row(f"{low} to {high}" if high else f"{low} or more", tried[k], read[k], warned[k])
+        row(f"{low} to {high}" if high else f"{low} or more", tried[k], read[k])
 
 
 def by_library():

@@ -11,8 +11,9 @@ from texstudio.tileset.colourways import Colourway, as_text, inks_of, recoloured
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.variants import Variants, expand
 
-MIN_CONTRAST = 12
-"""Simulated phone photos begin to fail below this, in `python -m benchmarks.colourways`."""
+MIN_CONTRAST = 16
+"""In `python -m benchmarks.colourways contrast`, every simulated phone photo reads from this up,
+and the first fail at 14."""
 _FAINTER = 0.75
 """A sparse set has little contrast in any colours, so a colourway must also have lost some."""
 _MIN_DISTINCT_SHARE = 0.5
