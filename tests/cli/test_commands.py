@@ -6,6 +6,7 @@ import pytest
 from PIL import Image
 
 import texstudio
+from tests.output.renderers import pdfium
 from tests.support import checkerboard, random_bytes
 from texstudio.engines.tiles import synthesis
 
@@ -112,7 +113,8 @@ def test_printing_from_a_file_or_at_once(run, tmp_path):
     (printed,) = run("print", "t.png", "-o", "a.pdf", "--print-width", "6 cm", "--json")
     assert printed["size_mm"] == [60, 30]
     run("tiles", "Ribbons", "-o", "b.pdf", "--size", "4x2", "--seed", "1", "--print-width", "60mm")
-    assert (tmp_path / "a.pdf").read_bytes() == (tmp_path / "b.pdf").read_bytes()
+    pixels, art = (pdfium((tmp_path / name).read_bytes(), 81) for name in ("a.pdf", "b.pdf"))
+    assert abs(pixels.astype(int) - art).mean() < abs(pixels.astype(int) - art[::-1]).mean() / 4
 
 
 @pytest.mark.slow

@@ -25,7 +25,9 @@ def test_a_saved_design_is_made_again_and_holds_no_message(run, tmp_path):
         assert not any(b"secret" in archive.read(name) for name in archive.namelist())
     run("make", "a.design", *flags[-2:], "-o", "b.svg")
     assert Path("a.svg").read_bytes() == Path("b.svg").read_bytes()
-    run("make", "a.design", "--message", "another", "-o", "c.pdf")
+    run("make", "a.design", "--message", "another", "--plain", "-o", "c.pdf")
+    with pypdfium2.PdfDocument("c.pdf") as document:
+        assert document[0].get_mediabox() == document[0].get_bleedbox()
     assert run("decode", "c.pdf") == b"another"
 
 

@@ -2,15 +2,18 @@ from dataclasses import replace
 
 import numpy as np
 import pytest
-from PIL import Image
+from PIL import Image, ImageDraw
 
 import texstudio
 from tests.support import BRAND_COLOURS, logo_file, random_image, shipped_tileset
 from texstudio import InputError
+from texstudio.degrade import camera
 from texstudio.designs import editing
 from texstudio.designs.elements import WHOLE, ClearArea, Logo, Pin, Stroke
 from texstudio.designs.logos import looks_like_logo
 from texstudio.designs.masks import clear_pixels, place_logo
+from texstudio.output.press import Press
+from texstudio.output.raster import render_page
 from texstudio.tileset.variants import expand
 
 
@@ -59,8 +62,8 @@ def test_a_scaled_logo_keeps_its_proportions_and_its_middle(tmp_path):
 def test_the_pattern_keeps_clear_of_a_logo(make, source, size, tmp_path):
     result = make(source, size=(size, size), logo=logo_file(tmp_path), seed=1)
     image = np.array(Image.fromarray(result.image).resize((400, 400), Image.Resampling.NEAREST))
-    assert f"#{bytes(image[224, 200, :3]).hex()}" == BRAND_COLOURS[0]
-    beside = image[195:205, [119, 280]].reshape(-1, image.shape[2])
+    assert f"#{bytes(image[216, 200, :3]).hex()}" == BRAND_COLOURS[0]
+    beside = image[197:203, [146, 253]].reshape(-1, image.shape[2])
     assert len(np.unique(beside, axis=0)) == 1
 
 
@@ -100,3 +103,28 @@ def test_a_pin_keeps_its_place_on_the_page_when_the_grid_changes(tile_width, cel
     variants, side = expand(shipped_tileset()), shipped_tileset().tile_size[0]
     flower = variants.on_paper[[each.tile for each in variants.placed].index("flower")]
     assert (result.image[cell[1] * side :, cell[0] * side :][:side, :side] == flower).all()
+
+
+def test_an_anti_aliased_logo_adds_only_its_own_inks(tmp_path):
+    large = Image.new("RGBA", (800, 800))
+    ImageDraw.Draw(large).ellipse((20, 20, 780, 780), fill="#00a070")
+    ImageDraw.Draw(large).ellipse((200, 300, 600, 500), fill="#702080")
+    large.resize((200, 200), Image.Resampling.BOX).save(tmp_path / "logo.png")
+
+    def inks(**logo):
+        result = texstudio.tiles("Bauhaus", trim="A6", seed=1, **logo)
+        paths = result.export(tmp_path / "a.pdf", press=Press(inks=True)).paths
+        return {path.suffixes[0] for path in paths}
+
+    assert inks(logo=tmp_path / "logo.png") - inks() == {".00a070", ".702080"}
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("repeat", ["straight", "half-drop"])
+def test_a_repeat_with_a_logo_reads_from_the_piece_that_it_names(repeat, tmp_path):
+    page = {"trim": "A4", "repeat": repeat, "logo": logo_file(tmp_path)}
+    result = texstudio.tiles("Bauhaus", message="from us", seed=1, **page)
+    side = round(result.smallest_piece[0] / len(result.image) * result.figures["repeat_mm"][0] * 8)
+    piece = render_page(result.artwork(), result.layout, 8 * 25.4)[333:, 222:][:side, :side, :3]
+    photo, _ = camera.photograph(Image.fromarray(piece), camera.LEVELS["phone"], 1)
+    assert piece.shape[:2] == (side, side) and texstudio.decode(photo).text == "from us"

@@ -62,6 +62,11 @@ def configure_make(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "-o", "--output", metavar="OUT", required=True, help="The file to write, such as out.pdf."
     )
+    parser.add_argument(
+        "--plain",
+        action="store_true",
+        help="Leave out the crop marks, dpi, CMYK and inks that the design was saved with.",
+    )
     _add_run_flags(parser, has_message=True)
     parser.set_defaults(run=_run_saved)
 
@@ -145,6 +150,8 @@ def _run(engine: Engine[Any], arguments: argparse.Namespace) -> int:
 def _run_saved(arguments: argparse.Namespace) -> int:
     design = load_design(arguments.design)
     _check_outputs(design.engine, arguments, [arguments.design])
+    if arguments.plain or arguments.sheet:
+        design = replace(design, press=Press())
     return _make(design, arguments)
 
 

@@ -42,6 +42,10 @@ def finished(design: Design, result: Result, fit: Fit | None) -> Task[Result]:
     if fit is None:
         return replace(result, notes=tuple(dict.fromkeys(notes)))
     page = fit.page
+    if page.repeat and result.reads_back and result.recipe.settings.get("keep_clear"):
+        # A shape must show whole, and a piece of twice its size holds a whole copy.
+        width, height = size_of(result.image)
+        result = replace(result, smallest_piece=result.smallest_piece or (2 * width, 2 * height))
     layout = Layout(page.trim_mm, page.bleed_mm, fit.texture_mm, page.repeat)
     warning, ppi = resolution_warning(artwork(), layout), true_resolution(artwork(), layout)
     figures: dict[str, Any] = {"trim_mm": page.trim_mm, "bleed_mm": page.bleed_mm}

@@ -6,8 +6,11 @@ from dataclasses import dataclass
 from texstudio.designs.elements import WHOLE, Box, shares_of
 from texstudio.designs.page import PageSetup
 from texstudio.designs.presets import SizeMm
-from texstudio.imaging.pixels import Size
+from texstudio.imaging.pixels import MM_PER_INCH, Size
 
+PRINT_PPI = 300
+_MIN_TILE_MM = 2.0
+"""A reader needs 5 pixels a tile. A photo that gives an A4 sheet 750 pixels has that at 2 mm."""
 _SLACK = 1e-6
 """Of a tile. A page that is a whole number of tiles wide must not lose one to rounding."""
 _COPIES_ACROSS = 3
@@ -74,6 +77,7 @@ def pixel_size_for(page: PageSetup, side: float, limits: tuple[int, int]) -> Siz
     return max(low, round(width * scale)), max(low, round(height * scale))
 
 
-def fit_repeat(page: PageSetup, size: Size, cell_aspect: float) -> Fit:
-    cell = page.tile_width_mm or min(page.trim_mm) / _COPIES_ACROSS / size[0]
+def fit_repeat(page: PageSetup, size: Size, cell_aspect: float, *, tiled: bool) -> Fit:
+    least = _MIN_TILE_MM if tiled else MM_PER_INCH / PRINT_PPI
+    cell = page.tile_width_mm or max(min(page.trim_mm) / _COPIES_ACROSS / size[0], least)
     return Fit(page, size, (cell, cell / cell_aspect))

@@ -10,6 +10,8 @@ from texstudio.engines.result import Exported, Result
 from texstudio.errors import InputError
 from texstudio.files import StrPath, write_file
 
+_SHEET_NOTE = "The sheet is in sRGB, for a desk printer. Print it at actual size, not fitted."
+
 
 def label_sheet_of(trim_mm: SizeMm | None) -> LabelSheet:
     preset = preset_of(trim_mm) if trim_mm else None
@@ -49,4 +51,4 @@ def save_label_sheet(result: Result, path: StrPath) -> Exported:
     if Path(path).suffix.lower() != ".pdf":
         raise InputError("A sheet of labels is a PDF. End the name in .pdf.")
     write_file(path, encode_label_sheet(result))
-    return Exported((Path(path),), ("Print it at actual size, not fitted to the page.",))
+    return Exported((Path(path),), (_SHEET_NOTE,))

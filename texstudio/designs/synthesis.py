@@ -10,6 +10,7 @@ import numpy as np
 from texstudio.designs.elements import WHOLE, Box, within
 from texstudio.designs.finishing import finished
 from texstudio.designs.fitting import (
+    PRINT_PPI,
     Fit,
     fit_pixels,
     fit_repeat,
@@ -29,7 +30,6 @@ from texstudio.errors import InputError, MessageTooLong
 from texstudio.imaging.pixels import MM_PER_INCH, Size, size_of
 from texstudio.message.envelope import Message
 
-_PRINT_PPI = 300
 _CODE_SLACK_PIXELS = 4
 """A page's size and its overhang are each rounded to whole pixels."""
 _GUIDED_DETAIL = 2.0
@@ -59,7 +59,8 @@ def run_design(design: Design, message: Message | None, pace: Pace | None = None
         result, fit = yield from _fill_page(design, page, message, pace)
         return (yield from finished(design, result, fit))
     result = yield from _at_own_size(design, message, pace)
-    copy = fit_repeat(page, result.figures["size"], design.cell_aspect) if page else None
+    size, tiled = result.figures["size"], design.tileset is not None
+    copy = fit_repeat(page, size, design.cell_aspect, tiled=tiled) if page else None
     return (yield from finished(design, result, copy))
 
 
@@ -144,7 +145,7 @@ def _first_side(design: Design, page: PageSetup) -> float:
     """The side of a square with as many tiles or pixels as the page should get."""
     width, height = page.trim_mm if design.tileset else page.with_bleed_mm
     least, most = design.engine.page_sides
-    side = min(max(math.sqrt(width * height) / MM_PER_INCH * _PRINT_PPI, least), most)
+    side = min(max(math.sqrt(width * height) / MM_PER_INCH * PRINT_PPI, least), most)
     return side * (_GUIDED_DETAIL if design.tileset and _guide_aspect(design) else 1)
 
 

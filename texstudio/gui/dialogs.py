@@ -15,11 +15,14 @@ def file_filter(name: str, suffixes: Iterable[str]) -> str:
     return f"{name} ({' '.join(f'*{suffix}' for suffix in suffixes)})"
 
 
-def ask_open(parent: QWidget, title: str, filters: str, *, several: bool = False) -> list[Path]:
+def ask_open(
+    parent: QWidget, title: str, filters: str, *, several: bool = False, aside: bool = False
+) -> list[Path]:
+    """A file that lies `aside` from the user's work does not move the next dialog's folder."""
     dialog = QFileDialog(parent, title, Settings().text("folder"), filters)
     modes = QFileDialog.FileMode
     dialog.setFileMode(modes.ExistingFiles if several else modes.ExistingFile)
-    return _chosen(dialog)
+    return _chosen(dialog, aside=aside)
 
 
 def ask_save(parent: QWidget, title: str, name: str, filters: str) -> Path | None:
@@ -39,10 +42,10 @@ def ask_folder(parent: QWidget, title: str) -> Path | None:
     return next(iter(_chosen(dialog)), None)
 
 
-def _chosen(dialog: QFileDialog) -> list[Path]:
+def _chosen(dialog: QFileDialog, *, aside: bool = False) -> list[Path]:
     paths = [Path(name) for name in dialog.selectedFiles()] if dialog.exec() else []
     dialog.deleteLater()
-    if paths:
+    if paths and not aside:
         Settings().setValue("folder", str(paths[0].parent))
     return paths
 

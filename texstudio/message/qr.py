@@ -7,6 +7,7 @@ modules, but the symbol would then rest on every reader ignoring them.
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cache, cached_property
+from typing import Any
 
 import numpy as np
 import segno
@@ -203,7 +204,8 @@ def _codewords(version: int) -> Array:
 def _blocks(version: int, level: str) -> tuple[Array, Array, int]:
     """The block of each interleaved codeword (section 7.6), the length of each block, and how many
     wrong codewords one corrects."""
-    kinds = consts.ECC[version][consts.ERROR_MAPPING[level]]
+    table: Any = consts.ECC
+    kinds = table[version][consts.ERROR_MAPPING[level]]
     data = np.repeat([each.num_data for each in kinds], [each.num_blocks for each in kinds])
     checks = kinds[0].num_total - kinds[0].num_data
     data_owners = np.nonzero(np.arange(data.max())[:, None] < data)[1]

@@ -1,14 +1,14 @@
 """Separating a design of flat colours into plates, one for each ink."""
 
 from dataclasses import replace
-from functools import cache
-from typing import cast
+from functools import cache, lru_cache
 
 import numpy as np
-from PIL import Image
 
 from texstudio.errors import InputError
-from texstudio.imaging.recolouring import Rgb
+from texstudio.imaging.inks import find_inks
+from texstudio.imaging.recolouring import Recolouring, Rgb
+from texstudio.imaging.unmixing import SAME_INK, pack, squared_distances, unpack
 from texstudio.output.layout import Layout
 from texstudio.output.placing import drawings_on_page
 from texstudio.vector.artwork import Artwork, Tiling
@@ -18,6 +18,8 @@ MAX_INKS = 16
 """Few presses, for screen printing or for labels, have more stations than this."""
 PAPER: Rgb = (255, 255, 255)
 _BLACK: Rgb = (0, 0, 0)
+_MIN_FLAT_SHARE = 0.7
+"""Of a picture's solid pixels. The rest may be blends at its edges, as most of a photograph is."""
 _NOT_FLAT = (
     "One file for each ink needs a design of flat colours, but this one {}. Save it in CMYK."
 )
@@ -43,8 +45,11 @@ def plate(artwork: Artwork, ink: Rgb) -> Artwork:
     def separated(layer: Fill | Picture) -> Fill | Picture:
         if isinstance(layer, Fill):
             return replace(layer, colour=_BLACK if layer.colour == ink else PAPER)
-        pixels = layer.pixels.copy()
-        pixels[..., :3] = np.where((pixels[..., :3] == ink).all(axis=2, keepdims=True), 0, 255)
+        if not (inks := sorted(_inks_of_picture(layer))):
+            return layer
+        unchanged, pixels = Recolouring(tuple(zip(inks, inks, strict=True))), layer.pixels.copy()
+        share = unchanged.coverage(pixels)[..., inks.index(ink), None] if ink in inks else 0.0
+        pixels[..., :3] = np.rint(255 * (1 - share))
         return replace(layer, pixels=pixels)
 
     @cache
@@ -66,11 +71,17 @@ def _inks_of_fill(fill: Fill) -> set[Rgb]:
     return {fill.colour} if fill.opacity else set()
 
 
-def _inks_of_picture(picture: Picture) -> set[Rgb]:
-    """A picture may be soft in its alpha alone, as a one-colour logo is."""
+@lru_cache(8)
+def _inks_of_picture(picture: Picture) -> frozenset[Rgb]:
+    """It may be anti-aliased. The colours of its fainter pixels are rounded too far to count."""
     pixels = picture.pixels
-    if pixels.shape[2] == 4:
-        pixels = np.where(pixels[..., 3:] > 0, pixels[..., :3], np.uint8(255))
-    if (counted := Image.fromarray(pixels).getcolors(MAX_INKS + 1)) is None:
-        raise InputError(_NOT_FLAT.format(f"holds a picture of over {MAX_INKS} colours"))
-    return {cast(Rgb, colour) for _, colour in counted}
+    alpha = pixels[..., 3] if pixels.shape[2] == 4 else np.full(pixels.shape[:2], 255, np.uint8)
+    if not alpha.any():
+        return frozenset()
+    solid = alpha == alpha.max()
+    inks = find_inks(np.dstack([pixels[..., :3], solid * np.uint8(255)])[None])
+    codes, counts = np.unique(pack(pixels[solid]), return_counts=True)
+    is_ink = squared_distances(unpack(codes), np.array(inks)).min(axis=1) <= SAME_INK
+    if len(inks) > MAX_INKS or counts[is_ink].sum() < _MIN_FLAT_SHARE * counts.sum():
+        raise InputError(_NOT_FLAT.format("has a tile, a logo or a picture that is shaded"))
+    return frozenset(inks)

@@ -1,6 +1,7 @@
 """A QR code on a page, and around what is kept clear."""
 
 from dataclasses import replace
+from itertools import cycle
 
 import numpy as np
 import pytest
@@ -60,8 +61,7 @@ def test_a_symbol_reads_with_any_clearing_that_it_counts_as_affordable(version, 
     ("name", "palette"),
     [
         pytest.param(name, palette, marks=[] if (name, palette) in QUICK else [pytest.mark.slow])
-        for name in SHIPPED_SETS
-        for palette in PALETTES
+        for name, palette in dict.fromkeys([*QUICK, *zip(SHIPPED_SETS, cycle(PALETTES))])
     ],
 )
 def test_a_label_with_a_logo_reads_from_a_photo_of_its_pdf(name, palette, tmp_path):

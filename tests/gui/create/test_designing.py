@@ -1,12 +1,15 @@
 import zipfile
 
 import pytest
-from PySide6.QtCore import Qt
+from PySide6.QtCore import QEvent, Qt
+from PySide6.QtGui import QFocusEvent
+from PySide6.QtWidgets import QApplication
 
 import texstudio
 from tests.support import BRAND_COLOURS, logo_file
 from texstudio.designs.elements import ClearArea, Logo, Stroke
 from texstudio.designs.page import PageSetup
+from texstudio.gui import dialogs
 from texstudio.gui.create.colourway_dialog import ColourwayDialog
 
 RIGHT = Qt.MouseButton.RightButton
@@ -103,7 +106,8 @@ def test_painted_pins_belong_to_their_tileset_and_keep_their_place(on_page):
     user.press("pin")
     user.wait(tools.tiles.count)
     user.choose(tools.tiles, "flower")
-    user.drag((0.15, 0.15), (0.25, 0.15), (0.35, 0.15))
+    user.drag((0.15, 0.15), (0.35, 0.15))
+    assert len(user.create.state.pins) == 3
     user.drag((0.25, 0.15), button=RIGHT)
     assert pins() == [(2, 2, "flower 0"), (4, 2, "flower 0")]
     pick_set(user, "Lagoon")
@@ -189,7 +193,7 @@ def test_the_save_key_belongs_to_the_tab_in_view(user):
 def test_a_colourway_outlives_a_later_save_in_the_painter(user):
     user.window.tabs.setCurrentWidget(painter := user.window.paint_tab)
     user.press("use_set")
-    user.wait(lambda: painter.workspace.document.path and user.create.isVisible())
+    user.wait(lambda: user.create.panel.sources.current.name == painter.workspace.draft.name)
     user.finished()
     user.click(user.create.panel.fields["colourway"].button)
     dialog = user.window.findChild(ColourwayDialog)
@@ -202,3 +206,40 @@ def test_a_colourway_outlives_a_later_save_in_the_painter(user):
     command(user, "save_set")
     stored = texstudio.load_tileset(painter.workspace.document.path)
     assert len(stored.tiles) == len(painter.workspace.draft.tiles) and "Brand" in stored.colourways
+
+
+def test_a_length_is_typed_over_with_a_point_or_a_comma(on_page):
+    user, panel = on_page, on_page.create.page
+    for text, width in (("8,5", 8.5), ("12.25", 12.25), ("", None)):
+        user.type(panel.tile, text)
+        if not text:
+            panel.tile.lineEdit().clear()
+            user.bot.keyClick(panel.tile, Qt.Key.Key_Return)
+        assert user.create.state.page.tile_width_mm == width
+
+
+def test_the_focus_falling_on_the_recent_results_chooses_none(on_page):
+    user, recent = on_page, on_page.create.recent
+    user.create.state.update(page=None)
+    QApplication.sendEvent(recent, QFocusEvent(QEvent.Type.FocusIn, Qt.FocusReason.TabFocusReason))
+    assert user.finished().design.page is None
+
+
+def test_undoing_the_choice_of_a_qr_code_gives_the_message_back(user):
+    user.bot.keyClicks(user.create.message.text, "hello")
+    user.finished()
+    user.click(user.create.message.audience.anyone)
+    user.wait(user.window.commands["undo"].isEnabled)
+    user.press("undo")
+    assert user.finished().message.data == b"hello"
+
+
+def test_files_of_inks_are_replaced_only_after_asking(on_page, tmp_path, monkeypatch):
+    user, asked = on_page, []
+    monkeypatch.setattr(dialogs, "confirm", lambda _, question, *__: asked.append(question))
+    user.create.press.inks.setChecked(True)
+    user.export(tmp_path / "a[1].pdf")
+    first = min(tmp_path.glob("*.pdf"))
+    first.write_bytes(b"mine")
+    user.export(tmp_path / "a[1].pdf")
+    assert len(asked) == 1 and first.name in asked[0] and first.read_bytes() == b"mine"

@@ -3,7 +3,6 @@
 To take its pictures again, run this on a display with TEXTURE_STUDIO_PICTURES=docs/images.
 """
 
-
 import pytest
 from PIL import Image
 from PySide6.QtCore import Qt

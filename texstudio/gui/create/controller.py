@@ -49,6 +49,7 @@ class RunController(QObject):
         self._runner, self._actions, self._panel = runner, actions, panel
         self._state, self._tools = state, viewer.tools
         self._news: tuple[str, Offer | None] = ("", None)
+        self._dismissed: set[str] = set()
         self._message, self._viewer, self._recent = message, viewer, recent
         self.creation: Creation | None = None
         """The result of the present settings, once there is one."""
@@ -141,6 +142,7 @@ class RunController(QObject):
                 creation, entries, draft=not self._animated and self._recent.count() > 0
             )
         (news, offer), self._news = self._news, ("", None)
+        self._dismissed &= set(creation.result.notes)
         notes = [*filter(None, [news]), *creation.result.notes]
         if self._message.is_held and (carrier := creation.engine.carrier):
             notes.append(
@@ -148,10 +150,16 @@ class RunController(QObject):
                 f"with its plainest settings, which look like noise. {carrier.advice}"
             )
             offer = "Hide it anyway", self._message.release
-        if notes:
-            self._viewer.notice.show_message("\n".join(notes), offer=offer)
+        if notes := [each for each in notes if offer or each not in self._dismissed]:
+            remedy = "Dismiss", partial(self._dismiss, creation.result.notes)
+            self._viewer.notice.show_message("\n".join(notes), remedy=remedy, offer=offer)
         elif not self._viewer.notice.isEnabled():
             self._viewer.notice.hide()
+
+    def _dismiss(self, notes: tuple[str, ...]) -> None:
+        """They stay away while every run repeats them."""
+        self._dismissed = set(notes)
+        self._viewer.notice.hide()
 
     def _show(self, creation: Creation) -> None:
         self.creation = creation

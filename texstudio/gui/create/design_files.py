@@ -101,7 +101,8 @@ class DesignFiles(QObject):
     def recover(self) -> None:
         def recovered(found: _Opened, later: str) -> None:
             self._take(*found, saved=False)
-            self.notified.emit(f"Your design is back as you left it, unsaved.{later}")
+            without = " It keeps no message, so type any again." * _lacks_message(found[0])
+            self.notified.emit(f"Your design is back, unsaved.{without}{later}")
 
         self._autosave.recover(lambda *paths: _with_entries(*document.recover(*paths)), recovered)
 
@@ -172,7 +173,7 @@ class DesignFiles(QObject):
         self._take(*found)
         if path:
             self.used.emit(path)
-        if design.message is None and not design.setting("qr"):
+        if _lacks_message(design):
             self.notified.emit("This design keeps no message. Type one to hide it in the texture.")
 
     def _take(
@@ -204,6 +205,7 @@ class DesignFiles(QObject):
             if self.document and move(self.document):
                 design = self.document.current
                 self._editor.show_design(design, self._entries_of(design))
+                self._message.undo_carrying()
                 self.document.amend(self._editor.design() or design)
                 self.record()
 
@@ -222,6 +224,10 @@ class DesignFiles(QObject):
                 actions[name].setEnabled(step is not None)
                 actions[name].setText(f"&{name.capitalize()}")
         self.changed.emit()
+
+
+def _lacks_message(design: Design) -> bool:
+    return design.message is None and not design.setting("qr")
 
 
 def _with_entries(design: Design, path: Path | None) -> _Opened:

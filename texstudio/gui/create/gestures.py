@@ -1,7 +1,10 @@
 """What a drag on the Create canvas does with each tool. Points are in shares of the artboard."""
 
+import math
 from dataclasses import dataclass, field
 from typing import Protocol
+
+import numpy as np
 
 from texstudio.designs import editing
 from texstudio.designs.elements import ClearArea, Element, Pin, Point, Stroke
@@ -67,8 +70,18 @@ class Pinning:
     view: PageView
     tileset: str
     tile: str | None
+    points: list[Point] = field(default_factory=list)
 
     def pins(self, pins: tuple[Pin, ...], point: Point) -> tuple[Pin, ...]:
+        """A quick drag reports few points, so the cells between them are painted too."""
+        self.points.append(point)
+        start = self.points[-2:][0]
+        steps = math.ceil(2 * math.dist(start, point) * max(self.view.grid)) + 1
+        for x, y in np.linspace(point, start, steps)[::-1].tolist():
+            pins = self._with_pin(pins, (x, y))
+        return pins
+
+    def _with_pin(self, pins: tuple[Pin, ...], point: Point) -> tuple[Pin, ...]:
         grid, artboard = self.view.grid, self.view.artboard_in_texture
         if (place := editing.pin_place(point, grid, artboard)) is None:
             return pins

@@ -33,6 +33,8 @@ class MessagePanel(QWidget):
         self._runner = runner
         self._file: bytes | None = None
         self._disabled_reason = ""
+        self._carried = ""
+        """The hidden message that became a QR code's text."""
         self._held = self._lacks_password = False
         self.text = named(QPlainTextEdit(), "Message", tabChangesFocus=True)
         self.text.setAcceptDrops(False)
@@ -99,6 +101,7 @@ class MessagePanel(QWidget):
 
     def restore(self, message: Message | None) -> None:
         self._held = self._lacks_password = False
+        self._carried = ""
         if self.audience.is_public:
             self.audience.both.setChecked(message is not None)
         if message == self.message():
@@ -111,6 +114,13 @@ class MessagePanel(QWidget):
             if self.message() != message:
                 self.text.clear()
                 self._set_file(data, "A file")
+
+    def undo_carrying(self) -> None:
+        """Put the hidden message back, once the choice of a QR code has been undone."""
+        if self._carried and not self.audience.is_public:
+            if not typed_text(self.text):
+                self.text.setPlainText(self._carried)
+            self._carried = ""
 
     def set_disabled_reason(self, reason: str) -> None:
         """A reason disables the panel, which keeps its message. An empty reason enables it."""
@@ -152,6 +162,7 @@ class MessagePanel(QWidget):
             source, target = target, source
         is_secret = self.password.text() or self.audience.both.isChecked()
         if not (is_secret or typed_text(target)):
+            self._carried = typed_text(source) if self.audience.is_public else ""
             target.setPlainText(typed_text(source))
             source.clear()
 

@@ -1,6 +1,8 @@
 """What can be done with a finished texture: test it, export it and print it."""
 
+import glob
 from functools import partial
+from pathlib import Path
 
 from PySide6.QtCore import Signal
 from PySide6.QtWidgets import QSizePolicy, QWidget
@@ -17,6 +19,7 @@ from texstudio.gui.create.print_dialog import PrintDialog
 from texstudio.gui.create.stress_dialog import StressDialog
 from texstudio.gui.runner import Runner, as_task
 from texstudio.gui.widgets import action_button, column, label, row
+from texstudio.message.display import printable
 from texstudio.output.page import DEFAULT_WIDTH_MM, Page
 from texstudio.output.press import Press
 
@@ -86,15 +89,26 @@ class OutputPanel(QWidget):
         kinds += [dialogs.file_filter(kind, [suffix]) for suffix, kind in others]
         name = f"{safe_stem(self._name)} {result.figures['seed']}{first}"
         if path := dialogs.ask_save(self, "Export", name, ";;".join(kinds)):
+            fills_sheet = result.layout and self._press.fills_sheet
+            press = self._state.press if result.layout and not fills_sheet else Press()
+            if press.inks and not self._may_replace_inks(path):
+                return
             self.used.emit()
-            press = self._state.press if result.layout else Press()
+            self.notified.emit(f"Exporting {path.name}…")
             sized = path.suffix.lower() in (".pdf", ".svg") and not result.layout
             page = Page(self.width_mm) if sized else None
             export = partial(result.export, path, page, press)
-            if result.layout and self._press.fills_sheet:
+            if fills_sheet:
                 export = partial(save_label_sheet, result, path)
             saved = partial(self.exported.emit, creation)
             self._runner.start(as_task(export), saved, self.failed.emit, must_finish=True)
+
+    def _may_replace_inks(self, path: Path) -> bool:
+        """The file dialog has asked only about a name that is not written."""
+        pattern = f"{glob.escape(path.stem)}.{'[0-9a-f]' * 6}{glob.escape(path.suffix)}"
+        names = printable(", ".join(sorted(each.name for each in path.parent.glob(pattern))))
+        question = "Replace the files of any inks that this design shares with them?"
+        return not names or dialogs.confirm(self, f"{names} already exist.", question, "Replace")
 
     def _test(self) -> None:
         if self._creation:

@@ -1,6 +1,6 @@
 """The page: its size or preset, its bleed, the size of a tile, and the repeat."""
 
-from PySide6.QtCore import QLocale, QSignalBlocker, Qt
+from PySide6.QtCore import Qt
 from PySide6.QtGui import QStandardItemModel
 from PySide6.QtWidgets import (
     QComboBox,
@@ -16,41 +16,13 @@ from texstudio.designs.page import USUAL_BLEED_MM, PageSetup, page_facts
 from texstudio.designs.presets import GROUPS, preset_named, preset_of
 from texstudio.gui.create.creation import Creation
 from texstudio.gui.create.design_state import DesignState
+from texstudio.gui.create.length_box import UNITS_MM, LengthBox
 from texstudio.gui.settings import Settings
 from texstudio.gui.widgets import column, label, named, narrow_combo, panel, row, set_role
-from texstudio.imaging.pixels import MM_PER_INCH
 from texstudio.output.layout import REPEATS
 
 _NO_PAGE, _CUSTOM = "none", "custom"
 _FIRST_CUSTOM_MM = 100.0, 100.0
-_UNITS_MM = {"mm": 1.0, "in": MM_PER_INCH}
-
-
-class LengthBox(QDoubleSpinBox):
-    """It keeps the millimetres that it was given, which are not rounded until it is edited."""
-
-    def __init__(self, name: str, limits_mm: tuple[float, float], tip: str) -> None:
-        super().__init__()
-        named(self, name, keyboardTracking=False, toolTip=tip)
-        self.mm, self._unit_mm, self._limits_mm = limits_mm[0], 1.0, limits_mm
-        self.setMinimumWidth(56)
-        self.valueChanged.connect(self._edited)
-
-    def show_length(self, mm: float, unit: str) -> None:
-        self.mm, self._unit_mm = mm, _UNITS_MM[unit]
-        with QSignalBlocker(self):
-            self.setDecimals(2 if unit == "mm" else 3)
-            self.setSingleStep(1 if unit == "mm" else 0.125)
-            self.setRange(*(limit / self._unit_mm for limit in self._limits_mm))
-            self.setValue(mm / self._unit_mm)
-
-    def textFromValue(self, value: float) -> str:
-        locale = self.locale()
-        locale.setNumberOptions(QLocale.NumberOption.OmitGroupSeparator)
-        return locale.toString(round(value, self.decimals()), "g", 9)
-
-    def _edited(self, value: float) -> None:
-        self.mm = min(max(value * self._unit_mm, self._limits_mm[0]), self._limits_mm[1])
 
 
 class PagePanel(QWidget):
@@ -68,7 +40,7 @@ class PagePanel(QWidget):
         self.turn = named(QToolButton(), "Swap the width and the height", text="⇄", role="flat")
         self.turn.setToolTip("Swap the width and the height")
         self.unit = named(QComboBox(), "Unit of the page")
-        self.unit.addItems(list(_UNITS_MM))
+        self.unit.addItems(list(UNITS_MM))
         self.unit.setCurrentText(Settings().text("page/unit"))
         self.bleed = LengthBox(
             "Bleed", limits.BLEED_LIMITS_MM, "Pattern beyond the trim, in case the cut strays"
@@ -77,6 +49,7 @@ class PagePanel(QWidget):
             "Tile width", (0, limits.TILE_LIMITS_MM[1]), "The width of one tile. The grid follows."
         )
         self.tile.setSpecialValueText("Auto")
+        self.tile.setCorrectionMode(LengthBox.CorrectionMode.CorrectToNearestValue)  # if emptied
         self._tile_label = label("Tile")
         self.repeat = narrow_combo("Repeat", "Fill the page with copies of a seamless texture")
         self.repeat.addItem("None: one texture", None)
@@ -124,7 +97,7 @@ class PagePanel(QWidget):
             self.preset.addItem(group)
             model.item(self.preset.count() - 1).setFlags(Qt.ItemFlag.NoItemFlags)
             for each in presets:
-                self.preset.addItem(f"   {each.title}", each.name)
+                self.preset.addItem(each.title, each.name)
         self.preset.setMaxVisibleItems(26)
         self.preset.view().setMinimumWidth(self.preset.view().sizeHintForColumn(0) + 32)
 

@@ -30,7 +30,7 @@ class PressPanel(QWidget):
         """The last one that was chosen. It stays in the list while sRGB is in use."""
         self.marks = _tick_box("Crop marks", "Show where to cut, outside the bleed")
         self.inks = _tick_box("One file for each ink", "For screens, risographs and foil")
-        self.sheet = _tick_box("", "Export or print a whole sheet of this label, as a PDF")
+        self.sheet = _tick_box("", "A whole sheet of this label, as an sRGB PDF for a desk printer")
         self.colour = narrow_combo("Colour", "sRGB, or CMYK through your printer’s ICC profile")
         self.dpi = named(
             QSpinBox(), "Resolution", maximum=int(DPI_LIMITS[1]), singleStep=50, suffix=" dpi"
@@ -43,10 +43,11 @@ class PressPanel(QWidget):
         form.setVerticalSpacing(4)
         form.addRow("Colour", self.colour)
         form.addRow("Images", self.dpi)
-        folded = panel(column(self.marks, form, self.inks, spacing=4))
+        self._folded = folded = panel(column(self.marks, form, self.inks, spacing=4))
         self.fold = fold_button("For the press", folded)
         self.setLayout(column(self.sheet, self.fold, folded, spacing=2))
 
+        self.sheet.toggled.connect(self._show_sheet)
         self.marks.toggled.connect(lambda on: self._set(marks=on))
         self.inks.toggled.connect(lambda on: self._set(inks=on, cmyk=None))
         self.dpi.valueChanged.connect(lambda dpi: self._set(dpi=dpi or None))
@@ -77,7 +78,7 @@ class PressPanel(QWidget):
             return
         self._show_press()
         kinds = dialogs.file_filter("ICC profiles", PROFILE_SUFFIXES)
-        for path in dialogs.ask_open(self, "Choose your printer’s CMYK profile", kinds):
+        for path in dialogs.ask_open(self, "Choose your printer’s CMYK profile", kinds, aside=True):
             self.load_profile(path)
 
     def _show_press(self) -> None:
@@ -99,6 +100,7 @@ class PressPanel(QWidget):
         sheet = preset.sheet if preset else None
         self.sheet.setVisible(sheet is not None)
         self.sheet.setText(f"Fill a sheet of {sheet.count} labels" if sheet else "")
+        self._folded.setEnabled(not self.fills_sheet)
 
 
 def _tick_box(text: str, tip: str) -> QCheckBox:

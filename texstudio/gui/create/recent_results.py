@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from PySide6.QtCore import QRect, QSignalBlocker, QSize, Signal
-from PySide6.QtGui import QAction, QColor, QIcon, QImage, QPainter
+from PySide6.QtGui import QAction, QColor, QFocusEvent, QIcon, QImage, QPainter
 
 from texstudio.gui.create.creation import Creation
 from texstudio.gui.create.source_list import SourceEntry
@@ -40,6 +40,13 @@ class RecentResults(Gallery):
     def sizeHint(self) -> QSize:
         """One row. It takes more only where the settings above it leave room."""
         return QSize(super().sizeHint().width(), self.minimumHeight())
+
+    def focusInEvent(self, event: QFocusEvent) -> None:
+        """A list makes its first row current when it gets the focus, which would choose that."""
+        row = self.currentRow()
+        with QSignalBlocker(self):
+            super().focusInEvent(event)
+        self.select(row)
 
     def add(self, creation: Creation, entries: list[SourceEntry], *, draft: bool) -> None:
         """A draft is a result that was made while the settings were being changed. The next result

@@ -101,9 +101,9 @@ class Viewer(QWidget):
         ]
         self.setMinimumWidth(_MIN_WIDTH)
         transport = row(*self._transport, self.speed, self.timeline)
-        middle = row(self.tools.strip, self.comparison, spacing=4)
-        above = *self.tools.options.values(), self.notice
-        self.setLayout(column(top, *above, middle, transport, self.plot, margin=8, spacing=6))
+        shown = column(*self.tools.options.values(), self.notice, self.comparison)
+        middle = row(self.tools.strip, shown, spacing=4)
+        self.setLayout(column(top, middle, transport, self.plot, margin=8, spacing=6))
         self._show_page_tools()
         self.begin()
 
