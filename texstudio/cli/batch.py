@@ -91,7 +91,7 @@ def _parse_engine_command(
     if unknown:
         parser.error(
             f"{unknown[0]} cannot be used here: a batch takes its messages from the CSV, "
-            "and names the files itself"
+            "names the files itself, and has no page, logo or settings for the press"
         )
     return ENGINES[name]
 
