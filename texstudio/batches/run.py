@@ -19,7 +19,7 @@ from texstudio.engines.contract import Engine
 from texstudio.engines.parameters import Parameters, controls_of, later_settings, sources_of
 from texstudio.engines.recipe import Recipe, read_recipe
 from texstudio.engines.result import Result
-from texstudio.engines.tasks import Frame, Task, finish, map_frames
+from texstudio.engines.tasks import Frame, Task, finish, with_fixed_frame
 from texstudio.errors import InputError, MessageTooLong, NoResult, StudioError
 from texstudio.files import make_folder, read_file, write_file
 from texstudio.imaging.load import load_image
@@ -220,7 +220,7 @@ class _RowWorker:
             parameters, message = self._inputs(outcome.row)
             with suppress(StudioError):
                 run = batch.engine.run(replace(parameters, seed=outcome.seed), message)
-                result = yield from _showing(frame, run)
+                result = yield from with_fixed_frame(frame, run)
                 saved = load_image(batch.folder / outcome.row.file)
                 if np.array_equal(on_white(result.image), saved):
                     self._keep_artwork(outcome.row, result)
@@ -260,10 +260,6 @@ class _RowWorker:
         """
         content = hmac.digest(self._key, row.message.encode(), "sha256") + file
         return "c" + hmac.digest(self._key, content, "sha256")[:10].hex()
-
-
-def _showing(frame: Frame, run: Task[Result]) -> Task[Result]:
-    return map_frames(run, lambda _: frame)
 
 
 def _settings_text(batch: Batch) -> str:

@@ -9,14 +9,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from texstudio.errors import InputError
 from texstudio.files import StrPath, read_file
 from texstudio.imaging.pixels import Pixels, Size
-
-if TYPE_CHECKING:
-    from texstudio.vector.drawing import Drawing
+from texstudio.vector.drawing import Drawing, with_longer_side
 
 Point = tuple[float, float]
 Box = tuple[float, float, float, float]
@@ -90,7 +87,7 @@ class Logo:
         return self
 
     @property
-    def drawing(self) -> "Drawing":
+    def drawing(self) -> Drawing:
         return _opened(self.file, self.name)[0]
 
     @property
@@ -155,10 +152,9 @@ def _check_box(box: Box) -> None:
 
 
 @lru_cache(8)
-def _opened(file: bytes, name: str) -> tuple["Drawing", Pixels, tuple[str, ...]]:
+def _opened(file: bytes, name: str) -> tuple[Drawing, Pixels, tuple[str, ...]]:
     from texstudio.output.raster import render_drawing
     from texstudio.vector.loading import load_drawing
 
     drawing, notes = load_drawing(file, name)
-    width, height = (max(1, round(_LOGO_SIDE * side / max(drawing.size))) for side in drawing.size)
-    return drawing, render_drawing(drawing, (width, height)), notes
+    return drawing, render_drawing(drawing, with_longer_side(drawing.size, _LOGO_SIDE)), notes

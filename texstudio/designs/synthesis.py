@@ -24,7 +24,7 @@ from texstudio.designs.page import PageSetup
 from texstudio.engines.guide import guide_picture
 from texstudio.engines.parameters import Parameters, controls_of
 from texstudio.engines.result import Result
-from texstudio.engines.shape import proportioned
+from texstudio.engines.shape import TRIM_SHARE, proportioned
 from texstudio.engines.tasks import Frame, Pace, Task
 from texstudio.errors import InputError, MessageTooLong
 from texstudio.imaging.pixels import MM_PER_INCH, Size, size_of
@@ -36,8 +36,6 @@ _GUIDED_DETAIL = 2.0
 """A guide needs twice as many tiles a side as a plain pattern to be recognised."""
 _GROWTH = 1.06, 1.5
 """The least and the most by which a grid's side grows after its message did not fit."""
-_STRAY = 0.03
-"""How much of each side a cut may take beyond the trim, as for a texture's own shape."""
 _UNSIZED_GRID = 256, 256
 
 
@@ -118,7 +116,7 @@ def _survives_the_cut(design: Design, result: Result, fit: Fit) -> Task[bool]:
     repeat = result.figures.get("repeat", (0, 0))
     if math.prod(fit.size) * math.prod(fit.artboard[2:]) < math.prod(repeat):
         return False  # a reader would not find the repeat's size
-    x, y = round(left + _STRAY * width), round(top + _STRAY * height)
+    x, y = round(left + TRIM_SHARE * width), round(top + TRIM_SHARE * height)
     inside = slice(y, len(result.image) - y), slice(x, result.image.shape[1] - x)
     cut = np.full_like(result.image, 255)
     cut[inside] = result.image[inside]

@@ -123,6 +123,11 @@ def map_frames(task: Task[T], transform: Callable[[Frame], Frame]) -> Task[T]:
             yield transform(frame)
 
 
+def with_fixed_frame(frame: Frame, task: Task[T]) -> Task[T]:
+    """Wrap the task so that it reports this `Frame` in place of each of its own."""
+    return map_frames(task, lambda _: frame)
+
+
 def counting_steps(task: Task[T]) -> Task[tuple[T, int]]:
     """Return the task's result and its last step, from which a later stage can count on."""
     last = 0

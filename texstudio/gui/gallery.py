@@ -6,6 +6,7 @@ from PySide6.QtCore import QSize, Qt
 from PySide6.QtGui import QIcon, QImage, QPainter, QPixmap
 from PySide6.QtWidgets import QListView, QListWidget, QListWidgetItem
 
+from texstudio.gui.pictures import untinted_icon
 from texstudio.message.display import printable
 
 _CAPTION_SLACK = 2
@@ -40,9 +41,7 @@ def icon_for(view: QListView, picture: QImage) -> QIcon:
     with QPainter(pixmap) as painter:
         painter.drawImage(pixmap.rect().center() - scaled.rect().center(), scaled)
     pixmap.setDevicePixelRatio(view.devicePixelRatioF())
-    icon = QIcon(pixmap)
-    icon.addPixmap(pixmap, QIcon.Mode.Selected)  # else Qt tints the artwork
-    return icon
+    return untinted_icon(pixmap)
 
 
 def show_as_gallery(view: QListView, name: str, side: int, captions: bool) -> None:

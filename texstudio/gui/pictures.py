@@ -2,7 +2,7 @@
 
 import numpy as np
 from PIL import Image
-from PySide6.QtGui import QImage
+from PySide6.QtGui import QIcon, QImage, QPixmap
 
 from texstudio.imaging.pixels import Pixels, on_white, size_of
 
@@ -35,3 +35,10 @@ def to_rgba_qimage(pixels: Pixels) -> QImage:
     """Convert RGBA pixels, keeping their transparency."""
     rgba = np.ascontiguousarray(pixels)
     return QImage(rgba.data, *size_of(rgba), rgba.strides[0], QImage.Format.Format_RGBA8888).copy()
+
+
+def untinted_icon(pixmap: QPixmap) -> QIcon:
+    """Qt would tint the picture of a chosen row."""
+    icon = QIcon(pixmap)
+    icon.addPixmap(pixmap, QIcon.Mode.Selected)
+    return icon

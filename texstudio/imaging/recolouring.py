@@ -4,6 +4,7 @@ Each pixel is unmixed into at most three inks, and mixed again from their new co
 repeat this to rebuild a colourway's tiles, so it is all in integers, and must never change.
 """
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 
 import numpy as np
@@ -32,6 +33,10 @@ class Recolouring:
                 raise InputError(f"{colour!r} is not a red, a green and a blue from 0 to 255.")
         if len(set(self.inks)) < len(self.pairs):
             raise InputError("A colourway gives one ink two colours.")
+
+    @classmethod
+    def unchanged(cls, inks: Iterable[Rgb]) -> "Recolouring":
+        return cls(tuple((ink, ink) for ink in inks))
 
     @property
     def inks(self) -> tuple[Rgb, ...]:

@@ -47,7 +47,7 @@ def plate(artwork: Artwork, ink: Rgb) -> Artwork:
             return replace(layer, colour=_BLACK if layer.colour == ink else PAPER)
         if not (inks := sorted(_inks_of_picture(layer))):
             return layer
-        unchanged, pixels = Recolouring(tuple(zip(inks, inks, strict=True))), layer.pixels.copy()
+        unchanged, pixels = Recolouring.unchanged(inks), layer.pixels.copy()
         share = unchanged.coverage(pixels)[..., inks.index(ink), None] if ink in inks else 0.0
         pixels[..., :3] = np.rint(255 * (1 - share))
         return replace(layer, pixels=pixels)

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from texstudio.engines.tasks import Frame, Task, in_background, map_frames
+from texstudio.engines.tasks import Frame, Task, in_background, with_fixed_frame
 from texstudio.errors import InputError
 from texstudio.files import StrPath
 from texstudio.imaging.pixels import Pixels, size_of
@@ -77,7 +77,7 @@ class DocumentReader:
                 frame = Frame(stage, index / pdf.page_count)
                 yield frame
                 with pdf.page(index) as page:
-                    yield from _with_fixed_frame(frame, self._read_page(page, index + 1))
+                    yield from with_fixed_frame(frame, self._read_page(page, index + 1))
                 if self._findings.is_complete:
                     break
         except InputError as error:
@@ -90,7 +90,7 @@ class DocumentReader:
         frame = Frame("Reading the SVG file")
         try:
             page = yield from in_background(lambda: SvgPage(source), frame)
-            yield from _with_fixed_frame(frame, self._read_page(page, 1))
+            yield from with_fixed_frame(frame, self._read_page(page, 1))
         except InputError as error:
             return Reading("error", self._seconds, reason=str(error))
         reading = self._conclusion()
@@ -156,10 +156,6 @@ class DocumentReader:
                 return
             if self._failure is None or (reading.sighting and not self._failure.sighting):
                 self._failure = place_on_page(reading)
-
-
-def _with_fixed_frame(frame: Frame, task: Task[None]) -> Task[None]:
-    return map_frames(task, lambda _: frame)
 
 
 def _standalone_images(images: Sequence["Area"]) -> list["Area"]:

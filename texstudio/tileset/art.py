@@ -16,7 +16,8 @@ from texstudio.imaging.resampling import resize
 from texstudio.tileset import edits
 from texstudio.tileset.model import Tileset
 from texstudio.tileset.symmetry import Symmetry
-from texstudio.vector.svg_drawing import local_error, with_longer_side
+from texstudio.vector.drawing import with_longer_side
+from texstudio.vector.svg_drawing import local_error
 from texstudio.vector.svg_rendering import premultiplied, render
 from texstudio.vector.svg_sanitising import sanitise
 

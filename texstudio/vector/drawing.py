@@ -8,7 +8,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING
 
-from texstudio.imaging.pixels import Pixels, size_of
+from texstudio.imaging.pixels import Pixels, Size, size_of
 from texstudio.imaging.recolouring import Rgb
 
 if TYPE_CHECKING:
@@ -110,3 +110,13 @@ def segments_of(path: "pathops.Path") -> Iterator[Segment]:
             (x, y), ((a, b), (c, d)) = flat[-2:], points
             flat = (x + 2 * a) / 3, (y + 2 * b) / 3, (c + 2 * a) / 3, (d + 2 * b) / 3, c, d
             yield "C", flat
+
+
+def overlap(first: tuple[float, ...], second: tuple[float, ...]) -> bool:
+    """Whether two boxes, each as left, top, right and bottom, share any area."""
+    return all(first[k] < second[k + 2] and second[k] < first[k + 2] for k in (0, 1))
+
+
+def with_longer_side(size: tuple[float, float], side: int) -> Size:
+    width, height = (max(1, round(each * side / max(size))) for each in size)
+    return width, height

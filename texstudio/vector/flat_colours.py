@@ -1,6 +1,6 @@
 """A drawing in a colourway, with no colour but the colourway's own, so that each is one ink."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import replace
 from functools import lru_cache, partial
 
@@ -10,7 +10,7 @@ import pathops
 
 from texstudio.imaging.pixels import size_of
 from texstudio.imaging.recolouring import Recolouring, Rgb
-from texstudio.vector.drawing import Drawing, Fill, Picture, rectangle_path
+from texstudio.vector.drawing import Drawing, Fill, Picture, overlap, rectangle_path
 from texstudio.vector.splines import MARGIN, spline_paths
 from texstudio.vector.squares import square_paths
 
@@ -67,7 +67,8 @@ def _flattened(
     parts: list[tuple[Fill, Rgb]] = []
     try:
         rest = _boolean(veil.path, rectangle_path((0, 0, *size)), pathops.PathOp.INTERSECTION)
-        for under in _overlapping(veil, opaque):
+        bounds = veil.path.bounds
+        for under in [each for each in reversed(opaque) if overlap(bounds, each.path.bounds)]:
             if len(path := _boolean(rest, under.path, pathops.PathOp.INTERSECTION)):
                 parts.append((Fill(path, _composite(veil, under.colour)), under.colour))
                 rest = _boolean(rest, under.path, pathops.PathOp.DIFFERENCE)
@@ -78,15 +79,6 @@ def _flattened(
     if rest.area > _SLIVER_SHARE * size[0] * size[1]:
         fills.append(replace(veil, path=rest))
     return [replace(each, colour=flat_colour(each.colour)) for each in fills]
-
-
-def _overlapping(fill: Fill, others: list[Fill]) -> Iterator[Fill]:
-    """The others whose bounds meet the fill's, from the top down."""
-    left, top, right, bottom = fill.path.bounds
-    for other in reversed(others):
-        box = other.path.bounds
-        if box[0] < right and box[2] > left and box[1] < bottom and box[3] > top:
-            yield other
 
 
 def _boolean(first: pathops.Path, second: pathops.Path, operation: pathops.PathOp) -> pathops.Path:

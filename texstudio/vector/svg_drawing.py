@@ -10,7 +10,7 @@ import cv2
 import numpy as np
 
 from texstudio.imaging.pixels import Pixels, Size
-from texstudio.vector.drawing import Drawing, Picture
+from texstudio.vector.drawing import Drawing, Picture, with_longer_side
 from texstudio.vector.svg_flattening import flatten
 from texstudio.vector.svg_limits import checked_extent
 from texstudio.vector.svg_rendering import Svg, premultiplied, render, render_drawing
@@ -56,11 +56,6 @@ def convert(svg: Svg, size: tuple[float, float], proof_side: int, picture_side: 
     )
     picture = Drawing(size, (Picture(pixels, (0, 0, *size)),))
     return Conversion(picture, (*svg.notes, note.strip()), rendering)
-
-
-def with_longer_side(size: tuple[float, float], side: int) -> Size:
-    width, height = (max(1, round(each * side / max(size))) for each in size)
-    return width, height
 
 
 def local_error(first: Pixels, second: Pixels, window: int) -> float:

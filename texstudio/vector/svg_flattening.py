@@ -16,7 +16,7 @@ from texstudio.errors import InputError
 from texstudio.imaging.load import load_image
 from texstudio.imaging.pixels import Pixels, size_of
 from texstudio.imaging.recolouring import Rgb
-from texstudio.vector.drawing import Drawing, Fill, Picture, Rectangle, rectangle_path
+from texstudio.vector.drawing import Drawing, Fill, Picture, Rectangle, overlap, rectangle_path
 from texstudio.vector.svg_images import embedded_image
 from texstudio.vector.svg_limits import LINK, by_id
 from texstudio.vector.svg_outlines import (
@@ -26,7 +26,6 @@ from texstudio.vector.svg_outlines import (
     clipped,
     combined,
     outline_of,
-    overlap,
     stroke_of,
     transformed,
 )

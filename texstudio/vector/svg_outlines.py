@@ -131,11 +131,6 @@ def clipped(path: pathops.Path, clip: pathops.Path) -> pathops.Path:
     return combined(path, clip, pathops.PathOp.INTERSECTION)
 
 
-def overlap(first: tuple[float, ...], second: tuple[float, ...]) -> bool:
-    """Whether two boxes, each as left, top, right and bottom, share any area."""
-    return all(first[k] < second[k + 2] and second[k] < first[k + 2] for k in (0, 1))
-
-
 def _diagonal(viewport: Viewport) -> float:
     return math.hypot(*viewport) / math.sqrt(2)
 

@@ -3,6 +3,7 @@
 import numpy as np
 
 from texstudio.imaging.pixels import Array, Pixels, size_of
+from texstudio.imaging.unmixing import pack
 from texstudio.vector.artwork import Artwork
 from texstudio.vector.drawing import Drawing
 
@@ -18,7 +19,7 @@ def pattern_artwork(pattern: Pixels, scale: int, *, periodic: bool) -> Artwork:
     """`pattern` is not yet enlarged by `scale`. Whoever enlarges pixels means them to show."""
     from texstudio.vector.tracing import trace, trace_rounded  # its libraries are slow to load
 
-    codes = pattern.astype(np.int32) @ np.array([1 << 16, 1 << 8, 1], np.int32)
+    codes = pack(pattern)
     count, notes = _count_corners(codes), []
     curved = scale == 1 and _count_steps(codes) > _MIN_STEP_SHARE * count
     if count > _MAX_CORNERS:

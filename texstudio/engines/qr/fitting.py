@@ -15,7 +15,7 @@ import numpy as np
 from texstudio.engines.qr.clearing import TOUCHING_SHARE, ClearArea, cleared_symbol
 from texstudio.engines.qr.layout import Layout
 from texstudio.engines.qr.maker import CodeMaker, ModuleSizes
-from texstudio.engines.qr.placement import MAX_CODES_ACROSS, Placement, overhang_of
+from texstudio.engines.qr.placement import MAX_CODES_ACROSS, Placement
 from texstudio.engines.qr.safety import least_spare_share, symbols_for
 from texstudio.engines.shape import Shape, shape_of
 from texstudio.engines.stagger import stagger_of, staggerable_size
@@ -38,7 +38,7 @@ _SHRINKING_PERCENTS = range(95, 5, -5)
 
 
 def needs_fitting(parameters: Any) -> bool:
-    return bool(overhang_of(parameters) or shape_of(parameters.keep_clear))
+    return bool(parameters.overhang or shape_of(parameters.keep_clear))
 
 
 def modules_counted(symbol: Symbol) -> float:
@@ -173,7 +173,7 @@ class Fitter:
 
     def is_near(self, size: Size, area: ClearArea) -> bool:
         pixels = np.multiply(size, self.maker.unit)
-        shorter = pixels.min() - 2 * overhang_of(self.maker.parameters) * min(self.maker.unit)
+        shorter = pixels.min() - 2 * self.maker.parameters.overhang * min(self.maker.unit)
         return bool((np.abs(area.middle - pixels / 2) < _NEAR_SHARE * shorter).all())
 
     def paid_near(self, centred: Placement, area: ClearArea | None) -> Placement | None:
@@ -242,7 +242,7 @@ class Fitter:
 
     def _too_small_error(self, size: Size) -> InputError:
         width, height = self.automatic_size(self.surround)
-        overhang = overhang_of(self.maker.parameters)
+        overhang = self.maker.parameters.overhang
         is_tiled_page = overhang > 0 and self.maker.unit != (1, 1)
         return InputError(
             f"{size[0]}x{size[1]} {self.maker.unit_name} are too few for this QR code"

@@ -19,7 +19,7 @@ from texstudio.imaging.recolouring import Rgb
 from texstudio.output.groups import orienting
 from texstudio.output.placing import cell_size
 from texstudio.vector.artwork import Tiling
-from texstudio.vector.drawing import Drawing, Fill, Rectangle, rectangle_path
+from texstudio.vector.drawing import Drawing, Fill, Rectangle, overlap, rectangle_path
 
 _OVERLAP = 0.07
 """A cell's share of an outline reaches so far beyond it, in cells, since outlines that coincide are
@@ -68,8 +68,8 @@ def _parts_by_cell(
     first = np.maximum(np.floor(low), 0).astype(int).tolist()
     end = np.minimum(np.ceil(high), tiling.labels.shape[::-1]).astype(int).tolist()
 
-    def around(column: float, row: int, columns: int, overlap: float) -> pathops.Path:
-        box = column - overlap, row - overlap, columns + 2 * overlap, 1 + 2 * overlap
+    def around(column: float, row: int, columns: int, rim: float) -> pathops.Path:
+        box = column - rim, row - rim, columns + 2 * rim, 1 + 2 * rim
         return rectangle_path(box).transform(width, 0, 0, height, left, top)
 
     for row in range(first[1], end[1]):
@@ -91,8 +91,7 @@ def _cropped_fills(drawing: Drawing) -> list[Fill]:
 
 def _common(first: pathops.Path, second: pathops.Path) -> pathops.Path:
     """Where Skia gives up, a motif is left out, which only makes its module plainer."""
-    (left, top, right, bottom), other = first.bounds, second.bounds
-    if left < other[2] and other[0] < right and top < other[3] and other[1] < bottom:
+    if overlap(first.bounds, second.bounds):
         with suppress(pathops.PathOpsError):
             return pathops.op(first, second, pathops.PathOp.INTERSECTION)
     return pathops.Path()

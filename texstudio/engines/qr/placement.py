@@ -26,10 +26,6 @@ MAX_CODES_ACROSS = 4
 """In a texture that is wider than so many codes, the code would be too small a part of a print."""
 
 
-def overhang_of(parameters: Any) -> int:
-    return int(parameters.overhang)
-
-
 @dataclass(frozen=True)
 class Placement:
     """A code in a texture. Sizes and boxes are in the engine's unit."""
@@ -44,7 +40,7 @@ class Placement:
     @classmethod
     def with_surround(cls, maker: CodeMaker[Any], layout: Layout, modules: int) -> "Placement":
         """So many modules of pattern lie around the code, and the overhang beyond them."""
-        (width, height), cut = layout.size_with(modules), 2 * overhang_of(maker.parameters)
+        (width, height), cut = layout.size_with(modules), 2 * maker.parameters.overhang
         size = width // maker.unit[0] + cut, height // maker.unit[1] + cut
         return cls(maker, layout, staggerable_size(size, stagger_of(maker.parameters)))
 
@@ -58,7 +54,7 @@ class Placement:
     def hole(self) -> Box:
         """What the code takes of the texture, with any strip that is too narrow for a surround."""
         box, whole = np.reshape(self.place.box, (2, 2)), np.array([(0, 0), self.size])
-        strips = np.abs(whole - box) - overhang_of(self.maker.parameters)
+        strips = np.abs(whole - box) - self.maker.parameters.overhang
         # Strips that differ only by rounding are treated alike, so that the code looks centred.
         strips = np.where(np.ptp(strips, axis=0) <= 1, strips.min(axis=0), strips)
         narrow = strips * self.maker.unit < np.multiply(_MIN_SURROUND_MODULES, self.layout.pitch)

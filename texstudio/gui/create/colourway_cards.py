@@ -7,6 +7,7 @@ from PySide6.QtCore import QRect, QSize, Qt, Signal
 from PySide6.QtGui import QColor, QIcon, QImage, QPainter, QPixmap
 from PySide6.QtWidgets import QColorDialog, QGridLayout, QMenu, QToolButton, QWidget
 
+from texstudio.gui.pictures import untinted_icon
 from texstudio.gui.widgets import STRETCH, column, label, named, set_role
 from texstudio.imaging.palette import format_rgb
 from texstudio.imaging.recolouring import Recolouring, Rgb
@@ -26,9 +27,7 @@ def stripes(colours: Sequence[Rgb], size: QSize) -> QIcon:
         for number, colour in enumerate(colours):
             left = width * number // len(colours)
             painter.fillRect(QRect(2 + left, 2, width - left, height), QColor(*colour))
-    icon = QIcon(pixmap)
-    icon.addPixmap(pixmap, QIcon.Mode.Selected)  # else Qt tints the colours
-    return icon
+    return untinted_icon(pixmap)
 
 
 def ask_colour(parent: QWidget, start: Rgb) -> Rgb | None:

@@ -128,7 +128,7 @@ class ColourwayDialog(QDialog):
         self._say(describe(error), "bad")
 
     def _take_inks(self, inks: tuple[Rgb, ...]) -> None:
-        self._own_inks = Recolouring(tuple(zip(inks, inks, strict=True))) if inks else None
+        self._own_inks = Recolouring.unchanged(inks) if inks else None
         self._refresh()
 
     def _choose(self, draft: Draft | None) -> None:

@@ -10,6 +10,7 @@ from texstudio.engines.parameters import Control
 from texstudio.gui.create.colourway_cards import stripes
 from texstudio.gui.create.fields import Field
 from texstudio.gui.create.source_list import SourceEntry
+from texstudio.gui.pictures import untinted_icon
 from texstudio.gui.widgets import named, row
 from texstudio.message.display import printable
 from texstudio.tileset.colourways import Colourway
@@ -78,6 +79,4 @@ class ColourwayField(Field):
         pixmap = QPixmap.fromImage(
             picture.copy(0, 0, width, width * _SWATCH_SIZE.height() // _SWATCH_SIZE.width())
         )
-        icon = QIcon(pixmap)
-        icon.addPixmap(pixmap, QIcon.Mode.Selected)
-        return icon
+        return untinted_icon(pixmap)

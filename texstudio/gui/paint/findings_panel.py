@@ -5,12 +5,13 @@ from functools import partial
 from typing import TYPE_CHECKING
 
 from PySide6.QtCore import QSize, Qt, QTimer, Signal
-from PySide6.QtGui import QHideEvent, QIcon, QImage, QPixmap, QShowEvent
+from PySide6.QtGui import QHideEvent, QImage, QPixmap, QShowEvent
 from PySide6.QtWidgets import QListView, QListWidget, QListWidgetItem, QPushButton, QWidget
 
 from texstudio.engines.tasks import Task
 from texstudio.gui.paint.finding_pictures import SIDE, finding_picture
 from texstudio.gui.paint.workspace import Workspace
+from texstudio.gui.pictures import untinted_icon
 from texstudio.gui.runner import Job, as_task
 from texstudio.gui.widgets import STRETCH, column, label, named, row
 from texstudio.message.display import printable
@@ -104,7 +105,7 @@ class FindingsPanel(QWidget):
             item = QListWidgetItem(
                 "Intended: " * (finding.key in intended) + printable(finding.text)
             )
-            item.setIcon(_untinted_icon(picture))
+            item.setIcon(untinted_icon(QPixmap.fromImage(picture)))
             item.setData(Qt.ItemDataRole.UserRole, finding)
             if finding.key in intended:
                 item.setForeground(self.palette().placeholderText())
@@ -173,13 +174,6 @@ def _pictured_findings(variants: Variants) -> list[tuple[Finding, QImage]]:
         (finding, finding_picture(variants, finding) if number < _MAX_PICTURES else QImage())
         for number, finding in enumerate(all_findings(variants))
     ]
-
-
-def _untinted_icon(picture: QImage) -> QIcon:
-    """Qt would tint the picture of the chosen row."""
-    icon = QIcon(pixmap := QPixmap.fromImage(picture))
-    icon.addPixmap(pixmap, QIcon.Mode.Selected)
-    return icon
 
 
 def _capacity_task(variants: Variants) -> "Task[CapacityReport]":

@@ -10,7 +10,7 @@ from functools import cache, partial
 from typing import Any
 
 from texstudio.errors import InputError
-from texstudio.imaging.palette import format_colour, parse_colour
+from texstudio.imaging.palette import format_colour, format_rgb, parse_colour
 from texstudio.imaging.pixels import Size
 from texstudio.imaging.recolouring import Recolouring, Rgb
 from texstudio.text import parse_number
@@ -84,7 +84,7 @@ def encode_manifest(tileset: Tileset, images: ImageNames, art: ImageNames) -> by
         tile.symmetry in _VERSION_2_SYMMETRIES for tile in tileset.tiles
     )
     colourways = {
-        name: {format_colour((*ink, 255)): format_colour((*to, 255)) for ink, to in each.pairs}
+        name: {format_rgb(ink): format_rgb(to) for ink, to in each.pairs}
         for name, each in tileset.colourways.items()
     }
     version = 3 if tileset.edition else 1 if is_version_1 else 2

@@ -142,7 +142,7 @@ def as_pixels(colours: Array) -> Pixels:
 def _tile_coverage(variants: Variants) -> list[Array]:
     """For each tile, `[image, y, x, ink]`."""
     inks = inks_of(variants.tileset) or (_PAPER,)
-    unchanged = Recolouring(tuple(zip(inks, inks, strict=True)))
+    unchanged = Recolouring.unchanged(inks)
     step = -(-max(variants.tile_size) // _MAX_UNMIXED_SIDE)
 
     def coverage(image: Pixels) -> Array:
